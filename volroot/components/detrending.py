@@ -1,0 +1,322 @@
+"""Removing deterministic terms: OLS, GLS, and Distaso's iteration."""
+
+from __future__ import annotations
+
+import copy
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from volroot.arrays import TINY, Array, cross, difference, dot, project, solve_normal
+from volroot.components.known_volatility import read_volatility, with_first
+from volroot.components.regression import stack_rows
+from volroot.data.sample import Missing, Sample, read_sample
+from volroot.data.terms import Terms, Trend
+from volroot.exceptions import ConvergenceWarning, warn
+from volroot.options import check_choice, check_integer, check_number
+
+
+@dataclass(frozen=True, eq=False)
+class DetrendResults:
+    """A series split into its deterministic part and the rest.
+
+    Attributes
+    ----------
+    detrended, fitted : Series
+        The two parts, on the user's index.
+    params : Series
+        Coefficients of the terms; the trend runs from 1 to n.
+    """
+
+    detrended: pd.Series
+    fitted: pd.Series
+    params: pd.Series
+
+
+class Detrender(ABC):
+    """Base class of detrending methods: implement :meth:`coefficients`.
+
+    Adding a combination of the terms to a series must leave the detrended series
+    unchanged, because bootstrap samples are built without the terms.
+
+    Attributes
+    ----------
+    anchored : bool
+        Whether the detrended series starts near zero, as after GLS. If not, ADF
+        regressions keep the terms and the M statistics subtract ``X_0 ** 2 / T``.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> class FirstValue(vr.Detrender):
+    ...     anchored = True
+    ...     def coefficients(self, y, terms):
+    ...         return y[..., :1] / terms.basis[..., 0]
+    >>> float(FirstValue().fit(macro["unemp"]).detrended.iloc[0])
+    0.0
+    """
+
+    anchored: ClassVar[bool] = False
+
+    @abstractmethod
+    def coefficients(self, y: Array, terms: Terms) -> Array:
+        """Return the (..., q) coefficients of series (..., n) on ``terms.basis``."""
+
+    def detrend(self, y: Array, terms: Terms) -> Array:
+        """Return a batch of series less their fitted deterministic terms."""
+        return terms.remove(y, self.coefficients(y, terms)) if len(terms) else y
+
+    def kept_terms(self, terms: Terms) -> Array | None:
+        """Return the regressors that an ADF regression still needs afterwards."""
+        return None if self.anchored or not len(terms) else terms.basis
+
+    def for_sample(self, sample: Sample) -> Detrender:
+        """Return the detrender with any dated options matched to a sample."""
+        return self
+
+    def limit_name(self, terms: Terms) -> str | None:
+        """Return the detrending under which limits are tabulated, if they are."""
+        return None
+
+    def __str__(self) -> str:
+        return type(self).__name__.removesuffix("Detrender") or "custom"
+
+    def fit(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        missing: Missing = "trim",
+    ) -> DetrendResults:
+        """Detrend one series. The arguments are those of every test."""
+        sample = read_sample(endog, trend, exog, missing)
+        x = self.for_sample(sample).detrend(sample.work, sample.terms)
+        return DetrendResults(
+            sample.series(x * sample.scale, sample.name),
+            sample.series(sample.values - x * sample.scale, "fitted"),
+            sample.params(x),
+        )
+
+
+class OLSDetrender(Detrender):
+    r"""Detrend by least squares: :math:`X_t = y_t - \hat\gamma' z_t`.
+
+    References
+    ----------
+    Cavaliere and Taylor (2004), Remark 3.2.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> fit = vr.OLSDetrender().fit(np.log(macro["realgdp"]), trend="ct")
+    >>> round(float(fit.params["trend"]), 4)
+    0.0079
+    """
+
+    def coefficients(self, y: Array, terms: Terms) -> Array:
+        return project(y, terms.basis)
+
+    def limit_name(self, terms: Terms) -> str | None:
+        return "ols" if type(self).coefficients is OLSDetrender.coefficients else None
+
+
+def default_cbar(terms: Terms) -> float:
+    """Return the local alternative at which the best test has power one half."""
+    return 13.5 if terms.trending else 7.0
+
+
+def quasi_difference(x: Array, root: float) -> Array:
+    """Return ``x_t - root * x_{t-1}``, with the first value left as it is."""
+    result = np.empty(x.shape)
+    result[..., 0] = 0.0
+    np.multiply(x[..., :-1], -root, out=result[..., 1:])
+    result += x
+    return result
+
+
+def gls_coefficients(
+    y: Array, basis: Array, root: float, weights: Array | None = None
+) -> Array:
+    """Regress weighted quasi-differences of `y` on those of the basis."""
+    regressors = quasi_difference(basis, root)
+    weighted = regressors
+    if weights is not None:
+        weighted = regressors * (weights**2)[..., None, :]
+    # Moving the filter onto the regressors spares a pass over the whole batch.
+    adjoint = quasi_difference(weighted[..., ::-1], root)[..., ::-1].copy()
+    return solve_normal(cross(weighted, regressors), dot(y[..., None, :], adjoint))
+
+
+class GLSDetrender(Detrender):
+    r"""Detrend by least squares on quasi-differences.
+
+    Parameters
+    ----------
+    cbar : float, optional
+        The local alternative: by default 7, or 13.5 if a term trends.
+    volatility : array_like or Series, optional
+        Standard deviations, one per observation; each row is divided by its own.
+
+    Notes
+    -----
+    With :math:`a = 1 - \bar c / n`, regress :math:`(y_0, y_t - a y_{t-1})` on
+    :math:`(z_0, z_t - a z_{t-1})` and subtract :math:`\hat\gamma' z_t` from
+    :math:`y_t`. Dividing by the number of points n is arch's convention.
+
+    References
+    ----------
+    Cavaliere and Taylor (2004), Remark 7.5, after Elliott, Rothenberg and Stock
+    (1996).
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> fit = vr.GLSDetrender().fit(macro["unemp"])
+    >>> round(float(fit.params["constant"]), 2)
+    5.92
+    """
+
+    anchored = True
+    cbar: float | None = None
+    volatility: Any = None
+    _weights: Array | None = None
+
+    def __init__(self, cbar: float | None = None, *, volatility: Any = None) -> None:
+        self.cbar = None if cbar is None else check_number("cbar", cbar, 0, closed=True)
+        self.volatility = volatility
+
+    def local_alternative(self, terms: Terms) -> float:
+        """Return the cbar used with these terms."""
+        return default_cbar(terms) if self.cbar is None else self.cbar
+
+    def for_sample(self, sample: Sample) -> Detrender:
+        if self.volatility is None:
+            return self
+        bound = copy.copy(self)
+        bound._weights = 1 / with_first(read_volatility(self.volatility, sample))
+        return bound
+
+    def coefficients(self, y: Array, terms: Terms) -> Array:
+        root = 1 - self.local_alternative(terms) / y.shape[-1]
+        return gls_coefficients(y, terms.basis, root, self._weights)
+
+    def limit_name(self, terms: Terms) -> str | None:
+        standard = (
+            type(self).coefficients is GLSDetrender.coefficients
+            and self.volatility is None
+            and self.local_alternative(terms) == default_cbar(terms)
+        )
+        return "gls" if standard else None
+
+
+class IteratedDetrender(Detrender):
+    r"""Detrend by GLS at the series' own autoregressive root.
+
+    Parameters
+    ----------
+    tolerance : float
+        Stop when the root moves by less than this.
+    max_iterations : int
+        Stop here at the latest; :meth:`fit` and the tests then warn.
+
+    Notes
+    -----
+    From the AR(1) root :math:`\rho` of the OLS-detrended series, alternate two
+    regressions: :math:`(y_1, y_t - \rho y_{t-1})` on the like transform of the
+    terms, and the detrended series on its lag. The result is a local optimum of
+    the Gaussian likelihood. The global one is explosive in some 5% of random
+    walks, and is not what the paper tabulates.
+
+    References
+    ----------
+    Distaso (2007), section 3.1.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> fit = vr.IteratedDetrender().fit(np.log(macro["realgdp"]), trend="ct")
+    >>> round(float(fit.params["constant"]), 2)
+    7.9
+    """
+
+    anchored = True
+
+    def __init__(self, tolerance: float = 1e-10, max_iterations: int = 5000) -> None:
+        self.tolerance = check_number("tolerance", tolerance, 0)
+        self.max_iterations = check_integer("max_iterations", max_iterations, 1)
+
+    def coefficients(self, y: Array, terms: Terms) -> Array:
+        return self.iterate(y, terms)[0]
+
+    def for_sample(self, sample: Sample) -> Detrender:
+        if not self.iterate(sample.work, sample.terms)[1]:
+            warn(
+                f"Iterated detrending did not converge in {self.max_iterations} "
+                "steps. Raise max_iterations of IteratedDetrender.",
+                ConvergenceWarning,
+            )
+        return self
+
+    def iterate(self, y: Array, terms: Terms) -> tuple[Array, Array]:
+        """Return the coefficients, and for each series whether they converged."""
+        batch, q = y.shape[:-1], len(terms)
+        if q == 0:
+            return np.zeros((*batch, 0)), np.ones(batch, dtype=bool)
+        # Both regressions need only these moments, so a step costs O(q^3).
+        rows = stack_rows([terms.basis, y[..., None, :]]).reshape(
+            -1, q + 1, y.shape[-1]
+        )
+        steps, levels = difference(rows), rows[..., :-1]
+        mixed = cross(steps, levels)
+        moments = np.stack(
+            [
+                cross(steps, steps) + rows[..., :1] * rows[:, None, :, 0],
+                mixed + mixed.swapaxes(-1, -2),
+                cross(levels, levels),
+            ],
+            axis=1,
+        )
+        result = project(y, terms.basis).reshape(-1, q)
+        active, slope = np.arange(len(result)), _slope(result, moments)
+        for _ in range(self.max_iterations):
+            shift = slope[:, None, None]
+            gram = moments[:, 0] + shift * (shift * moments[:, 2] - moments[:, 1])
+            result[active] = update = solve_normal(gram[:, :q, :q], gram[:, :q, q])
+            previous, slope = slope, _slope(update, moments)
+            moving = np.abs(slope - previous) > self.tolerance
+            if not moving.all():
+                active, slope, moments = active[moving], slope[moving], moments[moving]
+            if len(active) == 0:
+                break
+        converged = np.ones(len(result), dtype=bool)
+        converged[active] = False
+        return result.reshape(*batch, q), converged.reshape(batch)
+
+
+def _slope(coefficients: Array, moments: Array) -> Array:
+    """Return root - 1 for the series detrended with these coefficients."""
+    mix = np.concatenate([-coefficients, np.ones((len(coefficients), 1))], axis=1)
+    forms = np.einsum("bi,bkij,bj->kb", mix, moments[:, 1:], mix)
+    return 0.5 * forms[0] / (forms[1] + TINY)
+
+
+def read_detrender(detrend: str | Detrender, sample: Sample) -> Detrender:
+    """Return the detrender that a test's ``detrend`` option names."""
+    if isinstance(detrend, Detrender):
+        return detrend.for_sample(sample)
+    name = check_choice("detrend", detrend, ("ols", "gls"))
+    return OLSDetrender() if name == "ols" else GLSDetrender()

@@ -1,0 +1,75 @@
+"""Linear filters along the time axis.
+
+scipy's submodules are imported on first use: together they take longer to load
+than pandas does.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from volroot.arrays import Array
+
+BLOCK = 16
+SINGLE_BLOCK = 128
+
+
+def recurse(x: Array, ar: Array | list[float]) -> Array:
+    """Return ``y_t = x_t + sum_j ar_j y_{t-j}``, started from zeros."""
+    if len(ar) == 0:
+        return x
+    from scipy.signal import lfilter
+
+    return lfilter([1.0], np.concatenate([[1.0], np.negative(ar)]), x, axis=-1)
+
+
+def convolve(x: Array, weights: Array, centre: int = 0) -> Array:
+    """Return ``sum_j weights_j x_{t - j + centre}`` by FFT; x is zero outside."""
+    from scipy import fft
+
+    length = x.shape[-1]
+    size = fft.next_fast_len(length + len(weights) - 1, real=True)
+    spectrum = fft.rfft(x, size)
+    spectrum *= fft.rfft(weights, size)
+    return fft.irfft(spectrum, size)[..., centre : centre + length]
+
+
+def autocovariances(x: Array) -> Array:
+    """Return ``sum_t x_t x_{t-j} / T`` for j = 0..T-1."""
+    from scipy import fft
+
+    length = x.shape[-1]
+    size = fft.next_fast_len(2 * length - 1, real=True)
+    spectrum = fft.rfft(x, size)
+    return fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[..., :length] / length
+
+
+@lru_cache(maxsize=128)
+def _decay_matrix(decay: float, size: int) -> Array:
+    steps = np.arange(size)
+    return decay ** np.abs(steps[:, None] - steps)
+
+
+def exponential_sum(x: Array, decay: float) -> Array:
+    """Return ``sum_s decay ** |t - s| * x_s``.
+
+    Within a block of dates this is one matrix product, several times quicker
+    than two recursive passes. All that lies beyond the block acts like an
+    addition to its first and last values.
+    """
+    *batch, length = x.shape
+    if length <= SINGLE_BLOCK:
+        return x @ _decay_matrix(decay, length)
+    matrix = _decay_matrix(decay, BLOCK)
+    count = -(-length // BLOCK)
+    padded = np.empty((*batch, count * BLOCK))
+    padded[..., :length] = x
+    padded[..., length:] = 0.0
+    blocks = padded.reshape(-1, BLOCK)
+    edges = (blocks @ (decay * matrix[:, :: BLOCK - 1])).reshape(*batch, count, 2)
+    across = [decay**BLOCK]
+    padded[..., BLOCK::BLOCK] += recurse(edges[..., :-1, 1], across)
+    padded[..., -BLOCK - 1 :: -BLOCK] += recurse(edges[..., :0:-1, 0], across)
+    return (blocks @ matrix).reshape(padded.shape)[..., :length]

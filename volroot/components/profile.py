@@ -1,0 +1,48 @@
+"""The variance profile and the change of time that straightens it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from volroot.arrays import TINY, Array, cumulate, dot
+from volroot.components.long_run_variance import LongRunVariance
+
+# Rounded data put shares exactly on j / T, where rounding must not decide.
+TIE_TOLERANCE = 1e-9
+
+
+def variance_profile(squares: Array) -> Array:
+    """Return the share of the total accumulated by each date 0..T."""
+    profile = cumulate(squares)
+    profile /= profile[..., -1:] + TINY
+    return profile
+
+
+def transformed_dates(squares: Array) -> Array:
+    """Return, for j = 0..T, how many dates t >= 1 have a share of at most j / T."""
+    *batch, length = squares.shape
+    shares = np.cumsum(squares, axis=-1).reshape(-1, length)
+    shares *= length * (1 - TIE_TOLERANCE) / (shares[:, -1:] + TINY)
+    # Date t is counted from j = ceil(T * share) on: a histogram, then its sums.
+    first = np.ceil(shares, out=shares).astype(np.intp)
+    first += (length + 1) * np.arange(len(first))[:, None]
+    counts = np.bincount(first.ravel(), minlength=len(first) * (length + 1))
+    dates = counts.reshape(-1, length + 1).cumsum(axis=-1)
+    dates[:, 0] = 0
+    return dates.reshape(*batch, length + 1)
+
+
+def at_dates(y: Array, dates: Array) -> Array:
+    """Return each series at its own dates."""
+    starts = np.arange(0, y.size, y.shape[-1]).reshape(*y.shape[:-1], 1)
+    return np.take(y, dates + starts)
+
+
+def profile_standard_error(squares: Array, lrv: LongRunVariance) -> Array:
+    """Return the factor by which profile - diagonal exceeds a Brownian bridge."""
+    mean = squares.mean(axis=-1, keepdims=True)
+    deviations = squares / mean - 1
+    variance = np.where(
+        dot(deviations, deviations) > 1e-16, lrv.estimate(deviations), 1
+    )
+    return np.sqrt(variance / squares.shape[-1])

@@ -1,0 +1,243 @@
+"""Autoregressions on whole batches, through triangular factors.
+
+A factor L has ``L L' = A A'`` for a matrix A with one row per regressor and the
+target as its last row. It holds every regression on the first j rows at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from volroot.arrays import (
+    SEGMENT,
+    TINY,
+    Array,
+    combine,
+    cross,
+    difference,
+    dot,
+    lagged,
+    pad_start,
+)
+
+# Cross-products lose about eps / pivot in accuracy; below this pivot QR takes over.
+SMALLEST_PIVOT = 1e-7
+EXPLICIT_SIZE = 20_000
+
+
+def stack_rows(blocks: list[Array], piece: slice = slice(None)) -> Array:
+    """Join blocks of shape (..., rows, time), of which the last has every axis."""
+    sizes = [block.shape[-2] for block in blocks]
+    *batch, _, length = blocks[-1][..., piece].shape
+    rows = np.empty((*batch, sum(sizes), length))
+    start = 0
+    for block, size in zip(blocks, sizes, strict=True):
+        rows[..., start : start + size, :] = block[..., piece]
+        start += size
+    return rows
+
+
+def _pieces(blocks: list[Array], weights: Array | None) -> Iterator[Array]:
+    for start in range(0, blocks[-1].shape[-1], SEGMENT):
+        piece = slice(start, start + SEGMENT)
+        rows = stack_rows(blocks, piece)
+        if weights is not None:
+            rows *= weights[..., None, piece]
+        yield rows
+
+
+def _qr_factor(blocks: list[Array], weights: Array | None) -> Array:
+    upper: Any = None
+    for rows in _pieces(blocks, weights):
+        columns = np.swapaxes(rows, -1, -2)
+        if upper is None:
+            # A faint ridge gives a regressor that adds nothing a zero coefficient.
+            norms = 1e-14 * np.sqrt(dot(rows, rows)) + 1e-100
+            upper = norms[..., None] * np.eye(rows.shape[-2])
+        upper = np.linalg.qr(np.concatenate([upper, columns], axis=-2), mode="r")
+    signs = np.where(np.diagonal(upper, axis1=-2, axis2=-1) < 0, -1.0, 1.0)
+    return np.swapaxes(upper * signs[..., None], -1, -2)
+
+
+def _cholesky(
+    gram: Array, sizes: Array, blocks: list[Array], weights: Array | None = None
+) -> Array:
+    """Factor cross-products, and redo by QR the series they serve badly."""
+    try:
+        lower = np.linalg.cholesky(gram)
+    except np.linalg.LinAlgError:
+        return _qr_factor(blocks, weights)
+    weak = lower.diagonal(0, -2, -1) ** 2 < SMALLEST_PIVOT * sizes
+    if weak.any():
+        redo = weak.any(axis=-1)
+        lower[redo] = _qr_factor(
+            [pick(block, redo, 2) for block in blocks],
+            None if weights is None else pick(weights, redo, 1),
+        )
+    return lower
+
+
+def pick(array: Array, chosen: Any, core_axes: int = 1) -> Array:
+    """Select series from a batch; an array the whole batch shares is kept."""
+    shared = array.ndim == core_axes and np.ndim(chosen) > 0
+    return array if shared else array[chosen]
+
+
+def factor(blocks: list[Array], weights: Array | None = None) -> Array:
+    """Return the factor of the stacked blocks, each date times its weight."""
+    gram: Any = 0.0
+    for rows in _pieces(blocks, weights):
+        gram = gram + cross(rows, rows)
+    return _cholesky(gram, gram.diagonal(0, -2, -1), blocks, weights)
+
+
+def coefficients(lower: Array) -> Array:
+    """Return the coefficients of the target on all the regressors."""
+    if lower.shape[-1] == 2:
+        return lower[..., 1, :1] / lower[..., 0, :1]
+    upper = np.swapaxes(lower[..., :-1, :-1], -1, -2)
+    return np.linalg.solve(upper, lower[..., -1, :-1, None])[..., 0]
+
+
+def regression_residuals(blocks: list[Array], lower: Array | None = None) -> Array:
+    """Return the residuals of the last row on the others, given their factor or not."""
+    left, start = blocks[-1][..., 0, :], 0
+    regressors = [block for block in blocks[:-1] if block.shape[-2]]
+    if regressors:
+        slopes = coefficients(factor(blocks) if lower is None else lower)
+    for block in regressors:
+        stop = start + block.shape[-2]
+        left, start = left - combine(slopes[..., start:stop], block), stop
+    return left
+
+
+def adf_blocks(x: Array, lags: int, terms: Array | None = None) -> list[Array]:
+    """Return the terms, lagged differences, lagged level and difference."""
+    windows = lagged(difference(x), lags)
+    blocks = [windows[..., 1:, :], x[..., None, lags:-1], windows[..., :1, :]]
+    return blocks if terms is None else [terms[..., lags + 1 :], *blocks]
+
+
+def adf_factor(x: Array, lags: int, terms: Array | None = None) -> Array:
+    """Return the factor of :func:`adf_blocks` in O(T * lags) operations."""
+    blocks = adf_blocks(x, lags, terms)
+    if (
+        x.size * (lags + 2) < EXPLICIT_SIZE
+        and x.shape[-1] * lags**2 < 2 * EXPLICIT_SIZE
+    ):
+        return factor(blocks)
+    past, level, target = blocks[-3:]
+    q = 0 if terms is None else terms.shape[-2]
+    at_level, at_target = q + lags, q + lags + 1
+    # Batch axes go last while the matrix is filled, so that the loops are long.
+    gram = np.empty((at_target + 1, at_target + 1, *x.shape[:-1]))
+
+    def front(values: Array) -> Array:
+        return np.ascontiguousarray(np.moveaxis(values, -1, 0))
+
+    gram[at_target, at_target] = dot(target, target)[..., 0]
+    gram[at_target, at_level] = dot(target, level)[..., 0]
+    gram[at_level, at_level] = dot(level, level)[..., 0]
+    if lags:
+        # Each further lag moves the window back a date: one product enters at
+        # the head and one leaves at the tail.
+        first = front(dot(past, target))
+        head = front(past[..., 0])
+        tail = front(target[..., 0, : -lags - 1 : -1])
+        by_lag = np.concatenate([gram[at_target, at_target][None], first[:-1]])
+        gram[at_target, q:at_level] = first
+        gram[q:at_level, q] = by_lag + head * head[0] - tail * tail[0]
+        for j in range(1, lags):
+            earlier = gram[q + j - 1 : at_level - 1, q + j - 1]
+            moved = head[j:] * head[j] - tail[j:] * tail[j]
+            np.add(earlier, moved, out=gram[q + j : at_level, q + j])
+        moves = by_lag + head * x[..., lags] - tail * x[..., -1]
+        gram[at_level, q:at_level] = gram[at_target, at_level] + moves.cumsum(axis=0)
+    lower_half = np.moveaxis(gram, (0, 1), (-2, -1))
+    if q:
+        products = [cross(block, blocks[0]) for block in blocks]
+        lower_half[..., :q] = stack_rows(products)
+    sizes = lower_half.diagonal(0, -2, -1).copy()
+    # The updates above carry the rounding error of the largest window.
+    sizes[..., q:at_level] = np.maximum(sizes[..., q:at_level], sizes[..., -1:])
+    return _cholesky(lower_half, sizes, blocks)
+
+
+def by_lag(lags: Array, function: Callable[..., Any], *arrays: Array) -> list[Array]:
+    """Call ``function(k, *arrays)`` on the series that share each lag count k.
+
+    The function returns a sequence of arrays with a row per series; the rows are
+    put back in the order of the batch.
+    """
+    distinct = np.flatnonzero(np.bincount(lags.ravel()))
+    if len(distinct) == 1:
+        return list(function(int(distinct[0]), *arrays))
+    outputs: list[Array] = []
+    for k in distinct:
+        chosen = lags == k
+        parts = function(int(k), *(pick(array, chosen) for array in arrays))
+        if not outputs:
+            outputs = [np.empty(lags.shape + part.shape[1:]) for part in parts]
+        for output, part in zip(outputs, parts, strict=True):
+            output[chosen] = part
+    return outputs
+
+
+@dataclass(frozen=True)
+class ADFFit:
+    """The regression of a difference on the lagged level and lagged differences."""
+
+    slope: Array
+    t: Array
+    lag_sum: Array
+    ssr: Array
+    rows: Array
+
+    @property
+    def long_run_variance(self) -> Array:
+        return self.ssr / self.rows / (1 - self.lag_sum) ** 2
+
+    @property
+    def coefficient(self) -> Array:
+        # The absolute value keeps an explosive lag polynomial from flipping the sign.
+        return self.rows * self.slope / np.abs(1 - self.lag_sum)
+
+
+def fit_adf(x: Array, lags: Array, terms: Array | None = None) -> ADFFit:
+    """Run each series' ADF regression at its own lag, on all rows that allows."""
+    q = 0 if terms is None else len(terms)
+
+    def fit_group(k: int, x: Array) -> tuple[Array, ...]:
+        lower = adf_factor(x, k, terms)
+        lag_sum = np.zeros(x.shape[:-1])
+        if k:
+            lag_sum = coefficients(lower[..., q:, q:])[..., :k].sum(axis=-1)
+        return lower[..., -2, -2], lower[..., -1, -2], lower[..., -1, -1], lag_sum
+
+    level_norm, explained, residual_norm, lag_sum = by_lag(lags, fit_group, x)
+    rows = x.shape[-1] - 1 - lags
+    t = explained / (residual_norm + TINY) * np.sqrt(rows - q - lags - 1)
+    return ADFFit(explained / level_norm, t, lag_sum, residual_norm**2, rows)
+
+
+def adf_residuals(x: Array, lags: Array, terms: Array | None = None) -> Array:
+    """Return the T residuals of the ADF regression, zero where it has no row."""
+
+    def residuals(k: int, x: Array) -> tuple[Array]:
+        lower = adf_factor(x, k, terms)
+        return (pad_start(regression_residuals(adf_blocks(x, k, terms), lower), k),)
+
+    return by_lag(lags, residuals, x)[0]
+
+
+def ar_filter(u: Array, ar: Array) -> Array:
+    """Return ``u_t - sum_j ar_j u_{t-j}``, with zeros before the start."""
+    lags = ar.shape[-1]
+    if lags == 0:
+        return u
+    past = lagged(pad_start(u, lags), lags)[..., 1:, :]
+    return u - np.einsum("...j,...jt->...t", ar, past)

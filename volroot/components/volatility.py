@@ -1,0 +1,249 @@
+"""Volatility filters: the variance profile and Hansen's kernel estimator."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from volroot.arrays import TINY, Array
+from volroot.components.lags import LagRule
+from volroot.components.regression import by_lag
+from volroot.components.residuals import RESIDUALS, residuals_of
+from volroot.components.smoothing import (
+    KERNELS,
+    best_window,
+    fill_flat_stretches,
+    kernel_average,
+)
+from volroot.components.volatility_results import VolatilityResults
+from volroot.data.sample import Missing, Sample, read_sample
+from volroot.data.terms import Terms, Trend
+from volroot.exceptions import OptionError
+from volroot.options import check_choice, check_integer, check_number
+
+VARIANCE_FLOOR = 1e-10
+
+
+class VolatilityFilter(ABC):
+    """Base class of volatility estimators: implement :meth:`variance`.
+
+    Parameters
+    ----------
+    residuals : {"restricted", "ar1", "adf", "unrestricted"}
+        Whose squares are used: the differences, the residuals of an AR(1), or
+        those of the ADF regression. "unrestricted" is Boswijk's name for "ar1".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> class Halves(vr.VolatilityFilter):
+    ...     def variance(self, squares):
+    ...         halves = np.array_split(squares, 2, axis=-1)
+    ...         means = [h * 0 + h.mean(axis=-1, keepdims=True) for h in halves]
+    ...         return np.concatenate(means, axis=-1)
+    >>> int(Halves().fit(macro["infl"]).volatility.nunique())
+    2
+    """
+
+    residuals = "restricted"
+
+    def __init__(self, residuals: str = "restricted") -> None:
+        check_choice("residuals", residuals, (*RESIDUALS, "unrestricted"))
+        self.residuals = "ar1" if residuals == "unrestricted" else residuals
+
+    @abstractmethod
+    def variance(self, squares: Array) -> Array:
+        """Return the variance at each date from squared residuals (..., T)."""
+
+    def volatility(self, residuals: Array) -> Array:
+        """Return standard deviations that are safe to divide by."""
+        variance = self.variance(fill_flat_stretches(residuals**2))
+        floor = VARIANCE_FLOOR * variance.mean(axis=-1, keepdims=True) + TINY
+        return np.sqrt(np.maximum(variance, floor))
+
+    def increments(self, y: Array, terms: Terms, lags: Array) -> Array:
+        """Return what accumulates into the variance profile of each series."""
+        return self.volatility(residuals_of(self.residuals, y, terms, lags)) ** 2
+
+    def check_length(self, length: int) -> None:  # noqa: B027
+        """Raise if the options do not fit this many residuals."""
+
+    def window_used(self, residuals: Array) -> int | None:
+        """Return the window for one series, if the filter has one."""
+        return None
+
+    def __str__(self) -> str:
+        return type(self).__name__
+
+    def fit(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        missing: Missing = "trim",
+    ) -> VolatilityResults:
+        """Estimate the volatility of the shocks to a series given in levels."""
+        return self.fit_sample(read_sample(endog, trend, exog, missing))
+
+    def fit_sample(self, sample: Sample) -> VolatilityResults:
+        """Do what :meth:`fit` does, on input that is already checked."""
+        self.check_length(len(sample) - 1)
+        y, terms = sample.work, sample.terms
+        lags = LagRule("rmaic" if self.residuals == "adf" else 0).choose(y, terms)
+        residuals = residuals_of(self.residuals, y, terms, lags)
+        return VolatilityResults(
+            sample,
+            residuals,
+            self.volatility(residuals),
+            self.increments(y, terms, lags),
+            self.window_used(residuals),
+        )
+
+
+class VarianceProfile(VolatilityFilter):
+    r"""The share of a series' total variance that has accrued by each date.
+
+    Parameters
+    ----------
+    residuals : {"restricted", "ar1", "adf"}
+        Whose squares make the profile.
+
+    Notes
+    -----
+    :math:`\hat\eta(t / T) = \sum_{s \le t} \hat u_s^2 / \sum_{s \le T} \hat u_s^2`,
+    linear in between. Constant variance gives the diagonal. As a volatility it
+    is the slope of the profile over :math:`\sqrt T` dates on either side.
+
+    References
+    ----------
+    Cavaliere and Taylor (2004), equation (12) and Remark 4.1.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> macro.index = pd.period_range("1959Q1", periods=len(macro), freq="Q")
+    >>> fit = vr.VarianceProfile().fit(macro["tbilrate"])
+    >>> round(float(fit.variance_profile["1984Q4"]), 2)
+    0.85
+    >>> evenly_volatile = fit.transform()
+    """
+
+    def variance(self, squares: Array) -> Array:
+        return kernel_average(squares, "flat", math.isqrt(squares.shape[-1]) + 1, 2)
+
+    def increments(self, y: Array, terms: Terms, lags: Array) -> Array:
+        residuals = residuals_of(self.residuals, y, terms, lags)
+        return np.square(residuals, out=residuals)
+
+    def __str__(self) -> str:
+        return f"{self.residuals} residuals"
+
+
+class KernelVolatility(VolatilityFilter):
+    r"""Hansen's kernel estimator of a volatility path.
+
+    Parameters
+    ----------
+    sides : {2, 1}
+        Average around each date, its own square included, or over its past only.
+    kernel : {"exponential", "gaussian", "flat"}
+        :math:`k(x) = e^{-5x}`, :math:`e^{-5x^2}` or 1.
+    window : int, optional
+        The width N. With neither `window` nor `decay` it is chosen from the data.
+    decay : float, optional
+        An exponential smoothing constant, meaning ``N = round(-5 / ln(decay))``.
+    residuals : {"restricted", "unrestricted", "adf"}
+        Whether the residuals impose the unit root.
+    criterion : {"likelihood", "least_squares"}
+        The leave-one-out loss that chooses N: :math:`\sum \ln s_t^2 + e_t^2 /
+        s_t^2`, or the paper's :math:`\sum (e_t^2 - s_t^2)^2`.
+
+    Notes
+    -----
+    One-sided, :math:`\hat\sigma_t^2 = \sum_{j<N} k(j/N) e_{t-1-j}^2 / \sum_{j<N}
+    k(j/N)` for t > N, and earlier dates take the value at N + 1. Two-sided, the
+    weights are :math:`k(|t - s| / N)`; only the exponential kernel reaches past N.
+
+    Runs of equal changes, such as a rate on hold, count as changes of median
+    size, so that they cannot take all the weight in a weighted test.
+
+    References
+    ----------
+    Boswijk (2005), equation (27), after Hansen (1995).
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> macro.index = pd.period_range("1959Q1", periods=len(macro), freq="Q")
+    >>> sigma = vr.KernelVolatility().fit(macro["tbilrate"]).volatility
+    >>> str(sigma.idxmax().year)
+    '1980'
+    """
+
+    def __init__(
+        self,
+        sides: int = 2,
+        kernel: str = "exponential",
+        window: int | None = None,
+        decay: float | None = None,
+        residuals: str = "restricted",
+        criterion: str = "likelihood",
+    ) -> None:
+        super().__init__(residuals)
+        self.sides = check_integer("sides", sides, 1, 2)
+        self.kernel = check_choice("kernel", kernel, KERNELS)
+        criteria = ("likelihood", "least_squares")
+        self.criterion = check_choice("criterion", criterion, criteria)
+        self.decay = decay
+        if decay is not None:
+            if window is not None:
+                raise OptionError("Give window or decay, not both.")
+            window = max(round(-5 / math.log(check_number("decay", decay, 0, 1))), 1)
+        self.window = None if window is None else check_integer("window", window, 1)
+
+    def check_length(self, length: int) -> None:
+        limit = length - (self.sides == 1)
+        if self.window is not None and self.window > limit:
+            source = "" if self.decay is None else f" (from decay={self.decay})"
+            raise OptionError(
+                f"window={self.window}{source} is too large for {length + 1} "
+                f"observations: the limit is {limit}."
+            )
+
+    def _windows(self, squares: Array) -> Array:
+        if self.window is not None:
+            return np.full(squares.shape[:-1], self.window)
+        return best_window(squares, self.kernel, self.sides, self.criterion)
+
+    def variance(self, squares: Array) -> Array:
+        def average(window: int, squares: Array) -> tuple[Array]:
+            return (kernel_average(squares, self.kernel, window, self.sides),)
+
+        return by_lag(self._windows(squares), average, squares)[0]
+
+    def window_used(self, residuals: Array) -> int | None:
+        return int(self._windows(fill_flat_stretches(residuals**2)))
+
+    def __str__(self) -> str:
+        return f"{'one' if self.sides == 1 else 'two'}-sided {self.kernel} kernel"
+
+
+def read_profile(profile: str | VolatilityFilter, length: int) -> VolatilityFilter:
+    """Return the filter that a test's ``profile`` option names."""
+    if not isinstance(profile, VolatilityFilter):
+        return VarianceProfile(check_choice("profile", profile, RESIDUALS))
+    profile.check_length(length)
+    return profile

@@ -1,0 +1,110 @@
+"""What a volatility filter finds in one series."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from volroot import drawing
+from volroot.arrays import Array
+from volroot.components.known_volatility import with_first
+from volroot.components.long_run_variance import ARLongRunVariance
+from volroot.components.profile import (
+    profile_standard_error,
+    transformed_dates,
+    variance_profile,
+)
+from volroot.data.sample import Sample
+from volroot.exceptions import OptionError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+KOLMOGOROV_5_PERCENT = 1.3581
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VolatilityResults:
+    """The volatility and variance profile of a series.
+
+    Attributes
+    ----------
+    window : int or None
+        The kernel window, given or chosen.
+    """
+
+    _sample: Sample
+    _residuals: Array
+    _sigma: Array
+    _increments: Array
+    window: int | None = None
+
+    def __repr__(self) -> str:
+        return f"<VolatilityResults: {self._sample.label}, {self._sample.span}>"
+
+    @property
+    def volatility(self) -> pd.Series:
+        """The standard deviation of the shock at each date."""
+        sigma = with_first(self._sigma) * self._sample.scale
+        return self._sample.series(sigma, "volatility")
+
+    @property
+    def resid(self) -> pd.Series:
+        """The residuals whose squares were used."""
+        return self._sample.series(self._residuals * self._sample.scale, "resid")
+
+    @property
+    def variance_profile(self) -> pd.Series:
+        """The share of total variance accrued by each date, from 0 to 1."""
+        profile = variance_profile(self._increments)
+        return self._sample.series(profile, "variance_profile")
+
+    def inverse(self, share: Any) -> Any:
+        """Return the fraction of the sample by which `share` has accrued."""
+        share = np.asarray(share, dtype=float)
+        if not ((share >= 0) & (share <= 1)).all():
+            raise OptionError("share must lie between 0 and 1.")
+        profile = variance_profile(self._increments)
+        fraction = np.interp(share, profile, np.linspace(0, 1, len(profile)))
+        return np.where(share == 0, 0.0, fraction)[()]
+
+    def transform(self) -> pd.Series:
+        """Return the series in variance time, indexed by the dates sampled.
+
+        Volatile dates repeat and calm ones are skipped.
+        """
+        dates, sample = transformed_dates(self._increments), self._sample
+        return pd.Series(sample.values[dates], sample.index[dates], name=sample.name)
+
+    def plot(self) -> Figure:
+        """Draw the volatility and the variance profile."""
+        figure, (left, right) = drawing.panels(1, 2, self._sample.label)
+        draw_shocks(left, self.resid, self.volatility, "Residuals")
+        draw_profile(right, self.variance_profile, self._residuals)
+        return figure
+
+
+def draw_shocks(axes: Axes, shocks: pd.Series, sigma: pd.Series, title: str) -> None:
+    dates = drawing.dates(sigma.index)
+    band = 2 * sigma.to_numpy()
+    axes.fill_between(dates, -band, band, label="\u00b12 volatility", **drawing.BAND)
+    axes.plot(dates[1:], shocks.to_numpy(), **drawing.LINE)
+    drawing.finish(axes, title)
+
+
+def draw_profile(axes: Axes, profile: pd.Series, residuals: Array) -> None:
+    dates = drawing.dates(profile.index)
+    diagonal = np.linspace(0, 1, len(profile))
+    error = profile_standard_error(residuals**2, ARLongRunVariance("bic"))
+    low, high = (
+        np.clip(diagonal + sign * KOLMOGOROV_5_PERCENT * error, 0, 1)
+        for sign in (-1, 1)
+    )
+    axes.fill_between(dates, low, high, label="95% band", **drawing.BAND)
+    axes.plot(dates, diagonal, "--", color="0.4", lw=0.8, label="constant variance")
+    axes.plot(dates, profile.to_numpy(), **drawing.LINE)
+    drawing.finish(axes, "Variance profile")

@@ -1,0 +1,185 @@
+"""The one input layer behind every test and component."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from volroot.arrays import Array, difference
+from volroot.data.dates import format_label, time_order
+from volroot.data.randomness import check_random
+from volroot.data.terms import TRENDS, Terms, align, build_terms, read_exog
+from volroot.data.values import one_column, precision, to_float
+from volroot.exceptions import DataError, warn
+from volroot.options import check_choice
+
+Missing = Literal["trim", "drop", "raise"]
+MISSING = ("trim", "drop", "raise")
+MIN_POINTS = 10
+FEW_POINTS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """A checked series.
+
+    Attributes
+    ----------
+    values : ndarray
+        The observations used, in time order and in the user's units.
+    work : ndarray
+        What statistics see: the values less a combination of the deterministic
+        terms, divided by `scale`. Tests are invariant to both steps, which keep
+        a huge level or scale out of the arithmetic.
+    rows : ndarray
+        Where each observation stood among the `length` rows of the input.
+    labelled : bool
+        Whether `index` is the user's own, rather than row numbers.
+    dropped : int
+        Missing values removed from inside the sample.
+    """
+
+    values: Array
+    work: Array
+    scale: float
+    terms: Terms
+    index: pd.Index
+    name: Any
+    rows: Array
+    length: int
+    labelled: bool
+    dropped: int
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def label(self) -> str:
+        return "y" if self.name is None else str(self.name)
+
+    @property
+    def span(self) -> str:
+        return f"{format_label(self.index[0])} to {format_label(self.index[-1])}"
+
+    def series(self, values: Array, name: Any) -> pd.Series:
+        """Date values that end with the sample."""
+        index = self.index[len(self) - len(values) :]
+        return pd.Series(values, index=index.copy(), name=name, copy=True)
+
+    def match(self, data: Any, argument: str) -> pd.DataFrame:
+        """Return the rows of a side input that go with the observations."""
+        index = self.index if self.labelled else None
+        return align(data, argument, index, self.rows, self.length)
+
+    def params(self, detrended: Array) -> pd.Series:
+        """Return, in the user's units, the coefficients that gave `detrended`."""
+        fitted = self.values - self.scale * detrended
+        square = self.terms.basis @ self.terms.matrix.T
+        coefficients = np.linalg.solve(square, self.terms.basis @ fitted)
+        return pd.Series(coefficients, index=list(self.terms.names))
+
+
+def read_sample(
+    endog: Any, trend: str = "c", exog: Any = None, missing: str = "trim"
+) -> Sample:
+    """Check a series and its deterministic terms, or say what is wrong."""
+    check_choice("trend", trend, TRENDS)
+    column, given_index, name = one_column(endog)
+    values = to_float(column)
+    length = len(values)
+    index = pd.RangeIndex(length) if given_index is None else given_index.copy()
+    order = time_order(index)
+    rows = np.arange(length)
+    if order is not None:
+        rows, values, index = order, values[order], index[order]
+    keep, dropped = usable_rows(values, index, missing)
+    if not isinstance(keep, slice) or keep != slice(None):
+        rows, values, index = rows[keep], values[keep], index[keep]
+    check_length(len(values), 0)
+
+    columns = None
+    # A DeterministicProcess often repeats the constant of `trend`: no mistake.
+    is_process = hasattr(exog, "in_sample")
+    if exog is not None:
+        frame = exog.in_sample() if is_process else exog
+        own_index = None if given_index is None else index
+        columns = read_exog(align(frame, "exog", own_index, rows, length), index)
+    terms = build_terms(len(values), trend, columns, drop_redundant=is_process)
+    check_length(len(values), len(terms))
+    work, scale = _standardise(values, terms, precision(column))
+    if len(values) < FEW_POINTS:
+        warn(f"Only {len(values)} observations: the p-value is rough and power low.")
+    values.flags.writeable = work.flags.writeable = False
+    labelled = given_index is not None
+    return Sample(
+        values, work, scale, terms, index, name, rows, length, labelled, dropped
+    )
+
+
+def usable_rows(
+    values: Array, index: pd.Index, missing: str
+) -> tuple[slice | Array, int]:
+    """Return the rows to keep, and how many inside the sample are dropped."""
+    check_choice("missing", missing, MISSING)
+    if np.isfinite(values).all():
+        return slice(None), 0
+    infinite = np.flatnonzero(np.isinf(values))
+    if len(infinite):
+        raise DataError(
+            f"The series has {len(infinite)} infinite value(s), the first at "
+            f"{format_label(index[infinite[0]])}. The log of zero is a common cause."
+        )
+    present = np.flatnonzero(~np.isnan(values))
+    if len(present) == 0:
+        raise DataError("Every value of the series is missing.")
+    absent = np.flatnonzero(np.isnan(values))
+    inside = absent[(absent > present[0]) & (absent < present[-1])]
+    if missing == "raise":
+        raise DataError(
+            f"The series has {len(absent)} missing value(s), the first at "
+            f'{format_label(index[absent[0]])}. missing="trim" removes those at the '
+            'ends; missing="drop" also joins the pieces around those inside.'
+        )
+    if len(inside) == 0:
+        return slice(present[0], present[-1] + 1), 0
+    if missing == "trim":
+        raise DataError(
+            f"The series has {len(inside)} missing value(s) inside the sample, the "
+            f"first at {format_label(index[inside[0]])}. Fill them, or pass "
+            'missing="drop" to join the pieces.'
+        )
+    return present, len(inside)
+
+
+def check_length(n: int, term_count: int) -> None:
+    needed = MIN_POINTS + max(term_count - 1, 0)
+    if n < needed:
+        raise DataError(
+            f"The series is too short: endog has {n} observations, and at least "
+            f"{needed} are needed with these deterministic terms."
+        )
+
+
+def _power_of_two(size: float) -> float:
+    """Return the power of two at or below `size`; dividing by it is exact."""
+    return math.ldexp(1.0, math.frexp(size)[1] - 1)
+
+
+def _standardise(values: Array, terms: Terms, epsilon: float) -> tuple[Array, float]:
+    size = _power_of_two(np.abs(values).max())
+    scaled = values / size
+    work = terms.clear(scaled)
+    # A float32 line is off by half a unit in the last place; one computed in
+    # float64, like a sine, by many.
+    relative = max(epsilon, 5e-14)
+    rounding = relative * np.maximum.accumulate(np.abs(scaled))
+    rounding = np.maximum(rounding, relative * np.abs(scaled[:MIN_POINTS]).max())
+    check_random(scaled, rounding)
+    if terms.kind is None:
+        check_random(work, np.full(len(work), rounding[-1]))
+    step = _power_of_two(np.abs(difference(work)).max())
+    return work / step, size * step

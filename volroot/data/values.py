@@ -1,0 +1,129 @@
+"""Reading one column of user input as float64."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volroot.arrays import Array
+from volroot.exceptions import DataError
+
+MAX_POINTS = 10_000_000
+MISSING_TEXT = {"", ".", "..", "na", "n/a", "#n/a", "nan"}
+NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?)")
+READ_CSV_HINTS = [
+    (r".*%", "converters={column: lambda text: float(text.rstrip('%'))}"),
+    (r"[+-]?[1-9]\d{0,2},\d{3}", "thousands=',' or decimal=',', whichever it means"),
+    (r"[+-]?\d{1,3}(,\d{3})+(\.\d*)?", "thousands=','"),
+    (r"[+-]?\d{1,3}(\.\d{3})+(,\d*)?", "thousands='.', decimal=','"),
+    (r"[+-]?\d*,\d+", "decimal=','"),
+]
+
+
+def one_column(endog: Any, argument: str = "endog") -> tuple[Any, pd.Index | None, Any]:
+    """Return the values, index and name of a single series in any container."""
+    if isinstance(endog, pd.DataFrame):
+        if endog.shape[1] != 1:
+            raise _several_columns(argument, list(endog.columns))
+        endog = endog.iloc[:, 0]
+    if isinstance(endog, pd.Series):
+        return endog, endog.index, endog.name
+    if isinstance(endog, (pd.Index, pd.api.extensions.ExtensionArray)):
+        return pd.Series(endog), None, getattr(endog, "name", None)
+    values = as_array(endog, argument)
+    if values.ndim == 2 and values.shape[1] != 1:
+        raise _several_columns(argument, list(range(values.shape[1])))
+    if values.ndim not in (1, 2):
+        raise DataError(
+            f"{argument} must be one series: a Series, a list or a 1-D array. "
+            f"Got {type(endog).__name__} with {values.ndim} dimensions."
+        )
+    return values.reshape(-1), None, None
+
+
+def as_array(data: Any, argument: str) -> Array:
+    if np.ma.isMaskedArray(data):
+        return data
+    try:
+        return np.asarray(data)
+    except ValueError as error:
+        raise DataError(f"{argument} has rows of unequal length.") from error
+
+
+def _several_columns(argument: str, names: list[Any]) -> DataError:
+    shown = ", ".join(map(repr, names[:10])) + (", ..." if len(names) > 10 else "")
+    return DataError(
+        f"{argument} has {len(names)} columns ({shown}) where one is needed. "
+        "Pick a column, or use MultipleTest to test each of them."
+    )
+
+
+def to_float(column: Any, what: str = "The series") -> Array:
+    """Return a float64 copy of a Series or 1-D array, with NaN where missing."""
+    if len(column) > MAX_POINTS:
+        raise DataError(
+            f"{what} has {len(column):,} points; the limit is {MAX_POINTS:,} (1e7)."
+        )
+    dtype = column.dtype
+    if isinstance(dtype, pd.CategoricalDtype) or "dictionary" in str(dtype.type):
+        raise _wrong_type(what, "category (categorical)")
+    if dtype.kind in "bcMm" or isinstance(dtype, pd.PeriodDtype):
+        raise _wrong_type(what, str(dtype))
+    if np.ma.isMaskedArray(column):
+        values = np.full(len(column), np.nan)
+        present = ~np.ma.getmaskarray(column)
+        values[present] = to_float(column.data[present], what)
+        return values
+    if dtype.kind not in "iuf":
+        return np.array([_read_value(value, what) for value in column], dtype=float)
+    if isinstance(dtype, np.dtype):
+        return np.array(getattr(column, "values", column), dtype=float)
+    return column.to_numpy(dtype=float, na_value=np.nan, copy=True)
+
+
+def precision(column: Any) -> float:
+    """Return the relative rounding error that the column's dtype leaves."""
+    dtype = getattr(column.dtype, "numpy_dtype", column.dtype)
+    narrow = dtype.kind == "f" and dtype.itemsize < 8
+    return float(np.finfo(dtype if narrow else float).eps)
+
+
+def _wrong_type(what: str, dtype: str) -> DataError:
+    return DataError(
+        f"{what} has dtype {dtype}, but real numbers are needed. "
+        "Pass a numeric column; dates belong in the index."
+    )
+
+
+def _read_value(value: Any, what: str) -> float:
+    if isinstance(value, bytes):
+        value = value.decode(errors="replace")
+    if isinstance(value, str):
+        return _read_text(str(value), what)
+    if isinstance(value, (Real, Decimal)) and not isinstance(value, bool):
+        return float(value)
+    if value is None or value is pd.NA or value is np.ma.masked:
+        return np.nan
+    raise _wrong_type(what, f"object holding {type(value).__name__} ({value!r})")
+
+
+def _read_text(value: str, what: str) -> float:
+    text = value.strip().lower()
+    if text in MISSING_TEXT:
+        return np.nan
+    if NUMBER.fullmatch(text):
+        return float(text)
+    option = next(
+        (hint for pattern, hint in READ_CSV_HINTS if re.fullmatch(pattern, text)),
+        "skiprows= for a title row, na_values= for a missing-value code, "
+        "or index_col= for dates",
+    )
+    raise DataError(
+        f"{what} holds the text {value!r}, which is not a plain number. "
+        f"Read the file with the pandas.read_csv option {option}."
+    )

@@ -1,0 +1,1 @@
+"""Null distributions: resampled, simulated or tabulated."""

@@ -1,0 +1,138 @@
+"""Null distributions. Each gives both the p-value and the critical values."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from statistics import NormalDist
+from typing import Any, Literal
+
+import numpy as np
+
+from volroot.arrays import Array
+
+Tail = Literal["lower", "upper"]
+NORMAL = NormalDist()
+# Tables hold quantiles at these normal scores, between which they are near linear.
+SCORES = np.linspace(-3.5, 3.5, 71)
+TIE_TOLERANCE = 1e-9
+
+
+def orientation(tail: Tail) -> int:
+    """Return the sign that makes small values the extreme ones."""
+    return 1 if tail == "lower" else -1
+
+
+class Null(ABC):
+    """A null distribution and the tail in which it rejects."""
+
+    tail: Tail
+
+    @property
+    @abstractmethod
+    def smallest_pvalue(self) -> float:
+        """The bound below which p-values cannot be told apart."""
+
+    @abstractmethod
+    def pvalue(self, statistic: float) -> float: ...
+
+    @abstractmethod
+    def critical_value(self, alpha: float) -> Any:
+        """Return the value beyond which the p-value is at most `alpha`."""
+
+    def rejects(self, statistics: Array, alpha: float) -> Array:
+        sign = orientation(self.tail)
+        return sign * statistics < sign * self.critical_value(alpha)
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnNull(Null):
+    """Draws of a statistic: p = (1 + number at least as extreme) / (1 + draws)."""
+
+    draws: Array
+    tail: Tail
+
+    @property
+    def smallest_pvalue(self) -> float:
+        return 1 / (1 + len(self.draws))
+
+    def _thresholds(self) -> Array:
+        # A draw that ties with the statistic but for rounding counts as extreme.
+        # So does one that could not be computed, which errs on the safe side.
+        oriented = orientation(self.tail) * self.draws
+        oriented[~np.isfinite(oriented)] = -np.inf
+        return oriented - TIE_TOLERANCE * np.abs(oriented)
+
+    def pvalue(self, statistic: float) -> float:
+        extreme = self._thresholds() <= orientation(self.tail) * statistic
+        return (1 + int(np.count_nonzero(extreme))) / (1 + len(self.draws))
+
+    def critical_value(self, alpha: float) -> float:
+        rank = math.floor(alpha * (1 + len(self.draws)) + 1e-9) - 1
+        value = -math.inf if rank < 0 else np.partition(self._thresholds(), rank)[rank]
+        return orientation(self.tail) * float(value)
+
+
+@dataclass(frozen=True, eq=False)
+class TabulatedNull(Null):
+    """Quantiles at `SCORES`; leading axes give each series its own distribution."""
+
+    quantiles: Array
+    tail: Tail
+
+    @property
+    def smallest_pvalue(self) -> float:
+        return NORMAL.cdf(SCORES[0])
+
+    def pvalue(self, statistic: float) -> float:
+        score = float(np.interp(statistic, self.quantiles, SCORES))
+        return NORMAL.cdf(orientation(self.tail) * score)
+
+    def critical_value(self, alpha: float) -> Any:
+        score = orientation(self.tail) * NORMAL.inv_cdf(alpha)
+        place = (score - SCORES[0]) / (SCORES[1] - SCORES[0])
+        left = min(max(int(place), 0), len(SCORES) - 2)
+        low, high = self.quantiles[..., left], self.quantiles[..., left + 1]
+        return low + (place - left) * (high - low)
+
+
+@dataclass(frozen=True)
+class FormulaNull(Null):
+    """A tail probability in closed form, with a range that holds its quantiles."""
+
+    probability: Callable[..., float]
+    tail: Tail
+    support: tuple[float, float]
+    arguments: tuple[Any, ...] = ()
+
+    @property
+    def smallest_pvalue(self) -> float:
+        return 1e-16
+
+    def pvalue(self, statistic: float) -> float:
+        value = float(self.probability(statistic, *self.arguments))
+        return min(max(value, self.smallest_pvalue), 1.0)
+
+    def critical_value(self, alpha: float) -> float:
+        return _invert(self, alpha)
+
+
+@lru_cache(maxsize=1024)
+def _invert(null: FormulaNull, alpha: float) -> float:
+    from scipy.optimize import brentq
+
+    return float(brentq(lambda value: null.pvalue(value) - alpha, *null.support))
+
+
+def common_scale(values: Array) -> Array:
+    """Put statistics on one scale: 0 at the median and -1 at the 5% point.
+
+    Each column holds the observed value and its draws, small values extreme.
+    Treating the two alike keeps an exact test exact.
+    """
+    point, median = np.nanquantile(values, [0.05, 0.5], axis=0)
+    spread = median - point
+    return (values - median) / np.where(spread > 0, spread, 1.0)

@@ -1,0 +1,83 @@
+"""Asymptotic null distributions: known formulas, and the shipped table."""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from volroot.arrays import Array
+from volroot.inference.distributions import FormulaNull, Null, TabulatedNull, Tail
+
+TABLE_FILE = "limits.csv"
+FRACTIONAL_ORDERS = (0.001, 0.05, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0)
+
+
+@cache
+def _table() -> dict[str, Array]:
+    text = files(__package__).joinpath(TABLE_FILE).read_text(encoding="utf-8")
+    rows = [line.split(",") for line in text.splitlines() if not line.startswith("#")]
+    return {row[0]: np.array(row[1:], dtype=float) for row in rows}
+
+
+def table_key(statistic: str, detrending: str | None, kind: str | None) -> str:
+    """Name a table row. Without terms there is nothing to detrend."""
+    return f"{statistic} {'gls' if kind == 'n' else detrending} {kind}"
+
+
+def tabulated(key: str, tail: Tail) -> Null | None:
+    """Return the shipped limit of a statistic, if there is one."""
+    return TabulatedNull(_table()[key], tail) if key in _table() else None
+
+
+def variance_ratio(d: float, detrending: str | None, kind: str | None) -> Null | None:
+    """Return the limit of the variance ratio, interpolated over d."""
+    from scipy.interpolate import CubicSpline
+
+    orders = np.array(FRACTIONAL_ORDERS)
+    keys = [table_key(f"tau({order:g})", detrending, kind) for order in orders]
+    if d > orders[-1] or keys[0] not in _table():
+        return None
+    # The rows hold log(tau) / d, which is smooth in d and has a limit at zero.
+    spline = CubicSpline(np.log1p(orders), [_table()[key] for key in keys])
+    return TabulatedNull(np.exp(d * np.sort(spline(np.log1p(d)))), "upper")
+
+
+def _mackinnon(statistic: float, kind: str) -> float:
+    from statsmodels.tsa.adfvalues import mackinnonp
+
+    return float(mackinnonp(statistic, kind))
+
+
+def _kolmogorov(statistic: float) -> float:
+    from scipy.special import kolmogorov
+
+    return float(kolmogorov(statistic))
+
+
+def _kuiper(statistic: float) -> float:
+    if statistic < 0.3:
+        return 1.0
+    squares = (np.arange(1, 40) * statistic) ** 2
+    return float(2 * np.sum((4 * squares - 1) * np.exp(-2 * squares)))
+
+
+def dickey_fuller_limits(
+    detrending: str | None, kind: str | None
+) -> dict[str, Null | None]:
+    """Return the limits of the t and coefficient statistics.
+
+    Where MacKinnon's approximation covers t, it is used, as in ``adfuller``.
+    """
+    limits = {
+        name: tabulated(table_key(name, detrending, kind), "lower")
+        for name in ("t", "coefficient")
+    }
+    if kind == "n" or (detrending == "ols" and kind is not None):
+        limits["t"] = FormulaNull(_mackinnon, "lower", (-15.0, 8.0), (kind,))
+    return limits
+
+
+KOLMOGOROV = FormulaNull(_kolmogorov, "upper", (0.1, 6.0))
+KUIPER = FormulaNull(_kuiper, "upper", (0.3, 6.0))

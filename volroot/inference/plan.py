@@ -1,0 +1,132 @@
+"""The checked arguments of ``fit``: how a p-value is to be found."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from volroot.arrays import Array
+from volroot.components.lags import LagRule
+from volroot.exceptions import OptionError
+from volroot.inference.bootstrap import (
+    MULTIPLIERS,
+    SCHEMES,
+    Multipliers,
+    default_block_size,
+)
+from volroot.inference.runner import Job, Runner, chunk_size
+from volroot.options import check_choice, check_integer
+
+FEWEST_DRAWS = 99
+MOST_DRAWS = 10_000_000
+GAUSSIAN_NOISE = Multipliers("sieve", "gaussian", 1)
+
+
+def check_draws(n_resamples: int) -> int:
+    try:
+        return check_integer("n_resamples", n_resamples, FEWEST_DRAWS, MOST_DRAWS)
+    except OptionError as error:
+        raise OptionError(
+            f"{error} Fewer than {FEWEST_DRAWS} draws cannot reach the 1% level, "
+            "and 1e7 is the limit."
+        ) from None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A method with its number of draws and the noise that drives them."""
+
+    method: str
+    n_resamples: int
+    noise: Multipliers
+    block_size: int | None
+
+    @classmethod
+    def read(
+        cls,
+        methods: Sequence[str],
+        length: int,
+        method: str | None,
+        n_resamples: int,
+        scheme: str | None = None,
+        multiplier: str | None = None,
+        block_size: int | None = None,
+    ) -> Plan:
+        """Check the arguments against a test's methods, for `length` shocks."""
+        method = check_choice(
+            "method", methods[0] if method is None else method, methods
+        )
+        n_resamples = check_draws(n_resamples)
+        if method != "bootstrap":
+            if scheme is not None or multiplier is not None:
+                raise OptionError("scheme and multiplier need method='bootstrap'.")
+            noise = GAUSSIAN_NOISE
+        else:
+            scheme = check_choice(
+                "scheme", "sieve" if scheme is None else scheme, SCHEMES
+            )
+            if multiplier is None:
+                multiplier = (
+                    "rademacher" if scheme in ("sieve", "block") else "gaussian"
+                )
+            size = default_block_size(length) if block_size is None else block_size
+            noise = Multipliers(
+                scheme,
+                check_choice("multiplier", multiplier, MULTIPLIERS),
+                check_integer("block_size", size, 1, length // 2),
+            )
+        if (
+            block_size is not None
+            and method != "subsampling"
+            and noise.scheme == "sieve"
+        ):
+            raise OptionError(
+                "block_size needs method='subsampling' or a scheme other than 'sieve'."
+            )
+        return cls(method, n_resamples, noise, block_size)
+
+    @property
+    def is_random(self) -> bool:
+        return self.method in ("bootstrap", "simulation")
+
+    def sieve_rule(self, rule: LagRule) -> LagRule:
+        """Return the rule for the bootstrap's AR: none if the noise is dependent."""
+        return rule if self.noise.scheme == "sieve" else LagRule(0)
+
+    def describe(self, runner: Runner, block_sizes: dict[str, int]) -> str:
+        """Return the summary's line on the method."""
+        if self.method == "subsampling":
+            sizes = ", ".join(f"{size} ({name})" for name, size in block_sizes.items())
+            return f"subsampling, blocks of {sizes}" if sizes else self.method
+        if not self.is_random:
+            return self.method
+        name = f"wild bootstrap ({self.noise})"
+        name = name if self.method == "bootstrap" else self.method
+        return f"{name}, {self.n_resamples} draws, seed {runner.seed}"
+
+    def draw(
+        self,
+        replicate: Callable[[Array], Array],
+        length: int,
+        runner: Runner,
+        largest_chunk: int = MOST_DRAWS,
+    ) -> Array:
+        """Return a row of statistics for each of `n_resamples` noise paths."""
+        task = partial(_replicate_noise, replicate, self.noise, length)
+        chunk = min(chunk_size(length), largest_chunk)
+        return runner.collect(Job(task, self.n_resamples, chunk))
+
+
+def _replicate_noise(
+    replicate: Callable[[Array], Array],
+    noise: Multipliers,
+    length: int,
+    generator: np.random.Generator,
+    rows: range,
+) -> Array:
+    # A degenerate draw shows as NaN, which the caller counts and reports.
+    with np.errstate(all="ignore"):
+        return replicate(noise.draw(generator, len(rows), length))

@@ -1,0 +1,1 @@
+"""The base test, then one module per test."""

@@ -1,0 +1,149 @@
+"""The M tests of Stock, Perron and Ng."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from volroot.arrays import Array, dot
+from volroot.components.detrending import Detrender, GLSDetrender, read_detrender
+from volroot.components.lags import LagRule, Lags
+from volroot.components.long_run_variance import (
+    ARLongRunVariance,
+    LongRunVariance,
+    read_lrv,
+)
+from volroot.components.volatility import VolatilityFilter, read_profile
+from volroot.data.sample import Missing
+from volroot.data.terms import Trend
+from volroot.exceptions import OptionError
+from volroot.inference.distributions import Null
+from volroot.inference.limits import table_key, tabulated
+from volroot.models.base import UnitRootTest
+from volroot.models.evaluation import Evaluation
+from volroot.results.auxiliary import AuxiliaryRegression
+
+
+class MTest(UnitRootTest):
+    r"""The M unit root tests, with a p-value robust to volatility.
+
+    Parameters
+    ----------
+    endog, trend, exog, missing
+        See :class:`UnitRootTest`.
+    statistic : {"MZt", "MZa", "MSB", "MPT"}
+        MPT needs GLS detrending.
+    lags, max_lags
+        As in :class:`ADFTest`.
+    detrend : {"gls", "ols"} or Detrender
+    lrv : {"ar", "bartlett", "parzen", "qs"} or LongRunVariance
+        The estimator of the long-run variance :math:`s^2`.
+    profile : {"restricted", "ar1", "adf"} or VolatilityFilter
+        Whose squares make the variance profile that ``method="simulation"`` uses.
+
+    Notes
+    -----
+    With :math:`Q = T^{-2} \sum_{t=1}^T X_{t-1}^2` on the detrended series,
+
+    .. math::
+
+       MZ_\alpha = \frac{X_T^2 / T - s^2}{2 Q}, \quad
+       MSB = \sqrt{Q / s^2}, \quad MZ_t = MZ_\alpha \times MSB.
+
+    Under OLS detrending :math:`X_0^2 / T` is also subtracted in the numerator.
+    :math:`MP_T = (\bar c^2 Q + \kappa X_T^2 / T) / s^2`, where :math:`\kappa` is
+    :math:`\bar c`, or :math:`1 + \bar c` with a trend. Small values reject.
+
+    References
+    ----------
+    Cavaliere and Taylor (2004), section 3.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> res = vr.MTest(macro["unemp"], lags=1).fit(rng=0)
+    >>> list(res.table.index), res.reject()
+    (['MZt', 'MZa', 'MSB', 'MPT'], True)
+    """
+
+    title = "M unit root test"
+    tails = {"MZt": "lower", "MZa": "lower", "MSB": "lower", "MPT": "lower"}
+    methods = ("bootstrap", "simulation", "asymptotic")
+
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        statistic: str = "MZt",
+        missing: Missing = "trim",
+        lags: Lags = "rmaic",
+        max_lags: int | None = None,
+        detrend: str | Detrender = "gls",
+        lrv: str | LongRunVariance = "ar",
+        profile: str | VolatilityFilter = "restricted",
+    ) -> None:
+        super().__init__(
+            endog, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+        rule, length = LagRule(lags, max_lags), len(self.sample) - 1
+        self.lrv = read_lrv(lrv, rule, length)
+        if isinstance(self.lrv, ARLongRunVariance) and self.lrv.rule != LagRule():
+            if rule not in (LagRule(), self.lrv.rule):
+                raise OptionError("Give lags to the test or to its lrv, not to both.")
+            rule = self.lrv.rule
+        self.use_lags(rule)
+        self.detrender = read_detrender(detrend, self.sample)
+        self.profile = read_profile(profile, length)
+        if statistic == "MPT" and not isinstance(self.detrender, GLSDetrender):
+            raise OptionError(
+                "statistic='MPT' needs detrend='gls'. Otherwise choose from "
+                "'MZt', 'MZa', 'MSB'."
+            )
+
+    def long_run_variance(self, y: Array) -> tuple[Array, Array | None, Array]:
+        """Return the long-run variance, its lag count, and the detrended series."""
+        uses_lags = isinstance(self.lrv, ARLongRunVariance)
+        lags = self.rule.choose(y, self.terms) if uses_lags else None
+        x = self.detrender.detrend(y, self.terms)
+        orders = np.zeros(y.shape[:-1], dtype=int) if lags is None else lags
+        kept = self.detrender.kept_terms(self.terms)
+        return self.lrv.of_shocks(x, orders, kept), lags, x
+
+    def m_statistics(self, x: Array, variance: Array | float) -> dict[str, Array]:
+        """Return the statistics of detrended series with a given long-run variance."""
+        length, past = x.shape[-1] - 1, x[..., :-1]
+        moment, end = dot(past, past) / length**2, x[..., -1] ** 2 / length
+        floats = len(self.terms) and not self.detrender.anchored
+        start = x[..., 0] ** 2 / length if floats else 0.0
+        mza, msb = (end - start - variance) / (2 * moment), np.sqrt(moment / variance)
+        statistics = {"MZt": mza * msb, "MZa": mza, "MSB": msb}
+        if "MPT" in self.tails and isinstance(self.detrender, GLSDetrender):
+            cbar = self.detrender.local_alternative(self.terms)
+            end_weight = cbar + self.terms.trending
+            statistics["MPT"] = (cbar**2 * moment + end_weight * end) / variance
+        return statistics
+
+    def evaluate(self, y: Array) -> Evaluation:
+        variance, lags, x = self.long_run_variance(y)
+        return Evaluation(self.m_statistics(x, variance), lags, x)
+
+    def limits(self, observed: Evaluation) -> Mapping[str, Null | None]:
+        detrending, kind = self.detrender.limit_name(self.terms), self.terms.kind
+        limits = {
+            name: tabulated(table_key(name, detrending, kind), "lower")
+            for name in observed.statistics
+        }
+        # MPT holds cbar itself, so it needs the tabulated one even without terms.
+        return limits if detrending else limits | {"MPT": None}
+
+    def facts(self, observed: Evaluation) -> dict[str, str]:
+        return {"Detrending": str(self.detrender), "Long-run variance": str(self.lrv)}
+
+    def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression:
+        return observed.regression(with_terms=not self.detrender.anchored)

@@ -1,0 +1,100 @@
+"""Beare's test on a series whose changes are divided by their volatility."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from volroot.arrays import Array, cumulate
+from volroot.components.lags import LagRule, Lags
+from volroot.components.regression import fit_adf
+from volroot.components.residuals import null_steps
+from volroot.data.sample import Missing
+from volroot.data.terms import Trend
+from volroot.inference.distributions import Null
+from volroot.inference.limits import dickey_fuller_limits
+from volroot.models.evaluation import Evaluation
+from volroot.models.weighted import WeightedTest
+from volroot.results.auxiliary import AuxiliaryRegression
+
+
+class RescaledTest(WeightedTest):
+    r"""The Dickey-Fuller test on a series rebuilt from standardised changes.
+
+    Parameters
+    ----------
+    endog, trend, exog, missing
+        See :class:`UnitRootTest`.
+    statistic : {"t", "coefficient"}
+    lags, max_lags
+        As in :class:`ADFTest`.
+    volatility : VolatilityFilter, array_like or Series, optional
+        As in :class:`AdaptiveTest`.
+
+    Notes
+    -----
+    The statistics are those of :class:`ADFTest` on
+
+    .. math:: X_t^* = \sum_{s \le t} \Delta X_s / \hat\sigma_s,
+
+    with any drift removed from the differences first, by weighted least squares.
+    With no terms or a constant they have the Dickey-Fuller limits. Rescaling also
+    hides mean reversion, so the test is weak when volatility moves quickly.
+
+    References
+    ----------
+    Beare (2004), as described in Boswijk (2005), sections 2 and 3.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> vr.RescaledTest(np.log(macro["cpi"])).fit(rng=0).reject()
+    False
+    """
+
+    title = "Rescaled Dickey-Fuller test (Beare)"
+    tails = {"t": "lower", "coefficient": "lower"}
+    methods = ("bootstrap", "asymptotic")
+
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        statistic: str = "t",
+        missing: Missing = "trim",
+        lags: Lags = "rmaic",
+        max_lags: int | None = None,
+        volatility: Any = None,
+    ) -> None:
+        super().__init__(
+            endog, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+        self.use_lags(LagRule(lags, max_lags))
+        self.use_volatility(volatility)
+
+    def _rescale(self, y: Array, sigma: Array) -> Array:
+        weights = 1 / sigma
+        return cumulate(null_steps(y, self.terms, weights) * weights)
+
+    def evaluate_given(self, y: Array, sigma: Array) -> Evaluation:
+        rescaled = self._rescale(y, sigma)
+        lags = self.rule.choose(rescaled, self.terms)
+        fit = fit_adf(self.terms.residuals(rescaled), lags, self.terms.basis)
+        statistics = {"t": fit.t, "coefficient": fit.coefficient}
+        return Evaluation(statistics, lags, volatility=sigma)
+
+    def limits(self, observed: Evaluation) -> Mapping[str, Null | None]:
+        kind = self.terms.kind
+        return dickey_fuller_limits("ols", kind) if kind in ("n", "c") else {}
+
+    def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression:
+        assert observed.volatility is not None
+        rescaled = self._rescale(self.sample.work, observed.volatility)
+        # Standardised changes have no units, so the report's rescaling is undone.
+        levels = self.terms.residuals(rescaled) / self.sample.scale
+        return AuxiliaryRegression(levels, int(observed.lags or 0), with_terms=True)

@@ -1,0 +1,122 @@
+"""The stochastic unit root tests of McCabe, Tremayne and Leybourne."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from volroot.arrays import Array, cumulate, dot, lagged
+from volroot.components.lags import LagRule, Lags
+from volroot.components.regression import by_lag, regression_residuals
+from volroot.components.residuals import null_steps
+from volroot.data.sample import Missing
+from volroot.data.terms import Trend, build_terms
+from volroot.inference.bootstrap import NullModel, starting_value
+from volroot.models.base import GAUSSIAN_ONLY, Replicator, UnitRootTest
+from volroot.models.evaluation import Evaluation
+
+
+class StochasticUnitRootTest(UnitRootTest):
+    r"""Test an exact unit root against a root that varies at random around one.
+
+    Parameters
+    ----------
+    endog, trend, exog, missing
+        See :class:`UnitRootTest`.
+    statistic : {"H", "Z"}
+        Leybourne, McCabe and Tremayne's, or McCabe and Tremayne's.
+    lags, max_lags
+        As in :class:`ADFTest`.
+
+    Notes
+    -----
+    For N shocks :math:`r_t` with mean square :math:`s^2`, and their sums
+    :math:`x_t` up to t - 1, both statistics are
+
+    .. math::
+
+       \frac{\sum x_t^2 (r_t^2 - s^2)}{N^{3/2} s^2 \kappa}, \qquad
+       \kappa^2 = \frac1N \sum (r_t^2 - s^2)^2.
+
+    Z takes the differences, less the differenced terms and the lags; with
+    ``trend="n"`` its x starts at the first observation. H also removes a
+    constant and a trend from the differences. Large values reject.
+
+    References
+    ----------
+    Distaso (2007), section 4 and Table 6.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> test = vr.StochasticUnitRootTest(np.log(macro["realgdp"]), trend="ct")
+    >>> test.fit(rng=0).reject()
+    False
+    """
+
+    title = "Stochastic unit root test (Leybourne-McCabe-Tremayne)"
+    tails = {"H": "upper", "Z": "upper"}
+
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        statistic: str = "H",
+        missing: Missing = "trim",
+        lags: Lags = "rmaic",
+        max_lags: int | None = None,
+    ) -> None:
+        super().__init__(
+            endog, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+        self.use_lags(LagRule(lags, max_lags))
+
+    def evaluate(self, y: Array) -> Evaluation:
+        drift = self.terms.differenced
+        columns = {f"drift{j}": row for j, row in enumerate(drift)}
+        line = build_terms(y.shape[-1] - 1, "ct", columns, drop_redundant=True).basis
+
+        def at_lag(k: int, y: Array) -> tuple[Array, Array]:
+            windows = lagged(null_steps(y, self.terms), k)
+            blocks = [windows[..., 1:, :], windows[..., :1, :]]
+            start = 0.0 if self.terms.has_constant else y[..., k : k + 1]
+            return (
+                _score(regression_residuals([line[:, k:], *blocks]), 0.0),
+                _score(regression_residuals([drift[:, k:], *blocks]), start),
+            )
+
+        lags = self.rule.choose(y, self.terms)
+        h, z = by_lag(lags, at_lag, y)
+        return Evaluation({"H": h, "Z": z}, lags)
+
+    def simulation(self, y: Array, observed: Evaluation) -> Replicator:
+        shocks = np.full(len(y) - 1, null_steps(y, self.terms).std())
+        model = NullModel(shocks, start=starting_value(y, self.terms))
+        return partial(self.replicate, model)
+
+    def hypotheses(self) -> tuple[str, str, str]:
+        return (
+            "The series has an exact unit root.",
+            "Its root varies at random around one.",
+            "an exact unit root",
+        )
+
+    def notes(self, observed: Evaluation, method: str) -> list[str]:
+        return [GAUSSIAN_ONLY] if method == "simulation" else []
+
+
+def _score(shocks: Array, start: Array | float) -> Array:
+    length = shocks.shape[-1]
+    level, squares = cumulate(shocks[..., :-1], start), shocks**2
+    variance = squares.mean(axis=-1)
+    excess = squares / variance[..., None] - 1
+    # Changes that all have one size leave no evidence either way.
+    kappa = np.maximum(np.sqrt(dot(excess, excess) / length), 1e-6)
+    return dot(level**2, excess) / (length**1.5 * variance * kappa)

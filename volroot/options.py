@@ -1,0 +1,90 @@
+"""Checks of scalar arguments, with messages that name the valid values."""
+
+from __future__ import annotations
+
+import difflib
+import functools
+import inspect
+import math
+from collections.abc import Callable, Iterable
+from numbers import Integral, Real
+from typing import Any, ParamSpec, TypeVar
+
+from volroot.exceptions import OptionError
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+class UnknownOptionError(OptionError, TypeError):
+    """A misspelt keyword, which Python callers know as a ``TypeError``."""
+
+
+def list_choices(given: object, choices: Iterable[Any]) -> str:
+    """Return the valid choices in words, with the nearest to a misspelling."""
+    choices = list(choices)
+    near = difflib.get_close_matches(str(given), [str(c) for c in choices], n=1)
+    hint = f" Did you mean {near[0]!r}?" if near and near[0] != str(given) else ""
+    return f"Choose from {', '.join(map(repr, choices))}.{hint}"
+
+
+def check_choice(name: str, value: Any, choices: Iterable[str]) -> str:
+    choices = list(choices)
+    if not isinstance(value, str) or value not in choices:
+        raise OptionError(
+            f"{name}={value!r} is not valid. {list_choices(value, choices)}"
+        )
+    return value
+
+
+def check_integer(name: str, value: Any, low: int, high: int | None = None) -> int:
+    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if not whole or value < low or (high is not None and value > high):
+        span = f"of at least {low}" if high is None else f"from {low} to {high:,}"
+        raise OptionError(f"{name} must be an integer {span}, not {value!r}.")
+    return int(value)
+
+
+def check_number(
+    name: str,
+    value: Any,
+    low: float = -math.inf,
+    high: float = math.inf,
+    *,
+    closed: bool = False,
+) -> float:
+    """Check a finite number between two limits, which count only if `closed`."""
+    real = isinstance(value, Real) and not isinstance(value, bool)
+    if real and math.isfinite(value):
+        number = float(value)
+        if low < number < high or (closed and number in (low, high)):
+            return number
+    span = f"[{low:g}, {high:g}]" if closed else f"({low:g}, {high:g})"
+    raise OptionError(f"{name} must be a finite number in {span}, not {value!r}.")
+
+
+def check_keywords(function: Callable[..., Any], keywords: Iterable[str]) -> None:
+    """Refuse options that are to be passed on to a callable that lacks them."""
+    parameters = inspect.signature(function).parameters.values()
+    if any(p.kind is p.VAR_KEYWORD for p in parameters):
+        return
+    valid = [p.name for p in parameters if p.name not in ("self", "endog")]
+    for keyword in keywords:
+        if keyword not in valid:
+            raise UnknownOptionError(
+                f"There is no option {keyword!r}. {list_choices(keyword, valid)}"
+            ) from None
+
+
+def explain_keywords(function: Callable[P, R]) -> Callable[P, R]:
+    """Make a misspelt keyword list the valid ones."""
+
+    @functools.wraps(function)
+    def checked(*args: P.args, **kwargs: P.kwargs) -> R:
+        try:
+            return function(*args, **kwargs)
+        except TypeError:
+            check_keywords(function, kwargs.keys() - {"endog"})
+            raise
+
+    return checked

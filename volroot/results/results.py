@@ -1,0 +1,296 @@
+"""The results of one test on one series."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from volroot.arrays import Array
+from volroot.components.residuals import null_steps
+from volroot.components.volatility import KernelVolatility
+from volroot.components.volatility_results import VolatilityResults
+from volroot.data.sample import Sample
+from volroot.exceptions import OptionError
+from volroot.inference.distributions import DrawnNull, Null
+from volroot.options import check_number
+from volroot.results.auxiliary import AuxiliaryRegression
+from volroot.results.plots import plot_results
+from volroot.results.report import (
+    Report,
+    Table,
+    format_number,
+    format_pvalue,
+    pvalue_phrase,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from volroot.results.summary import Summary
+
+LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
+
+
+@dataclass(frozen=True)
+class Wording:
+    """What a test says of itself."""
+
+    title: str
+    null_hypothesis: str
+    alternative_hypothesis: str
+    subject: str
+    facts: tuple[tuple[str, str], ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """The series that a test found on its way, in the units of ``Sample.work``."""
+
+    detrended: Array | None = None
+    volatility: Array | None = None
+    increments: Array | None = None
+    regression: AuxiliaryRegression | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class UnitRootResults:
+    r"""The outcome of a test. It cannot be changed, and it pickles.
+
+    Attributes
+    ----------
+    statistic, pvalue : float
+        The statistic that the test was asked for, and its p-value.
+    statistic_name : str
+        Its row in :attr:`table`.
+    lags : int
+        Lagged differences in the statistic; 0 if it uses none.
+    method : str
+        How the p-value was found.
+    seed : int or None
+        Pass it as ``rng`` to repeat the run. None if nothing was drawn.
+
+    Notes
+    -----
+    With B draws, :math:`p = (1 + \#\{\text{at least as extreme}\}) / (1 + B)`.
+    The critical values come from the same draws or table, so the two agree.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> res = vr.ADFTest(macro["unemp"], lags=1).fit(rng=0)
+    >>> round(res.statistic, 3), res.lags, res.nobs
+    (-3.223, 1, 203)
+    """
+
+    statistic: float
+    pvalue: float
+    statistic_name: str
+    lags: int
+    method: str
+    seed: int | None
+    _statistics: dict[str, float]
+    _nulls: dict[str, Null]
+    _sample: Sample
+    _wording: Wording
+    _fitted: Fitted
+
+    def __repr__(self) -> str:
+        return (
+            f"<{self.title}: {self.statistic_name} = {format_number(self.statistic)}, "
+            f"{self._pvalue_phrase}, {self.method}>"
+        )
+
+    @property
+    def _null(self) -> Null:
+        return self._nulls[self.statistic_name]
+
+    @property
+    def _pvalue_phrase(self) -> str:
+        return pvalue_phrase(self.pvalue, self.smallest_pvalue)
+
+    @property
+    def title(self) -> str:
+        """The name of the test."""
+        return self._wording.title
+
+    @property
+    def null_hypothesis(self) -> str:
+        """The null hypothesis in words."""
+        return self._wording.null_hypothesis
+
+    @property
+    def alternative_hypothesis(self) -> str:
+        """The alternative hypothesis in words."""
+        return self._wording.alternative_hypothesis
+
+    @property
+    def nobs(self) -> int:
+        """Observations in the sample; ``regression.nobs`` counts rows after lags."""
+        return len(self._sample)
+
+    @property
+    def critical_values(self) -> dict[str, float]:
+        """The 1%, 5% and 10% points."""
+        return _critical_values(self._null)
+
+    @property
+    def null_distribution(self) -> Array | None:
+        """The draws of the statistic, or None if the method makes none."""
+        return self._null.draws.copy() if isinstance(self._null, DrawnNull) else None
+
+    @property
+    def smallest_pvalue(self) -> float:
+        """The least p-value that the draws or table can give; at it, p is a bound."""
+        return self._null.smallest_pvalue
+
+    @property
+    def pvalue_se(self) -> float:
+        """The Monte Carlo standard error of the p-value; 0 if nothing was drawn."""
+        if self.seed is None or not isinstance(self._null, DrawnNull):
+            return 0.0
+        return math.sqrt(self.pvalue * (1 - self.pvalue) / len(self._null.draws))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Every statistic of the family, with its p-value and critical values."""
+        return self._frame(list(self._nulls))
+
+    def _frame(self, names: list[str]) -> pd.DataFrame:
+        rows = {}
+        for name in names:
+            value, null = self._statistics[name], self._nulls[name]
+            row = {"statistic": value, "pvalue": null.pvalue(value)}
+            rows[name] = row | _critical_values(null)
+        return pd.DataFrame.from_dict(rows, orient="index")
+
+    @property
+    def endog(self) -> pd.Series:
+        """The observations tested, in time order."""
+        return self._sample.series(self._sample.values, self._sample.name)
+
+    @property
+    def detrended(self) -> pd.Series:
+        """The series less its deterministic terms; by OLS if the test fits none."""
+        sample, x = self._sample, self._fitted.detrended
+        x = sample.terms.residuals(sample.work) if x is None else x
+        return sample.series(x * sample.scale, "detrended")
+
+    @property
+    def resid(self) -> pd.Series:
+        """Residuals of the auxiliary regression, or else the detrended differences."""
+        if self._fitted.regression is None:
+            return self._path.resid
+        residuals = self._fitted.regression.residuals(self._sample)
+        return self._sample.series(residuals, "resid")
+
+    @property
+    def regression(self) -> Any:
+        """The auxiliary regression as statsmodels results, or None.
+
+        The p-values that statsmodels prints in it do not hold under a unit root.
+        """
+        regression = self._fitted.regression
+        return None if regression is None else regression.fit(self._sample)
+
+    @cached_property
+    def _path(self) -> VolatilityResults:
+        steps = null_steps(self._sample.work, self._sample.terms)
+        sigma, increments = self._fitted.volatility, self._fitted.increments
+        return VolatilityResults(
+            self._sample,
+            steps,
+            KernelVolatility().volatility(steps) if sigma is None else sigma,
+            steps**2 if increments is None else increments,
+        )
+
+    @property
+    def volatility(self) -> pd.Series:
+        """The shocks' standard deviation: the test's, or a default kernel estimate."""
+        return self._path.volatility
+
+    @property
+    def variance_profile(self) -> pd.Series:
+        """The share of total variance accrued by each date."""
+        return self._path.variance_profile
+
+    def reject(self, alpha: float = 0.05) -> bool:
+        """Return whether the null is rejected at level `alpha`: p <= alpha."""
+        if check_number("alpha", alpha, 0, 1) < self.smallest_pvalue * (1 - 1e-9):
+            way_out = ""
+            if self.seed is not None:
+                way_out = f" Fit with n_resamples={math.ceil(1 / alpha) - 1} or more."
+            raise OptionError(
+                f"alpha={alpha:g} is below {self.smallest_pvalue:.2g}, the smallest "
+                f"p-value that these draws or tables can give.{way_out}"
+            )
+        return self.pvalue <= alpha
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the headline figures as plain Python values."""
+        names = (
+            "statistic_name statistic pvalue pvalue_se critical_values lags nobs "
+            "method seed null_hypothesis alternative_hypothesis"
+        )
+        head = {"test": self.title, "series": self._sample.label}
+        return head | {name: getattr(self, name) for name in names.split()}
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
+        sample = self._sample
+        facts = [
+            *sample_facts(sample),
+            ("Deterministic terms", str(sample.terms)),
+            *self._wording.facts,
+            ("Null hypothesis", self.null_hypothesis),
+            ("Alternative", self.alternative_hypothesis),
+        ]
+        notes = [*self._conclusions(alpha), *self._wording.notes]
+        return Report(self.title, facts, self._tables(alpha), notes).summary()
+
+    def _tables(self, alpha: float) -> list[Table]:
+        return [self._statistics_table(list(self._nulls))]
+
+    def _statistics_table(self, names: list[str], corner: str = "") -> Table:
+        rows = []
+        for name, (value, pvalue, *points) in self._frame(names).iterrows():
+            shown = format_pvalue(pvalue, self._nulls[name].smallest_pvalue)
+            digits = _digits_to_tell_apart(points)
+            value, *points = (format_number(x, digits) for x in (value, *points))
+            rows.append([name, value, shown, *points])
+        return Table([corner, "statistic", "p-value", *LEVELS], rows)
+
+    def _conclusions(self, alpha: float) -> list[str]:
+        verdict = "rejects" if self.reject(alpha) else "does not reject"
+        return [
+            f"At the {100 * alpha:g}% level the {self.statistic_name} statistic "
+            f"{verdict} {self._wording.subject} ({self._pvalue_phrase})."
+        ]
+
+    def plot(self) -> Figure:
+        """Draw the series, its differences, its variance profile and the null."""
+        return plot_results(self)
+
+
+def _critical_values(null: Null) -> dict[str, float]:
+    return {key: float(null.critical_value(level)) for key, level in LEVELS.items()}
+
+
+def _digits_to_tell_apart(points: list[float]) -> int:
+    gap = abs(points[2] - points[1])
+    return int(np.clip(1 - math.floor(math.log10(gap)), 3, 8)) if 0 < gap < 1 else 3
+
+
+def sample_facts(sample: Sample) -> list[tuple[str, str]]:
+    """Return the lines of a summary that say what was tested."""
+    count = f"{len(sample)} observations"
+    if sample.dropped:
+        count += f"; {sample.dropped} missing inside the sample were dropped"
+    return [("Series", sample.label), ("Sample", f"{sample.span} ({count})")]

@@ -1,0 +1,40 @@
+"""A Monte Carlo laboratory: volatility models, designs, studies and the envelope."""
+
+from volroot.simulation.design import Design
+from volroot.simulation.envelope import power_envelope
+from volroot.simulation.presentation import paper_table, plot_envelope, plot_power
+from volroot.simulation.procedure import Procedure
+from volroot.simulation.study import run_study, simulate_statistics
+from volroot.simulation.volatility import (
+    GARCH,
+    Constant,
+    DoubleShift,
+    Logistic,
+    Path,
+    Periodic,
+    Shift,
+    Stochastic,
+    Trend,
+    VolatilityModel,
+)
+
+__all__ = [
+    "GARCH",
+    "Constant",
+    "Design",
+    "DoubleShift",
+    "Logistic",
+    "Path",
+    "Periodic",
+    "Procedure",
+    "Shift",
+    "Stochastic",
+    "Trend",
+    "VolatilityModel",
+    "paper_table",
+    "plot_envelope",
+    "plot_power",
+    "power_envelope",
+    "run_study",
+    "simulate_statistics",
+]

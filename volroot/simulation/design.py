@@ -1,0 +1,174 @@
+"""Data generating processes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from volroot.arrays import Array, pad_start
+from volroot.components.filters import recurse
+from volroot.components.lags import LagRule
+from volroot.components.regression import ar_filter
+from volroot.components.volatility import KernelVolatility
+from volroot.exceptions import OptionError
+from volroot.inference.bootstrap import fit_sieve
+from volroot.options import check_choice, check_integer, check_number
+from volroot.results.results import UnitRootResults
+from volroot.simulation.volatility import Constant, Path, as_model
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    r"""A process that generates series :math:`y_0, \dots, y_T`.
+
+    Parameters
+    ----------
+    volatility : VolatilityModel or array_like
+        The standard deviation :math:`\sigma_t` of the shocks.
+    ar, ma : float or sequence of float
+        Coefficients of the ARMA shocks, which start from zero.
+    innovations : {"normal", "t", "skewed"}
+        Standardised to variance one. "skewed" is a centred chi-square.
+    df : float
+        Degrees of freedom of the t or the chi-square.
+    root, c : float
+        The mean root is ``root - c / T``: fixed, or local to unity.
+    omega2 : float
+        The variance of a Gaussian random root.
+    deterministic : sequence of float
+        Coefficients of :math:`1, t, t^2, \dots`, added to the series.
+    mean : array_like, optional
+        Any other deterministic path of T + 1 values, such as a break.
+    start : float
+        The starting value :math:`X_0`.
+    length : int, optional
+        T, for when a study or :meth:`simulate` is not given one.
+
+    Notes
+    -----
+    .. math::
+
+       y_t = d_t + X_t, \quad X_t = \rho_t X_{t-1} + u_t, \quad
+       u_t = \sum_i a_i u_{t-i} + \sigma_t e_t + \sum_j m_j \sigma_{t-j} e_{t-j}.
+
+    References
+    ----------
+    Cavaliere and Taylor (2004), equations (1) to (3); Distaso (2007), (1).
+
+    Examples
+    --------
+    >>> from volroot import simulation as sim
+    >>> design = sim.Design(volatility=sim.Shift(5, 1, at=0.1), ma=-0.5, c=7)
+    >>> design.simulate(100, 1000, rng=0).shape
+    (1000, 101)
+    """
+
+    volatility: Any = field(default_factory=Constant)
+    ar: Any = ()
+    ma: Any = ()
+    innovations: str = "normal"
+    df: float = 5.0
+    root: float = 1.0
+    c: float = 0.0
+    omega2: float = 0.0
+    deterministic: Any = ()
+    mean: Any = field(default=(), repr=False)
+    start: float = 0.0
+    length: int | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "volatility", as_model(self.volatility))
+        for name in ("ar", "ma", "deterministic", "mean"):
+            values = np.ravel(getattr(self, name)).tolist()
+            object.__setattr__(self, name, tuple(check_number(name, v) for v in values))
+        check_choice("innovations", self.innovations, ("normal", "t", "skewed"))
+        check_number("df", self.df, 2 if self.innovations == "t" else 0)
+        check_number("omega2", self.omega2, 0, closed=True)
+        for name in ("root", "c", "start"):
+            check_number(name, getattr(self, name))
+        if self.ar and np.abs(np.roots([1, *np.negative(self.ar)])).max() >= 1:
+            raise OptionError(
+                f"ar={self.ar} is not stationary; a unit root goes in root."
+            )
+
+    @classmethod
+    def from_result(cls, result: UnitRootResults, **changes: Any) -> Design:
+        """Return a unit root process with a series' volatility, lags and length.
+
+        `changes` override any field: ``c=7`` or ``root=0.9`` asks about power.
+
+        Examples
+        --------
+        >>> import volroot as vr
+        >>> from volroot import simulation as sim
+        >>> from statsmodels.datasets import macrodata
+        >>> macro = macrodata.load_pandas().data
+        >>> res = vr.ADFTest(macro["tbilrate"]).fit(method="asymptotic")
+        >>> sim.Design.from_result(res, c=7).length
+        202
+        """
+        sample = result._sample
+        model = fit_sieve(sample.work, sample.terms, LagRule(result.lags), None)
+        fields: dict[str, Any] = {
+            "volatility": Path(
+                KernelVolatility().volatility(model.shocks) * sample.scale
+            ),
+            "ar": model.ar,
+            "start": model.start * sample.scale,
+            "length": len(sample) - 1,
+        }
+        return cls(**(fields | changes))
+
+    def under_null(self) -> Design:
+        """Return the same design with an exact unit root."""
+        return replace(self, root=1.0, c=0.0, omega2=0.0)
+
+    def mean_root(self, length: int) -> float:
+        """Return the mean of the root in a sample of this length."""
+        return self.root - self.c / length
+
+    def check_length(self, length: int | None) -> int:
+        """Return T as given or as the design has it, or raise if it cannot be."""
+        length = check_integer("length", self.length if length is None else length, 2)
+        if self.mean and len(self.mean) != length + 1:
+            raise OptionError(
+                f"mean has {len(self.mean)} values; T + 1 is {length + 1}."
+            )
+        return length
+
+    def simulate(
+        self, length: int | None = None, count: int | None = None, *, rng: Any = None
+    ) -> Array:
+        """Return one series of ``length + 1`` points, or `count` of them as rows."""
+        length, generator = self.check_length(length), np.random.default_rng(rng)
+        shape = (1 if count is None else check_integer("count", count, 1), length)
+        innovations = self._innovations(generator, shape)
+        sigma = self.volatility.sigma(
+            np.arange(length) / length, innovations, generator
+        )
+        shocks = ar_filter(innovations * sigma, np.negative(self.ma))
+        y = pad_start(recurse(shocks, self.ar), 1)
+        y[:, 0] = self.start
+        root = self.mean_root(length)
+        if self.omega2:
+            roots = root + math.sqrt(self.omega2) * generator.standard_normal(shape)
+            for t in range(length):
+                y[:, t + 1] += roots[:, t] * y[:, t]
+        else:
+            y = recurse(y, [root])
+        if self.deterministic:
+            y += np.polyval(self.deterministic[::-1], np.arange(length + 1.0))
+        if self.mean:
+            y += self.mean
+        return y[0] if count is None else y
+
+    def _innovations(self, generator: np.random.Generator, shape: Any) -> Array:
+        df = self.df
+        if self.innovations == "t":
+            return generator.standard_t(df, shape) * math.sqrt((df - 2) / df)
+        if self.innovations == "skewed":
+            return (generator.chisquare(df, shape) - df) / math.sqrt(2 * df)
+        return generator.standard_normal(shape)

@@ -1,0 +1,247 @@
+"""Monte Carlo studies: tests by designs by sample sizes."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volroot.arrays import Array
+from volroot.exceptions import OptionError, warn
+from volroot.inference.distributions import orientation
+from volroot.inference.plan import MOST_DRAWS
+from volroot.inference.runner import Job, Progress, Runner, chunk_size
+from volroot.models.base import UnitRootTest
+from volroot.options import check_integer, check_number
+from volroot.simulation.design import Design
+from volroot.simulation.procedure import Outcome, Procedure, prepare
+
+# Small enough for a progress bar and for two cores when each replication
+# bootstraps, large enough for the batch statistics to pay.
+REPLICATIONS_PER_CHUNK = 250
+
+
+def run_study(
+    tests: Any,
+    designs: Any,
+    sizes: int | Sequence[int] | None = None,
+    *,
+    n_replications: int = 1000,
+    alpha: float = 0.05,
+    all_statistics: bool = False,
+    rng: Any = None,
+    n_jobs: int = -1,
+    progress: Progress = "auto",
+) -> pd.DataFrame:
+    r"""Simulate the rejection rate of every test under every design and size.
+
+    Parameters
+    ----------
+    tests : dict, list or one test
+        Each a test class, a :class:`Procedure`, or a function from an array to a
+        p-value. The keys of a dict label the rows.
+    designs : dict, list or one Design
+    sizes : int or sequence of int, optional
+        Values of T; a series has T + 1 points. By default each design's `length`.
+    n_replications : int
+    alpha : float
+        The level of the tests.
+    all_statistics : bool
+        Whether to give a row to every statistic of a test, or to its headline one.
+    rng, n_jobs, progress
+        As in :meth:`volroot.UnitRootTest.fit`, but all cores by default. Under
+        ``joblib.parallel_config(backend="dask")`` the study runs on the cluster.
+
+    Returns
+    -------
+    DataFrame
+        A row per cell: ``test``, ``statistic``, ``design``, ``T``, ``root``,
+        ``rejection_rate`` and its ``se``, ``size_adjusted_power`` and its
+        ``size_adjusted_se`` (NaN for a design with an exact unit root),
+        ``replications``, ``failures`` and the first failure's ``error``.
+        ``attrs["seed"]`` repeats the study.
+
+    Notes
+    -----
+    All tests see the same series. Rates are over the R replications that did not
+    fail, with standard error :math:`\sqrt{p (1 - p) / R}`; failures also raise a
+    warning. Size-adjusted power takes its critical value from the statistic under
+    the same design with an exact unit root, and its standard error allows for that.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from volroot import simulation as sim
+    >>> tests = {"ADF": sim.Procedure(vr.ADFTest, lags=0, method="asymptotic")}
+    >>> designs = {"early fall": sim.Design(volatility=sim.Shift(5, 1, at=0.1))}
+    >>> study = sim.run_study(tests, designs, 100, n_replications=2000, rng=0)
+    >>> round(float(study.loc[0, "rejection_rate"]), 1)
+    0.5
+    """
+    check_integer("n_replications", n_replications, 1, MOST_DRAWS)
+    alpha, runner = (
+        check_number("alpha", alpha, 0, 1),
+        Runner.read(rng, n_jobs, progress),
+    )
+    tests, designs = _labelled(tests, "tests"), _labelled(designs, "designs")
+    if not all(isinstance(design, Design) for design in designs.values()):
+        raise OptionError("designs must be Design objects.")
+    lengths = [None] if sizes is None else np.atleast_1d(sizes).tolist()
+    cells = [
+        (test, label, design, design.check_length(length))
+        for test, (label, design), length in itertools.product(
+            tests, designs.items(), lengths
+        )
+    ]
+    runnable = {
+        key: prepare(tests[key[0]], key[1], alpha)
+        for key in dict.fromkeys((test, length) for test, _, _, length in cells)
+    }
+    # Whether each run needs decisions: a null that only adjusts size does not.
+    runs = {(t, design.under_null(), n): False for t, _, design, n in cells}
+    runs |= {(test, design, length): True for test, _, design, length in cells}
+    families = list(dict.fromkeys(design.under_null() for design in designs.values()))
+    jobs = [
+        Job(
+            partial(_replicate, runnable[test, length], design, length, decide),
+            n_replications,
+            min(REPLICATIONS_PER_CHUNK, chunk_size(length)),
+            (families.index(design.under_null()), length),
+        )
+        for (test, design, length), decide in runs.items()
+    ]
+    outputs = runner.run(jobs, "replications")
+    outcomes = dict(zip(runs, map(Outcome.join, outputs), strict=True))
+
+    rows = []
+    for test, label, design, length in cells:
+        procedure, outcome = runnable[test, length], outcomes[test, design, length]
+        null = outcomes[test, design.under_null(), length]
+        for column, (name, tail) in enumerate(procedure.tails.items()):
+            if all_statistics or name == procedure.headline:
+                cell = {"test": test, "statistic": name, "design": label, "T": length}
+                rates = _rates(outcome, null, column, orientation(tail), alpha)
+                rows.append(cell | {"root": design.mean_root(length)} | rates)
+    errors = [error for outcome in outcomes.values() for error in outcome.errors]
+    if errors:
+        warn(f"{len(errors)} replications failed; see 'failures'. First: {errors[0]}")
+    study = pd.DataFrame(rows)
+    study.attrs["seed"] = runner.seed
+    return study
+
+
+def _labelled(items: Any, argument: str) -> dict[Any, Any]:
+    if not isinstance(items, Mapping):
+        items = items if isinstance(items, (list, tuple)) else [items]
+        labels = [_label(item, number) for number, item in enumerate(items, 1)]
+        if len(set(labels)) < len(labels):
+            raise OptionError(f"Two {argument} have the same name; pass a dict.")
+        items = dict(zip(labels, items, strict=True))
+    if not items:
+        raise OptionError(f"{argument} is empty.")
+    return dict(items)
+
+
+def _label(item: Any, number: int) -> str:
+    if isinstance(item, Design):
+        return f"design {number}"
+    return getattr(item, "__name__", None) or repr(item)
+
+
+def _replicate(
+    procedure: Any,
+    design: Design,
+    length: int,
+    decide: bool,
+    generator: np.random.Generator,
+    rows: range,
+) -> Outcome:
+    # Overflow and the like end as statistics that are not finite: failures.
+    with np.errstate(all="ignore"):
+        y = design.simulate(length, len(rows), rng=generator)
+        return procedure(y, generator.integers(2**63, size=len(rows)), decide)
+
+
+def _share(events: Array) -> tuple[float, float]:
+    if len(events) == 0:
+        return math.nan, math.nan
+    share = float(np.mean(events))
+    return share, math.sqrt(share * (1 - share) / len(events))
+
+
+def _rates(
+    outcome: Outcome, null: Outcome, column: int, sign: int, alpha: float
+) -> dict[str, Any]:
+    values, reference = (sign * o.statistics[:, column] for o in (outcome, null))
+    worked, reference = ~np.isnan(values), reference[~np.isnan(reference)]
+    rate, se = _share(outcome.rejections[worked, column])
+    power = power_se = math.nan
+    if outcome is not null and len(reference):
+        margin = math.sqrt(alpha * (1 - alpha) / len(reference))
+        levels = np.clip([alpha - margin, alpha, alpha + margin], 0, 1)
+        (low, _), (power, power_se), (high, _) = (
+            _share(values[worked] < point) for point in np.quantile(reference, levels)
+        )
+        power_se = math.hypot(power_se, (high - low) / 2)
+    return {
+        "rejection_rate": rate,
+        "se": se,
+        "size_adjusted_power": power,
+        "size_adjusted_se": power_se,
+        "replications": len(values),
+        "failures": len(outcome.errors),
+        "error": outcome.errors[0] if outcome.errors else "",
+    }
+
+
+def simulate_statistics(
+    test: Procedure | type[UnitRootTest],
+    design: Design,
+    length: int | None = None,
+    *,
+    n_replications: int = 10_000,
+    rng: Any = None,
+    n_jobs: int = -1,
+    progress: Progress = "auto",
+) -> pd.DataFrame:
+    """Draw a test's statistics under a design, to tabulate their quantiles.
+
+    Parameters
+    ----------
+    test : test class or Procedure
+    design : Design
+    length : int, optional
+        T; by default the design's.
+    n_replications, rng, n_jobs, progress
+        As in :func:`run_study`.
+
+    Returns
+    -------
+    DataFrame
+        A row per replication and a column per statistic. A failure is NaN, and
+        raises a warning.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from volroot import simulation as sim
+    >>> test = sim.Procedure(vr.ADFTest, lags=0)
+    >>> draws = sim.simulate_statistics(test, sim.Design(), 100, rng=0)
+    >>> round(float(draws["t"].quantile(0.05)), 1)
+    -2.9
+    """
+    check_integer("n_replications", n_replications, 1, MOST_DRAWS)
+    length = design.check_length(length)
+    procedure = test if isinstance(test, Procedure) else Procedure(test)
+    runnable = procedure.prepare(length, 0.05)
+    task = partial(_replicate, runnable, design, length, False)
+    job = Job(task, n_replications, chunk_size(length))
+    outcome = Outcome.join(Runner.read(rng, n_jobs, progress).run([job])[0])
+    if outcome.errors:
+        warn(f"{len(outcome.errors)} replications failed. First: {outcome.errors[0]}")
+    return pd.DataFrame(outcome.statistics, columns=list(runnable.tails))

@@ -1,0 +1,1 @@
+"""Whole analyses: one series diagnosed, many tested, orders of integration."""
