@@ -1,0 +1,71 @@
+"""Series, test classes and tolerances that several test modules use."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.datasets import macrodata
+
+import volroot as vr
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared" / "data"
+BOOTSTRAP_TESTS = [
+    vr.ADFTest,
+    vr.MTest,
+    vr.TimeTransformedMTest,
+    vr.AdaptiveTest,
+    vr.RescaledTest,
+    vr.FractionalVarianceRatioTest,
+    vr.RandomCoefficientTest,
+    vr.StochasticUnitRootTest,
+    vr.UnionTest,
+]
+ALL_TESTS = [*BOOTSTRAP_TESTS, vr.StationaryVolatilityTest]
+every_test = pytest.mark.parametrize("test", ALL_TESTS)
+# Standard errors allowed in a Monte Carlo check: one false alarm in 2,000.
+Z = 3.5
+
+
+def walk(n=200, seed=0):
+    return np.random.default_rng(seed).standard_normal(n).cumsum()
+
+
+def rough_walk(n=120, seed=0):
+    """A walk with a variance break and serially correlated changes."""
+    shocks = np.random.default_rng(seed).standard_normal(n + 1)
+    shocks[: n // 3] *= 3
+    return 5 + (shocks[1:] + 0.6 * shocks[:-1]).cumsum()
+
+
+def dated(values):
+    index = pd.date_range("1990-01-01", periods=len(values), freq="MS")
+    return pd.Series(values, index, name="y")
+
+
+def macro():
+    data = macrodata.load_pandas().data
+    return data.set_index(pd.period_range("1959Q1", periods=len(data), freq="Q"))
+
+
+def shared(name, **options):
+    if not (SHARED / name).exists():
+        pytest.skip(f"{name} is third-party data that the project does not ship")
+    return pd.read_csv(SHARED / name, **({"index_col": 0} | options))
+
+
+def quick(test):
+    return test.fit(n_resamples=99, rng=1)
+
+
+def assert_same(a, b, rtol=1e-7):
+    assert a.statistic == pytest.approx(b.statistic, rel=rtol, abs=rtol)
+    assert a.pvalue == pytest.approx(b.pvalue, rel=10 * rtol)
+    assert (a.lags, a.nobs) == (b.lags, b.nobs)
+
+
+def margin(rate, *counts):
+    """The tolerance for a difference of rates from simulations of these sizes."""
+    return Z * math.sqrt(rate * (1 - rate) * sum(1 / count for count in counts))

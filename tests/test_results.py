@@ -1,0 +1,133 @@
+import csv
+import dataclasses
+import io
+import json
+import pickle
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.iolib.summary import Summary
+from support import ROOT, dated, every_test, quick, rough_walk, walk
+
+import volroot as vr
+
+S = dated(rough_walk())
+NAMES = ["<b>", "a_b & 5%", "$x", "$x^$", "=1+1", "[1]", "*", "long name " * 20]
+
+
+def words(summary):
+    return " ".join(str(summary).split())
+
+
+@every_test
+def test_results_have_the_common_shape(test):
+    result = quick(test(S, trend="ct"))
+    table = result.table
+    assert list(table.columns) == ["statistic", "pvalue", "1%", "5%", "10%"]
+    assert list(table.index) == list(test.tails)
+    headline = [result.statistic, result.pvalue, *result.critical_values.values()]
+    assert table.iloc[0].tolist() == headline
+    for name in ("detrended", "volatility", "variance_profile"):
+        assert getattr(result, name).index.equals(S.index)
+    assert result.resid.index.equals(S.index[-len(result.resid) :])
+    assert json.loads(json.dumps(result.to_dict()))["pvalue"] == result.pvalue
+    assert len(repr(result)) < 120
+    assert len(result.plot().axes) == 4
+
+
+@every_test
+def test_summary_says_what_was_done_in_80_columns(test):
+    result = quick(test(S.rename(NAMES[-1])))
+    summary = result.summary()
+    assert isinstance(summary, Summary)
+    assert max(map(len, str(summary).splitlines())) <= 80
+    expected = [
+        "1990-01-01 to 1999-12-01",
+        "constant",
+        result.method,
+        "At the 5% level",
+    ]
+    for text in (*expected, result.null_hypothesis, result.alternative_hypothesis):
+        assert text in words(summary)
+
+
+@every_test
+def test_results_pickle_and_cannot_be_changed(test):
+    result = quick(test(S))
+    assert str(pickle.loads(pickle.dumps(result)).summary()) == str(result.summary())
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        result.pvalue = 0.0
+    before, detrended = result.table, result.detrended.copy()
+    result.critical_values["5%"] = 0
+    for changeable in (result.null_distribution, result.detrended, result.table):
+        if changeable is not None:
+            changeable[:] = 0
+    pd.testing.assert_frame_equal(result.table, before)
+    pd.testing.assert_series_equal(result.detrended, detrended)
+
+
+def test_results_pickled_by_the_first_release_still_open():
+    """If this fails, add a migration. Never write the file again."""
+    stored = pickle.loads((ROOT / "tests" / "data" / "results_0.1.pickle").read_bytes())
+    assert len(stored) == 10
+    for result, table in stored:
+        found = result.table.select_dtypes("number").to_numpy(float, na_value=np.nan)
+        np.testing.assert_allclose(found, table)
+        assert str(result.summary())
+
+
+def test_extreme_pvalues_are_bounds():
+    noise = np.diff(walk(500))
+    drawn = vr.ADFTest(noise, lags=0).fit(rng=0)
+    assert drawn.pvalue == 1 / 2000
+    assert "p < 0.0005" in words(drawn.summary())
+    for test in (vr.ADFTest, vr.MTest):
+        result = test(noise, lags=0).fit(method="asymptotic")
+        assert result.pvalue > 0
+        assert "p < 0.000" in repr(result)
+        assert (result.null_distribution, result.seed, result.pvalue_se) == (
+            None,
+            None,
+            0,
+        )
+
+
+@pytest.mark.parametrize(
+    ("test", "warned"),
+    [
+        (vr.ADFTest, True),
+        (vr.MTest, True),
+        (vr.FractionalVarianceRatioTest, True),
+        (vr.TimeTransformedMTest, False),
+    ],
+)
+def test_summary_flags_limits_that_need_constant_variance(test, warned):
+    summary = test(S).fit(method="asymptotic").summary()
+    assert ("not valid when volatility changes" in words(summary)) == warned
+
+
+def test_names_stay_text():
+    summaries = {name: quick(vr.ADFTest(S.rename(name))).summary() for name in NAMES}
+    assert "<b>" not in summaries["<b>"].as_html()
+    assert "&lt;b&gt;" in summaries["<b>"]._repr_html_()
+    assert r"a\_b \& 5\%" in summaries["a_b & 5%"].as_latex()
+    assert ["Series", "'=1+1"] in csv.reader(io.StringIO(summaries["=1+1"].as_csv()))
+    quick(vr.ADFTest(S.rename("$x^$"))).plot().savefig(io.BytesIO())
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_latex_compiles(tmp_path):
+    results = {name: quick(vr.ADFTest(S.rename(name))) for name in NAMES}
+    panel = pd.DataFrame({name: walk(80, k) for k, name in enumerate(NAMES)})
+    many = vr.MultipleTest(panel, test=vr.ADFTest).fit(n_resamples=199, rng=0)
+    reports = [*results.values(), many, vr.diagnose(S, rng=0)]
+    reports += [vr.compare(results), vr.compare({"a_b": many})]
+    body = "\n".join(report.summary().as_latex() for report in reports)
+    preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    (tmp_path / "t.tex").write_text(preamble + body + r"\end{document}")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "t.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout

@@ -1,0 +1,185 @@
+"""P-values mean what they say. Every tolerance is a multiple of a standard error."""
+
+import numpy as np
+import pytest
+from support import margin
+
+import volroot as vr
+from volroot import simulation as sim
+
+EARLY_FALL, LATE_RISE = sim.Shift(5, 1, 0.1), sim.Shift(1, 5, 0.9)
+PAPER_MODELS = [
+    sim.Constant(),
+    EARLY_FALL,
+    LATE_RISE,
+    sim.DoubleShift(5, 1, 5, 0.05, 0.95),
+    sim.DoubleShift(1, 5, 1, 0.45, 0.55),
+    sim.Trend(1, 5),
+    sim.Trend(5, 1),
+    sim.Stochastic(5),
+    sim.Stochastic(10, 10),
+]
+M_FAMILY = [vr.ADFTest, vr.MTest, vr.TimeTransformedMTest]
+slow = pytest.mark.slow
+
+
+def rates(test, designs, length, count, **options):
+    procedure = sim.Procedure(test, **({"n_resamples": 99} | options))
+    study = sim.run_study(
+        procedure,
+        designs,
+        length,
+        n_replications=count,
+        rng=0,
+        n_jobs=1,
+        progress=False,
+    )
+    assert study["failures"].sum() == 0
+    return study["rejection_rate"].to_numpy()
+
+
+def assert_within(found, low, high, count):
+    assert np.all(found >= low - margin(low, count)), found
+    assert np.all(found <= high + margin(high, count)), found
+
+
+def under(models, **shocks):
+    return [sim.Design(volatility=model, **shocks) for model in models]
+
+
+@pytest.mark.parametrize("test", M_FAMILY)
+@pytest.mark.parametrize("count", [300, pytest.param(5000, marks=slow)])
+def test_exact_size_at_50_under_each_model_of_the_paper(test, count):
+    found = rates(test, under(PAPER_MODELS), 50, count, lags=0)
+    assert_within(found, 0.05, 0.05, count)
+    assert_within(found.mean(), 0.05, 0.05, count * len(found))
+
+
+@pytest.mark.parametrize("test", [*M_FAMILY, vr.AdaptiveTest])
+def test_default_size_after_an_early_fall(test):
+    assert_within(rates(test, under([EARLY_FALL]), 100, 700), 0.035, 0.065, 700)
+
+
+def test_conventional_size_after_an_early_fall_is_as_in_table_1():
+    test = sim.Procedure(vr.MTest, lags=0, detrend="ols")
+    null, fall = (
+        sim.simulate_statistics(test, design, 100, rng=0)
+        for design in under([sim.Constant(), EARLY_FALL])
+    )
+    found = (fall < null.quantile(0.05)).mean()
+    # Both studies estimate a critical value too, which about doubles the variance.
+    np.testing.assert_allclose(
+        found, [0.495, 0.338, 0.173], atol=margin(0.5, 5000, 5000)
+    )
+
+
+@slow
+@pytest.mark.parametrize("test", M_FAMILY)
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_default_size_at_100(test, trend):
+    found = rates(test, under(PAPER_MODELS), 100, 2000, trend=trend)
+    assert_within(found, 0.035, 0.065, 2000)
+
+
+@pytest.mark.parametrize(
+    ("test", "options"),
+    [
+        (vr.ADFTest, {"lags": 0}),
+        (vr.MTest, {"lags": 0, "trend": "ct"}),
+        (vr.TimeTransformedMTest, {"lags": 0, "trend": "ct"}),
+        (vr.FractionalVarianceRatioTest, {}),
+        (vr.AdaptiveTest, {"lags": 0, "volatility": sim.Trend(4, 1).path(400)}),
+    ],
+)
+def test_simulation_from_the_profile_holds_size_in_long_samples(test, options):
+    found = rates(
+        test, under([sim.Trend(4, 1)]), 400, 800, method="simulation", **options
+    )
+    assert_within(found, 0.05, 0.05, 800)
+
+
+@pytest.mark.parametrize(
+    "test", [vr.TimeTransformedMTest, vr.RescaledTest, vr.StationaryVolatilityTest]
+)
+def test_robust_limits_hold_size_in_long_samples(test):
+    model = sim.Constant() if test is vr.StationaryVolatilityTest else sim.Trend(4, 1)
+    found = rates(test, under([model]), 1000, 2000, method="asymptotic")
+    assert_within(found, 0.05, 0.05, 2000)
+
+
+def test_boswijk_table_1():
+    volatility = vr.KernelVolatility(sides=1, decay=0.95)
+    options = {"trend": "n", "lags": 0, "statistic": "t", "volatility": volatility}
+    found = rates(
+        vr.AdaptiveTest, under([LATE_RISE]), 250, 1200, method="simulation", **options
+    )
+    assert_within(found, 0.085, 0.095, 1200)
+
+
+def test_eroglu_yigit_table_1():
+    designs = [
+        sim.Design(volatility=sim.Shift(1, 3, 0.2), root=r) for r in (1, 0.93, 0.86)
+    ]
+    options = {"method": "simulation", "n_resamples": 399}
+    found = rates(vr.FractionalVarianceRatioTest, designs, 100, 600, **options)
+    for rate, paper in zip(found, [0.052, 0.284, 0.656], strict=True):
+        assert rate == pytest.approx(paper, abs=margin(paper, 600, 10_000))
+
+
+def test_variance_ratio_bootstrap_mends_moving_average_shocks():
+    test, design = vr.FractionalVarianceRatioTest, [sim.Design(ma=-0.5)]
+    assert rates(test, design, 100, 1500)[0] <= 0.10
+    assert_within(rates(test, design, 100, 1500, method="simulation"), 0.21, 0.21, 1500)
+
+
+@pytest.mark.parametrize("statistic", ["joint", "rho", "omega2"])
+def test_random_coefficient_simulation_holds_size(statistic):
+    design = sim.Design(root=0.8 if statistic == "omega2" else 1)
+    options = {"statistic": statistic, "correction": "none", "method": "simulation"}
+    assert_within(
+        rates(vr.RandomCoefficientTest, [design], 50, 500, trend="n", **options),
+        0.05,
+        0.05,
+        500,
+    )
+
+
+@slow
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_random_coefficient_default_size(trend):
+    designs = [sim.Design(innovations="t"), sim.Design(ar=0.5), sim.Design(ar=-0.5)]
+    designs += under([sim.GARCH(), EARLY_FALL, LATE_RISE])
+    found = rates(vr.RandomCoefficientTest, designs, 199, 1000, trend=trend)
+    assert_within(found, 0.0, 0.075, 1000)
+
+
+@slow
+@pytest.mark.parametrize("trend", ["c", "ct"])
+@pytest.mark.parametrize(
+    "shocks", [{}, {"innovations": "t"}, {"ar": 0.5}, {"ar": -0.5}, {"ma": -0.5}]
+)
+def test_adaptive_size(trend, shocks):
+    models = [sim.Constant(), LATE_RISE, EARLY_FALL, sim.Stochastic(10, 10, seed=5)]
+    found = rates(vr.AdaptiveTest, under(models, **shocks), 100, 2000, trend=trend)
+    assert_within(found, 0.035, 0.075 if "ma" in shocks else 0.065, 2000)
+
+
+@pytest.mark.parametrize("count", [200, pytest.param(4000, marks=slow)])
+def test_adaptive_power(count):
+    models = [sim.Constant(), LATE_RISE, EARLY_FALL, sim.Stochastic(10, 10, seed=5)]
+    found = rates(vr.AdaptiveTest, under(models, c=7), 100, count, n_resamples=499)
+    for rate, target in zip(found, [0.43, 0.37, 0.55, 0.85], strict=True):
+        assert rate >= target - margin(target, count)
+
+
+def test_union_holds_size():
+    found = rates(vr.UnionTest, under([EARLY_FALL]), 100, 700, lags=0)
+    assert_within(found, 0.035, 0.065, 700)
+
+
+def test_union_keeps_power_from_a_distant_start():
+    design = [sim.Design(root=0.9, start=6 / np.sqrt(1 - 0.81))]
+    union, alone = (
+        rates(t, design, 100, 150)[0] for t in (vr.UnionTest, vr.AdaptiveTest)
+    )
+    assert union > alone + margin(0.5, 150, 150)
