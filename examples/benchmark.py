@@ -1,0 +1,220 @@
+"""Speed and memory, as ratios measured in one run on one BLAS thread.
+
+The yardstick is the time numpy's default generator takes to draw 1,999 x T standard
+normals. The peers are needed only here: ``pip install arch urvol``.
+"""
+
+import os
+
+for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[variable] = "1"
+
+import argparse  # noqa: E402
+import signal  # noqa: E402
+import statistics  # noqa: E402
+import subprocess  # noqa: E402
+import sys  # noqa: E402
+import time  # noqa: E402
+from pathlib import Path  # noqa: E402
+
+import numpy as np  # noqa: E402
+import pandas as pd  # noqa: E402
+
+import volroot as vr  # noqa: E402
+from volroot import simulation as sim  # noqa: E402
+
+DEFAULT_TESTS = [vr.ADFTest, vr.TimeTransformedMTest, vr.AdaptiveTest]
+PREAMBLE = """
+import resource, time, numpy as np, volroot as vr
+def walk(n): return np.random.default_rng(0).standard_normal(n).cumsum()
+"""
+
+
+def seconds(call):
+    started = time.perf_counter()
+    call()
+    return time.perf_counter() - started
+
+
+def ratio(call, reference, repeats):
+    """Time two calls by turns, and return the ratio of their best times."""
+    call(), reference()
+    pairs = [(seconds(call), seconds(reference)) for _ in range(repeats)]
+    return min(a for a, _ in pairs) / min(b for _, b in pairs)
+
+
+def normals(count, length):
+    return lambda: np.random.default_rng(0).standard_normal((count, length))
+
+
+def fit(test, y, **settings):
+    return lambda: test(y, **settings).fit(rng=0, progress=False)
+
+
+def walk(length, seed=0, **shocks):
+    return sim.Design(**shocks).simulate(length, rng=seed)
+
+
+def python(code):
+    return subprocess.check_output([sys.executable, "-c", code], text=True)
+
+
+def yardsticks():
+    for length, target, repeats in [(250, 6, 7), (1000, 4, 5), (10_000, 3, 2)]:
+        reference = normals(1999, length)
+        for test in DEFAULT_TESTS:
+            name = f"{test.__name__}, T = {length:,}"
+            found = [
+                ratio(fit(test, walk(length, s)), reference, repeats) for s in range(3)
+            ]
+            yield f"{name}: yardsticks", statistics.median(found), f"at most {target}"
+    for test in DEFAULT_TESTS:
+        found = ratio(fit(test, walk(1000, ma=-0.5)), normals(1999, 1000), 3)
+        yield f"{test.__name__}, T = 1,000, MA(-0.5) shocks: yardsticks", found, ""
+    yield (
+        "Yardstick at T = 1,000: ms",
+        1e3 * min(seconds(normals(1999, 1000)) for _ in range(5)),
+        "",
+    )
+
+
+def peers():
+    from arch.unitroot import ADF
+    from urvol import wild_bootstrap_test
+
+    for length in (250, 1000):
+        y = walk(length)
+        found = ratio(
+            lambda y=y: wild_bootstrap_test(y, k=0, N=1999, seed=0),
+            fit(vr.MTest, y, lags=0),
+            3,
+        )
+        yield (
+            f"MTest, lags=0, T = {length:,}: times as fast as urvol",
+            found,
+            "at least 15",
+        )
+    for length in (250, 1000, 10_000):
+        y = walk(length)
+        found = ratio(
+            lambda y=y: ADF(y, method="aic").pvalue,
+            lambda y=y: vr.ADFTest(y, lags="aic").fit(method="asymptotic"),
+            50,
+        )
+        yield (
+            f"Asymptotic ADFTest, T = {length:,}: times as fast as arch",
+            found,
+            "at least 3",
+        )
+    y = walk(249)
+    for trend in ("c", "ct"):
+        slow, quick = (
+            fit(t, y, trend=trend) for t in (vr.RandomCoefficientTest, vr.ADFTest)
+        )
+        yield (
+            f"RandomCoefficientTest, n = 250, {trend}: ADFTest fits",
+            ratio(slow, quick, 3),
+            "at most 10",
+        )
+
+
+def studies():
+    for test in [*DEFAULT_TESTS, vr.FractionalVarianceRatioTest]:
+        settings = {"statistic": "t"} if test is vr.AdaptiveTest else {}
+        procedure = sim.Procedure(test, method="asymptotic", **settings)
+
+        def cell(procedure=procedure):
+            run = {"n_replications": 10_000, "rng": 0, "n_jobs": 1, "progress": False}
+            sim.run_study(procedure, sim.Design(), 250, **run)
+
+        found = ratio(cell, normals(10_000, 250), 3)
+        yield f"Study cell, {test.__name__}: times its normals", found, "at most 25"
+
+
+def scale():
+    for test in DEFAULT_TESTS:
+        code = f"""{PREAMBLE}
+vr.{test.__name__}(walk(300)).fit()
+y, before = walk(100_000), resource.getrusage(0).ru_maxrss
+started = time.perf_counter()
+vr.{test.__name__}(y).fit(rng=0, progress=False)
+print(time.perf_counter() - started, (resource.getrusage(0).ru_maxrss - before) / 1024)
+"""
+        elapsed, megabytes = map(float, python(code).split())
+        name = f"{test.__name__}, 100,000 points"
+        yield f"{name}: MB beyond the imports", megabytes, "under 300"
+        # T log T times the lag count grows 22.6-fold from 10,000 to 100,000.
+        growth = elapsed / seconds(fit(test, walk(10_000)))
+        yield f"{name}: time over that for 10,000", growth, "at most 22.6"
+
+
+def million():
+    y = walk(1_000_000)
+    yield (
+        "AdaptiveTest, one million points: seconds",
+        seconds(lambda: vr.AdaptiveTest(y).fit(rng=0)),
+        "works",
+    )
+
+
+def workers():
+    def timed(length, draws, n_jobs):
+        code = f"""{PREAMBLE}
+test = vr.AdaptiveTest(walk({length})); test.fit(n_resamples=99, progress=False)
+started = time.perf_counter()
+res = test.fit(n_resamples={draws}, rng=0, n_jobs={n_jobs}, progress=False)
+print(time.perf_counter() - started, hash(tuple(res.null_distribution)))
+"""
+        return python(code).split()
+
+    for name, draws, target in [
+        ("long", 49_999, "at least 1.6"),
+        ("short", 999, "about 1"),
+    ]:
+        (one, first), (two, second) = (
+            timed(10_000, draws, n_jobs) for n_jobs in (1, 2)
+        )
+        assert first == second, "the draws depend on n_jobs"
+        label = f"n_jobs=2 on a {name} job ({float(one):.1f} s): times as fast"
+        yield label, float(one) / float(two), target
+    for n_jobs in (1, 2):
+        call = f"vr.AdaptiveTest(walk(10**4)).fit(n_resamples=10**6, n_jobs={n_jobs})"
+        child = subprocess.Popen(
+            [sys.executable, "-c", PREAMBLE + call], stderr=subprocess.DEVNULL
+        )
+        time.sleep(6)
+        child.send_signal(signal.SIGINT)
+        yield (
+            f"Ctrl-C with n_jobs={n_jobs}: seconds to exit",
+            seconds(child.wait),
+            "prompt",
+        )
+
+
+def imports():
+    def load(module):
+        code = f"import time; t = time.perf_counter(); import {module}; "
+        return float(python(code + "print(time.perf_counter() - t)"))
+
+    ours, theirs = (
+        min(load(module) for _ in range(5)) for module in ("volroot", "pandas")
+    )
+    yield "import volroot: times import pandas", ours / theirs, "at most 2"
+
+
+if __name__ == "__main__":
+    parts = {
+        f.__name__: f
+        for f in (yardsticks, peers, studies, scale, million, workers, imports)
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))
+    parser.add_argument("--save", type=Path, help="CSV file for the figures")
+    options, rows = parser.parse_args(), []
+    for part in options.parts:
+        for label, value, target in parts[part]():
+            print(f"{label:66}{value:8.1f}  {target}", flush=True)
+            rows.append((label, round(value, 1), target))
+    if options.save:
+        table = pd.DataFrame(rows, columns=["measure", "result", "target"])
+        table.to_csv(options.save, index=False, lineterminator="\n")

@@ -1,0 +1,116 @@
+"""Cavaliere and Taylor (2004): Tables 1-10, and Table 11 from your own data."""
+
+from fractions import Fraction
+from functools import cache
+
+import pandas as pd
+from common import arguments, draws, published, read_series, rejection, report, seed_of
+
+import volroot as vr
+from volroot import simulation as sim
+
+VOLATILITY_TESTS = ["R", "KS", "CVM", "AD"]
+TABLE_11 = {
+    ("MTest", "raw"): [-9.686, -2.132, 0.220],
+    ("MTest", "demeaned"): [-15.559, -2.785, 0.179],
+    ("TimeTransformedMTest", "raw"): [-11.754, -2.337, 0.199],
+    ("TimeTransformedMTest", "demeaned"): [-14.299, -2.633, 0.184],
+    ("StationaryVolatilityTest", "raw"): [1.439, 1.404, 0.471, 2.544],
+}
+
+
+def design(label, c=0):
+    """Read a label such as "shift 5 0.1; ar 0.5": delta first, then the date."""
+    volatility, _, ar = label.partition("; ar ")
+    kind, *numbers = volatility.split()
+    models = {
+        "constant": sim.Constant,
+        "shift": lambda delta, at: sim.Shift(1, 1 / delta, at),
+        "double": lambda delta, at: sim.DoubleShift(1, 1 / delta, 1, at, 1 - at),
+        "trend": lambda delta: sim.Trend(1, 1 / delta),
+        "stochastic": sim.Stochastic,
+    }
+    model = models[kind](*(float(Fraction(number)) for number in numbers))
+    return sim.Design(volatility=model, ar=float(ar) if ar else (), c=c)
+
+
+@cache
+def statistics(test, trend, lags, process, length, count):
+    if test is vr.StationaryVolatilityTest:
+        lrv = vr.ARLongRunVariance("bic" if lags else 0)
+        procedure = sim.Procedure(test, trend=trend, lrv=lrv)
+    else:
+        procedure = sim.Procedure(test, trend=trend, lags=lags, detrend="ols")
+    return draws(procedure, process, length, count, options.jobs)
+
+
+@cache
+def theorem_6(label, length):
+    """With a trend, each replication simulates its own critical value."""
+    test = sim.Procedure(
+        vr.TimeTransformedMTest, trend="ct", lags=0, detrend="ols", method="simulation"
+    )
+    study = sim.run_study(
+        test,
+        design(label),
+        length,
+        n_replications=100 if options.quick else 2000,
+        all_statistics=True,
+        rng=seed_of(label, length),
+        n_jobs=options.jobs,
+    )
+    return 100 * study.set_index("statistic")[["rejection_rate", "se"]]
+
+
+def reproduce(cell):
+    count, is_power = (500 if options.quick else 10_000), 5 <= cell.table <= 8
+    name, _, trend = cell.column.partition(" ")
+    test = plain = vr.MTest
+    if name in VOLATILITY_TESTS:
+        test = plain = vr.StationaryVolatilityTest
+        trend = "ct" if cell.table == 10 else "n"
+    elif name.endswith("^H"):
+        test, name = vr.TimeTransformedMTest, name.removesuffix("^H")
+        if trend == "ct":
+            return tuple(theorem_6(cell.design, cell.T).loc[name])
+    lags = "maic" if cell.table == 9 else 0
+    found = statistics(
+        test, trend, lags, design(cell.design, 7 * is_power), cell.T, count
+    )
+    # Power is size-adjusted. Size uses the exact point of the standard test under
+    # constant variance, as the paper does.
+    if is_power and name not in VOLATILITY_TESTS:
+        null = statistics(test, trend, 0, design(cell.design), cell.T, count)
+    else:
+        null = statistics(plain, trend, 0, sim.Design(), cell.T, 5 * count)
+    return rejection(found[name], null[name], upper=name in VOLATILITY_TESTS)
+
+
+def family(column):
+    if column in VOLATILITY_TESTS:
+        return "stationary volatility"
+    return "time-transformed" if "^H" in column else "standard M"
+
+
+def unemployment(y):
+    print("\nTable 11: paper / ours. The raw series is X_t - X_0.")
+    for (name, form), paper in TABLE_11.items():
+        series, trend = (y - y.iloc[0], "n") if form == "raw" else (y, "c")
+        rows, settings = ["MZa", "MZt", "MSB"], {"lags": "maic", "detrend": "ols"}
+        if len(paper) == 4:
+            rows, settings = VOLATILITY_TESTS, {}
+        table = getattr(vr, name)(series, trend=trend, **settings).fit(rng=0).table
+        for row, figure in zip(rows, paper, strict=True):
+            ours, pvalue = table.loc[row, ["statistic", "pvalue"]]
+            print(
+                f"{name:25}{form:9}{row:4}{figure:9.3f} /{ours:9.3f}   p = {pvalue:.3f}"
+            )
+
+
+if __name__ == "__main__":
+    options = arguments(__doc__, range(1, 11), data="the male unemployment rate")
+    files = ["cavaliere_taylor", "cavaliere_taylor_trend"]
+    cells = pd.concat([published(name, options) for name in files], ignore_index=True)
+    report(cells, reproduce, family, options)
+    if options.data:
+        unemployment(read_series(options.data))

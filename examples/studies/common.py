@@ -1,0 +1,57 @@
+"""What the studies share: their designs, their arguments and their output."""
+
+import argparse
+from pathlib import Path
+
+from volroot import simulation as sim
+
+TABLES = Path(__file__).resolve().parents[2] / "docs" / "tables"
+VOLATILITY = {
+    "constant": sim.Constant(),
+    "late rise": sim.Shift(1, 5, at=0.9),
+    "early fall": sim.Shift(5, 1, at=0.1),
+    "stochastic": sim.Stochastic(nu=10, c=10, seed=5),
+}
+SHOCKS = {
+    "normal": {},
+    "t(5)": {"innovations": "t"},
+    "GARCH": {},
+    "AR(0.5)": {"ar": 0.5},
+    "AR(-0.5)": {"ar": -0.5},
+    "MA(-0.5)": {"ma": -0.5},
+    "skewed": {"innovations": "skewed", "df": 4},
+}
+
+
+def design(volatility, shocks="normal", **fields):
+    model = VOLATILITY[volatility]
+    if shocks == "GARCH":
+        model = model * sim.GARCH(0.1, 0.8)
+    return sim.Design(volatility=model, **SHOCKS[shocks], **fields)
+
+
+def arguments(description, parts=(), output=TABLES):
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument(
+        "--quick", action="store_true", help="few replications, no files"
+    )
+    parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--output", type=Path, default=output)
+    if parts:
+        parser.add_argument(
+            "--parts", nargs="+", choices=list(parts), default=list(parts)
+        )
+    return parser.parse_args()
+
+
+def rates(study):
+    """Return rejection rates in per cent, designs down and tests across."""
+    table = sim.paper_table(study)
+    return table.droplevel("T") if study["T"].nunique() == 1 else table
+
+
+def publish(table, name, options):
+    """Print a table, and save it for the manual unless the run is a quick one."""
+    print(f"\n{name}\n{table.to_string()}", flush=True)
+    if not options.quick:
+        table.to_csv(options.output / f"{name}.csv", lineterminator="\n")
