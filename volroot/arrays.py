@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,9 @@ TINY = 1e-300
 # BLAS splits longer dot products among its threads, and the rounding would then
 # depend on n_jobs. Pieces of this length also stay in cache across lags.
 SEGMENT = 10_000
+BLOCK = 16
+RUNNING_SUM = np.triu(np.ones((BLOCK, BLOCK)))
+BLOCKED_SIZE = 30_000
 
 
 def dot(a: Array, b: Array) -> Array:
@@ -28,14 +33,48 @@ def difference(x: Array) -> Array:
     return x[..., 1:] - x[..., :-1]
 
 
+def in_blocks(x: Array, before: int = 0) -> Array:
+    """Copy `x` after `before` zeros, and fill up with zeros to whole blocks."""
+    end = before + x.shape[-1]
+    padded = np.empty((*x.shape[:-1], -(-end // BLOCK) * BLOCK))
+    padded[..., :before] = padded[..., end:] = 0.0
+    padded[..., before:end] = x
+    return padded
+
+
 def cumulate(steps: Array, start: Array | float = 0.0) -> Array:
     """Return the levels ``X_0 = start, X_t = X_{t-1} + steps_t``."""
-    levels = np.empty((*steps.shape[:-1], steps.shape[-1] + 1))
-    levels[..., 0] = 0.0
-    np.cumsum(steps, axis=-1, out=levels[..., 1:])
-    if np.any(start):
-        levels += start
-    return levels
+    padded = in_blocks(steps, 1)
+    padded[..., :1] = start
+    if padded.size < BLOCKED_SIZE:
+        levels = padded.cumsum(axis=-1)
+    else:
+        # cumsum waits for each addition in turn; a product per block does not.
+        blocks = padded.reshape(*padded.shape[:-1], -1, BLOCK)
+        blocks[..., 1:, 0] += (blocks[..., :-1, :] @ RUNNING_SUM[0]).cumsum(axis=-1)
+        levels = (blocks @ RUNNING_SUM).reshape(padded.shape)
+    return levels[..., : steps.shape[-1] + 1]
+
+
+def once_if_shared(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """Apply a function of squares to one series if the whole batch has the same.
+
+    Sign draws of a random walk do, up to rounding. The result then has no batch
+    axes, and broadcasts.
+    """
+
+    def agree(rows: Array) -> bool:
+        high = rows.max(axis=0)
+        return bool(
+            np.all(high - rows.min(axis=0) <= 1e-11 * np.sqrt(high * high.mean()))
+        )
+
+    @functools.wraps(function)
+    def applied(squares: Array) -> Array:
+        shared = squares.ndim == 2 and agree(squares[:2]) and agree(squares)
+        return function(squares[0] if shared else squares)
+
+    return applied
 
 
 def pad_start(x: Array, count: int) -> Array:
@@ -47,11 +86,10 @@ def pad_start(x: Array, count: int) -> Array:
 
 def lagged(x: Array, lags: int) -> Array:
     """Return a view whose row j is ``x_{t-j}``, j = 0..lags, on the common dates."""
+    x = np.ascontiguousarray(x)
     shape = (*x.shape[:-1], lags + 1, x.shape[-1] - lags)
-    step = x.strides[-1]
-    return np.lib.stride_tricks.as_strided(
-        x[..., lags:], shape, (*x.strides[:-1], -step, step), writeable=False
-    )
+    strides = (*x.strides[:-1], -x.itemsize, x.itemsize)
+    return np.ndarray(shape, x.dtype, x, lags * x.itemsize, strides)
 
 
 def combine(coefficients: Array, rows: Array) -> Array:

@@ -40,7 +40,7 @@ def replicate(seed, stationary, ar):
     return {
         "FDR, fdr_bh": false["fdr_bh"] / max(found["fdr_bh"].sum(), 1),
         "FWER, romano_wolf": false["romano_wolf"] > 0,
-        "FWER, sqt": false["sqt"] > 0,
+        "too many, sqt": found["sqt"].sum() > stationary,
         "panel test rejects": result.panel_pvalue <= 0.05,
         "found, fdr_bh": found["fdr_bh"][:stationary].mean() if stationary else np.nan,
     }

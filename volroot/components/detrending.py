@@ -137,9 +137,9 @@ def default_cbar(terms: Terms) -> float:
 def quasi_difference(x: Array, root: float) -> Array:
     """Return ``x_t - root * x_{t-1}``, with the first value left as it is."""
     result = np.empty(x.shape)
-    result[..., 0] = 0.0
-    np.multiply(x[..., :-1], -root, out=result[..., 1:])
-    result += x
+    result[..., 0] = x[..., 0]
+    past = x[..., :-1]
+    np.subtract(x[..., 1:], past if root == 1 else root * past, out=result[..., 1:])
     return result
 
 

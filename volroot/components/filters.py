@@ -10,9 +10,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from volroot.arrays import Array
+from volroot.arrays import BLOCK, Array, in_blocks
 
-BLOCK = 16
 SINGLE_BLOCK = 128
 
 
@@ -46,10 +45,19 @@ def autocovariances(x: Array) -> Array:
     return fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[..., :length] / length
 
 
-@lru_cache(maxsize=128)
-def _decay_matrix(decay: float, size: int) -> Array:
+@lru_cache(maxsize=256)
+def _decay_matrix(decay: float, size: int, forward_only: bool = False) -> Array:
     steps = np.arange(size)
-    return decay ** np.abs(steps[:, None] - steps)
+    matrix = decay ** np.abs(steps[:, None] - steps)
+    # Products that fall below the normal range are very slow, and add nothing.
+    matrix[matrix < 1e-150] = 0.0
+    return np.triu(matrix) if forward_only else matrix
+
+
+def _decayed_sum(x: Array, decay: float) -> Array:
+    if x.shape[-1] > SINGLE_BLOCK:
+        return recurse(x, [decay])
+    return np.ascontiguousarray(x) @ _decay_matrix(decay, x.shape[-1], True)
 
 
 def exponential_sum(x: Array, decay: float) -> Array:
@@ -63,13 +71,11 @@ def exponential_sum(x: Array, decay: float) -> Array:
     if length <= SINGLE_BLOCK:
         return x @ _decay_matrix(decay, length)
     matrix = _decay_matrix(decay, BLOCK)
-    count = -(-length // BLOCK)
-    padded = np.empty((*batch, count * BLOCK))
-    padded[..., :length] = x
-    padded[..., length:] = 0.0
-    blocks = padded.reshape(-1, BLOCK)
-    edges = (blocks @ (decay * matrix[:, :: BLOCK - 1])).reshape(*batch, count, 2)
-    across = [decay**BLOCK]
-    padded[..., BLOCK::BLOCK] += recurse(edges[..., :-1, 1], across)
-    padded[..., -BLOCK - 1 :: -BLOCK] += recurse(edges[..., :0:-1, 0], across)
+    padded = in_blocks(x)
+    blocks = padded.reshape(*batch, -1, BLOCK)
+    edges = blocks @ (decay * matrix[:, :: BLOCK - 1])
+    padded[..., BLOCK::BLOCK] += _decayed_sum(edges[..., :-1, 1], decay**BLOCK)
+    padded[..., -BLOCK - 1 :: -BLOCK] += _decayed_sum(
+        edges[..., :0:-1, 0], decay**BLOCK
+    )
     return (blocks @ matrix).reshape(padded.shape)[..., :length]

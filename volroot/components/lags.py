@@ -12,7 +12,7 @@ from volroot.arrays import TINY, Array, cumulate
 from volroot.components.regression import adf_factor
 from volroot.components.residuals import null_steps
 from volroot.components.shock_filter import ShockFilter, fit_shock_filter
-from volroot.components.smoothing import pilot_volatility
+from volroot.components.smoothing import smooth_weights
 from volroot.data.terms import Terms
 from volroot.exceptions import OptionError
 from volroot.options import check_choice, check_integer
@@ -81,7 +81,7 @@ class LagRule:
             return np.full(y.shape[:-1], largest)
         if self.lags == "rmaic":
             steps = null_steps(y, terms)
-            steps /= pilot_volatility(steps)
+            steps *= smooth_weights(steps * steps)
             y = cumulate(steps)
         x = terms.residuals(y)
         return np.argmin(information_criteria(x, largest, self.lags, level), axis=-1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from volroot.arrays import TINY, Array, cumulate, dot
+from volroot.arrays import TINY, Array, cumulate, dot, once_if_shared
 from volroot.components.long_run_variance import LongRunVariance
 
 # Rounded data put shares exactly on j / T, where rounding must not decide.
@@ -18,11 +18,12 @@ def variance_profile(squares: Array) -> Array:
     return profile
 
 
+@once_if_shared
 def transformed_dates(squares: Array) -> Array:
     """Return, for j = 0..T, how many dates t >= 1 have a share of at most j / T."""
     *batch, length = squares.shape
-    shares = np.cumsum(squares, axis=-1).reshape(-1, length)
-    shares *= length * (1 - TIE_TOLERANCE) / (shares[:, -1:] + TINY)
+    sums = cumulate(squares.reshape(-1, length))[:, 1:]
+    shares = sums * (length * (1 - TIE_TOLERANCE) / (sums[:, -1:] + TINY))
     # Date t is counted from j = ceil(T * share) on: a histogram, then its sums.
     first = np.ceil(shares, out=shares).astype(np.intp)
     first += (length + 1) * np.arange(len(first))[:, None]
@@ -33,7 +34,9 @@ def transformed_dates(squares: Array) -> Array:
 
 
 def at_dates(y: Array, dates: Array) -> Array:
-    """Return each series at its own dates."""
+    """Return each series at its own dates, or at dates that all share."""
+    if dates.ndim == 1:
+        return np.take(y, dates, axis=-1)
     starts = np.arange(0, y.size, y.shape[-1]).reshape(*y.shape[:-1], 1)
     return np.take(y, dates + starts)
 

@@ -27,6 +27,7 @@ from volroot.arrays import (
 # Cross-products lose about eps / pivot in accuracy; below this pivot QR takes over.
 SMALLEST_PIVOT = 1e-7
 EXPLICIT_SIZE = 20_000
+CACHE_SIZE = 100_000
 
 
 def stack_rows(blocks: list[Array], piece: slice = slice(None)) -> Array:
@@ -74,24 +75,48 @@ def _cholesky(
     weak = lower.diagonal(0, -2, -1) ** 2 < SMALLEST_PIVOT * sizes
     if weak.any():
         redo = weak.any(axis=-1)
-        lower[redo] = _qr_factor(
-            [pick(block, redo, 2) for block in blocks],
-            None if weights is None else pick(weights, redo, 1),
-        )
+        lower[redo] = _qr_factor(*_select(blocks, weights, redo))
     return lower
 
 
-def pick(array: Array, chosen: Any, core_axes: int = 1) -> Array:
+def pick(array: Array, chosen: Array, core_axes: int = 1) -> Array:
     """Select series from a batch; an array the whole batch shares is kept."""
     shared = array.ndim == core_axes and np.ndim(chosen) > 0
     return array if shared else array[chosen]
 
 
+def _select(
+    blocks: list[Array], weights: Array | None, chosen: Array
+) -> tuple[list[Array], Array | None]:
+    picked = [pick(block, chosen, 2) for block in blocks]
+    return picked, None if weights is None else pick(weights, chosen)
+
+
+def _lower_products(rows: Array) -> Array:
+    """Return the rows' cross-products; a factor needs only the lower triangle."""
+    count = rows.shape[-2]
+    if rows.size < EXPLICIT_SIZE or count < 4:
+        return cross(rows, rows)
+    gram = np.zeros((*rows.shape[:-1], count))
+    for j in range(count):
+        gram[..., j, : j + 1] = dot(rows[..., : j + 1, :], rows[..., j : j + 1, :])
+    return gram
+
+
 def factor(blocks: list[Array], weights: Array | None = None) -> Array:
     """Return the factor of the stacked blocks, each date times its weight."""
-    gram: Any = 0.0
-    for rows in _pieces(blocks, weights):
-        gram = gram + cross(rows, rows)
+    target, count = blocks[-1], sum(block.shape[-2] for block in blocks)
+    gram = np.zeros((*target.shape[:-2], count, count))
+    # The rows are read many times, so they are stacked a cacheful at a time.
+    step = max(1, CACHE_SIZE // (count * target.shape[-1]))
+    tiles: list[Any] = [...]
+    if target.ndim == 3:
+        tiles = [slice(start, start + step) for start in range(0, len(target), step)]
+    for tile in tiles:
+        part = [block if block.ndim == 2 else block[tile] for block in blocks]
+        own = weights if weights is None or weights.ndim == 1 else weights[tile]
+        for rows in _pieces(part, own):
+            gram[tile] += _lower_products(rows)
     return _cholesky(gram, gram.diagonal(0, -2, -1), blocks, weights)
 
 
@@ -135,9 +160,10 @@ def adf_factor(x: Array, lags: int, terms: Array | None = None) -> Array:
     at_level, at_target = q + lags, q + lags + 1
     # Batch axes go last while the matrix is filled, so that the loops are long.
     gram = np.empty((at_target + 1, at_target + 1, *x.shape[:-1]))
+    batch_axes = range(x.ndim - 1)
 
     def front(values: Array) -> Array:
-        return np.ascontiguousarray(np.moveaxis(values, -1, 0))
+        return values.transpose(-1, *batch_axes).copy()
 
     gram[at_target, at_target] = dot(target, target)[..., 0]
     gram[at_target, at_level] = dot(target, level)[..., 0]
@@ -157,7 +183,7 @@ def adf_factor(x: Array, lags: int, terms: Array | None = None) -> Array:
             np.add(earlier, moved, out=gram[q + j : at_level, q + j])
         moves = by_lag + head * x[..., lags] - tail * x[..., -1]
         gram[at_level, q:at_level] = gram[at_target, at_level] + moves.cumsum(axis=0)
-    lower_half = np.moveaxis(gram, (0, 1), (-2, -1))
+    lower_half = gram.transpose(*(axis + 2 for axis in batch_axes), 0, 1)
     if q:
         products = [cross(block, blocks[0]) for block in blocks]
         lower_half[..., :q] = stack_rows(products)

@@ -15,7 +15,7 @@ from volroot.components.regression import factor
 MA_ROOTS = np.linspace(-0.8, 0.8, 33)
 # Deviance by which the MA(1) must win. Mistaking an AR for it costs power, and
 # the reverse costs size; this margin balances the two.
-MA_MARGIN = 1.0
+MA_MARGIN = 2.0
 NEGLIGIBLE = 1e-3
 
 

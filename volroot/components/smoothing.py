@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from volroot.arrays import TINY, Array
+from volroot.arrays import TINY, Array, dot, once_if_shared
 from volroot.components.filters import convolve, exponential_sum
 
 # Each kernel is a function of distance / window, and about zero from 1 on.
@@ -56,7 +56,8 @@ def _held_out_average(squares: Array, kernel: str, window: int, sides: int) -> A
     sums = _kernel_sum(squares, kernel, window, sides)
     total = _total_weight(squares.shape[-1], kernel, window, sides)
     if sides == 2:
-        return (sums - squares) / (total - 1)
+        sums -= squares
+        return sums * (1 / (total - 1))
     return sums[..., 1:] / total[1:]
 
 
@@ -72,19 +73,21 @@ def best_window(squares: Array, kernel: str, sides: int, criterion: str) -> Arra
     for window in grid:
         fitted = _held_out_average(squares, kernel, int(window), sides)
         if criterion == "likelihood":
-            np.maximum(fitted, floor, out=fitted)
-            losses.append((np.log(fitted) + targets / fitted).sum(axis=-1))
+            precision = np.reciprocal(np.maximum(fitted, floor, out=fitted), out=fitted)
+            losses.append(dot(targets, precision) - np.log(precision).sum(axis=-1))
         else:
             losses.append(((targets - fitted) ** 2).sum(axis=-1))
     return grid[np.argmin(losses, axis=0)]
 
 
-def pilot_volatility(residuals: Array) -> Array:
-    """Return a quick, smooth volatility: enough to choose lags or weight an AR fit."""
-    window = max(residuals.shape[-1] // 4, SMALLEST_WINDOW)
-    variance = kernel_average(residuals * residuals, "exponential", window, 2)
-    variance += TINY
-    return np.sqrt(variance, out=variance)
+@once_if_shared
+def smooth_weights(squares: Array) -> Array:
+    """Return one over a quick, smooth volatility: enough to choose lags by."""
+    window = max(squares.shape[-1] // 4, SMALLEST_WINDOW)
+    sums = _kernel_sum(squares, "exponential", window, 2)
+    sums += 1e-200
+    weights = _total_weight(squares.shape[-1], "exponential", window, 2) / sums
+    return np.sqrt(weights, out=weights)
 
 
 def fill_flat_stretches(squares: Array) -> Array:
@@ -110,4 +113,5 @@ def fill_flat_stretches(squares: Array) -> Array:
 
 def pilot_weights(residuals: Array) -> Array:
     """Return first-round weights, which a flat stretch cannot dominate."""
-    return 1 / pilot_volatility(np.sqrt(fill_flat_stretches(residuals**2)))
+    squares = fill_flat_stretches(residuals**2)
+    return np.broadcast_to(smooth_weights(squares), squares.shape)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import sys
 import time
 import warnings
@@ -20,9 +19,12 @@ Progress = bool | Literal["auto"]
 
 # Chunk sizes decide which random numbers a draw gets, so changing this changes
 # every seeded result.
-CHUNK_ELEMENTS = 2**18
+CHUNK_ELEMENTS = 2**19
+BUFFER_ELEMENTS = 512
 # Starting workers takes a second or two; shorter jobs are quicker without.
 PARALLEL_AFTER_SECONDS = 3.0
+# The first chunk may spend this long on imports, which says nothing of the rest.
+IMPORT_SECONDS = 1.0
 PROGRESS_AFTER_SECONDS = 2.0
 
 
@@ -66,7 +68,12 @@ def _run_chunk(job: Job, seed: int, rows: range) -> Any:
     np.empty(4_000_000)
     key = (*job.stream, rows.start // job.chunk)
     generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
-    return job.task(generator, rows)
+    # numpy copies rows shorter than its buffer before it works on them.
+    buffer = np.setbufsize(BUFFER_ELEMENTS)
+    try:
+        return job.task(generator, rows)
+    finally:
+        np.setbufsize(buffer)
 
 
 def _backend_is_chosen() -> bool:
@@ -138,16 +145,14 @@ class Runner:
     def _outputs(self, chunks: list[tuple[Job, range]]) -> Generator[Any, None, None]:
         """Work alone, and hand over to joblib once the rest looks long."""
         hand_over = not self.nested and _backend_is_chosen()
-        done, quickest = 0, math.inf
+        done = 0
         while done < len(chunks) and not hand_over:
             started = time.perf_counter()
             yield _run_chunk(chunks[done][0], self.seed, chunks[done][1])
+            spent = time.perf_counter() - started - (0 if done else IMPORT_SECONDS)
             done += 1
-            spent = time.perf_counter() - started
-            # The first chunk also pays for imports, so it is no guide alone.
-            quickest = spent if done > 2 else min(quickest, spent)
-            rest = quickest * (len(chunks) - done)
-            hand_over = self.n_jobs != 1 and done > 1 and rest > PARALLEL_AFTER_SECONDS
+            rest = spent * (len(chunks) - done)
+            hand_over = self.n_jobs != 1 and rest > PARALLEL_AFTER_SECONDS
         if done < len(chunks):
             yield from self._parallel(chunks[done:])
 

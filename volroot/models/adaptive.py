@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from volroot.arrays import Array, dot
+from volroot.arrays import Array, dot, residualise
 from volroot.components.detrending import (
     default_cbar,
     gls_coefficients,
@@ -127,17 +127,14 @@ class AdaptiveTest(WeightedTest):
         if cbar is not None:
             self.cbar = check_number("cbar", cbar, 0, len(self.sample))
 
-    def _detrend(self, y: Array, root: float, weights: Array) -> Array:
-        if not len(self.terms):
-            return y
-        return self.terms.remove(
-            y, gls_coefficients(y, self.terms.basis, root, weights)
-        )
-
     def _loss(self, x: Array, root: float, ar: Array, weights: Array) -> Array:
         shocks = quasi_difference(x, root)
-        if not len(self.terms):
-            shocks[..., 0] = 0.0  # With nothing to fit to it, X_0 is a given.
+        # X_0 is a given if there are no terms, and under a unit root a constant
+        # fits it exactly.
+        if not len(self.terms) or (root == 1 and self.terms.kind == "c"):
+            shocks[..., 0] = 0.0
+        elif root == 1:
+            shocks = residualise(shocks, quasi_difference(self.terms.basis, 1), weights)
         shocks = ar_filter(shocks, ar)
         shocks *= weights
         return self.score.loss(shocks)
@@ -159,15 +156,18 @@ class AdaptiveTest(WeightedTest):
                 for row in (target, level)
             )
             score = dot(regressor, self.score.psi(shocks))
-        ratio = self._loss(x, 1 - self.cbar / length, ar, weights) / self._loss(
-            self._detrend(x, 1.0, weights), 1.0, ar, weights
-        )
+        ratio = self._loss(x, 1 - self.cbar / length, ar, weights)
+        ratio = ratio / self._loss(x, 1.0, ar, weights)
         information = self.score.information * (spread / length) ** 2
         return ratio, score / length, information, np.abs(1 - ar.sum(axis=-1))
 
     def evaluate_given(self, y: Array, sigma: Array) -> Evaluation:
         lags, weights = self.rule.choose(y, self.terms), 1 / with_first(sigma)
-        x = self._detrend(y, 1 - self.cbar / (y.shape[-1] - 1), weights)
+        x, root = y, 1 - self.cbar / (y.shape[-1] - 1)
+        if len(self.terms):
+            x = self.terms.remove(
+                y, gls_coefficients(y, self.terms.basis, root, weights)
+            )
         ratio, score, information, damping = by_lag(lags, self._at_lag, x, weights)
         statistics = {
             "point_optimal": ratio,

@@ -133,6 +133,10 @@ class BatchTest:
     def headline(self) -> str:
         return self.test.statistic
 
+    @property
+    def is_batched(self) -> bool:
+        return self.plan.method == "asymptotic"
+
     def __call__(self, y: Array, seeds: Array, decide: bool) -> Outcome:
         """Test each row; without `decide`, only the statistics are wanted."""
         draws = (decide or self.test.pools_draws) and self.plan.method != "asymptotic"
@@ -172,6 +176,7 @@ class FunctionTest:
     function: Callable[[Array], float]
     alpha: float
     headline = "pvalue"
+    is_batched = False
 
     @property
     def tails(self) -> dict[str, Tail]:

@@ -21,9 +21,8 @@ from volroot.options import check_integer, check_number
 from volroot.simulation.design import Design
 from volroot.simulation.procedure import Outcome, Procedure, prepare
 
-# Small enough for a progress bar and for two cores when each replication
-# bootstraps, large enough for the batch statistics to pay.
-REPLICATIONS_PER_CHUNK = 250
+# Chunks are smaller when a replication is slow, for the progress bar and the cores.
+BATCH_CHUNK, SLOW_CHUNK = 1000, 250
 
 
 def run_study(
@@ -106,11 +105,12 @@ def run_study(
     runs = {(t, design.under_null(), n): False for t, _, design, n in cells}
     runs |= {(test, design, length): True for test, _, design, length in cells}
     families = list(dict.fromkeys(design.under_null() for design in designs.values()))
+    batched = all(procedure.is_batched for procedure in runnable.values())
     jobs = [
         Job(
             partial(_replicate, runnable[test, length], design, length, decide),
             n_replications,
-            min(REPLICATIONS_PER_CHUNK, chunk_size(length)),
+            min(BATCH_CHUNK if batched else SLOW_CHUNK, chunk_size(length)),
             (families.index(design.under_null()), length),
         )
         for (test, design, length), decide in runs.items()
