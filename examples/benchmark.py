@@ -1,7 +1,8 @@
 """Speed and memory, as ratios measured in one run on one BLAS thread.
 
 The yardstick is the time numpy's default generator takes to draw 1,999 x T standard
-normals. The peers are needed only here: ``pip install arch urvol``.
+normals. The peers are needed only here: ``pip install arch urvol``. Peak memory is
+read from Linux's /proc.
 """
 
 import os
@@ -25,8 +26,9 @@ from volroot import simulation as sim  # noqa: E402
 
 DEFAULT_TESTS = [vr.ADFTest, vr.TimeTransformedMTest, vr.AdaptiveTest]
 PREAMBLE = """
-import resource, time, numpy as np, volroot as vr
+import time, numpy as np, volroot as vr
 def walk(n): return np.random.default_rng(0).standard_normal(n).cumsum()
+def peak(): return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """
 
 
@@ -134,11 +136,10 @@ def studies():
 def scale():
     for test in DEFAULT_TESTS:
         code = f"""{PREAMBLE}
-vr.{test.__name__}(walk(300)).fit()
-y, before = walk(100_000), resource.getrusage(0).ru_maxrss
+y, before = walk(100_000), peak()
 started = time.perf_counter()
 vr.{test.__name__}(y).fit(rng=0, progress=False)
-print(time.perf_counter() - started, (resource.getrusage(0).ru_maxrss - before) / 1024)
+print(time.perf_counter() - started, (peak() - before) / 1024)
 """
         elapsed, megabytes = map(float, python(code).split())
         name = f"{test.__name__}, 100,000 points"
@@ -168,7 +169,7 @@ print(time.perf_counter() - started, hash(tuple(res.null_distribution)))
         return python(code).split()
 
     for name, draws, target in [
-        ("long", 49_999, "at least 1.6"),
+        ("long", 99_999, "at least 1.6"),
         ("short", 999, "about 1"),
     ]:
         (one, first), (two, second) = (

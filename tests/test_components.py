@@ -138,7 +138,7 @@ def test_variance_profile_inverse_and_transformation(residuals):
 
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize("sides", [1, 2])
-@pytest.mark.parametrize("n", [100, 301])
+@pytest.mark.parametrize("n", [100, 301, 2500])
 def test_kernel_volatility(kernel, sides, n):
     y = rough_walk(n)
     average = literal.one_sided if sides == 1 else literal.two_sided

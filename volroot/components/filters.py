@@ -55,9 +55,15 @@ def _decay_matrix(decay: float, size: int, forward_only: bool = False) -> Array:
 
 
 def _decayed_sum(x: Array, decay: float) -> Array:
-    if x.shape[-1] > SINGLE_BLOCK:
-        return recurse(x, [decay])
-    return np.ascontiguousarray(x) @ _decay_matrix(decay, x.shape[-1], True)
+    """Return ``sum_{s <= t} decay ** (t - s) * x_s``, block by block if long."""
+    *batch, length = x.shape
+    if length <= SINGLE_BLOCK:
+        return np.ascontiguousarray(x) @ _decay_matrix(decay, length, True)
+    matrix = _decay_matrix(decay, BLOCK, True)
+    blocks = in_blocks(x).reshape(*batch, -1, BLOCK)
+    ends = blocks[..., :-1, :] @ (decay * matrix[:, -1])
+    blocks[..., 1:, 0] += _decayed_sum(ends, decay**BLOCK)
+    return (blocks @ matrix).reshape(*batch, -1)[..., :length]
 
 
 def exponential_sum(x: Array, decay: float) -> Array:

@@ -22,7 +22,7 @@ Progress = bool | Literal["auto"]
 CHUNK_ELEMENTS = 2**19
 BUFFER_ELEMENTS = 512
 # Starting workers takes a second or two; shorter jobs are quicker without.
-PARALLEL_AFTER_SECONDS = 3.0
+PARALLEL_AFTER_SECONDS = 4.0
 # The first chunk may spend this long on imports, which says nothing of the rest.
 IMPORT_SECONDS = 1.0
 PROGRESS_AFTER_SECONDS = 2.0
