@@ -172,6 +172,11 @@ def test_adaptive_power(count):
         assert rate >= target - margin(target, count)
 
 
+@pytest.mark.parametrize("test", [vr.AdaptiveTest, vr.MTest])
+def test_sieve_does_not_copy_the_differences_of_a_stationary_series(test):
+    assert rates(test, [sim.Design(root=0, start=1)], 250, 100, lags="bic")[0] > 0.95
+
+
 def test_union_holds_size():
     found = rates(vr.UnionTest, under([EARLY_FALL]), 100, 700, lags=0)
     assert_within(found, 0.035, 0.065, 700)

@@ -147,6 +147,11 @@ def test_nelson_plosser_in_one_call():
     assert table["pvalue"].idxmin() == "unemploy"
 
 
+def test_growth_of_real_gnp_is_found_stationary():
+    frame = shared("nelson_plosser_extended_1860_1988.csv")[["realgnp", "gnpperca"]]
+    assert vr.integration_order(frame, rng=0).order.tolist() == [1, 1]
+
+
 @pytest.mark.slow
 def test_fred_md_in_one_call():
     options = {"skiprows": [1], "parse_dates": True, "date_format": "%m/%d/%Y"}
@@ -230,3 +235,12 @@ def test_newest_first_panel_keeps_exog_and_draws_with_their_dates():
     with pytest.warns(vr.VolrootWarning, match="sorted"):
         test = vr.MultipleTest(panel[::-1], exog=step[::-1])
     pd.testing.assert_frame_equal(test.fit(n_resamples=199, rng=0).table, expected)
+
+
+def test_dates_left_in_a_column_warn_if_out_of_order():
+    frame = mixed_panel()[::-1].reset_index(names="Date")
+    with pytest.warns(vr.VolrootWarning, match="time='Date'"):
+        vr.MultipleTest(frame)
+    with pytest.warns(vr.VolrootWarning, match="sorted") as caught:
+        assert vr.MultipleTest(frame, time="Date").dates.is_monotonic_increasing
+    assert [warning.filename for warning in caught] == [__file__]

@@ -21,10 +21,17 @@ NEGLIGIBLE = 1e-3
 
 @dataclass(frozen=True)
 class ShockFilter:
-    """AR coefficients (..., K), zero beyond each order, and which follow an MA(1)."""
+    """AR coefficients (..., K), zero beyond each order, whether an MA(1)'s, and BIC."""
 
     ar: Array
     moving_average: Array
+    bic: Array | float = 0.0
+
+
+def nested_bic(target_row: Array, length: int) -> Array:
+    """Return BIC with 0, 1, ... regressors, from the last row of their factor."""
+    ssr = np.cumsum(target_row[..., ::-1] ** 2, axis=-1)[..., ::-1]
+    return length * np.log(ssr + TINY) + math.log(length) * np.arange(ssr.shape[-1])
 
 
 def fit_shock_filter(
@@ -42,8 +49,7 @@ def fit_shock_filter(
     windows = lagged(pad_start(steps, largest), largest)
     lower = factor([windows[..., 1:, :], windows[..., :1, :]], weights)
     orders, penalty = np.arange(largest + 1), math.log(length)
-    ssr = np.cumsum(lower[..., -1, ::-1] ** 2, axis=-1)[..., ::-1]
-    bic = length * np.log(ssr + TINY) + penalty * orders
+    bic = nested_bic(lower[..., -1, :], length)
     order = np.argmin(bic, axis=-1)[..., None] if choose else largest
     # With the later entries zeroed, the triangular system gives the shorter fit.
     explained = lower[..., -1, :-1] * (orders[1:] <= order)
@@ -59,4 +65,6 @@ def fit_shock_filter(
     wins = ma_bic + MA_MARGIN < bic.min(axis=-1)
     ar = np.where(wins[..., None], -powers[np.argmin(ma_ssr, axis=-1), :-1], ar)
     used = np.flatnonzero(ar.reshape(-1, largest).any(axis=0))
-    return ShockFilter(ar[..., : used.max(initial=-1) + 1], wins)
+    return ShockFilter(
+        ar[..., : used.max(initial=-1) + 1], wins, np.minimum(ma_bic, bic.min(axis=-1))
+    )

@@ -11,7 +11,7 @@ import pandas as pd
 from volroot import drawing
 from volroot.arrays import Array
 from volroot.components.known_volatility import with_first
-from volroot.components.long_run_variance import ARLongRunVariance
+from volroot.components.long_run_variance import KernelLongRunVariance
 from volroot.components.profile import (
     profile_standard_error,
     transformed_dates,
@@ -99,7 +99,7 @@ def draw_shocks(axes: Axes, shocks: pd.Series, sigma: pd.Series, title: str) -> 
 def draw_profile(axes: Axes, profile: pd.Series, residuals: Array) -> None:
     dates = drawing.dates(profile.index)
     diagonal = np.linspace(0, 1, len(profile))
-    error = profile_standard_error(residuals**2, ARLongRunVariance("bic"))
+    error = profile_standard_error(residuals**2, KernelLongRunVariance())
     low, high = (
         np.clip(diagonal + sign * KOLMOGOROV_5_PERCENT * error, 0, 1)
         for sign in (-1, 1)

@@ -13,6 +13,7 @@ from volroot.arrays import Array
 from volroot.exceptions import DataError, warn
 
 YEAR_FIRST = re.compile(r"\d{4}([-/.]\d{1,2}([-/.]\d{1,2}([T ].*)?)?|\d{4})?")
+ISO_DATE = re.compile(r"\d{4}-\d\d")
 YEAR_PERIOD = re.compile(r"(\d{4})[-: ]?([QM])(\d{1,2})", re.IGNORECASE)
 YEAR_LAST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d{2})( .*)?")
 MONTH_NAME = re.compile(
@@ -143,8 +144,27 @@ def in_time_order(frame: pd.DataFrame) -> pd.DataFrame:
     return frame if order is None else frame.iloc[order]
 
 
+def _warn_of_date_columns(frame: pd.DataFrame) -> None:
+    """Catch a newest-first file whose dates were left in a column."""
+    for name, column in frame.items():
+        if len(column) == 0 or column.dtype.kind in "iufbc":
+            continue
+        first = column.iloc[0]
+        if isinstance(first, (dt.date, pd.Period)) or ISO_DATE.match(str(first)):
+            if not column.dropna().astype(str).is_monotonic_increasing:
+                warn(
+                    f"Column {name!r} holds dates that do not increase, and the rows "
+                    f"are taken in the order given. Pass time={name!r} to sort them."
+                )
+            return
+
+
 def index_by(frame: pd.DataFrame, time: Any) -> pd.DataFrame:
-    """Index a frame by its column `time`, which is kept as a column too."""
+    """Index a frame by its column `time`, if one is named; the column is kept."""
+    if time is None:
+        if isinstance(frame.index, pd.RangeIndex):
+            _warn_of_date_columns(frame)
+        return frame
     if time not in frame.columns:
         raise DataError(
             f"time={time!r} is not a column. The columns are "

@@ -138,8 +138,7 @@ def _select_rows(data: Any, time: Any, subset: Any) -> tuple[pd.DataFrame, pd.In
     try:
         if subset is not None and not isinstance(subset, slice):
             frame = frame.loc[subset]
-        if time is not None:
-            frame = index_by(frame, time)
+        frame = index_by(frame, time)
         given, frame = frame.index, in_time_order(frame)
         frame = frame.loc[subset] if isinstance(subset, slice) else frame
         return frame, given[given.isin(frame.index)]

@@ -25,8 +25,7 @@ def read_panel(data: Any, time: Any = None) -> pd.DataFrame:
         frame = pd.DataFrame(data, copy=True)
     except ValueError as error:
         raise DataError(f"frame cannot be read as a table: {error}") from None
-    if time is not None:
-        frame = index_by(frame, time).drop(columns=time)
+    frame = index_by(frame, time).drop(columns=[] if time is None else [time])
     if frame.shape[1] == 0:
         raise DataError("frame has no columns to test.")
     if not frame.columns.is_unique:

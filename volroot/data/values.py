@@ -21,7 +21,8 @@ READ_CSV_HINTS = [
     (r"[+-]?[1-9]\d{0,2},\d{3}", "thousands=',' or decimal=',', whichever it means"),
     (r"[+-]?\d{1,3}(,\d{3})+(\.\d*)?", "thousands=','"),
     (r"[+-]?\d{1,3}(\.\d{3})+(,\d*)?", "thousands='.', decimal=','"),
-    (r"[+-]?\d*,\d+", "decimal=','"),
+    (r"[+-]?\d*,\d+", "decimal=',', and na_values= for any code such as '.'"),
+    (r"\d+[-/]\d+[-/]\d+.*", "index_col=, as these look like dates"),
 ]
 
 

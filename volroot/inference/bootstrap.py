@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volroot.arrays import Array, cumulate, pad_start
+from volroot.arrays import Array, cumulate, difference, lagged, pad_start
 from volroot.components.filters import recurse
 from volroot.components.lags import LagRule
 from volroot.components.regression import (
@@ -16,14 +16,19 @@ from volroot.components.regression import (
     ar_filter,
     coefficients,
     factor,
+    regression_residuals,
 )
 from volroot.components.residuals import null_steps
+from volroot.components.shock_filter import nested_bic
 from volroot.components.smoothing import pilot_weights
 from volroot.data.terms import Terms
 
 SCHEMES = ("sieve", "autoregressive", "block", "dependent")
 MULTIPLIERS = ("rademacher", "gaussian", "mammen")
 LARGEST_ROOT = 0.99
+# What the level costs in BIC, in parameters. It fits a unit root sample better
+# than an ordinary regressor would, and better still beside a trend.
+REVERSION_COST = 3.0
 
 
 def default_block_size(length: int) -> int:
@@ -113,6 +118,10 @@ def fit_sieve(y: Array, terms: Terms, rule: LagRule, sigma: Array | None) -> Nul
     steps = null_steps(y, terms, weights)
     chosen = rule.shock_filter(steps, weights, terms)
     ar, order = chosen.ar, len(chosen.ar)
+    if order and isinstance(rule.lags, str):
+        reverting = _reverting_model(y, terms, rule, weights, float(chosen.bic))
+        if reverting is not None:
+            return NullModel(*reverting, start)
     if order and not chosen.moving_average:
         # Without the level in the regression, a sample that happens to revert
         # passes that on to its own draws, and the test rejects too rarely.
@@ -120,6 +129,30 @@ def fit_sieve(y: Array, terms: Terms, rule: LagRule, sigma: Array | None) -> Nul
         ar = coefficients(factor(blocks, weights[order:]))[len(terms) : -1]
         ar = stationary(ar)
     return NullModel(ar_filter(steps, ar), ar, start)
+
+
+def _reverting_model(
+    y: Array, terms: Terms, rule: LagRule, weights: Array, bic_to_beat: float
+) -> tuple[Array, Array] | None:
+    """Return shocks and AR coefficients if a stationary model fits clearly better.
+
+    The differences of a stationary series look like a moving average that almost
+    cancels the unit root. Draws that copied it would look stationary too, and the
+    plainest rejections would be lost.
+    """
+    largest, length = rule.largest(len(y), len(terms)), len(y) - 1
+    windows = lagged(pad_start(difference(y), largest), largest)
+    always, target = [terms.basis[:, 1:], y[None, :-1]], windows[:1]
+    lower = factor([*always, windows[1:], target], weights)
+    bic = nested_bic(lower[-1, len(terms) + 1 :], length)
+    cost = REVERSION_COST + 0.5 * terms.trending
+    if bic.min() + cost * math.log(length) >= bic_to_beat:
+        return None
+    order = int(np.argmin(bic))
+    blocks = [*always, windows[1 : order + 1], target]
+    lower = factor(blocks, weights)
+    ar = coefficients(lower)[len(terms) + 1 :]
+    return regression_residuals(blocks, lower), stationary(ar)
 
 
 def fitted_root(u: Array, lags: int) -> float:

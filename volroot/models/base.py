@@ -16,7 +16,7 @@ from volroot.components.lags import LagRule
 from volroot.components.volatility import VarianceProfile, VolatilityFilter
 from volroot.data.sample import Missing, read_sample
 from volroot.data.terms import Trend
-from volroot.exceptions import DataError, OptionError, warn
+from volroot.exceptions import DataError, OptionError, each_warning_once, warn
 from volroot.inference.bootstrap import NullModel, fit_sieve, starting_value
 from volroot.inference.distributions import DrawnNull, Null, Tail
 from volroot.inference.plan import Plan
@@ -157,15 +157,12 @@ class UnitRootTest(ABC):
 
         if {"trend", "exog"} & options.keys():
             raise OptionError("With a formula, trend and exog go right of the '~'.")
-        endog, trend, exog = read_formula(
-            formula,
-            data,
-            time=time,
-            subset=subset,
-            missing=options.get("missing", "trim"),
-            caller=EvalEnvironment.capture(1),
-        )
-        return cls(endog, trend=trend, exog=exog, **options)
+        caller, missing = EvalEnvironment.capture(1), options.get("missing", "trim")
+        with each_warning_once():
+            endog, trend, exog = read_formula(
+                formula, data, time=time, subset=subset, missing=missing, caller=caller
+            )
+            return cls(endog, trend=trend, exog=exog, **options)
 
     @classmethod
     def template(cls: type[Test], nobs: int, **options: Any) -> Test:

@@ -41,21 +41,29 @@ def draw_series_panels(axes: list[Axes], results: UnitRootResults) -> None:
     draw_profile(axes[2], path.variance_profile, path._residuals)
 
 
-def _density(null: Null) -> tuple[Array, Array]:
-    """Return bin heights and edges that leave out the far tails."""
-    if isinstance(null, DrawnNull):
-        draws = null.draws[np.isfinite(null.draws)]
-        low, high = np.quantile(draws, [0.005, 0.98 if null.tail == "lower" else 0.995])
-        counts, edges = np.histogram(draws, 40, (low, high))
-        return counts / len(draws) / np.diff(edges), edges
-    levels = [NORMAL.cdf(score) for score in np.linspace(-2.6, 2.6, 27)]
-    edges = np.sort([null.critical_value(level) for level in levels])
-    return np.diff(levels) / np.diff(edges), edges
+def _bins(null: Null) -> tuple[Array, Array]:
+    """Return bin edges that leave out the far tails, and each bin's probability."""
+    if not isinstance(null, DrawnNull):
+        levels = [NORMAL.cdf(score) for score in np.linspace(-2.6, 2.6, 27)]
+        return np.sort([null.critical_value(p) for p in levels]), np.diff(levels)
+    draws = null.draws[np.isfinite(null.draws)]
+    low, high = np.quantile(draws, [0.002, 0.98 if null.tail == "lower" else 0.998])
+    spacing = np.geomspace if _spans_decades(low, high) else np.linspace
+    edges = spacing(low, max(high, low + 1e-6), 41)
+    return edges, np.histogram(draws, edges)[0] / len(draws)
+
+
+def _spans_decades(low: float, high: float) -> bool:
+    """Whether a ratio near one has a tail that would hide it on a linear axis."""
+    return low > 0.5 and high > 10 * low
 
 
 def _draw_null(axes: Axes, results: UnitRootResults) -> None:
-    heights, edges = _density(results._null)
-    axes.stairs(heights, edges, fill=True, color=drawing.PALE)
+    edges, shares = _bins(results._null)
+    logarithmic = _spans_decades(edges[0], edges[-1]) and results.statistic > 0
+    widths = np.diff(np.log(edges) if logarithmic else edges)
+    axes.stairs(shares / widths, edges, fill=True, color=drawing.PALE)
+    axes.set_xscale("log" if logarithmic else "linear")
     point = results.critical_values["5%"]
     axes.axvline(point, color="0.4", ls="--", lw=0.8, label="5% critical value")
     label = f"{results.statistic_name} ({results._pvalue_phrase})"

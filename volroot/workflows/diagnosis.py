@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,11 +10,10 @@ import pandas as pd
 
 from volroot import drawing
 from volroot.components.lags import Lags
-from volroot.components.smoothing import fill_flat_stretches
 from volroot.data.dates import format_label
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
-from volroot.exceptions import VolrootWarning
+from volroot.exceptions import each_warning_once
 from volroot.inference.runner import Progress, read_seed
 from volroot.models.adaptive import AdaptiveTest
 from volroot.models.adf import ADFTest
@@ -213,8 +211,8 @@ class _ConventionalADF(ADFTest):
 
 def _likeliest_shift(steps: Any) -> tuple[int, float]:
     """Return the steps before the best break in variance, and its size."""
-    squares = fill_flat_stretches(steps**2)
-    squares = squares + 1e-12 * squares.mean()
+    # The floor keeps a short run of zeros from passing for the largest shift.
+    squares = steps**2 + 1e-4 * np.mean(steps**2)
     edge = max(3, round(TRIMMING * len(squares)))
     counts = np.arange(edge, len(squares) - edge + 1)
     before = np.cumsum(squares)[counts - 1] / counts
@@ -224,6 +222,7 @@ def _likeliest_shift(steps: Any) -> tuple[int, float]:
 
 
 @explain_keywords
+@each_warning_once()
 def diagnose(
     endog: Any,
     *,
@@ -282,16 +281,13 @@ def diagnose(
     draws: dict[str, Any] = {"n_resamples": n_resamples, "rng": seed}
     draws |= {"n_jobs": n_jobs, "progress": progress}
     volatility = StationaryVolatilityTest(endog, **data).fit()
-    with warnings.catch_warnings():
-        # Whatever the input deserves a warning for, it has had one by now.
-        warnings.simplefilter("ignore", VolrootWarning)
-        robust = {
-            label: test(endog, lags=lags, max_lags=max_lags, **data)
-            for label, test in ROBUST.values()
-        }
-        usual = "aic" if lags == "rmaic" else lags
-        kind = ADFTest if volatility._sample.terms.kind else _ConventionalADF
-        conventional = kind(endog, lags=usual, max_lags=max_lags, **data)
+    robust = {
+        label: test(endog, lags=lags, max_lags=max_lags, **data)
+        for label, test in ROBUST.values()
+    }
+    usual = "aic" if lags == "rmaic" else lags
+    kind = ADFTest if volatility._sample.terms.kind else _ConventionalADF
+    conventional = kind(endog, lags=usual, max_lags=max_lags, **data)
     method = "asymptotic" if kind is ADFTest else "simulation"
     results = {CONVENTIONAL: conventional.fit(method=method, **draws)}
     results |= {label: test.fit(**draws) for label, test in robust.items()}

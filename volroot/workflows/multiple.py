@@ -12,7 +12,13 @@ import numpy as np
 from volroot.arrays import Array
 from volroot.data.dates import in_time_order
 from volroot.data.panel import read_panel
-from volroot.exceptions import DataError, OptionError, VolrootError, warn
+from volroot.exceptions import (
+    DataError,
+    OptionError,
+    VolrootError,
+    each_warning_once,
+    warn,
+)
 from volroot.inference import multiplicity
 from volroot.inference.distributions import orientation
 from volroot.inference.plan import Plan
@@ -74,6 +80,7 @@ class MultipleTest:
     ['statistic', 'pvalue', 'adjusted_pvalue', 'reject', 'lags', 'nobs', 'error']
     """
 
+    @each_warning_once()
     def __init__(
         self,
         frame: Any,
