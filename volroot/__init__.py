@@ -5,9 +5,9 @@ from volroot.components.detrending import (
     Detrender,
     DetrendResults,
     GLSDetrender,
-    IteratedDetrender,
     OLSDetrender,
 )
+from volroot.components.iterated import IteratedDetrender
 from volroot.components.long_run_variance import (
     ARLongRunVariance,
     KernelLongRunVariance,
@@ -40,13 +40,15 @@ from volroot.models.stochastic_unit_root import StochasticUnitRootTest
 from volroot.models.time_transformed import TimeTransformedMTest
 from volroot.models.union import UnionTest
 from volroot.results.comparison import Comparison, compare
+from volroot.results.diagnosis import Diagnosis
+from volroot.results.integration import IntegrationOrder
 from volroot.results.multiple import MultipleResults
 from volroot.results.random_coefficient import RandomCoefficientResults
 from volroot.results.results import UnitRootResults
 from volroot.results.union import UnionResults
 from volroot.simulation import plot_envelope, power_envelope
-from volroot.workflows.diagnosis import Diagnosis, diagnose
-from volroot.workflows.integration import IntegrationOrder, integration_order
+from volroot.workflows.diagnosis import diagnose
+from volroot.workflows.integration import integration_order
 from volroot.workflows.multiple import MultipleTest
 
 __version__ = "0.1.0"

@@ -1,4 +1,4 @@
-"""Removing deterministic terms: OLS, GLS, and Distaso's iteration."""
+"""Removing deterministic terms: the base class, OLS and GLS."""
 
 from __future__ import annotations
 
@@ -10,13 +10,11 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from volroot.arrays import TINY, Array, cross, difference, dot, project, solve_normal
+from volroot.arrays import Array, cross, dot, project, solve_normal
 from volroot.components.known_volatility import read_volatility, with_first
-from volroot.components.regression import stack_rows
 from volroot.data.sample import Missing, Sample, read_sample
 from volroot.data.terms import Terms, Trend
-from volroot.exceptions import ConvergenceWarning, warn
-from volroot.options import check_choice, check_integer, check_number
+from volroot.options import check_choice, check_number
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,100 +216,6 @@ class GLSDetrender(Detrender):
             and self.local_alternative(terms) == default_cbar(terms)
         )
         return "gls" if standard else None
-
-
-class IteratedDetrender(Detrender):
-    r"""Detrend by GLS at the series' own autoregressive root.
-
-    Parameters
-    ----------
-    tolerance : float
-        Stop when the root moves by less than this.
-    max_iterations : int
-        Stop here at the latest; :meth:`fit` and the tests then warn.
-
-    Notes
-    -----
-    From the AR(1) root :math:`\rho` of the OLS-detrended series, alternate two
-    regressions: :math:`(y_1, y_t - \rho y_{t-1})` on the like transform of the
-    terms, and the detrended series on its lag. The result is a local optimum of
-    the Gaussian likelihood. The global one is explosive in some 5% of random
-    walks, and is not what the paper tabulates.
-
-    References
-    ----------
-    Distaso (2007), section 3.1.
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> import volroot as vr
-    >>> from statsmodels.datasets import macrodata
-    >>> macro = macrodata.load_pandas().data
-    >>> fit = vr.IteratedDetrender().fit(np.log(macro["realgdp"]), trend="ct")
-    >>> round(float(fit.params["constant"]), 2)
-    7.9
-    """
-
-    anchored = True
-
-    def __init__(self, tolerance: float = 1e-10, max_iterations: int = 5000) -> None:
-        self.tolerance = check_number("tolerance", tolerance, 0)
-        self.max_iterations = check_integer("max_iterations", max_iterations, 1)
-
-    def coefficients(self, y: Array, terms: Terms) -> Array:
-        return self.iterate(y, terms)[0]
-
-    def for_sample(self, sample: Sample) -> Detrender:
-        if not self.iterate(sample.work, sample.terms)[1]:
-            warn(
-                f"Iterated detrending did not converge in {self.max_iterations} "
-                "steps. Raise max_iterations of IteratedDetrender.",
-                ConvergenceWarning,
-            )
-        return self
-
-    def iterate(self, y: Array, terms: Terms) -> tuple[Array, Array]:
-        """Return the coefficients, and for each series whether they converged."""
-        batch, q = y.shape[:-1], len(terms)
-        if q == 0:
-            return np.zeros((*batch, 0)), np.ones(batch, dtype=bool)
-        # Both regressions need only these moments, so a step costs O(q^3).
-        rows = stack_rows([terms.basis, y[..., None, :]]).reshape(
-            -1, q + 1, y.shape[-1]
-        )
-        steps, levels = difference(rows), rows[..., :-1]
-        mixed = cross(steps, levels)
-        moments = np.stack(
-            [
-                cross(steps, steps) + rows[..., :1] * rows[:, None, :, 0],
-                mixed + mixed.swapaxes(-1, -2),
-                cross(levels, levels),
-            ],
-            axis=1,
-        )
-        result = project(y, terms.basis).reshape(-1, q)
-        active, slope = np.arange(len(result)), _slope(result, moments)
-        for _ in range(self.max_iterations):
-            shift = slope[:, None, None]
-            gram = moments[:, 0] + shift * (shift * moments[:, 2] - moments[:, 1])
-            result[active] = update = solve_normal(gram[:, :q, :q], gram[:, :q, q])
-            previous, slope = slope, _slope(update, moments)
-            moving = np.abs(slope - previous) > self.tolerance
-            if not moving.all():
-                active, slope, moments = active[moving], slope[moving], moments[moving]
-            if len(active) == 0:
-                break
-        converged = np.ones(len(result), dtype=bool)
-        converged[active] = False
-        return result.reshape(*batch, q), converged.reshape(batch)
-
-
-def _slope(coefficients: Array, moments: Array) -> Array:
-    """Return root - 1 for the series detrended with these coefficients."""
-    mix = np.concatenate([-coefficients, np.ones((len(coefficients), 1))], axis=1)
-    forms = np.einsum("bi,bkij,bj->kb", mix, moments[:, 1:], mix)
-    return 0.5 * forms[0] / (forms[1] + TINY)
 
 
 def read_detrender(detrend: str | Detrender, sample: Sample) -> Detrender:

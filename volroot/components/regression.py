@@ -74,7 +74,7 @@ def _cholesky(
         return _qr_factor(blocks, weights)
     weak = lower.diagonal(0, -2, -1) ** 2 < SMALLEST_PIVOT * sizes
     if weak.any():
-        redo = weak.any(axis=-1)
+        redo = np.asarray(weak.any(axis=-1))
         lower[redo] = _qr_factor(*_select(blocks, weights, redo))
     return lower
 

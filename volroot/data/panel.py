@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.dates import index_by
-from volroot.data.values import as_array
+from volroot.data.values import as_array, to_float
 from volroot.exceptions import DataError
 
 
@@ -32,3 +32,11 @@ def read_panel(data: Any, time: Any = None) -> pd.DataFrame:
         twice = frame.columns[frame.columns.duplicated()][0]
         raise DataError(f"The column name {twice!r} appears twice. Rename one.")
     return frame
+
+
+def differences(column: pd.Series, order: int) -> pd.Series:
+    """Difference a column `order` times, keeping its dates."""
+    values = pd.Series(to_float(column), column.index, name=column.name)
+    for _ in range(order):
+        values = values.diff()
+    return values

@@ -14,7 +14,7 @@ import numpy as np
 from volroot.arrays import Array, cumulate
 from volroot.components.lags import LagRule
 from volroot.components.volatility import VarianceProfile, VolatilityFilter
-from volroot.data.sample import Missing, read_sample
+from volroot.data.sample import MIN_POINTS, Missing, read_sample
 from volroot.data.terms import Trend
 from volroot.exceptions import DataError, OptionError, each_warning_once, warn
 from volroot.inference.bootstrap import NullModel, fit_sieve, starting_value
@@ -167,11 +167,13 @@ class UnitRootTest(ABC):
     @classmethod
     def template(cls: type[Test], nobs: int, **options: Any) -> Test:
         """Build the test with no data, to :meth:`evaluate` batches of `nobs` points."""
-        steps = np.random.default_rng(0).random(check_integer("nobs", nobs, 2) - 1)
+        steps = np.random.default_rng(0).random(
+            check_integer("nobs", nobs, MIN_POINTS) - 1
+        )
         # A largest step of about 1.5 leaves Sample.scale at one, so options given
         # in the units of the series carry over to the batches.
         steps = (steps - 0.5) * 0.2
-        steps[len(steps) // 2 : len(steps) // 2 + 2] = (1.5, -1.5)[: len(steps)]
+        steps[len(steps) // 2 : len(steps) // 2 + 2] = 1.5, -1.5
         return cls(cumulate(steps), **options)
 
     @abstractmethod

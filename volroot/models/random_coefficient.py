@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from volroot.arrays import TINY, Array, dot
-from volroot.components.detrending import IteratedDetrender
+from volroot.components.iterated import IteratedDetrender
 from volroot.components.lags import LagRule, Lags
 from volroot.components.random_coefficient import estimate, fit_variance_ratio
 from volroot.components.regression import by_lag

@@ -195,7 +195,8 @@ class UnitRootResults:
     def regression(self) -> Any:
         """The auxiliary regression as statsmodels results, or None.
 
-        The p-values that statsmodels prints in it do not hold under a unit root.
+        It is run on the detrended series. The p-values that statsmodels prints in
+        it do not hold under a unit root.
         """
         regression = self._fitted.regression
         return None if regression is None else regression.fit(self._sample)
