@@ -10,7 +10,7 @@ from volroot.components.profile import transformed_dates
 from volroot.components.regression import fit_adf
 from volroot.components.shock_filter import fit_shock_filter
 from volroot.data.terms import build_terms
-from volroot.simulation import Design
+from volroot.simulation import Design, Shift, Stochastic
 
 Y = rough_walk()
 STEP = np.arange(120) > 70
@@ -182,6 +182,18 @@ def test_shock_filter_finds_the_true_model(shocks, ar):
     steps = np.diff(Design(**shocks).simulate(20_000, rng=0))
     found = fit_shock_filter(steps, np.ones(20_000), 12, choose=True)
     assert_allclose(found.ar, ar, atol=3.5 / np.sqrt(20_000))
+
+
+def test_long_samples_keep_a_break_sharp_and_leave_rough_paths_alone():
+    def sigma(model, breaks):
+        y = Design(volatility=model).simulate(1000, rng=0)
+        return vr.KernelVolatility(breaks=breaks).fit(y).volatility.to_numpy()
+
+    fall, rough = Shift(5, 1, 0.1), Stochastic(10, 10, seed=5)
+    just_after = slice(106, 116)
+    assert_allclose(sigma(fall, True)[just_after], 1, atol=3.5 / np.sqrt(2 * 200))
+    assert sigma(fall, False)[just_after].mean() > 1.5
+    assert_allclose(sigma(rough, True), sigma(rough, False))
 
 
 def test_component_objects_equal_their_shorthands():

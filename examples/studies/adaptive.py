@@ -48,7 +48,7 @@ def power(options):
 def envelope(options):
     volatility = {name: VOLATILITY[name] for name in ("late rise", "early fall")}
     volatility["early rise"] = sim.Shift(1, 5, at=0.1)
-    tests = {"AdaptiveTest": sim.Procedure(vr.AdaptiveTest, lags=0, n_resamples=499)}
+    tests = {"AdaptiveTest": sim.Procedure(vr.AdaptiveTest, lags=0, n_resamples=999)}
     designs = {k: sim.Design(volatility=v, c=7) for k, v in volatility.items()}
     table = rates(study(tests, designs, options, seed=3, length=1000))
     count = 200 if options.quick else 100_000

@@ -61,8 +61,10 @@ def _held_out_average(squares: Array, kernel: str, window: int, sides: int) -> A
     return sums[..., 1:] / total[1:]
 
 
-def best_window(squares: Array, kernel: str, sides: int, criterion: str) -> Array:
-    """Return the window of least leave-one-out loss on a geometric grid."""
+def best_window(
+    squares: Array, kernel: str, sides: int, criterion: str
+) -> tuple[Array, Array]:
+    """Return the window of least leave-one-out loss on a grid, and that loss."""
     largest = squares.shape[-1] - (sides == 1)
     count = 1 + math.ceil(math.log(largest / SMALLEST_WINDOW, GRID_RATIO))
     ratios = (largest / SMALLEST_WINDOW) ** (np.arange(count) / (count - 1))
@@ -77,7 +79,7 @@ def best_window(squares: Array, kernel: str, sides: int, criterion: str) -> Arra
             losses.append(dot(targets, precision) - np.log(precision).sum(axis=-1))
         else:
             losses.append(((targets - fitted) ** 2).sum(axis=-1))
-    return grid[np.argmin(losses, axis=0)]
+    return grid[np.argmin(losses, axis=0)], np.min(losses, axis=0)
 
 
 @once_if_shared

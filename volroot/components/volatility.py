@@ -18,6 +18,7 @@ from volroot.components.smoothing import (
     fill_flat_stretches,
     kernel_average,
 )
+from volroot.components.variance_breaks import step_variance
 from volroot.components.volatility_results import VolatilityResults
 from volroot.data.sample import Missing, Sample, read_sample
 from volroot.data.terms import Terms, Trend
@@ -25,6 +26,9 @@ from volroot.exceptions import OptionError
 from volroot.options import check_choice, check_integer, check_number
 
 VARIANCE_FLOOR = 1e-10
+# In shorter samples a kernel already spans much of each regime, and breaks are
+# hard to date.
+BREAKS_FROM_LENGTH = 300
 
 
 class VolatilityFilter(ABC):
@@ -167,6 +171,10 @@ class KernelVolatility(VolatilityFilter):
     criterion : {"likelihood", "least_squares"}
         The leave-one-out loss that chooses N: :math:`\sum \ln s_t^2 + e_t^2 /
         s_t^2`, or the paper's :math:`\sum (e_t^2 - s_t^2)^2`.
+    breaks : bool
+        With the default choice of a two-sided window and T of 300 or more, look
+        for up to five abrupt shifts first. If they lower the loss by more than
+        3 ln T each, the kernel smooths only what they leave.
 
     Notes
     -----
@@ -201,13 +209,14 @@ class KernelVolatility(VolatilityFilter):
         decay: float | None = None,
         residuals: str = "restricted",
         criterion: str = "likelihood",
+        breaks: bool = True,
     ) -> None:
         super().__init__(residuals)
         self.sides = check_integer("sides", sides, 1, 2)
         self.kernel = check_choice("kernel", kernel, KERNELS)
         criteria = ("likelihood", "least_squares")
         self.criterion = check_choice("criterion", criterion, criteria)
-        self.decay = decay
+        self.decay, self.breaks = decay, bool(breaks)
         if decay is not None:
             if window is not None:
                 raise OptionError("Give window or decay, not both.")
@@ -226,16 +235,37 @@ class KernelVolatility(VolatilityFilter):
     def _windows(self, squares: Array) -> Array:
         if self.window is not None:
             return np.full(squares.shape[:-1], self.window)
-        return best_window(squares, self.kernel, self.sides, self.criterion)
+        return best_window(squares, self.kernel, self.sides, self.criterion)[0]
+
+    def _steps(self, squares: Array) -> Array:
+        """Return the step function to divide out of one series, or ones."""
+        steps, cost = step_variance(squares)
+        if cost:
+            plain, stepped = (
+                best_window(values, self.kernel, 2, "likelihood")[1]
+                for values in (squares, squares / steps)
+            )
+            if stepped + np.log(steps).sum() + cost < plain:
+                return steps
+        return np.ones(len(squares))
+
+    def _scale(self, squares: Array) -> Array | float:
+        automatic = (self.window, self.sides, self.criterion) == (None, 2, "likelihood")
+        if self.breaks and automatic and squares.shape[-1] >= BREAKS_FROM_LENGTH:
+            return np.apply_along_axis(self._steps, -1, squares)
+        return 1.0
 
     def variance(self, squares: Array) -> Array:
         def average(window: int, squares: Array) -> tuple[Array]:
             return (kernel_average(squares, self.kernel, window, self.sides),)
 
-        return by_lag(self._windows(squares), average, squares)[0]
+        scale = self._scale(squares)
+        squares = squares / scale
+        return scale * by_lag(self._windows(squares), average, squares)[0]
 
     def window_used(self, residuals: Array) -> int | None:
-        return int(self._windows(fill_flat_stretches(residuals**2)))
+        squares = fill_flat_stretches(residuals**2)
+        return int(self._windows(squares / self._scale(squares)))
 
     def __str__(self) -> str:
         return f"{'one' if self.sides == 1 else 'two'}-sided {self.kernel} kernel"

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from volroot.components.lags import Lags
+from volroot.components.variance_breaks import best_break
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import each_warning_once
@@ -39,12 +40,8 @@ def _likeliest_shift(steps: Any) -> tuple[int, float]:
     """Return the steps before the best break in variance, and its size."""
     # The floor keeps a short run of zeros from passing for the largest shift.
     squares = steps**2 + 1e-4 * np.mean(steps**2)
-    edge = max(3, round(TRIMMING * len(squares)))
-    counts = np.arange(edge, len(squares) - edge + 1)
-    before = np.cumsum(squares)[counts - 1] / counts
-    after = np.cumsum(squares[::-1])[::-1][counts] / (len(squares) - counts)
-    best = np.argmin(counts * np.log(before) + (len(squares) - counts) * np.log(after))
-    return int(counts[best]), float(np.sqrt(after[best] / before[best]))
+    count = best_break(squares, max(3, round(TRIMMING * len(squares))))[0]
+    return count, float(np.sqrt(squares[count:].mean() / squares[:count].mean()))
 
 
 @explain_keywords
