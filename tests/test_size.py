@@ -182,6 +182,14 @@ def test_union_holds_size():
     assert_within(found, 0.035, 0.065, 700)
 
 
+def test_union_gains_from_its_adaptive_part_when_starting_at_the_mean():
+    design = [sim.Design(root=0.9)]
+    union, adf = (
+        rates(t, design, 100, 1200, lags=0)[0] for t in (vr.UnionTest, vr.ADFTest)
+    )
+    assert union > adf + margin(0.4, 1200, 1200)
+
+
 def test_union_keeps_power_from_a_distant_start():
     design = [sim.Design(root=0.9, start=6 / np.sqrt(1 - 0.81))]
     union, alone = (

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 from statsmodels.stats.multitest import multipletests
 from support import ALL_TESTS, dated, macro, margin, quick, rough_walk, shared, walk
 
@@ -24,13 +25,18 @@ def mixed_panel():
     return pd.DataFrame(columns, index=dated(np.zeros(150)).index)
 
 
+def normal_scores(values):
+    point, inner = np.quantile(values, [0.05, 0.2])
+    nudge = np.arctan((values - point) / (inner - point)) / 4
+    return stats.norm.ppf((stats.rankdata(values, "max") - 0.5 + nudge) / len(values))
+
+
 def test_union_is_the_minimum_of_its_tests_on_shared_draws():
     parts = [vr.ADFTest(Y, trend="n"), vr.FractionalVarianceRatioTest(Y, trend="ct")]
     scaled = []
     for sign, part in zip((1, -1), map(quick, parts), strict=True):
         values = sign * np.r_[part.statistic, part.null_distribution]
-        point, median = np.quantile(values, [0.05, 0.5])
-        scaled.append((values - median) / (median - point))
+        scaled.append(normal_scores(values))
     union = quick(vr.UnionTest(Y, tests=parts))
     assert_allclose(
         np.r_[union.statistic, union.null_distribution], np.min(scaled, axis=0)
@@ -101,8 +107,7 @@ def test_corrections_equal_statsmodels(correction):
 def test_step_down_is_literal(quantiles, ends):
     joint = np.random.default_rng(0).standard_normal((400, 8)) * np.arange(1, 9)
     joint[0] = np.arange(1, 9) * np.array([-2, 0.3, -3.5, -2.2, -1, -2.9, 1, -1.7])
-    point, median = np.quantile(joint, [0.05, 0.5], axis=0)
-    scaled = (joint - median) / (median - point)
+    scaled = np.apply_along_axis(normal_scores, 0, joint)
     remaining, expected, p = list(np.argsort(scaled[0])), np.zeros(8), 0
     for size in np.diff([0, *ends]):
         ordered = np.sort(scaled[:, remaining], axis=1)[:, size - 1]

@@ -128,11 +128,18 @@ def _invert(null: FormulaNull, alpha: float) -> float:
 
 
 def common_scale(values: Array) -> Array:
-    """Put statistics on one scale: 0 at the median and -1 at the 5% point.
+    """Put statistics on one scale: the normal score of their own p-values.
 
     Each column holds the observed value and its draws, small values extreme.
-    Treating the two alike keeps an exact test exact.
+    Treating the two alike keeps an exact test exact. Equal ranks in different
+    columns are ordered by how far into the tail each value lies, which adds less
+    than half a rank.
     """
-    point, median = np.nanquantile(values, [0.05, 0.5], axis=0)
-    spread = median - point
-    return (values - median) / np.where(spread > 0, spread, 1.0)
+    from scipy.special import ndtri
+
+    finite = np.isfinite(values)
+    values = np.where(finite, values, np.where(finite, values, np.inf).min(axis=0))
+    ranks = [np.searchsorted(np.sort(column), column, "right") for column in values.T]
+    point, inner = np.quantile(values, [0.05, 0.2], axis=0)
+    depth = (values - point) / np.where(inner > point, inner - point, 1.0)
+    return ndtri((np.transpose(ranks) - 0.5 + np.arctan(depth) / 4) / len(values))

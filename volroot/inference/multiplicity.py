@@ -68,17 +68,6 @@ def step_down(joint: Array, quantiles: Sequence[float] | None = None) -> Array:
 
 
 def panel_test(joint: Array) -> tuple[float, float]:
-    """Return the mean of the series' scaled statistics, and its p-value.
-
-    The scale is the normal score of each series' own bootstrap p-value, on which
-    one explosive series cannot outweigh the rest.
-    """
-    from scipy.special import ndtri
-
-    ordered = np.sort(joint, axis=0)
-    ranks = [
-        np.searchsorted(ordered[:, j], joint[:, j], side="right")
-        for j in range(joint.shape[1])
-    ]
-    means = ndtri((np.array(ranks) - 0.5) / len(joint)).mean(axis=0)
+    """Return the mean of the series' scaled statistics, and its p-value."""
+    means = common_scale(joint).mean(axis=1)
     return float(means[0]), DrawnNull(means[1:], "lower").pvalue(means[0])

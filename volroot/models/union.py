@@ -45,11 +45,11 @@ class UnionTest(UnitRootTest):
 
     Notes
     -----
-    Each test's statistic :math:`S_i` is put on a common scale by the median
-    :math:`m_i` and the 5% point :math:`q_i` of its own draws:
+    With :math:`p_i` the bootstrap p-value of test i on its own,
 
-    .. math:: U = \min_i \, (S_i - m_i) / (m_i - q_i).
+    .. math:: U = \min_i \Phi^{-1}(p_i),
 
+    after a continuity correction that also breaks ties between the tests.
     All tests share the multipliers, so the draws of U carry their dependence.
 
     References

@@ -235,8 +235,7 @@ def _oriented(result: UnitRootResults) -> Array:
     """Return the statistic followed by its draws, with small values extreme."""
     assert result.null_distribution is not None
     values = np.append(result.statistic, result.null_distribution)
-    values *= orientation(result._null.tail)
-    return np.where(np.isfinite(values), values, values[np.isfinite(values)].min())
+    return values * orientation(result._null.tail)
 
 
 def _require_one(usable: dict[Any, Any], errors: dict[Any, VolrootError]) -> None:
