@@ -19,14 +19,18 @@ TABLE_11 = {
 }
 
 
-def design(label, c=0):
+def design(label, length, c=0):
     """Read a label such as "shift 5 0.1; ar 0.5": delta first, then the date."""
     volatility, _, ar = label.partition("; ar ")
     kind, *numbers = volatility.split()
+    # The paper's shift takes effect at date tau T, and Shift's one date later.
+    step = 1 / length
     models = {
         "constant": sim.Constant,
-        "shift": lambda delta, at: sim.Shift(1, 1 / delta, at),
-        "double": lambda delta, at: sim.DoubleShift(1, 1 / delta, 1, at, 1 - at),
+        "shift": lambda delta, at: sim.Shift(1, 1 / delta, at - step),
+        "double": lambda delta, at: sim.DoubleShift(
+            1, 1 / delta, 1, at - step, 1 - at - step
+        ),
         "trend": lambda delta: sim.Trend(1, 1 / delta),
         "stochastic": sim.Stochastic,
     }
@@ -52,7 +56,7 @@ def theorem_6(label, length):
     )
     study = sim.run_study(
         test,
-        design(label),
+        design(label, length),
         length,
         n_replications=100 if options.quick else 2000,
         all_statistics=True,
@@ -75,12 +79,12 @@ def reproduce(cell):
             return tuple(theorem_6(cell.design, cell.T).loc[name])
     lags = "maic" if cell.table == 9 else 0
     found = statistics(
-        test, trend, lags, design(cell.design, 7 * is_power), cell.T, count
+        test, trend, lags, design(cell.design, cell.T, 7 * is_power), cell.T, count
     )
     # Power is size-adjusted. Size uses the exact point of the standard test under
     # constant variance, as the paper does.
     if is_power and name not in VOLATILITY_TESTS:
-        null = statistics(test, trend, 0, design(cell.design), cell.T, count)
+        null = statistics(test, trend, 0, design(cell.design, cell.T), cell.T, count)
     else:
         null = statistics(plain, trend, 0, sim.Design(), cell.T, 5 * count)
     return rejection(found[name], null[name], upper=name in VOLATILITY_TESTS)

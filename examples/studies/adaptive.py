@@ -116,7 +116,7 @@ def union(options):
         "ADFTest": vr.ADFTest,
         "UnionTest": vr.UnionTest,
     }
-    table = rates(study(tests, designs, options, seed=5, replications=2000))
+    table = rates(study(tests, designs, options, seed=5, replications=1000))
     publish(table, "union", options)
 
 

@@ -48,7 +48,7 @@ def replicate(seed, stationary, ar):
 
 if __name__ == "__main__":
     options = arguments(__doc__)
-    count, rows = (3 if options.quick else 1000), {}
+    count, rows = (3 if options.quick else 500), {}
     for stationary, ar in [(0, ()), (0, 0.5), (0, -0.5), (4, ())]:
         outcomes = Parallel(options.jobs)(
             delayed(replicate)(seed, stationary, ar) for seed in range(count)

@@ -13,7 +13,7 @@ import volroot as vr
 from volroot import simulation as sim
 
 SIZES = [50, 100, 250]
-SIZE_REPLICATIONS, POWER_REPLICATIONS = 1200, 300
+SIZE_REPLICATIONS, POWER_REPLICATIONS = 1000, 250
 OTHER_SHOCKS = ["AR(0.5)", "MA(-0.5)", "t(5)", "skewed"]
 CELLS = [(volatility, "normal") for volatility in VOLATILITY] + [
     (volatility, shocks)
