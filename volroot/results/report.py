@@ -94,7 +94,10 @@ class Report:
         for table in self.tables:
             lines += _text_table(table)
         for note in self.notes:
-            lines += ["", *textwrap.wrap(note, WIDTH)]
+            # No-break spaces keep "p = 0.03" on one line.
+            joined = re.sub(r"\bp ([=<>]) ", "p\xa0\\1\xa0", note)
+            wrapped = textwrap.wrap(joined, WIDTH)
+            lines += ["", *(line.replace("\xa0", " ") for line in wrapped)]
         return "\n".join(lines)
 
     def as_html(self) -> str:
