@@ -60,7 +60,7 @@ chi-square(4). Size rests on {size_count} replications of 99 draws each (standar
 Size
 ----
 
-Bold marks a rate outside 3.5-6.5%; about one exact test in a hundred lands there by
+Bold marks a rate outside 3.5-6.5%; an exact test lands there in about one cell in 40 by
 chance. Vol has its own null, which holds only in the rows with constant volatility.
 
 {size}
