@@ -23,6 +23,9 @@ Advice
 - Do not trust ``adfuller`` when volatility may have fallen: it then rejects a true unit root a third to a half of the time.
 - Use ``AdaptiveTest`` unless you have a reason not to.
 - Use ``UnionTest`` if the trend or the starting value is in doubt.
-- Use ``MTest`` if shocks are plainly skewed, and ``TimeTransformedMTest`` or ``RescaledTest`` if a short sample may have a negative
+- Use ``MTest`` if shocks are plainly skewed, and ``TimeTransformedMTest`` if a short sample may have a negative
   moving average.
+- After an early fall in volatility, ``ADFTest`` and ``RescaledTest`` have the right size but almost no power near a unit root.
+- The bootstrap costs the random root tests much of their power. If shocks are Gaussian with constant variance, use
+  ``method="simulation"`` for them.
 - :doc:`choosing` covers the other cases.
