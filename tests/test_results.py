@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.iolib.summary import Summary
-from support import ROOT, dated, every_test, quick, rough_walk, walk
+from support import dated, every_test, quick, rough_walk, walk
 
 import volroot as vr
 
@@ -67,16 +67,6 @@ def test_results_pickle_and_cannot_be_changed(test):
             changeable[:] = 0
     pd.testing.assert_frame_equal(result.table, before)
     pd.testing.assert_series_equal(result.detrended, detrended)
-
-
-def test_results_pickled_by_the_first_release_still_open():
-    """If this fails, add a migration. Never write the file again."""
-    stored = pickle.loads((ROOT / "tests" / "data" / "results_0.1.pickle").read_bytes())
-    assert len(stored) == 10
-    for result, table in stored:
-        found = result.table.select_dtypes("number").to_numpy(float, na_value=np.nan)
-        np.testing.assert_allclose(found, table)
-        assert str(result.summary())
 
 
 def test_extreme_pvalues_are_bounds():

@@ -1,0 +1,142 @@
+"""One of every kind of object that a user can store, and figures that each gives.
+
+``tests/data/objects_0.1.pickle`` holds ``build()`` as written by release 0.1 (commit
+e576f44) with the oldest supported numpy and pandas. A later format gets a file of its
+own: ``python tests/stored.py FILE``.
+"""
+
+import pickle
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import volroot as vr
+from volroot import simulation as sim
+
+FEW = {"n_resamples": 99, "rng": 0}
+
+
+def _tests(y, frame):
+    sigma = np.linspace(2, 1, len(y))
+    classes = [getattr(vr, name) for name in vr.__all__ if name.endswith("Test")]
+    plain = [c for c in classes if c not in (vr.UnitRootTest, vr.MultipleTest)]
+    return {test.__name__: test(y) for test in plain} | {
+        "formula": vr.ADFTest.from_formula("a ~ trend + step('1995')", frame, lags=1),
+        "known volatility": vr.AdaptiveTest(y, volatility=sigma, score="t"),
+        "filter": vr.RescaledTest(y, volatility=vr.KernelVolatility(1, decay=0.7)),
+        "components": vr.MTest(
+            y,
+            trend="ct",
+            detrend=vr.GLSDetrender(10, volatility=sigma),
+            lrv=vr.KernelLongRunVariance("qs"),
+            profile="adf",
+        ),
+        "variances": vr.RandomCoefficientTest(y, variances=(0.01, 1.0)),
+        "own union": vr.UnionTest(y, tests={"m": vr.MTest, "adf": vr.ADFTest}),
+        "template": vr.ADFTest.template(40, lags="bic"),
+    }
+
+
+def _laboratory():
+    models = [
+        sim.Constant(2),
+        sim.Shift(5, 1, 0.1),
+        sim.DoubleShift(1, 5, 1, 0.3, 0.6),
+        sim.Trend(1, 5),
+        sim.Logistic(1, 4),
+        sim.Periodic(1, 3, 4),
+        sim.Stochastic(5, 1, seed=2),
+        sim.GARCH(),
+        sim.Path([1, 2]),
+        sim.Trend(1, 2) * sim.GARCH(),
+    ]
+    return {type(model).__name__: model for model in models} | {
+        "Design": sim.Design(volatility=models[1], ar=0.3, ma=0.2, c=5, start=1.0),
+        "Procedure": sim.Procedure(vr.ADFTest, lags=1, method="asymptotic"),
+    }
+
+
+def series():
+    shocks = np.random.default_rng(0).standard_normal((2, 60))
+    index = pd.period_range("1990Q1", periods=60, freq="Q")
+    frame = pd.DataFrame({"a": shocks[0].cumsum(), "b": shocks[1]}, index)
+    return frame["a"], frame
+
+
+def build():
+    y, frame = series()
+    tests = _tests(y, frame)
+    components = [
+        vr.OLSDetrender(),
+        vr.GLSDetrender(5),
+        vr.IteratedDetrender(),
+        vr.ARLongRunVariance("bic"),
+        vr.KernelLongRunVariance("parzen", 4),
+        vr.VarianceProfile("ar1"),
+        vr.KernelVolatility(window=9),
+    ]
+    many = vr.MultipleTest(frame.assign(flat=1.0), correction="sqt")
+    results = {f"{name} fitted": test.fit(**FEW) for name, test in tests.items()}
+    results |= {
+        "table": tests["MTest"].fit(method="asymptotic"),
+        "closed form": tests["StationaryVolatilityTest"].fit(),
+        "subsampled": tests["RandomCoefficientTest"].fit(method="subsampling"),
+        "simulated": tests["AdaptiveTest"].fit(method="simulation", **FEW),
+    }
+    for result in results.values():
+        assert len(result.volatility)  # Leaves the cached path in the pickle.
+    objects = tests | results | _laboratory()
+    objects |= {type(c).__name__: c for c in components}
+    objects |= {f"{type(c).__name__} fitted": c.fit(y) for c in components}
+    objects |= {
+        "MultipleTest": many,
+        "MultipleResults": many.fit(**FEW),
+        "by series": vr.compare({"adaptive": many.fit(**FEW)}),
+        "IntegrationOrder": vr.integration_order(frame.assign(flat=1.0), **FEW),
+        "Diagnosis": vr.diagnose(y, exog=np.arange(60) > 30, **FEW),
+        "Summary": results["ADFTest fitted"].summary(),
+        "Evaluation": tests["UnionTest"].evaluate(y.to_numpy()),
+        "DataError": vr.DataError("stored"),
+        "OptionError": vr.OptionError("stored"),
+    }
+    return {name: (item, figures(item)) for name, item in objects.items()}
+
+
+def figures(item):
+    """Return plain values that depend on what the object holds, and not on draws."""
+    if isinstance(item, vr.UnionTest):
+        return item.fit(**FEW).components["statistic"].tolist()
+    if isinstance(item, (vr.UnitRootTest, vr.MultipleTest)):
+        return item.fit(**FEW).table["statistic"].dropna().tolist()
+    if isinstance(item, (vr.Detrender, vr.LongRunVariance, vr.VolatilityFilter)):
+        return figures(item.fit(series()[0]))
+    if isinstance(item, vr.UnitRootResults):
+        parts = [item.table, item.detrended, item.resid, item.volatility]
+        return np.concatenate([np.ravel(part) for part in parts]).tolist()
+    if isinstance(item, vr.DetrendResults):
+        return [*item.detrended, *item.params]
+    if isinstance(item, vr.LongRunVarianceResults):
+        return [item.long_run_variance]
+    if isinstance(item, vr.VolatilityResults):
+        return [*item.volatility, *item.variance_profile]
+    if isinstance(item, sim.VolatilityModel):
+        return item.path(12, rng=0).tolist()
+    if isinstance(item, sim.Design):
+        return item.simulate(12, rng=0).tolist()
+    if isinstance(item, sim.Procedure):
+        found = sim.simulate_statistics(item, sim.Design(), 30, n_replications=3, rng=0)
+        return np.ravel(found).tolist()
+    if isinstance(item, vr.Evaluation):
+        return item.stacked().tolist()
+    if isinstance(item, Exception):
+        return [len(str(item))]
+    if hasattr(item, "tables"):
+        return [float(cell) for cell in item.tables[1].data[1][1:3]]
+    table = item.table.select_dtypes("number")
+    return np.ravel(table.to_numpy(float, na_value=np.nan)).tolist()
+
+
+if __name__ == "__main__":
+    Path(sys.argv[1]).write_bytes(pickle.dumps(build(), protocol=4))
