@@ -12,7 +12,8 @@ from support import BOOTSTRAP_TESTS, ROOT, Z, every_test, quick, rough_walk, wal
 
 import volroot as vr
 from volroot.inference import make_limits, runner
-from volroot.inference.bootstrap import MULTIPLIERS, SCHEMES, Multipliers, stationary
+from volroot.inference.bootstrap import MULTIPLIERS, SCHEMES, Multipliers
+from volroot.inference.sieve import stationary
 from volroot.inference.distributions import DrawnNull
 from volroot.inference.limits import tabulated
 from volroot.inference.plan import Plan

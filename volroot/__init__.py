@@ -32,6 +32,7 @@ from volroot.models.adf import ADFTest
 from volroot.models.base import UnitRootTest
 from volroot.models.evaluation import Evaluation
 from volroot.models.fractional import FractionalVarianceRatioTest
+from volroot.models.likelihood_ratio import LikelihoodRatioTest
 from volroot.models.m import MTest
 from volroot.models.random_coefficient import RandomCoefficientTest
 from volroot.models.rescaled import RescaledTest
@@ -70,6 +71,7 @@ __all__ = [
     "IteratedDetrender",
     "KernelLongRunVariance",
     "KernelVolatility",
+    "LikelihoodRatioTest",
     "LongRunVariance",
     "LongRunVarianceResults",
     "MTest",

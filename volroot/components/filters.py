@@ -13,6 +13,7 @@ import numpy as np
 from volroot.arrays import BLOCK, Array, in_blocks
 
 SINGLE_BLOCK = 128
+FEW_VALUES = 4000
 
 
 def recurse(x: Array, ar: Array | list[float]) -> Array:
@@ -50,20 +51,20 @@ def _decay_matrix(decay: float, size: int, forward_only: bool = False) -> Array:
     steps = np.arange(size)
     matrix = decay ** np.abs(steps[:, None] - steps)
     # Products that fall below the normal range are very slow, and add nothing.
-    matrix[matrix < 1e-150] = 0.0
+    matrix[np.abs(matrix) < 1e-150] = 0.0
     return np.triu(matrix) if forward_only else matrix
 
 
-def _decayed_sum(x: Array, decay: float) -> Array:
+def decayed_sum(x: Array, decay: float) -> Array:
     """Return ``sum_{s <= t} decay ** (t - s) * x_s``, block by block if long."""
     *batch, length = x.shape
-    if length <= SINGLE_BLOCK:
+    if length <= (SINGLE_BLOCK if x.size < FEW_VALUES else 2 * BLOCK):
         return np.ascontiguousarray(x) @ _decay_matrix(decay, length, True)
-    matrix = _decay_matrix(decay, BLOCK, True)
-    blocks = in_blocks(x).reshape(*batch, -1, BLOCK)
-    ends = blocks[..., :-1, :] @ (decay * matrix[:, -1])
-    blocks[..., 1:, 0] += _decayed_sum(ends, decay**BLOCK)
-    return (blocks @ matrix).reshape(*batch, -1)[..., :length]
+    matrix, padded = _decay_matrix(decay, BLOCK, True), in_blocks(x)
+    blocks = padded.reshape(-1, BLOCK)
+    ends = (blocks @ (decay * matrix[:, -1])).reshape(*batch, -1)
+    padded[..., BLOCK::BLOCK] += decayed_sum(ends[..., :-1], decay**BLOCK)
+    return (blocks @ matrix).reshape(padded.shape)[..., :length]
 
 
 def exponential_sum(x: Array, decay: float) -> Array:
@@ -80,8 +81,8 @@ def exponential_sum(x: Array, decay: float) -> Array:
     padded = in_blocks(x)
     blocks = padded.reshape(*batch, -1, BLOCK)
     edges = blocks @ (decay * matrix[:, :: BLOCK - 1])
-    padded[..., BLOCK::BLOCK] += _decayed_sum(edges[..., :-1, 1], decay**BLOCK)
-    padded[..., -BLOCK - 1 :: -BLOCK] += _decayed_sum(
+    padded[..., BLOCK::BLOCK] += decayed_sum(edges[..., :-1, 1], decay**BLOCK)
+    padded[..., -BLOCK - 1 :: -BLOCK] += decayed_sum(
         edges[..., :0:-1, 0], decay**BLOCK
     )
     return (blocks @ matrix).reshape(padded.shape)[..., :length]

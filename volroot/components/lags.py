@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -17,21 +17,24 @@ from volroot.data.terms import Terms
 from volroot.exceptions import OptionError
 from volroot.options import check_choice, check_integer
 
-Lags = int | Literal["rmaic", "maic", "mbic", "aic", "bic"]
+Lags = int | Literal["auto", "rmaic", "maic", "mbic", "aic", "bic"]
 CRITERIA = {
+    "auto": "rescaled MAIC, at most BIC + 2",
     "rmaic": "rescaled MAIC",
     "maic": "MAIC",
     "mbic": "MBIC",
     "aic": "AIC",
     "bic": "BIC",
 }
+# MAIC protects size, but takes long lags far from a unit root, where they cost power.
+MOST_BEYOND_BIC = 2
 
 
 @dataclass(frozen=True)
 class LagRule:
     """A fixed lag count, or a criterion that chooses one up to `max_lags`."""
 
-    lags: Lags = "rmaic"
+    lags: Lags = "auto"
     max_lags: int | None = None
 
     def __post_init__(self) -> None:
@@ -43,6 +46,11 @@ class LagRule:
             raise OptionError(f"lags must be an integer or one of {list(CRITERIA)}.")
         else:
             check_integer("lags", self.lags, 0, self.max_lags)
+
+    @property
+    def is_default(self) -> bool:
+        """Whether this may be a rule that nobody chose: "rmaic" was once the default."""
+        return self.lags in ("auto", "rmaic") and self.max_lags is None
 
     def largest(self, n: int, term_count: int) -> int:
         """Return the most lags in play for n points, or raise if they do not fit."""
@@ -79,6 +87,13 @@ class LagRule:
         largest = self.largest(y.shape[-1], len(terms))
         if not isinstance(self.lags, str) or largest == 0:
             return np.full(y.shape[:-1], largest)
+        if self.lags == "auto":
+            lags = np.array(replace(self, lags="rmaic").choose(y, terms))
+            long = lags > MOST_BEYOND_BIC
+            if long.any():
+                bic = replace(self, lags="bic").choose(y[long], terms, level=level)
+                lags[long] = np.minimum(lags[long], bic + MOST_BEYOND_BIC)
+            return lags[()]
         if self.lags == "rmaic":
             steps = null_steps(y, terms)
             steps *= smooth_weights(steps * steps)

@@ -101,7 +101,7 @@ class ARLongRunVariance(LongRunVariance):
 
     Parameters
     ----------
-    lags : int or {"rmaic", "maic", "mbic", "aic", "bic"}
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}
         The order, or the criterion that chooses it.
     max_lags : int, optional
         The largest order tried; by default ``12 * (T / 100) ** 0.25``.
@@ -125,7 +125,7 @@ class ARLongRunVariance(LongRunVariance):
     1
     """
 
-    def __init__(self, lags: Lags = "rmaic", max_lags: int | None = None) -> None:
+    def __init__(self, lags: Lags = "auto", max_lags: int | None = None) -> None:
         self.rule = LagRule(lags, max_lags)
 
     def _order(self, u: Array) -> Array:

@@ -7,28 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volroot.arrays import Array, cumulate, difference, lagged, pad_start
+from volroot.arrays import Array, cumulate, pad_start
 from volroot.components.filters import recurse
-from volroot.components.lags import LagRule
-from volroot.components.regression import (
-    adf_blocks,
-    adf_factor,
-    ar_filter,
-    coefficients,
-    factor,
-    regression_residuals,
-)
-from volroot.components.residuals import null_steps
-from volroot.components.shock_filter import nested_bic
-from volroot.components.smoothing import pilot_weights
+from volroot.components.regression import by_lag
 from volroot.data.terms import Terms
 
 SCHEMES = ("sieve", "autoregressive", "block", "dependent")
 MULTIPLIERS = ("rademacher", "gaussian", "mammen")
-LARGEST_ROOT = 0.99
-# What the level costs in BIC, in parameters. It fits a unit root sample better
-# than an ordinary regressor would, and better still beside a trend.
-REVERSION_COST = 3.0
+# Odd 64-bit numbers with no pattern, from a fixed stream.
+HASH_KEYS = np.random.SeedSequence(0).generate_state(64, np.uint64) | np.uint64(1)
 
 
 def default_block_size(length: int) -> int:
@@ -78,92 +65,68 @@ class Multipliers:
         return np.unpackbits(octets, axis=-1, count=length).view(np.int8) * 2 - 1
 
 
+def _scrambled(noise: Array) -> Array:
+    """Return a uniform 64-bit number for each noise path, from its signs.
+
+    Choices made with it belong to the path, whatever chunk or worker that is in.
+    """
+    spread = noise[:, :: -(-noise.shape[-1] // len(HASH_KEYS))]
+    return (spread > 0) @ HASH_KEYS[: spread.shape[-1]]
+
+
 @dataclass(frozen=True, eq=False)
 class NullModel:
-    """Builds series ``(1 - root L) (1 - ar(L)) X_t = shocks_t * noise_t``."""
+    """Builds series ``(1 - root L) (1 - ar(L)) X_t = (1 + ma L) shocks_t noise_t``.
+
+    `dates` says whose multiplier each date takes, if not its own.
+    """
 
     shocks: Array
     ar: Array | tuple[()] = ()
     start: float = 0.0
     root: float = 1.0
+    ma: float = 0.0
+    dates: Array | None = None
 
     def __call__(self, noise: Array) -> Array:
-        shocks = noise * self.shocks
-        if self.root == 1 and len(self.ar) == 0:
+        own = noise if self.dates is None else noise.take(self.dates, axis=-1)
+        shocks = own * self.shocks
+        if self.root == 1 and len(self.ar) == 0 and not self.ma:
             return cumulate(shocks, self.start)
         polynomial = np.convolve([1.0, -self.root], [1.0, *np.negative(self.ar)])
+        if self.ma:
+            shocks[:, 1:] += self.ma * shocks[:, :-1]
+            # The shock before the sample is the first one, with a sign of its own.
+            signs = np.where(_scrambled(noise) & np.uint64(2**32), 1.0, -1.0)
+            shocks[:, 0] += self.ma * self.shocks[0] * signs
         levels = recurse(pad_start(shocks, 1), -polynomial[1:])
         if self.start:
             levels += self.start * self.root ** np.arange(levels.shape[-1])
         return levels
 
 
+@dataclass(frozen=True, eq=False)
+class NullMixture(NullModel):
+    """Builds each series from one of several models. Its own fields are the first's."""
+
+    models: tuple[NullModel, ...] = ()
+    shares: Array | tuple[()] = ()
+
+    @classmethod
+    def of(cls, models: list[NullModel], weights: Array) -> NullMixture:
+        return cls(**vars(models[0]), models=tuple(models), shares=weights / sum(weights))
+
+    def choices(self, noise: Array) -> Array:
+        """Return the model that each noise path goes to."""
+        return np.searchsorted(np.cumsum(self.shares)[:-1], _scrambled(noise) / 2.0**64)
+
+    def __call__(self, noise: Array) -> Array:
+        def build(model: int, noise: Array) -> tuple[Array]:
+            return (self.models[model](noise),)
+
+        return by_lag(self.choices(noise), build, noise)[0]
+
+
 def starting_value(y: Array, terms: Terms) -> float:
     """Without a constant the statistics depend on X_0, so draws keep it."""
     return 0.0 if terms.has_constant else float(y[0])
-
-
-def stationary(ar: Array) -> Array:
-    """Shrink an autoregression until its roots are inside the unit circle."""
-    if np.abs(ar).sum() < LARGEST_ROOT ** len(ar) or len(ar) == 0:
-        return ar
-    largest = np.abs(np.roots([1.0, *np.negative(ar)])).max()
-    return ar * min(1.0, LARGEST_ROOT / largest) ** np.arange(1, len(ar) + 1)
-
-
-def fit_sieve(y: Array, terms: Terms, rule: LagRule, sigma: Array | None) -> NullModel:
-    """Impose the unit root, and model the differences with volatility weights."""
-    steps, start = null_steps(y, terms), starting_value(y, terms)
-    weights = pilot_weights(steps) if sigma is None else 1 / sigma
-    steps = null_steps(y, terms, weights)
-    chosen = rule.shock_filter(steps, weights, terms)
-    ar, order = chosen.ar, len(chosen.ar)
-    if order and isinstance(rule.lags, str):
-        reverting = _reverting_model(y, terms, rule, weights, float(chosen.bic))
-        if reverting is not None:
-            return NullModel(*reverting, start)
-    if order and not chosen.moving_average:
-        # Without the level in the regression, a sample that happens to revert
-        # passes that on to its own draws, and the test rejects too rarely.
-        blocks = adf_blocks(y, order, terms.basis)
-        ar = coefficients(factor(blocks, weights[order:]))[len(terms) : -1]
-        ar = stationary(ar)
-    return NullModel(ar_filter(steps, ar), ar, start)
-
-
-def _reverting_model(
-    y: Array, terms: Terms, rule: LagRule, weights: Array, bic_to_beat: float
-) -> tuple[Array, Array] | None:
-    """Return shocks and AR coefficients if a stationary model fits clearly better.
-
-    The differences of a stationary series look like a moving average that almost
-    cancels the unit root. Draws that copied it would look stationary too, and the
-    plainest rejections would be lost.
-    """
-    largest, length = rule.largest(len(y), len(terms)), len(y) - 1
-    windows = lagged(pad_start(difference(y), largest), largest)
-    always, target = [terms.basis[:, 1:], y[None, :-1]], windows[:1]
-    lower = factor([*always, windows[1:], target], weights)
-    bic = nested_bic(lower[-1, len(terms) + 1 :], length)
-    cost = REVERSION_COST + 0.5 * terms.trending
-    if bic.min() + cost * math.log(length) >= bic_to_beat:
-        return None
-    order = int(np.argmin(bic))
-    blocks = [*always, windows[1 : order + 1], target]
-    lower = factor(blocks, weights)
-    ar = coefficients(lower)[len(terms) + 1 :]
-    return regression_residuals(blocks, lower), stationary(ar)
-
-
-def fitted_root(u: Array, lags: int) -> float:
-    """Return the dominant root of a detrended series, but at most one."""
-    slopes = coefficients(adf_factor(u, lags))
-    damping = max(1 - slopes[:-1].sum(), 1 - LARGEST_ROOT)
-    return float(np.clip(1 + slopes[-1] / damping, -LARGEST_ROOT, 1.0))
-
-
-def fit_root_sieve(u: Array, terms: Terms, rule: LagRule, root: float) -> NullModel:
-    """Model a detrended series given its dominant root."""
-    steps = u[1:] - root * u[:-1]
-    ar = stationary(rule.shock_filter(steps, pilot_weights(steps), terms).ar)
-    return NullModel(ar_filter(steps, ar), ar, starting_value(u, terms), root)

@@ -13,6 +13,8 @@ from typing import Any, Literal
 import numpy as np
 
 from volroot.arrays import Array
+from volroot.exceptions import OptionError
+from volroot.options import check_number
 
 Tail = Literal["lower", "upper"]
 NORMAL = NormalDist()
@@ -46,6 +48,17 @@ class Null(ABC):
     def rejects(self, statistics: Array, alpha: float) -> Array:
         sign = orientation(self.tail)
         return sign * statistics < sign * self.critical_value(alpha)
+
+
+def check_level(alpha: float, null: Null, *, drawn: bool = False) -> float:
+    """Refuse a level that no p-value from this distribution could reach."""
+    if check_number("alpha", alpha, 0, 1) < null.smallest_pvalue * (1 - 1e-9):
+        more = f" Fit with n_resamples={math.ceil(1 / alpha) - 1} or more."
+        raise OptionError(
+            f"alpha={alpha:g} is below {null.smallest_pvalue:.2g}, the smallest "
+            f"p-value that these draws or tables can give.{more * drawn}"
+        )
+    return alpha
 
 
 @dataclass(frozen=True, eq=False)

@@ -110,7 +110,7 @@ class AdaptiveTest(WeightedTest):
         exog: Any = None,
         statistic: str = "point_optimal",
         missing: Missing = "trim",
-        lags: Lags = "rmaic",
+        lags: Lags = "auto",
         max_lags: int | None = None,
         volatility: Any = None,
         score: str = "gaussian",

@@ -26,8 +26,9 @@ class ADFTest(UnitRootTest):
     endog, trend, exog, missing
         See :class:`UnitRootTest`.
     statistic : {"t", "coefficient"}
-    lags : int or {"rmaic", "maic", "mbic", "aic", "bic"}
-        The number of lagged differences, or the criterion that chooses it.
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}
+        The number of lagged differences, or the criterion that chooses it. "auto"
+        is the smaller of the rescaled MAIC's choice and BIC's plus two.
     max_lags : int, optional
         The most lags tried; by default ``12 * (T / 100) ** 0.25``.
     detrend : {"ols", "gls"} or Detrender
@@ -70,7 +71,7 @@ class ADFTest(UnitRootTest):
         exog: Any = None,
         statistic: str = "t",
         missing: Missing = "trim",
-        lags: Lags = "rmaic",
+        lags: Lags = "auto",
         max_lags: int | None = None,
         detrend: str | Detrender = "ols",
     ) -> None:

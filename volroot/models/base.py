@@ -17,7 +17,8 @@ from volroot.components.volatility import VarianceProfile, VolatilityFilter
 from volroot.data.sample import MIN_POINTS, Missing, read_sample
 from volroot.data.terms import Trend
 from volroot.exceptions import DataError, OptionError, each_warning_once, warn
-from volroot.inference.bootstrap import NullModel, fit_sieve, starting_value
+from volroot.inference.bootstrap import NullModel, starting_value
+from volroot.inference.sieve import fit_sieve
 from volroot.inference.distributions import DrawnNull, Null, Tail
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Progress, Runner
@@ -25,7 +26,8 @@ from volroot.inference.subsampling import candidate_sizes, subsample
 from volroot.models.evaluation import Evaluation
 from volroot.options import check_choice, check_integer, explain_keywords
 from volroot.results.auxiliary import AuxiliaryRegression
-from volroot.results.results import Fitted, UnitRootResults, Wording
+from volroot.results.report import format_number
+from volroot.results.results import Doubt, Fitted, UnitRootResults, Wording
 
 Test = TypeVar("Test", bound="UnitRootTest")
 # Maps noise paths (draws, T) to statistics (draws, statistics).
@@ -365,9 +367,8 @@ class UnitRootTest(ABC):
         statistic = inference.statistics[self.statistic]
         facts = self.facts(observed)
         if observed.lags is not None:
-            facts["Lags"] = (
-                f"{observed.lags} ({self.rule.describe(len(y), len(self.terms))})"
-            )
+            rule = self.rule.describe(len(y), len(self.terms))
+            facts.setdefault("Lags", f"{observed.lags} ({rule})")
         facts["Method"] = plan.describe(runner, inference.block_sizes)
         notes = self.notes(observed, plan.method)
         if plan.method == "asymptotic" and not self.limit_is_robust:
@@ -390,7 +391,11 @@ class UnitRootTest(ABC):
             _nulls=inference.nulls,
             _sample=self.sample,
             _wording=Wording(
-                self.title, *self.hypotheses(), tuple(facts.items()), tuple(notes)
+                self.title,
+                *self.hypotheses(),
+                tuple(facts.items()),
+                tuple(notes),
+                tuple(self.doubts(observed, inference)),
             ),
             _fitted=Fitted(
                 observed.detrended,
@@ -422,6 +427,37 @@ class UnitRootTest(ABC):
     def notes(self, observed: Evaluation, method: str) -> list[str]:
         """Return cautions to print under the conclusion."""
         return []
+
+    def doubts(self, observed: Evaluation, inference: Inference) -> list[Doubt]:
+        """Return remarks to print if the null is not rejected.
+
+        By default, whether the statistic at BIC's lag count would have rejected.
+        """
+        lags = int(observed.lags or 0)
+        if lags == 0 or self.rule.lags == "bic":
+            return []
+        y = self.sample.work
+        fewer = int(LagRule("bic", lags).choose(y, self.terms))
+        if fewer == lags:
+            return []
+        with np.errstate(all="ignore"):
+            shorter = self.at_lags(fewer, observed).evaluate(y)
+        value = float(shorter.statistics[self.statistic])
+        text = (
+            f"The lag count decides this. With the {fewer} that BIC prefers in place "
+            f"of {lags}, the {self.statistic} statistic is {format_number(value)}, "
+            "beyond the critical value. Long lags guard against false rejections, "
+            "but cost power far from a unit root; LikelihoodRatioTest chooses none."
+        )
+        pvalue = inference.nulls[self.statistic].pvalue(value)
+        return [Doubt(text, pvalue)] if np.isfinite(value) else []
+
+    def at_lags(self: Test, lags: int, observed: Evaluation) -> Test:
+        """Return a copy with a fixed lag count, and the volatility already found."""
+        test = self.altered(rule=LagRule(lags))
+        if observed.volatility is None or not hasattr(self, "volatility"):
+            return test
+        return test.altered(volatility=observed.volatility)
 
     def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression | None:
         """Return the regression behind the statistic, if there is one."""

@@ -82,7 +82,7 @@ class MTest(UnitRootTest):
         exog: Any = None,
         statistic: str = "MZt",
         missing: Missing = "trim",
-        lags: Lags = "rmaic",
+        lags: Lags = "auto",
         max_lags: int | None = None,
         detrend: str | Detrender = "gls",
         lrv: str | LongRunVariance = "ar",
@@ -93,10 +93,11 @@ class MTest(UnitRootTest):
         )
         rule, length = LagRule(lags, max_lags), len(self.sample) - 1
         self.lrv = read_lrv(lrv, rule, length)
-        if isinstance(self.lrv, ARLongRunVariance) and self.lrv.rule != LagRule():
-            if rule not in (LagRule(), self.lrv.rule):
-                raise OptionError("Give lags to the test or to its lrv, not to both.")
-            rule = self.lrv.rule
+        own = self.lrv.rule if isinstance(self.lrv, ARLongRunVariance) else rule
+        if rule == LagRule() or (rule.is_default and not own.is_default):
+            rule = own
+        elif own != rule and not own.is_default:
+            raise OptionError("Give lags to the test or to its lrv, not to both.")
         self.use_lags(rule)
         self.detrender = read_detrender(detrend, self.sample)
         self.profile = read_profile(profile, length)

@@ -16,12 +16,8 @@ from volroot.components.residuals import null_steps
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import ConvergenceWarning, OptionError, warn
-from volroot.inference.bootstrap import (
-    NullModel,
-    fit_root_sieve,
-    fitted_root,
-    starting_value,
-)
+from volroot.inference.bootstrap import NullModel, starting_value
+from volroot.inference.sieve import fit_root_sieve, fitted_root
 from volroot.inference.plan import Plan
 from volroot.models.base import GAUSSIAN_ONLY, Replicator, UnitRootTest
 from volroot.models.distaso import CORRECTIONS
@@ -118,7 +114,7 @@ class RandomCoefficientTest(UnitRootTest):
         missing: Missing = "trim",
         correction: str = "lags",
         information: str = "expected",
-        lags: Lags = "rmaic",
+        lags: Lags = "auto",
         max_lags: int | None = None,
         variances: tuple[float, float] | None = None,
         detrend: IteratedDetrender | None = None,

@@ -67,7 +67,7 @@ class RescaledTest(WeightedTest):
         exog: Any = None,
         statistic: str = "t",
         missing: Missing = "trim",
-        lags: Lags = "rmaic",
+        lags: Lags = "auto",
         max_lags: int | None = None,
         volatility: Any = None,
     ) -> None:

@@ -70,7 +70,7 @@ class StochasticUnitRootTest(UnitRootTest):
         exog: Any = None,
         statistic: str = "H",
         missing: Missing = "trim",
-        lags: Lags = "rmaic",
+        lags: Lags = "auto",
         max_lags: int | None = None,
     ) -> None:
         super().__init__(

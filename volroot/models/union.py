@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from volroot.arrays import Array
-from volroot.components.lags import Lags
+from volroot.components.lags import LagRule, Lags
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
@@ -82,7 +82,7 @@ class UnionTest(UnitRootTest):
         statistic: str = "union",
         missing: Missing = "trim",
         tests: Sequence[Any] | Mapping[str, Any] | None = None,
-        lags: Lags = "rmaic",
+        lags: Lags = "auto",
         max_lags: int | None = None,
     ) -> None:
         super().__init__(
@@ -96,7 +96,7 @@ class UnionTest(UnitRootTest):
                 for test in (AdaptiveTest, ADFTest)
                 for kind in DEFAULT_TRENDS[trend][: 1 if self.terms.kind == "ct" else 2]
             ]
-        elif (lags, max_lags) != ("rmaic", None):
+        elif not LagRule(lags, max_lags).is_default:
             raise OptionError("With tests given, set lags in each test's own options.")
         if not isinstance(tests, (list, tuple, Mapping)) or not tests:
             raise OptionError("tests must be a list or dict of one or more tests.")

@@ -56,9 +56,13 @@ class WeightedTest(UnitRootTest):
         steps = null_steps(y, self.terms, weights)
         return ar_filter(steps, self.rule.shock_filter(steps, weights, self.terms).ar)
 
+    @property
+    def keeps_volatility(self) -> bool:
+        """Whether draws can keep the estimate: signs leave restricted squares alone."""
+        return getattr(self.volatility, "residuals", "restricted") == "restricted"
+
     def bootstrap(self, y: Array, observed: Evaluation, plan: Plan) -> Replicator:
-        # Signs leave restricted squares as they are, so the estimate can be kept.
-        kept = getattr(self.volatility, "residuals", "restricted") == "restricted"
+        kept = self.keeps_volatility
         test = self.altered(volatility=observed.volatility) if kept else self
         return partial(test.replicate, self.sieve(y, observed, plan))
 

@@ -16,7 +16,7 @@ from volroot.components.volatility import KernelVolatility
 from volroot.components.volatility_results import VolatilityResults
 from volroot.data.sample import Sample
 from volroot.exceptions import OptionError
-from volroot.inference.distributions import DrawnNull, Null
+from volroot.inference.distributions import DrawnNull, Null, check_level
 from volroot.options import check_number
 from volroot.results.auxiliary import AuxiliaryRegression
 from volroot.results.plots import plot_results
@@ -37,6 +37,14 @@ LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """A remark on a failure to reject, which applies at levels from `pvalue` up."""
+
+    text: str
+    pvalue: float = 0.0
+
+
+@dataclass(frozen=True)
 class Wording:
     """What a test says of itself."""
 
@@ -46,6 +54,7 @@ class Wording:
     subject: str
     facts: tuple[tuple[str, str], ...] = ()
     notes: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -224,15 +233,7 @@ class UnitRootResults:
 
     def reject(self, alpha: float = 0.05) -> bool:
         """Return whether the null is rejected at level `alpha`: p <= alpha."""
-        if check_number("alpha", alpha, 0, 1) < self.smallest_pvalue * (1 - 1e-9):
-            way_out = ""
-            if self.seed is not None:
-                way_out = f" Fit with n_resamples={math.ceil(1 / alpha) - 1} or more."
-            raise OptionError(
-                f"alpha={alpha:g} is below {self.smallest_pvalue:.2g}, the smallest "
-                f"p-value that these draws or tables can give.{way_out}"
-            )
-        return self.pvalue <= alpha
+        return self.pvalue <= check_level(alpha, self._null, drawn=self.seed is not None)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the headline figures as plain Python values."""
@@ -253,7 +254,7 @@ class UnitRootResults:
             ("Null hypothesis", self.null_hypothesis),
             ("Alternative", self.alternative_hypothesis),
         ]
-        notes = [*self._conclusions(alpha), *self._wording.notes]
+        notes = [*self._conclusions(alpha), *self._doubts(alpha), *self._wording.notes]
         return Report(self.title, facts, self._tables(alpha), notes).summary()
 
     def _tables(self, alpha: float) -> list[Table]:
@@ -274,6 +275,10 @@ class UnitRootResults:
             f"At the {100 * alpha:g}% level the {self.statistic_name} statistic "
             f"{verdict} {self._wording.subject} ({self._pvalue_phrase})."
         ]
+
+    def _doubts(self, alpha: float) -> list[str]:
+        doubts = () if self.reject(alpha) else self._wording.doubts
+        return [doubt.text for doubt in doubts if doubt.pvalue <= alpha]
 
     def plot(self) -> Figure:
         """Draw the series, its differences, its variance profile and the null."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,10 +14,12 @@ from volroot.components.lags import LagRule
 from volroot.components.regression import ar_filter
 from volroot.components.volatility import KernelVolatility
 from volroot.exceptions import OptionError
-from volroot.inference.bootstrap import fit_sieve
+from volroot.inference.sieve import fit_sieve
 from volroot.options import check_choice, check_integer, check_number
 from volroot.results.results import UnitRootResults
 from volroot.simulation.volatility import Constant, Path, as_model
+
+RUN_IN = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +31,7 @@ class Design:
     volatility : VolatilityModel or array_like
         The standard deviation :math:`\sigma_t` of the shocks.
     ar, ma : float or sequence of float
-        Coefficients of the ARMA shocks, which start from zero.
+        Coefficients of the ARMA shocks, which start from zero unless run in.
     innovations : {"normal", "t", "skewed"}
         Standardised to variance one. "skewed" is a centred chi-square.
     df : float
@@ -42,8 +44,10 @@ class Design:
         Coefficients of :math:`1, t, t^2, \dots`, added to the series.
     mean : array_like, optional
         Any other deterministic path of T + 1 values, such as a break.
-    start : float
-        The starting value :math:`X_0`.
+    start : float or "stationary"
+        The starting value :math:`X_0`. With "stationary" the process is run in at
+        its first volatility, so that it starts from its own distribution; one with
+        a unit root, which has none, starts at zero with its shocks run in.
     length : int, optional
         T, for when a study or :meth:`simulate` is not given one.
 
@@ -76,7 +80,7 @@ class Design:
     omega2: float = 0.0
     deterministic: Any = ()
     mean: Any = field(default=(), repr=False)
-    start: float = 0.0
+    start: float | Literal["stationary"] = 0.0
     length: int | None = None
 
     def __post_init__(self) -> None:
@@ -87,8 +91,12 @@ class Design:
         check_choice("innovations", self.innovations, ("normal", "t", "skewed"))
         check_number("df", self.df, 2 if self.innovations == "t" else 0)
         check_number("omega2", self.omega2, 0, closed=True)
-        for name in ("root", "c", "start"):
-            check_number(name, getattr(self, name))
+        check_number("root", self.root)
+        check_number("c", self.c)
+        if isinstance(self.start, str):
+            check_choice("start", self.start, ("stationary",))
+        else:
+            check_number("start", self.start)
         if self.ar and np.abs(np.roots([1, *np.negative(self.ar)])).max() >= 1:
             raise OptionError(
                 f"ar={self.ar} is not stationary; a unit root goes in root."
@@ -149,21 +157,44 @@ class Design:
         sigma = self.volatility.sigma(
             np.arange(length) / length, innovations, generator
         )
-        shocks = ar_filter(innovations * sigma, np.negative(self.ma))
-        y = pad_start(recurse(shocks, self.ar), 1)
-        y[:, 0] = self.start
-        root = self.mean_root(length)
-        if self.omega2:
-            roots = root + math.sqrt(self.omega2) * generator.standard_normal(shape)
-            for t in range(length):
-                y[:, t + 1] += roots[:, t] * y[:, t]
+        shocks, root = innovations * sigma, self.mean_root(length)
+        if self.start == "stationary":
+            y = self._run_in(shocks, np.asarray(sigma)[..., :1], root, generator)
         else:
-            y = recurse(y, [root])
+            y = self._levels(shocks, self.start, root, generator)
         if self.deterministic:
             y += np.polyval(self.deterministic[::-1], np.arange(length + 1.0))
         if self.mean:
             y += self.mean
         return y[0] if count is None else y
+
+    def _levels(
+        self, shocks: Array, start: Any, root: float, generator: np.random.Generator
+    ) -> Array:
+        y = pad_start(recurse(ar_filter(shocks, np.negative(self.ma)), self.ar), 1)
+        y[:, 0] = start
+        if not self.omega2:
+            return recurse(y, [root])
+        roots = root + math.sqrt(self.omega2) * generator.standard_normal(shocks.shape)
+        for t in range(shocks.shape[-1]):
+            y[:, t + 1] += roots[:, t] * y[:, t]
+        return y
+
+    def _run_in(
+        self, shocks: Array, first: Array, root: float, generator: np.random.Generator
+    ) -> Array:
+        earlier = first * self._innovations(generator, (len(shocks), RUN_IN))
+        shocks, start = np.hstack([earlier, shocks]), np.zeros(len(shocks))
+        decay = 1 - root**2 - self.omega2
+        if decay <= 0:
+            # Only the shocks can be run in.
+            steps = recurse(ar_filter(shocks, np.negative(self.ma)), self.ar)
+            plain = replace(self, ar=(), ma=())
+            return plain._levels(steps[:, RUN_IN:], start, root, generator)
+        # A slow root still remembers the start of the run, so that is drawn too.
+        size = first[..., 0] * (1 + sum(self.ma)) / (1 - sum(self.ar))
+        start += size / math.sqrt(decay) * generator.standard_normal(len(shocks))
+        return self._levels(shocks, start, root, generator)[:, RUN_IN:]
 
     def _innovations(self, generator: np.random.Generator, shape: Any) -> Array:
         df = self.df

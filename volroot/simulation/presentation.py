@@ -17,10 +17,13 @@ ERRORS = {"rejection_rate": "se", "size_adjusted_power": "size_adjusted_se"}
 
 
 def _with_test_labels(study: pd.DataFrame) -> pd.DataFrame:
-    """Add the statistic to the name of a test that has several rows per cell."""
+    """Add the statistic or level to the name of a test that has several rows per cell."""
     several = study.groupby("test")["statistic"].transform("nunique") > 1
     names = study["test"].astype(str)
-    return study.assign(test=names.mask(several, names + " " + study["statistic"]))
+    names = names.mask(several, names + " " + study["statistic"])
+    if "alpha" in study and study["alpha"].nunique() > 1:
+        names += (100 * study["alpha"]).map(" at {:g}%".format)
+    return study.assign(test=names)
 
 
 def paper_table(

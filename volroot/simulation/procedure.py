@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,13 +10,15 @@ import numpy as np
 
 from volroot.arrays import Array
 from volroot.exceptions import OptionError
-from volroot.inference.distributions import Tail
+from volroot.inference.distributions import Tail, check_level, orientation
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Runner
-from volroot.models.base import UnitRootTest
+from volroot.inference.settling import Settling
+from volroot.models.base import Inference, UnitRootTest
 from volroot.models.evaluation import Evaluation
 
 FIT_OPTIONS = ("scheme", "multiplier", "block_size")
+Levels = float | Sequence[float]
 
 
 class Procedure:
@@ -66,17 +68,25 @@ class Procedure:
         options = {k: v for k, v in self.options.items() if k not in FIT_OPTIONS}
         return self.test.template(length + 1, **options)
 
-    def prepare(self, length: int, alpha: float) -> BatchTest:
+    def prepare(
+        self, length: int, alpha: Levels, all_statistics: bool = True
+    ) -> BatchTest:
         """Check every option at this length, before any replication is run."""
         test = self.template(length)
         fit_options = (self.options.get(name) for name in FIT_OPTIONS)
         plan = Plan.read(
             test.methods, length, self.method, self.n_resamples, *fit_options
         )
-        if plan.is_random and alpha * (plan.n_resamples + 1) < 1:
-            raise OptionError(f"n_resamples={plan.n_resamples} cannot reach {alpha=}.")
+        levels = np.atleast_1d(alpha)
+        if plan.is_random and levels.min() * (plan.n_resamples + 1) < 1 - 1e-9:
+            raise OptionError(
+                f"n_resamples={plan.n_resamples} cannot reach alpha={levels.min():g}."
+            )
         nulls = test.infer(test.sample.work, test.observe(), plan, INLINE).nulls
-        return BatchTest(test, plan, alpha, {k: null.tail for k, null in nulls.items()})
+        for level in levels:
+            check_level(level, nulls[test.statistic])
+        tails = {name: null.tail for name, null in nulls.items()}
+        return BatchTest(test, plan, levels, tails, all_statistics)
 
 
 INLINE = Runner(0, nested=True)
@@ -88,7 +98,7 @@ def is_test_class(test: Any) -> bool:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Statistics and decisions, a row per replication; NaN where one failed."""
+    """Statistics, and decisions by level, a row per replication; NaN if one failed."""
 
     statistics: Array
     rejections: Array
@@ -104,11 +114,10 @@ class Outcome:
 
 
 def _row_by_row(
-    decide: Callable[[int], tuple[Any, Any]], count: int, width: int
+    decide: Callable[[int], tuple[Any, Any]], count: int, width: int, levels: Array
 ) -> Outcome:
-    outcome = Outcome(
-        np.full((count, width), np.nan), np.full((count, width), np.nan), []
-    )
+    decisions = np.full((count, width, len(levels)), np.nan)
+    outcome = Outcome(np.full((count, width), np.nan), decisions, [])
     for row in range(count):
         try:
             statistics, rejections = decide(row)
@@ -126,16 +135,13 @@ class BatchTest:
 
     test: UnitRootTest
     plan: Plan
-    alpha: float
+    levels: Array
     tails: dict[str, Tail]
+    all_statistics: bool = True
 
     @property
     def headline(self) -> str:
         return self.test.statistic
-
-    @property
-    def is_batched(self) -> bool:
-        return self.plan.method == "asymptotic"
 
     def __call__(self, y: Array, seeds: Array, decide: bool) -> Outcome:
         """Test each row; without `decide`, only the statistics are wanted."""
@@ -153,20 +159,50 @@ class BatchTest:
             if not draws or not np.isfinite(observed.stacked()).all():
                 return self._without_draws(observed)
             runner = Runner(int(seeds[row]), nested=True)
-            found = self.test.infer(y[row], observed, self.plan, runner)
+            infer = self._settle if decide and self._can_settle else self.test.infer
+            found = infer(y[row], observed, self.plan, runner)
             values = [found.statistics[name] for name in self.tails]
             pvalues = [found.nulls[k].pvalue(found.statistics[k]) for k in self.tails]
-            return values, np.less_equal(pvalues, self.alpha)
+            return values, np.less_equal.outer(pvalues, self.levels)
 
-        return _row_by_row(one, len(y), len(self.tails))
+        return _row_by_row(one, len(y), len(self.tails), self.levels)
+
+    @property
+    def _can_settle(self) -> bool:
+        """Whether p-values are known to count extreme draws, as the library's do."""
+        steps = (self.test.infer, self.test.pool)
+        ours = all(step.__module__.startswith("volroot.") for step in steps)
+        return ours and self.plan.is_random
+
+    def _settle(
+        self, y: Array, observed: Evaluation, plan: Plan, runner: Runner
+    ) -> Inference:
+        # A union's p-value is at least the smallest of its parts'.
+        every = self.all_statistics or self.test.pools_draws
+        signs = [
+            orientation(self.tails[name]) * (every or name == self.headline)
+            for name in observed.statistics
+        ]
+        replicate = Settling(
+            self.test.replicator(y, observed, plan),
+            observed.stacked(),
+            np.array(signs),
+            self.levels.max(),
+            plan.n_resamples,
+        )
+        return self.test.pool(observed, plan.draw(replicate, len(y) - 1, runner))
 
     def _without_draws(self, observed: Evaluation) -> tuple[Array, Array]:
         if self.plan.method != "asymptotic":
-            return observed.stacked(), np.zeros_like(observed.stacked())
+            statistics = observed.stacked()
+            return statistics, np.zeros((*statistics.shape, len(self.levels)))
         nulls, values = self.test.asymptotic_nulls(observed), observed.statistics
-        rejections = [nulls[k].rejects(values[k], self.alpha) for k in self.tails]
+        rejections = [
+            np.stack([nulls[k].rejects(values[k], a) for a in self.levels], axis=-1)
+            for k in self.tails
+        ]
         statistics = np.stack([values[name] for name in self.tails], axis=-1)
-        return statistics, np.stack(rejections, axis=-1).astype(float)
+        return statistics, np.stack(rejections, axis=-2).astype(float)
 
 
 @dataclass(frozen=True)
@@ -174,29 +210,28 @@ class FunctionTest:
     """Runs an outside test: a function from one series to its p-value."""
 
     function: Callable[[Array], float]
-    alpha: float
+    levels: Array
     headline = "pvalue"
-    is_batched = False
 
     @property
     def tails(self) -> dict[str, Tail]:
         return {"pvalue": "lower"}
 
     def __call__(self, y: Array, seeds: Array, decide: bool) -> Outcome:
-        def one(row: int) -> tuple[float, bool]:
+        def one(row: int) -> tuple[float, Array]:
             pvalue = float(self.function(y[row]))
-            return pvalue, pvalue <= self.alpha
+            return pvalue, pvalue <= self.levels
 
-        return _row_by_row(one, len(y), 1)
+        return _row_by_row(one, len(y), 1, self.levels)
 
 
-def prepare(test: Any, length: int, alpha: float) -> BatchTest | FunctionTest:
+def prepare(test: Any, length: int, alpha: Levels, all_statistics: bool = True) -> BatchTest | FunctionTest:
     """Return the runnable form of anything that a study accepts as a test."""
     test = Procedure(test) if is_test_class(test) else test
     if isinstance(test, Procedure):
-        return test.prepare(length, alpha)
+        return test.prepare(length, alpha, all_statistics)
     if not callable(test):
         raise OptionError(
             f"{test!r} is not a test class, a Procedure or a function giving a p-value."
         )
-    return FunctionTest(test, alpha)
+    return FunctionTest(test, np.atleast_1d(alpha))

@@ -21,8 +21,8 @@ from volroot.options import check_integer, check_number
 from volroot.simulation.design import Design
 from volroot.simulation.procedure import Outcome, Procedure, prepare
 
-# Chunks are smaller when a replication is slow, for the progress bar and the cores.
-BATCH_CHUNK, SLOW_CHUNK = 1000, 250
+# The chunks decide which series are drawn, so all tests must share one size.
+REPLICATION_CHUNK = 250
 
 
 def run_study(
@@ -31,7 +31,7 @@ def run_study(
     sizes: int | Sequence[int] | None = None,
     *,
     n_replications: int = 1000,
-    alpha: float = 0.05,
+    alpha: float | Sequence[float] = 0.05,
     all_statistics: bool = False,
     rng: Any = None,
     n_jobs: int = -1,
@@ -48,8 +48,9 @@ def run_study(
     sizes : int or sequence of int, optional
         Values of T; a series has T + 1 points. By default each design's `length`.
     n_replications : int
-    alpha : float
-        The level of the tests.
+    alpha : float or sequence of float
+        The level of the tests. Several levels share their replications and draws,
+        and give a row each, told apart by a column ``alpha``.
     all_statistics : bool
         Whether to give a row to every statistic of a test, or to its headline one.
     rng, n_jobs, progress
@@ -69,7 +70,8 @@ def run_study(
     -----
     All tests see the same series. Rates are over the R replications that did not
     fail, with standard error :math:`\sqrt{p (1 - p) / R}`; failures also raise a
-    warning. Size-adjusted power takes its critical value from the statistic under
+    warning. A replication stops drawing once too many draws are extreme for it to
+    reject, which changes no decision. Size-adjusted power takes its critical value from the statistic under
     the same design with an exact unit root, and its standard error allows for that.
 
     Examples
@@ -83,10 +85,8 @@ def run_study(
     0.5
     """
     check_integer("n_replications", n_replications, 1, MOST_DRAWS)
-    alpha, runner = (
-        check_number("alpha", alpha, 0, 1),
-        Runner.read(rng, n_jobs, progress),
-    )
+    levels = [check_number("alpha", a, 0, 1) for a in np.ravel(alpha).tolist() or [None]]
+    runner = Runner.read(rng, n_jobs, progress)
     tests, designs = _labelled(tests, "tests"), _labelled(designs, "designs")
     if not all(isinstance(design, Design) for design in designs.values()):
         raise OptionError("designs must be Design objects.")
@@ -98,19 +98,18 @@ def run_study(
         )
     ]
     runnable = {
-        key: prepare(tests[key[0]], key[1], alpha)
+        key: prepare(tests[key[0]], key[1], levels, all_statistics)
         for key in dict.fromkeys((test, length) for test, _, _, length in cells)
     }
     # Whether each run needs decisions: a null that only adjusts size does not.
     runs = {(t, design.under_null(), n): False for t, _, design, n in cells}
     runs |= {(test, design, length): True for test, _, design, length in cells}
     families = list(dict.fromkeys(design.under_null() for design in designs.values()))
-    batched = all(procedure.is_batched for procedure in runnable.values())
     jobs = [
         Job(
             partial(_replicate, runnable[test, length], design, length, decide),
             n_replications,
-            min(BATCH_CHUNK if batched else SLOW_CHUNK, chunk_size(length)),
+            min(REPLICATION_CHUNK, chunk_size(length)),
             (families.index(design.under_null()), length),
         )
         for (test, design, length), decide in runs.items()
@@ -123,10 +122,13 @@ def run_study(
         procedure, outcome = runnable[test, length], outcomes[test, design, length]
         null = outcomes[test, design.under_null(), length]
         for column, (name, tail) in enumerate(procedure.tails.items()):
-            if all_statistics or name == procedure.headline:
-                cell = {"test": test, "statistic": name, "design": label, "T": length}
-                rates = _rates(outcome, null, column, orientation(tail), alpha)
-                rows.append(cell | {"root": design.mean_root(length)} | rates)
+            if not all_statistics and name != procedure.headline:
+                continue
+            cell = {"test": test, "statistic": name, "design": label, "T": length}
+            cell["root"] = design.mean_root(length)
+            for number, level in enumerate(levels):
+                rates = _rates(outcome, null, (column, number), orientation(tail), level)
+                rows.append(cell | ({"alpha": level} if np.ndim(alpha) else {}) | rates)
     errors = [error for outcome in outcomes.values() for error in outcome.errors]
     if errors:
         warn(f"{len(errors)} replications failed; see 'failures'. First: {errors[0]}")
@@ -175,11 +177,12 @@ def _share(events: Array) -> tuple[float, float]:
 
 
 def _rates(
-    outcome: Outcome, null: Outcome, column: int, sign: int, alpha: float
+    outcome: Outcome, null: Outcome, place: tuple[int, int], sign: int, alpha: float
 ) -> dict[str, Any]:
+    column, level = place
     values, reference = (sign * o.statistics[:, column] for o in (outcome, null))
     worked, reference = ~np.isnan(values), reference[~np.isnan(reference)]
-    rate, se = _share(outcome.rejections[worked, column])
+    rate, se = _share(outcome.rejections[worked, column, level])
     power = power_se = math.nan
     if outcome is not null and len(reference):
         margin = math.sqrt(alpha * (1 - alpha) / len(reference))

@@ -1,0 +1,43 @@
+"""Stopping a study's draws once no more of them could lead to a rejection."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from volroot.arrays import Array
+
+# A call has a fixed cost of some tens of draws, so stages are not made shorter.
+FIRST_STAGE = 48
+GROWTH = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Settling:
+    """Runs `replicate` in stages, until each watched statistic is plainly not extreme.
+
+    `signs` orients each column so that small values are extreme, and is zero for
+    columns that nobody will read. A run is cut short only when more draws are beyond
+    the statistic than a rejection allows, so every decision is that of the full run.
+    """
+
+    replicate: Callable[[Array], Array]
+    observed: Array
+    signs: Array
+    alpha: float
+    n_resamples: int
+
+    def __call__(self, noise: Array) -> Array:
+        allowed = math.floor(self.alpha * (self.n_resamples + 1))
+        stages: list[Array] = []
+        beyond, start = np.where(self.signs, 0, allowed + 1), 0
+        stop = max(FIRST_STAGE, GROWTH * allowed)
+        while start < len(noise) and beyond.min() <= allowed:
+            stop = stop if stop + FIRST_STAGE < len(noise) else len(noise)
+            stages.append(self.replicate(noise[start:stop]))
+            beyond += (self.signs * (stages[-1] - self.observed) < 0).sum(axis=0)
+            start, stop = stop, GROWTH * stop
+        return np.concatenate(stages)

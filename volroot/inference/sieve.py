@@ -1,0 +1,108 @@
+"""Fitting the models from which the bootstrap draws a unit root process."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from volroot.arrays import Array
+from volroot.components.filters import recurse
+from volroot.components.lags import LagRule
+from volroot.components.likelihood import Likelihoods, ModelFits
+from volroot.components.outliers import multiplier_dates
+from volroot.components.regression import (
+    adf_blocks,
+    adf_factor,
+    ar_filter,
+    coefficients,
+    factor,
+)
+from volroot.components.residuals import null_steps
+from volroot.components.short_run import (
+    NEGLIGIBLE_WEIGHT,
+    ShortRunModels,
+    default_ma_bound,
+)
+from volroot.components.smoothing import pilot_weights
+from volroot.data.terms import Terms
+from volroot.inference.bootstrap import NullMixture, NullModel, starting_value
+
+LARGEST_ROOT = 0.99
+LARGEST_LAG_SUM = 0.95
+
+
+def stationary(ar: Array) -> Array:
+    """Shrink an autoregression until its roots are inside the unit circle."""
+    if np.abs(ar).sum() < LARGEST_ROOT ** len(ar) or len(ar) == 0:
+        return ar
+    largest = np.abs(np.roots([1.0, *np.negative(ar)])).max()
+    return ar * min(1.0, LARGEST_ROOT / largest) ** np.arange(1, len(ar) + 1)
+
+
+def _white_noise(y: Array, terms: Terms, weights: Array) -> NullModel:
+    """Return the model that takes the differences as they are for the shocks."""
+    steps = null_steps(y, terms, weights)
+    start = starting_value(y, terms)
+    return NullModel(steps, start=start, dates=multiplier_dates(steps))
+
+
+def _coloured(plain: NullModel, ar: Array, ma: float = 0.0) -> NullModel:
+    """Return the model in which the same differences are ARMA."""
+    shocks = ar_filter(plain.shocks, ar)
+    return replace(plain, shocks=recurse(shocks, [-ma] if ma else []), ar=ar, ma=ma)
+
+
+def fit_sieve(y: Array, terms: Terms, rule: LagRule, sigma: Array | None) -> NullModel:
+    """Impose the unit root, and model the differences with volatility weights.
+
+    A fixed lag count gives that autoregression, and a rule a mixture of models.
+    """
+    weights = pilot_weights(null_steps(y, terms)) if sigma is None else 1 / sigma
+    order = rule.largest(len(y), len(terms))
+    if isinstance(rule.lags, str):
+        bound = default_ma_bound(len(y) - 1, terms.trending)
+        models = ShortRunModels.up_to(order, bound)
+        fits = Likelihoods(terms, models)(y, 1 / weights)
+        return mix_models(y, terms, weights, models, fits)
+    plain = _white_noise(y, terms, weights)
+    if order == 0:
+        return plain
+    # Without the level in the regression, a sample that happens to revert passes
+    # that on to its own draws, and the test rejects too rarely.
+    lower = factor(adf_blocks(y, order, terms.basis), weights[order:])
+    return _coloured(plain, stationary(coefficients(lower)[len(terms) : -1]))
+
+
+def mix_models(
+    y: Array, terms: Terms, weights: Array, models: ShortRunModels, fits: ModelFits
+) -> NullMixture:
+    """Share the draws among short-run models by how well each fits one series.
+
+    The fit under the alternative counts too. The differences of a stationary series
+    look like a moving average that all but cancels the unit root; draws from that
+    model alone would look stationary, and the plainest rejections would be lost.
+    """
+    plain, shares = _white_noise(y, terms, weights), fits.weights
+    ranked = np.argsort(-shares)[: np.count_nonzero(shares > NEGLIGIBLE_WEIGHT)]
+    orders, thetas, parts = models.order, models.theta, []
+    for model in ranked:
+        ar = fits.ar[model, : orders[model]]
+        ar = ar * (LARGEST_LAG_SUM / max(ar.sum(), LARGEST_LAG_SUM))
+        parts.append(_coloured(plain, stationary(ar), float(thetas[model])))
+    return NullMixture.of(parts, shares[ranked])
+
+
+def fitted_root(u: Array, lags: int) -> float:
+    """Return the dominant root of a detrended series, but at most one."""
+    slopes = coefficients(adf_factor(u, lags))
+    damping = max(1 - slopes[:-1].sum(), 1 - LARGEST_ROOT)
+    return float(np.clip(1 + slopes[-1] / damping, -LARGEST_ROOT, 1.0))
+
+
+def fit_root_sieve(u: Array, terms: Terms, rule: LagRule, root: float) -> NullModel:
+    """Model a detrended series given its dominant root."""
+    steps = u[1:] - root * u[:-1]
+    ar = stationary(rule.shock_filter(steps, pilot_weights(steps), terms).ar)
+    start, dates = starting_value(u, terms), multiplier_dates(steps)
+    return NullModel(ar_filter(steps, ar), ar, start, root, dates=dates)
