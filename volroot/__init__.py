@@ -24,12 +24,14 @@ from volroot.exceptions import (
     ConvergenceWarning,
     DataError,
     OptionError,
+    SeasonalityWarning,
     VolrootError,
     VolrootWarning,
 )
 from volroot.models.adaptive import AdaptiveTest
 from volroot.models.adf import ADFTest
 from volroot.models.base import UnitRootTest
+from volroot.models.constant_volatility import ConstantVolatilityTest
 from volroot.models.evaluation import Evaluation
 from volroot.models.fractional import FractionalVarianceRatioTest
 from volroot.models.likelihood_ratio import LikelihoodRatioTest
@@ -59,6 +61,7 @@ __all__ = [
     "ARLongRunVariance",
     "AdaptiveTest",
     "Comparison",
+    "ConstantVolatilityTest",
     "ConvergenceWarning",
     "DataError",
     "DetrendResults",
@@ -82,6 +85,7 @@ __all__ = [
     "RandomCoefficientResults",
     "RandomCoefficientTest",
     "RescaledTest",
+    "SeasonalityWarning",
     "StationaryVolatilityTest",
     "StochasticUnitRootTest",
     "TimeTransformedMTest",

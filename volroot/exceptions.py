@@ -6,6 +6,7 @@ import inspect
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class VolrootError(ValueError):
@@ -28,8 +29,20 @@ class ConvergenceWarning(VolrootWarning):
     """An iteration stopped at its step limit."""
 
 
+class SeasonalityWarning(VolrootWarning):
+    """A series has a seasonal pattern that its deterministic terms leave out."""
+
+
+Held = list[tuple[str, type[Warning]]]
+# Unlike the filters of the warnings module, this belongs to one thread.
+_held: ContextVar[Held | None] = ContextVar("held", default=None)
+
+
 def warn(message: str, category: type[Warning] = VolrootWarning) -> None:
     """Warn at the user's line, however deep in the library the cause is."""
+    if (held := _held.get()) is not None:
+        held.append((message, category))
+        return
     frame, level = inspect.currentframe(), 1
     inside = ("volroot.", "contextlib")
     while frame and frame.f_globals.get("__name__", "").startswith(inside):
@@ -38,14 +51,14 @@ def warn(message: str, category: type[Warning] = VolrootWarning) -> None:
 
 
 @contextmanager
-def each_warning_once() -> Iterator[None]:
+def each_warning_once(*silenced: type[Warning]) -> Iterator[None]:
     """Merge repeats, for code that reads the same input several times."""
+    held: Held = []
+    token = _held.set(held)
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", VolrootWarning)
-            yield
+        yield
     finally:
-        for text, category in dict.fromkeys(
-            (str(w.message), w.category) for w in caught
-        ):
-            warn(text, category)
+        _held.reset(token)
+        for text, category in dict.fromkeys(held):
+            if category not in silenced:
+                warn(text, category)

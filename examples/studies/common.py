@@ -18,30 +18,44 @@ SHOCKS = {
     "GARCH": {},
     "AR(0.5)": {"ar": 0.5},
     "AR(-0.5)": {"ar": -0.5},
+    "MA(0.5)": {"ma": 0.5},
     "MA(-0.5)": {"ma": -0.5},
     "skewed": {"innovations": "skewed", "df": 4},
 }
 
 
-def design(volatility, shocks="normal", **fields):
+def design(volatility="constant", shocks="normal", start="stationary", **fields):
     model = VOLATILITY[volatility]
     if shocks == "GARCH":
         model = model * sim.GARCH(0.1, 0.8)
-    return sim.Design(volatility=model, **SHOCKS[shocks], **fields)
+    return sim.Design(volatility=model, start=start, **SHOCKS[shocks], **fields)
 
 
-def arguments(description, parts=(), output=TABLES):
+def arguments(description, parts=()):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument(
         "--quick", action="store_true", help="few replications, no files"
     )
     parser.add_argument("--jobs", type=int, default=-1)
-    parser.add_argument("--output", type=Path, default=output)
+    parser.add_argument("--output", type=Path, default=TABLES)
     if parts:
         parser.add_argument(
             "--parts", nargs="+", choices=list(parts), default=list(parts)
         )
     return parser.parse_args()
+
+
+def run_parts(description, *parts):
+    parts = {part.__name__: part for part in parts}
+    options = arguments(description, parts)
+    for name in options.parts:
+        parts[name](options)
+
+
+def study(tests, designs, options, seed, length=100, count=2000, **settings):
+    count = 2 if options.quick else count
+    settings |= {"n_replications": count, "rng": seed, "n_jobs": options.jobs}
+    return sim.run_study(tests, designs, length, **settings)
 
 
 def rates(study):

@@ -1,18 +1,9 @@
 """Size of the other tests' defaults on the designs that their pages discuss."""
 
-from common import arguments, design, publish, rates
+from common import design, publish, rates, run_parts, study
 
 import volroot as vr
 from volroot import simulation as sim
-
-
-def size(tests, designs, length, options, seed):
-    count = 10 if options.quick else 2000
-    return rates(
-        sim.run_study(
-            tests, designs, length, n_replications=count, rng=seed, n_jobs=options.jobs
-        )
-    )
 
 
 def m_tests(options):
@@ -25,34 +16,27 @@ def m_tests(options):
         "stochastic": sim.Stochastic(5),
     }
     designs = {name: sim.Design(volatility=model) for name, model in models.items()}
-    family = {"ADF": vr.ADFTest, "M": vr.MTest, "TT-M": vr.TimeTransformedMTest}
-
-    def procedures(*trends, **settings):
-        return {
-            f"{name}, {trend}": sim.Procedure(
-                test, trend=trend, n_resamples=99, **settings
-            )
-            for trend in trends
-            for name, test in family.items()
-        }
-
-    publish(
-        size(procedures("c", lags=0), designs, 50, options, 1), "m_size_50", options
-    )
-    publish(
-        size(procedures("c", "ct"), designs, 100, options, 2), "m_size_100", options
-    )
+    family = {
+        "ADF": vr.ADFTest,
+        "M": vr.MTest,
+        "Time-transformed M": vr.TimeTransformedMTest,
+    }
+    tests = {
+        name: sim.Procedure(test, lags=0, n_resamples=99)
+        for name, test in family.items()
+    }
+    publish(rates(study(tests, designs, options, 1, 50)), "m_size_50", options)
 
 
 def variance_ratio(options):
     test = vr.FractionalVarianceRatioTest
-    tests = {method: sim.Procedure(test, method=method) for method in test.methods}
+    tests = {method: sim.Procedure(test, method=method) for method in test.methods[1:]}
     designs = {
         shocks: design("constant", shocks)
         for shocks in ("normal", "AR(0.5)", "MA(-0.5)")
     }
     designs["early fall"] = design("early fall")
-    publish(size(tests, designs, 100, options, 3), "variance_ratio_size", options)
+    publish(rates(study(tests, designs, options, 3)), "variance_ratio_size", options)
 
 
 def random_coefficient(options):
@@ -73,9 +57,4 @@ def random_coefficient(options):
 
 
 if __name__ == "__main__":
-    parts = {
-        part.__name__: part for part in (m_tests, variance_ratio, random_coefficient)
-    }
-    options = arguments(__doc__, parts)
-    for name in options.parts:
-        parts[name](options)
+    run_parts(__doc__, m_tests, variance_ratio, random_coefficient)

@@ -1,25 +1,54 @@
-"""The scorecard: size and power of every test at its defaults, as a manual page.
+"""The scorecard: size and power of every test at its defaults.
 
-About half an hour on two cores.
+About an hour on two cores.
 """
 
 import warnings
 
 import pandas as pd
-from common import TABLES, VOLATILITY, arguments, design
+from common import VOLATILITY, design, publish, rates, run_parts, study
 from statsmodels.tsa.stattools import adfuller
 
 import volroot as vr
 from volroot import simulation as sim
 
-SIZES = [50, 100, 250]
-SIZE_REPLICATIONS, POWER_REPLICATIONS = 1000, 250
-OTHER_SHOCKS = ["AR(0.5)", "MA(-0.5)", "t(5)", "skewed"]
-CELLS = [(volatility, "normal") for volatility in VOLATILITY] + [
-    (volatility, shocks)
-    for shocks in OTHER_SHOCKS
-    for volatility in ("constant", "early fall")
-]
+MAIN = {
+    "Likelihood ratio": vr.LikelihoodRatioTest,
+    "Adaptive": vr.AdaptiveTest,
+    "ADF": vr.ADFTest,
+}
+AGAINST_REVERSION = MAIN | {
+    "Union": vr.UnionTest,
+    "M": vr.MTest,
+    "Time-transformed M": vr.TimeTransformedMTest,
+    "Rescaled": vr.RescaledTest,
+    "Variance ratio": vr.FractionalVarianceRatioTest,
+}
+RANDOM_ROOT = {
+    "Random coefficient": vr.RandomCoefficientTest,
+    "Stochastic unit root": vr.StochasticUnitRootTest,
+}
+SPREAD = (1 - 0.9**2) ** -0.5
+
+
+class Outliers(sim.Design):
+    """A walk with each of `patterns` added at dates that differ between replications."""
+
+    def simulate(self, length=None, count=None, *, rng=None):
+        y = sim.Design(start=self.start).simulate(length, count, rng=rng)
+        for row in y:
+            for pattern in self.patterns:
+                date = rng.integers(5, length - 5)
+                row[date : date + len(pattern)] += pattern
+        return y
+
+
+class Dip(Outliers):
+    patterns = ((-15, -7, -2),)
+
+
+class Spikes(Outliers):
+    patterns = ((10,), (-10,))
 
 
 def statsmodels_adfuller(y):
@@ -28,115 +57,87 @@ def statsmodels_adfuller(y):
         return adfuller(y)[1]
 
 
-LIBRARY = {
-    "Adapt": vr.AdaptiveTest,
-    "Union": vr.UnionTest,
-    "ADF": vr.ADFTest,
-    "M": vr.MTest,
-    "TT-M": vr.TimeTransformedMTest,
-    "Resc": vr.RescaledTest,
-    "FVR": vr.FractionalVarianceRatioTest,
-    "RC": vr.RandomCoefficientTest,
-    "SUR": vr.StochasticUnitRootTest,
-    "Vol": vr.StationaryVolatilityTest,
-}
-PAGE = """\
-.. Written by examples/studies/scorecard.py; edit that script, not this page.
-
-Scorecard
-=========
-
-Rejection rates in per cent at the 5% level, for every test at its defaults (so with
-a constant) and for statsmodels' ``adfuller`` at its own. Run
-``python examples/studies/scorecard.py`` to make this page again.
-
-{legend}
-
-The volatility designs are those of :doc:`tests/adaptive`. "skewed" is a centred
-chi-square(4). Size rests on {size_count} replications of 99 draws each (standard error
-{size_error:.1f} at 5%), and power on {power_count} of 199
-(standard error at most {power_error:.1f}).
-
-Size
-----
-
-Bold marks a rate outside 3.5-6.5%; an exact test lands there in about one cell in 40 by
-chance. Vol has its own null, which holds only in the rows with constant volatility.
-
-{size}
-Power
------
-
-The root is 1 - 7/T and the series starts at its mean. Rates are not size-adjusted,
-so a test that is oversized in a row is flattered in it. SUR and Vol test other
-hypotheses; their power against a root of mean 1 and variance 0.01 is in the last
-row (Vol's against changing volatility is in the tables above).
-
-{power}
-.. include:: scorecard_reading.inc
-"""
+def procedures(tests, n_resamples, **settings):
+    return {
+        name: sim.Procedure(test, n_resamples=n_resamples, **settings)
+        for name, test in tests.items()
+    }
 
 
-def run(designs, count, n_resamples, seed, options):
-    tests = {"adfuller": statsmodels_adfuller}
-    tests |= {k: sim.Procedure(v, n_resamples=n_resamples) for k, v in LIBRARY.items()}
-    study = sim.run_study(
-        tests,
-        designs,
-        SIZES[:1] if options.quick else SIZES,
-        n_replications=count,
-        rng=seed,
-        n_jobs=options.jobs,
-    )
-    return sim.paper_table(study)
+def beside_adfuller(tests, n_resamples):
+    return procedures(tests, n_resamples) | {"adfuller": statsmodels_adfuller}
 
 
-def as_rst(table, mark):
-    def cell(label, test, rate):
-        judged = mark and (test != "Vol" or label.startswith("constant"))
-        text = f"{rate:.1f}" if mark else f"{rate:.0f}"
-        return f"**{text}**" if judged and not 3.5 <= rate <= 6.5 else text
-
-    parts = []
-    for length, rows in table.groupby("T"):
-        lines = [
-            f".. csv-table:: T = {length}",
-            f"   :header: design,{','.join(table.columns)}",
-            "",
-        ]
-        for (label, _), row in rows.iterrows():
-            lines.append(
-                f'   "{label}",' + ",".join(cell(label, *item) for item in row.items())
-            )
-        parts.append("\n".join(lines) + "\n")
-    return "\n".join(parts)
+def size(options):
+    designs = {name: design(name) for name in VOLATILITY}
+    designs |= {name: design(shocks=name) for name in ("AR(0.5)", "MA(-0.5)")}
+    designs |= {"dip": Dip(), "spikes": Spikes()}
+    designs["skewed, early fall"] = design("early fall", "skewed")
+    tests = beside_adfuller(AGAINST_REVERSION | RANDOM_ROOT, 99)
+    table = rates(study(tests, designs, options, 1))
+    publish(table.T, "scorecard_size", options)
 
 
-def main():
-    options = arguments(__doc__, output=TABLES.parent)
-    counts = (3, 3) if options.quick else (SIZE_REPLICATIONS, POWER_REPLICATIONS)
-    null = {f"{v}, {s}": design(v, s) for v, s in CELLS}
-    near = {f"{v}, {s}": design(v, s, c=7) for v, s in CELLS}
-    near["random root"] = sim.Design(omega2=0.01)
-    size = run(null, counts[0], 99, 1, options)
-    print(size.to_string(), flush=True)
-    power = run(near, counts[1], 199, 2, options)
-    print(power.to_string())
-    legend = pd.Series(
-        {k: f":class:`~volroot.{v.__name__}`" for k, v in LIBRARY.items()}
-    )
-    page = PAGE.format(
-        legend=";\n".join(legend.index + " is " + legend) + ".",
-        size_count=f"{counts[0]:,}",
-        size_error=100 * (0.05 * 0.95 / counts[0]) ** 0.5,
-        power_count=counts[1],
-        power_error=50 / counts[1] ** 0.5,
-        size=as_rst(size, mark=True),
-        power=as_rst(power, mark=False),
-    )
-    if not options.quick:
-        (options.output / "scorecard.rst").write_text(page, encoding="utf-8")
+def power(options):
+    designs = {
+        "0.93": design(root=0.93),
+        "0.93, early fall": design("early fall", root=0.93),
+        "0.93, stochastic": design("stochastic", root=0.93),
+        "0.93, from the mean": design(root=0.93, start=0),
+        "0.9, from 2 s.d.": design(root=0.9, start=2 * SPREAD),
+        "0.9, from 4 s.d.": design(root=0.9, start=4 * SPREAD),
+        "0.85": design(root=0.85),
+        "0.7": design(root=0.7),
+        "white noise": design(root=0),
+    }
+    tests = beside_adfuller(AGAINST_REVERSION, 199)
+    table = rates(study(tests, designs, options, 2, count=1000))
+    publish(table.T, "scorecard_power", options)
+
+
+def small_levels(options):
+    # The likelihood ratio test has these for all designs on its own page.
+    tests = {
+        k: AGAINST_REVERSION[k] for k in ("Adaptive", "ADF", "M", "Variance ratio")
+    }
+    tests, designs = procedures(tests, 399, trend="ct"), {"MA": design(ma=-0.5)}
+    found = study(tests, designs, options, 3, alpha=[0.05, 0.01, 0.0025])
+    table = 100 * found.pivot_table("rejection_rate", "test", "alpha", sort=False)
+    table = table.rename(columns=lambda alpha: f"{100 * alpha:g}%")
+    publish(table.round(2), "scorecard_small_levels", options)
+
+
+def lengths(options):
+    null = {f"size, {name}": design(name) for name in ("constant", "early fall")}
+    null["size, MA(-0.5)"] = design(ma=-0.5)
+    tables = {}
+    for length, root in [(50, 0.7), (250, 0.93)]:
+        near = {"power": design(root=root)}
+        tables[length] = pd.concat(
+            [
+                rates(study(beside_adfuller(MAIN, 99), null, options, 4, length)),
+                rates(
+                    study(beside_adfuller(MAIN, 199), near, options, 5, length, 1000)
+                ),
+            ]
+        ).T
+    publish(pd.concat(tables, names=["T", "test"]), "scorecard_lengths", options)
+
+
+def other_hypotheses(options):
+    tests = {
+        "Constant volatility": vr.ConstantVolatilityTest,
+        "Stationary volatility": vr.StationaryVolatilityTest,
+    }
+    shocks = ("normal", "AR(0.5)", "MA(-0.5)", "skewed", "GARCH")
+    designs = {name: design(shocks=name) for name in shocks}
+    designs |= {name: design(name) for name in list(VOLATILITY)[1:]}
+    table = rates(study(procedures(tests, 99), designs, options, 6))
+    publish(table.T, "scorecard_volatility", options)
+    designs = {"random root": design(omega2=0.01)}
+    table = rates(study(procedures(RANDOM_ROOT, 199), designs, options, 7, count=1000))
+    publish(table.T, "scorecard_random_root", options)
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, size, power, small_levels, lengths, other_hypotheses)

@@ -82,7 +82,5 @@ def exponential_sum(x: Array, decay: float) -> Array:
     blocks = padded.reshape(*batch, -1, BLOCK)
     edges = blocks @ (decay * matrix[:, :: BLOCK - 1])
     padded[..., BLOCK::BLOCK] += decayed_sum(edges[..., :-1, 1], decay**BLOCK)
-    padded[..., -BLOCK - 1 :: -BLOCK] += decayed_sum(
-        edges[..., :0:-1, 0], decay**BLOCK
-    )
+    padded[..., -BLOCK - 1 :: -BLOCK] += decayed_sum(edges[..., :0:-1, 0], decay**BLOCK)
     return (blocks @ matrix).reshape(padded.shape)[..., :length]

@@ -20,7 +20,14 @@ import numpy as np
 
 from volroot.arrays import TINY, Array, combine, cumulate, difference, project
 from volroot.components.filters import decayed_sum
-from volroot.components.moments import ar_moments, eliminate, eliminations, fixed_moments, log_sum_exp, ma_moments
+from volroot.components.moments import (
+    ar_moments,
+    eliminate,
+    eliminations,
+    fixed_moments,
+    log_sum_exp,
+    ma_moments,
+)
 from volroot.components.short_run import ShortRunModels
 from volroot.data.terms import Terms
 
@@ -31,8 +38,8 @@ SPEED_PRIOR_DECAY = 0.7
 SMALLEST_DAMPING = 0.1
 COLLINEAR = 1e-13
 # Values that a tile of series, and of their small matrices, may hold to stay in cache.
-SERIES_TILE = 24_000
-ALGEBRA_TILE = 300_000
+SERIES_TILE = 36_000
+ALGEBRA_TILE = 600_000
 # Where the variables stand once the lags are partialled out.
 CHANGE, LEVEL, FIXED = 0, 1, 2
 
@@ -127,7 +134,9 @@ class Likelihoods:
         """Return the fields of `ModelFits`, with their axes reversed."""
         # In units of the first shock, whose variance also scales the priors.
         precision = (sigma[..., :1] / sigma) ** 2
-        own, mixed, start = _in_tiles(self._moments, y, sigma, SERIES_TILE // self.length)
+        own, mixed, start = _in_tiles(
+            self._moments, y, sigma, SERIES_TILE // self.length
+        )
         ar_part = self._joined(own, self.fixed[None], precision, start)
         parts = [_by_order(ar_part, self.models.orders, probes, 0)]
         log_det = np.zeros((len(self.log_prior), len(y)))
@@ -159,10 +168,14 @@ class Likelihoods:
         own = ar_moments(x, self.fixed, precision, self.models.orders[-1])[:, :, None]
         mixed = own[:0]
         if self.models.thetas:
-            mixed = ma_moments(x, self.filtered, precision, np.array(self.models.thetas))
+            mixed = ma_moments(
+                x, self.filtered, precision, np.array(self.models.thetas)
+            )
         return own, mixed, y[:, 0] / sigma[..., 0]
 
-    def _joined(self, top: Array, fixed: Array, precision: Array, start: Array) -> Array:
+    def _joined(
+        self, top: Array, fixed: Array, precision: Array, start: Array
+    ) -> Array:
         """Complete the matrix; without a constant, give the level its start back."""
         count = len(top)
         gram = np.empty((top.shape[1], *top.shape[1:]))

@@ -26,7 +26,9 @@ def _products(rows: Array, series: Array) -> Array:
 def fixed_moments(fixed: Array, precision: Array) -> Array:
     """Return the weighted cross-products (r, r, F, B or 1) of fixed rows (F, r, T)."""
     precision = np.atleast_2d(precision)
-    columns = [_products(fixed * row[:, None], precision) for row in fixed.swapaxes(0, 1)]
+    columns = [
+        _products(fixed * row[:, None], precision) for row in fixed.swapaxes(0, 1)
+    ]
     return np.array(columns).swapaxes(1, 2)
 
 
@@ -105,6 +107,7 @@ def log_sum_exp(logs: Array, weights: Array | None = None) -> Array:
     """Return the log of a weighted sum over the first axis, overwriting `logs`."""
     top = logs.max(axis=0)
     logs -= top
-    np.exp(logs, out=logs)
+    # Results that underflow are slow, and add nothing.
+    np.exp(np.maximum(logs, np.full(top.shape, -200.0), out=logs), out=logs)
     total = logs.sum(axis=0) if weights is None else np.tensordot(weights, logs, 1)
     return np.log(total) + top

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +16,8 @@ POSITIVE_MA = (0.4, 0.7)
 NEGATIVE_MA_POWERS = (1.0, 0.75, 0.5, 0.25)
 # The six moving averages together weigh half as much as the autoregressions.
 MA_LOG_PRIOR = math.log(0.5 / 6)
-NEGLIGIBLE_WEIGHT = 1e-3
+# Leaving out a model with less weight moves a log likelihood ratio by less than this.
+SMALLEST_WEIGHT = 5e-3
 LAG_MARGIN = 2
 
 
@@ -50,13 +52,13 @@ class ShortRunModels:
         """The lag counts that go with a moving average."""
         return range(min(self.orders[-1], 1) + 1)
 
-    @property
+    @cached_property
     def order(self) -> Array:
         """Each model's lag count."""
         mixed = [p for p in self.ma_orders for _ in self.thetas]
         return np.array([*self.orders, *mixed])
 
-    @property
+    @cached_property
     def theta(self) -> Array:
         """Each model's moving-average coefficient."""
         return np.array([0.0] * len(self.orders) + [*self.thetas] * len(self.ma_orders))
@@ -75,7 +77,8 @@ class ShortRunModels:
 
     def pruned(self, weights: Array) -> ShortRunModels:
         """Leave out what has no weight, keeping a margin of a few lags."""
-        matters = weights > NEGLIGIBLE_WEIGHT
+        matters = weights > SMALLEST_WEIGHT
+        lowest = max(self.order[matters].min() - LAG_MARGIN, self.orders[0])
         highest = min(self.order[matters].max() + LAG_MARGIN, self.orders[-1])
         kept = tuple(theta for theta in self.thetas if theta in self.theta[matters])
-        return replace(self, orders=range(self.orders[0], highest + 1), thetas=kept)
+        return replace(self, orders=range(lowest, highest + 1), thetas=kept)

@@ -41,6 +41,8 @@ class Sample:
         Whether `index` is the user's own, rather than row numbers.
     dropped : int
         Missing values removed from inside the sample.
+    kept : ndarray, optional
+        If any were, the rows in time order that remain.
     """
 
     values: Array
@@ -53,6 +55,7 @@ class Sample:
     length: int
     labelled: bool
     dropped: int
+    kept: Array | None = None
 
     def __len__(self) -> int:
         return len(self.values)
@@ -64,6 +67,11 @@ class Sample:
     @property
     def span(self) -> str:
         return f"{format_label(self.index[0])} to {format_label(self.index[-1])}"
+
+    @property
+    def places(self) -> Array:
+        """Each observation's row in time order, counting the rows that were dropped."""
+        return np.arange(len(self)) if self.kept is None else self.kept - self.kept[0]
 
     def series(self, values: Array, name: Any) -> pd.Series:
         """Date values that end with the sample."""
@@ -114,9 +122,9 @@ def read_sample(
     if len(values) < FEW_POINTS:
         warn(f"Only {len(values)} observations: the p-value is rough and power low.")
     values.flags.writeable = work.flags.writeable = False
-    labelled = given_index is not None
+    labelled, kept = given_index is not None, None if isinstance(keep, slice) else keep
     return Sample(
-        values, work, scale, terms, index, name, rows, length, labelled, dropped
+        values, work, scale, terms, index, name, rows, length, labelled, dropped, kept
     )
 
 

@@ -91,14 +91,16 @@ class NullModel:
     def __call__(self, noise: Array) -> Array:
         own = noise if self.dates is None else noise.take(self.dates, axis=-1)
         shocks = own * self.shocks
-        if self.root == 1 and len(self.ar) == 0 and not self.ma:
-            return cumulate(shocks, self.start)
-        polynomial = np.convolve([1.0, -self.root], [1.0, *np.negative(self.ar)])
         if self.ma:
             shocks[:, 1:] += self.ma * shocks[:, :-1]
             # The shock before the sample is the first one, with a sign of its own.
-            signs = np.where(_scrambled(noise) & np.uint64(2**32), 1.0, -1.0)
-            shocks[:, 0] += self.ma * self.shocks[0] * signs
+            size = self.ma * self.shocks[0]
+            shocks[:, 0] += np.where(_scrambled(noise) & np.uint64(2**32), size, -size)
+        if self.root == 1 and len(self.ar) == 0:
+            return cumulate(shocks, self.start)
+        polynomial = np.convolve(
+            [1.0, -self.root], np.append(1.0, np.negative(self.ar))
+        )
         levels = recurse(pad_start(shocks, 1), -polynomial[1:])
         if self.start:
             levels += self.start * self.root ** np.arange(levels.shape[-1])
@@ -114,7 +116,9 @@ class NullMixture(NullModel):
 
     @classmethod
     def of(cls, models: list[NullModel], weights: Array) -> NullMixture:
-        return cls(**vars(models[0]), models=tuple(models), shares=weights / sum(weights))
+        return cls(
+            **vars(models[0]), models=tuple(models), shares=weights / sum(weights)
+        )
 
     def choices(self, noise: Array) -> Array:
         """Return the model that each noise path goes to."""

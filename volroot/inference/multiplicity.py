@@ -36,7 +36,9 @@ def adjust(pvalues: Array, correction: str) -> Array:
         return pvalues
     from statsmodels.stats.multitest import multipletests
 
-    return multipletests(pvalues, method=correction)[1]
+    # Unrounded, 21 / 420 comes out just above 0.05, and is not rejected.
+    adjusted = multipletests(pvalues, method=correction)[1]
+    return np.array([float(f"{pvalue:.14g}") for pvalue in adjusted])
 
 
 def step_down(joint: Array, quantiles: Sequence[float] | None = None) -> Array:

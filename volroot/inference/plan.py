@@ -90,7 +90,7 @@ class Plan:
 
     @property
     def is_random(self) -> bool:
-        return self.method in ("bootstrap", "simulation")
+        return self.method in ("bootstrap", "simulation", "permutation")
 
     def sieve_rule(self, rule: LagRule) -> LagRule:
         """Return the rule for the bootstrap's AR: none if the noise is dependent."""
@@ -107,17 +107,21 @@ class Plan:
         name = name if self.method == "bootstrap" else self.method
         return f"{name}, {self.n_resamples} draws, seed {runner.seed}"
 
-    def draw(
+    def job(
         self,
         replicate: Callable[[Array], Array],
         length: int,
-        runner: Runner,
-        largest_chunk: int = MOST_DRAWS,
+        stream: tuple[int, ...] = (),
+    ) -> Job:
+        """Return the work of turning `n_resamples` noise paths into statistics."""
+        task = partial(_replicate_noise, replicate, self.noise, length)
+        return Job(task, self.n_resamples, chunk_size(length), stream)
+
+    def draw(
+        self, replicate: Callable[[Array], Array], length: int, runner: Runner
     ) -> Array:
         """Return a row of statistics for each of `n_resamples` noise paths."""
-        task = partial(_replicate_noise, replicate, self.noise, length)
-        chunk = min(chunk_size(length), largest_chunk)
-        return runner.collect(Job(task, self.n_resamples, chunk))
+        return runner.collect(self.job(replicate, length))
 
 
 def _replicate_noise(

@@ -11,7 +11,7 @@ import numpy as np
 from volroot.arrays import Array
 
 # A call has a fixed cost of some tens of draws, so stages are not made shorter.
-FIRST_STAGE = 48
+FIRST_STAGE = 32
 GROWTH = 3
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from volroot.arrays import Array
-from volroot.components.filters import recurse
+from volroot.components.filters import decayed_sum
 from volroot.components.lags import LagRule
 from volroot.components.likelihood import Likelihoods, ModelFits
 from volroot.components.outliers import multiplier_dates
@@ -20,7 +20,6 @@ from volroot.components.regression import (
 )
 from volroot.components.residuals import null_steps
 from volroot.components.short_run import (
-    NEGLIGIBLE_WEIGHT,
     ShortRunModels,
     default_ma_bound,
 )
@@ -30,6 +29,10 @@ from volroot.inference.bootstrap import NullMixture, NullModel, starting_value
 
 LARGEST_ROOT = 0.99
 LARGEST_LAG_SUM = 0.95
+NEGLIGIBLE_WEIGHT = 1e-3
+# Beyond this, AIC and BIC often take no lag at all. Such draws look like white noise,
+# and would put the critical value out of reach of any growth rate.
+SHORT_LAG_MA_BOUND = -0.7
 
 
 def stationary(ar: Array) -> Array:
@@ -47,12 +50,6 @@ def _white_noise(y: Array, terms: Terms, weights: Array) -> NullModel:
     return NullModel(steps, start=start, dates=multiplier_dates(steps))
 
 
-def _coloured(plain: NullModel, ar: Array, ma: float = 0.0) -> NullModel:
-    """Return the model in which the same differences are ARMA."""
-    shocks = ar_filter(plain.shocks, ar)
-    return replace(plain, shocks=recurse(shocks, [-ma] if ma else []), ar=ar, ma=ma)
-
-
 def fit_sieve(y: Array, terms: Terms, rule: LagRule, sigma: Array | None) -> NullModel:
     """Impose the unit root, and model the differences with volatility weights.
 
@@ -62,6 +59,8 @@ def fit_sieve(y: Array, terms: Terms, rule: LagRule, sigma: Array | None) -> Nul
     order = rule.largest(len(y), len(terms))
     if isinstance(rule.lags, str):
         bound = default_ma_bound(len(y) - 1, terms.trending)
+        if rule.lags in ("aic", "bic"):
+            bound = max(bound, SHORT_LAG_MA_BOUND)
         models = ShortRunModels.up_to(order, bound)
         fits = Likelihoods(terms, models)(y, 1 / weights)
         return mix_models(y, terms, weights, models, fits)
@@ -71,7 +70,8 @@ def fit_sieve(y: Array, terms: Terms, rule: LagRule, sigma: Array | None) -> Nul
     # Without the level in the regression, a sample that happens to revert passes
     # that on to its own draws, and the test rejects too rarely.
     lower = factor(adf_blocks(y, order, terms.basis), weights[order:])
-    return _coloured(plain, stationary(coefficients(lower)[len(terms) : -1]))
+    ar = stationary(coefficients(lower)[len(terms) : -1])
+    return replace(plain, shocks=ar_filter(plain.shocks, ar), ar=ar)
 
 
 def mix_models(
@@ -85,11 +85,16 @@ def mix_models(
     """
     plain, shares = _white_noise(y, terms, weights), fits.weights
     ranked = np.argsort(-shares)[: np.count_nonzero(shares > NEGLIGIBLE_WEIGHT)]
-    orders, thetas, parts = models.order, models.theta, []
-    for model in ranked:
-        ar = fits.ar[model, : orders[model]]
-        ar = ar * (LARGEST_LAG_SUM / max(ar.sum(), LARGEST_LAG_SUM))
-        parts.append(_coloured(plain, stationary(ar), float(thetas[model])))
+    ar, parts = fits.ar[ranked], []
+    ar *= LARGEST_LAG_SUM / np.maximum(ar.sum(axis=-1, keepdims=True), LARGEST_LAG_SUM)
+    for row, order in zip(ar, models.order[ranked], strict=True):
+        row[:order] = stationary(row[:order])
+    filtered = ar_filter(plain.shocks, ar) if ar.size else [plain.shocks] * len(ar)
+    for model, row, shocks in zip(ranked, ar, filtered, strict=True):
+        ma = float(models.theta[model])
+        shocks = decayed_sum(shocks, -ma) if ma else shocks
+        own = row[: models.order[model]]
+        parts.append(NullModel(shocks, own, plain.start, ma=ma, dates=plain.dates))
     return NullMixture.of(parts, shares[ranked])
 
 

@@ -13,15 +13,22 @@ import numpy as np
 
 from volroot.arrays import Array, cumulate
 from volroot.components.lags import LagRule
+from volroot.components.seasonality import Season, find_season
 from volroot.components.volatility import VarianceProfile, VolatilityFilter
 from volroot.data.sample import MIN_POINTS, Missing, read_sample
 from volroot.data.terms import Trend
-from volroot.exceptions import DataError, OptionError, each_warning_once, warn
+from volroot.exceptions import (
+    DataError,
+    OptionError,
+    SeasonalityWarning,
+    each_warning_once,
+    warn,
+)
 from volroot.inference.bootstrap import NullModel, starting_value
-from volroot.inference.sieve import fit_sieve
 from volroot.inference.distributions import DrawnNull, Null, Tail
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Progress, Runner
+from volroot.inference.sieve import fit_sieve
 from volroot.inference.subsampling import candidate_sizes, subsample
 from volroot.models.evaluation import Evaluation
 from volroot.options import check_choice, check_integer, explain_keywords
@@ -105,6 +112,7 @@ class UnitRootTest(ABC):
     limit_is_robust: ClassVar[bool] = False
     rule = LagRule()
     profile: VolatilityFilter = VarianceProfile()
+    _season: Season | None = None
 
     def __init_subclass__(cls) -> None:
         if "__init__" in vars(cls):
@@ -123,6 +131,9 @@ class UnitRootTest(ABC):
         self.statistic = check_choice("statistic", name, self.tails)
         self.sample = read_sample(endog, trend, exog, missing)
         self.terms = self.sample.terms
+        self._season = find_season(self.sample)
+        if self._season is not None:
+            warn(self._season.advice(), SeasonalityWarning)
 
     def __repr__(self) -> str:
         sample = self.sample
@@ -176,7 +187,8 @@ class UnitRootTest(ABC):
         # in the units of the series carry over to the batches.
         steps = (steps - 0.5) * 0.2
         steps[len(steps) // 2 : len(steps) // 2 + 2] = 1.5, -1.5
-        return cls(cumulate(steps), **options)
+        with each_warning_once(SeasonalityWarning):
+            return cls(cumulate(steps), **options)
 
     @abstractmethod
     def evaluate(self, y: Array) -> Evaluation:
@@ -320,7 +332,7 @@ class UnitRootTest(ABC):
 
         Parameters
         ----------
-        method : {"bootstrap", "simulation", "asymptotic", "subsampling"}, optional
+        method : {"bootstrap", "simulation", "asymptotic", "subsampling", "permutation"}
             One of the test's `methods`; by default the first, which is the wild
             bootstrap for every unit root test.
         n_resamples : int
@@ -396,6 +408,7 @@ class UnitRootTest(ABC):
                 tuple(facts.items()),
                 tuple(notes),
                 tuple(self.doubts(observed, inference)),
+                () if self._season is None else (self._season.advice(),),
             ),
             _fitted=Fitted(
                 observed.detrended,

@@ -15,7 +15,6 @@ from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
 from volroot.inference.bootstrap import NullModel, starting_value
-from volroot.inference.distributions import Null
 from volroot.inference.plan import Plan
 from volroot.inference.sieve import mix_models
 from volroot.models.base import Inference, Replicator
@@ -155,7 +154,9 @@ class LikelihoodRatioTest(WeightedTest):
             return super().bootstrap(y, observed, plan)
         # Models with no weight in the series have next to none in its draws.
         fits = _fits(observed)
-        models = self._models.pruned(shares(fits.null) + shares(fits.alternative))
+        models = self._models.pruned(
+            np.maximum(shares(fits.null), shares(fits.alternative))
+        )
         likelihoods = Likelihoods(self.terms, models)
         sieve = self.sieve(y, observed, plan)
         return partial(_replicate, likelihoods, observed.volatility, sieve)
@@ -170,7 +171,9 @@ class LikelihoodRatioTest(WeightedTest):
         if self.rule.lags == "auto":
             models, weights = self._models, _fits(observed).weights
             facts["Lags"] = f"averaged over 0 to {models.orders[-1]}"
-            facts["Moving average"] = f"averaged, down to ma_bound = {self.ma_bound:.2f}"
+            facts["Moving average"] = (
+                f"averaged, down to ma_bound = {self.ma_bound:.2f}"
+            )
             facts["Likeliest shocks"] = (
                 f"{models.name(int(weights.argmax()))} (weight {weights.max():.0%})"
             )

@@ -17,8 +17,8 @@ from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import ConvergenceWarning, OptionError, warn
 from volroot.inference.bootstrap import NullModel, starting_value
-from volroot.inference.sieve import fit_root_sieve, fitted_root
 from volroot.inference.plan import Plan
+from volroot.inference.sieve import fit_root_sieve, fitted_root
 from volroot.models.base import GAUSSIAN_ONLY, Replicator, UnitRootTest
 from volroot.models.distaso import CORRECTIONS
 from volroot.models.evaluation import Evaluation

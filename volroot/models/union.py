@@ -13,13 +13,14 @@ from volroot.arrays import Array
 from volroot.components.lags import LagRule, Lags
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
-from volroot.exceptions import OptionError
+from volroot.exceptions import OptionError, SeasonalityWarning, each_warning_once
 from volroot.inference.distributions import DrawnNull, Null, common_scale, orientation
 from volroot.inference.plan import Plan
 from volroot.models.adaptive import AdaptiveTest
 from volroot.models.adf import ADFTest
 from volroot.models.base import Inference, Replicator, UnitRootTest
 from volroot.models.evaluation import Evaluation
+from volroot.results.results import Doubt
 from volroot.results.union import UnionResults
 
 DEFAULT_TRENDS = {"n": ("n", "c"), "c": ("c", "ct"), "ct": ("ct",), "ctt": ("ctt",)}
@@ -106,7 +107,8 @@ class UnionTest(UnitRootTest):
         )
         self.tests: dict[str, UnitRootTest] = {}
         for label, entry in named:
-            test = self._build(entry, endog, shared)
+            with each_warning_once(SeasonalityWarning):
+                test = self._build(entry, endog, shared)
             name = type(test).__name__.removesuffix("Test")
             label = str(
                 label or f"{name} {test.statistic} ({test.terms.kind or 'exog'})"
@@ -172,6 +174,20 @@ class UnionTest(UnitRootTest):
     def facts(self, observed: Evaluation) -> dict[str, str]:
         lags = ", ".join(str(int(part.lags or 0)) for part in observed.parts)
         return {"Lags": f"{lags} (in the order of the tests below)"}
+
+    def doubts(self, observed: Evaluation, inference: Inference) -> list[Doubt]:
+        # Each test's own p-value counts once for every test in the union.
+        found = [
+            doubt
+            for (label, test), part in zip(
+                self.tests.items(), observed.parts, strict=True
+            )
+            for doubt in test.doubts(
+                part, Inference({}, {test.statistic: inference.nulls[label]})
+            )
+        ]
+        first = sorted(found, key=lambda doubt: doubt.pvalue)[:1]
+        return [replace(d, pvalue=d.pvalue * len(self.tests)) for d in first]
 
     def results(self, observed: Evaluation, **fields: Any) -> UnionResults:
         fields["lags"] = max(int(part.lags or 0) for part in observed.parts)

@@ -40,7 +40,7 @@ class MultipleResults:
         The level at which ``table["reject"]`` is decided.
     method : str
     n_resamples : int
-        The draws made, which may be more than were asked for.
+        The most draws made for any column, which may be more than were asked for.
     seed : int or None
     panel_statistic, panel_pvalue : float or None
         The test that every series has a unit root. It needs the bootstrap.
@@ -67,6 +67,8 @@ class MultipleResults:
     _adjusted: dict[Any, float]
     _errors: dict[Any, str]
     _method_line: str
+    _smallest_panel_pvalue: float | None = None
+    _remarks: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return (
@@ -158,7 +160,8 @@ class MultipleResults:
             f"{len(self._results)} series."
         ]
         if self.panel_pvalue is not None:
-            phrase = pvalue_phrase(self.panel_pvalue, first.smallest_pvalue)
+            smallest = self._smallest_panel_pvalue or first.smallest_pvalue
+            phrase = pvalue_phrase(self.panel_pvalue, smallest)
             notes[0] += f" Panel test that the null holds for all of them: {phrase}."
         for name, result in self._results.items():
             if dropped := result._sample.dropped:
@@ -167,7 +170,7 @@ class MultipleResults:
         for name, reason in self._errors.items():
             by_reason.setdefault(reason, []).append(str(name))
         notes += [f"Not tested: {', '.join(v)}. {k}" for k, v in by_reason.items()]
-        return [*notes, *first._wording.notes]
+        return [*notes, *self._remarks, *first._wording.notes]
 
     def plot(self) -> Figure:
         """Draw the p-values in order, before and after the correction."""

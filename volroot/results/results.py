@@ -15,9 +15,7 @@ from volroot.components.residuals import null_steps
 from volroot.components.volatility import KernelVolatility
 from volroot.components.volatility_results import VolatilityResults
 from volroot.data.sample import Sample
-from volroot.exceptions import OptionError
 from volroot.inference.distributions import DrawnNull, Null, check_level
-from volroot.options import check_number
 from volroot.results.auxiliary import AuxiliaryRegression
 from volroot.results.plots import plot_results
 from volroot.results.report import (
@@ -55,6 +53,8 @@ class Wording:
     facts: tuple[tuple[str, str], ...] = ()
     notes: tuple[str, ...] = ()
     doubts: tuple[Doubt, ...] = ()
+    #: Cautions about this series, where `notes` are about the method.
+    remarks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -233,7 +233,9 @@ class UnitRootResults:
 
     def reject(self, alpha: float = 0.05) -> bool:
         """Return whether the null is rejected at level `alpha`: p <= alpha."""
-        return self.pvalue <= check_level(alpha, self._null, drawn=self.seed is not None)
+        return self.pvalue <= check_level(
+            alpha, self._null, drawn=self.seed is not None
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Return the headline figures as plain Python values."""
@@ -254,7 +256,8 @@ class UnitRootResults:
             ("Null hypothesis", self.null_hypothesis),
             ("Alternative", self.alternative_hypothesis),
         ]
-        notes = [*self._conclusions(alpha), *self._doubts(alpha), *self._wording.notes]
+        notes = [*self._conclusions(alpha), *self._doubts(alpha)]
+        notes += [*self._wording.remarks, *self._wording.notes]
         return Report(self.title, facts, self._tables(alpha), notes).summary()
 
     def _tables(self, alpha: float) -> list[Table]:

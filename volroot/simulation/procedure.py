@@ -159,7 +159,8 @@ class BatchTest:
             if not draws or not np.isfinite(observed.stacked()).all():
                 return self._without_draws(observed)
             runner = Runner(int(seeds[row]), nested=True)
-            infer = self._settle if decide and self._can_settle else self.test.infer
+            settle = self._can_settle and (decide or not self.all_statistics)
+            infer = self._settle if settle else self.test.infer
             found = infer(y[row], observed, self.plan, runner)
             values = [found.statistics[name] for name in self.tails]
             pvalues = [found.nulls[k].pvalue(found.statistics[k]) for k in self.tails]
@@ -225,7 +226,9 @@ class FunctionTest:
         return _row_by_row(one, len(y), 1, self.levels)
 
 
-def prepare(test: Any, length: int, alpha: Levels, all_statistics: bool = True) -> BatchTest | FunctionTest:
+def prepare(
+    test: Any, length: int, alpha: Levels, all_statistics: bool = True
+) -> BatchTest | FunctionTest:
     """Return the runnable form of anything that a study accepts as a test."""
     test = Procedure(test) if is_test_class(test) else test
     if isinstance(test, Procedure):

@@ -85,7 +85,9 @@ def run_study(
     0.5
     """
     check_integer("n_replications", n_replications, 1, MOST_DRAWS)
-    levels = [check_number("alpha", a, 0, 1) for a in np.ravel(alpha).tolist() or [None]]
+    levels = [
+        check_number("alpha", a, 0, 1) for a in np.ravel(alpha).tolist() or [None]
+    ]
     runner = Runner.read(rng, n_jobs, progress)
     tests, designs = _labelled(tests, "tests"), _labelled(designs, "designs")
     if not all(isinstance(design, Design) for design in designs.values()):
@@ -127,7 +129,9 @@ def run_study(
             cell = {"test": test, "statistic": name, "design": label, "T": length}
             cell["root"] = design.mean_root(length)
             for number, level in enumerate(levels):
-                rates = _rates(outcome, null, (column, number), orientation(tail), level)
+                rates = _rates(
+                    outcome, null, (column, number), orientation(tail), level
+                )
                 rows.append(cell | ({"alpha": level} if np.ndim(alpha) else {}) | rates)
     errors = [error for outcome in outcomes.values() for error in outcome.errors]
     if errors:

@@ -13,17 +13,22 @@ from volroot.exceptions import DataError, OptionError
 from volroot.inference.runner import Progress, read_seed
 from volroot.models.adf import ADFTest
 from volroot.models.base import UnitRootTest
+from volroot.models.likelihood_ratio import LikelihoodRatioTest
 from volroot.options import check_choice, check_integer
 from volroot.results.integration import IntegrationOrder
 from volroot.results.multiple import MultipleResults
+from volroot.workflows.default_test import default_test
 from volroot.workflows.multiple import MultipleTest
+
+# A difference is rarely a unit root that a moving average all but cancels.
+DIFFERENCE_MA_BOUND = -0.5
 
 
 def integration_order(
     frame: Any,
     *,
     max_order: int = 2,
-    test: Callable[..., UnitRootTest] = ADFTest,
+    test: Callable[..., UnitRootTest] | None = None,
     trend: Trend = "c",
     correction: str = "none",
     alpha: float = 0.05,
@@ -41,9 +46,10 @@ def integration_order(
     frame : DataFrame, Series or array
     max_order : int
         The highest order considered.
-    test : subclass of UnitRootTest
-        By default :class:`ADFTest` with ``lags="bic"``. Differences are usually far
-        from a unit root, and there it has more power than GLS tests and MAIC.
+    test : subclass of UnitRootTest, optional
+        By default :class:`LikelihoodRatioTest`, with ``ma_bound=-0.5`` for the
+        differences. :class:`ADFTest` runs with ``lags="bic"``, and is selected by an
+        option that only it has, such as ``detrend``.
     trend : {"c", "n", "ct", "ctt"}
         The terms of the levels. Each difference lowers the degree, down to a
         constant.
@@ -79,10 +85,11 @@ def integration_order(
     degree = TRENDS.index(check_choice("trend", trend, TRENDS))
     if "exog" in options:
         raise OptionError("integration_order takes trend, but no exog.")
+    test = default_test(options, ADFTest) if test is None else test
     if test is ADFTest:
         options.setdefault("lags", "bic")
     frame = in_time_order(read_panel(frame, time))
-    # Without a correction the columns need no joint draws, and the sieve is best.
+    # Without a correction, no draws are spent on dependence between the columns.
     scheme = "sieve" if correction == "none" else None
     orders = dict.fromkeys(frame.columns, max_order)
     errors: dict[Any, str] = {}
@@ -95,8 +102,15 @@ def integration_order(
             with contextlib.suppress(DataError):
                 data[name] = differences(frame[name], d)
         terms = TRENDS[max(degree - d, min(degree, 1))]
+        averages = test is LikelihoodRatioTest and options.get("lags", "auto") == "auto"
+        own = {"ma_bound": DIFFERENCE_MA_BOUND} if d and averages else {}
         steps[d] = MultipleTest(
-            data, test=test, trend=terms, correction=correction, alpha=alpha, **options
+            data,
+            test=test,
+            trend=terms,
+            correction=correction,
+            alpha=alpha,
+            **(own | options),
         ).fit(
             n_resamples=n_resamples,
             rng=seed,

@@ -4,35 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from volroot.arrays import Array
 from volroot.data.dates import in_time_order
 from volroot.data.panel import read_panel
 from volroot.exceptions import (
     DataError,
     OptionError,
+    SeasonalityWarning,
     VolrootError,
     each_warning_once,
     warn,
 )
 from volroot.inference import multiplicity
-from volroot.inference.distributions import orientation
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Progress, Runner
 from volroot.models.adaptive import AdaptiveTest
-from volroot.models.base import Inference, Replicator, UnitRootTest
+from volroot.models.base import UnitRootTest
 from volroot.models.evaluation import Evaluation
 from volroot.options import check_choice, check_number, explain_keywords
 from volroot.results.multiple import MultipleResults
-from volroot.results.results import UnitRootResults
+from volroot.workflows.default_test import default_test
+from volroot.workflows.joint_draws import Column, JointDraws
 
 DEFAULT_DRAWS = 1999
-# Every chunk passes through all columns, so it is kept short enough to share out.
-DRAWS_PER_CHUNK = 250
 
 
 class MultipleTest:
@@ -42,7 +39,9 @@ class MultipleTest:
     ----------
     frame : DataFrame or 2-D array
         A column per series. They may start and end on different dates.
-    test : subclass of UnitRootTest
+    test : subclass of UnitRootTest, optional
+        By default :class:`LikelihoodRatioTest`. An option that only
+        :class:`AdaptiveTest` has, such as ``cbar``, selects that test.
     correction : str
         "fdr_bh" or "fdr_by" control the false discovery rate; "romano_wolf",
         "holm" or "bonferroni" the family-wise error rate. "sqt" is the sequential
@@ -85,7 +84,7 @@ class MultipleTest:
         self,
         frame: Any,
         *,
-        test: Callable[..., UnitRootTest] = AdaptiveTest,
+        test: Callable[..., UnitRootTest] | None = None,
         correction: str = "fdr_bh",
         alpha: float = 0.05,
         quantiles: Sequence[float] | None = None,
@@ -104,6 +103,7 @@ class MultipleTest:
             self.quantiles = [
                 check_number("quantiles", q, 0, 1, closed=True) for q in shares if q
             ]
+        test = default_test(options, AdaptiveTest) if test is None else test
         if not callable(test):
             raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
         frame = read_panel(frame, time)
@@ -113,10 +113,13 @@ class MultipleTest:
         self.errors: dict[Any, VolrootError] = {}
         for name, column in frame.items():
             try:
-                self.tests[name] = test(column, **options)
+                with each_warning_once(SeasonalityWarning):
+                    self.tests[name] = test(column, **options)
             except VolrootError as error:
                 self.errors[name] = error
         _require_one(self.tests, self.errors)
+        for advice in _seasonal_advice(self.tests):
+            warn(advice, SeasonalityWarning)
 
     def __repr__(self) -> str:
         return f"<MultipleTest: {len(self.columns)} series, {self.correction}>"
@@ -136,106 +139,128 @@ class MultipleTest:
     ) -> MultipleResults:
         """Test every column. The arguments are those of :meth:`UnitRootTest.fit`.
 
-        Two defaults differ. `scheme` is "autoregressive", because a sieve per
-        column would lose the dependence between columns at lags. `n_resamples` is
-        1999 or, if more, twice what one series needs to be rejected on its own
-        after the correction. A number too small for that is raised, with a warning.
+        Two defaults differ. Every column gets `n_resamples` draws, by default 1999,
+        and those near the smallest p-value get more if the correction needs them.
+        With no `scheme`, each column has a sieve of its own, and the panel and
+        sequential quantile tests also allow for dependence between columns at lags.
         """
         methods = next(iter(self.tests.values())).methods
-        if (method or methods[0]) == "bootstrap" and scheme is None:
-            scheme = "autoregressive"
-        needed = multiplicity.draws_needed(self.correction, len(self.tests), self.alpha)
-        asked = (
-            max(DEFAULT_DRAWS, 2 * needed - 1) if n_resamples is None else n_resamples
-        )
+        typical = int(np.median([len(test.sample) for test in self.tests.values()])) - 1
+        asked = DEFAULT_DRAWS if n_resamples is None else n_resamples
+        if scheme is None and block_size is not None and methods[0] == "bootstrap":
+            # A block length alone asks for the scheme that release 0.1 used.
+            scheme = "autoregressive" if method in (None, "bootstrap") else None
         plan = Plan.read(
-            methods, len(self.dates) - 1, method, asked, scheme, multiplier, block_size
+            methods, typical, method, asked, scheme, multiplier, block_size
         )
-        if plan.is_random and plan.n_resamples < needed - 1:
-            warn(
-                f"With {asked} draws no series could be rejected on its own after "
-                f"the correction, so {needed} are made."
-            )
-            plan = replace(plan, n_resamples=needed)
         from_draws = self.correction in multiplicity.FROM_JOINT_DRAWS
         if from_draws and plan.method != "bootstrap":
             raise OptionError(
                 f"correction={self.correction!r} needs method='bootstrap'."
             )
+        total = self._most_draws(plan, chosen=n_resamples is not None)
+        plan = replace(plan, n_resamples=total) if from_draws else plan
         runner = Runner.read(rng, n_jobs, progress, random=plan.is_random)
-        results, errors = self._fit_columns(plan, runner)
+        errors = dict(self.errors)
+        prepared = self._prepare(plan, runner, errors)
 
         panel: tuple[float | None, float | None] = (None, None)
+        inferences = {name: ready for name, (_, ready) in prepared.items()}
+        if plan.is_random:
+            columns = JointDraws(inferences, len(self.dates) - 1, runner)
+            draws = columns.draw(plan, list(prepared))
+            inferences = columns.pool(draws)
+            joint = spread = columns.side_by_side(inferences)
+            inferences |= columns.sharpen(plan, draws, joint, total)
         if plan.method == "bootstrap":
-            joint = np.column_stack([_oriented(result) for result in results.values()])
-            panel = multiplicity.panel_test(joint)
+            if scheme is None and len(prepared) > 1:
+                spread = columns.with_lagged_dependence(joint, typical)
+            panel = multiplicity.panel_test(spread)
+        results = {
+            name: self.tests[name].report(found, inferences[name], plan, runner)
+            for name, (found, _) in prepared.items()
+        }
         if from_draws:
-            adjusted = multiplicity.step_down(joint, self.quantiles)
+            # Dependence that is lost makes a minimum safer, but not a quantile.
+            source = joint if self.quantiles is None else spread
+            adjusted = multiplicity.step_down(source, self.quantiles)
         else:
             pvalues = np.array([result.pvalue for result in results.values()])
             adjusted = multiplicity.adjust(pvalues, self.correction)
+        floor = min(result.smallest_pvalue for result in results.values())
+        made = round(1 / floor) - 1 if plan.is_random else 0
+        if not plan.is_random and self._needed * floor > 1:
+            warn(
+                f"With method={plan.method!r} no p-value is below {floor:.2g}, so no "
+                f"series can be rejected on its own among {len(results)}. Use "
+                "method='bootstrap'."
+            )
+        line = plan.describe(runner, {})
+        if made > plan.n_resamples:
+            line += f"; {made} near the smallest p-value"
         return MultipleResults(
             self.correction,
             self.alpha,
             plan.method,
-            plan.n_resamples if plan.is_random else 0,
+            made,
             runner.seed if plan.is_random else None,
             *panel,
             self.columns,
             results,
             dict(zip(results, adjusted.tolist(), strict=True)),
             {name: str(error) for name, error in errors.items()},
-            plan.describe(runner, {}),
+            line,
+            None if panel[1] is None else 1 / len(joint),
+            tuple(_seasonal_advice(self.tests)),
         )
 
-    def _fit_columns(
-        self, plan: Plan, runner: Runner
-    ) -> tuple[dict[Any, UnitRootResults], dict[Any, VolrootError]]:
-        errors = dict(self.errors)
-        observed: dict[Any, Evaluation] = {}
-        inferences: dict[Any, Inference] = {}
-        replicators = []
+    @property
+    def _needed(self) -> int:
+        return multiplicity.draws_needed(self.correction, len(self.tests), self.alpha)
+
+    def _most_draws(self, plan: Plan, chosen: bool) -> int:
+        """Return the draws for a column that may have to be rejected on its own."""
+        if not chosen:
+            return max(plan.n_resamples, 2 * self._needed - 1)
+        if not plan.is_random or plan.n_resamples >= self._needed - 1:
+            return plan.n_resamples
+        warn(
+            f"With {plan.n_resamples} draws no series could be rejected on its own "
+            f"after the correction, so {self._needed} are made where that matters."
+        )
+        return self._needed
+
+    def _prepare(
+        self, plan: Plan, runner: Runner, errors: dict[Any, VolrootError]
+    ) -> dict[Any, tuple[Evaluation, Any]]:
+        """Return each column's statistics with its `Column`, or its inference."""
+        prepared: dict[Any, tuple[Evaluation, Any]] = {}
         for name, test in self.tests.items():
             y = test.sample.work
             try:
                 found = test.observe()
                 if plan.is_random:
                     dates = self.dates.get_indexer(test.sample.index[1:]) - 1
-                    replicators.append((test.replicator(y, found, plan), dates))
+                    replicate = test.replicator(y, found, plan)
+                    prepared[name] = found, Column(test, found, replicate, dates)
                 else:
-                    inferences[name] = test.infer(y, found, plan, runner)
-                observed[name] = found
+                    prepared[name] = found, test.infer(y, found, plan, runner)
             except VolrootError as error:
                 errors[name] = error
-        _require_one(observed, errors)
-        if plan.is_random:
-            task = partial(_on_shared_noise, replicators)
-            draws, start = (
-                plan.draw(task, len(self.dates) - 1, runner, DRAWS_PER_CHUNK),
-                0,
-            )
-            for name, found in observed.items():
-                stop = start + len(found.statistics)
-                inferences[name] = self.tests[name].pool(found, draws[:, start:stop])
-                start = stop
-        results = {
-            name: self.tests[name].report(found, inferences[name], plan, runner)
-            for name, found in observed.items()
-        }
-        return results, errors
+        _require_one(prepared, errors)
+        return prepared
 
 
-def _on_shared_noise(
-    replicators: list[tuple[Replicator, Array]], noise: Array
-) -> Array:
-    return np.hstack([draw(noise.take(dates, axis=1)) for draw, dates in replicators])
-
-
-def _oriented(result: UnitRootResults) -> Array:
-    """Return the statistic followed by its draws, with small values extreme."""
-    assert result.null_distribution is not None
-    values = np.append(result.statistic, result.null_distribution)
-    return values * orientation(result._null.tail)
+def _seasonal_advice(tests: dict[Any, UnitRootTest]) -> list[str]:
+    """Return one message for all the columns that share a seasonal pattern."""
+    names: dict[Any, list[str]] = {}
+    for name, test in tests.items():
+        if test._season is not None:
+            names.setdefault(test._season, []).append(str(name))
+    return [
+        season.advice(f"{', '.join(found)} {'has' if len(found) == 1 else 'have'}")
+        for season, found in names.items()
+    ]
 
 
 def _require_one(usable: dict[Any, Any], errors: dict[Any, VolrootError]) -> None:

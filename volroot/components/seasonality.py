@@ -1,0 +1,167 @@
+"""Finding a fixed seasonal pattern that the deterministic terms leave out.
+
+Such a pattern is a set of lines in the spectrum of the changes. Each line is compared
+with its neighbours, so serial correlation and cycles of irregular length do not count.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from volroot.arrays import TINY, Array
+from volroot.components.residuals import null_steps
+from volroot.components.smoothing import pilot_weights
+from volroot.data.dates import read_times
+from volroot.data.sample import Sample
+
+FALSE_ALARMS = 0.002
+# Periods to try when the dates suggest none, and each one's share of false alarms.
+USUAL_PERIODS = {4: 4, 12: 4, 7: 1, 5: 1, 24: 1, 52: 1, 2: 0.5, 3: 0.5, 6: 0.5}
+# The periods that go with a spacing of so many days.
+CALENDAR_PERIODS = {
+    (170, 195): (2,),
+    (85, 95): (4,),
+    (27, 32): (12,),
+    (6.5, 7.5): (52, 52.1775),
+    (0.9, 1.1): (7, 365.25),
+    (0.041, 0.042): (24, 168),
+}
+FEWEST_CYCLES = 3
+NEIGHBOURS = 10
+MOST_HARMONICS = 12
+TALL_LINE = 5.0
+# A pattern with less of the variance of the changes does no harm.
+SMALLEST_SHARE = 0.04
+
+
+@dataclass(frozen=True)
+class Season:
+    """A pattern that repeats every `period` rows, and whether the dates imply it."""
+
+    period: float
+    from_dates: bool = False
+
+    @property
+    def term(self) -> str:
+        """The formula term that allows for it."""
+        if self.period > 24:
+            return f"fourier(3, {self.period:g})"
+        return "seasonal()" if self.from_dates else f"seasonal({self.period:g})"
+
+    def advice(self, subject: str = "The series has") -> str:
+        smooth = "" if self.period > 24 else f" or fourier(k, {self.period:g})"
+        return (
+            f"{subject} a seasonal pattern, repeating every {self.period:g} rows, "
+            "that the deterministic terms leave out. It can pass for mean reversion, "
+            f"or hide it. Add {self.term}{smooth} to a formula, or pass seasonal "
+            "dummies as exog."
+        )
+
+
+def _calendar(sample: Sample) -> tuple[dict[float, float], Array, bool]:
+    """Return the periods to try, each row's place in the calendar, and if dated."""
+    places, times = sample.places, read_times(sample.index)
+    if isinstance(times, pd.PeriodIndex):
+        times = times.to_timestamp()
+    if isinstance(times, pd.DatetimeIndex):
+        stamps = times.tz_localize(None).to_numpy()
+        days = (stamps - stamps[0]) / np.timedelta64(1, "D")
+        spacing = np.median(np.diff(days))
+        if spacing > 300:
+            return {}, places, True
+        for (low, high), periods in CALENDAR_PERIODS.items():
+            if low <= spacing <= high:
+                dates = stamps.astype("datetime64[D]")
+                if periods[0] == 7 and np.is_busday(dates).all():
+                    return {5: 1, 260.89: 1}, np.busday_count(dates[0], dates), True
+                steps = np.maximum(np.rint(np.diff(days) / spacing), 1).astype(int)
+                if steps.sum() < 2 * len(steps):
+                    return dict.fromkeys(periods, 1), np.append(0, steps.cumsum()), True
+    elif times is not None and times.dtype.kind in "iuf":
+        yearly = times[-1] < 3000 and np.median(np.diff(times)) >= 1
+        if yearly:
+            return {}, places, True
+    return dict(USUAL_PERIODS.items()), places, False
+
+
+def _harmonics(period: float) -> Array:
+    return np.arange(1, min(int(period // 2), MOST_HARMONICS) + 1)
+
+
+def _stands_out(steps: Array, period: float) -> bool:
+    """Whether the seasonal means are worth a test: quick, and passed by few walks."""
+    if period != int(period):
+        return True
+    cycles, period = int(len(steps) // period), int(period)
+    sums = steps[: cycles * period].reshape(cycles, period).sum(axis=0)
+    share = (sums @ sums - sums.sum() ** 2 / period) / cycles / (steps @ steps)
+    return bool(share > max(SMALLEST_SHARE, 1.5 * (period - 1) / len(steps)))
+
+
+def _line_pvalue(steps: Array, period: float) -> float:
+    """Return the chance of lines this high at the seasonal frequencies."""
+    cycles = int(len(steps) // period)
+    size = round(cycles * period)
+    power = np.abs(np.fft.fft(steps[-size:])) ** 2
+    lines = cycles * _harmonics(period)
+    if 2 * power[lines].sum() < SMALLEST_SHARE * power.sum() and period < 100:
+        return 1.0
+    reach = min(NEIGHBOURS, cycles - 1)
+    around = (lines[:, None] + np.r_[-reach:0, 1 : reach + 1]) % size
+    # An AR(2) takes the curvature out of the spectrum; tall lines must not bend it.
+    capped = power.copy()
+    cap = TALL_LINE * power[around].mean(axis=-1)
+    capped[lines] = capped[-lines] = np.minimum(power[lines], cap)
+    c0, c1, c2 = np.fft.ifft(capped).real[:3]
+    ar = np.linalg.lstsq([[c0, c1], [c1, c0]], [c1, c2], rcond=None)[0]
+    power *= np.abs(np.fft.fft([1.0, *-ar], size)) ** 2
+    distinct = np.unique(np.minimum(around, size - around))
+    # An ordinate has two degrees of freedom, but one at the highest frequency.
+    freedom = np.where(2 * lines == size, 1, 2)
+    ratios = power[lines] / (power[around].mean(axis=-1) + TINY)
+    pooled = np.average(power[lines], weights=freedom) / (power[distinct].mean() + TINY)
+    from scipy.special import fdtrc
+
+    alone = len(lines) * fdtrc(freedom, 2 * reach * freedom, ratios).min()
+    return 2 * float(min(alone, fdtrc(freedom.sum(), 2 * len(distinct), pooled)))
+
+
+def find_season(sample: Sample) -> Season | None:
+    """Return the clearest seasonal pattern that the sample's terms leave, if any."""
+    periods, places, dated = _calendar(sample)
+    steps = null_steps(sample.work, sample.terms)
+    # Rows that are absent count as no change, to keep the seasons in step.
+    spaced = np.zeros(places[-1])
+    spaced[places[1:] - 1] = steps = steps - steps.mean()
+    periods = {p: w for p, w in periods.items() if FEWEST_CYCLES * p <= len(spaced)}
+    total = sum(periods.values())
+    # Outliers would drown the pattern.
+    limit = 4 * np.abs(steps).mean()
+    candidates = [p for p in periods if _stands_out(spaced.clip(-limit, limit), p)]
+    if not candidates:
+        return None
+    plain = spaced.copy()
+    steps = steps * pilot_weights(steps.clip(-limit, limit))
+    limit = 4 * np.abs(steps).mean()
+    spaced[places[1:] - 1] = steps.clip(-limit, limit)
+    found = {p: _line_pvalue(spaced, p) * total / periods[p] for p in candidates}
+    clear = [period for period, pvalue in found.items() if pvalue < FALSE_ALARMS]
+    if not clear:
+        return None
+    period = min(clear, key=lambda p: _bic(plain, p))
+    return Season(period, dated and period in (4, 5, 7, 12))
+
+
+def _bic(steps: Array, period: float) -> float:
+    """Judge a period against its divisors and multiples, which share its lines."""
+    steps = steps[: round(len(steps) // period * period)]
+    harmonics, length = _harmonics(period), len(steps)
+    time = 2j * np.pi * np.arange(length) / period
+    power = [abs(steps @ np.exp(h * time)) ** 2 for h in harmonics]
+    freedom = np.where(2 * harmonics == period, 1, 2)
+    left = max(steps @ steps - freedom @ power / length, 1e-3 * (steps @ steps))
+    return math.log(left / length) + math.log(length) * freedom.sum() / length

@@ -1,0 +1,105 @@
+"""Bootstrap draws for many series at once, with one multiplier per date."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from volroot.arrays import Array
+from volroot.inference.distributions import DrawnNull, orientation
+from volroot.inference.lagged_dependence import (
+    lost_correlation,
+    unit_shocks,
+    with_common_factor,
+)
+from volroot.inference.plan import Plan
+from volroot.inference.runner import Runner
+from volroot.models.base import Inference, Replicator, UnitRootTest
+from volroot.models.evaluation import Evaluation
+
+# Columns that share one pass of the noise; several jobs keep the workers busy.
+COLUMNS_PER_JOB = 16
+# With more extreme draws than this, further ones would tell little.
+FEW_EXTREME = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One series ready for its draws; `dates` are its changes among the frame's."""
+
+    test: UnitRootTest
+    observed: Evaluation
+    replicate: Replicator
+    dates: Array
+
+    def oriented(self, inference: Inference) -> Array:
+        """Return the statistic followed by its draws, with small values extreme."""
+        name = self.test.statistic
+        null = inference.nulls[name]
+        assert isinstance(null, DrawnNull)
+        return np.append(inference.statistics[name], null.draws) * orientation(
+            null.tail
+        )
+
+
+def _on_shared_noise(columns: list[Column], noise: Array) -> Array:
+    return np.hstack([c.replicate(noise.take(c.dates, axis=1)) for c in columns])
+
+
+@dataclass(frozen=True, eq=False)
+class JointDraws:
+    """Draws for the columns of a frame with `length` changes."""
+
+    columns: Mapping[Any, Column]
+    length: int
+    runner: Runner
+
+    def draw(self, plan: Plan, names: list[Any], stream: int = 0) -> dict[Any, Array]:
+        """Return the draws of some columns. Each `stream` has noise of its own."""
+        groups = [
+            [self.columns[name] for name in names[k : k + COLUMNS_PER_JOB]]
+            for k in range(0, len(names), COLUMNS_PER_JOB)
+        ]
+        key = (stream,) if stream else ()
+        jobs = [
+            plan.job(partial(_on_shared_noise, g), self.length, key) for g in groups
+        ]
+        table = np.hstack([np.concatenate(part) for part in self.runner.run(jobs)])
+        widths = [len(self.columns[name].observed.statistics) for name in names]
+        return dict(zip(names, np.hsplit(table, np.cumsum(widths)[:-1]), strict=True))
+
+    def pool(self, draws: Mapping[Any, Array]) -> dict[Any, Inference]:
+        columns = self.columns
+        return {
+            k: columns[k].test.pool(columns[k].observed, v) for k, v in draws.items()
+        }
+
+    def side_by_side(self, inferences: Mapping[Any, Inference]) -> Array:
+        """Return the statistics (first row) and their draws, small values extreme."""
+        found = [self.columns[name].oriented(v) for name, v in inferences.items()]
+        return np.column_stack(found)
+
+    def sharpen(
+        self, plan: Plan, draws: Mapping[Any, Array], joint: Array, total: int
+    ) -> dict[Any, Inference]:
+        """Bring the columns near the smallest p-value up to `total` draws."""
+        extreme = (joint[1:] <= joint[0]).sum(axis=0)
+        near = [
+            k for k, count in zip(draws, extreme, strict=True) if count < FEW_EXTREME
+        ]
+        if total <= plan.n_resamples or not near:
+            return {}
+        more = self.draw(replace(plan, n_resamples=total - plan.n_resamples), near, 1)
+        return self.pool({name: np.vstack([draws[name], more[name]]) for name in near})
+
+    def with_lagged_dependence(self, joint: Array, length: int) -> Array:
+        """Add to the joint draws the dependence that the columns have at lags."""
+        shocks = np.zeros((len(self.columns), self.length))
+        for row, column in zip(shocks, self.columns.values(), strict=True):
+            row[column.dates] = unit_shocks(column.test.sample.work, column.test.terms)
+        lost = lost_correlation(shocks, length)
+        return with_common_factor(joint, lost, self.runner.seed)
