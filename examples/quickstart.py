@@ -10,4 +10,4 @@ data.index = pd.period_range("1959Q1", periods=len(data), freq="Q")
 # The first quarter has no earlier price level, and its inflation is a placeholder.
 inflation = data["infl"].iloc[1:]
 
-print(vr.AdaptiveTest(inflation).fit(rng=0).summary())
+print(vr.LikelihoodRatioTest(inflation).fit(rng=0).summary())

@@ -148,3 +148,70 @@ def iterated(y, z):
         if abs(u[1:] @ u[:-1] / (u[:-1] @ u[:-1]) - rho) < 1e-13:
             break
     return u
+
+
+def averaged_likelihood_ratio(y, sigma, z, constant=True, trending=False, **options):
+    """LikelihoodRatioTest's statistic, from each model's full covariance matrix.
+
+    `z` holds the terms besides the constant. Neither the start nor the shock before
+    the sample is a regressor here: both are part of the covariance of the errors.
+    """
+    T, q = len(y) - 1, z.shape[1]
+    if constant:
+        y, z = y - y[0], z - z[0]
+    dz = np.diff(z, axis=0)
+    y = y - z @ ols(np.diff(y) / sigma, dz / sigma[:, None])[0]
+    d, x = np.diff(y), y[:-1]
+    gap = min(0.5, (3.2 if trending else 2.5) / math.sqrt(T))
+    gap = 1 + options.get("ma_bound", gap - 1)
+    largest = options.get("max_lags", min(int(12 * (T / 100) ** 0.25), T // 4))
+    models = [(0, p, 1) for p in range(largest + 1)]
+    thetas = [gap - 1, gap**0.75 - 1, gap**0.5 - 1, gap**0.25 - 1, 0.4, 0.7]
+    models += [(theta, p, 1 / 12) for theta in thetas for p in (0, 1) if p <= largest]
+    if "lags" in options:
+        models = [(0, options["lags"], 1)]
+    doubling = [(9.5 if trending else 7) * 2**j for j in range(20)]
+    speeds = [c / T for c in doubling if c < 0.8 * T] + [1, 1.5]
+    speed_prior = 0.7 ** np.arange(len(speeds))
+
+    def whiten(covariance, *arrays):
+        root = np.linalg.cholesky(covariance)
+        log_det = 2 * np.log(np.diag(root)).sum()
+        return log_det, *(np.linalg.solve(root, a) for a in arrays)
+
+    def log_likelihood(covariance, target, past, slopes):
+        """The lags are maximised over; the slopes, and alpha, are integrated out."""
+        base, alpha = covariance
+        ones = np.ones((T, 1))
+        log_det, *rows = whiten(base, target, past, slopes, ones)
+        target, past, slopes, ones = rows
+        integrated = np.c_[slopes, ones * math.sqrt(alpha)]
+        prior = np.eye(q + 1)[-1:]
+        integrated = np.r_[integrated, prior]
+        past, target = np.r_[past, np.zeros((1, past.shape[1]))], np.r_[target, 0]
+        left = np.transpose([ols(column, past)[1] for column in integrated.T])
+        e = ols(target, np.c_[past, integrated])[1]
+        log_det += np.linalg.slogdet(left.T @ left)[1]
+        return -((T - q) * math.log(e @ e) + log_det) / 2
+
+    null, alternative = [], []
+    for theta, p, share in models:
+        mixing = np.eye(T, T + 1, 1) + theta * np.eye(T, T + 1)
+        errors = mixing * np.r_[sigma[0], sigma] ** 2 @ mixing.T
+        past = np.array([np.r_[np.zeros(j + 1), d[: -j - 1]] for j in range(p)])
+        past = past.reshape(p, T).T
+        _, target, rows = whiten(errors, d, np.c_[past, x, np.ones(T), z[:-1], dz])
+        damping = max(1 - np.linalg.lstsq(rows, target, rcond=1e-11)[0][:p].sum(), 0.1)
+        prior = math.log(share) - p * math.log(T) / 2
+        null.append(prior + log_likelihood((errors, 0), d, past, damping * dz))
+        for g, weight in zip(speeds, speed_prior / speed_prior.sum(), strict=True):
+            variance = sigma[0] ** 2 * g * ((1 + theta) ** 2 - 2 * g * theta) / (2 - g)
+            target, slopes = d + damping * g * x, damping * (dz + g * z[:-1])
+            for k, chance in [(0.25, 3), (1, 3), (5, 2), (25, 3)]:
+                covariance = errors, k * variance * constant
+                alternative.append(
+                    prior
+                    + math.log(weight * chance / 11)
+                    + log_likelihood(covariance, target, past, slopes)
+                )
+    return np.logaddexp.reduce(alternative) - np.logaddexp.reduce(null)

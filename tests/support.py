@@ -13,6 +13,7 @@ import volroot as vr
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared" / "data"
 BOOTSTRAP_TESTS = [
+    vr.LikelihoodRatioTest,
     vr.ADFTest,
     vr.MTest,
     vr.TimeTransformedMTest,
@@ -23,7 +24,7 @@ BOOTSTRAP_TESTS = [
     vr.StochasticUnitRootTest,
     vr.UnionTest,
 ]
-ALL_TESTS = [*BOOTSTRAP_TESTS, vr.StationaryVolatilityTest]
+ALL_TESTS = [*BOOTSTRAP_TESTS, vr.StationaryVolatilityTest, vr.ConstantVolatilityTest]
 every_test = pytest.mark.parametrize("test", ALL_TESTS)
 # Standard errors allowed in a Monte Carlo check: one false alarm in 2,000.
 Z = 3.5
@@ -69,3 +70,8 @@ def assert_same(a, b, rtol=1e-7):
 def margin(rate, *counts):
     """The tolerance for a difference of rates from simulations of these sizes."""
     return Z * math.sqrt(rate * (1 - rate) * sum(1 / count for count in counts))
+
+
+def words(summary):
+    """A summary on one line, for finding phrases in it."""
+    return " ".join(str(summary).split())

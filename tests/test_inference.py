@@ -26,17 +26,24 @@ PLAN = Plan.read(["bootstrap"], 119, None, 99)
 @pytest.mark.parametrize("trend", ["n", "c"])
 @pytest.mark.parametrize(
     "test",
-    [vr.ADFTest, vr.MTest, vr.TimeTransformedMTest, vr.AdaptiveTest, vr.RescaledTest],
+    BOOTSTRAP_TESTS[:6],
 )
-def test_sign_bootstrap_is_exact_without_lags(test, trend):
-    """Given the sizes of the shocks, the draws are the true null distribution."""
-    sizes = np.array([5, 7, 0.3, 1, 0.6, 0.2, 1.4, 0.9, 2.2, 0.1])
-    signs = np.array(list(itertools.product([-1, 1], repeat=10)))
+@pytest.mark.parametrize("second", [4, 70])
+def test_sign_bootstrap_is_exact_without_lags(test, trend, second):
+    """Given the sizes of the shocks, the draws are the true null distribution.
+
+    With an outlier, that is also given whether each of its next three dates reverses.
+    """
+    sizes = np.array([3, second, 0.3, 1, 0.6, 0.2, 1.4, 0.9, 2.2, 1.1])
+    noise = np.array(list(itertools.product([-1, 1], repeat=10)))
+    signs = noise.copy()
+    if second == 70:
+        signs[:, 2:5] = signs[:, 1:2] * [-1, 1, -1]
     every_sample = 2 + np.c_[np.zeros(1024), (signs * sizes).cumsum(axis=1)]
     template = test.template(11, trend=trend, lags=0)
     truth = template.evaluate(every_sample).stacked()
     y = every_sample[357]
-    draws = template.bootstrap(y, template.evaluate(y), PLAN)(signs)
+    draws = template.bootstrap(y, template.evaluate(y), PLAN)(noise)
     assert_allclose(
         np.sort(draws, axis=0), np.sort(truth, axis=0), rtol=1e-7, atol=1e-9
     )

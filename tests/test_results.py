@@ -10,16 +10,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.iolib.summary import Summary
-from support import dated, every_test, quick, rough_walk, walk
+from support import dated, every_test, quick, rough_walk, walk, words
 
 import volroot as vr
 
 S = dated(rough_walk())
 NAMES = ["<b>", "a_b & 5%", "$x", "$x^$", "=1+1", "[1]", "*", "long name " * 20]
-
-
-def words(summary):
-    return " ".join(str(summary).split())
 
 
 @every_test

@@ -171,3 +171,26 @@ def test_serial_processes_and_dask_agree(monkeypatch):
     for outputs in found:
         for frame, expected in zip(outputs, serial, strict=True):
             pd.testing.assert_frame_equal(frame, expected, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    ("fields", "variance"),
+    [
+        ({"root": 0.9}, 1 / 0.19),
+        ({"root": 0.999}, 1 / (1 - 0.999**2)),
+        ({"root": 0, "ma": 0.5}, 1.25),
+        ({"root": 0.5, "ar": 0.5}, 1.25 / 0.75**3),
+        ({"root": 0.5, "omega2": 0.1}, 1 / 0.65),
+    ],
+)
+def test_a_stationary_start_has_the_stationary_variance(fields, variance):
+    design = sim.Design(start="stationary", volatility=sim.Shift(3, 1, 0.5), **fields)
+    squares = design.simulate(10, 20_000, rng=0)[:, 0] ** 2
+    error = squares.std() / np.sqrt(20_000)
+    assert squares.mean() == pytest.approx(9 * variance, abs=3.5 * error)
+
+
+def test_a_unit_root_with_a_stationary_start_has_its_shocks_run_in():
+    y = sim.Design(start="stationary", ar=0.8).simulate(10, 20_000, rng=0)
+    assert not y[:, 0].any()
+    assert y[:, 1].var() == pytest.approx(1 / 0.36, rel=3.5 * np.sqrt(2 / 20_000))

@@ -8,10 +8,21 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
-from support import ALL_TESTS, dated, macro, margin, quick, rough_walk, shared, walk
+from support import (
+    ALL_TESTS,
+    dated,
+    macro,
+    margin,
+    quick,
+    rough_walk,
+    shared,
+    walk,
+    words,
+)
 
 import volroot as vr
 from volroot import simulation as sim
+from volroot.inference.lagged_dependence import lost_correlation, unit_shocks
 from volroot.inference.multiplicity import step_down
 
 Y = rough_walk()
@@ -206,12 +217,16 @@ def test_diagnose_dates_the_fall_and_warns_of_the_conventional_test():
         1 / 8, rel=0.2
     )
     assert any(page.misled and page.volatility_changes for page in pages)
+    blamed = 0
     for y, page in zip(walks, pages, strict=True):
-        assert page.reject == vr.AdaptiveTest(y).fit(n_resamples=199, rng=0).reject()
-        text = " ".join(str(page.summary()).split())
-        assert ("would have misled" in text) == (
-            page.misled and page.volatility_changes
+        assert (
+            page.reject
+            == vr.LikelihoodRatioTest(y).fit(n_resamples=199, rng=0).reject()
         )
+        text = " ".join(str(page.summary()).split())
+        assert ("agrees." in text) == (not page.misled)
+        blamed += "would have misled" in text
+    assert blamed
     assert "<img" in pages[0]._repr_html_()
 
 
@@ -249,3 +264,93 @@ def test_dates_left_in_a_column_warn_if_out_of_order():
     with pytest.warns(vr.VolrootWarning, match="sorted") as caught:
         assert vr.MultipleTest(frame, time="Date").dates.is_monotonic_increasing
     assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_diagnose_tells_moving_volatility_from_a_lasting_shift():
+    series = macro()["tbilrate"], np.log(macro()["realgdp"]), walk()
+    rate, gdp, calm = (vr.diagnose(y, n_resamples=199, rng=0) for y in series)
+    assert rate.volatility_moves and not rate.volatility_changes
+    assert "no clear sign that it shifts for good" in words(rate.summary())
+    assert "Volatility shifts for good" in words(gdp.summary())
+    assert not calm.volatility_moves
+
+
+def test_diagnose_does_not_blame_volatility_for_a_difference_in_lags():
+    design = sim.Design(ma=-0.7, volatility=sim.Shift(1, 3, 0.5))
+    explained = 0
+    for y in design.simulate(100, 12, rng=0):
+        page = vr.diagnose(y, n_resamples=99, rng=1)
+        if page.misled:
+            lags = page.table.loc["ADF, conventional", "lags"]
+            vanishes = (
+                quick(vr.LikelihoodRatioTest(y, lags=lags)).reject() != page.reject
+            )
+            assert ("lag count explains" in words(page.summary())) == vanishes
+            assert not (vanishes and "would have misled" in words(page.summary()))
+            explained += vanishes
+    assert explained
+
+
+@pytest.mark.parametrize(
+    ("options", "title"),
+    [
+        ({}, "Likelihood"),
+        ({"lags": "bic"}, "Likelihood"),
+        ({"cbar": 10}, "Adaptive"),
+        ({"statistic": "t"}, "Adaptive"),
+    ],
+)
+def test_options_of_the_former_default_test_still_work(options, title):
+    result = quick(vr.MultipleTest(mixed_panel().iloc[:, :2], **options))
+    assert result["walk0"].title.startswith(title)
+
+
+def test_former_calls_of_the_other_workflows_still_work():
+    frame = mixed_panel().iloc[:, 2:4]
+    found = vr.integration_order(frame, detrend="gls", n_resamples=99, rng=0)
+    assert "Dickey-Fuller" in str(found.summary())
+    blocks = vr.MultipleTest(frame).fit(block_size=5, n_resamples=99, rng=0)
+    assert "autoregressive, Gaussian multipliers, l = 5" in words(blocks.summary())
+
+
+def test_only_columns_near_the_smallest_pvalue_get_extra_draws():
+    panel = sim.Design().simulate(60, 60, rng=0).T
+    panel[:, 0] = np.diff(walk(62))
+    result = vr.MultipleTest(panel, test=vr.ADFTest, lags=0).fit(rng=0)
+    counts = np.array([len(r.null_distribution) for r in result.results.values()])
+    assert counts[0] == result.n_resamples == 2399
+    assert np.all(counts[result.table["pvalue"] > 0.01] == 1999)
+    assert len(np.unique(result[0].null_distribution)) == 2399
+
+
+def leading_panel(seed, count=10):
+    """Half of each shock is a factor, which reaches column k after k % 3 dates."""
+    factor, *own = np.random.default_rng(seed).standard_normal((count + 1, 103))
+    return np.cumsum([np.roll(factor, k % 3) + e for k, e in enumerate(own)], axis=1).T
+
+
+def test_lost_correlation_is_the_squared_correlation_at_lags():
+    def lost(y):
+        terms = vr.ADFTest.template(103).terms
+        return lost_correlation(np.array([unit_shocks(x, terms) for x in y.T]), 102)
+
+    # Two thirds of the pairs are correlated by one half, at different dates.
+    assert np.median([lost(leading_panel(s, 30)) for s in range(9)]) > 0.8 / 6
+    assert lost(sim.Design().simulate(102, 30, rng=0).T) < 0.02
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
+def test_panel_test_holds_size_when_a_factor_leads():
+    def rejects(seed, **how):
+        test = vr.MultipleTest(leading_panel(seed, 15), test=vr.ADFTest, lags=0)
+        return test.fit(n_resamples=299, rng=seed, **how).panel_pvalue <= 0.05
+
+    limit = 0.05 + margin(0.05, 1000)
+    assert np.mean([rejects(seed) for seed in range(1000)]) <= limit
+    assert np.mean([rejects(seed, scheme="sieve") for seed in range(1000)]) > limit
+
+
+def test_government_spending_is_integrated_once():
+    found = vr.integration_order(np.log(macro()["realgovt"]), rng=0)
+    assert found.order.tolist() == [1]

@@ -58,6 +58,13 @@ class Rounded(sim.Design):
         return 2 * np.round(super().simulate(*args, **kwargs) / 2)
 
 
+class Geometric(sim.Design):
+    """A walk in logs, with steps of 10%, tested in levels."""
+
+    def simulate(self, *args, **kwargs):
+        return np.exp(0.1 * super().simulate(*args, **kwargs))
+
+
 def others(options):
     cancelling = {
         "MA(-0.25)": design(ma=-0.25),
@@ -69,6 +76,8 @@ def others(options):
         "on hold for 0.3 T": sim.Design(volatility=Held()),
         "leverage": sim.Design(volatility=sim.GARCH(0.15, 0.8, leverage=1)),
         "skewed": design(shocks="skewed"),
+        "volatility follows the level": Geometric(),
+        "AR(0.98), nearly I(2)": design(ar=0.98),
         "rounded": Rounded(),
         **cancelling,
     }

@@ -32,7 +32,7 @@ SPREAD = (1 - 0.9**2) ** -0.5
 
 
 class Outliers(sim.Design):
-    """A walk with each of `patterns` added at dates that differ between replications."""
+    """A walk with each of `patterns` added at a date drawn for each replication."""
 
     def simulate(self, length=None, count=None, *, rng=None):
         y = sim.Design(start=self.start).simulate(length, count, rng=rng)

@@ -49,7 +49,7 @@ class LagRule:
 
     @property
     def is_default(self) -> bool:
-        """Whether this may be a rule that nobody chose: "rmaic" was once the default."""
+        """Whether nobody may have chosen this rule; 0.1 had "rmaic" as default."""
         return self.lags in ("auto", "rmaic") and self.max_lags is None
 
     def largest(self, n: int, term_count: int) -> int:

@@ -85,13 +85,15 @@ def shares(logs: Array) -> Array:
 class Likelihoods:
     """Fits short-run models to batches of series that have these terms."""
 
-    def __init__(self, terms: Terms, models: ShortRunModels) -> None:
+    def __init__(
+        self, terms: Terms, models: ShortRunModels, spread_prior: Array = SPREAD_PRIOR
+    ) -> None:
         self.terms, self.models = terms, models
         self.length = length = terms.basis.shape[-1] - 1
         self.z = cumulate(terms.differenced) if terms.has_constant else terms.basis
         self.log_prior, theta = models.log_prior(length)[:, None], models.theta
         speeds, prior = reversion_speeds(length, terms.trending)
-        self.start_prior = np.outer(prior, SPREAD_PRIOR).ravel()
+        self.start_prior = np.outer(prior, spread_prior).ravel()
         g = speeds[:, None]
         variance = g * ((1 + theta) ** 2 - 2 * g * theta) / (2 - g)
         self.start_variance = (SPREADS[:, None] * variance[:, None])[..., None]
@@ -153,7 +155,9 @@ class Likelihoods:
         *_, unrestricted = eliminations(gram, gram.shape[1] - 1, COLLINEAR)
         ar = -unrestricted[: len(probes), CHANGE]
         damping = np.maximum(1 - ar.sum(axis=0), SMALLEST_DAMPING)
-        null, alternative = self._likelihoods(gram[len(probes) :], damping)
+        # However good the fit, rounding leaves this much of the sum of squares.
+        floor = COLLINEAR * own[1, 1] + TINY
+        null, alternative = self._likelihoods(gram[len(probes) :], damping, floor)
         shared = self.log_prior - log_det / 2 - len(self.z) * np.log(damping)
         return null + shared, alternative + shared, ar, null_lag_sum
 
@@ -187,7 +191,9 @@ class Likelihoods:
                 side[0] += start * np.tensordot(self.constant, side[rows], 1)
         return gram
 
-    def _likelihoods(self, gram: Array, damping: Array) -> tuple[Array, Array]:
+    def _likelihoods(
+        self, gram: Array, damping: Array, floor: Array
+    ) -> tuple[Array, Array]:
         """Return the null and the averaged alternative from partialled moments."""
         gram[LEVEL] *= damping
         gram[:, LEVEL] *= damping
@@ -199,8 +205,7 @@ class Likelihoods:
         for _ in self.z:
             left, pivot = eliminate(left)
             log_det += np.log(np.maximum(pivot, TINY))
-        floor = COLLINEAR * gram[CHANGE, CHANGE] + TINY
-        ssr, shared, ones = left[0, 0], left[0, 1, 1:], left[1, 1, 1:]
+        ssr, shared, ones = left[0, 0], left[0, 1, 1:], np.abs(left[1, 1, 1:])
         half_rows = (self.length - len(self.z)) / 2
         null = -half_rows * np.log(np.maximum(ssr[0], floor)) - log_det[0] / 2
 

@@ -31,6 +31,8 @@ CALENDAR_PERIODS = {
     (0.041, 0.042): (24, 168),
 }
 FEWEST_CYCLES = 3
+# Longer periods get a few waves, not a dummy for each season.
+MOST_DUMMIES, WAVES = 24, 3
 NEIGHBOURS = 10
 MOST_HARMONICS = 12
 TALL_LINE = 5.0
@@ -48,12 +50,28 @@ class Season:
     @property
     def term(self) -> str:
         """The formula term that allows for it."""
-        if self.period > 24:
-            return f"fourier(3, {self.period:g})"
+        if self.period > MOST_DUMMIES:
+            return f"fourier({WAVES}, {self.period:g})"
         return "seasonal()" if self.from_dates else f"seasonal({self.period:g})"
 
+    def columns(self, sample: Sample) -> dict[str, Array]:
+        """Return regressors for it: dummies that sum to zero, or a few waves."""
+        places, period = _calendar(sample)[1], self.period
+        if period <= MOST_DUMMIES:
+            dummies = 1.0 * (places % period == np.arange(period)[:, None])
+            return {
+                f"season[{j}]": row - dummies[0] for j, row in enumerate(dummies) if j
+            }
+        return {
+            f"season[{wave.__name__} {k}]": wave(2 * np.pi * k * places / period)
+            for k in range(1, WAVES + 1)
+            for wave in (np.sin, np.cos)
+        }
+
     def advice(self, subject: str = "The series has") -> str:
-        smooth = "" if self.period > 24 else f" or fourier(k, {self.period:g})"
+        smooth = (
+            "" if self.period > MOST_DUMMIES else f" or fourier(k, {self.period:g})"
+        )
         return (
             f"{subject} a seasonal pattern, repeating every {self.period:g} rows, "
             "that the deterministic terms leave out. It can pass for mean reversion, "

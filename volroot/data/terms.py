@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -50,7 +52,11 @@ class Terms:
         return len(self.names)
 
     def __str__(self) -> str:
-        return ", ".join(self.names) or "none"
+        # The columns of one term, such as seasonal()[0], [1], ..., are named once.
+        terms = Counter(re.sub(r"\[[^][]*\]$", "", name) or name for name in self.names)
+        if len(terms) == len(self.names):
+            return ", ".join(self.names) or "none"
+        return ", ".join(f"{k} ({n} columns)" if n > 1 else k for k, n in terms.items())
 
     @cached_property
     def differenced(self) -> Array:

@@ -37,7 +37,7 @@ from volroot.results.auxiliary import AuxiliaryRegression
 
 
 class AdaptiveTest(WeightedTest):
-    r"""The recommended test: it gains power by weighting calm periods more.
+    r"""Boswijk's test, which gains power by weighting calm periods more.
 
     Parameters
     ----------

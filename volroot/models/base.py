@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, ClassVar, TypeVar
 
@@ -33,7 +33,6 @@ from volroot.inference.subsampling import candidate_sizes, subsample
 from volroot.models.evaluation import Evaluation
 from volroot.options import check_choice, check_integer, explain_keywords
 from volroot.results.auxiliary import AuxiliaryRegression
-from volroot.results.report import format_number
 from volroot.results.results import Doubt, Fitted, UnitRootResults, Wording
 
 Test = TypeVar("Test", bound="UnitRootTest")
@@ -43,6 +42,8 @@ GAUSSIAN_ONLY = (
     "The simulated p-value assumes Gaussian shocks of constant variance and is "
     "not valid when volatility changes; method='bootstrap' is."
 )
+# Fewer lags get a few draws of their own if they bring the p-value below this.
+WORTH_A_CHECK, CHECK_DRAWS = 0.5, 199
 NOT_ROBUST = (
     "The asymptotic p-value assumes constant variance and is not valid when "
     "volatility changes; method='bootstrap' is."
@@ -407,7 +408,7 @@ class UnitRootTest(ABC):
                 *self.hypotheses(),
                 tuple(facts.items()),
                 tuple(notes),
-                tuple(self.doubts(observed, inference)),
+                tuple(self.doubts(observed, null, plan)),
                 () if self._season is None else (self._season.advice(),),
             ),
             _fitted=Fitted(
@@ -441,36 +442,35 @@ class UnitRootTest(ABC):
         """Return cautions to print under the conclusion."""
         return []
 
-    def doubts(self, observed: Evaluation, inference: Inference) -> list[Doubt]:
-        """Return remarks to print if the null is not rejected.
+    def doubts(self, observed: Evaluation, null: Null, plan: Plan) -> list[Doubt]:
+        """Return remarks on the verdict.
 
         By default, whether the statistic at BIC's lag count would have rejected.
         """
-        lags = int(observed.lags or 0)
-        if lags == 0 or self.rule.lags == "bic":
+        y, lags, name = self.sample.work, int(observed.lags or 0), self.statistic
+        if lags == 0 or self.rule.lags == "bic" or self.pools_draws:
             return []
-        y = self.sample.work
         fewer = int(LagRule("bic", lags).choose(y, self.terms))
-        if fewer == lags:
+        if fewer == lags or null.pvalue(float(observed.statistics[name])) <= 0.01:
             return []
+        test = self.altered(rule=LagRule(fewer))
         with np.errstate(all="ignore"):
-            shorter = self.at_lags(fewer, observed).evaluate(y)
-        value = float(shorter.statistics[self.statistic])
+            shorter = test.evaluate(y)
+        value = float(shorter.statistics[name])
+        pvalue = null.pvalue(value)
+        if not np.isfinite(value) or pvalue > WORTH_A_CHECK:
+            return []
+        if plan.is_random:
+            # Long lags widen the null distribution, so the check needs its own draws.
+            few = replace(plan, n_resamples=CHECK_DRAWS)
+            found = test.infer(y, shorter, few, Runner(0, nested=True))
+            pvalue = found.nulls[name].pvalue(value)
         text = (
-            f"The lag count decides this. With the {fewer} that BIC prefers in place "
-            f"of {lags}, the {self.statistic} statistic is {format_number(value)}, "
-            "beyond the critical value. Long lags guard against false rejections, "
-            "but cost power far from a unit root; LikelihoodRatioTest chooses none."
+            f"The lag count decides this. With lags={fewer}, which BIC prefers to "
+            f"{lags}, the test rejects. Long lags guard against false rejections, but "
+            "cost power far from a unit root; LikelihoodRatioTest needs no such choice."
         )
-        pvalue = inference.nulls[self.statistic].pvalue(value)
-        return [Doubt(text, pvalue)] if np.isfinite(value) else []
-
-    def at_lags(self: Test, lags: int, observed: Evaluation) -> Test:
-        """Return a copy with a fixed lag count, and the volatility already found."""
-        test = self.altered(rule=LagRule(lags))
-        if observed.volatility is None or not hasattr(self, "volatility"):
-            return test
-        return test.altered(volatility=observed.volatility)
+        return [Doubt(text, pvalue)]
 
     def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression | None:
         """Return the regression behind the statistic, if there is one."""

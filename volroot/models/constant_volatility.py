@@ -14,8 +14,9 @@ from volroot.components.residuals import null_steps
 from volroot.components.smoothing import best_window
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
+from volroot.inference.distributions import Null
 from volroot.inference.plan import Plan
-from volroot.models.base import Inference, Replicator, UnitRootTest
+from volroot.models.base import Replicator, UnitRootTest
 from volroot.models.evaluation import Evaluation
 from volroot.results.results import Doubt
 
@@ -110,7 +111,7 @@ class ConstantVolatilityTest(UnitRootTest):
         how = "BIC" if isinstance(self.rule.lags, str) else "fixed"
         return {"Lags": f"{observed.lags} ({how})"}
 
-    def doubts(self, observed: Evaluation, inference: Inference) -> list[Doubt]:
+    def doubts(self, observed: Evaluation, null: Null, plan: Plan) -> list[Doubt]:
         return []
 
 

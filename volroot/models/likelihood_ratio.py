@@ -15,9 +15,10 @@ from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
 from volroot.inference.bootstrap import NullModel, starting_value
+from volroot.inference.distributions import Null
 from volroot.inference.plan import Plan
 from volroot.inference.sieve import mix_models
-from volroot.models.base import Inference, Replicator
+from volroot.models.base import Replicator
 from volroot.models.evaluation import Evaluation
 from volroot.models.weighted import WeightedTest
 from volroot.options import check_number
@@ -26,10 +27,15 @@ from volroot.results.results import Doubt
 
 # A model nearly cancels the unit root if no more than this share of a shock lasts.
 SMALL_LASTING_SHARE = 0.45
+# The prior over the start without its two wide spreads.
+ORDINARY_START = np.array([0.5, 0.5, 0.0, 0.0])
+# The rank correlation from which volatility is said to follow the level.
+FOLLOWS_LEVEL = 0.5
+LARGEST_USUAL_LEVEL = 0.1
 
 
 class LikelihoodRatioTest(WeightedTest):
-    r"""The recommended test: it has power near a unit root, far from it, from any start.
+    r"""The recommended test: it has power near a unit root and far from one.
 
     Parameters
     ----------
@@ -153,6 +159,7 @@ class LikelihoodRatioTest(WeightedTest):
         if plan.sieve_rule(self.rule).lags != "auto" or not self.keeps_volatility:
             return super().bootstrap(y, observed, plan)
         # Models with no weight in the series have next to none in its draws.
+        assert observed.volatility is not None
         fits = _fits(observed)
         models = self._models.pruned(
             np.maximum(shares(fits.null), shares(fits.alternative))
@@ -179,9 +186,45 @@ class LikelihoodRatioTest(WeightedTest):
             )
         return facts
 
-    def doubts(self, observed: Evaluation, inference: Inference) -> list[Doubt]:
+    def doubts(self, observed: Evaluation, null: Null, plan: Plan) -> list[Doubt]:
         if self.rule.lags != "auto":
-            return super().doubts(observed, inference)
+            return super().doubts(observed, null, plan)
+        doubts = self._small_permanent_part(observed)
+        if null.pvalue(float(observed.statistics["LR"])) <= LARGEST_USUAL_LEVEL:
+            doubts += self._distant_start(observed, null) + self._level_effect(observed)
+        return doubts
+
+    def _distant_start(self, observed: Evaluation, null: Null) -> list[Doubt]:
+        assert observed.volatility is not None
+        near = Likelihoods(self.terms, self._models, ORDINARY_START)
+        ratio = near(self.sample.work, observed.volatility, each_lag=False).log_ratio()
+        bend = (
+            "A trend that bends looks the same: try trend='ctt'."
+            if self.terms.trending
+            else "A drift that fades looks the same: check the plot, and try a trend."
+        )
+        text = (
+            "The rejection rests on the series starting unusually far from its "
+            f"deterministic terms and then closing the gap. {bend}"
+        )
+        return [Doubt(text, null.pvalue(float(ratio)), on_rejection=True)]
+
+    def _level_effect(self, observed: Evaluation) -> list[Doubt]:
+        assert observed.volatility is not None
+        level, sigma = self.sample.values[:-1], observed.volatility
+        if sigma.max() < 2 * sigma.min() or level.min() < 0:
+            return []
+        ranks = np.argsort(np.argsort([level, sigma]))
+        if np.corrcoef(ranks)[0, 1] < FOLLOWS_LEVEL:
+            return []
+        text = (
+            "Volatility rises and falls with the level of the series. The draws do "
+            "not copy that, and it can cause a false rejection: compare with the "
+            "series in logs, or with ADFTest, which does not weight."
+        )
+        return [Doubt(text, on_rejection=True)]
+
+    def _small_permanent_part(self, observed: Evaluation) -> list[Doubt]:
         fits = _fits(observed)
         lasting = (1 + self._models.theta) / np.maximum(1 - fits.null_lag_sum, 0.01)
         order = np.argsort(lasting)

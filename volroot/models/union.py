@@ -16,11 +16,12 @@ from volroot.data.terms import Trend
 from volroot.exceptions import OptionError, SeasonalityWarning, each_warning_once
 from volroot.inference.distributions import DrawnNull, Null, common_scale, orientation
 from volroot.inference.plan import Plan
+from volroot.inference.runner import Runner
 from volroot.models.adaptive import AdaptiveTest
 from volroot.models.adf import ADFTest
 from volroot.models.base import Inference, Replicator, UnitRootTest
 from volroot.models.evaluation import Evaluation
-from volroot.results.results import Doubt
+from volroot.results.results import Doubt, UnitRootResults
 from volroot.results.union import UnionResults
 
 DEFAULT_TRENDS = {"n": ("n", "c"), "c": ("c", "ct"), "ct": ("ct",), "ctt": ("ctt",)}
@@ -175,19 +176,21 @@ class UnionTest(UnitRootTest):
         lags = ", ".join(str(int(part.lags or 0)) for part in observed.parts)
         return {"Lags": f"{lags} (in the order of the tests below)"}
 
-    def doubts(self, observed: Evaluation, inference: Inference) -> list[Doubt]:
-        # Each test's own p-value counts once for every test in the union.
-        found = [
-            doubt
-            for (label, test), part in zip(
-                self.tests.items(), observed.parts, strict=True
-            )
-            for doubt in test.doubts(
-                part, Inference({}, {test.statistic: inference.nulls[label]})
-            )
+    def report(
+        self, observed: Evaluation, inference: Inference, plan: Plan, runner: Runner
+    ) -> UnitRootResults:
+        results = super().report(observed, inference, plan, runner)
+        parts = zip(self.tests.items(), observed.parts, strict=True)
+        # A test's own p-value counts once for every test in the union.
+        shorter = [
+            (doubt.pvalue * len(self.tests), doubt.text)
+            for (label, test), part in parts
+            if results.pvalue > 0.01
+            for doubt in test.doubts(part, inference.nulls[label], plan)
+            if doubt.pvalue is not None and not doubt.on_rejection
         ]
-        first = sorted(found, key=lambda doubt: doubt.pvalue)[:1]
-        return [replace(d, pvalue=d.pvalue * len(self.tests)) for d in first]
+        doubts = tuple(Doubt(text, pvalue) for pvalue, text in sorted(shorter)[:1])
+        return replace(results, _wording=replace(results._wording, doubts=doubts))
 
     def results(self, observed: Evaluation, **fields: Any) -> UnionResults:
         fields["lags"] = max(int(part.lags or 0) for part in observed.parts)

@@ -28,7 +28,11 @@ class Diagnosis:
     Attributes
     ----------
     volatility_test : UnitRootResults
-        The test of stationary volatility.
+        The test of stationary volatility: does it shift for good?
+    constant_volatility_test : UnitRootResults
+        The test of constant volatility: does it move at all?
+    seasonal_period : float or None
+        The period of a seasonal pattern that was found and allowed for.
     break_date : label
         The first date after the likeliest single shift in variance. It means
         little unless `volatility_changes`.
@@ -56,6 +60,10 @@ class Diagnosis:
     alpha: float
     seed: int
     _results: dict[str, UnitRootResults]
+    constant_volatility_test: UnitRootResults | None = None
+    seasonal_period: float | None = None
+    #: If the verdicts differ: the decisive test and ADF at the conventional lag count.
+    _at_equal_lags: tuple[UnitRootResults, UnitRootResults] | None = None
 
     def __repr__(self) -> str:
         return f"<Diagnosis: {self.verdict}>"
@@ -84,8 +92,14 @@ class Diagnosis:
 
     @property
     def volatility_changes(self) -> bool:
-        """Whether stationary volatility is rejected."""
+        """Whether volatility shifts for good: stationary volatility is rejected."""
         return self.volatility_test.reject(self.alpha)
+
+    @property
+    def volatility_moves(self) -> bool:
+        """Whether volatility moves at all, in passing spells or for good."""
+        test = self.constant_volatility_test
+        return self.volatility_changes or (test is not None and test.reject(self.alpha))
 
     @property
     def reject(self) -> bool:
@@ -109,28 +123,55 @@ class Diagnosis:
         return f"A unit root is not rejected {level} {basis}. Shocks may be permanent."
 
     def _volatility_note(self) -> str:
-        phrase = self.volatility_test._pvalue_phrase
-        if not self.volatility_changes:
-            return f"There is no clear sign that volatility changes ({phrase})."
-        return (
-            f"Volatility changes ({phrase}). The clearest shift is at "
-            f"{format_label(self.break_date)}, when the standard deviation "
-            f"{'rises' if self.volatility_ratio > 1 else 'falls'} to "
-            f"{self.volatility_ratio:.2g} times its earlier level."
-        )
-
-    def _remark(self) -> str:
-        if not self.misled:
-            return "The conventional Dickey-Fuller test agrees."
-        finding = "misses this" if self.reject else "rejects a unit root"
+        shifts, moves = self.volatility_test, self.constant_volatility_test
         if self.volatility_changes:
             return (
-                f"The conventional Dickey-Fuller test would have misled: it {finding}, "
-                "but it takes no account of the change in volatility."
+                f"Volatility shifts for good ({shifts._pvalue_phrase}). The clearest "
+                f"shift is at {format_label(self.break_date)}, when the standard "
+                f"deviation {'rises' if self.volatility_ratio > 1 else 'falls'} to "
+                f"{self.volatility_ratio:.2g} times its earlier level."
+            )
+        if moves is not None and self.volatility_moves:
+            return (
+                f"Volatility moves ({moves._pvalue_phrase}), but there is no clear "
+                f"sign that it shifts for good ({shifts._pvalue_phrase})."
+            )
+        phrase = (moves or shifts)._pvalue_phrase
+        return f"There is no clear sign that volatility changes ({phrase})."
+
+    def _remark(self) -> str:
+        name, lags = (
+            "The conventional Dickey-Fuller test",
+            self._results[CONVENTIONAL].lags,
+        )
+        if not self.misled:
+            return f"{name} agrees."
+        finding = "misses this" if self.reject else "rejects a unit root"
+        opening = f"{name} disagrees: it {finding}."
+        if self._at_equal_lags is None:
+            return opening
+        decisive, robust_adf = self._at_equal_lags
+        if decisive.reject(self.alpha) != self.reject:
+            return (
+                f"{opening} The lag count explains this: at the same count, {lags}, "
+                f"the {self.decisive} test does too ({decisive._pvalue_phrase})."
+            )
+        if not self.volatility_moves:
+            return (
+                f"{opening} With no clear change in volatility, either test may be "
+                "the one misled."
+            )
+        if self.reject and self._results[self.decisive]._doubts(self.alpha):
+            return f"{opening} Given the caution above, either test may be misled."
+        if not self.reject and robust_adf.reject(self.alpha):
+            return (
+                f"{opening} Its p-value is not at fault, since the bootstrap at the "
+                f"same lags rejects too ({robust_adf._pvalue_phrase}). The two "
+                "statistics weigh the evidence differently."
             )
         return (
-            f"The conventional Dickey-Fuller test disagrees: it {finding}. With no "
-            "clear change in volatility, either test may be the one misled."
+            f"{name} would have misled: it {finding}, but it takes no account of the "
+            "change in volatility. The disagreement remains at equal lags."
         )
 
     def summary(self) -> Summary:
@@ -154,6 +195,14 @@ class Diagnosis:
         ]
         table = Table(["", "statistic", "p-value", "lags", "unit root"], rows, (1,))
         notes = [self._volatility_note(), f"Verdict: {self.verdict}", self._remark()]
+        notes[2:2] = decisive._doubts(self.alpha)
+        if self.seasonal_period is not None:
+            notes.insert(
+                0,
+                f"The series has a seasonal pattern that repeats every "
+                f"{self.seasonal_period:g} rows. Every test here allows for it, with "
+                "seasonal terms added to yours.",
+            )
         if self._results[CONVENTIONAL].method != "asymptotic":
             notes.append("For these terms the conventional p-value is simulated.")
         return Report("Unit root diagnosis", facts, [table], notes).summary()

@@ -36,10 +36,18 @@ LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 
 @dataclass(frozen=True)
 class Doubt:
-    """A remark on a failure to reject, which applies at levels from `pvalue` up."""
+    """A remark on a verdict: on a rejection, or by default on a failure to reject.
+
+    With a `pvalue`, from another way to test, it applies only where that disagrees.
+    """
 
     text: str
-    pvalue: float = 0.0
+    pvalue: float | None = None
+    on_rejection: bool = False
+
+    def applies(self, rejected: bool, alpha: float) -> bool:
+        disagrees = self.pvalue is None or (self.pvalue <= alpha) != rejected
+        return rejected == self.on_rejection and disagrees
 
 
 @dataclass(frozen=True)
@@ -280,8 +288,8 @@ class UnitRootResults:
         ]
 
     def _doubts(self, alpha: float) -> list[str]:
-        doubts = () if self.reject(alpha) else self._wording.doubts
-        return [doubt.text for doubt in doubts if doubt.pvalue <= alpha]
+        rejected = self.reject(alpha)
+        return [d.text for d in self._wording.doubts if d.applies(rejected, alpha)]
 
     def plot(self) -> Figure:
         """Draw the series, its differences, its variance profile and the null."""

@@ -17,7 +17,7 @@ ERRORS = {"rejection_rate": "se", "size_adjusted_power": "size_adjusted_se"}
 
 
 def _with_test_labels(study: pd.DataFrame) -> pd.DataFrame:
-    """Add the statistic or level to the name of a test that has several rows per cell."""
+    """Add the statistic or level to the name of a test with several rows per cell."""
     several = study.groupby("test")["statistic"].transform("nunique") > 1
     names = study["test"].astype(str)
     names = names.mask(several, names + " " + study["statistic"])

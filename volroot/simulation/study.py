@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from volroot.arrays import Array
-from volroot.exceptions import OptionError, warn
+from volroot.exceptions import OptionError, SeasonalityWarning, each_warning_once, warn
 from volroot.inference.distributions import orientation
 from volroot.inference.plan import MOST_DRAWS
 from volroot.inference.runner import Job, Progress, Runner, chunk_size
@@ -71,7 +71,9 @@ def run_study(
     All tests see the same series. Rates are over the R replications that did not
     fail, with standard error :math:`\sqrt{p (1 - p) / R}`; failures also raise a
     warning. A replication stops drawing once too many draws are extreme for it to
-    reject, which changes no decision. Size-adjusted power takes its critical value from the statistic under
+    reject, which changes no decision.
+
+    Size-adjusted power takes its critical value from the statistic under
     the same design with an exact unit root, and its standard error allows for that.
 
     Examples
@@ -168,7 +170,7 @@ def _replicate(
     rows: range,
 ) -> Outcome:
     # Overflow and the like end as statistics that are not finite: failures.
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), each_warning_once(SeasonalityWarning):
         y = design.simulate(length, len(rows), rng=generator)
         return procedure(y, generator.integers(2**63, size=len(rows)), decide)
 

@@ -5,21 +5,27 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from volroot.components.lags import Lags
+from volroot.components.seasonality import Season, find_season
 from volroot.components.variance_breaks import best_break
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
-from volroot.exceptions import each_warning_once
+from volroot.data.sample import Missing, Sample, read_sample
+from volroot.data.terms import TRENDS, Trend, build_terms
+from volroot.exceptions import SeasonalityWarning, each_warning_once
 from volroot.inference.runner import Progress, read_seed
 from volroot.models.adaptive import AdaptiveTest
 from volroot.models.adf import ADFTest
+from volroot.models.constant_volatility import ConstantVolatilityTest
+from volroot.models.likelihood_ratio import LikelihoodRatioTest
 from volroot.models.stationary_volatility import StationaryVolatilityTest
 from volroot.models.time_transformed import TimeTransformedMTest
 from volroot.options import check_choice, check_number, explain_keywords
 from volroot.results.diagnosis import CONVENTIONAL, Diagnosis
+from volroot.results.results import UnitRootResults
 
 ROBUST = {
+    "likelihood_ratio": ("Likelihood ratio", LikelihoodRatioTest),
     "adaptive": ("Adaptive", AdaptiveTest),
     "adf": ("ADF, bootstrap", ADFTest),
     "time_transformed": ("Time-transformed M", TimeTransformedMTest),
@@ -44,17 +50,30 @@ def _likeliest_shift(steps: Any) -> tuple[int, float]:
     return count, float(np.sqrt(squares[count:].mean() / squares[:count].mean()))
 
 
+def _with_seasons(sample: Sample, season: Season, trend: str) -> Any:
+    """Return the sample's exog with seasonal terms beside it, a row per input row."""
+    own = sample.terms.names[TRENDS.index(trend) :]
+    columns = dict(zip(own, sample.terms.matrix[TRENDS.index(trend) :], strict=True))
+    columns |= season.columns(sample)
+    terms = build_terms(len(sample), trend, columns, drop_redundant=True)
+    kept = terms.names[TRENDS.index(trend) :]
+    frame = pd.DataFrame({name: columns[name] for name in kept}, sample.rows)
+    if sample.labelled:
+        return frame.set_axis(sample.index)
+    return frame.reindex(range(sample.length))
+
+
 @explain_keywords
-@each_warning_once()
+@each_warning_once(SeasonalityWarning)
 def diagnose(
     endog: Any,
     *,
     trend: Trend = "c",
     exog: Any = None,
     missing: Missing = "trim",
-    lags: Lags = "rmaic",
+    lags: Lags = "auto",
     max_lags: int | None = None,
-    decisive: str = "adaptive",
+    decisive: str = "likelihood_ratio",
     alpha: float = 0.05,
     n_resamples: int = 1999,
     rng: Any = None,
@@ -67,7 +86,7 @@ def diagnose(
     ----------
     endog, trend, exog, missing, lags, max_lags
         As in :class:`ADFTest`.
-    decisive : {"adaptive", "adf", "time_transformed"}
+    decisive : {"likelihood_ratio", "adaptive", "adf", "time_transformed"}
         The one test on which the verdict rests. Choosing it after seeing the
         p-values would void its level.
     alpha : float
@@ -84,7 +103,8 @@ def diagnose(
     The conventional test is ADF with its constant-variance p-value and, unless
     `lags` says otherwise, lags by AIC, as most software runs it. The date of the
     shift minimises :math:`m \\ln s_1^2 + (T - m) \\ln s_2^2` over the number m of
-    changes before it.
+    changes before it. If the series has a seasonal pattern that its terms leave out,
+    every test is given seasonal terms too, and the summary says so.
 
     Examples
     --------
@@ -101,21 +121,39 @@ def diagnose(
     check_choice("decisive", decisive, ROBUST)
     alpha, seed = check_number("alpha", alpha, 0, 1), read_seed(rng)
     data: dict[str, Any] = {"trend": trend, "exog": exog, "missing": missing}
+    sample = read_sample(endog, **data)
+    if season := find_season(sample):
+        data["exog"] = _with_seasons(sample, season, trend)
     draws: dict[str, Any] = {"n_resamples": n_resamples, "rng": seed}
     draws |= {"n_jobs": n_jobs, "progress": progress}
-    volatility = StationaryVolatilityTest(endog, **data).fit()
-    robust = {
-        label: test(endog, lags=lags, max_lags=max_lags, **data)
-        for label, test in ROBUST.values()
-    }
-    usual = "aic" if lags == "rmaic" else lags
-    kind = ADFTest if volatility._sample.terms.kind else _ConventionalADF
-    conventional = kind(endog, lags=usual, max_lags=max_lags, **data)
-    method = "asymptotic" if kind is ADFTest else "simulation"
-    results = {CONVENTIONAL: conventional.fit(method=method, **draws)}
-    results |= {label: test.fit(**draws) for label, test in robust.items()}
-    for result in results.values():
-        result.reject(alpha)  # A level beyond the draws fails here, not in summary().
-    count, ratio = _likeliest_shift(volatility._path._residuals)
-    date = volatility._sample.index[count + 1]
-    return Diagnosis(volatility, date, ratio, ROBUST[decisive][0], alpha, seed, results)
+
+    def fit(test: Any, lags: Lags = lags, **how: Any) -> UnitRootResults:
+        return test(endog, lags=lags, max_lags=max_lags, **data).fit(**draws, **how)
+
+    shifts = StationaryVolatilityTest(endog, **data).fit()
+    usual: Lags = "aic" if lags in ("auto", "rmaic") else lags
+    if shifts._sample.terms.kind:
+        conventional = fit(ADFTest, usual, method="asymptotic")
+    else:
+        conventional = fit(_ConventionalADF, usual, method="simulation")
+    results = {CONVENTIONAL: conventional}
+    results |= {label: fit(test) for label, test in ROBUST.values()}
+    # A level beyond the draws fails here, not in summary().
+    rejects = {label: result.reject(alpha) for label, result in results.items()}
+    label, test = ROBUST[decisive]
+    at_equal_lags = None
+    if rejects[label] != rejects[CONVENTIONAL]:
+        at_equal_lags = fit(test, conventional.lags), fit(ADFTest, conventional.lags)
+    count, ratio = _likeliest_shift(shifts._path._residuals)
+    return Diagnosis(
+        shifts,
+        sample.index[count + 1],
+        ratio,
+        label,
+        alpha,
+        seed,
+        results,
+        fit(ConstantVolatilityTest),
+        None if season is None else season.period,
+        at_equal_lags,
+    )

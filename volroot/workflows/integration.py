@@ -9,7 +9,7 @@ from typing import Any
 from volroot.data.dates import in_time_order
 from volroot.data.panel import differences, read_panel
 from volroot.data.terms import TRENDS, Trend
-from volroot.exceptions import DataError, OptionError
+from volroot.exceptions import DataError, OptionError, each_warning_once
 from volroot.inference.runner import Progress, read_seed
 from volroot.models.adf import ADFTest
 from volroot.models.base import UnitRootTest
@@ -24,6 +24,7 @@ from volroot.workflows.multiple import MultipleTest
 DIFFERENCE_MA_BOUND = -0.5
 
 
+@each_warning_once()
 def integration_order(
     frame: Any,
     *,
@@ -103,7 +104,9 @@ def integration_order(
                 data[name] = differences(frame[name], d)
         terms = TRENDS[max(degree - d, min(degree, 1))]
         averages = test is LikelihoodRatioTest and options.get("lags", "auto") == "auto"
-        own = {"ma_bound": DIFFERENCE_MA_BOUND} if d and averages else {}
+        own: dict[str, Any] = (
+            {"ma_bound": DIFFERENCE_MA_BOUND} if d and averages else {}
+        )
         steps[d] = MultipleTest(
             data,
             test=test,
