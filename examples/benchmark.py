@@ -16,6 +16,8 @@ import statistics  # noqa: E402
 import subprocess  # noqa: E402
 import sys  # noqa: E402
 import time  # noqa: E402
+import warnings  # noqa: E402
+from functools import partial  # noqa: E402
 from pathlib import Path  # noqa: E402
 
 import numpy as np  # noqa: E402
@@ -80,6 +82,33 @@ def yardsticks():
     )
 
 
+def likelihood_ratio():
+    for length, target, repeats in [(250, 15, 7), (1000, 8, 5), (10_000, 4, 2)]:
+        fits = (fit(vr.LikelihoodRatioTest, walk(length, s, ar=0.4)) for s in range(5))
+        found = [ratio(call, normals(1999, length), repeats) for call in fits]
+        name = f"LikelihoodRatioTest, T = {length:,}, AR(0.4) shocks: yardsticks"
+        yield name, statistics.median(found), f"at most {target}"
+
+
+def fred_md(path):
+    dates = {"parse_dates": True, "date_format": "%m/%d/%Y"}
+    frame = pd.read_csv(path, index_col=0, skiprows=[1], **dates)
+
+    def test():
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", vr.SeasonalityWarning)
+            vr.MultipleTest(frame, missing="drop").fit(rng=0, progress=False)
+
+    def reference():
+        for count in frame.count():
+            normals(1999, count - 1)()
+
+    before, elapsed, after = (seconds(call) for call in (reference, test, reference))
+    yield "MultipleTest on FRED-MD: seconds", elapsed, ""
+    name = "MultipleTest on FRED-MD: times the normals of its columns"
+    yield name, 2 * elapsed / (before + after), "at most 10"
+
+
 def peers():
     from arch.unitroot import ADF
     from urvol import wild_bootstrap_test
@@ -134,7 +163,7 @@ def studies():
 
 
 def scale():
-    for test in DEFAULT_TESTS:
+    for test in [vr.LikelihoodRatioTest, *DEFAULT_TESTS]:
         code = f"""{PREAMBLE}
 y, before = walk(100_000), peak()
 started = time.perf_counter()
@@ -206,12 +235,25 @@ def imports():
 if __name__ == "__main__":
     parts = {
         f.__name__: f
-        for f in (yardsticks, peers, studies, scale, million, workers, imports)
+        for f in (
+            likelihood_ratio,
+            yardsticks,
+            peers,
+            studies,
+            scale,
+            million,
+            workers,
+            imports,
+        )
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))
     parser.add_argument("--save", type=Path, help="CSV file for the figures")
+    parser.add_argument("--fred-md", type=Path, help="also time this FRED-MD file")
     options, rows = parser.parse_args(), []
+    if options.fred_md:
+        parts["fred_md"] = partial(fred_md, options.fred_md)
+        options.parts = [*options.parts, "fred_md"]
     for part in options.parts:
         for label, value, target in parts[part]():
             print(f"{label:66}{value:8.1f}  {target}", flush=True)

@@ -175,6 +175,9 @@ def test_progress_bar_only_when_long_or_asked(capsys, monkeypatch):
     assert "draws" in capsys.readouterr().err
     monkeypatch.setattr(runner, "PROGRESS_AFTER_SECONDS", 0.0)
     test.fit(n_resamples=500)
+    assert capsys.readouterr().err == "", "a pipe gets no bar"
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    test.fit(n_resamples=500)
     assert "draws" in capsys.readouterr().err
     test.fit(n_resamples=500, progress=False)
     assert capsys.readouterr().err == ""

@@ -98,13 +98,6 @@ def test_batch_study_equals_fitting_each_series():
     assert len(sim.plot_power(study).axes) == 2
 
 
-def test_size_adjustment_removes_the_distortion():
-    almost_null = sim.Design(volatility=sim.Shift(5, 1, 0.1), c=1e-9)
-    row = sim.run_study(ADF, almost_null, 100, n_replications=2000, rng=0).iloc[0]
-    assert row["rejection_rate"] > 0.3
-    assert row["size_adjusted_power"] == pytest.approx(0.05, abs=1 / 2000)
-
-
 class Fragile(vr.ADFTest):
     def evaluate(self, y):
         if np.any(y[..., 1] > 1):

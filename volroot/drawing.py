@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import base64
+import contextlib
 import io
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from volroot.data.dates import read_times
+from volroot.data.dates import read_dates
+from volroot.exceptions import DataError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -61,11 +63,9 @@ def plain(text: Any) -> str:
 
 def dates(index: pd.Index) -> Any:
     """Return an index as values for the time axis."""
-    times = read_times(index)
-    if isinstance(times, pd.PeriodIndex):
-        times = times.to_timestamp()
-    if isinstance(times, pd.DatetimeIndex):
-        return times.tz_localize(None).to_numpy()
+    with contextlib.suppress(DataError):
+        if (found := read_dates(index)) is not None and found.local is not None:
+            return found.local
     if index.dtype.kind in "iuf" and index.is_monotonic_increasing:
         return np.asarray(index, dtype=float)
     return np.arange(len(index))

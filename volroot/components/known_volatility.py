@@ -9,7 +9,6 @@ import numpy as np
 from volroot.arrays import Array
 from volroot.data.dates import format_label
 from volroot.data.sample import Sample
-from volroot.data.terms import align
 from volroot.data.values import one_column, to_float
 from volroot.exceptions import DataError
 
@@ -20,13 +19,15 @@ def read_volatility(volatility: Any, sample: Sample) -> Array:
     The first observation has no shock, so its value is optional and unused.
     """
     column, index, _ = one_column(volatility, "volatility")
-    rows, length = sample.rows[1:], sample.length
-    in_order = bool((np.diff(sample.rows) > 0).all())
-    if len(column) == length - 1 and in_order:
-        rows, length = rows - 1, length - 1
-    dates = sample.index[1:]
-    own_index = dates if sample.labelled and index is not None else None
-    frame = align(column, "volatility", own_index, rows, length)
+    timeline = sample.timeline.take(slice(1, None))
+    if index is None or not timeline.labelled:
+        column = to_float(column, "volatility")
+        if (sample.rows[1:] > sample.rows[:-1]).all() and (
+            timeline.by_position(len(column)) is None
+            and timeline.by_position(len(column) + 1) is not None
+        ):
+            column = np.append(np.nan, column)
+    frame, dates = timeline.match(column, "volatility"), timeline.index
     sigma = to_float(frame.iloc[:, 0], "volatility")
     valid = np.isfinite(sigma) & (sigma > 0)
     if not valid.all():

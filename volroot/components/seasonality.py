@@ -10,25 +10,34 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from volroot.arrays import TINY, Array
 from volroot.components.residuals import null_steps
 from volroot.components.smoothing import pilot_weights
-from volroot.data.dates import read_times
+from volroot.data import calendar
 from volroot.data.sample import Sample
 
 FALSE_ALARMS = 0.002
 # Periods to try when the dates suggest none, and each one's share of false alarms.
-USUAL_PERIODS = {4: 4, 12: 4, 7: 1, 5: 1, 24: 1, 52: 1, 2: 0.5, 3: 0.5, 6: 0.5}
-# The periods that go with a spacing of so many days.
-CALENDAR_PERIODS = {
-    (170, 195): (2,),
-    (85, 95): (4,),
-    (27, 32): (12,),
-    (6.5, 7.5): (52, 52.1775),
-    (0.9, 1.1): (7, 365.25),
-    (0.041, 0.042): (24, 168),
+USUAL_PERIODS: dict[float, float] = {
+    4: 4,
+    12: 4,
+    7: 1,
+    5: 1,
+    24: 1,
+    52: 1,
+    2: 0.5,
+    3: 0.5,
+    6: 0.5,
+}
+CALENDAR_PERIODS: dict[str, tuple[float, ...]] = {
+    "year": (),
+    "half": (2,),
+    "quarter": (4,),
+    "month": (12,),
+    "week": (52, 52.1775),
+    "day": (7, 365.25),
+    "hour": (24, 168),
 }
 FEWEST_CYCLES = 3
 # Longer periods get a few waves, not a dummy for each season.
@@ -82,28 +91,19 @@ class Season:
 
 def _calendar(sample: Sample) -> tuple[dict[float, float], Array, bool]:
     """Return the periods to try, each row's place in the calendar, and if dated."""
-    places, times = sample.places, read_times(sample.index)
-    if isinstance(times, pd.PeriodIndex):
-        times = times.to_timestamp()
-    if isinstance(times, pd.DatetimeIndex):
-        stamps = times.tz_localize(None).to_numpy()
-        days = (stamps - stamps[0]) / np.timedelta64(1, "D")
-        spacing = np.median(np.diff(days))
-        if spacing > 300:
-            return {}, places, True
-        for (low, high), periods in CALENDAR_PERIODS.items():
-            if low <= spacing <= high:
-                dates = stamps.astype("datetime64[D]")
-                if periods[0] == 7 and np.is_busday(dates).all():
-                    return {5: 1, 260.89: 1}, np.busday_count(dates[0], dates), True
-                steps = np.maximum(np.rint(np.diff(days) / spacing), 1).astype(int)
-                if steps.sum() < 2 * len(steps):
-                    return dict.fromkeys(periods, 1), np.append(0, steps.cumsum()), True
-    elif times is not None and times.dtype.kind in "iuf":
-        yearly = times[-1] < 3000 and np.median(np.diff(times)) >= 1
-        if yearly:
-            return {}, places, True
-    return dict(USUAL_PERIODS.items()), places, False
+    timeline = sample.timeline
+    places, unit = calendar.places(timeline, sample.kept), calendar.spacing(timeline)
+    if (
+        unit == "day"
+        and timeline.dates is not None
+        and timeline.dates.local is not None
+    ):
+        days = timeline.dates.local.astype("M8[D]")
+        if np.is_busday(days).all():
+            return {5: 1}, np.busday_count(days[0], days), True
+    if unit is None:
+        return dict(USUAL_PERIODS), places, False
+    return dict.fromkeys(CALENDAR_PERIODS[unit], 1), places, True
 
 
 def _harmonics(period: float) -> Array:
@@ -171,7 +171,7 @@ def find_season(sample: Sample) -> Season | None:
     if not clear:
         return None
     period = min(clear, key=lambda p: _bic(plain, p))
-    return Season(period, dated and period in (4, 5, 7, 12))
+    return Season(period, dated)
 
 
 def _bic(steps: Array, period: float) -> float:

@@ -1,190 +1,268 @@
-"""Reading an index as time, and putting rows in time order."""
+"""Reading an index as dates: the one place where that is done."""
 
 from __future__ import annotations
 
 import datetime as dt
 import re
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from volroot.arrays import Array
-from volroot.exceptions import DataError, warn
+from volroot.data.date_text import PARSE_FIRST, month_starts, read_text_dates
+from volroot.exceptions import DataError
 
-YEAR_FIRST = re.compile(r"\d{4}([-/.]\d{1,2}([-/.]\d{1,2}([T ].*)?)?|\d{4})?")
-ISO_DATE = re.compile(r"\d{4}-\d\d")
-YEAR_PERIOD = re.compile(r"(\d{4})[-: ]?([QM])(\d{1,2})", re.IGNORECASE)
-YEAR_LAST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d{2})( .*)?")
-MONTH_NAME = re.compile(
-    r"(?=.*\d{4}).*\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec).*", re.IGNORECASE
+DAY, HOUR = np.timedelta64(1, "D"), np.timedelta64(1, "h")
+NUMBER = re.compile(r"\d+(\.\d+)?")
+PERIOD_NAME = re.compile(
+    r"(^|[\W_])(q|m|h|w|d|mo|mon|wk|hr)$|quarter|qtr|month|week|day|hour|half|semester"
+    r"|season|period|minute|time"
 )
-PARSE_FIRST = "Parse the dates first, with pandas.to_datetime(dates, format=...)."
+UNIT_NAME = re.compile(
+    r"id$|(^|[\W_])id|code|firm|compan|countr|state|region|entity|unit|bank|group|person"
+)
+PERIODS_PER_YEAR = (2, 4, 12, 52, 53, 365, 366)
+UNSTACK = (
+    "For a stacked panel, make one column per series, as with .unstack({}) or "
+    "DataFrame.pivot, and use MultipleTest."
+)
 
 
-def read_times(index: pd.Index) -> pd.Index | None:
-    """Return the index as sortable times, or None if it holds mere row labels."""
-    if isinstance(index, (pd.DatetimeIndex, pd.PeriodIndex, pd.TimedeltaIndex)):
-        return index
+@dataclass(frozen=True, eq=False)
+class Dates:
+    """What an index says about time.
+
+    Attributes
+    ----------
+    keys : ndarray
+        Values that sort in time. For zoned dates they are in UTC.
+    local : ndarray of datetime64, optional
+        When each row starts on the wall clock, if the calendar is known.
+    zoned : bool
+        Whether the dates name a time zone or an offset.
+    caution : str, optional
+        A guess that the user should hear of.
+    """
+
+    keys: Array
+    local: Array | None = None
+    zoned: bool = False
+    caution: str | None = None
+
+    def take(self, rows: Any) -> Dates:
+        local = None if self.local is None else self.local[rows]
+        return Dates(self.keys[rows], local, self.zoned)
+
+
+def read_dates(index: pd.Index) -> Dates | None:
+    """Return the dates that an index holds, or None if it holds mere row labels."""
     if len(index) == 0:
         return None
     if isinstance(index, pd.MultiIndex):
         return _read_levels(index)
+    if isinstance(index, pd.DatetimeIndex):
+        keys = index if index.tz is None else index.tz_convert(None)
+        local = index.tz_localize(None).to_numpy("M8[us]")
+        return Dates(keys.to_numpy(), local, index.tz is not None)
+    if isinstance(index, pd.PeriodIndex):
+        return Dates(np.where(index.isna(), np.nan, index.asi8), period_starts(index))
+    if isinstance(index, pd.TimedeltaIndex):
+        return Dates(index.to_numpy())
     if index.dtype.kind in "iuf":
-        return index if _looks_like_years(index) else None
-    labels = list(index)
-    if any(isinstance(label, pd.Period) for label in labels):
-        return _parse(pd.PeriodIndex, labels)
-    if any(isinstance(label, (dt.date, np.datetime64)) for label in labels):
-        return _parse(_to_datetime, labels)
-    if any(isinstance(label, str) for label in labels):
+        looks_like_years = any(
+            index.min() >= 1000 * unit and index.max() < 3000 * unit
+            for unit in (1, 100, 10_000)
+        )
+        return (
+            _read_numbers(index.to_numpy(float, na_value=np.nan))
+            if looks_like_years
+            else None
+        )
+    return _read_objects(list(index))
+
+
+def period_starts(periods: pd.PeriodIndex) -> Array:
+    # Timestamps of older pandas do not reach back to 1500; counts of seconds do.
+    seconds = periods.asfreq(pd.offsets.Second(), "start").asi8
+    return seconds.view("M8[s]").astype("M8[us]")
+
+
+def _read_numbers(numbers: Array) -> Dates:
+    """Read 1984, 1984.25, 198401, 19841 or 19840131."""
+    if np.isnan(numbers).any():
+        return Dates(numbers)
+    whole = numbers.astype(int)
+    if numbers.max() < 3000:
+        months = 12 * (numbers - whole)
+        if np.abs(months - np.rint(months)).max() > 0.06:
+            return Dates(numbers)
+        return Dates(numbers, month_starts(whole, np.rint(months).astype(int) + 1))
+    daily = numbers.max() > 1e6
+    (years, months), days = divmod(whole // 100 if daily else whole, 100), whole % 100
+    if months.min() < 1 or months.max() > 12:
+        return Dates(numbers)
+    if not daily and set(months) == {1, 2, 3, 4} and years.max() > years.min():
+        months = 3 * months - 2
+    return Dates(numbers, month_starts(years, months) + daily * (days - 1) * DAY)
+
+
+def _read_objects(labels: list[Any]) -> Dates | None:
+    kinds = set(map(type, labels))
+
+    def holds(*classes: type) -> bool:
+        return any(issubclass(kind, classes) for kind in kinds)
+
+    if holds(pd.Period):
+        return read_dates(_parse(pd.PeriodIndex, labels))
+    if holds(dt.date, np.datetime64):
+        # Offsets differ across daylight saving. UTC orders the rows, and no more.
+        wall = [
+            x.replace(tzinfo=None) if getattr(x, "tzinfo", 0) else x for x in labels
+        ]
+        keys, local = (_parse(_instants, values) for values in (labels, wall))
+        return Dates(keys, local, any(getattr(x, "tzinfo", None) for x in labels))
+    if holds(dt.timedelta):
+        return read_dates(_parse(pd.TimedeltaIndex, labels))
+    if holds(tuple) and len(kinds) == 1 and len(set(map(len, labels))) == 1:
+        return read_dates(pd.MultiIndex.from_tuples(labels))
+    if hasattr(labels[0], "calendar"):
+        # The dates of a climate model sort, but need not exist in our calendar.
+        return Dates(np.array([label.isoformat() for label in labels]))
+    if holds(str):
         return _read_text([str(label).strip() for label in labels])
     numbers = pd.Index(labels)
-    return read_times(numbers) if numbers.dtype.kind in "iuf" else None
+    return read_dates(numbers) if numbers.dtype.kind in "iuf" else None
 
 
-def _looks_like_years(index: pd.Index) -> bool:
-    """Accept 1984, 1984.25, 198401 and 19840131; other numbers label rows."""
-    low, high = index.min(), index.max()
-    return any(low >= 1000 * unit and high < 3000 * unit for unit in (1, 100, 10_000))
+def _instants(labels: list[Any]) -> Array:
+    if all(type(label) is dt.date for label in labels):
+        return np.array(labels, "M8[us]")
+    return (
+        pd.to_datetime(labels, format="mixed", utc=True)
+        .tz_localize(None)
+        .to_numpy("M8[us]")
+    )
 
 
-def _read_levels(index: pd.MultiIndex) -> pd.Index | None:
-    levels = [index.get_level_values(i) for i in range(index.nlevels)]
-    for position, level in enumerate(levels):
-        times = read_times(level)
-        if times is None:
-            continue
-        rest = levels[position + 1 :]
-        year_and_season = position == 0 and all(
-            part.dtype.kind in "iuf" for part in [times, *rest]
-        )
-        return index if year_and_season else times
-    return None
-
-
-def _to_datetime(labels: list[Any]) -> pd.DatetimeIndex:
-    # Offsets differ across daylight saving, so compare in UTC.
-    return pd.to_datetime(labels, format="mixed", utc=True).tz_localize(None)
-
-
-def _parse(parser: Any, labels: list[Any]) -> pd.Index:
+def _parse(parser: Any, labels: list[Any]) -> Any:
     try:
         return parser(labels)
     except (ValueError, TypeError) as error:
         raise DataError(f"The dates cannot be read ({error}). {PARSE_FIRST}") from None
 
 
-def _read_text(labels: list[str]) -> pd.Index | None:
-    for pattern in (YEAR_PERIOD, YEAR_FIRST, YEAR_LAST, MONTH_NAME):
-        matches = [pattern.fullmatch(label) for label in labels]
-        found = [match for match in matches if match]
-        if 2 * len(found) <= len(labels):
-            continue
-        if all(label.isdigit() for label in labels):
-            return read_times(pd.Index([int(label) for label in labels]))
-        if len(found) < len(labels):
-            raise DataError(
-                f"The index holds {labels[matches.index(None)]!r} among its dates. "
-                "Drop that row; the pandas.read_csv option skiprows= does so."
+def _read_text(labels: list[str]) -> Dates | None:
+    found = None if all(map(str.isdigit, labels)) else read_text_dates(tuple(labels))
+    if found is not None:
+        local, offsets = found
+        return (
+            Dates(local, local)
+            if offsets is None
+            else Dates(local - offsets, local, True)
+        )
+    if all(map(NUMBER.fullmatch, labels)):
+        return read_dates(pd.Index([float(label) for label in labels]))
+    return None
+
+
+def _read_levels(index: pd.MultiIndex) -> Dates | None:
+    """Read (year, quarter), (date, hour) and the like, or the one level of dates."""
+    levels = [index.get_level_values(i) for i in range(index.nlevels)]
+    found = [(level, _read_level(level)) for level in levels]
+    dated = [(level, dates) for level, dates in found if dates is not None]
+    if not dated:
+        return None
+    level, dates = max(dated, key=lambda pair: len(np.unique(pair[1].keys)))
+    rest = [other for other, read in found if read is None and other.nunique() > 1]
+    if not rest or len(np.unique(dates.keys)) == len(index):
+        return dates
+    within = _within(dates, rest)
+    if within is None:
+        name = rest[0].name
+        number = next(i for i, other in enumerate(levels) if other is rest[0])
+        raise DataError(
+            f"The index has duplicate dates; the first duplicate is "
+            f"{format_label(level[level.duplicated()][0])}. "
+            + UNSTACK.format(repr(number if name is None else name))
+        )
+    return within
+
+
+def _read_level(level: pd.Index) -> Dates | None:
+    if UNIT_NAME.search(str(level.name).lower()) and level.dtype.kind in "iuf":
+        return None
+    dates = read_dates(level)
+    return None if dates is None or dates.keys.dtype.kind == "m" else dates
+
+
+def _within(dates: Dates, parts: list[pd.Index]) -> Dates | None:
+    """Refine years or days by further levels, if these count time and not series."""
+    if dates.local is None:
+        return None
+    years, part = dates.local.astype("M8[Y]"), parts[0]
+    yearly, name = np.all(years == dates.local), str(part.name or "").lower()
+    if part.dtype.kind not in "iuf":
+        starts = map(str, years if yearly else dates.local.astype("M8[D]"))
+        labels = part.astype(str).str.removeprefix("0 days ")
+        try:
+            refined = _read_text(
+                [f"{a} {b}" for a, b in zip(starts, labels, strict=True)]
             )
-        if pattern is YEAR_PERIOD:
-            months = [3 * int(m[3]) - 2 if m[2] in "Qq" else m[3] for m in found]
-            labels = [f"{m[1]}-{k}-01" for m, k in zip(found, months, strict=True)]
-        elif pattern is YEAR_LAST:
-            labels = _year_first(found)
-        return _parse(_to_datetime, labels)
-    return None
+        except DataError:
+            return None
+        numbered = all(map(str.isdigit, labels))
+        if numbered:
+            return _within(dates, [labels.astype(int), *parts[1:]])
+    else:
+        refined = _counted(dates.local, part.to_numpy(float), name, bool(yearly))
+    if refined is None or len(parts) == 1:
+        return refined
+    return _within(refined, parts[1:])
 
 
-def _year_first(matches: list[re.Match[str]]) -> list[str]:
-    """Rewrite 31/01/2020 or 01/31/2020, if the labels themselves settle which."""
-    day_first = any(int(match[1]) > 12 for match in matches)
-    month_first = any(int(match[2]) > 12 for match in matches)
-    if day_first == month_first or any(len(match[3]) == 2 for match in matches):
-        raise DataError(
-            f"Text dates such as {matches[0][0]!r} are ambiguous: day, month and "
-            f"year can be read in more than one order. {PARSE_FIRST}"
-        )
-    month, day = (2, 1) if day_first else (1, 2)
-    return [f"{m[3]}-{m[month]}-{m[day]}{m[4] or ''}" for m in matches]
-
-
-def time_order(index: pd.Index) -> Array | None:
-    """Return the row order that sorts by date, or None if none is needed."""
-    if isinstance(index, pd.RangeIndex) and index.step > 0:
+def _counted(starts: Array, counts: Array, name: str, yearly: bool) -> Dates | None:
+    distinct = np.unique(counts)
+    first, size = distinct[0], len(distinct)
+    monthly = np.all(starts.astype("M8[M]") == starts)
+    daily = np.all(starts.astype("M8[D]") == starts)
+    usual = (
+        PERIODS_PER_YEAR if yearly else (28, 29, 30, 31) if monthly else (24, 48, 60)
+    )
+    runs = first in (0, 1) and distinct[-1] - first + 1 == size and size in usual
+    named = bool(PERIOD_NAME.search(name))
+    quarter_ends = yearly and set(distinct) in ({1, 4, 7, 10}, {3, 6, 9, 12})
+    if not named and (UNIT_NAME.search(name) or not (runs or quarter_ends)):
         return None
-    times = read_times(index)
-    keys = index if times is None else times
-    if times is not None and not isinstance(times, pd.MultiIndex) and times.hasnans:
-        raise DataError(
-            f"Row {int(np.argmax(times.isna()))} has no date. Drop or date that row."
-        )
-    if not keys.is_unique:
-        first = format_label(index[int(np.argmax(keys.duplicated()))])
-        raise DataError(
-            f"The index has duplicate dates; the first duplicate is {first}. For a "
-            "stacked panel, pivot to one column per series and use MultipleTest."
-        )
-    if keys.is_monotonic_increasing:
-        return None
-    if times is not None:
-        warn("The rows were not in time order; they have been sorted by date.")
-        return np.asarray(times.argsort())
-    if index.dtype.kind in "iuf":
-        warn(
-            "The index holds row numbers that do not increase. The rows are taken "
-            "in the order given; index them by date to have them sorted."
-        )
-    return None
-
-
-def in_time_order(frame: pd.DataFrame) -> pd.DataFrame:
-    order = time_order(frame.index)
-    return frame if order is None else frame.iloc[order]
-
-
-def _warn_of_date_columns(frame: pd.DataFrame) -> None:
-    """Catch a newest-first file whose dates were left in a column."""
-    for name, column in frame.items():
-        if len(column) == 0 or column.dtype.kind in "iufbc":
-            continue
-        first = column.iloc[0]
-        if isinstance(first, (dt.date, pd.Period)) or ISO_DATE.match(str(first)):
-            if not column.dropna().astype(str).is_monotonic_increasing:
-                warn(
-                    f"Column {name!r} holds dates that do not increase, and the rows "
-                    f"are taken in the order given. Pass time={name!r} to sort them."
-                )
-            return
-
-
-def index_by(frame: pd.DataFrame, time: Any) -> pd.DataFrame:
-    """Index a frame by its column `time`, if one is named; the column is kept."""
-    if time is None:
-        if isinstance(frame.index, pd.RangeIndex):
-            _warn_of_date_columns(frame)
-        return frame
-    if time not in frame.columns:
-        raise DataError(
-            f"time={time!r} is not a column. The columns are "
-            f"{', '.join(map(repr, frame.columns))}."
-        )
-    frame = frame.set_index(time, drop=False)
-    counts_periods = frame.index.dtype.kind in "iuf"
-    if read_times(frame.index) is None:
-        if not counts_periods:
-            raise DataError(f"Column {time!r} does not hold dates. {PARSE_FIRST}")
-        if not frame.index.is_monotonic_increasing:
-            warn("The rows were not in time order; they have been sorted by date.")
-            frame = frame.sort_index()
-    return frame
+    offsets = (counts - (first != 0)).astype(int)
+    last = offsets.max()
+    if yearly and last < 12:
+        months = 1 if last > 3 or "mon" in name else 3 if last > 1 or "q" in name else 6
+        local = (starts.astype("M8[M]") + months * offsets).astype("M8[us]")
+    elif yearly or (monthly and last < 31 and "hour" not in name):
+        # Week 53 must not overtake the next year's first week.
+        local = starts + offsets * DAY * (7 if yearly and last < 53 else 1)
+    elif daily:
+        local = starts + (offsets * DAY.astype("m8[s]")) // max(24, last + 1)
+    else:
+        local = starts + offsets * np.timedelta64(1, "m")
+    dates = Dates(local, local)
+    if named or not name:
+        return dates
+    caution = (
+        f"The index level {name!r} is taken to count periods within each date. "
+        + UNSTACK.format(repr(name))
+    )
+    return replace(dates, caution=caution)
 
 
 def format_label(label: Any) -> str:
-    """Show a date without a midnight time."""
+    """Show a date without a midnight time, and a year without a decimal point."""
     if isinstance(label, dt.datetime) and label.time() == dt.time():
         return label.date().isoformat()
     if isinstance(label, tuple):
         return " ".join(map(format_label, label))
+    if isinstance(label, (float, np.floating)) and label.is_integer():
+        return str(int(label))
     return str(label)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import contextlib
-import re
+from collections import ChainMap
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,82 +13,25 @@ import pandas as pd
 import patsy
 import patsy.builtins
 
-from volroot.data.dates import format_label, in_time_order, index_by, read_times
+from volroot.arrays import Array
+from volroot.data.calendar import between
+from volroot.data.containers import to_pandas
+from volroot.data.dates import format_label
+from volroot.data.formula_scope import HELPERS, CalendarTerms, Columns, OutsideValues
+from volroot.data.formula_text import (
+    awkward_names,
+    quote_advice,
+    refuse_arithmetic,
+    series_name,
+    split_formula,
+)
+from volroot.data.panel import read_frame
 from volroot.data.sample import check_length, usable_rows
-from volroot.data.terms import Trend, position_of
+from volroot.data.terms import Trend
+from volroot.data.timeline import Timeline, frame_timeline
 from volroot.data.values import one_column, to_float
 from volroot.exceptions import DataError, OptionError, VolrootError
-from volroot.options import check_integer, check_number, list_choices
-
-# Typical days between observations, and the calendar field that is the season.
-SEASONS = [((85, 95), "quarter"), ((27, 32), "month"), ((1, 1), "dayofweek")]
-
-
-class _Columns(Mapping[str, Any]):
-    """A frame's columns, with numbers held as text read as numbers."""
-
-    def __init__(self, frame: pd.DataFrame) -> None:
-        self.frame = frame
-
-    def __getitem__(self, name: str) -> Any:
-        column = self.frame[name]
-        if isinstance(column, pd.Series):
-            with contextlib.suppress(DataError):
-                return pd.Series(to_float(column), index=column.index, name=name)
-        return column
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.frame.columns)
-
-    def __len__(self) -> int:
-        return self.frame.shape[1]
-
-
-class _CalendarTerms:
-    """The functions a formula may call, for one sample."""
-
-    def __init__(self, index: pd.Index) -> None:
-        self.index = index
-        self.trend = np.arange(1.0, len(index) + 1)
-
-    def step(self, date: Any) -> Any:
-        return (self.trend > position_of(date, self.index)).astype(float)
-
-    def ramp(self, date: Any) -> Any:
-        return np.maximum(self.trend - 1 - position_of(date, self.index), 0)
-
-    def seasonal(self, period: int | None = None) -> Any:
-        if period is None:
-            season = self._calendar_season()
-        else:
-            limit = len(self.index) // 2
-            season = (self.trend - 1) % check_integer("period", period, 2, limit)
-        dummies = (season[:, None] == np.unique(season)).astype(float)
-        return dummies[:, 1:] - dummies[:, :1]
-
-    def fourier(self, k: int = 1, period: float | None = None) -> Any:
-        length = (
-            len(self.index) if period is None else check_number("period", period, 2)
-        )
-        k = check_integer("k in fourier(k)", k, 1, int(length // 2))
-        angles = 2 * np.pi * np.outer(self.trend, np.arange(1, k + 1)) / length
-        # At half the period the sine is zero on every date.
-        sines = np.sin(angles[:, : k - (2 * k == length)])
-        return np.hstack([sines, np.cos(angles)])
-
-    def _calendar_season(self) -> Any:
-        times = read_times(self.index)
-        if isinstance(times, pd.PeriodIndex):
-            times = times.to_timestamp()
-        if isinstance(times, pd.DatetimeIndex):
-            spacing = round((times[1:] - times[:-1]).median() / pd.Timedelta(days=1))
-            for (low, high), field in SEASONS:
-                if low <= spacing <= high:
-                    return np.asarray(getattr(times, field))
-        raise OptionError(
-            "seasonal() needs quarterly, monthly or daily dates. Otherwise give "
-            "the period, as in seasonal(4)."
-        )
+from volroot.options import list_choices
 
 
 def read_formula(
@@ -100,84 +44,113 @@ def read_formula(
     caller: patsy.EvalEnvironment,
 ) -> tuple[pd.Series, Trend, pd.DataFrame | None]:
     """Return the ``endog``, ``trend`` and ``exog`` that a formula stands for."""
-    frame, given_order = _select_rows(data, time, subset)
-    environment = caller.with_outer_namespace({**vars(patsy.builtins), "np": np})
-    with _explained(formula, frame):
-        description = patsy.ModelDesc.from_formula(formula)
-        left = description.lhs_termlist
-        if len(left) != 1 or len(left[0].factors) != 1:
-            raise OptionError(
-                "A formula needs one series left of '~', as in 'y ~ 1 + trend'. "
-                "MultipleTest tests several."
-            )
-        code = left[0].factors[0].code
-        with np.errstate(divide="ignore", over="ignore", invalid="raise"):
-            value = environment.eval(code, inner_namespace=_Columns(frame))
-        column, index, _ = one_column(value)
-        if index is None and len(column) != len(frame):
-            raise DataError(f"{code} has {len(column)} rows and data {len(frame)}.")
-        quoted = re.fullmatch(r"Q\(['\"](.*)['\"]\)", code)
-        endog = pd.Series(
-            to_float(column),
-            index=frame.index if index is None else index,
-            name=quoted[1] if quoted else code,
-        ).reindex(frame.index)
-        used = frame.iloc[usable_rows(endog.to_numpy(), endog.index, missing)[0]]
-        check_length(len(used), 0)
-        # In the order given, the series still matches any array passed beside it.
-        return endog.reindex(given_order), *_right_side(
-            description.rhs_termlist, used, environment
-        )
-
-
-def _select_rows(data: Any, time: Any, subset: Any) -> tuple[pd.DataFrame, pd.Index]:
-    """Return the rows in time order, and their labels in the order given."""
+    data = to_pandas(data)[0]
     if not isinstance(data, (pd.DataFrame, pd.Series, Mapping)):
         raise DataError(f"data must be a DataFrame, not {type(data).__name__}.")
-    frame = pd.DataFrame(data)
+    frame = read_frame(data, "data")
+    left, right = split_formula(formula, frame.columns)
+    timeline = _select_rows(frame, time, subset)
+    environment = caller.with_outer_namespace({**vars(patsy.builtins), "np": np})
+    with _explained(formula, frame):
+        refuse_arithmetic(right)
+        values = _left_side(left, Columns(frame, timeline), environment)
+        keep = usable_rows(values, timeline.index, missing)[0]
+        used = Columns(frame, timeline.take(keep))
+        check_length(len(used.timeline), 0)
+        kept = None if isinstance(keep, slice) else keep
+        trend, exog = _right_side(right, used, kept, environment)
+    return timeline.place(values, series_name(left)), trend, exog
+
+
+def _select_rows(frame: pd.DataFrame, time: Any, subset: Any) -> Timeline:
+    """Return the rows that `subset` chooses, in time order."""
     try:
-        if subset is not None and not isinstance(subset, slice):
-            frame = frame.loc[subset]
-        frame = index_by(frame, time)
-        given, frame = frame.index, in_time_order(frame)
-        frame = frame.loc[subset] if isinstance(subset, slice) else frame
-        return frame, given[given.isin(frame.index)]
-    except (KeyError, IndexError, TypeError, pd.errors.IndexingError) as error:
+        if subset is None:
+            return frame_timeline(frame, time)
+        if isinstance(subset, slice):
+            timeline = frame_timeline(frame, time)
+            timeline = timeline.take(between(subset, timeline))
+            return replace(timeline, selected=np.sort(timeline.rows))
+        subset, labelled = to_pandas(subset(frame) if callable(subset) else subset)
+        if isinstance(subset, pd.Series) and not labelled:
+            subset = subset.to_numpy()
+        rows = pd.Series(np.arange(len(frame)), frame.index).loc[subset]
+        return frame_timeline(frame, time, np.atleast_1d(rows))
+    except VolrootError:
+        raise
+    except (LookupError, TypeError, ValueError, pd.errors.IndexingError) as error:
         raise OptionError(
             f"subset must be a boolean mask, labels or a slice of dates: {error}"
         ) from None
 
 
+def _left_side(
+    code: str, columns: Columns, environment: patsy.EvalEnvironment
+) -> Array:
+    """Evaluate the series as Python, on rows in time order."""
+    timeline = columns.timeline
+    outside = OutsideValues(timeline, set(columns), environment)
+    with np.errstate(divide="ignore", over="ignore", invalid="raise"):
+        rewritten = outside.rewrite(code)
+        scope = ChainMap(outside.values, columns)  # type: ignore[arg-type]
+        value = environment.eval(rewritten, inner_namespace=scope)
+    column, index, _ = one_column(value)
+    values = to_float(column)
+    if index is not None and not index.equals(timeline.index):
+        places = timeline.by_label(index, code)
+        return np.where(places < 0, np.nan, values[places])
+    if len(values) != len(timeline):
+        raise DataError(f"{code} has {len(values)} rows and data {len(timeline)}.")
+    return values
+
+
+class _Factor(patsy.EvalFactor):
+    """A factor that runs rewritten code under the name that the user wrote."""
+
+    def __init__(self, written: str, outside: OutsideValues) -> None:
+        super().__init__(outside.rewrite(written))
+        self.written = written
+
+    def name(self) -> str:
+        return self.written
+
+
 def _right_side(
-    terms: list[Any], frame: pd.DataFrame, environment: patsy.EvalEnvironment
+    code: str, columns: Columns, kept: Array | None, environment: patsy.EvalEnvironment
 ) -> tuple[Trend, pd.DataFrame | None]:
-    names = {term.name() for term in terms}
+    terms = patsy.ModelDesc.from_formula(code).rhs_termlist
+    names, timeline = {term.name() for term in terms}, columns.timeline
     trend: Trend = "c" if "Intercept" in names else "n"
-    if trend == "c" and "trend" in names and "trend" not in frame.columns:
+    if trend == "c" and "trend" in names and "trend" not in set(columns):
         trend = "ct"
     covered = {"n": set(), "c": {"Intercept"}, "ct": {"Intercept", "trend"}}[trend]
     if names == covered:
         return trend, None
-    calendar = _CalendarTerms(frame.index)
-    helpers = {
-        name: getattr(calendar, name)
-        for name in ("trend", "step", "ramp", "seasonal", "fourier")
-    }
-    variables = {**helpers, **{name: frame[name] for name in frame.columns}}
-    for name in helpers.keys() - {"trend"}:
-        if any(f"{name}(" in term for term in names):
-            variables[name] = helpers[name]
-    for name in names & set(frame.columns):
-        variables[name] = _Columns(frame)[name]
-        if frame[name].isna().any():
-            first = format_label(frame[name].isna().idxmax())
-            raise DataError(f"Column {name!r} is missing at {first}.")
+    calendar = CalendarTerms(timeline, kept)
+    variables = {name: getattr(calendar, name) for name in HELPERS}
+    for name in columns:
+        called = name in HELPERS[1:] and any(f"{name}(" in term for term in names)
+        if name in names or f"Q({name!r})" in names:
+            variables[name] = columns[name]
+            if variables[name].isna().any():
+                first = format_label(variables[name].isna().idxmax())
+                raise DataError(f"Column {name!r} is missing at {first}.")
+        elif not called and str(name) in code:
+            variables[name] = columns.as_given(name)
+    outside = OutsideValues(timeline, {*columns, *HELPERS}, environment)
     with np.errstate(all="ignore"):
+        written = {factor.code for term in terms for factor in term.factors}
+        factors = {text: _Factor(text, outside) for text in sorted(written)}
+        terms = [patsy.Term([factors[f.code] for f in term.factors]) for term in terms]
         matrix = patsy.dmatrix(
-            patsy.ModelDesc([], terms), variables, environment, NA_action="raise"
+            patsy.ModelDesc([], terms), variables | outside.values, environment, "raise"
+        )
+    if len(matrix) != len(timeline):
+        raise DataError(
+            f"The terms {code!r} have {len(matrix)} rows and data {timeline.length}."
         )
     exog = pd.DataFrame(
-        np.asarray(matrix), index=frame.index, columns=matrix.design_info.column_names
+        np.asarray(matrix), timeline.index, matrix.design_info.column_names
     )
     return trend, exog.drop(columns=list(covered))
 
@@ -193,12 +166,17 @@ def _explained(formula: str, frame: pd.DataFrame) -> Iterator[None]:
         cause = error.__cause__ if isinstance(error, patsy.PatsyError) else error
         if isinstance(cause, VolrootError):
             raise cause from None
+        if awkward := awkward_names(formula, frame.columns):
+            raise OptionError(quote_advice(awkward[0])) from None
         if isinstance(cause, NameError):
-            choices = [*frame.columns, "trend", "step", "ramp", "seasonal", "fourier"]
+            advice = list_choices(cause.name, [*frame.columns, *HELPERS])
+            numpy_name = {"ln": "log"}.get(str(cause.name), cause.name)
+            if f"{cause.name}(" in formula and hasattr(np, str(numpy_name)):
+                advice = f"Write np.{numpy_name}."
             raise OptionError(
-                f"In the formula {formula!r}, {cause}. "
-                f"{list_choices(cause.name, choices)}"
+                f"In the formula {formula!r}, {cause}. {advice}"
             ) from None
+        power = " For a power write **, and right of '~' I(x**2)." * ("^" in formula)
         raise DataError(
-            f"The formula {formula!r} cannot be evaluated: {error}"
+            f"The formula {formula!r} cannot be evaluated: {error}{power}"
         ) from error

@@ -2,41 +2,90 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from volroot.data.dates import index_by
+from volroot.data.containers import to_pandas
+from volroot.data.dates import read_dates
+from volroot.data.timeline import PlacedSeries, Timeline, frame_timeline, time_names
 from volroot.data.values import as_array, to_float
-from volroot.exceptions import DataError
+from volroot.exceptions import DataError, warn
 
 
-def read_panel(data: Any, time: Any = None) -> pd.DataFrame:
-    """Return a copy with a column per series, indexed by date, in the order given."""
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """A column per series, with the rows in time order."""
+
+    frame: pd.DataFrame
+    timeline: Timeline
+
+    def items(self) -> Iterator[tuple[Any, PlacedSeries]]:
+        for name, column in self.frame.items():
+            yield name, self.timeline.place(column.array, name)
+
+
+def read_frame(data: Any, argument: str) -> pd.DataFrame:
+    """Return a copy of a frame, a series or a mapping of columns."""
+    if isinstance(data, Mapping):
+        data = {name: _column(column) for name, column in data.items()}
+    try:
+        return pd.DataFrame(data, copy=True)
+    except ValueError as error:
+        raise DataError(f"{argument} cannot be read as a table: {error}") from None
+
+
+def _column(column: Any) -> Any:
+    column, labelled = to_pandas(column)
+    return column.array if isinstance(column, pd.Series) and not labelled else column
+
+
+def read_panel(data: Any, time: Any = None) -> Panel:
+    """Return the series of a frame, less any columns that `time` names."""
+    if isinstance(data, Panel):
+        return data
+    data = to_pandas(data)[0]
     if not isinstance(data, (pd.DataFrame, pd.Series, Mapping)):
         data = as_array(data, "frame")
         if data.ndim not in (1, 2):
             raise DataError("frame must be a DataFrame or an array of columns.")
         if np.ma.isMaskedArray(data):
             data = np.ma.filled(data.astype(float), np.nan)
-    try:
-        frame = pd.DataFrame(data, copy=True)
-    except ValueError as error:
-        raise DataError(f"frame cannot be read as a table: {error}") from None
-    frame = index_by(frame, time).drop(columns=[] if time is None else [time])
-    if frame.shape[1] == 0:
-        raise DataError("frame has no columns to test.")
+    frame = read_frame(data, "frame")
     if not frame.columns.is_unique:
         twice = frame.columns[frame.columns.duplicated()][0]
         raise DataError(f"The column name {twice!r} appears twice. Rename one.")
-    return frame
+    timeline = frame_timeline(frame, time)
+    frame = frame.drop(columns=time_names(frame, time), errors="ignore")
+    if frame.shape[1] == 0:
+        raise DataError("frame has no columns to test.")
+    if timeline.dates is None and _named_by_dates(frame.columns):
+        warn(
+            "The columns are named by years or dates, and the rows are not, so each "
+            "column looks like a cross-section. If time runs across, pass frame.T."
+        )
+    return Panel(frame.iloc[timeline.rows].set_axis(timeline.index), timeline)
+
+
+def _named_by_dates(columns: pd.Index) -> bool:
+    # A wide table often opens with a few columns of names and codes.
+    with contextlib.suppress(DataError):
+        dates = read_dates(pd.Index(list(columns[len(columns) // 3 :])))
+        if dates is not None and dates.local is not None and len(columns) > 3:
+            steps = np.abs(np.diff(dates.local).astype(float))
+            # Numbers such as share codes can look like years, but not like a run.
+            return bool(np.mean(steps < 1.2 * steps.min()) > 0.6)
+    return False
 
 
 def differences(column: pd.Series, order: int) -> pd.Series:
-    """Difference a column `order` times, keeping its dates."""
-    values = pd.Series(to_float(column), column.index, name=column.name)
-    for _ in range(order):
-        values = values.diff()
-    return values
+    """Difference the values that are present `order` times, keeping their dates."""
+    values = to_float(column)
+    present = np.flatnonzero(~np.isnan(values))
+    changes = np.full(len(values), np.nan)
+    changes[present[order:]] = np.diff(values[present], order)
+    return pd.Series(changes, column.index, name=column.name)

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from volroot.arrays import Array, difference
-from volroot.data.dates import format_label, time_order
+from volroot.data.dates import format_label, read_dates
 from volroot.data.randomness import check_random
-from volroot.data.terms import TRENDS, Terms, align, build_terms, read_exog
+from volroot.data.terms import TRENDS, Terms, build_terms, read_exog
+from volroot.data.timeline import PlacedSeries, Timeline, read_timeline
 from volroot.data.values import one_column, precision, to_float
 from volroot.exceptions import DataError, warn
 from volroot.options import check_choice
@@ -68,10 +71,13 @@ class Sample:
     def span(self) -> str:
         return f"{format_label(self.index[0])} to {format_label(self.index[-1])}"
 
-    @property
-    def places(self) -> Array:
-        """Each observation's row in time order, counting the rows that were dropped."""
-        return np.arange(len(self)) if self.kept is None else self.kept - self.kept[0]
+    @cached_property
+    def timeline(self) -> Timeline:
+        """The rows in time order; a sample stored by release 0.1 rebuilds it."""
+        dates = None
+        with contextlib.suppress(DataError):
+            dates = read_dates(self.index)
+        return Timeline(self.index, self.rows, self.length, self.labelled, dates)
 
     def series(self, values: Array, name: Any) -> pd.Series:
         """Date values that end with the sample."""
@@ -80,8 +86,7 @@ class Sample:
 
     def match(self, data: Any, argument: str) -> pd.DataFrame:
         """Return the rows of a side input that go with the observations."""
-        index = self.index if self.labelled else None
-        return align(data, argument, index, self.rows, self.length)
+        return self.timeline.match(data, argument)
 
     def params(self, detrended: Array) -> pd.Series:
         """Return, in the user's units, the coefficients that gave `detrended`."""
@@ -98,15 +103,13 @@ def read_sample(
     check_choice("trend", trend, TRENDS)
     column, given_index, name = one_column(endog)
     values = to_float(column)
-    length = len(values)
-    index = pd.RangeIndex(length) if given_index is None else given_index.copy()
-    order = time_order(index)
-    rows = np.arange(length)
-    if order is not None:
-        rows, values, index = order, values[order], index[order]
-    keep, dropped = usable_rows(values, index, missing)
-    if not isinstance(keep, slice) or keep != slice(None):
-        rows, values, index = rows[keep], values[keep], index[keep]
+    if isinstance(endog, PlacedSeries) and endog.index.equals(endog.timeline.index):
+        timeline = endog.timeline
+    else:
+        timeline = read_timeline(given_index, len(values))
+        values = values[timeline.rows]
+    keep, dropped = usable_rows(values, timeline.index, missing)
+    values, timeline = values[keep], timeline.take(keep)
     check_length(len(values), 0)
 
     columns = None
@@ -114,18 +117,20 @@ def read_sample(
     is_process = hasattr(exog, "in_sample")
     if exog is not None:
         frame = exog.in_sample() if is_process else exog
-        own_index = None if given_index is None else index
-        columns = read_exog(align(frame, "exog", own_index, rows, length), index)
+        columns = read_exog(timeline.match(frame, "exog"), timeline.index)
     terms = build_terms(len(values), trend, columns, drop_redundant=is_process)
     check_length(len(values), len(terms))
     work, scale = _standardise(values, terms, precision(column))
     if len(values) < FEW_POINTS:
         warn(f"Only {len(values)} observations: the p-value is rough and power low.")
     values.flags.writeable = work.flags.writeable = False
-    labelled, kept = given_index is not None, None if isinstance(keep, slice) else keep
-    return Sample(
-        values, work, scale, terms, index, name, rows, length, labelled, dropped, kept
+    rows = timeline.rows, timeline.length, timeline.labelled
+    kept = None if isinstance(keep, slice) else keep
+    sample = Sample(
+        values, work, scale, terms, timeline.index, name, *rows, dropped, kept
     )
+    vars(sample)["timeline"] = timeline
+    return sample
 
 
 def usable_rows(

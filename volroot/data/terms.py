@@ -6,14 +6,15 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from volroot.arrays import Array, combine, difference, dot, project
-from volroot.data.dates import format_label, read_times
-from volroot.data.values import as_array, to_float
+from volroot.data.containers import plain_dtype
+from volroot.data.dates import format_label
+from volroot.data.values import to_float
 from volroot.exceptions import DataError
 
 Trend = Literal["n", "c", "ct", "ctt"]
@@ -66,6 +67,11 @@ class Terms:
             return steps[:0]
         _, singular, rows = np.linalg.svd(steps, full_matrices=False)
         return rows[: len(singular) - self.has_constant]
+
+    def spans(self, power: int) -> bool:
+        """Whether this power of time is a combination of the terms."""
+        time = np.arange(1.0, self.basis.shape[-1] + 1)
+        return _new_direction(time**power, list(self.basis)) is None
 
     def take(self, positions: Array) -> Terms:
         """Return the terms at other dates; `positions` may have batch axes."""
@@ -147,43 +153,6 @@ def _grows_steadily(column: Array) -> bool:
     return bool(monotone and np.count_nonzero(steps) > 2)
 
 
-def align(
-    data: Any, argument: str, index: pd.Index | None, rows: Array, length: int
-) -> pd.DataFrame:
-    """Return the rows of a side input that match the sample.
-
-    Pandas objects are matched on `index`, the sample's own, when the series had
-    one. Anything else must be as long as the series was, and `rows` picks from it.
-    """
-    labelled = isinstance(data, (pd.Series, pd.DataFrame))
-    if isinstance(data, pd.Series):
-        data = data.to_frame(argument if data.name is None else data.name)
-    elif not labelled:
-        values = as_array(data, argument)
-        if values.ndim not in (1, 2):
-            raise DataError(f"{argument} must have one or two dimensions.")
-        data = pd.DataFrame(values).rename(columns=lambda j: f"{argument}{j + 1}")
-    what = f"{argument} ({', '.join(map(repr, data.columns))})"
-    if not labelled or index is None:
-        if len(data) != length:
-            raise DataError(
-                f"{what} is misaligned: it has {len(data)} rows and the series has "
-                f"{length}. Give it one row per observation."
-            )
-        return data.iloc[rows]
-    if not data.index.is_unique:
-        first = format_label(data.index[data.index.duplicated()][0])
-        raise DataError(f"{what} has duplicate dates; the first is {first}.")
-    positions = data.index.get_indexer(index)
-    if (positions < 0).any():
-        raise DataError(
-            f"{what} is misaligned: it has no row for "
-            f"{format_label(index[int(np.argmax(positions < 0))])}. Give it the "
-            "index of the series, or pass an array to match rows by position."
-        )
-    return data.iloc[positions]
-
-
 def read_exog(frame: pd.DataFrame, index: pd.Index) -> dict[str, Array]:
     """Return aligned exog columns as finite floats; dummies may be boolean."""
     columns: dict[str, Array] = {}
@@ -192,48 +161,10 @@ def read_exog(frame: pd.DataFrame, index: pd.Index) -> dict[str, Array]:
         if str(label) in columns:
             raise DataError(f"{what} appears twice.")
         if column.dtype.kind == "b":
-            column = column.astype("Float64")
+            column = plain_dtype(column).astype(float)
         values = to_float(column, what)
         if not np.isfinite(values).all():
             first = format_label(index[int(np.argmin(np.isfinite(values)))])
             raise DataError(f"{what} is missing or infinite at {first}.")
         columns[str(label)] = values
     return columns
-
-
-def position_of(date: Any, index: pd.Index) -> int:
-    """Return the first position at or after a break date inside the sample."""
-    times = read_times(index)
-    times = index if times is None else times
-    span = f"{format_label(index[0])} to {format_label(index[-1])}"
-    try:
-        position = int(times.searchsorted(_like(date, times)))
-    except (ValueError, TypeError) as error:
-        raise DataError(
-            f"The break date {date!r} cannot be placed in a sample that runs from "
-            f"{span} ({error}). Write it like the index, year first; time= names "
-            "a date column."
-        ) from None
-    if not 0 < position < len(index):
-        raise DataError(
-            f"The break date {date!r} is outside the sample, which runs from {span}; "
-            "a break must come after the first observation."
-        )
-    return position
-
-
-def _like(date: Any, times: pd.Index) -> Any:
-    """Convert a date to the type of the index."""
-    if isinstance(times, pd.MultiIndex):
-        raise TypeError("the index has several levels")
-    if not isinstance(times, (pd.DatetimeIndex, pd.PeriodIndex)):
-        return float(date)
-    if isinstance(date, (str, int, np.integer)):
-        parsed = read_times(pd.Index([str(date)]))
-        if parsed is None:
-            raise ValueError("it is not a date")
-        date = parsed[0] if isinstance(parsed, pd.DatetimeIndex) else str(date)
-    stamp = date.start_time if isinstance(date, pd.Period) else pd.Timestamp(date)
-    if isinstance(times, pd.PeriodIndex):
-        return stamp.to_period(times.freq)
-    return stamp.tz_localize(times.tz) if stamp.tz is None else stamp

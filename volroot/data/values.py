@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from volroot.arrays import Array
+from volroot.data.containers import to_pandas
 from volroot.exceptions import DataError
 
 MAX_POINTS = 10_000_000
@@ -28,14 +29,17 @@ READ_CSV_HINTS = [
 
 def one_column(endog: Any, argument: str = "endog") -> tuple[Any, pd.Index | None, Any]:
     """Return the values, index and name of a single series in any container."""
+    endog, labelled = to_pandas(endog)
     if isinstance(endog, pd.DataFrame):
         if endog.shape[1] != 1:
             raise _several_columns(argument, list(endog.columns))
         endog = endog.iloc[:, 0]
     if isinstance(endog, pd.Series):
-        return endog, endog.index, endog.name
+        if isinstance(endog.dtype, pd.SparseDtype):
+            endog = endog.sparse.to_dense()
+        return endog, endog.index if labelled else None, endog.name
     if isinstance(endog, (pd.Index, pd.api.extensions.ExtensionArray)):
-        return pd.Series(endog), None, getattr(endog, "name", None)
+        return one_column(pd.Series(endog))[0], None, getattr(endog, "name", None)
     values = as_array(endog, argument)
     if values.ndim == 2 and values.shape[1] != 1:
         raise _several_columns(argument, list(range(values.shape[1])))
@@ -70,6 +74,8 @@ def to_float(column: Any, what: str = "The series") -> Array:
         raise DataError(
             f"{what} has {len(column):,} points; the limit is {MAX_POINTS:,} (1e7)."
         )
+    if isinstance(column.dtype, pd.SparseDtype):
+        column = column.sparse.to_dense()
     dtype = column.dtype
     if isinstance(dtype, pd.CategoricalDtype) or "dictionary" in str(dtype.type):
         raise _wrong_type(what, "category (categorical)")

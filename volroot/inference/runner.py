@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import importlib.util
 import sys
 import time
-import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -16,6 +16,7 @@ from volroot.exceptions import OptionError
 from volroot.options import check_integer
 
 Progress = bool | Literal["auto"]
+Jobs = int | Literal["auto"] | None
 
 # Chunk sizes decide which random numbers a draw gets, so changing this changes
 # every seeded result.
@@ -85,6 +86,15 @@ def _backend_is_chosen() -> bool:
     return not isinstance(get_active_backend()[0], (LokyBackend, SequentialBackend))
 
 
+def _configured_jobs() -> int | None:
+    """Return the n_jobs that ``joblib.parallel_config`` has set, if any."""
+    if "joblib" not in sys.modules:
+        return None
+    from joblib.parallel import get_active_backend
+
+    return get_active_backend()[1]
+
+
 @dataclass(frozen=True)
 class Runner:
     """How draws are run. The numbers depend on `seed` alone."""
@@ -97,9 +107,11 @@ class Runner:
 
     @classmethod
     def read(
-        cls, rng: Any, n_jobs: int, progress: Progress, *, random: bool = True
+        cls, rng: Any, n_jobs: Jobs, progress: Progress, *, random: bool = True
     ) -> Runner:
         """Check the user's arguments. A run that is not `random` takes no seed."""
+        if n_jobs is None or n_jobs == "auto":
+            n_jobs = _configured_jobs() or (1 if n_jobs is None else -1)
         if not isinstance(n_jobs, Integral) or n_jobs == 0:
             raise OptionError(
                 f"n_jobs must be a number of workers, or -1 for all, not {n_jobs!r}."
@@ -130,16 +142,15 @@ class Runner:
                 waited = time.perf_counter() - started
                 if bar is not None:
                     bar.update(len(rows))
-                elif self.progress and waited > PROGRESS_AFTER_SECONDS:
+                elif (
+                    self.progress and waited > PROGRESS_AFTER_SECONDS and _is_watched()
+                ):
                     nearly_done = done > 0.8 * total and waited < 10
                     bar = None if nearly_done else _progress_bar(total, done, unit)
         finally:
             if bar is not None:
                 bar.close()
-            with warnings.catch_warnings():
-                # joblib warns of unused results when a run is interrupted.
-                warnings.simplefilter("ignore")
-                stream.close()
+            stream.close()
         return outputs
 
     def _outputs(self, chunks: list[tuple[Job, range]]) -> Generator[Any, None, None]:
@@ -167,10 +178,18 @@ class Runner:
         )
 
 
-def _progress_bar(total: int, done: int, unit: str) -> Any:
-    with warnings.catch_warnings():
-        # Without ipywidgets, tqdm warns before it falls back on a text bar.
-        warnings.simplefilter("ignore")
-        from tqdm.auto import tqdm
+def _in_notebook() -> bool:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel")
 
+
+def _is_watched() -> bool:
+    """Whether a person would see a progress bar, rather than a log or a pipe."""
+    return _in_notebook() or bool(getattr(sys.stderr, "isatty", bool)())
+
+
+def _progress_bar(total: int, done: int, unit: str) -> Any:
+    # tqdm.auto would warn in a notebook without ipywidgets.
+    widgets = _in_notebook() and importlib.util.find_spec("ipywidgets")
+    tqdm = importlib.import_module("tqdm.notebook" if widgets else "tqdm").tqdm
     return tqdm(total=total, initial=done, unit=f" {unit}", leave=False)

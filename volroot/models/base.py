@@ -155,12 +155,14 @@ class UnitRootTest(ABC):
         Parameters
         ----------
         formula : str
-            The series on the left; on the right ``0``, ``1``, ``trend``,
-            ``step(date)``, ``ramp(date)``, ``seasonal()``, ``fourier(k)`` or
-            columns. It runs as Python code, so never pass an untrusted one.
+            The series on the left, as arithmetic on columns; on the right ``0``,
+            ``1``, ``trend``, ``step(date)``, ``ramp(date)``, ``seasonal()``,
+            ``fourier(k)`` or columns. It runs as Python code, so never pass an
+            untrusted one.
         data : DataFrame
-        time : str, optional
-            The column of dates, if they are not the index.
+            From pandas or polars, or an Arrow table, an xarray Dataset or a dict.
+        time : str or list of str, optional
+            The column of dates, or columns such as ``["year", "quarter"]``.
         subset : boolean mask, labels or slice of dates, optional
         **options
             Passed to the constructor.
@@ -269,12 +271,14 @@ class UnitRootTest(ABC):
 
     def _on_blocks(self, y: Array, lags: int, positions: Array) -> Array:
         blocks = y[positions]
+        if self.terms.has_constant:
+            blocks = blocks - blocks[:, :1]
         test = self.altered(
             terms=self.terms.take(np.arange(positions.shape[-1])),
             rule=LagRule(min(lags, positions.shape[-1] // 6)),
         )
         with np.errstate(all="ignore"):
-            return test.evaluate(blocks - blocks[:, :1]).stacked()
+            return test.evaluate(blocks).stacked()
 
     def infer(
         self, y: Array, observed: Evaluation, plan: Plan, runner: Runner
@@ -323,7 +327,7 @@ class UnitRootTest(ABC):
         method: str | None = None,
         n_resamples: int = 1999,
         rng: Any = None,
-        n_jobs: int = 1,
+        n_jobs: int | None = None,
         progress: Progress = "auto",
         scheme: str | None = None,
         multiplier: str | None = None,
@@ -340,10 +344,12 @@ class UnitRootTest(ABC):
             The number of draws, from 99 to 1e7.
         rng : int or numpy Generator, optional
             With None, a fresh seed is drawn and kept in ``results.seed``.
-        n_jobs : int
-            Workers for a long run; -1 uses every core. The output is the same.
+        n_jobs : int, optional
+            Workers for a long run; -1 uses every core. None means one, unless
+            ``joblib.parallel_config`` sets it. The output is the same.
         progress : bool or "auto"
-            Whether to show a progress bar; "auto" does so on long runs.
+            Whether to show a progress bar; "auto" does so on long runs in a terminal
+            or a notebook.
         scheme : {"sieve", "autoregressive", "block", "dependent"}, optional
             How the bootstrap copies serial correlation; by default "sieve".
         multiplier : {"rademacher", "gaussian", "mammen"}, optional

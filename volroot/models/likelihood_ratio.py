@@ -215,7 +215,7 @@ class LikelihoodRatioTest(WeightedTest):
         if sigma.max() < 2 * sigma.min() or level.min() < 0:
             return []
         ranks = np.argsort(np.argsort([level, sigma]))
-        if np.corrcoef(ranks)[0, 1] < FOLLOWS_LEVEL:
+        if np.min(np.corrcoef(ranks)) < FOLLOWS_LEVEL:
             return []
         text = (
             "Volatility rises and falls with the level of the series. The draws do "

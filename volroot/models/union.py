@@ -12,7 +12,7 @@ import numpy as np
 from volroot.arrays import Array
 from volroot.components.lags import LagRule, Lags
 from volroot.data.sample import Missing
-from volroot.data.terms import Trend
+from volroot.data.terms import TRENDS, Trend
 from volroot.exceptions import OptionError, SeasonalityWarning, each_warning_once
 from volroot.inference.distributions import DrawnNull, Null, common_scale, orientation
 from volroot.inference.plan import Plan
@@ -75,6 +75,7 @@ class UnionTest(UnitRootTest):
     methods = ("bootstrap",)
     pools_draws = True
 
+    @each_warning_once()
     def __init__(
         self,
         endog: Any,
@@ -96,7 +97,8 @@ class UnionTest(UnitRootTest):
             tests = [
                 (test, {"trend": kind, "lags": lags, "max_lags": max_lags})
                 for test in (AdaptiveTest, ADFTest)
-                for kind in DEFAULT_TRENDS[trend][: 1 if self.terms.kind == "ct" else 2]
+                for kind in DEFAULT_TRENDS[trend]
+                if kind == trend or not self.terms.spans(TRENDS.index(kind) - 1)
             ]
         elif not LagRule(lags, max_lags).is_default:
             raise OptionError("With tests given, set lags in each test's own options.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +20,7 @@ from volroot.results.report import (
     format_pvalue,
     pvalue_phrase,
 )
-from volroot.results.results import UnitRootResults
+from volroot.results.results import UnitRootResults, describe_gap
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -83,6 +84,15 @@ class MultipleResults:
             choices = list_choices(column, self._results)
             raise OptionError(f"{column!r} is not a column. {choices}")
         return self._results[column]
+
+    def __contains__(self, column: Any) -> bool:
+        return column in self._results
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
 
     @property
     def results(self) -> dict[Any, UnitRootResults]:
@@ -166,6 +176,8 @@ class MultipleResults:
         for name, result in self._results.items():
             if dropped := result._sample.dropped:
                 notes.append(f"{name}: {dropped} missing inside the sample dropped.")
+        gaps = [g for r in self._results.values() for g in describe_gap(r._sample)]
+        notes += [f"Gap: {gap}." for gap in dict.fromkeys(gaps)]
         by_reason: dict[str, list[str]] = {}
         for name, reason in self._errors.items():
             by_reason.setdefault(reason, []).append(str(name))

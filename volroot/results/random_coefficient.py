@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from volroot.components.random_coefficient import Estimates
+from volroot.inference.distributions import check_level
 from volroot.results.report import Table
 from volroot.results.results import UnitRootResults
 
@@ -62,7 +63,9 @@ class RandomCoefficientResults(UnitRootResults):
         return errors
 
     def _rejects(self, name: str, alpha: float) -> bool:
-        return self._nulls[name].pvalue(self._statistics[name]) <= alpha
+        null = self._nulls[name]
+        check_level(alpha, null, drawn=self.seed is not None)
+        return null.pvalue(self._statistics[name]) <= alpha
 
     def suggestion(self, alpha: float = 0.05) -> str:
         """Return what the three tests together suggest at level `alpha`."""

@@ -59,16 +59,18 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     rules_before: Sequence[int] = ()
+    title: str = ""
 
 
 @dataclass(frozen=True)
 class Report:
-    """A title, labelled facts, tables, and paragraphs of notes."""
+    """A title, labelled facts, tables, paragraphs of notes, and lines kept as typed."""
 
     title: str
     facts: Sequence[tuple[str, str]] = ()
     tables: Sequence[Table] = ()
     notes: Sequence[str] = field(default_factory=tuple)
+    lines: Sequence[str] = ()
 
     def summary(self) -> Summary:
         # statsmodels is slow to import, so it waits until a summary is asked for.
@@ -92,13 +94,14 @@ class Report:
         if self.facts:
             lines.append("=" * WIDTH)
         for table in self.tables:
+            lines += [table.title.center(WIDTH).rstrip()] * bool(table.title)
             lines += _text_table(table)
         for note in self.notes:
             # No-break spaces keep "p = 0.03" on one line.
             joined = re.sub(r"\bp ([=<>]) ", "p\xa0\\1\xa0", note)
             wrapped = textwrap.wrap(joined, WIDTH)
             lines += ["", *(line.replace("\xa0", " ") for line in wrapped)]
-        return "\n".join(lines)
+        return "\n".join([*lines, "", *self.lines] if self.lines else lines)
 
     def as_html(self) -> str:
         parts = [f"<p><strong>{_html(self.title)}</strong></p>"] if self.title else []
@@ -106,6 +109,7 @@ class Report:
             rows = [_html_row(fact, align="left") for fact in self.facts]
             parts.append(f'<table class="simpletable">{"".join(rows)}</table>')
         for table in self.tables:
+            parts += [f"<p>{_html(table.title)}</p>"] * bool(table.title)
             header = _html_row(table.header, tag="th")
             body = "".join(map(_html_row, table.rows))
             parts.append(
@@ -113,6 +117,8 @@ class Report:
                 f"<tbody>{body}</tbody></table>"
             )
         parts += [f'<p style="max-width:48em">{_html(note)}</p>' for note in self.notes]
+        if self.lines:
+            parts.append(f"<p>{'<br>'.join(map(_html, self.lines))}</p>")
         return "\n".join(['<div class="volroot">', *parts, "</div>"])
 
     def as_latex(self) -> str:
@@ -120,9 +126,10 @@ class Report:
         if self.facts:
             rows = [rf"{_latex(key)} & {_latex(value)} \\" for key, value in self.facts]
             parts.append(_tabular(r"lp{0.62\linewidth}", rows))
-        parts += map(_latex_table, self.tables)
-        if self.notes:
-            notes = "\\par\n".join(map(_latex, self.notes))
+        for table in self.tables:
+            parts += [_latex(table.title)] * bool(table.title) + [_latex_table(table)]
+        if self.notes or self.lines:
+            notes = "\\par\n".join(map(_latex, [*self.notes, *self.lines]))
             parts.append(rf"\parbox{{0.9\linewidth}}{{\footnotesize {notes}}}")
         body = "\n\n\\medskip\n".join(parts)
         return f"\\begin{{center}}\n{body}\n\\end{{center}}\n"
@@ -131,8 +138,9 @@ class Report:
         rows: list[Sequence[str]] = [[self.title]] if self.title else []
         rows += self.facts
         for table in self.tables:
+            rows += [[table.title]] * bool(table.title)
             rows += [table.header, *table.rows]
-        rows += [[note] for note in self.notes]
+        rows += [[note] for note in (*self.notes, *self.lines)]
         buffer = io.StringIO()
         writer = csv.writer(buffer, lineterminator="\n")
         writer.writerows([_spreadsheet_text(cell) for cell in row] for row in rows)
@@ -150,7 +158,7 @@ def _text_table(table: Table) -> list[str]:
         panels[-1].append(column)
     lines = []
     for panel in panels:
-        gap = (WIDTH - sum(widths[j] for j in [0, *panel])) // len(panel)
+        gap = (WIDTH - sum(widths[j] for j in [0, *panel])) // max(len(panel), 1)
         for number, row in enumerate(cells):
             if number == 1 or number - 1 in table.rules_before:
                 lines.append("-" * WIDTH)

@@ -14,9 +14,12 @@ from volroot.arrays import Array
 from volroot.components.residuals import null_steps
 from volroot.components.volatility import KernelVolatility
 from volroot.components.volatility_results import VolatilityResults
+from volroot.data.calendar import longest_hole
+from volroot.data.dates import format_label
 from volroot.data.sample import Sample
 from volroot.inference.distributions import DrawnNull, Null, check_level
 from volroot.results.auxiliary import AuxiliaryRegression
+from volroot.results.decision import decision
 from volroot.results.plots import plot_results
 from volroot.results.report import (
     Report,
@@ -239,8 +242,12 @@ class UnitRootResults:
         """The share of total variance accrued by each date."""
         return self._path.variance_profile
 
+    @decision
     def reject(self, alpha: float = 0.05) -> bool:
-        """Return whether the null is rejected at level `alpha`: p <= alpha."""
+        """Return whether the null is rejected at level `alpha`: p <= alpha.
+
+        Without the brackets, as in ``if result.reject:``, the level is 5%.
+        """
         return self.pvalue <= check_level(
             alpha, self._null, drawn=self.seed is not None
         )
@@ -310,4 +317,15 @@ def sample_facts(sample: Sample) -> list[tuple[str, str]]:
     count = f"{len(sample)} observations"
     if sample.dropped:
         count += f"; {sample.dropped} missing inside the sample were dropped"
-    return [("Series", sample.label), ("Sample", f"{sample.span} ({count})")]
+    facts = [("Series", sample.label), ("Sample", f"{sample.span} ({count})")]
+    return facts + [("Gap", gap) for gap in describe_gap(sample)]
+
+
+def describe_gap(sample: Sample) -> list[str]:
+    """Return a line on the longest hole in the calendar, if it is a long one."""
+    if (hole := longest_hole(sample.timeline)) is None:
+        return []
+    before, after = map(format_label, hole)
+    return [
+        f"no observations between {before} and {after}; rows count as equally spaced"
+    ]

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from statsmodels.iolib import summary
 from statsmodels.iolib.table import SimpleTable
 
-from volroot.results.report import Report
+from volroot.results.report import Report, Table
 
 
 class Summary(summary.Summary):
@@ -15,6 +13,8 @@ class Summary(summary.Summary):
 
     The LaTeX output needs the ``booktabs`` package.
     """
+
+    _keeps_notes = False
 
     def __init__(self, report: Report) -> None:
         super().__init__()
@@ -25,8 +25,34 @@ class Summary(summary.Summary):
             self.tables.append(SimpleTable(list(table.rows), list(table.header)))
         self.extra_txt = "\n".join(report.notes)
 
+    def add_extra_txt(self, etext: list[str]) -> None:
+        """Show these lines at the end, in place of any added before.
+
+        The conclusion stays above them.
+        """
+        if self.extra_txt == "\n".join(self._report.notes):
+            self._keeps_notes = True
+        super().add_extra_txt(etext)
+
     def _current(self) -> Report:
-        return replace(self._report, notes=(self.extra_txt or "").splitlines())
+        """Return the report with the user's edits to `tables` and `extra_txt`."""
+        report, tables = self._report, list(self.tables)
+        title, facts = "", []
+        if report.facts and tables and not _has_header(tables[0]):
+            rows = _cells(tables[0])
+            if all(len(row) == 2 for row in rows):
+                title, facts = tables.pop(0).title or "", [(a, b) for a, b in rows]
+        original = {(*t.header, len(t.rows)): t.rules_before for t in report.tables}
+        shown = []
+        for table in tables:
+            rows = _cells(table)
+            header = rows.pop(0) if _has_header(table) else [""] * len(rows[0])
+            rules = original.get((*header, len(rows)), ())
+            shown.append(Table(header, rows, rules, table.title or ""))
+        untouched = self.extra_txt == "\n".join(report.notes)
+        notes = report.notes if untouched or self._keeps_notes else ()
+        lines = () if untouched else (self.extra_txt or "").splitlines()
+        return Report(title, facts, shown, notes, lines)
 
     def as_text(self) -> str:
         return self._current().as_text()
@@ -45,3 +71,11 @@ class Summary(summary.Summary):
 
     def _repr_latex_(self) -> str:
         return self.as_latex()
+
+
+def _has_header(table: SimpleTable) -> bool:
+    return any(cell.datatype == "header" for cell in table[0])
+
+
+def _cells(table: SimpleTable) -> list[list[str]]:
+    return [[str(cell.data) for cell in row] for row in table]

@@ -35,7 +35,7 @@ def power_envelope(
     n_replications: int = 10_000,
     steps: int = 1000,
     rng: Any = None,
-    n_jobs: int = 1,
+    n_jobs: int | None = None,
     progress: Progress = "auto",
 ) -> pd.DataFrame:
     r"""Return the most power any test can have, given a volatility path.

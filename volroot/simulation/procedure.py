@@ -162,6 +162,9 @@ class BatchTest:
             settle = self._can_settle and (decide or not self.all_statistics)
             infer = self._settle if settle else self.test.infer
             found = infer(y[row], observed, self.plan, runner)
+            if self.plan.method == "subsampling":
+                # The count of blocks depends on the block size that this series chose.
+                check_level(self.levels.min(), found.nulls[self.headline])
             values = [found.statistics[name] for name in self.tails]
             pvalues = [found.nulls[k].pvalue(found.statistics[k]) for k in self.tails]
             return values, np.less_equal.outer(pvalues, self.levels)

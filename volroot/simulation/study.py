@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
+import zlib
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -15,7 +17,7 @@ from volroot.arrays import Array
 from volroot.exceptions import OptionError, SeasonalityWarning, each_warning_once, warn
 from volroot.inference.distributions import orientation
 from volroot.inference.plan import MOST_DRAWS
-from volroot.inference.runner import Job, Progress, Runner, chunk_size
+from volroot.inference.runner import Job, Jobs, Progress, Runner, chunk_size
 from volroot.models.base import UnitRootTest
 from volroot.options import check_integer, check_number
 from volroot.simulation.design import Design
@@ -34,7 +36,7 @@ def run_study(
     alpha: float | Sequence[float] = 0.05,
     all_statistics: bool = False,
     rng: Any = None,
-    n_jobs: int = -1,
+    n_jobs: Jobs = "auto",
     progress: Progress = "auto",
 ) -> pd.DataFrame:
     r"""Simulate the rejection rate of every test under every design and size.
@@ -54,7 +56,8 @@ def run_study(
     all_statistics : bool
         Whether to give a row to every statistic of a test, or to its headline one.
     rng, n_jobs, progress
-        As in :meth:`volroot.UnitRootTest.fit`, but all cores by default. Under
+        As in :meth:`volroot.UnitRootTest.fit`, but by default all cores, or what
+        ``joblib.parallel_config`` sets. Under
         ``joblib.parallel_config(backend="dask")`` the study runs on the cluster.
 
     Returns
@@ -106,25 +109,30 @@ def run_study(
         for key in dict.fromkeys((test, length) for test, _, _, length in cells)
     }
     # Whether each run needs decisions: a null that only adjusts size does not.
-    runs = {(t, design.under_null(), n): False for t, _, design, n in cells}
-    runs |= {(test, design, length): True for test, _, design, length in cells}
-    families = list(dict.fromkeys(design.under_null() for design in designs.values()))
+    runs = {
+        (t, _key(design.under_null()), n): (design.under_null(), False)
+        for t, _, design, n in cells
+    }
+    runs |= {(t, _key(design), n): (design, True) for t, _, design, n in cells}
     jobs = [
         Job(
             partial(_replicate, runnable[test, length], design, length, decide),
             n_replications,
             min(REPLICATION_CHUNK, chunk_size(length)),
-            (families.index(design.under_null()), length),
+            (_stream(design), length),
         )
-        for (test, design, length), decide in runs.items()
+        for (test, _, length), (design, decide) in runs.items()
     ]
     outputs = runner.run(jobs, "replications")
     outcomes = dict(zip(runs, map(Outcome.join, outputs), strict=True))
 
     rows = []
     for test, label, design, length in cells:
-        procedure, outcome = runnable[test, length], outcomes[test, design, length]
-        null = outcomes[test, design.under_null(), length]
+        procedure, outcome = (
+            runnable[test, length],
+            outcomes[test, _key(design), length],
+        )
+        null = outcomes[test, _key(design.under_null()), length]
         for column, (name, tail) in enumerate(procedure.tails.items()):
             if not all_statistics and name != procedure.headline:
                 continue
@@ -141,6 +149,25 @@ def run_study(
     study = pd.DataFrame(rows)
     study.attrs["seed"] = runner.seed
     return study
+
+
+def _key(design: Design) -> Any:
+    """Return what tells designs apart, even if a user's model cannot be hashed."""
+    try:
+        hash(design)
+    except TypeError:
+        rest = repr({k: v for k, v in vars(design).items() if k != "volatility"})
+        return type(design), id(design.volatility), rest
+    return design
+
+
+def _stream(design: Design) -> int:
+    """Return a design's own stream of random numbers, whatever else is in the study.
+
+    Designs that differ in their root alone share one, so power curves are smooth.
+    """
+    text = re.sub(r"0x[0-9a-fA-F]+", "", repr(design.under_null()))
+    return zlib.crc32(text.encode())
 
 
 def _labelled(items: Any, argument: str) -> dict[Any, Any]:
@@ -215,7 +242,7 @@ def simulate_statistics(
     *,
     n_replications: int = 10_000,
     rng: Any = None,
-    n_jobs: int = -1,
+    n_jobs: Jobs = "auto",
     progress: Progress = "auto",
 ) -> pd.DataFrame:
     """Draw a test's statistics under a design, to tabulate their quantiles.

@@ -307,4 +307,5 @@ def _stretch(values: Array, length: int) -> Array:
 
 def as_model(volatility: Any) -> VolatilityModel:
     """Return a model as it is, and an array as a :class:`Path`."""
-    return volatility if isinstance(volatility, VolatilityModel) else Path(volatility)
+    is_model = callable(getattr(volatility, "sigma", None))
+    return volatility if is_model else Path(volatility)

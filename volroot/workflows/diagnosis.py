@@ -12,6 +12,7 @@ from volroot.components.seasonality import Season, find_season
 from volroot.components.variance_breaks import best_break
 from volroot.data.sample import Missing, Sample, read_sample
 from volroot.data.terms import TRENDS, Trend, build_terms
+from volroot.data.values import one_column, to_float
 from volroot.exceptions import SeasonalityWarning, each_warning_once
 from volroot.inference.runner import Progress, read_seed
 from volroot.models.adaptive import AdaptiveTest
@@ -51,16 +52,13 @@ def _likeliest_shift(steps: Any) -> tuple[int, float]:
 
 
 def _with_seasons(sample: Sample, season: Season, trend: str) -> Any:
-    """Return the sample's exog with seasonal terms beside it, a row per input row."""
+    """Return the sample's exog with seasonal terms beside it."""
     own = sample.terms.names[TRENDS.index(trend) :]
     columns = dict(zip(own, sample.terms.matrix[TRENDS.index(trend) :], strict=True))
     columns |= season.columns(sample)
     terms = build_terms(len(sample), trend, columns, drop_redundant=True)
     kept = terms.names[TRENDS.index(trend) :]
-    frame = pd.DataFrame({name: columns[name] for name in kept}, sample.rows)
-    if sample.labelled:
-        return frame.set_axis(sample.index)
-    return frame.reindex(range(sample.length))
+    return pd.DataFrame({name: columns[name] for name in kept}, sample.index)
 
 
 @explain_keywords
@@ -77,7 +75,7 @@ def diagnose(
     alpha: float = 0.05,
     n_resamples: int = 1999,
     rng: Any = None,
-    n_jobs: int = 1,
+    n_jobs: int | None = None,
     progress: Progress = "auto",
 ) -> Diagnosis:
     """Ask whether volatility changes, whether there is a unit root, and who agrees.
@@ -123,6 +121,8 @@ def diagnose(
     data: dict[str, Any] = {"trend": trend, "exog": exog, "missing": missing}
     sample = read_sample(endog, **data)
     if season := find_season(sample):
+        if not sample.labelled:
+            endog = pd.Series(to_float(one_column(endog)[0]), name=sample.name)
         data["exog"] = _with_seasons(sample, season, trend)
     draws: dict[str, Any] = {"n_resamples": n_resamples, "rng": seed}
     draws |= {"n_jobs": n_jobs, "progress": progress}

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from volroot.data.dates import in_time_order
-from volroot.data.panel import differences, read_panel
+from volroot.data.panel import Panel, differences, read_panel
+from volroot.data.sample import MISSING, usable_rows
 from volroot.data.terms import TRENDS, Trend
+from volroot.data.values import to_float
 from volroot.exceptions import DataError, OptionError, each_warning_once
 from volroot.inference.runner import Progress, read_seed
 from volroot.models.adf import ADFTest
@@ -18,7 +19,7 @@ from volroot.options import check_choice, check_integer
 from volroot.results.integration import IntegrationOrder
 from volroot.results.multiple import MultipleResults
 from volroot.workflows.default_test import default_test
-from volroot.workflows.multiple import MultipleTest
+from volroot.workflows.multiple import MultipleTest, NoColumnError, require_one
 
 # A difference is rarely a unit root that a moving average all but cancels.
 DIFFERENCE_MA_BOUND = -0.5
@@ -36,7 +37,7 @@ def integration_order(
     time: Any = None,
     n_resamples: int | None = None,
     rng: Any = None,
-    n_jobs: int = 1,
+    n_jobs: int | None = None,
     progress: Progress = "auto",
     **options: Any,
 ) -> IntegrationOrder:
@@ -89,42 +90,51 @@ def integration_order(
     test = default_test(options, ADFTest) if test is None else test
     if test is ADFTest:
         options.setdefault("lags", "bic")
-    frame = in_time_order(read_panel(frame, time))
-    # Without a correction, no draws are spent on dependence between the columns.
-    scheme = "sieve" if correction == "none" else None
-    orders = dict.fromkeys(frame.columns, max_order)
-    errors: dict[Any, str] = {}
+    panel = read_panel(frame, time)
+    missing = check_choice("missing", options.get("missing", "trim"), MISSING)
+    errors = _unusable(panel, missing)
+    # The levels have been checked; differences lose their first values.
+    options |= {"missing": "trim" if missing == "raise" else missing}
+    options |= {"test": test, "correction": correction, "alpha": alpha}
+    draws: dict[str, Any] = {"n_resamples": n_resamples, "rng": seed, "n_jobs": n_jobs}
+    # Without a correction, nothing is spent on dependence between the columns.
+    draws |= {"progress": progress, "scheme": "sieve" if correction == "none" else None}
+    averages = test is LikelihoodRatioTest and options.get("lags", "auto") == "auto"
+    remaining = [name for name in panel.frame.columns if name not in errors]
+    if not remaining:
+        require_one({}, {name: DataError(reason) for name, reason in errors.items()})
+    orders = dict.fromkeys(remaining, max_order)
     steps: dict[int, MultipleResults] = {}
-    remaining = list(frame.columns)
     for d in reversed(range(max_order)):
-        data = frame[remaining].copy()
-        for name in remaining:
-            # A column that cannot be read stays as it is, to be reported below.
-            with contextlib.suppress(DataError):
-                data[name] = differences(frame[name], d)
-        terms = TRENDS[max(degree - d, min(degree, 1))]
-        averages = test is LikelihoodRatioTest and options.get("lags", "auto") == "auto"
+        data = panel.frame[remaining].apply(differences, order=d)
         own: dict[str, Any] = (
             {"ma_bound": DIFFERENCE_MA_BOUND} if d and averages else {}
         )
-        steps[d] = MultipleTest(
-            data,
-            test=test,
-            trend=terms,
-            correction=correction,
-            alpha=alpha,
-            **(own | options),
-        ).fit(
-            n_resamples=n_resamples,
-            rng=seed,
-            n_jobs=n_jobs,
-            progress=progress,
-            scheme=scheme,
-        )
+        own["trend"] = TRENDS[max(degree - d, min(degree, 1))]
+        try:
+            steps[d] = MultipleTest(replace(panel, frame=data), **own | options).fit(
+                **draws
+            )
+        except NoColumnError as error:
+            if not steps:
+                raise
+            errors |= error.reasons
+            break
         errors |= steps[d]._errors
         remaining = steps[d].rejected
         orders |= dict.fromkeys(remaining, d)
         if not remaining:
             break
     orders = {name: order for name, order in orders.items() if name not in errors}
-    return IntegrationOrder(max_order, seed, frame, orders, errors, steps)
+    return IntegrationOrder(max_order, seed, panel.frame, orders, errors, steps)
+
+
+def _unusable(panel: Panel, missing: str) -> dict[Any, str]:
+    """Return why the levels of some columns cannot be read."""
+    errors = {}
+    for name, column in panel.frame.items():
+        try:
+            usable_rows(to_float(column), column.index, missing)
+        except DataError as error:
+            errors[name] = str(error)
+    return errors

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from volroot.data.dates import in_time_order
 from volroot.data.panel import read_panel
 from volroot.exceptions import (
     DataError,
@@ -32,6 +31,12 @@ from volroot.workflows.joint_draws import Column, JointDraws
 DEFAULT_DRAWS = 1999
 
 
+class NoColumnError(DataError):
+    """No column could be tested; `reasons` says why for each."""
+
+    reasons: dict[Any, str]
+
+
 class MultipleTest:
     """Run a test on every column, and control the errors over all of them.
 
@@ -51,8 +56,8 @@ class MultipleTest:
     quantiles : sequence of float, optional
         For "sqt", the shares of stationary series to test in turn; by default
         quarters.
-    time : str, optional
-        The column of dates, if they are not the index.
+    time : str or list of str, optional
+        The column of dates, or columns such as ``["year", "quarter"]``.
     **options
         Passed to the test: ``trend``, ``lags``, ``missing`` and so on.
 
@@ -106,18 +111,17 @@ class MultipleTest:
         test = default_test(options, AdaptiveTest) if test is None else test
         if not callable(test):
             raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
-        frame = read_panel(frame, time)
-        # Each test sorts its own column, along with any array that goes with it.
-        self.columns, self.dates = frame.columns, in_time_order(frame).index
+        panel = read_panel(frame, time)
+        self.columns, self.dates = panel.frame.columns, panel.frame.index
         self.tests: dict[Any, UnitRootTest] = {}
         self.errors: dict[Any, VolrootError] = {}
-        for name, column in frame.items():
+        for name, column in panel.items():
             try:
                 with each_warning_once(SeasonalityWarning):
                     self.tests[name] = test(column, **options)
             except VolrootError as error:
                 self.errors[name] = error
-        _require_one(self.tests, self.errors)
+        require_one(self.tests, self.errors)
         for advice in _seasonal_advice(self.tests):
             warn(advice, SeasonalityWarning)
 
@@ -131,7 +135,7 @@ class MultipleTest:
         method: str | None = None,
         n_resamples: int | None = None,
         rng: Any = None,
-        n_jobs: int = 1,
+        n_jobs: int | None = None,
         progress: Progress = "auto",
         scheme: str | None = None,
         multiplier: str | None = None,
@@ -189,6 +193,7 @@ class MultipleTest:
             adjusted = multiplicity.adjust(pvalues, self.correction)
         floor = min(result.smallest_pvalue for result in results.values())
         made = round(1 / floor) - 1 if plan.is_random else 0
+        floor = max(result.smallest_pvalue for result in results.values())
         if not plan.is_random and self._needed * floor > 1:
             warn(
                 f"With method={plan.method!r} no p-value is below {floor:.2g}, so no "
@@ -247,7 +252,7 @@ class MultipleTest:
                     prepared[name] = found, test.infer(y, found, plan, runner)
             except VolrootError as error:
                 errors[name] = error
-        _require_one(prepared, errors)
+        require_one(prepared, errors)
         return prepared
 
 
@@ -263,7 +268,7 @@ def _seasonal_advice(tests: dict[Any, UnitRootTest]) -> list[str]:
     ]
 
 
-def _require_one(usable: dict[Any, Any], errors: dict[Any, VolrootError]) -> None:
+def require_one(usable: dict[Any, Any], errors: dict[Any, VolrootError]) -> None:
     """With no column left, the fault is more likely in the call: raise it."""
     if usable:
         return
@@ -271,4 +276,6 @@ def _require_one(usable: dict[Any, Any], errors: dict[Any, VolrootError]) -> Non
         if isinstance(error, OptionError):
             raise error
     name, error = next(iter(errors.items()))
-    raise DataError(f"No column can be tested. In {name!r}: {error}")
+    failure = NoColumnError(f"No column can be tested. In {name!r}: {error}")
+    failure.reasons = {name: str(error) for name, error in errors.items()}
+    raise failure

@@ -1,0 +1,187 @@
+"""Questions to a sample's calendar: its spacing, its holes, and where a date falls."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime as dt
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volroot.arrays import Array
+from volroot.data.date_text import QUARTER
+from volroot.data.dates import DAY, Dates, format_label, period_starts, read_dates
+from volroot.data.timeline import Timeline
+from volroot.exceptions import DataError
+
+# The days in each usual spacing. Months and the like vary by a tenth at most.
+SPACINGS = {
+    "hour": 1 / 24,
+    "day": 1.0,
+    "week": 7.0,
+    "month": 30.44,
+    "quarter": 91.31,
+    "half": 182.62,
+    "year": 365.25,
+}
+# With more of a fine calendar absent, as over weekends, its rows are what counts.
+MOST_ABSENT = 0.2
+# A hole is long from this many periods and days; holidays are shorter.
+HOLE_PERIODS, HOLE_DAYS = 4, 14
+
+
+def _local(timeline: Timeline) -> Array | None:
+    return None if timeline.dates is None else timeline.dates.local
+
+
+def spacing(timeline: Timeline) -> str | None:
+    """Return the usual time between rows, if it is one of `SPACINGS`."""
+    if (local := _local(timeline)) is None or len(local) < 2:
+        return None
+    days = np.median(np.diff(local) / DAY)
+    return next((k for k, v in SPACINGS.items() if abs(days / v - 1) < 0.1), None)
+
+
+def places(timeline: Timeline, kept: Array | None = None) -> Array:
+    """Return each row's count of periods since the first, absent periods included.
+
+    The calendar tells these if it is regular. Otherwise `kept` does: the rows' places
+    in time order before missing values were dropped.
+    """
+    unit, local = spacing(timeline), _local(timeline)
+    if unit is not None and local is not None:
+        steps = np.maximum(np.rint(np.diff(local) / DAY / SPACINGS[unit]), 1).astype(
+            int
+        )
+        if SPACINGS[unit] > 7 or len(steps) >= (1 - MOST_ABSENT) * steps.sum():
+            return np.append(0, steps.cumsum())
+    if kept is None:
+        return np.arange(len(timeline))
+    return (kept - kept[0]) // np.gcd.reduce(np.diff(kept))
+
+
+def seasons(timeline: Timeline) -> Array | None:
+    """Return each row's half year, quarter, month, weekday or hour, if it has one."""
+    unit, local = spacing(timeline), _local(timeline)
+    if local is None or unit in (None, "week", "year"):
+        return None
+    if unit == "hour":
+        return local.astype("M8[h]").astype(int) % 24
+    if unit == "day":
+        return (local.astype("M8[D]").astype(int) + 3) % 7
+    return local.astype("M8[M]").astype(int) % 12 // round(SPACINGS[str(unit)] / 30.44)
+
+
+def longest_hole(timeline: Timeline) -> tuple[Any, Any] | None:
+    """Return the labels on either side of a long hole in a regular calendar."""
+    unit, local = spacing(timeline), _local(timeline)
+    if unit is None or local is None:
+        return None
+    days = np.diff(local) / DAY
+    at = int(np.argmax(days))
+    long = days[at] > max((HOLE_PERIODS + 0.5) * SPACINGS[unit], HOLE_DAYS)
+    return (timeline.index[at], timeline.index[at + 1]) if long else None
+
+
+def position_of(date: Any, timeline: Timeline) -> int:
+    """Return the first position at or after a break date inside the sample."""
+    index = timeline.index
+    span = f"{format_label(index[0])} to {format_label(index[-1])}"
+    try:
+        position = int(np.count_nonzero(_before(date, timeline, end=False)))
+    except (ValueError, TypeError) as error:
+        raise DataError(
+            f"The break date {date!r} cannot be placed in a sample that runs from "
+            f"{span} ({error}). Write it like the index, year first; time= names "
+            "a date column."
+        ) from None
+    if not 0 < position < len(index):
+        raise DataError(
+            f"The break date {date!r} is outside the sample, which runs from {span}; "
+            "a break must come after the first observation."
+        )
+    return position
+
+
+def between(dates: slice, timeline: Timeline) -> slice:
+    """Return the rows within a slice of dates; as in pandas, both ends are included."""
+    index = timeline.index
+    if timeline.dates is None or isinstance(index, pd.TimedeltaIndex):
+        return index.slice_indexer(dates.start, dates.stop, dates.step)
+    start, stop = (
+        None if date is None else int(np.count_nonzero(_before(date, timeline, end)))
+        for date, end in [(dates.start, False), (dates.stop, True)]
+    )
+    return slice(start, stop, dates.step)
+
+
+def _before(date: Any, timeline: Timeline, end: bool) -> Array:
+    """Return which rows come before a date starts or, with `end`, before it is over."""
+    index, dates = timeline.index, timeline.dates
+    compare = np.less_equal if end else np.less
+    if isinstance(index, pd.TimedeltaIndex):
+        return compare(index, pd.Timedelta(date))
+    if index.dtype.kind in "iuf":
+        with contextlib.suppress(ValueError, TypeError):
+            return compare(index.to_numpy(float), float(date))
+    elif not isinstance(index, (pd.DatetimeIndex, pd.PeriodIndex)):
+        # The sample's own spelling may make sense only beside its other labels.
+        own = [row for row, label in enumerate(index) if _same(label, date)]
+        if own:
+            return compare(np.arange(len(index)), own[0])
+    if dates is None or dates.local is None:
+        raise ValueError("the sample has no calendar")
+    found, over = _read_date(date, index)
+    assert found.local is not None
+    moment = found.local[0] if over is None or not end else over
+    if isinstance(index, pd.PeriodIndex) and not end:
+        # A period counts if the date falls anywhere within it.
+        return period_starts(index + 1) <= moment
+    if found.zoned and dates.zoned:
+        return compare(dates.keys, found.keys[0])
+    return compare(dates.local, moment) if over is None else dates.local < moment
+
+
+def _same(label: Any, date: Any) -> bool:
+    return (
+        isinstance(date, (str, tuple)) and type(label) is type(date) and label == date
+    )
+
+
+def _read_date(date: Any, index: pd.Index) -> tuple[Dates, Any]:
+    """Return a date, and the moment when it is over if it names a period."""
+    if isinstance(date, Real):
+        if not float(date).is_integer():
+            raise ValueError("a number with decimals is no date")
+        date = str(int(float(date)))
+    found = read_dates(pd.Index([date], dtype=object))
+    if found is None or found.local is None:
+        raise ValueError("it is not a date")
+    start = found.local[0]
+    if isinstance(date, str):
+        quarter, year = (
+            QUARTER.fullmatch(date),
+            date.strip().isdigit() and len(date) == 4,
+        )
+        freq = index.freqstr[0] if isinstance(index, pd.PeriodIndex) else ""
+        month = int(start.astype("M8[M]").astype(int))
+        if (quarter and freq == "Q") or (year and freq in ("A", "Y")):
+            # The index may count its quarters and years from another month.
+            name = f"{1970 + month // 12}" + (
+                f"Q{month % 12 // 3 + 1}" if quarter else ""
+            )
+            date = pd.Period(name, index.freq)
+        elif quarter:
+            return found, (start.astype("M8[M]") + 3).astype("M8[us]")
+        else:
+            with contextlib.suppress(ValueError):
+                period = pd.Period(date)
+                first, over = period_starts(pd.PeriodIndex([period, period + 1]))
+                if first == start:
+                    return found, over
+    if isinstance(date, pd.Period):
+        local, over = period_starts(pd.PeriodIndex([date, date + 1]))[:, None]
+        return Dates(local, local), over[0]
+    return found, (start + DAY if type(date) is dt.date else None)
