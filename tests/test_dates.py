@@ -54,6 +54,10 @@ SPELLINGS = {
         form: [form.format(y) for y in YEARS]
         for form in ("YR{}", "{0} [YR{0}]", "FY{}")
     },
+    "coded quarters": [10 * y + q for y, q in QUARTERS],
+    "weeks as spans": WEEKS.to_period("W").astype(str),
+    "zone names": DAYS.strftime("%Y-%m-%d 16:00:00 EST"),
+    "in words": DAYS.strftime("%A %d of %B %Y"),
     "roman": [f"{y}:{['I', 'II', 'III', 'IV'][q - 1]}" for y, q in QUARTERS],
     "month numbers": [f"{d.year}:{d.month}" for d in MONTHS],
     "fiscal": [f"{y}-{(y + 1) % 100:02}" for y in YEARS],

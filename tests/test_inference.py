@@ -12,11 +12,10 @@ from support import BOOTSTRAP_TESTS, ROOT, Z, every_test, quick, rough_walk, wal
 
 import volroot as vr
 from volroot.inference import make_limits, runner
-from volroot.inference.bootstrap import MULTIPLIERS, SCHEMES, Multipliers
+from volroot.inference.bootstrap import MULTIPLIERS, SCHEMES, Multipliers, stationary
 from volroot.inference.distributions import DrawnNull
 from volroot.inference.limits import tabulated
 from volroot.inference.plan import Plan
-from volroot.inference.sieve import stationary
 
 Y = rough_walk()
 PLAN = Plan.read(["bootstrap"], 119, None, 99)

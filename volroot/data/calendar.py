@@ -125,7 +125,10 @@ def _before(date: Any, timeline: Timeline, end: bool) -> Array:
         return compare(index, pd.Timedelta(date))
     if index.dtype.kind in "iuf":
         with contextlib.suppress(ValueError, TypeError):
-            return compare(index.to_numpy(float), float(date))
+            # A bare year is no label of an index that counts 198401, 198402, ...
+            coded = dates and dates.local is not None and index[0] > 3000 > float(date)
+            if not coded:
+                return compare(index.to_numpy(float), float(date))
     elif not isinstance(index, (pd.DatetimeIndex, pd.PeriodIndex)):
         # The sample's own spelling may make sense only beside its other labels.
         own = [row for row, label in enumerate(index) if _same(label, date)]

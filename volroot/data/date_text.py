@@ -135,7 +135,7 @@ def _clock(text: str | None) -> np.timedelta64:
     """Return the time on the wall clock, whatever its offset from UTC."""
     if not text:
         return np.timedelta64(0, "us")
-    text = OFFSET.sub("", text)
+    text = re.sub(r" [a-z]{3,5}$", "", OFFSET.sub("", text))
     try:
         stamp = pd.Timestamp(
             f"1970-01-01 {text}:00" if len(text) < 3 else f"1970-01-01 {text}"
@@ -174,6 +174,14 @@ def _year_last(found: Matches) -> Array:
     raise error
 
 
+def _in_words(found: Matches) -> Array | None:
+    """Leave to pandas what has a month's name and a full year, but no listed form."""
+    dates = pd.to_datetime(
+        [m[0] for m in found], format="mixed", errors="coerce", utc=True
+    )
+    return None if dates.hasnans else dates.tz_localize(None).to_numpy("M8[us]")
+
+
 SPELLINGS: list[tuple[str, Callable[[Matches], Array | None]]] = [
     (rf"{YEAR}[-/.]{COUNT}[-/.]{DAY}{CLOCK}", _year_first),
     (rf"{YEAR}(?P<count>\d\d)(?P<day>\d\d)[t ](?P<clock>\d.*)", _year_first),
@@ -195,6 +203,8 @@ SPELLINGS: list[tuple[str, Callable[[Matches], Array | None]]] = [
     (rf"(?:[a-z]+,? )?{DAY}{GAP}{MONTH}{GAP}{SHORT_YEAR}{CLOCK}", _named_days),
     (rf"(?:[a-z]+,? )?{MONTH}{GAP}{DAY}[-/., ]+{SHORT_YEAR}{CLOCK}", _named_days),
     (rf"{YEAR}{GAP}{MONTH}{GAP}{DAY}{CLOCK}", _named_days),
+    (rf"{YEAR}-{COUNT}-{DAY}/[-\d]{{10}}{CLOCK}", _year_first),
+    (rf"(?=.*\d{{4}}).*\b{MONTH}.*", _in_words),
 ]
 
 

@@ -71,9 +71,11 @@ def read_dates(index: pd.Index) -> Dates | None:
     if isinstance(index, pd.TimedeltaIndex):
         return Dates(index.to_numpy())
     if index.dtype.kind in "iuf":
+        # 19841 is a quarter only if no label ends otherwise, as row numbers would.
+        quarters = index.min() > 10_000 and np.isin(index % 10, (1, 2, 3, 4)).all()
         looks_like_years = any(
             index.min() >= 1000 * unit and index.max() < 3000 * unit
-            for unit in (1, 100, 10_000)
+            for unit in (1, 100, 10_000, *[10] * bool(quarters))
         )
         return (
             _read_numbers(index.to_numpy(float, na_value=np.nan))
@@ -99,6 +101,8 @@ def _read_numbers(numbers: Array) -> Dates:
         if np.abs(months - np.rint(months)).max() > 0.06:
             return Dates(numbers)
         return Dates(numbers, month_starts(whole, np.rint(months).astype(int) + 1))
+    if numbers.max() < 30_000:
+        return Dates(numbers, month_starts(whole // 10, 3 * (whole % 10) - 2))
     daily = numbers.max() > 1e6
     (years, months), days = divmod(whole // 100 if daily else whole, 100), whole % 100
     if months.min() < 1 or months.max() > 12:

@@ -256,7 +256,8 @@ def _dates_in_a_column(frame: pd.DataFrame) -> bool:
 
     If those dates do not increase, as in a newest-first file, warn.
     """
-    if frame.index.name is not None and read_dates(frame.index):
+    like_years = read_dates(frame.index) is not None
+    if like_years and frame.index.name is not None:
         return False
     found = {name: _column_keys(column) for name, column in frame.items()}
     rising = {
@@ -265,6 +266,8 @@ def _dates_in_a_column(frame: pd.DataFrame) -> bool:
         if keys is not None
     }
     if rising and not any(rising.values()):
+        if like_years and not frame.index.is_monotonic_increasing:
+            return False
         name = next(iter(rising))
         warn(
             f"Column {name!r} holds dates that do not increase, and the rows are "
@@ -286,6 +289,8 @@ def _column_keys(column: pd.Series) -> Array | None:
     except DataError:
         return None
     if dates is None or dates.keys.dtype.kind == "m":
+        return None
+    if numbers and dates.local is None:
         return None
     if numbers and not named:
         # Prices can lie between 1000 and 3000 too, but they do not count in steps.

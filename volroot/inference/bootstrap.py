@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import importlib
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from volroot.data.terms import Terms
 
 SCHEMES = ("sieve", "autoregressive", "block", "dependent")
 MULTIPLIERS = ("rademacher", "gaussian", "mammen")
+LARGEST_ROOT = 0.99
 # Odd 64-bit numbers with no pattern, from a fixed stream.
 HASH_KEYS = np.random.SeedSequence(0).generate_state(64, np.uint64) | np.uint64(1)
 
@@ -134,3 +137,18 @@ class NullMixture(NullModel):
 def starting_value(y: Array, terms: Terms) -> float:
     """Without a constant the statistics depend on X_0, so draws keep it."""
     return 0.0 if terms.has_constant else float(y[0])
+
+
+def stationary(ar: Array) -> Array:
+    """Shrink an autoregression until its roots are inside the unit circle."""
+    if np.abs(ar).sum() < LARGEST_ROOT ** len(ar) or len(ar) == 0:
+        return ar
+    largest = np.abs(np.roots([1.0, *np.negative(ar)])).max()
+    return ar * min(1.0, LARGEST_ROOT / largest) ** np.arange(1, len(ar) + 1)
+
+
+def __getattr__(name: str) -> Any:
+    """Serve the fitting functions from where release 0.1 had them."""
+    if name in ("fit_sieve", "fit_root_sieve", "fitted_root"):
+        return getattr(importlib.import_module("volroot.inference.sieve"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

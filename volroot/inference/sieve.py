@@ -25,22 +25,19 @@ from volroot.components.short_run import (
 )
 from volroot.components.smoothing import pilot_weights
 from volroot.data.terms import Terms
-from volroot.inference.bootstrap import NullMixture, NullModel, starting_value
+from volroot.inference.bootstrap import (
+    LARGEST_ROOT,
+    NullMixture,
+    NullModel,
+    starting_value,
+    stationary,
+)
 
-LARGEST_ROOT = 0.99
 LARGEST_LAG_SUM = 0.95
 NEGLIGIBLE_WEIGHT = 1e-3
 # Beyond this, AIC and BIC often take no lag at all. Such draws look like white noise,
 # and would put the critical value out of reach of any growth rate.
 SHORT_LAG_MA_BOUND = -0.7
-
-
-def stationary(ar: Array) -> Array:
-    """Shrink an autoregression until its roots are inside the unit circle."""
-    if np.abs(ar).sum() < LARGEST_ROOT ** len(ar) or len(ar) == 0:
-        return ar
-    largest = np.abs(np.roots([1.0, *np.negative(ar)])).max()
-    return ar * min(1.0, LARGEST_ROOT / largest) ** np.arange(1, len(ar) + 1)
 
 
 def _white_noise(y: Array, terms: Terms, weights: Array) -> NullModel:
