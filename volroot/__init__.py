@@ -54,7 +54,7 @@ from volroot.workflows.diagnosis import diagnose
 from volroot.workflows.integration import integration_order
 from volroot.workflows.multiple import MultipleTest
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ADFTest",

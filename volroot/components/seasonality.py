@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
@@ -17,7 +19,7 @@ from volroot.components.smoothing import pilot_weights
 from volroot.data import calendar
 from volroot.data.sample import Sample
 
-FALSE_ALARMS = 0.002
+FALSE_ALARMS = 0.001
 # Periods to try when the dates suggest none, and each one's share of false alarms.
 USUAL_PERIODS: dict[float, float] = {
     4: 4,
@@ -45,6 +47,10 @@ MOST_DUMMIES, WAVES = 24, 3
 NEIGHBOURS = 10
 MOST_HARMONICS = 12
 TALL_LINE = 5.0
+# The latest changes, of which the screen needs no more.
+SCREENED = 10_000
+# Longer seasons move the level far more than the changes, so no share is too small.
+SLOW_PERIOD = 100
 # A pattern with less of the variance of the changes does no harm.
 SMALLEST_SHARE = 0.04
 
@@ -110,14 +116,27 @@ def _harmonics(period: float) -> Array:
     return np.arange(1, min(int(period // 2), MOST_HARMONICS) + 1)
 
 
-def _stands_out(steps: Array, period: float) -> bool:
-    """Whether the seasonal means are worth a test: quick, and passed by few walks."""
-    if period != int(period):
-        return True
-    cycles, period = int(len(steps) // period), int(period)
-    sums = steps[: cycles * period].reshape(cycles, period).sum(axis=0)
-    share = (sums @ sums - sums.sum() ** 2 / period) / cycles / (steps @ steps)
-    return bool(share > max(SMALLEST_SHARE, 1.5 * (period - 1) / len(steps)))
+@lru_cache(maxsize=16)
+def _screen(length: int, periods: tuple[float, ...]) -> tuple[Array, Array, Array]:
+    """Return each date's season in every period, where periods begin, and limits."""
+    whole = np.array(periods, dtype=int)
+    firsts = np.cumsum(whole) - whole
+    seasons = (np.arange(length) % np.array(periods)[:, None]).astype(int)
+    seasons = np.minimum(seasons, whole[:, None] - 1) + firsts[:, None]
+    # For independent changes, what the means explain is chi-square with whole - 1.
+    unusual = np.maximum(
+        whole - 1 + 2.5 * np.sqrt(2 * whole - 2), SMALLEST_SHARE * length
+    )
+    return seasons.ravel(), firsts, np.where(whole > SLOW_PERIOD, 0, unusual / whole)
+
+
+def _worth_a_test(steps: Array, periods: tuple[float, ...]) -> list[float]:
+    """Return the periods whose seasonal means stand out: a quick screen."""
+    steps = steps[-SCREENED:]
+    seasons, firsts, limits = _screen(len(steps), periods)
+    sums = np.bincount(seasons, np.concatenate([steps] * len(periods)))
+    passed = np.add.reduceat(sums * sums, firsts) > limits * (steps @ steps)
+    return list(compress(periods, passed))
 
 
 def _line_pvalue(steps: Array, period: float) -> float:
@@ -126,7 +145,7 @@ def _line_pvalue(steps: Array, period: float) -> float:
     size = round(cycles * period)
     power = np.abs(np.fft.fft(steps[-size:])) ** 2
     lines = cycles * _harmonics(period)
-    if 2 * power[lines].sum() < SMALLEST_SHARE * power.sum() and period < 100:
+    if 2 * power[lines].sum() < SMALLEST_SHARE * power.sum() and period < SLOW_PERIOD:
         return 1.0
     reach = min(NEIGHBOURS, cycles - 1)
     around = (lines[:, None] + np.r_[-reach:0, 1 : reach + 1]) % size
@@ -156,16 +175,18 @@ def find_season(sample: Sample) -> Season | None:
     spaced = np.zeros(places[-1])
     spaced[places[1:] - 1] = steps = steps - steps.mean()
     periods = {p: w for p, w in periods.items() if FEWEST_CYCLES * p <= len(spaced)}
-    total = sum(periods.values())
+    if not periods:
+        return None
     # Outliers would drown the pattern.
     limit = 4 * np.abs(steps).mean()
-    candidates = [p for p in periods if _stands_out(spaced.clip(-limit, limit), p)]
+    candidates = _worth_a_test(spaced.clip(-limit, limit), tuple(periods))
     if not candidates:
         return None
     plain = spaced.copy()
     steps = steps * pilot_weights(steps.clip(-limit, limit))
     limit = 4 * np.abs(steps).mean()
     spaced[places[1:] - 1] = steps.clip(-limit, limit)
+    total = sum(periods.values())
     found = {p: _line_pvalue(spaced, p) * total / periods[p] for p in candidates}
     clear = [period for period, pvalue in found.items() if pvalue < FALSE_ALARMS]
     if not clear:

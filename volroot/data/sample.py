@@ -107,7 +107,7 @@ def read_sample(
         timeline = endog.timeline
     else:
         timeline = read_timeline(given_index, len(values))
-        values = values[timeline.rows]
+        values = values if timeline.dates is None else values[timeline.rows]
     keep, dropped = usable_rows(values, timeline.index, missing)
     values, timeline = values[keep], timeline.take(keep)
     check_length(len(values), 0)

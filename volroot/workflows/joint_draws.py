@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -78,23 +79,24 @@ class JointDraws:
             k: columns[k].test.pool(columns[k].observed, v) for k, v in draws.items()
         }
 
-    def side_by_side(self, inferences: Mapping[Any, Inference]) -> Array:
-        """Return the statistics (first row) and their draws, small values extreme."""
-        found = [self.columns[name].oriented(v) for name, v in inferences.items()]
-        return np.column_stack(found)
+    def infer(self, plan: Plan, most: int) -> tuple[dict[Any, Inference], Array]:
+        """Return each column's inference, and the statistics above the shared draws.
 
-    def sharpen(
-        self, plan: Plan, draws: Mapping[Any, Array], joint: Array, total: int
-    ) -> dict[Any, Inference]:
-        """Bring the columns near the smallest p-value up to `total` draws."""
-        extreme = (joint[1:] <= joint[0]).sum(axis=0)
-        near = [
-            k for k, count in zip(draws, extreme, strict=True) if count < FEW_EXTREME
-        ]
-        if total <= plan.n_resamples or not near:
-            return {}
-        more = self.draw(replace(plan, n_resamples=total - plan.n_resamples), near, 1)
-        return self.pool({name: np.vstack([draws[name], more[name]]) for name in near})
+        Columns near the smallest p-value are brought up to `most` draws.
+        """
+        draws = self.draw(plan, list(self.columns))
+        inferences = self.pool(draws)
+        joint = np.column_stack(
+            [self.columns[k].oriented(v) for k, v in inferences.items()]
+        )
+        few = (joint[1:] <= joint[0]).sum(axis=0) < FEW_EXTREME
+        near = list(compress(draws, few))
+        if near and most > plan.n_resamples:
+            more = self.draw(
+                replace(plan, n_resamples=most - plan.n_resamples), near, 1
+            )
+            inferences |= self.pool({k: np.vstack([draws[k], more[k]]) for k in near})
+        return inferences, joint
 
     def with_lagged_dependence(self, joint: Array, length: int) -> Array:
         """Add to the joint draws the dependence that the columns have at lags."""

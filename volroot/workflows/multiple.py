@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from volroot.inference import multiplicity
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Progress, Runner
 from volroot.models.adaptive import AdaptiveTest
-from volroot.models.base import UnitRootTest
+from volroot.models.base import Inference, UnitRootTest
 from volroot.models.evaluation import Evaluation
 from volroot.options import check_choice, check_number, explain_keywords
 from volroot.results.multiple import MultipleResults
@@ -113,15 +114,12 @@ class MultipleTest:
             raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
         panel = read_panel(frame, time)
         self.columns, self.dates = panel.frame.columns, panel.frame.index
-        self.tests: dict[Any, UnitRootTest] = {}
         self.errors: dict[Any, VolrootError] = {}
-        for name, column in panel.items():
-            try:
-                with each_warning_once(SeasonalityWarning):
-                    self.tests[name] = test(column, **options)
-            except VolrootError as error:
-                self.errors[name] = error
-        require_one(self.tests, self.errors)
+        series = dict(panel.items())
+        with each_warning_once(SeasonalityWarning):
+            self.tests: dict[Any, UnitRootTest] = _for_each(
+                series, lambda name: test(series[name], **options), self.errors
+            )
         for advice in _seasonal_advice(self.tests):
             warn(advice, SeasonalityWarning)
 
@@ -149,40 +147,42 @@ class MultipleTest:
         sequential quantile tests also allow for dependence between columns at lags.
         """
         methods = next(iter(self.tests.values())).methods
-        typical = int(np.median([len(test.sample) for test in self.tests.values()])) - 1
-        asked = DEFAULT_DRAWS if n_resamples is None else n_resamples
-        if scheme is None and block_size is not None and methods[0] == "bootstrap":
+        if (method or methods[0]) == "bootstrap" and block_size is not None:
             # A block length alone asks for the scheme that release 0.1 used.
-            scheme = "autoregressive" if method in (None, "bootstrap") else None
+            scheme = "autoregressive" if scheme is None else scheme
+        asked = DEFAULT_DRAWS if n_resamples is None else n_resamples
         plan = Plan.read(
-            methods, typical, method, asked, scheme, multiplier, block_size
+            methods, self._length, method, asked, scheme, multiplier, block_size
         )
         from_draws = self.correction in multiplicity.FROM_JOINT_DRAWS
         if from_draws and plan.method != "bootstrap":
             raise OptionError(
                 f"correction={self.correction!r} needs method='bootstrap'."
             )
-        total = self._most_draws(plan, chosen=n_resamples is not None)
-        plan = replace(plan, n_resamples=total) if from_draws else plan
+        most = self._most_draws(plan, chosen=n_resamples is not None)
+        plan = replace(plan, n_resamples=most) if from_draws else plan
         runner = Runner.read(rng, n_jobs, progress, random=plan.is_random)
         errors = dict(self.errors)
-        prepared = self._prepare(plan, runner, errors)
+        observed = _for_each(
+            self.tests, lambda name: self.tests[name].observe(), errors
+        )
 
         panel: tuple[float | None, float | None] = (None, None)
-        inferences = {name: ready for name, (_, ready) in prepared.items()}
         if plan.is_random:
-            columns = JointDraws(inferences, len(self.dates) - 1, runner)
-            draws = columns.draw(plan, list(prepared))
-            inferences = columns.pool(draws)
-            joint = spread = columns.side_by_side(inferences)
-            inferences |= columns.sharpen(plan, draws, joint, total)
+            columns = _for_each(observed, partial(self._column, observed, plan), errors)
+            draws = JointDraws(columns, len(self.dates) - 1, runner)
+            inferences, joint = draws.infer(plan, most)
+        else:
+            infer = partial(self._infer, observed, plan, runner)
+            inferences = _for_each(observed, infer, errors)
         if plan.method == "bootstrap":
-            if scheme is None and len(prepared) > 1:
-                spread = columns.with_lagged_dependence(joint, typical)
+            spread = joint
+            if scheme is None and len(inferences) > 1:
+                spread = draws.with_lagged_dependence(joint, self._length)
             panel = multiplicity.panel_test(spread)
         results = {
-            name: self.tests[name].report(found, inferences[name], plan, runner)
-            for name, (found, _) in prepared.items()
+            name: self.tests[name].report(observed[name], inference, plan, runner)
+            for name, inference in inferences.items()
         }
         if from_draws:
             # Dependence that is lost makes a minimum safer, but not a quantile.
@@ -191,18 +191,11 @@ class MultipleTest:
         else:
             pvalues = np.array([result.pvalue for result in results.values()])
             adjusted = multiplicity.adjust(pvalues, self.correction)
-        floor = min(result.smallest_pvalue for result in results.values())
-        made = round(1 / floor) - 1 if plan.is_random else 0
-        floor = max(result.smallest_pvalue for result in results.values())
-        if not plan.is_random and self._needed * floor > 1:
-            warn(
-                f"With method={plan.method!r} no p-value is below {floor:.2g}, so no "
-                f"series can be rejected on its own among {len(results)}. Use "
-                "method='bootstrap'."
-            )
-        line = plan.describe(runner, {})
-        if made > plan.n_resamples:
-            line += f"; {made} near the smallest p-value"
+        floors, made, line = [r.smallest_pvalue for r in results.values()], 0, ""
+        if not plan.is_random:
+            self._check_floor(max(floors), plan.method)
+        elif (made := round(1 / min(floors)) - 1) > plan.n_resamples:
+            line = f"; {made} near the smallest p-value"
         return MultipleResults(
             self.correction,
             self.alpha,
@@ -214,10 +207,15 @@ class MultipleTest:
             results,
             dict(zip(results, adjusted.tolist(), strict=True)),
             {name: str(error) for name, error in errors.items()},
-            line,
-            None if panel[1] is None else 1 / len(joint),
+            plan.describe(runner, {}) + line,
+            1 / (1 + plan.n_resamples),
             tuple(_seasonal_advice(self.tests)),
         )
+
+    @property
+    def _length(self) -> int:
+        """The changes in a typical column, which may be far fewer than the rows."""
+        return int(np.median([len(test.sample) for test in self.tests.values()])) - 1
 
     @property
     def _needed(self) -> int:
@@ -235,25 +233,40 @@ class MultipleTest:
         )
         return self._needed
 
-    def _prepare(
-        self, plan: Plan, runner: Runner, errors: dict[Any, VolrootError]
-    ) -> dict[Any, tuple[Evaluation, Any]]:
-        """Return each column's statistics with its `Column`, or its inference."""
-        prepared: dict[Any, tuple[Evaluation, Any]] = {}
-        for name, test in self.tests.items():
-            y = test.sample.work
-            try:
-                found = test.observe()
-                if plan.is_random:
-                    dates = self.dates.get_indexer(test.sample.index[1:]) - 1
-                    replicate = test.replicator(y, found, plan)
-                    prepared[name] = found, Column(test, found, replicate, dates)
-                else:
-                    prepared[name] = found, test.infer(y, found, plan, runner)
-            except VolrootError as error:
-                errors[name] = error
-        require_one(prepared, errors)
-        return prepared
+    def _check_floor(self, floor: float, method: str) -> None:
+        if self._needed * floor > 1:
+            warn(
+                f"With method={method!r} no p-value is below {floor:.2g}, so no series "
+                f"can be rejected on its own among {len(self.tests)}. Use "
+                "method='bootstrap'."
+            )
+
+    def _column(self, observed: dict[Any, Evaluation], plan: Plan, name: Any) -> Column:
+        test, found = self.tests[name], observed[name]
+        dates = self.dates.get_indexer(test.sample.index[1:]) - 1
+        return Column(
+            test, found, test.replicator(test.sample.work, found, plan), dates
+        )
+
+    def _infer(
+        self, observed: dict[Any, Evaluation], plan: Plan, runner: Runner, name: Any
+    ) -> Inference:
+        test = self.tests[name]
+        return test.infer(test.sample.work, observed[name], plan, runner)
+
+
+def _for_each(
+    names: Iterable[Any], step: Callable[[Any], Any], errors: dict[Any, VolrootError]
+) -> dict[Any, Any]:
+    """Take one step for every column; those that fail it go to `errors`."""
+    done = {}
+    for name in names:
+        try:
+            done[name] = step(name)
+        except VolrootError as error:
+            errors[name] = error
+    require_one(done, errors)
+    return done
 
 
 def _seasonal_advice(tests: dict[Any, UnitRootTest]) -> list[str]:
