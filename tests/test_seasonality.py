@@ -40,7 +40,9 @@ def test_weekly_carbon_dioxide_with_gaps_is_sent_to_fourier():
 
 def test_weekdays_are_found_across_holidays():
     days = pd.bdate_range("2020", periods=400)
-    y = pd.Series(walk(400) + 2.0 * (days.dayofweek == 4), days).drop(days[9::23])
+    y = pd.Series(walk(400) + 2.0 * (days.day_name() == "Friday"), days).drop(
+        days[9::23]
+    )
     with pytest.warns(vr.SeasonalityWarning, match="every 5 rows"):
         vr.ADFTest(y)
 

@@ -47,20 +47,39 @@ def _white_noise(y: Array, terms: Terms, weights: Array) -> NullModel:
     return NullModel(steps, start=start, dates=multiplier_dates(steps))
 
 
-def fit_sieve(y: Array, terms: Terms, rule: LagRule, sigma: Array | None) -> NullModel:
+def _weights(y: Array, terms: Terms, sigma: Array | None) -> Array:
+    return pilot_weights(null_steps(y, terms)) if sigma is None else 1 / sigma
+
+
+def _candidates(n: int, terms: Terms, rule: LagRule) -> ShortRunModels:
+    bound = default_ma_bound(n - 1, terms.trending)
+    if rule.lags in ("aic", "bic"):
+        bound = max(bound, SHORT_LAG_MA_BOUND)
+    return ShortRunModels.up_to(rule.largest(n, len(terms)), bound)
+
+
+def fit_models(y: Array, terms: Terms, rule: LagRule, sigma: Array | None) -> ModelFits:
+    """Fit the models among which a rule's draws are shared, to a batch of series."""
+    models = _candidates(y.shape[-1], terms, rule)
+    return Likelihoods(terms, models)(y, 1 / _weights(y, terms, sigma))
+
+
+def fit_sieve(
+    y: Array,
+    terms: Terms,
+    rule: LagRule,
+    sigma: Array | None,
+    fits: ModelFits | None = None,
+) -> NullModel:
     """Impose the unit root, and model the differences with volatility weights.
 
     A fixed lag count gives that autoregression, and a rule a mixture of models.
+    `fits` is what :func:`fit_models` gives, if it has been run already.
     """
-    weights = pilot_weights(null_steps(y, terms)) if sigma is None else 1 / sigma
-    order = rule.largest(len(y), len(terms))
+    weights, order = _weights(y, terms, sigma), rule.largest(len(y), len(terms))
     if isinstance(rule.lags, str):
-        bound = default_ma_bound(len(y) - 1, terms.trending)
-        if rule.lags in ("aic", "bic"):
-            bound = max(bound, SHORT_LAG_MA_BOUND)
-        models = ShortRunModels.up_to(order, bound)
-        fits = Likelihoods(terms, models)(y, 1 / weights)
-        return mix_models(y, terms, weights, models, fits)
+        fits = fits or fit_models(y, terms, rule, 1 / weights)
+        return mix_models(y, terms, weights, _candidates(len(y), terms, rule), fits)
     plain = _white_noise(y, terms, weights)
     if order == 0:
         return plain

@@ -28,7 +28,7 @@ from volroot.inference.bootstrap import NullModel, starting_value
 from volroot.inference.distributions import DrawnNull, Null, Tail
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Progress, Runner
-from volroot.inference.sieve import fit_sieve
+from volroot.inference.sieve import fit_models, fit_sieve
 from volroot.inference.subsampling import candidate_sizes, subsample
 from volroot.models.evaluation import Evaluation
 from volroot.options import check_choice, check_integer, explain_keywords
@@ -221,7 +221,24 @@ class UnitRootTest(ABC):
 
     def sieve(self, y: Array, observed: Evaluation, plan: Plan) -> NullModel:
         """Return the bootstrap's model of one series under the null."""
-        return fit_sieve(y, self.terms, plan.sieve_rule(self.rule), observed.volatility)
+        rule = plan.sieve_rule(self.rule)
+        return fit_sieve(y, self.terms, rule, observed.volatility, observed._fits)
+
+    @staticmethod
+    def _inherits(*steps: Callable[..., Any]) -> bool:
+        """Whether these methods are still the library's own."""
+        return all(step.__module__.startswith("volroot.") for step in steps)
+
+    def _with_fits(self, y: Array, observed: Evaluation, plan: Plan) -> Evaluation:
+        """Fit the sieve's models to a whole batch, which is far quicker than singly."""
+        rule = plan.sieve_rule(self.rule)
+        # A subclass with draws of its own may pass the sieve another series.
+        ours = self._inherits(self.sieve, self.bootstrap, self.replicator)
+        if observed._fits or not ours or not isinstance(rule.lags, str):
+            return observed
+        return replace(
+            observed, _fits=fit_models(y, self.terms, rule, observed.volatility)
+        )
 
     def bootstrap(self, y: Array, observed: Evaluation, plan: Plan) -> Replicator:
         """Return the map from multipliers to statistics, for one series."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from volroot.arrays import Array
+from volroot.components.likelihood import ModelFits
 from volroot.results.auxiliary import AuxiliaryRegression
 
 
@@ -43,6 +44,7 @@ class Evaluation:
     volatility: Array | None = None
     details: dict[str, Array] = field(default_factory=dict)
     parts: tuple[Evaluation, ...] = ()
+    _fits: ModelFits | None = field(default=None, repr=False)
 
     def stacked(self) -> Array:
         """Return the statistics side by side on a new last axis."""
@@ -64,4 +66,5 @@ class Evaluation:
             sigma if sigma is None or sigma.ndim == 1 else sigma[number],
             {name: value[number] for name, value in self.details.items()},
             tuple(part.row(number) for part in self.parts),
+            self._fits and ModelFits(*(value[number] for value in self._fits)),
         )

@@ -142,11 +142,11 @@ class LikelihoodRatioTest(WeightedTest):
         models = self._models
         fits = Likelihoods(self.terms, models)(y, sigma)
         if self.rule.lags == "auto":
-            ratio, lags = fits.log_ratio(), models.order[fits.weights.argmax(axis=-1)]
-        else:
-            lags = self.rule.choose(y, self.terms)
-            ratio = fits.log_ratio(models.order == lags[..., None])
-        return Evaluation({"LR": ratio}, lags, None, sigma, fits._asdict())
+            lags = models.order[fits.weights.argmax(axis=-1)]
+            return Evaluation({"LR": fits.log_ratio()}, lags, None, sigma, _fits=fits)
+        lags = self.rule.choose(y, self.terms)
+        ratio = fits.log_ratio(models.order == lags[..., None])
+        return Evaluation({"LR": ratio}, lags, None, sigma)
 
     def sieve(self, y: Array, observed: Evaluation, plan: Plan) -> NullModel:
         if plan.sieve_rule(self.rule).lags != "auto":
@@ -246,7 +246,8 @@ class LikelihoodRatioTest(WeightedTest):
 
 
 def _fits(observed: Evaluation) -> ModelFits:
-    return ModelFits(*(observed.details[name] for name in ModelFits._fields))
+    assert observed._fits is not None
+    return observed._fits
 
 
 def _replicate(

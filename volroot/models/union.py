@@ -155,6 +155,11 @@ class UnionTest(UnitRootTest):
             ],
         )
 
+    def _with_fits(self, y: Array, observed: Evaluation, plan: Plan) -> Evaluation:
+        pairs = zip(self.tests.values(), observed.parts, strict=True)
+        parts = (t._with_fits(self._seen_by(t, y), part, plan) for t, part in pairs)
+        return replace(observed, parts=tuple(parts))
+
     def pool(self, observed: Evaluation, draws: Array) -> Inference:
         tails = {
             label: test.tails[test.statistic] for label, test in self.tests.items()

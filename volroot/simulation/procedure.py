@@ -149,6 +149,8 @@ class BatchTest:
         batch: Evaluation | None
         try:
             batch = self.test.evaluate(y)
+            if draws and self.plan.method == "bootstrap":
+                batch = self.test._with_fits(y, batch, self.plan)
         except Exception:
             batch = None  # One series spoilt it: find out which, below.
         if batch is not None and not draws and np.isfinite(batch.stacked()).all():
@@ -174,9 +176,8 @@ class BatchTest:
     @property
     def _can_settle(self) -> bool:
         """Whether p-values are known to count extreme draws, as the library's do."""
-        steps = (self.test.infer, self.test.pool)
-        ours = all(step.__module__.startswith("volroot.") for step in steps)
-        return ours and self.plan.is_random
+        test = self.test
+        return self.plan.is_random and test._inherits(test.infer, test.pool)
 
     def _settle(
         self, y: Array, observed: Evaluation, plan: Plan, runner: Runner
