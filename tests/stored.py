@@ -1,8 +1,8 @@
 """One of every kind of object that a user can store, and figures that each gives.
 
-``tests/data/objects_0.1.pickle`` holds ``build()`` as written by release 0.1 (commit
-e576f44) with the oldest supported numpy and pandas. A later format gets a file of its
-own: ``python tests/stored.py FILE``.
+Each ``tests/data/objects_*.pickle`` holds what ``build()`` gave in that release,
+with the oldest supported numpy and pandas. A later format gets a file of its own:
+``python tests/stored.py FILE``.
 """
 
 import pickle
@@ -35,6 +35,10 @@ def _tests(y, frame):
         ),
         "variances": vr.RandomCoefficientTest(y, variances=(0.01, 1.0)),
         "own union": vr.UnionTest(y, tests={"m": vr.MTest, "adf": vr.ADFTest}),
+        "text dates": vr.LikelihoodRatioTest.from_formula(
+            "a - b ~ 1", frame.assign(when=y.index.astype(str)), time="when", lags=1
+        ),
+        "seasonal": vr.ADFTest(y + 5 * (y.index.quarter == 1)),
         "template": vr.ADFTest.template(40, lags="bic"),
     }
 

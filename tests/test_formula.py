@@ -214,3 +214,8 @@ def test_a_union_skips_a_variant_that_the_terms_span():
     seasons = vr.UnionTest.from_formula("unemp ~ 0 + C(quarter)", DATA)
     trending = vr.UnionTest(DATA["unemp"], exog=np.c_[TIME, TIME > 90])
     assert len(quick(seasons).components) == len(quick(trending).components) == 2
+
+
+def test_months_that_are_absent_every_year_are_no_gaps():
+    term_time = PAIR[PAIR.index.month < 10]
+    assert_same(fit("b ~ seasonal(9)", term_time), fit("b ~ seasonal()", term_time))

@@ -196,3 +196,43 @@ def test_union_keeps_power_from_a_distant_start():
         rates(t, design, 100, 150)[0] for t in (vr.UnionTest, vr.AdaptiveTest)
     )
     assert union > alone + margin(0.5, 150, 150)
+
+
+@pytest.mark.parametrize(
+    ("test", "count"),
+    [
+        (vr.LikelihoodRatioTest, 600),
+        pytest.param(vr.LikelihoodRatioTest, 4000, marks=slow),
+        pytest.param(vr.AdaptiveTest, 4000, marks=slow),
+        pytest.param(vr.ADFTest, 4000, marks=slow),
+    ],
+)
+def test_small_levels_hold_under_a_moving_average_with_a_trend(test, count):
+    procedure = sim.Procedure(test, trend="ct", n_resamples=399)
+    design = sim.Design(ma=-0.5, volatility=EARLY_FALL, start="stationary")
+    run = {"n_replications": count, "rng": 0, "n_jobs": 1}
+    study = sim.run_study(procedure, design, 100, alpha=[0.05, 0.01, 0.0025], **run)
+    limits = [(0.035, 0.065), (0, 0.015), (0, 0.005)]
+    for rate, (low, high) in zip(study["rejection_rate"], limits, strict=True):
+        assert_within(rate, low, high, count)
+
+
+class Dip(sim.Design):
+    def simulate(self, *args, **kwargs):
+        y = super().simulate(*args, **kwargs)
+        y[..., 80:83] += [-15, -7, -2]
+        return y
+
+
+@pytest.mark.parametrize("count", [300, pytest.param(2000, marks=slow)])
+def test_a_reversing_dip_does_not_pass_for_mean_reversion(count):
+    assert_within(rates(vr.LikelihoodRatioTest, [Dip()], 100, count), 0, 0.07, count)
+
+
+@pytest.mark.parametrize("count", [60, pytest.param(1000, marks=slow)])
+def test_likelihood_ratio_has_power_far_from_a_unit_root_and_from_any_start(count):
+    designs = [sim.Design(root=root, start="stationary") for root in (0.85, 0.7, 0)]
+    designs.append(sim.Design(root=0.9, start=4 / np.sqrt(1 - 0.81)))
+    found = rates(vr.LikelihoodRatioTest, designs, 100, count)
+    for rate, target in zip(found, [0.70, 0.94, 0.97, 0.30], strict=True):
+        assert rate >= target - margin(target, count)

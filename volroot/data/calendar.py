@@ -55,7 +55,11 @@ def places(timeline: Timeline, kept: Array | None = None) -> Array:
         steps = np.maximum(np.rint(np.diff(local) / DAY / SPACINGS[unit]), 1).astype(
             int
         )
-        if SPACINGS[unit] > 7 or len(steps) >= (1 - MOST_ABSENT) * steps.sum():
+        # Periods that are absent in every cycle, as Sundays may be, are no gaps.
+        apart = np.diff(np.flatnonzero(steps > 1))
+        recur = len(apart) > 1 and np.mean(apart == np.median(apart)) > 0.7
+        few = SPACINGS[unit] > 7 or len(steps) >= (1 - MOST_ABSENT) * steps.sum()
+        if few and not recur:
             return np.append(0, steps.cumsum())
     if kept is None:
         return np.arange(len(timeline))

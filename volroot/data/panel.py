@@ -73,8 +73,9 @@ def read_panel(data: Any, time: Any = None) -> Panel:
 
 def _named_by_dates(columns: pd.Index) -> bool:
     # A wide table often opens with a few columns of names and codes.
+    skipped = 0 if columns.dtype.kind in "iuf" else len(columns) // 3
     with contextlib.suppress(DataError):
-        dates = read_dates(pd.Index(list(columns[len(columns) // 3 :])))
+        dates = read_dates(pd.Index(list(columns[skipped:])))
         if dates is not None and dates.local is not None and len(columns) > 3:
             steps = np.abs(np.diff(dates.local).astype(float))
             # Numbers such as share codes can look like years, but not like a run.

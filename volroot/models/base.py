@@ -114,6 +114,8 @@ class UnitRootTest(ABC):
     rule = LagRule()
     profile: VolatilityFilter = VarianceProfile()
     _season: Season | None = None
+    #: Whether the alternative is mean reversion, which long lags can hide.
+    _lags_cost_power: ClassVar[bool] = True
 
     def __init_subclass__(cls) -> None:
         if "__init__" in vars(cls):
@@ -471,7 +473,8 @@ class UnitRootTest(ABC):
         By default, whether the statistic at BIC's lag count would have rejected.
         """
         y, lags, name = self.sample.work, int(observed.lags or 0), self.statistic
-        if lags == 0 or self.rule.lags == "bic" or self.pools_draws:
+        own_rule = "rule" in vars(self) and self._lags_cost_power
+        if lags == 0 or not own_rule or self.rule.lags == "bic":
             return []
         fewer = int(LagRule("bic", lags).choose(y, self.terms))
         if fewer == lags or null.pvalue(float(observed.statistics[name])) <= 0.01:

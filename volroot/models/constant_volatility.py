@@ -14,11 +14,9 @@ from volroot.components.residuals import null_steps
 from volroot.components.smoothing import best_window
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
-from volroot.inference.distributions import Null
 from volroot.inference.plan import Plan
 from volroot.models.base import Replicator, UnitRootTest
 from volroot.models.evaluation import Evaluation
-from volroot.results.results import Doubt
 
 # Sizes closer than this share of the mean size differ by rounding alone.
 TIE_TOLERANCE = 1e-6
@@ -69,6 +67,7 @@ class ConstantVolatilityTest(UnitRootTest):
     title = "Constant volatility test"
     tails = {"kernel": "upper"}
     methods = ("permutation",)
+    _lags_cost_power = False
 
     def __init__(
         self,
@@ -110,9 +109,6 @@ class ConstantVolatilityTest(UnitRootTest):
     def facts(self, observed: Evaluation) -> dict[str, str]:
         how = "BIC" if isinstance(self.rule.lags, str) else "fixed"
         return {"Lags": f"{observed.lags} ({how})"}
-
-    def doubts(self, observed: Evaluation, null: Null, plan: Plan) -> list[Doubt]:
-        return []
 
 
 def _chi_square_scores(sizes: Array) -> Array:

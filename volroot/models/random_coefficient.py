@@ -103,6 +103,7 @@ class RandomCoefficientTest(UnitRootTest):
     title = "Random coefficient unit root test (Distaso)"
     tails = {"joint": "upper", "rho": "lower", "omega2": "upper"}
     methods = ("bootstrap", "simulation", "subsampling")
+    _lags_cost_power = False
 
     def __init__(
         self,

@@ -61,6 +61,7 @@ class StochasticUnitRootTest(UnitRootTest):
 
     title = "Stochastic unit root test (Leybourne-McCabe-Tremayne)"
     tails = {"H": "upper", "Z": "upper"}
+    _lags_cost_power = False
 
     def __init__(
         self,
