@@ -26,9 +26,16 @@ def test_results_of_the_first_release():
         assert str(result.summary())
 
 
-@pytest.mark.parametrize("name", load("objects_0.1.pickle"))
-def test_objects_of_the_first_release(name):
-    item, expected = load("objects_0.1.pickle")[name]
+OBJECTS = {
+    f"{release}, {name}": entry
+    for release in ("0.1", "0.2")
+    for name, entry in load(f"objects_{release}.pickle").items()
+}
+
+
+@pytest.mark.parametrize("name", OBJECTS)
+def test_objects_of_every_release(name):
+    item, expected = OBJECTS[name]
     np.testing.assert_allclose(stored.figures(item), expected, rtol=1e-6, atol=1e-9)
     assert repr(item)
     if isinstance(item, (vr.UnitRootTest, vr.MultipleTest)):

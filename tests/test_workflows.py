@@ -135,6 +135,7 @@ def test_draws_are_raised_so_that_one_series_can_be_rejected():
         assert 0 in test.fit(n_resamples=99, rng=0).rejected
 
 
+@pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
 @pytest.mark.parametrize("count", [250, pytest.param(2000, marks=pytest.mark.slow)])
 def test_errors_are_controlled_under_a_factor_and_a_break(count):
     design, errors = sim.Design(volatility=sim.Shift(4, 1, 0.2)), []
@@ -169,6 +170,7 @@ def test_growth_of_real_gnp_is_found_stationary():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
 def test_fred_md_in_one_call():
     options = {"skiprows": [1], "parse_dates": True, "date_format": "%m/%d/%Y"}
     frame = shared("fred_md_through_2024-02.csv", **options)
