@@ -219,7 +219,7 @@ class LikelihoodRatioTest(WeightedTest):
             return []
         text = (
             "Volatility rises and falls with the level of the series. The draws do "
-            "not copy that, and it can cause a false rejection: compare with the "
+            "not copy that, so before you rely on this rejection, compare with the "
             "series in logs, or with ADFTest, which does not weight."
         )
         return [Doubt(text, on_rejection=True)]
