@@ -21,11 +21,9 @@ NEGLIGIBLE = 1e-3
 
 @dataclass(frozen=True)
 class ShockFilter:
-    """AR coefficients (..., K), zero beyond each order, whether an MA(1)'s, and BIC."""
+    """AR coefficients (..., K), zero beyond each order."""
 
     ar: Array
-    moving_average: Array
-    bic: Array | float = 0.0
 
 
 def nested_bic(target_row: Array, length: int) -> Array:
@@ -45,7 +43,7 @@ def fit_shock_filter(
     """
     batch, length = steps.shape[:-1], steps.shape[-1]
     if largest == 0:
-        return ShockFilter(np.zeros((*batch, 0)), np.zeros(batch, dtype=bool))
+        return ShockFilter(np.zeros((*batch, 0)))
     windows = lagged(pad_start(steps, largest), largest)
     lower = factor([windows[..., 1:, :], windows[..., :1, :]], weights)
     orders, penalty = np.arange(largest + 1), math.log(length)
@@ -56,7 +54,7 @@ def fit_shock_filter(
     upper = np.swapaxes(lower[..., :-1, :-1], -1, -2)
     ar = np.linalg.solve(upper, explained[..., None])[..., 0]
     if not choose:
-        return ShockFilter(ar, np.zeros(batch, dtype=bool))
+        return ShockFilter(ar)
 
     powers = MA_ROOTS[:, None] ** np.roll(orders, -1)
     powers[np.abs(powers) < NEGLIGIBLE] = 0.0
@@ -65,6 +63,4 @@ def fit_shock_filter(
     wins = ma_bic + MA_MARGIN < bic.min(axis=-1)
     ar = np.where(wins[..., None], -powers[np.argmin(ma_ssr, axis=-1), :-1], ar)
     used = np.flatnonzero(ar.reshape(-1, largest).any(axis=0))
-    return ShockFilter(
-        ar[..., : used.max(initial=-1) + 1], wins, np.minimum(ma_bic, bic.min(axis=-1))
-    )
+    return ShockFilter(ar[..., : used.max(initial=-1) + 1])

@@ -14,7 +14,7 @@ from volroot.arrays import Array
 from volroot.data.date_text import PARSE_FIRST, month_starts, read_text_dates
 from volroot.exceptions import DataError
 
-DAY, HOUR = np.timedelta64(1, "D"), np.timedelta64(1, "h")
+DAY = np.timedelta64(1, "D")
 NUMBER = re.compile(r"\d+(\.\d+)?")
 PERIOD_NAME = re.compile(
     r"(^|[\W_])(q|m|h|w|d|mo|mon|wk|hr)$|quarter|qtr|month|week|day|hour|half|semester"
