@@ -21,7 +21,11 @@ FEW = {"n_resamples": 99, "rng": 0}
 def _tests(y, frame):
     sigma = np.linspace(2, 1, len(y))
     classes = [getattr(vr, name) for name in vr.__all__ if name.endswith("Test")]
-    plain = [c for c in classes if c not in (vr.UnitRootTest, vr.MultipleTest)]
+    plain = [
+        c
+        for c in classes
+        if c not in (vr.HypothesisTest, vr.UnitRootTest, vr.MultipleTest)
+    ]
     return {test.__name__: test(y) for test in plain} | {
         "formula": vr.ADFTest.from_formula("a ~ trend + step('1995')", frame, lags=1),
         "known volatility": vr.AdaptiveTest(y, volatility=sigma, score="t"),
@@ -112,7 +116,7 @@ def figures(item):
     """Return plain values that depend on what the object holds, and not on draws."""
     if isinstance(item, vr.UnionTest):
         return item.fit(**FEW).components["statistic"].tolist()
-    if isinstance(item, (vr.UnitRootTest, vr.MultipleTest)):
+    if isinstance(item, (vr.HypothesisTest, vr.MultipleTest)):
         return item.fit(**FEW).table["statistic"].dropna().tolist()
     if isinstance(item, (vr.Detrender, vr.LongRunVariance, vr.VolatilityFilter)):
         return figures(item.fit(series()[0]))

@@ -9,6 +9,7 @@ import pytest
 from statsmodels.datasets import macrodata
 
 import volroot as vr
+from volroot import simulation as sim
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared" / "data"
@@ -75,3 +76,31 @@ def margin(rate, *counts):
 def words(summary):
     """A summary on one line, for finding phrases in it."""
     return " ".join(str(summary).split())
+
+
+EARLY_FALL, LATE_RISE = sim.Shift(5, 1, 0.1), sim.Shift(1, 5, 0.9)
+slow = pytest.mark.slow
+
+
+def rates(test, designs, length, count, **options):
+    procedure = sim.Procedure(test, **({"n_resamples": 99} | options))
+    study = sim.run_study(
+        procedure,
+        designs,
+        length,
+        n_replications=count,
+        rng=0,
+        n_jobs=1,
+        progress=False,
+    )
+    assert study["failures"].sum() == 0
+    return study["rejection_rate"].to_numpy()
+
+
+def assert_within(found, low, high, count):
+    assert np.all(found >= low - margin(low, count)), found
+    assert np.all(found <= high + margin(high, count)), found
+
+
+def under(models, **shocks):
+    return [sim.Design(volatility=model, **shocks) for model in models]

@@ -1,6 +1,6 @@
 """Unit root tests that stay valid when volatility changes."""
 
-from volroot import simulation
+from volroot import extending, simulation, storage
 from volroot.components.detrending import (
     Detrender,
     DetrendResults,
@@ -14,6 +14,7 @@ from volroot.components.long_run_variance import (
     LongRunVariance,
     LongRunVarianceResults,
 )
+from volroot.components.specification import Specification
 from volroot.components.volatility import (
     KernelVolatility,
     VarianceProfile,
@@ -28,39 +29,48 @@ from volroot.exceptions import (
     VolrootError,
     VolrootWarning,
 )
-from volroot.models.adaptive import AdaptiveTest
-from volroot.models.adf import ADFTest
-from volroot.models.base import UnitRootTest
-from volroot.models.constant_volatility import ConstantVolatilityTest
-from volroot.models.evaluation import Evaluation
-from volroot.models.fractional import FractionalVarianceRatioTest
-from volroot.models.likelihood_ratio import LikelihoodRatioTest
-from volroot.models.m import MTest
-from volroot.models.random_coefficient import RandomCoefficientTest
-from volroot.models.rescaled import RescaledTest
-from volroot.models.stationary_volatility import StationaryVolatilityTest
-from volroot.models.stochastic_unit_root import StochasticUnitRootTest
-from volroot.models.time_transformed import TimeTransformedMTest
-from volroot.models.union import UnionTest
-from volroot.results.comparison import Comparison, compare
+from volroot.inference.evaluation import Evaluation
+from volroot.inference.hypotheses import NullHypothesis, Stationarity, UnitRoot
+from volroot.models.base import HypothesisTest
+from volroot.models.random_root.random_coefficient import RandomCoefficientTest
+from volroot.models.random_root.results import RandomCoefficientResults
+from volroot.models.random_root.stochastic_unit_root import StochasticUnitRootTest
+from volroot.models.unit_root.adaptive import AdaptiveTest
+from volroot.models.unit_root.adf import ADFTest
+from volroot.models.unit_root.base import UnitRootTest
+from volroot.models.unit_root.fractional import FractionalVarianceRatioTest
+from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
+from volroot.models.unit_root.m import MTest
+from volroot.models.unit_root.rescaled import RescaledTest
+from volroot.models.unit_root.results import UnionResults
+from volroot.models.unit_root.time_transformed import TimeTransformedMTest
+from volroot.models.unit_root.union import UnionTest
+from volroot.models.volatility.constant import ConstantVolatilityTest
+from volroot.models.volatility.stationary import StationaryVolatilityTest
+from volroot.reporting.comparison import Comparison, compare
 from volroot.results.diagnosis import Diagnosis
 from volroot.results.integration import IntegrationOrder
 from volroot.results.multiple import MultipleResults
-from volroot.results.random_coefficient import RandomCoefficientResults
 from volroot.results.results import UnitRootResults
-from volroot.results.union import UnionResults
 from volroot.simulation import plot_envelope, power_envelope
+from volroot.simulation.conformance import ConformanceError, check_test
 from volroot.workflows.diagnosis import diagnose
 from volroot.workflows.integration import integration_order
 from volroot.workflows.multiple import MultipleTest
 
-__version__ = "0.2.0"
+# Last, because it adds to everything above.
+from volroot import compat  # isort: skip  # noqa: F401
+
+storage.register_loaded_classes()
+
+__version__ = "0.3.0"
 
 __all__ = [
     "ADFTest",
     "ARLongRunVariance",
     "AdaptiveTest",
     "Comparison",
+    "ConformanceError",
     "ConstantVolatilityTest",
     "ConvergenceWarning",
     "DataError",
@@ -70,6 +80,7 @@ __all__ = [
     "Evaluation",
     "FractionalVarianceRatioTest",
     "GLSDetrender",
+    "HypothesisTest",
     "IntegrationOrder",
     "IteratedDetrender",
     "KernelLongRunVariance",
@@ -80,17 +91,21 @@ __all__ = [
     "MTest",
     "MultipleResults",
     "MultipleTest",
+    "NullHypothesis",
     "OLSDetrender",
     "OptionError",
     "RandomCoefficientResults",
     "RandomCoefficientTest",
     "RescaledTest",
     "SeasonalityWarning",
+    "Specification",
+    "Stationarity",
     "StationaryVolatilityTest",
     "StochasticUnitRootTest",
     "TimeTransformedMTest",
     "UnionResults",
     "UnionTest",
+    "UnitRoot",
     "UnitRootResults",
     "UnitRootTest",
     "VarianceProfile",
@@ -98,8 +113,10 @@ __all__ = [
     "VolatilityResults",
     "VolrootError",
     "VolrootWarning",
+    "check_test",
     "compare",
     "diagnose",
+    "extending",
     "integration_order",
     "plot_envelope",
     "power_envelope",

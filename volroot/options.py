@@ -6,7 +6,7 @@ import difflib
 import functools
 import inspect
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, ParamSpec, TypeVar
 
@@ -14,6 +14,7 @@ from volroot.exceptions import OptionError
 
 P = ParamSpec("P")
 R = TypeVar("R")
+MOST_ITEMS_SHOWN = 8
 
 
 class UnknownOptionError(OptionError, TypeError):
@@ -88,3 +89,49 @@ def explain_keywords(function: Callable[P, R]) -> Callable[P, R]:
             raise
 
     return checked
+
+
+def inherits(item: object, owner: type, *methods: str) -> bool:
+    """Whether no subclass has replaced these methods, so that a shortcut is safe."""
+    return all(getattr(type(item), m) is getattr(owner, m) for m in methods)
+
+
+def is_shipped(definition: Any) -> bool:
+    """Whether a class or function is the library's own."""
+    return str(getattr(definition, "__module__", "")).startswith("volroot.")
+
+
+def as_keywords(function: Callable[..., Any], options: Mapping[str, Any]) -> list[str]:
+    """Return the options that are not the function's defaults, as in a call."""
+    defaults = defaults_of(function)
+    return [
+        f"{name}={brief(value)}"
+        for name, value in options.items()
+        if name not in defaults or not _is_default(value, defaults[name])
+    ]
+
+
+@functools.lru_cache(maxsize=256)
+def defaults_of(function: Callable[..., Any]) -> dict[str, Any]:
+    parameters = inspect.signature(function).parameters.values()
+    return {p.name: p.default for p in parameters if p.default is not p.empty}
+
+
+def _is_default(value: Any, default: Any) -> bool:
+    return value is default or (isinstance(value, (str, Real)) and value == default)
+
+
+def brief(value: Any) -> str:
+    """Return a value as it would be typed; data are shown by their type and shape."""
+    if isinstance(value, type):
+        return value.__name__
+    if getattr(value, "shape", ()):
+        return f"<{type(value).__name__}, {' x '.join(map(str, value.shape))}>"
+    if isinstance(value, (list, tuple, dict)) and len(value) > MOST_ITEMS_SHOWN:
+        return f"<{type(value).__name__}, {len(value)}>"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{k!r}: {brief(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, (list, tuple)):
+        items = ", ".join(map(brief, value))
+        return f"[{items}]" if isinstance(value, list) else f"({items})"
+    return repr(value)

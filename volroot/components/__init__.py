@@ -1,1 +1,1 @@
-"""Building blocks of the statistics: detrending, lags, variances and volatility."""
+"""What users can swap: detrending, lag choice, long-run variance and volatility."""

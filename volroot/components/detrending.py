@@ -7,13 +7,15 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-import numpy as np
 import pandas as pd
 
-from volroot.arrays import Array, cross, dot, project, solve_normal
-from volroot.components.known_volatility import read_volatility, with_first
-from volroot.data.sample import Missing, Sample, read_sample
-from volroot.data.terms import Terms, Trend
+from volroot.components.component import Component
+from volroot.components.known_volatility import read_volatility
+from volroot.data.sample import Missing, Setting, read_sample
+from volroot.data.terms import Trend
+from volroot.numerics.arrays import Array, project, with_first
+from volroot.numerics.regression import gls_coefficients
+from volroot.numerics.terms import Terms
 from volroot.options import check_choice, check_number
 
 
@@ -34,7 +36,7 @@ class DetrendResults:
     params: pd.Series
 
 
-class Detrender(ABC):
+class Detrender(Component, ABC):
     """Base class of detrending methods: implement :meth:`coefficients`.
 
     Adding a combination of the terms to a series must leave the detrended series
@@ -73,7 +75,7 @@ class Detrender(ABC):
         """Return the regressors that an ADF regression still needs afterwards."""
         return None if self.anchored or not len(terms) else terms.basis
 
-    def for_sample(self, sample: Sample) -> Detrender:
+    def for_sample(self, sample: Setting) -> Detrender:
         """Return the detrender with any dated options matched to a sample."""
         return self
 
@@ -132,28 +134,6 @@ def default_cbar(terms: Terms) -> float:
     return 13.5 if terms.trending else 7.0
 
 
-def quasi_difference(x: Array, root: float) -> Array:
-    """Return ``x_t - root * x_{t-1}``, with the first value left as it is."""
-    result = np.empty(x.shape)
-    result[..., 0] = x[..., 0]
-    past = x[..., :-1]
-    np.subtract(x[..., 1:], past if root == 1 else root * past, out=result[..., 1:])
-    return result
-
-
-def gls_coefficients(
-    y: Array, basis: Array, root: float, weights: Array | None = None
-) -> Array:
-    """Regress weighted quasi-differences of `y` on those of the basis."""
-    regressors = quasi_difference(basis, root)
-    weighted = regressors
-    if weights is not None:
-        weighted = regressors * (weights**2)[..., None, :]
-    # Moving the filter onto the regressors spares a pass over the whole batch.
-    adjoint = quasi_difference(weighted[..., ::-1], root)[..., ::-1].copy()
-    return solve_normal(cross(weighted, regressors), dot(y[..., None, :], adjoint))
-
-
 class GLSDetrender(Detrender):
     r"""Detrend by least squares on quasi-differences.
 
@@ -198,7 +178,7 @@ class GLSDetrender(Detrender):
         """Return the cbar used with these terms."""
         return default_cbar(terms) if self.cbar is None else self.cbar
 
-    def for_sample(self, sample: Sample) -> Detrender:
+    def for_sample(self, sample: Setting) -> Detrender:
         if self.volatility is None:
             return self
         bound = copy.copy(self)
@@ -218,7 +198,7 @@ class GLSDetrender(Detrender):
         return "gls" if standard else None
 
 
-def read_detrender(detrend: str | Detrender, sample: Sample) -> Detrender:
+def read_detrender(detrend: str | Detrender, sample: Setting) -> Detrender:
     """Return the detrender that a test's ``detrend`` option names."""
     if isinstance(detrend, Detrender):
         return detrend.for_sample(sample)

@@ -4,12 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from volroot.arrays import TINY, Array, cross, difference, project, solve_normal
 from volroot.components.detrending import Detrender
-from volroot.components.regression import stack_rows
-from volroot.data.sample import Sample
-from volroot.data.terms import Terms
+from volroot.data.sample import Sample, Setting
 from volroot.exceptions import ConvergenceWarning, warn
+from volroot.numerics.arrays import (
+    TINY,
+    Array,
+    cross,
+    difference,
+    project,
+    solve_normal,
+)
+from volroot.numerics.regression import stack_rows
+from volroot.numerics.terms import Terms
 from volroot.options import check_integer, check_number
 
 
@@ -55,8 +62,11 @@ class IteratedDetrender(Detrender):
     def coefficients(self, y: Array, terms: Terms) -> Array:
         return self.iterate(y, terms)[0]
 
-    def for_sample(self, sample: Sample) -> Detrender:
-        if not self.iterate(sample.work, sample.terms)[1]:
+    def for_sample(self, sample: Setting) -> Detrender:
+        if (
+            isinstance(sample, Sample)
+            and not self.iterate(sample.work, sample.terms)[1]
+        ):
             warn(
                 f"Iterated detrending did not converge in {self.max_iterations} "
                 "steps. Raise max_iterations of IteratedDetrender.",

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from volroot.arrays import Array
 from volroot.data.dates import format_label
-from volroot.data.sample import Sample
+from volroot.data.sample import Setting
 from volroot.data.values import one_column, to_float
 from volroot.exceptions import DataError
+from volroot.numerics.arrays import Array
 
 
-def read_volatility(volatility: Any, sample: Sample) -> Array:
+def read_volatility(volatility: Any, sample: Setting) -> Array:
     """Return the standard deviations of the T shocks, in the units of ``work``.
 
     The first observation has no shock, so its value is optional and unused.
@@ -22,7 +22,7 @@ def read_volatility(volatility: Any, sample: Sample) -> Array:
     timeline = sample.timeline.take(slice(1, None))
     if index is None or not timeline.labelled:
         column = to_float(column, "volatility")
-        if (sample.rows[1:] > sample.rows[:-1]).all() and (
+        if (np.diff(sample.timeline.rows) > 0).all() and (
             timeline.by_position(len(column)) is None
             and timeline.by_position(len(column) + 1) is not None
         ):
@@ -37,8 +37,3 @@ def read_volatility(volatility: Any, sample: Sample) -> Array:
             f"{format_label(dates[first])}."
         )
     return sigma / sample.scale
-
-
-def with_first(sigma: Array) -> Array:
-    """Give the first observation the volatility of the first shock."""
-    return np.concatenate([sigma[..., :1], sigma], axis=-1)

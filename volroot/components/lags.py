@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from volroot.arrays import TINY, Array, cumulate
-from volroot.components.regression import adf_factor
-from volroot.components.residuals import null_steps
-from volroot.components.shock_filter import ShockFilter, fit_shock_filter
-from volroot.components.smoothing import smooth_weights
-from volroot.data.terms import Terms
 from volroot.exceptions import OptionError
+from volroot.numerics.arrays import Array
+from volroot.numerics.filters import cumulate
+from volroot.numerics.regression import information_criteria
+from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.shock_filter import ShockFilter, fit_shock_filter
+from volroot.numerics.smoothing import smooth_weights
+from volroot.numerics.terms import Terms
 from volroot.options import check_choice, check_integer
 
 Lags = int | Literal["auto", "rmaic", "maic", "mbic", "aic", "bic"]
@@ -32,7 +32,14 @@ MOST_BEYOND_BIC = 2
 
 @dataclass(frozen=True)
 class LagRule:
-    """A fixed lag count, or a criterion that chooses one up to `max_lags`."""
+    """A fixed lag count, or a criterion that chooses one up to `max_lags`.
+
+    Examples
+    --------
+    >>> from volroot.extending import LagRule
+    >>> LagRule("bic").largest(n=101, term_count=1)
+    12
+    """
 
     lags: Lags = "auto"
     max_lags: int | None = None
@@ -95,30 +102,8 @@ class LagRule:
                 lags[long] = np.minimum(lags[long], bic + MOST_BEYOND_BIC)
             return lags[()]
         if self.lags == "rmaic":
-            steps = null_steps(y, terms)
+            steps = driftless_steps(y, terms)
             steps *= smooth_weights(steps * steps)
             y = cumulate(steps)
         x = terms.residuals(y)
         return np.argmin(information_criteria(x, largest, self.lags, level), axis=-1)
-
-
-def information_criteria(x: Array, largest: int, name: str, level: bool) -> Array:
-    """Return the criterion at lags 0..largest, all on the same rows."""
-    lower = adf_factor(x, largest)
-    rows = x.shape[-1] - 1 - largest
-    # What k lags leave of the level and the target is in columns k onwards.
-    lagged_level, target = lower[..., -2, -2::-1], lower[..., -1, -2::-1]
-    level_left = np.cumsum(lagged_level**2, axis=-1)[..., ::-1] + TINY
-    shared = np.cumsum(lagged_level * target, axis=-1)[..., ::-1]
-    unexplained = lower[..., -1, -1:] ** 2 + TINY
-    ssr = np.cumsum(target**2, axis=-1)[..., ::-1]
-    slope = shared / level_left
-    modified = name not in ("aic", "bic")
-    if level or modified:
-        ssr = np.maximum(ssr - slope * shared, 0.0)
-    variance = (ssr + unexplained) / rows
-    cost = np.arange(largest + 1.0)
-    if modified:
-        cost = cost + slope**2 * level_left[..., :1] / variance
-    penalty = math.log(rows) if name.endswith("bic") else 2.0
-    return np.log(variance) + penalty * cost / rows

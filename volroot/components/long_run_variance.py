@@ -8,19 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from volroot.arrays import TINY, Array, cumulate, dot, lagged
-from volroot.components.filters import autocovariances
+from volroot.components.component import Component
 from volroot.components.lags import LagRule, Lags
-from volroot.components.regression import (
-    adf_residuals,
-    by_lag,
-    coefficients,
-    factor,
-    fit_adf,
-)
 from volroot.data.sample import Missing, read_sample
-from volroot.data.terms import Trend, build_terms
+from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
+from volroot.numerics.arrays import TINY, Array, by_group, dot, lagged
+from volroot.numerics.filters import autocovariances, cumulate
+from volroot.numerics.regression import adf_residuals, coefficients, factor, fit_adf
+from volroot.numerics.terms import build_terms
 from volroot.options import check_choice, check_number
 
 KERNELS = {"bartlett": "Bartlett", "parzen": "Parzen", "qs": "quadratic spectral"}
@@ -42,7 +38,7 @@ class LongRunVarianceResults:
     bandwidth: float | None = None
 
 
-class LongRunVariance(ABC):
+class LongRunVariance(Component, ABC):
     r"""Base class of estimators of :math:`\sum_j E(u_t u_{t-j})`.
 
     A subclass implements :meth:`estimate`.
@@ -70,7 +66,7 @@ class LongRunVariance(ABC):
         """
         return self.estimate(adf_residuals(x, np.zeros_like(lags), terms))
 
-    def check_length(self, length: int) -> None:  # noqa: B027
+    def check_length(self, length: int) -> None:
         """Raise if the options do not fit a series of this length."""
 
     def tuning(self, u: Array) -> dict[str, Any]:
@@ -127,6 +123,11 @@ class ARLongRunVariance(LongRunVariance):
 
     def __init__(self, lags: Lags = "auto", max_lags: int | None = None) -> None:
         self.rule = LagRule(lags, max_lags)
+        self.lags, self.max_lags = lags, max_lags
+
+    @property
+    def _shorthand(self) -> str:
+        return "ar"
 
     def _order(self, u: Array) -> Array:
         terms = build_terms(u.shape[-1] + 1, "c")
@@ -139,7 +140,7 @@ class ARLongRunVariance(LongRunVariance):
             lag_sum = coefficients(lower).sum(axis=-1) if k else 0.0
             return (lower[..., -1, -1] ** 2 / windows.shape[-1] / (1 - lag_sum) ** 2,)
 
-        return by_lag(self._order(u), at_order, u)[0]
+        return by_group(self._order(u), at_order, u)[0]
 
     def of_shocks(self, x: Array, lags: Array, terms: Array | None) -> Array:
         return fit_adf(x, lags, terms).long_run_variance
@@ -190,6 +191,10 @@ class KernelLongRunVariance(LongRunVariance):
         if bandwidth is not None:
             check_number("bandwidth", bandwidth, 0, closed=True)
 
+    @property
+    def _shorthand(self) -> str | None:
+        return self.kernel if self.bandwidth is None else None
+
     def _bandwidth(self, u: Array) -> Array:
         if self.bandwidth is not None:
             return np.asarray(float(self.bandwidth))
@@ -238,3 +243,13 @@ def read_lrv(lrv: str | LongRunVariance, rule: LagRule, length: int) -> LongRunV
             lrv = KernelLongRunVariance(lrv)
     lrv.check_length(length)
     return lrv
+
+
+def profile_standard_error(squares: Array, lrv: LongRunVariance) -> Array:
+    """Return the factor by which profile - diagonal exceeds a Brownian bridge."""
+    mean = squares.mean(axis=-1, keepdims=True)
+    deviations = squares / mean - 1
+    variance = np.where(
+        dot(deviations, deviations) > 1e-16, lrv.estimate(deviations), 1
+    )
+    return np.sqrt(variance / squares.shape[-1])

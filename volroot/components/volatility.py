@@ -8,22 +8,26 @@ from typing import Any
 
 import numpy as np
 
-from volroot.arrays import TINY, Array
+from volroot.components.component import Component
+from volroot.components.known_volatility import read_volatility
 from volroot.components.lags import LagRule
-from volroot.components.regression import by_lag
-from volroot.components.residuals import RESIDUALS, residuals_of
-from volroot.components.smoothing import (
+from volroot.components.volatility_results import VolatilityResults
+from volroot.data.sample import Missing, Sample, Setting, read_sample
+from volroot.data.terms import Trend
+from volroot.exceptions import OptionError
+from volroot.numerics.arrays import TINY, Array, by_group
+from volroot.numerics.filters import ar_filter
+from volroot.numerics.residuals import RESIDUALS, driftless_steps, residuals_of
+from volroot.numerics.smoothing import (
     KERNELS,
     best_window,
     fill_flat_stretches,
     kernel_average,
+    pilot_weights,
 )
-from volroot.components.variance_breaks import step_variance
-from volroot.components.volatility_results import VolatilityResults
-from volroot.data.sample import Missing, Sample, read_sample
-from volroot.data.terms import Terms, Trend
-from volroot.exceptions import OptionError
-from volroot.options import check_choice, check_integer, check_number
+from volroot.numerics.terms import Terms
+from volroot.numerics.variance_breaks import step_variance
+from volroot.options import check_choice, check_integer, check_number, inherits
 
 VARIANCE_FLOOR = 1e-10
 # In shorter samples a kernel already spans much of each regime, and breaks are
@@ -31,7 +35,12 @@ VARIANCE_FLOOR = 1e-10
 BREAKS_FROM_LENGTH = 300
 
 
-class VolatilityFilter(ABC):
+def _safe_root(variance: Array) -> Array:
+    floor = VARIANCE_FLOOR * variance.mean(axis=-1, keepdims=True) + TINY
+    return np.sqrt(np.maximum(variance, floor))
+
+
+class VolatilityFilter(Component, ABC):
     """Base class of volatility estimators: implement :meth:`variance`.
 
     Parameters
@@ -67,15 +76,18 @@ class VolatilityFilter(ABC):
 
     def volatility(self, residuals: Array) -> Array:
         """Return standard deviations that are safe to divide by."""
-        variance = self.variance(fill_flat_stretches(residuals**2))
-        floor = VARIANCE_FLOOR * variance.mean(axis=-1, keepdims=True) + TINY
-        return np.sqrt(np.maximum(variance, floor))
+        return _safe_root(self.variance(fill_flat_stretches(residuals**2)))
+
+    def volatility_and_window(self, residuals: Array) -> tuple[Array, Array | None]:
+        """Return :meth:`volatility`, and each series' window where that is known."""
+        window = self.window_used(residuals) if residuals.ndim == 1 else None
+        return self.volatility(residuals), None if window is None else np.array(window)
 
     def increments(self, y: Array, terms: Terms, lags: Array) -> Array:
         """Return what accumulates into the variance profile of each series."""
         return self.volatility(residuals_of(self.residuals, y, terms, lags)) ** 2
 
-    def check_length(self, length: int) -> None:  # noqa: B027
+    def check_length(self, length: int) -> None:
         """Raise if the options do not fit this many residuals."""
 
     def window_used(self, residuals: Array) -> int | None:
@@ -102,12 +114,15 @@ class VolatilityFilter(ABC):
         y, terms = sample.work, sample.terms
         lags = LagRule("rmaic" if self.residuals == "adf" else 0).choose(y, terms)
         residuals = residuals_of(self.residuals, y, terms, lags)
+        sigma, window = self.volatility_and_window(residuals)
+        smoothed = inherits(self, VolatilityFilter, "increments")
+        increments = sigma**2 if smoothed else self.increments(y, terms, lags)
         return VolatilityResults(
             sample,
             residuals,
-            self.volatility(residuals),
-            self.increments(y, terms, lags),
-            self.window_used(residuals),
+            sigma,
+            increments,
+            None if window is None else int(window),
         )
 
 
@@ -148,6 +163,10 @@ class VarianceProfile(VolatilityFilter):
     def increments(self, y: Array, terms: Terms, lags: Array) -> Array:
         residuals = residuals_of(self.residuals, y, terms, lags)
         return np.square(residuals, out=residuals)
+
+    @property
+    def _shorthand(self) -> str:
+        return self.residuals
 
     def __str__(self) -> str:
         return f"{self.residuals} residuals"
@@ -232,40 +251,46 @@ class KernelVolatility(VolatilityFilter):
                 f"observations: the limit is {limit}."
             )
 
-    def _windows(self, squares: Array) -> Array:
+    def _scale_and_windows(self, squares: Array) -> tuple[Array | float, Array]:
+        """Return the step function to divide out, and the windows for the rest."""
+        batch, length = squares.shape[:-1], squares.shape[-1]
         if self.window is not None:
-            return np.full(squares.shape[:-1], self.window)
-        return best_window(squares, self.kernel, self.sides, self.criterion)[0]
+            return 1.0, np.full(batch, self.window)
+        windows, loss = best_window(squares, self.kernel, self.sides, self.criterion)
+        automatic = (self.sides, self.criterion) == (2, "likelihood")
+        if not (self.breaks and automatic and length >= BREAKS_FROM_LENGTH):
+            return 1.0, windows
+        scale, windows = np.ones(squares.shape), np.array(windows)
+        for row in np.ndindex(batch):
+            steps, cost = step_variance(squares[row])
+            if cost:
+                window, left = best_window(
+                    squares[row] / steps, self.kernel, 2, "likelihood"
+                )
+                if left + np.log(steps).sum() + cost < loss[row]:
+                    scale[row], windows[row] = steps, window
+        return scale, windows
 
-    def _steps(self, squares: Array) -> Array:
-        """Return the step function to divide out of one series, or ones."""
-        steps, cost = step_variance(squares)
-        if cost:
-            plain, stepped = (
-                best_window(values, self.kernel, 2, "likelihood")[1]
-                for values in (squares, squares / steps)
-            )
-            if stepped + np.log(steps).sum() + cost < plain:
-                return steps
-        return np.ones(len(squares))
-
-    def _scale(self, squares: Array) -> Array | float:
-        automatic = (self.window, self.sides, self.criterion) == (None, 2, "likelihood")
-        if self.breaks and automatic and squares.shape[-1] >= BREAKS_FROM_LENGTH:
-            return np.apply_along_axis(self._steps, -1, squares)
-        return 1.0
-
-    def variance(self, squares: Array) -> Array:
+    def _smooth(self, squares: Array) -> tuple[Array, Array]:
         def average(window: int, squares: Array) -> tuple[Array]:
             return (kernel_average(squares, self.kernel, window, self.sides),)
 
-        scale = self._scale(squares)
-        squares = squares / scale
-        return scale * by_lag(self._windows(squares), average, squares)[0]
+        scale, windows = self._scale_and_windows(squares)
+        return scale * by_group(windows, average, squares / scale)[0], windows
+
+    def variance(self, squares: Array) -> Array:
+        return self._smooth(squares)[0]
 
     def window_used(self, residuals: Array) -> int | None:
-        squares = fill_flat_stretches(residuals**2)
-        return int(self._windows(squares / self._scale(squares)))
+        return int(self._scale_and_windows(fill_flat_stretches(residuals**2))[1])
+
+    def volatility_and_window(self, residuals: Array) -> tuple[Array, Array | None]:
+        if not inherits(
+            self, KernelVolatility, "variance", "volatility", "window_used"
+        ):
+            return super().volatility_and_window(residuals)
+        variance, windows = self._smooth(fill_flat_stretches(residuals**2))
+        return _safe_root(variance), windows
 
     def __str__(self) -> str:
         return f"{'one' if self.sides == 1 else 'two'}-sided {self.kernel} kernel"
@@ -277,3 +302,26 @@ def read_profile(profile: str | VolatilityFilter, length: int) -> VolatilityFilt
         return VarianceProfile(check_choice("profile", profile, RESIDUALS))
     profile.check_length(length)
     return profile
+
+
+def weighting_shocks(y: Array, terms: Terms, rule: LagRule, kind: str) -> Array:
+    """Return the shocks from which a weighted test estimates the volatility."""
+    if kind != "restricted":
+        return residuals_of(kind, y, terms, rule.choose(y, terms))
+    weights = pilot_weights(driftless_steps(y, terms))
+    steps = driftless_steps(y, terms, weights)
+    return ar_filter(steps, rule.shock_filter(steps, weights, terms).ar)
+
+
+def read_weighting(volatility: Any, setting: Setting) -> VolatilityFilter | Array:
+    """Return the filter or the known path that a ``volatility`` option names."""
+    if isinstance(volatility, (str, type)):
+        raise OptionError(
+            f"volatility={volatility!r} is not valid. Pass a filter such as "
+            "KernelVolatility(), or an array of standard deviations."
+        )
+    source = KernelVolatility() if volatility is None else volatility
+    if not isinstance(source, VolatilityFilter):
+        return read_volatility(source, setting)
+    source.check_length(len(setting) - 1)
+    return source

@@ -8,23 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from volroot import drawing
-from volroot.arrays import Array
-from volroot.components.known_volatility import with_first
-from volroot.components.long_run_variance import KernelLongRunVariance
-from volroot.components.profile import (
-    profile_standard_error,
-    transformed_dates,
-    variance_profile,
-)
 from volroot.data.sample import Sample
 from volroot.exceptions import OptionError
+from volroot.numerics.arrays import Array, with_first
+from volroot.numerics.profile import transformed_dates, variance_profile
+from volroot.rendering import draw
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-KOLMOGOROV_5_PERCENT = 1.3581
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,29 +73,4 @@ class VolatilityResults:
 
     def plot(self) -> Figure:
         """Draw the volatility and the variance profile."""
-        figure, (left, right) = drawing.panels(1, 2, self._sample.label)
-        draw_shocks(left, self.resid, self.volatility, "Residuals")
-        draw_profile(right, self.variance_profile, self._residuals)
-        return figure
-
-
-def draw_shocks(axes: Axes, shocks: pd.Series, sigma: pd.Series, title: str) -> None:
-    dates = drawing.dates(sigma.index)
-    band = 2 * sigma.to_numpy()
-    axes.fill_between(dates, -band, band, label="\u00b12 volatility", **drawing.BAND)
-    axes.plot(dates[1:], shocks.to_numpy(), **drawing.LINE)
-    drawing.finish(axes, title)
-
-
-def draw_profile(axes: Axes, profile: pd.Series, residuals: Array) -> None:
-    dates = drawing.dates(profile.index)
-    diagonal = np.linspace(0, 1, len(profile))
-    error = profile_standard_error(residuals**2, KernelLongRunVariance())
-    low, high = (
-        np.clip(diagonal + sign * KOLMOGOROV_5_PERCENT * error, 0, 1)
-        for sign in (-1, 1)
-    )
-    axes.fill_between(dates, low, high, label="95% band", **drawing.BAND)
-    axes.plot(dates, diagonal, "--", color="0.4", lw=0.8, label="constant variance")
-    axes.plot(dates, profile.to_numpy(), **drawing.LINE)
-    drawing.finish(axes, "Variance profile")
+        return draw(self)

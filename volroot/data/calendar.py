@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.arrays import Array
 from volroot.data.date_text import QUARTER
 from volroot.data.dates import DAY, Dates, format_label, period_starts, read_dates
 from volroot.data.timeline import Timeline
 from volroot.exceptions import DataError
+from volroot.numerics.arrays import Array
 
 # The days in each usual spacing. Months and the like vary by a tenth at most.
 SPACINGS = {

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.arrays import Array
 from volroot.data.date_text import PARSE_FIRST, month_starts, read_text_dates
 from volroot.exceptions import DataError
+from volroot.numerics.arrays import Array
 
 DAY = np.timedelta64(1, "D")
 NUMBER = re.compile(r"\d+(\.\d+)?")

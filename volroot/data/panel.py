@@ -44,7 +44,7 @@ def _column(column: Any) -> Any:
     return column.array if isinstance(column, pd.Series) and not labelled else column
 
 
-def read_panel(data: Any, time: Any = None) -> Panel:
+def read_dated_panel(data: Any, time: Any = None) -> Panel:
     """Return the series of a frame, less any columns that `time` names."""
     if isinstance(data, Panel):
         return data

@@ -11,13 +11,15 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from volroot.arrays import Array, difference
 from volroot.data.dates import format_label, read_dates
-from volroot.data.randomness import check_random
-from volroot.data.terms import TRENDS, Terms, build_terms, read_exog
+from volroot.data.degenerate import refuse_degenerate
+from volroot.data.seasonality import Season, find_season
+from volroot.data.terms import read_exog
 from volroot.data.timeline import PlacedSeries, Timeline, read_timeline
 from volroot.data.values import one_column, precision, to_float
 from volroot.exceptions import DataError, warn
+from volroot.numerics.arrays import Array, difference
+from volroot.numerics.terms import TRENDS, Terms, build_terms
 from volroot.options import check_choice
 
 Missing = Literal["trim", "drop", "raise"]
@@ -26,8 +28,39 @@ MIN_POINTS = 10
 FEW_POINTS = 30
 
 
+class Setting:
+    """The dates, terms and units of a series: all that options are checked against."""
+
+    terms: Terms
+    timeline: Timeline
+    scale: float
+
+    def __len__(self) -> int:
+        return len(self.timeline)
+
+    def match(self, data: Any, argument: str) -> pd.DataFrame:
+        """Return the rows of a side input that go with the observations."""
+        return self.timeline.match(data, argument)
+
+
+@dataclass(frozen=True)
+class NoData:
+    """Takes the place of ``endog`` when only the length of the series is known."""
+
+    nobs: int
+
+
 @dataclass(frozen=True, eq=False)
-class Sample:
+class EmptySetting(Setting):
+    """The setting of series that are yet to be drawn."""
+
+    terms: Terms
+    timeline: Timeline
+    scale: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Sample(Setting):
     """A checked series.
 
     Attributes
@@ -72,21 +105,22 @@ class Sample:
         return f"{format_label(self.index[0])} to {format_label(self.index[-1])}"
 
     @cached_property
-    def timeline(self) -> Timeline:
+    def timeline(self) -> Timeline:  # type: ignore[override]
         """The rows in time order; a sample stored by release 0.1 rebuilds it."""
         dates = None
         with contextlib.suppress(DataError):
             dates = read_dates(self.index)
         return Timeline(self.index, self.rows, self.length, self.labelled, dates)
 
+    @cached_property
+    def season(self) -> Season | None:
+        """The clearest seasonal pattern that the terms leave out, if any."""
+        return find_season(self)
+
     def series(self, values: Array, name: Any) -> pd.Series:
         """Date values that end with the sample."""
         index = self.index[len(self) - len(values) :]
         return pd.Series(values, index=index.copy(), name=name, copy=True)
-
-    def match(self, data: Any, argument: str) -> pd.DataFrame:
-        """Return the rows of a side input that go with the observations."""
-        return self.timeline.match(data, argument)
 
     def params(self, detrended: Array) -> pd.Series:
         """Return, in the user's units, the coefficients that gave `detrended`."""
@@ -96,10 +130,38 @@ class Sample:
         return pd.Series(coefficients, index=list(self.terms.names))
 
 
+def read_setting(endog: Any, trend: str, exog: Any, missing: str) -> Setting:
+    """Return the sample, or for `NoData` the dates and terms that one would have."""
+    if not isinstance(endog, NoData):
+        return read_sample(endog, trend, exog, missing)
+    check_choice("trend", trend, TRENDS)
+    check_choice("missing", missing, MISSING)
+    timeline = read_timeline(None, endog.nobs)
+    return EmptySetting(_read_terms(timeline, trend, exog), timeline)
+
+
+def _read_terms(timeline: Timeline, trend: str, exog: Any) -> Terms:
+    check_length(len(timeline), 0)
+    columns = None
+    # A DeterministicProcess often repeats the constant of `trend`: no mistake.
+    is_process = hasattr(exog, "in_sample")
+    if exog is not None:
+        frame = exog.in_sample() if is_process else exog
+        columns = read_exog(timeline.match(frame, "exog"), timeline.index)
+    terms = build_terms(len(timeline), trend, columns, drop_redundant=is_process)
+    check_length(len(timeline), len(terms))
+    return terms
+
+
 def read_sample(
     endog: Any, trend: str = "c", exog: Any = None, missing: str = "trim"
 ) -> Sample:
-    """Check a series and its deterministic terms, or say what is wrong."""
+    """Check a series and its deterministic terms, or say what is wrong.
+
+    A `Sample` has been checked, with the terms that it holds, and is passed through.
+    """
+    if isinstance(endog, Sample):
+        return endog
     check_choice("trend", trend, TRENDS)
     column, given_index, name = one_column(endog)
     values = to_float(column)
@@ -110,16 +172,7 @@ def read_sample(
         values = values if timeline.dates is None else values[timeline.rows]
     keep, dropped = usable_rows(values, timeline.index, missing)
     values, timeline = values[keep], timeline.take(keep)
-    check_length(len(values), 0)
-
-    columns = None
-    # A DeterministicProcess often repeats the constant of `trend`: no mistake.
-    is_process = hasattr(exog, "in_sample")
-    if exog is not None:
-        frame = exog.in_sample() if is_process else exog
-        columns = read_exog(timeline.match(frame, "exog"), timeline.index)
-    terms = build_terms(len(values), trend, columns, drop_redundant=is_process)
-    check_length(len(values), len(terms))
+    terms = _read_terms(timeline, trend, exog)
     work, scale = _standardise(values, terms, precision(column))
     if len(values) < FEW_POINTS:
         warn(f"Only {len(values)} observations: the p-value is rough and power low.")
@@ -191,8 +244,8 @@ def _standardise(values: Array, terms: Terms, epsilon: float) -> tuple[Array, fl
     relative = max(epsilon, 5e-14)
     rounding = relative * np.maximum.accumulate(np.abs(scaled))
     rounding = np.maximum(rounding, relative * np.abs(scaled[:MIN_POINTS]).max())
-    check_random(scaled, rounding)
+    refuse_degenerate(scaled, rounding)
     if terms.kind is None:
-        check_random(work, np.full(len(work), rounding[-1]))
+        refuse_degenerate(work, np.full(len(work), rounding[-1]))
     step = _power_of_two(np.abs(difference(work)).max())
     return work / step, size * step

@@ -1,156 +1,19 @@
-"""Deterministic terms: built from ``trend`` and ``exog``, checked, orthonormalised."""
+"""The ``trend`` and ``exog`` arguments."""
 
 from __future__ import annotations
 
-import re
-from collections import Counter
-from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from volroot.arrays import Array, combine, difference, dot, project
 from volroot.data.containers import plain_dtype
 from volroot.data.dates import format_label
 from volroot.data.values import to_float
 from volroot.exceptions import DataError
+from volroot.numerics.arrays import Array
 
 Trend = Literal["n", "c", "ct", "ctt"]
-TRENDS = ("n", "c", "ct", "ctt")
-POLYNOMIAL_NAMES = ("constant", "trend", "trend squared")
-COLLINEAR = 1e-10
-
-
-@dataclass(frozen=True, eq=False)
-class Terms:
-    """The deterministic regressors of a sample, as arrays with time last.
-
-    Attributes
-    ----------
-    names : tuple of str
-        One name per regressor.
-    matrix : ndarray of shape (q, n)
-        The regressors as given; the trend runs from 1 to n.
-    basis : ndarray of shape (..., q, n)
-        Well-scaled rows with the same span. Statistics use these.
-    kind : str or None
-        "n", "c", "ct" or "ctt" if the span is exactly that, else None.
-    has_constant, trending : bool
-        Whether the span holds a constant, and whether it holds a term that
-        grows steadily, such as a trend or a ramp.
-    """
-
-    names: tuple[str, ...]
-    matrix: Array
-    basis: Array
-    kind: str | None
-    has_constant: bool
-    trending: bool
-
-    def __len__(self) -> int:
-        return len(self.names)
-
-    def __str__(self) -> str:
-        # The columns of one term, such as seasonal()[0], [1], ..., are named once.
-        terms = Counter(re.sub(r"\[[^][]*\]$", "", name) or name for name in self.names)
-        if len(terms) == len(self.names):
-            return ", ".join(self.names) or "none"
-        return ", ".join(f"{k} ({n} columns)" if n > 1 else k for k, n in terms.items())
-
-    @cached_property
-    def differenced(self) -> Array:
-        """Orthonormal rows that span the differences of the terms."""
-        steps = difference(self.basis)
-        if self.kind in ("n", "c"):
-            return steps[:0]
-        _, singular, rows = np.linalg.svd(steps, full_matrices=False)
-        return rows[: len(singular) - self.has_constant]
-
-    def spans(self, power: int) -> bool:
-        """Whether this power of time is a combination of the terms."""
-        time = np.arange(1.0, self.basis.shape[-1] + 1)
-        return _new_direction(time**power, list(self.basis)) is None
-
-    def take(self, positions: Array) -> Terms:
-        """Return the terms at other dates; `positions` may have batch axes."""
-        if self.kind in ("n", "c"):
-            return replace(self, basis=self.basis[:, : positions.shape[-1]])
-        return replace(self, basis=np.moveaxis(self.basis[:, positions], 0, -2))
-
-    def remove(self, y: Array, coefficients: Array) -> Array:
-        """Subtract the combination of the basis with these coefficients."""
-        if self.kind == "c":
-            return y - coefficients * self.basis[0, 0]
-        return y - combine(coefficients, self.basis)
-
-    def clear(self, y: Array) -> Array:
-        """Subtract a combination of the terms, with as little rounding as can be."""
-        y = y - y[..., :1] if self.has_constant else y
-        return y if self.kind in ("n", "c") else self.residuals(y)
-
-    def residuals(self, y: Array) -> Array:
-        """Return the least-squares residuals of `y` on the terms."""
-        return self.remove(y, project(y, self.basis)) if len(self) else y
-
-
-def build_terms(
-    n: int,
-    trend: str,
-    columns: dict[str, Array] | None = None,
-    *,
-    drop_redundant: bool = False,
-) -> Terms:
-    """Combine a polynomial trend with further columns, refusing collinear ones."""
-    time = np.arange(1.0, n + 1)
-    degree = TRENDS.index(trend)
-    given = [(POLYNOMIAL_NAMES[power], time**power) for power in range(degree)]
-    names: list[str] = []
-    matrix: list[Array] = []
-    basis: list[Array] = []
-    for name, column in [*given, *(columns or {}).items()]:
-        new = _new_direction(column, basis)
-        if new is not None:
-            names.append(name)
-            matrix.append(column)
-            basis.append(new)
-        elif not drop_redundant:
-            raise DataError(
-                f"The deterministic term {name!r} is zero or collinear with the terms "
-                f"before it ({', '.join(names) or 'none'}). Remove it, or change trend."
-            )
-    trending = degree > 1 or any(map(_grows_steadily, matrix[degree:]))
-    while columns and degree < 3 and _new_direction(time**degree, basis) is None:
-        degree += 1
-    return Terms(
-        tuple(names),
-        np.array(matrix).reshape(-1, n),
-        np.array(basis).reshape(-1, n),
-        kind=TRENDS[degree] if degree == len(names) else None,
-        has_constant=degree > 0,
-        trending=trending,
-    )
-
-
-def _new_direction(column: Array, basis: list[Array]) -> Array | None:
-    """Return the unit part of a column outside the span, if there is one."""
-    largest = np.abs(column).max()
-    if largest == 0:
-        return None
-    rest = column / largest
-    size = dot(rest, rest)
-    # A second Gram-Schmidt pass removes what rounding left of the first.
-    for row in basis * 2:
-        rest = rest - dot(rest, row) * row
-    left = dot(rest, rest)
-    return rest / np.sqrt(left) if left > COLLINEAR**2 * size else None
-
-
-def _grows_steadily(column: Array) -> bool:
-    steps = difference(column)
-    monotone = (steps >= 0).all() or (steps <= 0).all()
-    return bool(monotone and np.count_nonzero(steps) > 2)
 
 
 def read_exog(frame: pd.DataFrame, index: pd.Index) -> dict[str, Array]:

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.arrays import Array
 from volroot.data.containers import to_pandas
 from volroot.data.date_text import PARSE_FIRST, AmbiguousDatesError
 from volroot.data.dates import UNSTACK, Dates, format_label, read_dates
 from volroot.data.values import as_array
 from volroot.exceptions import DataError, warn
+from volroot.numerics.arrays import Array
 
 SORTED = "The rows were not in time order; they have been sorted by date."
 DATE_NAME = re.compile(r"year|yr|date|time|period|month|quarter", re.IGNORECASE)

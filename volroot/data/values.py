@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.arrays import Array
 from volroot.data.containers import to_pandas
 from volroot.exceptions import DataError
+from volroot.numerics.arrays import Array
 
 MAX_POINTS = 10_000_000
 MISSING_TEXT = {"", ".", "..", "na", "n/a", "#n/a", "nan"}

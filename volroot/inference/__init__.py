@@ -1,1 +1,1 @@
-"""Null distributions: resampled, simulated or tabulated."""
+"""Hypotheses, how to draw under each, and the engine that makes p-values."""

@@ -12,14 +12,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.arrays import Array
 from volroot.exceptions import OptionError
+from volroot.numerics.arrays import Array
 from volroot.options import check_number
 
 Tail = Literal["lower", "upper"]
 NORMAL = NormalDist()
 # Tables hold quantiles at these normal scores, between which they are near linear.
-SCORES = np.linspace(-3.5, 3.5, 71)
+TABLE_GRID = np.linspace(-3.5, 3.5, 71)
 TIE_TOLERANCE = 1e-9
 
 
@@ -28,7 +28,7 @@ def orientation(tail: Tail) -> int:
     return 1 if tail == "lower" else -1
 
 
-class Null(ABC):
+class Distribution(ABC):
     """A null distribution and the tail in which it rejects."""
 
     tail: Tail
@@ -50,19 +50,21 @@ class Null(ABC):
         return sign * statistics < sign * self.critical_value(alpha)
 
 
-def check_level(alpha: float, null: Null, *, drawn: bool = False) -> float:
+def check_level(
+    alpha: float, distribution: Distribution, *, drawn: bool = False
+) -> float:
     """Refuse a level that no p-value from this distribution could reach."""
-    if check_number("alpha", alpha, 0, 1) < null.smallest_pvalue * (1 - 1e-9):
+    if check_number("alpha", alpha, 0, 1) < distribution.smallest_pvalue * (1 - 1e-9):
         more = f" Fit with n_resamples={math.ceil(1 / alpha) - 1} or more."
         raise OptionError(
-            f"alpha={alpha:g} is below {null.smallest_pvalue:.2g}, the smallest "
-            f"p-value that these draws or tables can give.{more * drawn}"
+            f"alpha={alpha:g} is below {distribution.smallest_pvalue:.2g}, the "
+            f"smallest p-value that these draws or tables can give.{more * drawn}"
         )
     return alpha
 
 
 @dataclass(frozen=True, eq=False)
-class DrawnNull(Null):
+class DrawnDistribution(Distribution):
     """Draws of a statistic: p = (1 + number at least as extreme) / (1 + draws)."""
 
     draws: Array
@@ -90,30 +92,30 @@ class DrawnNull(Null):
 
 
 @dataclass(frozen=True, eq=False)
-class TabulatedNull(Null):
-    """Quantiles at `SCORES`; leading axes give each series its own distribution."""
+class TabulatedDistribution(Distribution):
+    """Quantiles at `TABLE_GRID`; leading axes give each series its own distribution."""
 
     quantiles: Array
     tail: Tail
 
     @property
     def smallest_pvalue(self) -> float:
-        return NORMAL.cdf(SCORES[0])
+        return NORMAL.cdf(TABLE_GRID[0])
 
     def pvalue(self, statistic: float) -> float:
-        score = float(np.interp(statistic, self.quantiles, SCORES))
+        score = float(np.interp(statistic, self.quantiles, TABLE_GRID))
         return NORMAL.cdf(orientation(self.tail) * score)
 
     def critical_value(self, alpha: float) -> Any:
         score = orientation(self.tail) * NORMAL.inv_cdf(alpha)
-        place = (score - SCORES[0]) / (SCORES[1] - SCORES[0])
-        left = min(max(int(place), 0), len(SCORES) - 2)
+        place = (score - TABLE_GRID[0]) / (TABLE_GRID[1] - TABLE_GRID[0])
+        left = min(max(int(place), 0), len(TABLE_GRID) - 2)
         low, high = self.quantiles[..., left], self.quantiles[..., left + 1]
         return low + (place - left) * (high - low)
 
 
 @dataclass(frozen=True)
-class FormulaNull(Null):
+class FormulaDistribution(Distribution):
     """A tail probability in closed form, with a range that holds its quantiles."""
 
     probability: Callable[..., float]
@@ -134,10 +136,12 @@ class FormulaNull(Null):
 
 
 @lru_cache(maxsize=1024)
-def _invert(null: FormulaNull, alpha: float) -> float:
+def _invert(distribution: FormulaDistribution, alpha: float) -> float:
     from scipy.optimize import brentq
 
-    return float(brentq(lambda value: null.pvalue(value) - alpha, *null.support))
+    return float(
+        brentq(lambda value: distribution.pvalue(value) - alpha, *distribution.support)
+    )
 
 
 def common_scale(values: Array) -> Array:

@@ -11,19 +11,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from volroot.arrays import TINY, Array
 from volroot.components.lags import LagRule
-from volroot.components.regression import ar_filter
-from volroot.components.residuals import null_steps
-from volroot.components.smoothing import pilot_weights
-from volroot.data.terms import Terms
-from volroot.inference.bootstrap import default_block_size
 from volroot.inference.distributions import common_scale
+from volroot.inference.multipliers import default_block_size
+from volroot.numerics.arrays import TINY, Array
+from volroot.numerics.filters import ar_filter
+from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.smoothing import pilot_weights
+from volroot.numerics.terms import Terms
 
 
 def unit_shocks(y: Array, terms: Terms) -> Array:
     """Return one series' prewhitened, standardised changes, with norm one."""
-    steps = null_steps(y, terms)
+    steps = driftless_steps(y, terms)
     weights = pilot_weights(steps)
     steps = steps - np.average(steps, weights=weights**2)
     shocks = weights * ar_filter(

@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 
-from volroot.arrays import Array
-from volroot.inference.distributions import FormulaNull, Null, TabulatedNull, Tail
+from volroot.inference.distributions import (
+    Distribution,
+    FormulaDistribution,
+    TabulatedDistribution,
+    Tail,
+)
+from volroot.numerics.arrays import Array
 
 TABLE_FILE = "limits.csv"
 FRACTIONAL_ORDERS = (0.001, 0.05, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0)
@@ -26,12 +34,14 @@ def table_key(statistic: str, detrending: str | None, kind: str | None) -> str:
     return f"{statistic} {'gls' if kind == 'n' else detrending} {kind}"
 
 
-def tabulated(key: str, tail: Tail) -> Null | None:
+def tabulated(key: str, tail: Tail) -> Distribution | None:
     """Return the shipped limit of a statistic, if there is one."""
-    return TabulatedNull(_table()[key], tail) if key in _table() else None
+    return TabulatedDistribution(_table()[key], tail) if key in _table() else None
 
 
-def variance_ratio(d: float, detrending: str | None, kind: str | None) -> Null | None:
+def variance_ratio(
+    d: float, detrending: str | None, kind: str | None
+) -> Distribution | None:
     """Return the limit of the variance ratio, interpolated over d."""
     from scipy.interpolate import CubicSpline
 
@@ -41,31 +51,49 @@ def variance_ratio(d: float, detrending: str | None, kind: str | None) -> Null |
         return None
     # The rows hold log(tau) / d, which is smooth in d and has a limit at zero.
     spline = CubicSpline(np.log1p(orders), [_table()[key] for key in keys])
-    return TabulatedNull(np.exp(d * np.sort(spline(np.log1p(d)))), "upper")
+    return TabulatedDistribution(np.exp(d * np.sort(spline(np.log1p(d)))), "upper")
 
 
-def _mackinnon(statistic: float, kind: str) -> float:
+@dataclass(frozen=True)
+class ClosedForm:
+    """A tail probability, held by name so that it is stored as a name."""
+
+    name: str
+
+    def __call__(self, statistic: float, *arguments: Any) -> float:
+        return float(CLOSED_FORMS[self.name](statistic, *arguments))
+
+
+def _mackinnon_tail(statistic: float, kind: str) -> float:
     from statsmodels.tsa.adfvalues import mackinnonp
 
-    return float(mackinnonp(statistic, kind))
+    return mackinnonp(statistic, kind)
 
 
-def _kolmogorov(statistic: float) -> float:
+def _kolmogorov_tail(statistic: float) -> float:
     from scipy.special import kolmogorov
 
-    return float(kolmogorov(statistic))
+    return kolmogorov(statistic)
 
 
-def _kuiper(statistic: float) -> float:
+def _kuiper_tail(statistic: float) -> float:
     if statistic < 0.3:
         return 1.0
     squares = (np.arange(1, 40) * statistic) ** 2
-    return float(2 * np.sum((4 * squares - 1) * np.exp(-2 * squares)))
+    return 2 * np.sum((4 * squares - 1) * np.exp(-2 * squares))
+
+
+CLOSED_FORMS: dict[str, Callable[..., float]] = {
+    "mackinnon": _mackinnon_tail,
+    "kolmogorov": _kolmogorov_tail,
+    "kuiper": _kuiper_tail,
+}
+MACKINNON_TAIL, KOLMOGOROV_TAIL, KUIPER_TAIL = map(ClosedForm, CLOSED_FORMS)
 
 
 def dickey_fuller_limits(
     detrending: str | None, kind: str | None
-) -> dict[str, Null | None]:
+) -> dict[str, Distribution | None]:
     """Return the limits of the t and coefficient statistics.
 
     Where MacKinnon's approximation covers t, it is used, as in ``adfuller``.
@@ -75,9 +103,11 @@ def dickey_fuller_limits(
         for name in ("t", "coefficient")
     }
     if kind == "n" or (detrending == "ols" and kind is not None):
-        limits["t"] = FormulaNull(_mackinnon, "lower", (-15.0, 8.0), (kind,))
+        limits["t"] = FormulaDistribution(
+            MACKINNON_TAIL, "lower", (-15.0, 8.0), (kind,)
+        )
     return limits
 
 
-KOLMOGOROV = FormulaNull(_kolmogorov, "upper", (0.1, 6.0))
-KUIPER = FormulaNull(_kuiper, "upper", (0.3, 6.0))
+KOLMOGOROV = FormulaDistribution(KOLMOGOROV_TAIL, "upper", (0.1, 6.0))
+KUIPER = FormulaDistribution(KUIPER_TAIL, "upper", (0.3, 6.0))

@@ -13,15 +13,16 @@ from pathlib import Path
 
 import numpy as np
 
-from volroot.arrays import Array, cumulate
-from volroot.inference.distributions import NORMAL, SCORES
+from volroot.inference.distributions import NORMAL, TABLE_GRID
 from volroot.inference.limits import FRACTIONAL_ORDERS, TABLE_FILE, table_key
 from volroot.inference.plan import GAUSSIAN_NOISE, Plan
 from volroot.inference.runner import Runner
-from volroot.models.adf import ADFTest
-from volroot.models.fractional import FractionalVarianceRatioTest
-from volroot.models.m import MTest
-from volroot.models.stationary_volatility import StationaryVolatilityTest
+from volroot.models.unit_root.adf import ADFTest
+from volroot.models.unit_root.fractional import FractionalVarianceRatioTest
+from volroot.models.unit_root.m import MTest
+from volroot.models.volatility.stationary import StationaryVolatilityTest
+from volroot.numerics.arrays import Array
+from volroot.numerics.filters import cumulate
 
 Statistics = Callable[[Array], dict[str, Array]]
 CASES = [("gls", "n")] + [(d, k) for d in ("ols", "gls") for k in ("c", "ct", "ctt")]
@@ -62,7 +63,7 @@ def quantiles(
     plan = Plan("simulation", count, GAUSSIAN_NOISE, None)
     draws = plan.draw(partial(_on_walks, statistics), length, runner)
     names = statistics(cumulate(np.random.default_rng(0).standard_normal(length)))
-    table = np.quantile(draws, [NORMAL.cdf(score) for score in SCORES], axis=0)
+    table = np.quantile(draws, [NORMAL.cdf(score) for score in TABLE_GRID], axis=0)
     return dict(zip(names, table.T, strict=True))
 
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from volroot.arrays import Array
-from volroot.inference.distributions import DrawnNull, common_scale
+from volroot.inference.distributions import DrawnDistribution, common_scale
+from volroot.numerics.arrays import Array
 
 CORRECTIONS = {
     "fdr_bh": "false discovery rate (Benjamini-Hochberg)",
@@ -64,7 +64,9 @@ def step_down(joint: Array, quantiles: Sequence[float] | None = None) -> Array:
             draws = minima[:, start]
         else:
             draws = np.partition(scaled[1:, start:], rank, axis=1)[:, rank]
-        pvalue = max(pvalue, DrawnNull(draws, "lower").pvalue(scaled[0, end - 1]))
+        pvalue = max(
+            pvalue, DrawnDistribution(draws, "lower").pvalue(scaled[0, end - 1])
+        )
         adjusted[order[start:end]], start = pvalue, end
     return adjusted
 
@@ -72,4 +74,4 @@ def step_down(joint: Array, quantiles: Sequence[float] | None = None) -> Array:
 def panel_test(joint: Array) -> tuple[float, float]:
     """Return the mean of the series' scaled statistics, and its p-value."""
     means = common_scale(joint).mean(axis=1)
-    return float(means[0]), DrawnNull(means[1:], "lower").pvalue(means[0])
+    return float(means[0]), DrawnDistribution(means[1:], "lower").pvalue(means[0])

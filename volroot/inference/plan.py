@@ -8,16 +8,16 @@ from functools import partial
 
 import numpy as np
 
-from volroot.arrays import Array
 from volroot.components.lags import LagRule
 from volroot.exceptions import OptionError
-from volroot.inference.bootstrap import (
+from volroot.inference.multipliers import (
     MULTIPLIERS,
     SCHEMES,
     Multipliers,
     default_block_size,
 )
 from volroot.inference.runner import Job, Runner, chunk_size
+from volroot.numerics.arrays import Array
 from volroot.options import check_choice, check_integer
 
 FEWEST_DRAWS = 99
@@ -37,7 +37,13 @@ def check_draws(n_resamples: int) -> int:
 
 @dataclass(frozen=True)
 class Plan:
-    """A method with its number of draws and the noise that drives them."""
+    """A method with its number of draws and the noise that drives them.
+
+    Attributes
+    ----------
+    method : str
+    n_resamples : int
+    """
 
     method: str
     n_resamples: int

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volroot.arrays import Array
+from volroot.numerics.arrays import Array
 
 # A call has a fixed cost of some tens of draws, so stages are not made shorter.
 FIRST_STAGE = 32

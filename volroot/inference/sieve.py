@@ -2,36 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from volroot.arrays import Array
-from volroot.components.filters import decayed_sum
 from volroot.components.lags import LagRule
-from volroot.components.likelihood import Likelihoods, ModelFits
-from volroot.components.outliers import multiplier_dates
-from volroot.components.regression import (
-    adf_blocks,
-    adf_factor,
-    ar_filter,
-    coefficients,
-    factor,
-)
-from volroot.components.residuals import null_steps
-from volroot.components.short_run import (
-    ShortRunModels,
-    default_ma_bound,
-)
-from volroot.components.smoothing import pilot_weights
-from volroot.data.terms import Terms
-from volroot.inference.bootstrap import (
-    LARGEST_ROOT,
-    NullMixture,
-    NullModel,
+from volroot.inference.processes import (
+    Process,
+    ProcessMixture,
     starting_value,
     stationary,
 )
+from volroot.numerics.arrays import Array
+from volroot.numerics.filters import ar_filter, decayed_sum
+from volroot.numerics.likelihood import Likelihoods, ModelFits
+from volroot.numerics.outliers import multiplier_dates
+from volroot.numerics.regression import adf_blocks, coefficients, factor
+from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.short_run import ShortRunModels, default_ma_bound
+from volroot.numerics.smoothing import pilot_weights
+from volroot.numerics.terms import Terms
 
 LARGEST_LAG_SUM = 0.95
 NEGLIGIBLE_WEIGHT = 1e-3
@@ -40,15 +30,15 @@ NEGLIGIBLE_WEIGHT = 1e-3
 SHORT_LAG_MA_BOUND = -0.7
 
 
-def _white_noise(y: Array, terms: Terms, weights: Array) -> NullModel:
+def _white_noise(y: Array, terms: Terms, weights: Array) -> Process:
     """Return the model that takes the differences as they are for the shocks."""
-    steps = null_steps(y, terms, weights)
+    steps = driftless_steps(y, terms, weights)
     start = starting_value(y, terms)
-    return NullModel(steps, start=start, dates=multiplier_dates(steps))
+    return Process(steps, start=start, dates=multiplier_dates(steps))
 
 
 def _weights(y: Array, terms: Terms, sigma: Array | None) -> Array:
-    return pilot_weights(null_steps(y, terms)) if sigma is None else 1 / sigma
+    return pilot_weights(driftless_steps(y, terms)) if sigma is None else 1 / sigma
 
 
 def _candidates(n: int, terms: Terms, rule: LagRule) -> ShortRunModels:
@@ -58,10 +48,22 @@ def _candidates(n: int, terms: Terms, rule: LagRule) -> ShortRunModels:
     return ShortRunModels.up_to(rule.largest(n, len(terms)), bound)
 
 
-def fit_models(y: Array, terms: Terms, rule: LagRule, sigma: Array | None) -> ModelFits:
+@dataclass(frozen=True, eq=False)
+class SieveFits:
+    """Candidate models of the short run, and how well each fits each series."""
+
+    models: ShortRunModels
+    fits: ModelFits
+
+    def row(self, number: int) -> SieveFits:
+        return SieveFits(self.models, ModelFits(*(f[number] for f in self.fits)))
+
+
+def fit_models(y: Array, terms: Terms, rule: LagRule, sigma: Array | None) -> SieveFits:
     """Fit the models among which a rule's draws are shared, to a batch of series."""
     models = _candidates(y.shape[-1], terms, rule)
-    return Likelihoods(terms, models)(y, 1 / _weights(y, terms, sigma))
+    fits = Likelihoods(terms, models)(y, 1 / _weights(y, terms, sigma))
+    return SieveFits(models, fits)
 
 
 def fit_sieve(
@@ -69,17 +71,17 @@ def fit_sieve(
     terms: Terms,
     rule: LagRule,
     sigma: Array | None,
-    fits: ModelFits | None = None,
-) -> NullModel:
+    fitted: SieveFits | None = None,
+) -> Process:
     """Impose the unit root, and model the differences with volatility weights.
 
-    A fixed lag count gives that autoregression, and a rule a mixture of models.
-    `fits` is what :func:`fit_models` gives, if it has been run already.
+    A fixed lag count gives that autoregression, and a rule a mixture of models:
+    those in `fitted`, or else those of :func:`fit_models`.
     """
     weights, order = _weights(y, terms, sigma), rule.largest(len(y), len(terms))
     if isinstance(rule.lags, str):
-        fits = fits or fit_models(y, terms, rule, 1 / weights)
-        return mix_models(y, terms, weights, _candidates(len(y), terms, rule), fits)
+        fitted = fitted or fit_models(y, terms, rule, 1 / weights)
+        return mix_models(y, terms, weights, fitted.models, fitted.fits)
     plain = _white_noise(y, terms, weights)
     if order == 0:
         return plain
@@ -92,7 +94,7 @@ def fit_sieve(
 
 def mix_models(
     y: Array, terms: Terms, weights: Array, models: ShortRunModels, fits: ModelFits
-) -> NullMixture:
+) -> ProcessMixture:
     """Share the draws among short-run models by how well each fits one series.
 
     The fit under the alternative counts too. The differences of a stationary series
@@ -110,20 +112,5 @@ def mix_models(
         ma = float(models.theta[model])
         shocks = decayed_sum(shocks, -ma) if ma else shocks
         own = row[: models.order[model]]
-        parts.append(NullModel(shocks, own, plain.start, ma=ma, dates=plain.dates))
-    return NullMixture.of(parts, shares[ranked])
-
-
-def fitted_root(u: Array, lags: int) -> float:
-    """Return the dominant root of a detrended series, but at most one."""
-    slopes = coefficients(adf_factor(u, lags))
-    damping = max(1 - slopes[:-1].sum(), 1 - LARGEST_ROOT)
-    return float(np.clip(1 + slopes[-1] / damping, -LARGEST_ROOT, 1.0))
-
-
-def fit_root_sieve(u: Array, terms: Terms, rule: LagRule, root: float) -> NullModel:
-    """Model a detrended series given its dominant root."""
-    steps = u[1:] - root * u[:-1]
-    ar = stationary(rule.shock_filter(steps, pilot_weights(steps), terms).ar)
-    start, dates = starting_value(u, terms), multiplier_dates(steps)
-    return NullModel(ar_filter(steps, ar), ar, start, root, dates=dates)
+        parts.append(Process(shocks, own, plain.start, ma=ma, dates=plain.dates))
+    return ProcessMixture.of(parts, shares[ranked])

@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from volroot.arrays import Array
 from volroot.exceptions import OptionError
-from volroot.inference.distributions import DrawnNull, Tail
+from volroot.inference.distributions import DrawnDistribution, Tail
 from volroot.inference.runner import Job, Runner, chunk_size
+from volroot.numerics.arrays import Array
 from volroot.options import check_integer
 
 SMALLEST_BLOCK = 12
@@ -50,7 +50,7 @@ def subsample(
     sizes: list[int],
     most_blocks: int,
     runner: Runner,
-) -> list[tuple[DrawnNull, int]]:
+) -> list[tuple[DrawnDistribution, int]]:
     """Return each statistic's distribution over blocks, and the block size.
 
     `statistics` maps the positions of a batch of blocks to one column per
@@ -66,11 +66,13 @@ def subsample(
     by_size = [np.concatenate(chunks) for chunks in runner.run(jobs, "blocks")]
     chosen = []
     for column, tail in enumerate(tails):
-        nulls = [DrawnNull(values[:, column].copy(), tail) for values in by_size]
-        points = np.array([null.critical_value(0.05) for null in nulls])
+        found = [
+            DrawnDistribution(values[:, column].copy(), tail) for values in by_size
+        ]
+        points = np.array([each.critical_value(0.05) for each in found])
         points[np.isinf(points)] = 0.0
         reach = min(2, (len(sizes) - 1) // 2)
         windows = np.lib.stride_tricks.sliding_window_view(points, 2 * reach + 1)
         best = reach + int(np.argmin(windows.std(axis=1)))
-        chosen.append((nulls[best], sizes[best]))
+        chosen.append((found[best], sizes[best]))
     return chosen

@@ -1,1 +1,1 @@
-"""The base test, then one module per test."""
+"""The base of every test, then a folder for each question."""

@@ -1,1 +1,1 @@
-"""Results objects, and the tables and figures that report them."""
+"""What was found: plain, immutable data."""

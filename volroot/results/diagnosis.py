@@ -7,16 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from volroot import drawing
-from volroot.data.dates import format_label
-from volroot.results.plots import draw_series_panels
-from volroot.results.report import Report, Table, format_number, format_pvalue
-from volroot.results.results import UnitRootResults, sample_facts
+from volroot.rendering import as_page, draw, summarise
+from volroot.results.results import UnitRootResults
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from volroot.results.summary import Summary
+    from statsmodels.iolib.summary import Summary
 
 CONVENTIONAL = "ADF, conventional"
 
@@ -69,11 +65,7 @@ class Diagnosis:
         return f"<Diagnosis: {self.verdict}>"
 
     def _repr_html_(self) -> str:
-        try:
-            picture = drawing.as_html(self.plot())
-        except ImportError:
-            picture = ""
-        return self.summary().as_html() + picture
+        return as_page(self)
 
     @property
     def results(self) -> dict[str, UnitRootResults]:
@@ -122,111 +114,10 @@ class Diagnosis:
             return f"A unit root is rejected {level} {basis}. {meaning}"
         return f"A unit root is not rejected {level} {basis}. Shocks may be permanent."
 
-    def _volatility_note(self) -> str:
-        shifts, moves = self.volatility_test, self.constant_volatility_test
-        if self.volatility_changes:
-            return (
-                f"Volatility shifts for good ({shifts._pvalue_phrase}). The clearest "
-                f"shift is at {format_label(self.break_date)}, when the standard "
-                f"deviation {'rises' if self.volatility_ratio > 1 else 'falls'} to "
-                f"{self.volatility_ratio:.2g} times its earlier level."
-            )
-        if moves is not None and self.volatility_moves:
-            return (
-                f"Volatility moves ({moves._pvalue_phrase}), but there is no clear "
-                f"sign that it shifts for good ({shifts._pvalue_phrase})."
-            )
-        phrase = (moves or shifts)._pvalue_phrase
-        return f"There is no clear sign that volatility changes ({phrase})."
-
-    def _remark(self) -> str:
-        name, lags = (
-            "The conventional Dickey-Fuller test",
-            self._results[CONVENTIONAL].lags,
-        )
-        if not self.misled:
-            return f"{name} agrees."
-        finding = "misses this" if self.reject else "rejects a unit root"
-        opening = f"{name} disagrees: it {finding}."
-        if self._at_equal_lags is None:
-            return opening
-        decisive, robust_adf = self._at_equal_lags
-        if decisive.reject(self.alpha) != self.reject:
-            return (
-                f"{opening} The lag count explains this: at the same count, {lags}, "
-                f"the {self.decisive} test does too ({decisive._pvalue_phrase})."
-            )
-        if not self.volatility_moves:
-            return (
-                f"{opening} With no clear change in volatility, either test may be "
-                "the one misled."
-            )
-        if self.reject and self._results[self.decisive]._doubts(self.alpha):
-            return f"{opening} Given the caution above, either test may be misled."
-        if not self.reject and robust_adf.reject(self.alpha):
-            return (
-                f"{opening} Its p-value is not at fault, since the bootstrap at the "
-                f"same lags rejects too ({robust_adf._pvalue_phrase}). The two "
-                "statistics weigh the evidence differently."
-            )
-        return (
-            f"{name} would have misled: it {finding}, but it takes no account of the "
-            "change in volatility. The disagreement remains at equal lags."
-        )
-
     def summary(self) -> Summary:
         """Return the page as a statsmodels ``Summary``."""
-        decisive = self._results[self.decisive]
-        facts = [
-            *sample_facts(decisive._sample),
-            ("Deterministic terms", str(decisive._sample.terms)),
-            ("Robust p-values", dict(decisive._wording.facts)["Method"]),
-            ("Verdict rests on", f"{self.decisive} test, named in advance"),
-        ]
-        rows = [
-            [
-                name,
-                format_number(result.statistic),
-                format_pvalue(result.pvalue, result.smallest_pvalue),
-                str(result.lags),
-                "rejected" if result.reject(self.alpha) else "not rejected",
-            ]
-            for name, result in self._results.items()
-        ]
-        table = Table(["", "statistic", "p-value", "lags", "unit root"], rows, (1,))
-        notes = [self._volatility_note(), f"Verdict: {self.verdict}", self._remark()]
-        notes[2:2] = decisive._doubts(self.alpha)
-        if self.seasonal_period is not None:
-            notes.insert(
-                0,
-                f"The series has a seasonal pattern that repeats every "
-                f"{self.seasonal_period:g} rows. Every test here allows for it, with "
-                "seasonal terms added to yours.",
-            )
-        if self._results[CONVENTIONAL].method != "asymptotic":
-            notes.append("For these terms the conventional p-value is simulated.")
-        return Report("Unit root diagnosis", facts, [table], notes).summary()
+        return summarise(self)
 
     def plot(self) -> Figure:
         """Draw the series, its volatility with any shift, and the p-values."""
-        result = self._results[self.decisive]
-        sample = result._sample
-        figure, axes = drawing.panels(2, 2, f"Unit root diagnosis: {sample.label}")
-        if self.volatility_changes:
-            date = drawing.dates(sample.index)[sample.index.get_loc(self.break_date)]
-            for panel in axes[1:3]:
-                panel.axvline(date, color=drawing.RED, lw=0.9, label="clearest shift")
-        draw_series_panels(axes[:3], result)
-        table = self.table.iloc[::-1]
-        colours = [
-            drawing.BLUE if n == self.decisive else drawing.PALE for n in table.index
-        ]
-        bars = axes[3].barh(table.index, table["pvalue"], 0.6, color=colours)
-        shown = reversed(self._results.values())
-        axes[3].bar_label(
-            bars, [r._pvalue_phrase for r in shown], padding=3, fontsize=8
-        )
-        axes[3].axvline(self.alpha, color="0.4", ls="--", lw=0.8)
-        axes[3].set_xlim(0, 1.3 * max(table["pvalue"].max(), self.alpha))
-        drawing.finish(axes[3], "Unit root p-values (dark: decisive)")
-        return figure
+        return draw(self)

@@ -5,18 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from volroot import drawing
 from volroot.data.panel import differences
-from volroot.results.multiple import MOST_LABELS, MultipleResults
-from volroot.results.report import Report, Table, format_pvalue
+from volroot.rendering import draw, summarise
+from volroot.results.multiple import MultipleResults
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from volroot.results.summary import Summary
+    from statsmodels.iolib.summary import Summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,46 +76,8 @@ class IntegrationOrder:
 
     def summary(self) -> Summary:
         """Return the report as a statsmodels ``Summary``."""
-        first = self._steps[self.max_order - 1]
-        example = next(iter(first.results.values()))
-        facts = [
-            ("Test", f"{example.title}, {example.statistic_name}"),
-            ("Method", first._method_line),
-            ("Level", f"{100 * first.alpha:g}%; correction: {first.correction}"),
-        ]
-        rows = []
-        for name, (order, *pvalues, _) in self.table.iterrows():
-            if name in self._orders:
-                smallest = example.smallest_pvalue
-                shown = [
-                    "" if np.isnan(p) else format_pvalue(p, smallest) for p in pvalues
-                ]
-                rows.append([str(name), f"I({order})", *shown])
-        steps = [f"p, difference {d}" if d else "p, levels" for d in self._steps]
-        notes = [
-            "Testing runs from the highest difference down, and stops at the first "
-            f"unit root that is not rejected. I({self.max_order}) means at least that.",
-            *(f"Not tested: {name}. {reason}" for name, reason in self._errors.items()),
-        ]
-        table = Table(["", "order", *steps], rows)
-        return Report("Order of integration", facts, [table], notes).summary()
+        return summarise(self)
 
     def plot(self) -> Figure:
         """Draw the order of each column."""
-        orders = self.order.dropna().astype(int)
-        blocks = -(-len(orders) // MOST_LABELS)
-        height = -(-len(orders) // blocks)
-        size = (max(3.0 * blocks, 5.0), 1.2 + 0.22 * height)
-        figure, panels = drawing.panels(1, blocks, "Order of integration", size)
-        for number, axes in enumerate(panels):
-            part = orders.iloc[number * height : (number + 1) * height]
-            rows = np.arange(len(part))
-            colours = np.take([drawing.BLUE, "0.45", drawing.RED], part, mode="clip")
-            axes.scatter(part, rows, 30, colours, zorder=3)
-            axes.set_yticks(rows, [drawing.plain(name) for name in part.index])
-            ticks = range(self.max_order + 1)
-            axes.set_xticks(ticks, [f"I({order})" for order in ticks])
-            axes.set(xlim=(-0.4, self.max_order + 0.4), ylim=(height - 0.4, -0.6))
-            axes.grid(axis="y", color="0.9")
-            drawing.finish(axes, "")
-        return figure
+        return draw(self)

@@ -9,25 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from volroot import drawing
 from volroot.exceptions import OptionError
-from volroot.inference.multiplicity import CORRECTIONS
 from volroot.options import list_choices
-from volroot.results.report import (
-    Report,
-    Table,
-    format_number,
-    format_pvalue,
-    pvalue_phrase,
-)
-from volroot.results.results import UnitRootResults, describe_gap
+from volroot.rendering import draw, summarise
+from volroot.results.results import UnitRootResults
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from volroot.results.summary import Summary
-
-MOST_LABELS = 40
+    from statsmodels.iolib.summary import Summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -137,67 +126,8 @@ class MultipleResults:
 
     def summary(self) -> Summary:
         """Return the report as a statsmodels ``Summary``."""
-        first, rejected = next(iter(self._results.values())), set(self.rejected)
-        facts = [
-            ("Test", f"{first.title}, {first.statistic_name}"),
-            ("Series", f"{len(self._results)} tested, {len(self._errors)} not"),
-            ("Deterministic terms", str(first._sample.terms)),
-            ("Method", self._method_line),
-            ("Correction", CORRECTIONS[self.correction]),
-            ("Null hypothesis", first.null_hypothesis),
-            ("Alternative", first.alternative_hypothesis),
-        ]
-        rows = [
-            [
-                str(name),
-                format_number(result.statistic),
-                format_pvalue(result.pvalue, result.smallest_pvalue),
-                format_pvalue(self._adjusted[name], result.smallest_pvalue),
-                "yes" if name in rejected else "no",
-                str(result.lags),
-                str(result.nobs),
-            ]
-            for name, result in self._results.items()
-        ]
-        header = ["", "statistic", "p-value", "adjusted", "reject", "lags", "nobs"]
-        title = "Unit root tests on many series"
-        return Report(title, facts, [Table(header, rows)], self._notes(first)).summary()
-
-    def _notes(self, first: UnitRootResults) -> list[str]:
-        notes = [
-            f"At the {100 * self.alpha:g}% level the test rejects "
-            f"{first._wording.subject} for {len(self.rejected)} of "
-            f"{len(self._results)} series."
-        ]
-        if self.panel_pvalue is not None:
-            smallest = self._smallest_panel_pvalue or first.smallest_pvalue
-            phrase = pvalue_phrase(self.panel_pvalue, smallest)
-            notes[0] += f" Panel test that the null holds for all of them: {phrase}."
-        for name, result in self._results.items():
-            if dropped := result._sample.dropped:
-                notes.append(f"{name}: {dropped} missing inside the sample dropped.")
-        gaps = [g for r in self._results.values() for g in describe_gap(r._sample)]
-        notes += [f"Gap: {gap}." for gap in dict.fromkeys(gaps)]
-        by_reason: dict[str, list[str]] = {}
-        for name, reason in self._errors.items():
-            by_reason.setdefault(reason, []).append(str(name))
-        notes += [f"Not tested: {', '.join(v)}. {k}" for k, v in by_reason.items()]
-        return [*notes, *self._remarks, *first._wording.notes]
+        return summarise(self)
 
     def plot(self) -> Figure:
         """Draw the p-values in order, before and after the correction."""
-        table = self.table.loc[list(self._results)].sort_values("pvalue")
-        figure, (axes,) = drawing.panels(1, 1, size=(9, 4.5))
-        ranks = np.arange(1, len(table) + 1)
-        colours = np.where(table["reject"], drawing.RED, drawing.BLUE)
-        axes.scatter(ranks, table["pvalue"], 14, "0.7", label="p-value")
-        axes.scatter(ranks, table["adjusted_pvalue"], 14, colours, label="adjusted")
-        axes.axhline(self.alpha, color="0.4", ls="--", lw=0.8, label="level")
-        axes.set_yscale("log")
-        if len(table) <= MOST_LABELS:
-            axes.set_xticks(ranks, map(drawing.plain, table.index), rotation=90)
-        else:
-            axes.set_xlabel("series, in order of p-value")
-        count = f"{len(self.rejected)} of {len(table)} series rejected (red)"
-        drawing.finish(axes, f"{count}; correction: {CORRECTIONS[self.correction]}")
-        return figure
+        return draw(self)

@@ -7,32 +7,22 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from volroot.arrays import Array
-from volroot.components.residuals import null_steps
+from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.volatility import KernelVolatility
 from volroot.components.volatility_results import VolatilityResults
-from volroot.data.calendar import longest_hole
-from volroot.data.dates import format_label
 from volroot.data.sample import Sample
-from volroot.inference.distributions import DrawnNull, Null, check_level
-from volroot.results.auxiliary import AuxiliaryRegression
+from volroot.inference.distributions import Distribution, DrawnDistribution, check_level
+from volroot.numerics.arrays import Array
+from volroot.numerics.residuals import driftless_steps
+from volroot.rendering import draw, summarise
 from volroot.results.decision import decision
-from volroot.results.plots import plot_results
-from volroot.results.report import (
-    Report,
-    Table,
-    format_number,
-    format_pvalue,
-    pvalue_phrase,
-)
+from volroot.results.formats import format_number, pvalue_phrase
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from volroot.results.summary import Summary
+    from statsmodels.iolib.summary import Summary
 
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 
@@ -42,6 +32,12 @@ class Doubt:
     """A remark on a verdict: on a rejection, or by default on a failure to reject.
 
     With a `pvalue`, from another way to test, it applies only where that disagrees.
+
+    Attributes
+    ----------
+    text : str
+    pvalue : float, optional
+    on_rejection : bool
     """
 
     text: str
@@ -117,7 +113,7 @@ class UnitRootResults:
     method: str
     seed: int | None
     _statistics: dict[str, float]
-    _nulls: dict[str, Null]
+    _distributions: dict[str, Distribution]
     _sample: Sample
     _wording: Wording
     _fitted: Fitted
@@ -129,8 +125,8 @@ class UnitRootResults:
         )
 
     @property
-    def _null(self) -> Null:
-        return self._nulls[self.statistic_name]
+    def _distribution(self) -> Distribution:
+        return self._distributions[self.statistic_name]
 
     @property
     def _pvalue_phrase(self) -> str:
@@ -159,36 +155,42 @@ class UnitRootResults:
     @property
     def critical_values(self) -> dict[str, float]:
         """The 1%, 5% and 10% points."""
-        return _critical_values(self._null)
+        return _critical_values(self._distribution)
 
     @property
     def null_distribution(self) -> Array | None:
         """The draws of the statistic, or None if the method makes none."""
-        return self._null.draws.copy() if isinstance(self._null, DrawnNull) else None
+        return (
+            self._distribution.draws.copy()
+            if isinstance(self._distribution, DrawnDistribution)
+            else None
+        )
 
     @property
     def smallest_pvalue(self) -> float:
         """The least p-value that the draws or table can give; at it, p is a bound."""
-        return self._null.smallest_pvalue
+        return self._distribution.smallest_pvalue
 
     @property
     def pvalue_se(self) -> float:
         """The Monte Carlo standard error of the p-value; 0 if nothing was drawn."""
-        if self.seed is None or not isinstance(self._null, DrawnNull):
+        if self.seed is None or not isinstance(self._distribution, DrawnDistribution):
             return 0.0
-        return math.sqrt(self.pvalue * (1 - self.pvalue) / len(self._null.draws))
+        return math.sqrt(
+            self.pvalue * (1 - self.pvalue) / len(self._distribution.draws)
+        )
 
     @property
     def table(self) -> pd.DataFrame:
         """Every statistic of the family, with its p-value and critical values."""
-        return self._frame(list(self._nulls))
+        return self._frame(list(self._distributions))
 
     def _frame(self, names: list[str]) -> pd.DataFrame:
         rows = {}
         for name in names:
-            value, null = self._statistics[name], self._nulls[name]
-            row = {"statistic": value, "pvalue": null.pvalue(value)}
-            rows[name] = row | _critical_values(null)
+            value, distribution = self._statistics[name], self._distributions[name]
+            row = {"statistic": value, "pvalue": distribution.pvalue(value)}
+            rows[name] = row | _critical_values(distribution)
         return pd.DataFrame.from_dict(rows, orient="index")
 
     @property
@@ -223,7 +225,7 @@ class UnitRootResults:
 
     @cached_property
     def _path(self) -> VolatilityResults:
-        steps = null_steps(self._sample.work, self._sample.terms)
+        steps = driftless_steps(self._sample.work, self._sample.terms)
         sigma, increments = self._fitted.volatility, self._fitted.increments
         return VolatilityResults(
             self._sample,
@@ -249,7 +251,7 @@ class UnitRootResults:
         Without the brackets, as in ``if result.reject:``, the level is 5%.
         """
         return self.pvalue <= check_level(
-            alpha, self._null, drawn=self.seed is not None
+            alpha, self._distribution, drawn=self.seed is not None
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -263,36 +265,7 @@ class UnitRootResults:
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
-        sample = self._sample
-        facts = [
-            *sample_facts(sample),
-            ("Deterministic terms", str(sample.terms)),
-            *self._wording.facts,
-            ("Null hypothesis", self.null_hypothesis),
-            ("Alternative", self.alternative_hypothesis),
-        ]
-        notes = [*self._conclusions(alpha), *self._doubts(alpha)]
-        notes += [*self._wording.remarks, *self._wording.notes]
-        return Report(self.title, facts, self._tables(alpha), notes).summary()
-
-    def _tables(self, alpha: float) -> list[Table]:
-        return [self._statistics_table(list(self._nulls))]
-
-    def _statistics_table(self, names: list[str], corner: str = "") -> Table:
-        rows = []
-        for name, (value, pvalue, *points) in self._frame(names).iterrows():
-            shown = format_pvalue(pvalue, self._nulls[name].smallest_pvalue)
-            digits = _digits_to_tell_apart(points)
-            value, *points = (format_number(x, digits) for x in (value, *points))
-            rows.append([name, value, shown, *points])
-        return Table([corner, "statistic", "p-value", *LEVELS], rows)
-
-    def _conclusions(self, alpha: float) -> list[str]:
-        verdict = "rejects" if self.reject(alpha) else "does not reject"
-        return [
-            f"At the {100 * alpha:g}% level the {self.statistic_name} statistic "
-            f"{verdict} {self._wording.subject} ({self._pvalue_phrase})."
-        ]
+        return summarise(self, alpha)
 
     def _doubts(self, alpha: float) -> list[str]:
         rejected = self.reject(alpha)
@@ -300,32 +273,10 @@ class UnitRootResults:
 
     def plot(self) -> Figure:
         """Draw the series, its differences, its variance profile and the null."""
-        return plot_results(self)
+        return draw(self)
 
 
-def _critical_values(null: Null) -> dict[str, float]:
-    return {key: float(null.critical_value(level)) for key, level in LEVELS.items()}
-
-
-def _digits_to_tell_apart(points: list[float]) -> int:
-    gap = abs(points[2] - points[1])
-    return int(np.clip(1 - math.floor(math.log10(gap)), 3, 8)) if 0 < gap < 1 else 3
-
-
-def sample_facts(sample: Sample) -> list[tuple[str, str]]:
-    """Return the lines of a summary that say what was tested."""
-    count = f"{len(sample)} observations"
-    if sample.dropped:
-        count += f"; {sample.dropped} missing inside the sample were dropped"
-    facts = [("Series", sample.label), ("Sample", f"{sample.span} ({count})")]
-    return facts + [("Gap", gap) for gap in describe_gap(sample)]
-
-
-def describe_gap(sample: Sample) -> list[str]:
-    """Return a line on the longest hole in the calendar, if it is a long one."""
-    if (hole := longest_hole(sample.timeline)) is None:
-        return []
-    before, after = map(format_label, hole)
-    return [
-        f"no observations between {before} and {after}; rows count as equally spaced"
-    ]
+def _critical_values(distribution: Distribution) -> dict[str, float]:
+    return {
+        key: float(distribution.critical_value(level)) for key, level in LEVELS.items()
+    }

@@ -8,13 +8,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.arrays import Array, pad_start
-from volroot.components.filters import recurse
 from volroot.components.lags import LagRule
-from volroot.components.regression import ar_filter
 from volroot.components.volatility import KernelVolatility
 from volroot.exceptions import OptionError
 from volroot.inference.sieve import fit_sieve
+from volroot.numerics.arrays import Array, pad_start
+from volroot.numerics.filters import ar_filter, recurse
 from volroot.options import check_choice, check_integer, check_number
 from volroot.results.results import UnitRootResults
 from volroot.simulation.volatility import Constant, Path, as_model

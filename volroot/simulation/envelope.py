@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.arrays import Array
-from volroot.components.profile import transformed_dates
-from volroot.components.scores import Score, read_score
-from volroot.inference.bootstrap import NullModel
 from volroot.inference.plan import GAUSSIAN_NOISE, MOST_DRAWS, Plan
+from volroot.inference.processes import Process
 from volroot.inference.runner import Progress, Runner
-from volroot.models.adaptive import AdaptiveTest
-from volroot.models.adf import ADFTest
-from volroot.models.m import MTest
-from volroot.models.rescaled import RescaledTest
+from volroot.models.unit_root.adaptive import AdaptiveTest
+from volroot.models.unit_root.adf import ADFTest
+from volroot.models.unit_root.densities import ShockDensity, read_density
+from volroot.models.unit_root.m import m_parts
+from volroot.models.unit_root.rescaled import RescaledTest
+from volroot.numerics.arrays import Array
+from volroot.numerics.profile import transformed_dates
 from volroot.options import check_integer, check_number
 from volroot.simulation.volatility import VolatilityModel, as_model
 
@@ -54,7 +54,7 @@ def power_envelope(
     n_replications, steps : int
         The number and the length of the simulated paths.
     rng, n_jobs, progress
-        As in :meth:`volroot.UnitRootTest.fit`.
+        As in :meth:`volroot.HypothesisTest.fit`.
 
     Returns
     -------
@@ -84,7 +84,7 @@ def power_envelope(
     >>> bool(curves.loc[7, "envelope"] > curves.loc[7, "Dickey-Fuller"])
     True
     """
-    density, alpha = read_score(score, df), check_number("alpha", alpha, 0, 1)
+    density, alpha = read_density(score, df), check_number("alpha", alpha, 0, 1)
     check_integer("steps", steps, 50)
     check_integer("n_replications", n_replications, round(5 / alpha), MOST_DRAWS)
     given = np.atleast_1d(c).tolist()
@@ -109,29 +109,31 @@ def power_envelope(
     return curves
 
 
-def _statistics(sigma: Array, density: Score, grid: list[float], noise: Array) -> Array:
+def _statistics(
+    sigma: Array, density: ShockDensity, grid: list[float], noise: Array
+) -> Array:
     """Return S, J and the four statistics, with shape (replications, c, 6)."""
     steps = len(sigma)
     options: dict[str, Any] = {"trend": "n", "lags": 0}
     gaussian = AdaptiveTest.template(steps + 1, volatility=sigma, **options)
     rescaled = RescaledTest.template(steps + 1, volatility=sigma, **options)
-    plain, m = (
-        ADFTest.template(steps + 1, **options),
-        MTest.template(steps + 1, **options),
-    )
+    plain = ADFTest.template(steps + 1, **options)
+    if density.df is not None:
+        options |= {"score": "t", "df": density.df}
+    efficient = AdaptiveTest.template(steps + 1, volatility=sigma, **options)
     dates, innovations = transformed_dates(sigma**2), density.from_normal(noise)
     columns = []
     for c in grid:
-        y = NullModel(sigma, root=1 - c / steps)(innovations)
+        y = Process(sigma, root=1 - c / steps)(innovations)
         mle = best = gaussian.evaluate(y)
         if density.df is not None:
-            best = gaussian.altered(score=density).evaluate(y)
+            best = efficient.evaluate(y)
         values = [
             best.details["S"],
             best.details["J"],
             mle.statistics["coefficient"],
             plain.evaluate(y).statistics["coefficient"],
-            m.m_statistics(y[:, dates], np.mean(sigma**2))["MZa"],
+            m_parts(y[:, dates], np.mean(sigma**2), floats=False)[-1],
             rescaled.evaluate(y).statistics["coefficient"],
         ]
         columns.append(np.stack(values, axis=-1))

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from volroot import drawing
 from volroot.exceptions import OptionError
 from volroot.options import check_choice
+from volroot.reporting import drawing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

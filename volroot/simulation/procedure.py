@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from volroot.arrays import Array
 from volroot.exceptions import OptionError
-from volroot.inference.distributions import Tail, check_level, orientation
+from volroot.inference.distributions import Tail, check_level
+from volroot.inference.engine import Inference, Trial, start
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Runner
-from volroot.inference.settling import Settling
-from volroot.models.base import Inference, UnitRootTest
-from volroot.models.evaluation import Evaluation
+from volroot.models.base import HypothesisTest
+from volroot.numerics.arrays import Array
 
 FIT_OPTIONS = ("scheme", "multiplier", "block_size")
 Levels = float | Sequence[float]
@@ -26,7 +26,7 @@ class Procedure:
 
     Parameters
     ----------
-    test : subclass of UnitRootTest
+    test : subclass of HypothesisTest
     method : str, optional
         By default the test's own default.
     n_resamples : int
@@ -45,7 +45,7 @@ class Procedure:
 
     def __init__(
         self,
-        test: type[UnitRootTest],
+        test: type[HypothesisTest],
         *,
         method: str | None = None,
         n_resamples: int = 199,
@@ -63,10 +63,14 @@ class Procedure:
         ]
         return f"{self.test.__name__}({', '.join(shown)})"
 
-    def template(self, length: int) -> UnitRootTest:
+    @property
+    def test_options(self) -> dict[str, Any]:
+        """The options that go to the constructor."""
+        return {k: v for k, v in self.options.items() if k not in FIT_OPTIONS}
+
+    def template(self, length: int) -> HypothesisTest:
         """Return the test, built for batches of ``length + 1`` points."""
-        options = {k: v for k, v in self.options.items() if k not in FIT_OPTIONS}
-        return self.test.template(length + 1, **options)
+        return self.test.template(length + 1, **self.test_options)
 
     def prepare(
         self, length: int, alpha: Levels, all_statistics: bool = True
@@ -82,18 +86,31 @@ class Procedure:
             raise OptionError(
                 f"n_resamples={plan.n_resamples} cannot reach alpha={levels.min():g}."
             )
-        nulls = test.infer(test.sample.work, test.observe(), plan, INLINE).nulls
+        distributions = _pilot(test, plan).distributions
         for level in levels:
-            check_level(level, nulls[test.statistic])
-        tails = {name: null.tail for name, null in nulls.items()}
+            check_level(level, distributions[test.statistic])
+        tails = {name: found.tail for name, found in distributions.items()}
         return BatchTest(test, plan, levels, tails, all_statistics)
 
 
 INLINE = Runner(0, nested=True)
+PILOT_REPLICATIONS = 20
+
+
+def _pilot(test: HypothesisTest, plan: Plan) -> Inference:
+    """Run one replication under the null, so that bad options fail at the call."""
+    shape = PILOT_REPLICATIONS, test.specification.nobs - 1
+    *spare, last = test.null.example(np.random.default_rng(0).standard_normal(shape))
+    with np.errstate(all="ignore"):
+        for y in spare:
+            # A test may fail on some series; a study counts those as it goes.
+            with contextlib.suppress(Exception):
+                return start(test, plan, y).infer(INLINE)
+        return start(test, plan, last).infer(INLINE)
 
 
 def is_test_class(test: Any) -> bool:
-    return isinstance(test, type) and issubclass(test, UnitRootTest)
+    return isinstance(test, type) and issubclass(test, HypothesisTest)
 
 
 @dataclass(frozen=True)
@@ -133,7 +150,7 @@ def _row_by_row(
 class BatchTest:
     """Runs one of the library's tests on batches of one length."""
 
-    test: UnitRootTest
+    test: HypothesisTest
     plan: Plan
     levels: Array
     tails: dict[str, Tail]
@@ -146,64 +163,40 @@ class BatchTest:
     def __call__(self, y: Array, seeds: Array, decide: bool) -> Outcome:
         """Test each row; without `decide`, only the statistics are wanted."""
         draws = (decide or self.test.pools_draws) and self.plan.method != "asymptotic"
-        batch: Evaluation | None
+        batch: Trial | None
         try:
-            batch = self.test.evaluate(y)
-            if draws and self.plan.method == "bootstrap":
-                batch = self.test._with_fits(y, batch, self.plan)
+            batch = start(self.test, self.plan, y)
+            batch = batch.prepared() if draws else batch
         except Exception:
             batch = None  # One series spoilt it: find out which, below.
-        if batch is not None and not draws and np.isfinite(batch.stacked()).all():
+        if batch and not draws and np.isfinite(batch.observed.stacked()).all():
             return Outcome(*self._without_draws(batch), [])
 
         def one(row: int) -> tuple[Any, Any]:
-            observed = self.test.evaluate(y[row]) if batch is None else batch.row(row)
-            if not draws or not np.isfinite(observed.stacked()).all():
-                return self._without_draws(observed)
+            trial = batch.row(row) if batch else start(self.test, self.plan, y[row])
+            if not draws or not np.isfinite(trial.observed.stacked()).all():
+                return self._without_draws(trial)
             runner = Runner(int(seeds[row]), nested=True)
-            settle = self._can_settle and (decide or not self.all_statistics)
-            infer = self._settle if settle else self.test.infer
-            found = infer(y[row], observed, self.plan, runner)
+            if decide or not self.all_statistics:
+                found = trial.decide(runner, self.levels.max(), self.all_statistics)
+            else:
+                found = trial.infer(runner)
             if self.plan.method == "subsampling":
                 # The count of blocks depends on the block size that this series chose.
-                check_level(self.levels.min(), found.nulls[self.headline])
+                check_level(self.levels.min(), found.distributions[self.headline])
             values = [found.statistics[name] for name in self.tails]
-            pvalues = [found.nulls[k].pvalue(found.statistics[k]) for k in self.tails]
+            pvalues = [found.pvalue(name) for name in self.tails]
             return values, np.less_equal.outer(pvalues, self.levels)
 
         return _row_by_row(one, len(y), len(self.tails), self.levels)
 
-    @property
-    def _can_settle(self) -> bool:
-        """Whether p-values are known to count extreme draws, as the library's do."""
-        test = self.test
-        return self.plan.is_random and test._inherits(test.infer, test.pool)
-
-    def _settle(
-        self, y: Array, observed: Evaluation, plan: Plan, runner: Runner
-    ) -> Inference:
-        # A union's p-value is at least the smallest of its parts'.
-        every = self.all_statistics or self.test.pools_draws
-        signs = [
-            orientation(self.tails[name]) * (every or name == self.headline)
-            for name in observed.statistics
-        ]
-        replicate = Settling(
-            self.test.replicator(y, observed, plan),
-            observed.stacked(),
-            np.array(signs),
-            self.levels.max(),
-            plan.n_resamples,
-        )
-        return self.test.pool(observed, plan.draw(replicate, len(y) - 1, runner))
-
-    def _without_draws(self, observed: Evaluation) -> tuple[Array, Array]:
+    def _without_draws(self, trial: Trial) -> tuple[Array, Array]:
         if self.plan.method != "asymptotic":
-            statistics = observed.stacked()
+            statistics = trial.observed.stacked()
             return statistics, np.zeros((*statistics.shape, len(self.levels)))
-        nulls, values = self.test.asymptotic_nulls(observed), observed.statistics
+        limits, values = trial.limits(), trial.observed.statistics
         rejections = [
-            np.stack([nulls[k].rejects(values[k], a) for a in self.levels], axis=-1)
+            np.stack([limits[k].rejects(values[k], a) for a in self.levels], axis=-1)
             for k in self.tails
         ]
         statistics = np.stack([values[name] for name in self.tails], axis=-1)

@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.arrays import Array
 from volroot.exceptions import OptionError, SeasonalityWarning, each_warning_once, warn
 from volroot.inference.distributions import orientation
 from volroot.inference.plan import MOST_DRAWS
 from volroot.inference.runner import Job, Jobs, Progress, Runner, chunk_size
-from volroot.models.base import UnitRootTest
+from volroot.models.base import HypothesisTest
+from volroot.numerics.arrays import Array
 from volroot.options import check_integer, check_number
 from volroot.simulation.design import Design
 from volroot.simulation.procedure import Outcome, Procedure, prepare
@@ -56,7 +56,7 @@ def run_study(
     all_statistics : bool
         Whether to give a row to every statistic of a test, or to its headline one.
     rng, n_jobs, progress
-        As in :meth:`volroot.UnitRootTest.fit`, but by default all cores, or what
+        As in :meth:`volroot.HypothesisTest.fit`, but by default all cores, or what
         ``joblib.parallel_config`` sets. Under
         ``joblib.parallel_config(backend="dask")`` the study runs on the cluster.
 
@@ -236,7 +236,7 @@ def _rates(
 
 
 def simulate_statistics(
-    test: Procedure | type[UnitRootTest],
+    test: Procedure | type[HypothesisTest],
     design: Design,
     length: int | None = None,
     *,

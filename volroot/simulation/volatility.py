@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from volroot.arrays import Array
-from volroot.components.filters import recurse
 from volroot.data.values import one_column, to_float
 from volroot.exceptions import DataError, OptionError
+from volroot.numerics.arrays import Array
+from volroot.numerics.filters import recurse
 from volroot.options import check_integer, check_number
 
 FIXED_PATH_STEPS = 1000

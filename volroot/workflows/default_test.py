@@ -6,8 +6,8 @@ import inspect
 from collections.abc import Mapping
 from typing import Any
 
-from volroot.models.base import UnitRootTest
-from volroot.models.likelihood_ratio import LikelihoodRatioTest
+from volroot.models.unit_root.base import UnitRootTest
+from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 
 
 def default_test(

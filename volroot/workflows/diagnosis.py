@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from volroot.components.lags import Lags
-from volroot.components.seasonality import Season, find_season
-from volroot.components.variance_breaks import best_break
+from volroot.components.specification import Specification
 from volroot.data.sample import Missing, Sample, read_sample
-from volroot.data.terms import TRENDS, Trend, build_terms
+from volroot.data.seasonality import Season
+from volroot.data.terms import Trend
 from volroot.data.values import one_column, to_float
 from volroot.exceptions import SeasonalityWarning, each_warning_once
+from volroot.inference.evaluation import Evaluation
+from volroot.inference.hypotheses import UnitRoot
+from volroot.inference.processes import Process, starting_value
 from volroot.inference.runner import Progress, read_seed
-from volroot.models.adaptive import AdaptiveTest
-from volroot.models.adf import ADFTest
-from volroot.models.constant_volatility import ConstantVolatilityTest
-from volroot.models.likelihood_ratio import LikelihoodRatioTest
-from volroot.models.stationary_volatility import StationaryVolatilityTest
-from volroot.models.time_transformed import TimeTransformedMTest
+from volroot.models.unit_root.adaptive import AdaptiveTest
+from volroot.models.unit_root.adf import ADFTest
+from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
+from volroot.models.unit_root.time_transformed import TimeTransformedMTest
+from volroot.models.volatility.constant import ConstantVolatilityTest
+from volroot.models.volatility.stationary import StationaryVolatilityTest
+from volroot.numerics.arrays import Array
+from volroot.numerics.terms import TRENDS, build_terms
+from volroot.numerics.variance_breaks import best_break
 from volroot.options import check_choice, check_number, explain_keywords
 from volroot.results.diagnosis import CONVENTIONAL, Diagnosis
 from volroot.results.results import UnitRootResults
@@ -35,12 +42,19 @@ ROBUST = {
 TRIMMING = 0.05
 
 
+@dataclass(frozen=True)
+class _ConstantVarianceWalk(UnitRoot):
+    def simulation(
+        self, y: Array, spec: Specification, observed: Evaluation
+    ) -> Process:
+        size = np.sqrt(spec.increments(y, observed.lags).mean())
+        return Process(np.full(len(y) - 1, size), start=starting_value(y, spec.terms))
+
+
 class _ConventionalADF(ADFTest):
     """Simulates under constant variance, for terms that no table covers."""
 
-    def increments(self, y: Any, lags: Any) -> Any:
-        squares = super().increments(y, lags)
-        return np.full_like(squares, squares.mean())
+    null = _ConstantVarianceWalk()
 
 
 def _likeliest_shift(steps: Any) -> tuple[int, float]:
@@ -90,7 +104,7 @@ def diagnose(
     alpha : float
         The level.
     n_resamples, rng, n_jobs, progress
-        As in :meth:`UnitRootTest.fit`.
+        As in :meth:`HypothesisTest.fit`.
 
     Returns
     -------
@@ -120,19 +134,20 @@ def diagnose(
     alpha, seed = check_number("alpha", alpha, 0, 1), read_seed(rng)
     data: dict[str, Any] = {"trend": trend, "exog": exog, "missing": missing}
     sample = read_sample(endog, **data)
-    if season := find_season(sample):
+    if season := sample.season:
         if not sample.labelled:
             endog = pd.Series(to_float(one_column(endog)[0]), name=sample.name)
         data["exog"] = _with_seasons(sample, season, trend)
+        sample = read_sample(endog, **data)
     draws: dict[str, Any] = {"n_resamples": n_resamples, "rng": seed}
     draws |= {"n_jobs": n_jobs, "progress": progress}
 
     def fit(test: Any, lags: Lags = lags, **how: Any) -> UnitRootResults:
-        return test(endog, lags=lags, max_lags=max_lags, **data).fit(**draws, **how)
+        return test(sample, lags=lags, max_lags=max_lags, **data).fit(**draws, **how)
 
-    shifts = StationaryVolatilityTest(endog, **data).fit()
+    shifts = StationaryVolatilityTest(sample, **data).fit()
     usual: Lags = "aic" if lags in ("auto", "rmaic") else lags
-    if shifts._sample.terms.kind:
+    if sample.terms.kind:
         conventional = fit(ADFTest, usual, method="asymptotic")
     else:
         conventional = fit(_ConventionalADF, usual, method="simulation")

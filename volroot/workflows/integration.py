@@ -6,15 +6,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from volroot.data.panel import Panel, differences, read_panel
+from volroot.data.panel import Panel, differences, read_dated_panel
 from volroot.data.sample import MISSING, usable_rows
-from volroot.data.terms import TRENDS, Trend
+from volroot.data.terms import Trend
 from volroot.data.values import to_float
 from volroot.exceptions import DataError, OptionError, each_warning_once
+from volroot.inference.engine import null_of
+from volroot.inference.hypotheses import UNIT_ROOT_KIND
 from volroot.inference.runner import Progress, read_seed
-from volroot.models.adf import ADFTest
-from volroot.models.base import UnitRootTest
-from volroot.models.likelihood_ratio import LikelihoodRatioTest
+from volroot.models.base import HypothesisTest
+from volroot.models.unit_root.adf import ADFTest
+from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
+from volroot.numerics.terms import TRENDS
 from volroot.options import check_choice, check_integer
 from volroot.results.integration import IntegrationOrder
 from volroot.results.multiple import MultipleResults
@@ -30,7 +33,7 @@ def integration_order(
     frame: Any,
     *,
     max_order: int = 2,
-    test: Callable[..., UnitRootTest] | None = None,
+    test: Callable[..., HypothesisTest] | None = None,
     trend: Trend = "c",
     correction: str = "none",
     alpha: float = 0.05,
@@ -49,6 +52,7 @@ def integration_order(
     max_order : int
         The highest order considered.
     test : subclass of UnitRootTest, optional
+        A test of a unit root against mean reversion.
         By default :class:`LikelihoodRatioTest`, with ``ma_bound=-0.5`` for the
         differences. :class:`ADFTest` runs with ``lags="bic"``, and is selected by an
         option that only it has, such as ``detrend``.
@@ -90,7 +94,7 @@ def integration_order(
     test = default_test(options, ADFTest) if test is None else test
     if test is ADFTest:
         options.setdefault("lags", "bic")
-    panel = read_panel(frame, time)
+    panel = read_dated_panel(frame, time)
     missing = check_choice("missing", options.get("missing", "trim"), MISSING)
     errors = _unusable(panel, missing)
     # The levels have been checked; differences lose their first values.
@@ -112,9 +116,9 @@ def integration_order(
         )
         own["trend"] = TRENDS[max(degree - d, min(degree, 1))]
         try:
-            steps[d] = MultipleTest(replace(panel, frame=data), **own | options).fit(
-                **draws
-            )
+            step = MultipleTest(replace(panel, frame=data), **own | options)
+            _check_hypotheses(next(iter(step.tests.values())))
+            steps[d] = step.fit(**draws)
         except NoColumnError as error:
             if not steps:
                 raise
@@ -127,6 +131,17 @@ def integration_order(
             break
     orders = {name: order for name, order in orders.items() if name not in errors}
     return IntegrationOrder(max_order, seed, panel.frame, orders, errors, steps)
+
+
+def _check_hypotheses(test: HypothesisTest) -> None:
+    null = null_of(test)
+    if null.kind != UNIT_ROOT_KIND or not null.against_reversion:
+        statement, alternative, _ = null.wording(test.terms)
+        raise OptionError(
+            "integration_order needs a test of a unit root against mean reversion, "
+            f"which {type(test).__name__} is not. Its null: {statement} "
+            f"Its alternative: {alternative}"
+        )
 
 
 def _unusable(panel: Panel, missing: str) -> dict[Any, str]:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from volroot.data.panel import read_panel
+from volroot.data.panel import read_dated_panel
 from volroot.exceptions import (
     DataError,
     OptionError,
@@ -19,15 +18,16 @@ from volroot.exceptions import (
     warn,
 )
 from volroot.inference import multiplicity
+from volroot.inference.engine import Trial, null_of, start
+from volroot.inference.joint_draws import Column, JointDraws
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Progress, Runner
-from volroot.models.adaptive import AdaptiveTest
-from volroot.models.base import Inference, UnitRootTest
-from volroot.models.evaluation import Evaluation
-from volroot.options import check_choice, check_number, explain_keywords
+from volroot.models.assembly import assemble
+from volroot.models.base import HypothesisTest
+from volroot.models.unit_root.adaptive import AdaptiveTest
+from volroot.options import as_keywords, check_choice, check_number, explain_keywords
 from volroot.results.multiple import MultipleResults
 from volroot.workflows.default_test import default_test
-from volroot.workflows.joint_draws import Column, JointDraws
 
 DEFAULT_DRAWS = 1999
 
@@ -45,7 +45,7 @@ class MultipleTest:
     ----------
     frame : DataFrame or 2-D array
         A column per series. They may start and end on different dates.
-    test : subclass of UnitRootTest, optional
+    test : subclass of HypothesisTest, optional
         By default :class:`LikelihoodRatioTest`. An option that only
         :class:`AdaptiveTest` has, such as ``cbar``, selects that test.
     correction : str
@@ -85,12 +85,14 @@ class MultipleTest:
     ['statistic', 'pvalue', 'adjusted_pvalue', 'reject', 'lags', 'nobs', 'error']
     """
 
+    _call: tuple[str, ...] = ()
+
     @each_warning_once()
     def __init__(
         self,
         frame: Any,
         *,
-        test: Callable[..., UnitRootTest] | None = None,
+        test: Callable[..., HypothesisTest] | None = None,
         correction: str = "fdr_bh",
         alpha: float = 0.05,
         quantiles: Sequence[float] | None = None,
@@ -109,22 +111,35 @@ class MultipleTest:
             self.quantiles = [
                 check_number("quantiles", q, 0, 1, closed=True) for q in shares if q
             ]
+        passed: dict[str, Any] = {
+            "test": test,
+            "correction": correction,
+            "alpha": alpha,
+        }
+        passed |= {"quantiles": quantiles, "time": time}
+        self._call = tuple(as_keywords(MultipleTest, passed | options))
         test = default_test(options, AdaptiveTest) if test is None else test
         if not callable(test):
             raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
-        panel = read_panel(frame, time)
+        panel = read_dated_panel(frame, time)
         self.columns, self.dates = panel.frame.columns, panel.frame.index
         self.errors: dict[Any, VolrootError] = {}
         series = dict(panel.items())
         with each_warning_once(SeasonalityWarning):
-            self.tests: dict[Any, UnitRootTest] = _for_each(
+            self.tests: dict[Any, HypothesisTest] = _for_each(
                 series, lambda name: test(series[name], **options), self.errors
+            )
+        if len({null_of(built).kind for built in self.tests.values()}) > 1:
+            raise OptionError(
+                "Every column must be tested for the same null hypothesis."
             )
         for advice in _seasonal_advice(self.tests):
             warn(advice, SeasonalityWarning)
 
     def __repr__(self) -> str:
-        return f"<MultipleTest: {len(self.columns)} series, {self.correction}>"
+        return (
+            f"MultipleTest({', '.join([f'<{len(self.columns)} series>', *self._call])})"
+        )
 
     @explain_keywords
     def fit(
@@ -139,7 +154,7 @@ class MultipleTest:
         multiplier: str | None = None,
         block_size: int | None = None,
     ) -> MultipleResults:
-        """Test every column. The arguments are those of :meth:`UnitRootTest.fit`.
+        """Test every column. The arguments are those of :meth:`HypothesisTest.fit`.
 
         Two defaults differ. Every column gets `n_resamples` draws, by default 1999,
         and those near the smallest p-value get more if the correction needs them.
@@ -163,25 +178,22 @@ class MultipleTest:
         plan = replace(plan, n_resamples=most) if from_draws else plan
         runner = Runner.read(rng, n_jobs, progress, random=plan.is_random)
         errors = dict(self.errors)
-        observed = _for_each(
-            self.tests, lambda name: self.tests[name].observe(), errors
-        )
+        trials = _for_each(self.tests, lambda k: start(self.tests[k], plan), errors)
 
         panel: tuple[float | None, float | None] = (None, None)
         if plan.is_random:
-            columns = _for_each(observed, partial(self._column, observed, plan), errors)
+            columns = _for_each(trials, lambda k: self._column(trials[k]), errors)
             draws = JointDraws(columns, len(self.dates) - 1, runner)
             inferences, joint = draws.infer(plan, most)
         else:
-            infer = partial(self._infer, observed, plan, runner)
-            inferences = _for_each(observed, infer, errors)
+            inferences = _for_each(trials, lambda k: trials[k].infer(runner), errors)
         if plan.method == "bootstrap":
             spread = joint
             if scheme is None and len(inferences) > 1:
                 spread = draws.with_lagged_dependence(joint, self._length)
             panel = multiplicity.panel_test(spread)
         results = {
-            name: self.tests[name].report(observed[name], inference, plan, runner)
+            name: assemble(trials[name], inference, runner)
             for name, inference in inferences.items()
         }
         if from_draws:
@@ -241,18 +253,9 @@ class MultipleTest:
                 "method='bootstrap'."
             )
 
-    def _column(self, observed: dict[Any, Evaluation], plan: Plan, name: Any) -> Column:
-        test, found = self.tests[name], observed[name]
-        dates = self.dates.get_indexer(test.sample.index[1:]) - 1
-        return Column(
-            test, found, test.replicator(test.sample.work, found, plan), dates
-        )
-
-    def _infer(
-        self, observed: dict[Any, Evaluation], plan: Plan, runner: Runner, name: Any
-    ) -> Inference:
-        test = self.tests[name]
-        return test.infer(test.sample.work, observed[name], plan, runner)
+    def _column(self, trial: Trial) -> Column:
+        dates = self.dates.get_indexer(trial.test.sample.index[1:]) - 1
+        return Column(trial, trial.replicator(), dates)
 
 
 def _for_each(
@@ -269,12 +272,12 @@ def _for_each(
     return done
 
 
-def _seasonal_advice(tests: dict[Any, UnitRootTest]) -> list[str]:
+def _seasonal_advice(tests: dict[Any, HypothesisTest]) -> list[str]:
     """Return one message for all the columns that share a seasonal pattern."""
     names: dict[Any, list[str]] = {}
     for name, test in tests.items():
-        if test._season is not None:
-            names.setdefault(test._season, []).append(str(name))
+        if test.sample.season is not None:
+            names.setdefault(test.sample.season, []).append(str(name))
     return [
         season.advice(f"{', '.join(found)} {'has' if len(found) == 1 else 'have'}")
         for season, found in names.items()

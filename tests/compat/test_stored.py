@@ -1,0 +1,89 @@
+"""What a release stored still opens. If these fail, add a migration.
+
+Never write the files in ``tests/data`` again.
+"""
+
+import io
+import pickle
+
+import numpy as np
+import pytest
+import stored
+from support import ROOT, walk
+
+import volroot as vr
+from volroot import storage
+
+
+def load(name):
+    return pickle.loads((ROOT / "tests" / "data" / name).read_bytes())
+
+
+def test_results_of_the_first_release():
+    results = load("results_0.1.pickle")
+    assert len(results) == 10
+    for result, table in results:
+        found = result.table.select_dtypes("number").to_numpy(float, na_value=np.nan)
+        np.testing.assert_allclose(found, table)
+        assert str(result.summary())
+
+
+OBJECTS = {
+    f"{release}, {name}": entry
+    for release in ("0.1", "0.2")
+    for name, entry in load(f"objects_{release}.pickle").items()
+}
+
+
+@pytest.mark.parametrize("name", OBJECTS)
+def test_objects_of_every_release(name):
+    item, expected = OBJECTS[name]
+    np.testing.assert_allclose(stored.figures(item), expected, rtol=1e-6, atol=1e-9)
+    assert repr(item)
+    if isinstance(item, (vr.HypothesisTest, vr.MultipleTest)):
+        item = item.fit(**stored.FEW)
+    if hasattr(item, "summary"):
+        assert "</table>" in item.summary().as_html()
+    if isinstance(item, (vr.Diagnosis, vr.IntegrationOrder, vr.MultipleResults)):
+        assert item.plot().axes
+
+
+@pytest.mark.parametrize("release", ["0.1", "0.2"])
+def test_old_tests_show_their_arguments(release):
+    known, formula = (
+        OBJECTS[f"{release}, {k}"][0] for k in ("known volatility", "formula")
+    )
+    np.testing.assert_allclose(known.volatility[1:], np.linspace(2, 1, 60)[1:])
+    assert OBJECTS[f"{release}, variances"][0].variances == (0.01, 1.0)
+    assert (formula.trend, formula.lags, formula.exog.shape) == ("ct", 1, (60, 1))
+    assert "trend='ct'" in repr(formula)
+
+
+class PathRecorder(pickle.Unpickler):
+    def find_class(self, module, name):
+        if module.startswith("volroot"):
+            self.paths.add(f"{module}.{name}")
+        return super().find_class(module, name)
+
+
+@pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
+def test_new_pickles_open_and_name_no_internal_path():
+    objects = stored.build()
+    objects["models"] = (
+        (evaluation := vr.LikelihoodRatioTest(walk()).evaluate(walk())),
+        stored.figures(evaluation),
+    )
+    reader = PathRecorder(io.BytesIO(pickle.dumps(objects)))
+    reader.paths = set()
+    for item, expected in reader.load().values():
+        np.testing.assert_allclose(stored.figures(item), expected)
+    errors = {f"volroot.exceptions.{name}" for name in ("DataError", "OptionError")}
+    assert reader.paths == {"volroot.storage.rebuild", *errors}
+
+
+def test_a_later_format_is_refused_with_the_way_out(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(storage, "FORMAT_VERSION", storage.FORMAT_VERSION + 1)
+        later = pickle.dumps(vr.ADFTest(walk()))
+    with pytest.raises(pickle.UnpicklingError, match="Upgrade volroot"):
+        pickle.loads(later)

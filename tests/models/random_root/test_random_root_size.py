@@ -1,0 +1,30 @@
+"""Size of the random coefficient tests."""
+
+import pytest
+from support import EARLY_FALL, LATE_RISE, assert_within, rates, slow, under
+
+import volroot as vr
+from volroot import simulation as sim
+
+
+@slow
+@pytest.mark.parametrize("statistic", ["joint", "rho", "omega2"])
+def test_random_coefficient_simulation_holds_size(statistic):
+    design = sim.Design(root=0.8 if statistic == "omega2" else 1)
+    options = {"statistic": statistic, "correction": "none", "method": "simulation"}
+    assert_within(
+        rates(vr.RandomCoefficientTest, [design], 50, 3000, trend="n", **options),
+        0.05,
+        0.05,
+        3000,
+    )
+
+
+@slow
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_random_coefficient_default_size(trend):
+    designs = [sim.Design(innovations="t"), sim.Design(ar=0.5), sim.Design(ar=-0.5)]
+    designs += under([sim.GARCH(), EARLY_FALL, LATE_RISE])
+    designs = designs[len(trend) % 2 :: 2]
+    found = rates(vr.RandomCoefficientTest, designs, 199, 1000, trend=trend)
+    assert_within(found, 0.0, 0.075, 1000)

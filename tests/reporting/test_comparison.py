@@ -1,0 +1,56 @@
+"""Results side by side."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from support import (
+    dated,
+    macro,
+    quick,
+    walk,
+)
+
+import volroot as vr
+from volroot import simulation as sim
+
+
+def mixed_panel():
+    columns = {f"walk{k}": walk(150, k) for k in range(3)}
+    columns |= {
+        f"calm{k}": sim.Design(root=0.5).simulate(149, rng=k + 9) for k in range(3)
+    }
+    return pd.DataFrame(columns, index=dated(np.zeros(150)).index)
+
+
+def test_compare_side_by_side():
+    y = macro()["unemp"]
+    results = {
+        "ADF": vr.ADFTest(y, lags=1).fit(method="asymptotic"),
+        "M": quick(vr.MTest(y)),
+    }
+    comparison = vr.compare(results)
+    assert comparison.table.loc["pvalue"].tolist() == [
+        r.pvalue for r in results.values()
+    ]
+    assert "-3.223**" in str(comparison)
+    assert "-3.223**" in comparison._repr_html_()
+    assert "$-$3.223$^{**}$" in comparison.as_latex()
+    assert "*" not in str(vr.compare(results, stars=False))
+    with pytest.raises(vr.OptionError, match="fit"):
+        vr.compare([vr.ADFTest(y)])
+
+
+def test_compare_series_by_tests():
+    panel = mixed_panel().assign(flat=0.0)
+    many = {
+        t.__name__: vr.MultipleTest(panel, test=t).fit(rng=0)
+        for t in (vr.ADFTest, vr.MTest)
+    }
+    comparison = vr.compare(many)
+    assert_allclose(
+        comparison.table["MTest", "pvalue"], many["MTest"].table["adjusted_pvalue"]
+    )
+    assert "n/a" in str(comparison)
+    nested = vr.compare({"s": {"ADF": many["ADFTest"]["walk0"]}})
+    assert nested.table.loc["s", ("ADF", "pvalue")] == many["ADFTest"]["walk0"].pvalue

@@ -1,0 +1,60 @@
+"""Every shipped test passes the public check, and each kind of fault fails it."""
+
+import numpy as np
+import pytest
+from support import every_test, slow
+
+import volroot as vr
+
+
+@every_test
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_shipped_statistics_conform(test, trend):
+    table = vr.check_test(test, trend=trend, nobs=60, n_replications=0)
+    assert table["passed"].sum() == 6
+
+
+@slow
+@every_test
+def test_shipped_tests_hold_their_size_and_have_power(test):
+    table = vr.check_test(test, progress=False)
+    assert table.loc[["size at 1%, constant variance", "power at 5%"], "passed"].all()
+
+
+class Sound(vr.UnitRootTest):
+    tails = {"ratio": "upper"}
+
+    def compute(self, y, spec):
+        return vr.Evaluation({"ratio": self.ratio(spec.terms.residuals(y), y)})
+
+    def ratio(self, x, y):
+        return (np.diff(x) ** 2).sum(axis=-1) / (x**2).sum(axis=-1)
+
+
+FAULTS = {
+    "scale changes nothing": {"ratio": lambda self, x, y: x.std(axis=-1)},
+    "the terms change nothing": {"ratio": lambda self, x, y: Sound.ratio(self, y, y)},
+    "a batch equals its series": {"ratio": lambda self, x, y: x[..., 0] / x.std()},
+    "so does a batch of batches": {
+        "ratio": lambda self, x, y: Sound.ratio(self, x, y) / (1 + (x.ndim > 2))
+    },
+    "power at 5%": {"tails": {"ratio": "lower"}},
+    "size at 5%, a fall in variance": {
+        "null_draws": lambda self, trial: trial.replicate(
+            lambda noise: np.c_[noise[:, :1] * 0, noise.cumsum(axis=-1)]
+        )
+    },
+}
+
+
+def test_a_sound_subclass_passes():
+    assert vr.check_test(Sound, nobs=50, n_replications=400)["passed"].sum() == 11
+
+
+@pytest.mark.parametrize("check", FAULTS)
+def test_a_fault_is_named(check):
+    with pytest.raises(vr.ConformanceError, match=check) as caught:
+        vr.check_test(
+            type("Faulty", (Sound,), FAULTS[check]), nobs=50, n_replications=400
+        )
+    assert not caught.value.table.loc[check, "passed"]

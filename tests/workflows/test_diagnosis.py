@@ -1,0 +1,67 @@
+"""The one-page diagnosis."""
+
+import numpy as np
+import pytest
+from support import (
+    macro,
+    quick,
+    rough_walk,
+    walk,
+    words,
+)
+
+import volroot as vr
+from volroot import simulation as sim
+
+Y = rough_walk()
+
+
+def test_diagnose_dates_the_fall_and_warns_of_the_conventional_test():
+    walks = sim.Design(volatility=sim.Shift(8, 1, 0.1)).simulate(200, 12, rng=0)
+    pages = [vr.diagnose(y, n_resamples=199, rng=0) for y in walks]
+    assert np.median([page.break_date for page in pages]) == pytest.approx(21, abs=1)
+    assert np.median([page.volatility_ratio for page in pages]) == pytest.approx(
+        1 / 8, rel=0.2
+    )
+    assert any(page.misled and page.volatility_changes for page in pages)
+    blamed = 0
+    for y, page in zip(walks, pages, strict=True):
+        assert (
+            page.reject
+            == vr.LikelihoodRatioTest(y).fit(n_resamples=199, rng=0).reject()
+        )
+        text = " ".join(str(page.summary()).split())
+        assert ("agrees." in text) == (not page.misled)
+        blamed += "would have misled" in text
+    assert blamed
+    assert "<img" in pages[0]._repr_html_()
+
+
+def test_diagnose_with_general_terms():
+    page = vr.diagnose(Y, exog=np.arange(120) > 60, n_resamples=99, rng=0)
+    assert "simulated" in str(page.summary())
+
+
+def test_diagnose_tells_moving_volatility_from_a_lasting_shift():
+    series = macro()["tbilrate"], np.log(macro()["realgdp"]), walk()
+    rate, gdp, calm = (vr.diagnose(y, n_resamples=199, rng=0) for y in series)
+    assert rate.volatility_moves and not rate.volatility_changes
+    assert "no clear sign that it shifts for good" in words(rate.summary())
+    assert "Volatility shifts for good" in words(gdp.summary())
+    assert not calm.volatility_moves
+
+
+def test_diagnose_does_not_blame_volatility_for_a_difference_in_lags():
+    design = sim.Design(ma=-0.7, volatility=sim.Shift(1, 3, 0.5))
+    explained = 0
+    for y in design.simulate(100, 12, rng=0):
+        page = vr.diagnose(y, n_resamples=99, rng=1)
+        if page.misled:
+            lags = page.table.loc["ADF, conventional", "lags"]
+            vanishes = (
+                quick(vr.LikelihoodRatioTest(y, lags=lags)).reject() != page.reject
+            )
+            assert ("lag count explains" in words(page.summary())) == vanishes
+            assert not (vanishes and "would have misled" in words(page.summary()))
+            explained += vanishes
+    assert explained

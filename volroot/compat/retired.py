@@ -1,0 +1,94 @@
+"""Helpers and constants of release 0.1 that the library itself no longer uses."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volroot.compat.attach import extends
+from volroot.data import calendar
+from volroot.data.date_text import MONTHS
+from volroot.data.dates import read_dates
+from volroot.data.panel import read_dated_panel
+from volroot.data.timeline import Timeline, frame_timeline, read_timeline
+from volroot.inference.distributions import Distribution
+from volroot.inference.engine import Inference
+from volroot.models.random_root.random_coefficient import NULLS
+from volroot.numerics.arrays import Array
+from volroot.numerics.filters import BLOCK
+from volroot.reporting.publish import to_summary
+from volroot.reporting.report import Report
+from volroot.simulation.procedure import BatchTest, FunctionTest
+
+BATCH_CHUNK, SLOW_CHUNK, DRAWS_PER_CHUNK, REVERSION_COST = 1000, 250, 250, 3.0
+SEASONS = [((85, 95), "quarter"), ((27, 32), "month"), ((1, 1), "dayofweek")]
+RUNNING_SUM = np.triu(np.ones((BLOCK, BLOCK)))
+YEAR_FIRST = re.compile(r"\d{4}([-/.]\d{1,2}([-/.]\d{1,2}([T ].*)?)?|\d{4})?")
+ISO_DATE = re.compile(r"\d{4}-\d\d")
+YEAR_PERIOD = re.compile(r"(\d{4})[-: ]?([QM])(\d{1,2})", re.IGNORECASE)
+YEAR_LAST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d{2})( .*)?")
+MONTH_NAME = re.compile(rf"(?=.*\d{{4}}).*\b({'|'.join(MONTHS)}).*", re.IGNORECASE)
+HYPOTHESES = {k: (v.statement, v.alternative, v.subject) for k, v in NULLS.items()}
+
+
+def read_times(index: pd.Index) -> pd.Index | None:
+    if (dates := read_dates(index)) is None:
+        return None
+    sortable = isinstance(index, (pd.PeriodIndex, pd.MultiIndex))
+    return index if sortable or index.dtype.kind in "iufmM" else pd.Index(dates.keys)
+
+
+def time_order(index: pd.Index) -> Array | None:
+    rows = read_timeline(index, len(index)).rows
+    return None if (np.diff(rows) > 0).all() else rows
+
+
+def in_time_order(frame: pd.DataFrame) -> pd.DataFrame:
+    order = time_order(frame.index)
+    return frame if order is None else frame.iloc[order]
+
+
+def index_by(frame: pd.DataFrame, time: Any) -> pd.DataFrame:
+    timeline = frame_timeline(frame, time)
+    return frame if time is None else frame.iloc[timeline.rows].set_axis(timeline.index)
+
+
+def read_panel(data: Any, time: Any = None) -> pd.DataFrame:
+    return read_dated_panel(data, time).frame
+
+
+def align(
+    data: Any, argument: str, index: pd.Index | None, rows: Array, length: int
+) -> pd.DataFrame:
+    labels = pd.Index(rows) if index is None else index
+    return Timeline(labels, rows, length, index is not None).match(data, argument)
+
+
+def position_of(date: Any, index: pd.Index) -> int:
+    return calendar.position_of(date, read_timeline(index, len(index)))
+
+
+@extends(Inference)
+class _Inference:
+    @property
+    def nulls(self: Any) -> dict[str, Distribution]:
+        return dict(self.distributions)
+
+
+@extends(Report)
+class _Report:
+    def summary(self: Any) -> Any:
+        return to_summary(self)
+
+
+@extends(BatchTest)
+class _BatchTest:
+    @property
+    def is_batched(self: Any) -> bool:
+        return bool(self.plan.method == "asymptotic")
+
+
+FunctionTest.is_batched = False  # type: ignore[attr-defined]

@@ -1,0 +1,1 @@
+"""Formulas. They need patsy, so nothing imports them until one is read."""

@@ -1,0 +1,182 @@
+"""Formulas: the left side is the series, the right its deterministic terms."""
+
+from __future__ import annotations
+
+import contextlib
+from collections import ChainMap
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import patsy
+import patsy.builtins
+
+from volroot.data.calendar import between
+from volroot.data.containers import to_pandas
+from volroot.data.dates import format_label
+from volroot.data.formulas.scope import HELPERS, CalendarTerms, Columns, OutsideValues
+from volroot.data.formulas.text import (
+    awkward_names,
+    quote_advice,
+    refuse_arithmetic,
+    series_name,
+    split_formula,
+)
+from volroot.data.panel import read_frame
+from volroot.data.sample import check_length, usable_rows
+from volroot.data.terms import Trend
+from volroot.data.timeline import Timeline, frame_timeline
+from volroot.data.values import one_column, to_float
+from volroot.exceptions import DataError, OptionError, VolrootError
+from volroot.numerics.arrays import Array
+from volroot.options import list_choices
+
+
+def read_formula(
+    formula: str,
+    data: Any,
+    *,
+    time: Any,
+    subset: Any,
+    missing: str,
+    caller: patsy.EvalEnvironment,
+) -> tuple[pd.Series, Trend, pd.DataFrame | None]:
+    """Return the ``endog``, ``trend`` and ``exog`` that a formula stands for."""
+    data = to_pandas(data)[0]
+    if not isinstance(data, (pd.DataFrame, pd.Series, Mapping)):
+        raise DataError(f"data must be a DataFrame, not {type(data).__name__}.")
+    frame = read_frame(data, "data")
+    left, right = split_formula(formula, frame.columns)
+    timeline = _select_rows(frame, time, subset)
+    environment = caller.with_outer_namespace({**vars(patsy.builtins), "np": np})
+    with _explained(formula, frame):
+        refuse_arithmetic(right)
+        values = _left_side(left, Columns(frame, timeline), environment)
+        keep = usable_rows(values, timeline.index, missing)[0]
+        used = Columns(frame, timeline.take(keep))
+        check_length(len(used.timeline), 0)
+        kept = None if isinstance(keep, slice) else keep
+        trend, exog = _right_side(right, used, kept, environment)
+    return timeline.place(values, series_name(left)), trend, exog
+
+
+def _select_rows(frame: pd.DataFrame, time: Any, subset: Any) -> Timeline:
+    """Return the rows that `subset` chooses, in time order."""
+    try:
+        if subset is None:
+            return frame_timeline(frame, time)
+        if isinstance(subset, slice):
+            timeline = frame_timeline(frame, time)
+            timeline = timeline.take(between(subset, timeline))
+            return replace(timeline, selected=np.sort(timeline.rows))
+        subset, labelled = to_pandas(subset(frame) if callable(subset) else subset)
+        if isinstance(subset, pd.Series) and not labelled:
+            subset = subset.to_numpy()
+        rows = pd.Series(np.arange(len(frame)), frame.index).loc[subset]
+        return frame_timeline(frame, time, np.atleast_1d(rows))
+    except VolrootError:
+        raise
+    except (LookupError, TypeError, ValueError, pd.errors.IndexingError) as error:
+        raise OptionError(
+            f"subset must be a boolean mask, labels or a slice of dates: {error}"
+        ) from None
+
+
+def _left_side(
+    code: str, columns: Columns, environment: patsy.EvalEnvironment
+) -> Array:
+    """Evaluate the series as Python, on rows in time order."""
+    timeline = columns.timeline
+    outside = OutsideValues(timeline, set(columns), environment)
+    with np.errstate(divide="ignore", over="ignore", invalid="raise"):
+        rewritten = outside.rewrite(code)
+        scope = ChainMap(outside.values, columns)  # type: ignore[arg-type]
+        value = environment.eval(rewritten, inner_namespace=scope)
+    column, index, _ = one_column(value)
+    values = to_float(column)
+    if index is not None and not index.equals(timeline.index):
+        places = timeline.by_label(index, code)
+        return np.where(places < 0, np.nan, values[places])
+    if len(values) != len(timeline):
+        raise DataError(f"{code} has {len(values)} rows and data {len(timeline)}.")
+    return values
+
+
+class _Factor(patsy.EvalFactor):
+    """A factor that runs rewritten code under the name that the user wrote."""
+
+    def __init__(self, written: str, outside: OutsideValues) -> None:
+        super().__init__(outside.rewrite(written))
+        self.written = written
+
+    def name(self) -> str:
+        return self.written
+
+
+def _right_side(
+    code: str, columns: Columns, kept: Array | None, environment: patsy.EvalEnvironment
+) -> tuple[Trend, pd.DataFrame | None]:
+    terms = patsy.ModelDesc.from_formula(code).rhs_termlist
+    names, timeline = {term.name() for term in terms}, columns.timeline
+    trend: Trend = "c" if "Intercept" in names else "n"
+    if trend == "c" and "trend" in names and "trend" not in set(columns):
+        trend = "ct"
+    covered = {"n": set(), "c": {"Intercept"}, "ct": {"Intercept", "trend"}}[trend]
+    if names == covered:
+        return trend, None
+    calendar = CalendarTerms(timeline, kept)
+    variables = {name: getattr(calendar, name) for name in HELPERS}
+    for name in columns:
+        called = name in HELPERS[1:] and any(f"{name}(" in term for term in names)
+        if name in names or f"Q({name!r})" in names:
+            variables[name] = columns[name]
+            if variables[name].isna().any():
+                first = format_label(variables[name].isna().idxmax())
+                raise DataError(f"Column {name!r} is missing at {first}.")
+        elif not called and str(name) in code:
+            variables[name] = columns.as_given(name)
+    outside = OutsideValues(timeline, {*columns, *HELPERS}, environment)
+    with np.errstate(all="ignore"):
+        written = {factor.code for term in terms for factor in term.factors}
+        factors = {text: _Factor(text, outside) for text in sorted(written)}
+        terms = [patsy.Term([factors[f.code] for f in term.factors]) for term in terms]
+        matrix = patsy.dmatrix(
+            patsy.ModelDesc([], terms), variables | outside.values, environment, "raise"
+        )
+    if len(matrix) != len(timeline):
+        raise DataError(
+            f"The terms {code!r} have {len(matrix)} rows and data {timeline.length}."
+        )
+    exog = pd.DataFrame(
+        np.asarray(matrix), timeline.index, matrix.design_info.column_names
+    )
+    return trend, exog.drop(columns=list(covered))
+
+
+@contextlib.contextmanager
+def _explained(formula: str, frame: pd.DataFrame) -> Iterator[None]:
+    """Turn whatever evaluating a formula raises into one of our errors."""
+    try:
+        yield
+    except VolrootError:
+        raise
+    except Exception as error:
+        cause = error.__cause__ if isinstance(error, patsy.PatsyError) else error
+        if isinstance(cause, VolrootError):
+            raise cause from None
+        if awkward := awkward_names(formula, frame.columns):
+            raise OptionError(quote_advice(awkward[0])) from None
+        if isinstance(cause, NameError):
+            advice = list_choices(cause.name, [*frame.columns, *HELPERS])
+            numpy_name = {"ln": "log"}.get(str(cause.name), cause.name)
+            if f"{cause.name}(" in formula and hasattr(np, str(numpy_name)):
+                advice = f"Write np.{numpy_name}."
+            raise OptionError(
+                f"In the formula {formula!r}, {cause}. {advice}"
+            ) from None
+        power = " For a power write **, and right of '~' I(x**2)." * ("^" in formula)
+        raise DataError(
+            f"The formula {formula!r} cannot be evaluated: {error}{power}"
+        ) from error

@@ -1,0 +1,221 @@
+"""Finding a fixed seasonal pattern that the deterministic terms leave out.
+
+Such a pattern is a set of lines in the spectrum of the changes. Each line is compared
+with its neighbours, so serial correlation and cycles of irregular length do not count.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import compress
+from typing import Protocol
+
+import numpy as np
+
+from volroot.data import calendar
+from volroot.data.timeline import Timeline
+from volroot.numerics.arrays import TINY, Array
+from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.smoothing import pilot_weights
+from volroot.numerics.terms import Terms
+
+FALSE_ALARMS = 0.001
+# Periods to try when the dates suggest none, and each one's share of false alarms.
+USUAL_PERIODS: dict[float, float] = {
+    4: 4,
+    12: 4,
+    7: 1,
+    5: 1,
+    24: 1,
+    52: 1,
+    2: 0.5,
+    3: 0.5,
+    6: 0.5,
+}
+CALENDAR_PERIODS: dict[str, tuple[float, ...]] = {
+    "year": (),
+    "half": (2,),
+    "quarter": (4,),
+    "month": (12,),
+    "week": (52, 52.1775),
+    "day": (7, 365.25),
+    "hour": (24, 168),
+}
+FEWEST_CYCLES = 3
+# Longer periods get a few waves, not a dummy for each season.
+MOST_DUMMIES, WAVES = 24, 3
+NEIGHBOURS = 10
+MOST_HARMONICS = 12
+TALL_LINE = 5.0
+# The latest changes, of which the screen needs no more.
+SCREENED = 10_000
+# Longer seasons move the level far more than the changes, so no share is too small.
+SLOW_PERIOD = 100
+# A pattern with less of the variance of the changes does no harm.
+SMALLEST_SHARE = 0.04
+
+
+class DatedSeries(Protocol):
+    """What the search reads of a sample."""
+
+    @property
+    def work(self) -> Array: ...
+    @property
+    def terms(self) -> Terms: ...
+    @property
+    def timeline(self) -> Timeline: ...
+    @property
+    def kept(self) -> Array | None: ...
+
+
+@dataclass(frozen=True)
+class Season:
+    """A pattern that repeats every `period` rows, and whether the dates imply it."""
+
+    period: float
+    from_dates: bool = False
+
+    @property
+    def term(self) -> str:
+        """The formula term that allows for it."""
+        if self.period > MOST_DUMMIES:
+            return f"fourier({WAVES}, {self.period:g})"
+        return "seasonal()" if self.from_dates else f"seasonal({self.period:g})"
+
+    def columns(self, sample: DatedSeries) -> dict[str, Array]:
+        """Return regressors for it: dummies that sum to zero, or a few waves."""
+        places, period = _calendar(sample)[1], self.period
+        if period <= MOST_DUMMIES:
+            dummies = 1.0 * (places % period == np.arange(period)[:, None])
+            return {
+                f"season[{j}]": row - dummies[0] for j, row in enumerate(dummies) if j
+            }
+        return {
+            f"season[{wave.__name__} {k}]": wave(2 * np.pi * k * places / period)
+            for k in range(1, WAVES + 1)
+            for wave in (np.sin, np.cos)
+        }
+
+    def advice(self, subject: str = "The series has") -> str:
+        smooth = (
+            "" if self.period > MOST_DUMMIES else f" or fourier(k, {self.period:g})"
+        )
+        return (
+            f"{subject} a seasonal pattern, repeating every {self.period:g} rows, "
+            "that the deterministic terms leave out. It can pass for mean reversion, "
+            f"or hide it. Add {self.term}{smooth} to a formula, or pass seasonal "
+            "dummies as exog."
+        )
+
+
+def _calendar(sample: DatedSeries) -> tuple[dict[float, float], Array, bool]:
+    """Return the periods to try, each row's place in the calendar, and if dated."""
+    timeline = sample.timeline
+    places, unit = calendar.places(timeline, sample.kept), calendar.spacing(timeline)
+    if (
+        unit == "day"
+        and timeline.dates is not None
+        and timeline.dates.local is not None
+    ):
+        days = timeline.dates.local.astype("M8[D]")
+        if np.is_busday(days).all():
+            return {5: 1}, np.busday_count(days[0], days), True
+    if unit is None:
+        return dict(USUAL_PERIODS), places, False
+    return dict.fromkeys(CALENDAR_PERIODS[unit], 1), places, True
+
+
+def _harmonics(period: float) -> Array:
+    return np.arange(1, min(int(period // 2), MOST_HARMONICS) + 1)
+
+
+@lru_cache(maxsize=16)
+def _screen(length: int, periods: tuple[float, ...]) -> tuple[Array, Array, Array]:
+    """Return each date's season in every period, where periods begin, and limits."""
+    whole = np.array(periods, dtype=int)
+    firsts = np.cumsum(whole) - whole
+    seasons = (np.arange(length) % np.array(periods)[:, None]).astype(int)
+    seasons = np.minimum(seasons, whole[:, None] - 1) + firsts[:, None]
+    # For independent changes, what the means explain is chi-square with whole - 1.
+    unusual = np.maximum(
+        whole - 1 + 2.5 * np.sqrt(2 * whole - 2), SMALLEST_SHARE * length
+    )
+    return seasons.ravel(), firsts, np.where(whole > SLOW_PERIOD, 0, unusual / whole)
+
+
+def _worth_a_test(steps: Array, periods: tuple[float, ...]) -> list[float]:
+    """Return the periods whose seasonal means stand out: a quick screen."""
+    steps = steps[-SCREENED:]
+    seasons, firsts, limits = _screen(len(steps), periods)
+    sums = np.bincount(seasons, np.concatenate([steps] * len(periods)))
+    passed = np.add.reduceat(sums * sums, firsts) > limits * (steps @ steps)
+    return list(compress(periods, passed))
+
+
+def _line_pvalue(steps: Array, period: float) -> float:
+    """Return the chance of lines this high at the seasonal frequencies."""
+    cycles = int(len(steps) // period)
+    size = round(cycles * period)
+    power = np.abs(np.fft.fft(steps[-size:])) ** 2
+    lines = cycles * _harmonics(period)
+    if 2 * power[lines].sum() < SMALLEST_SHARE * power.sum() and period < SLOW_PERIOD:
+        return 1.0
+    reach = min(NEIGHBOURS, cycles - 1)
+    around = (lines[:, None] + np.r_[-reach:0, 1 : reach + 1]) % size
+    # An AR(2) takes the curvature out of the spectrum; tall lines must not bend it.
+    capped = power.copy()
+    cap = TALL_LINE * power[around].mean(axis=-1)
+    capped[lines] = capped[-lines] = np.minimum(power[lines], cap)
+    c0, c1, c2 = np.fft.ifft(capped).real[:3]
+    ar = np.linalg.lstsq([[c0, c1], [c1, c0]], [c1, c2], rcond=None)[0]
+    power *= np.abs(np.fft.fft([1.0, *-ar], size)) ** 2
+    distinct = np.unique(np.minimum(around, size - around))
+    # An ordinate has two degrees of freedom, but one at the highest frequency.
+    freedom = np.where(2 * lines == size, 1, 2)
+    ratios = power[lines] / (power[around].mean(axis=-1) + TINY)
+    pooled = np.average(power[lines], weights=freedom) / (power[distinct].mean() + TINY)
+    from scipy.special import fdtrc
+
+    alone = len(lines) * fdtrc(freedom, 2 * reach * freedom, ratios).min()
+    return 2 * float(min(alone, fdtrc(freedom.sum(), 2 * len(distinct), pooled)))
+
+
+def find_season(sample: DatedSeries) -> Season | None:
+    """Return the clearest seasonal pattern that the sample's terms leave, if any."""
+    periods, places, dated = _calendar(sample)
+    steps = driftless_steps(sample.work, sample.terms)
+    # Rows that are absent count as no change, to keep the seasons in step.
+    spaced = np.zeros(places[-1])
+    spaced[places[1:] - 1] = steps = steps - steps.mean()
+    periods = {p: w for p, w in periods.items() if FEWEST_CYCLES * p <= len(spaced)}
+    if not periods:
+        return None
+    # Outliers would drown the pattern.
+    limit = 4 * np.abs(steps).mean()
+    candidates = _worth_a_test(spaced.clip(-limit, limit), tuple(periods))
+    if not candidates:
+        return None
+    plain = spaced.copy()
+    steps = steps * pilot_weights(steps.clip(-limit, limit))
+    limit = 4 * np.abs(steps).mean()
+    spaced[places[1:] - 1] = steps.clip(-limit, limit)
+    total = sum(periods.values())
+    found = {p: _line_pvalue(spaced, p) * total / periods[p] for p in candidates}
+    clear = [period for period, pvalue in found.items() if pvalue < FALSE_ALARMS]
+    if not clear:
+        return None
+    period = min(clear, key=lambda p: _bic(plain, p))
+    return Season(period, dated)
+
+
+def _bic(steps: Array, period: float) -> float:
+    """Judge a period against its divisors and multiples, which share its lines."""
+    steps = steps[: round(len(steps) // period * period)]
+    harmonics, length = _harmonics(period), len(steps)
+    time = 2j * np.pi * np.arange(length) / period
+    power = [abs(steps @ np.exp(h * time)) ** 2 for h in harmonics]
+    freedom = np.where(2 * harmonics == period, 1, 2)
+    left = max(steps @ steps - freedom @ power / length, 1e-3 * (steps @ steps))
+    return math.log(left / length) + math.log(length) * freedom.sum() / length

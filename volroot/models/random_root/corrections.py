@@ -1,0 +1,140 @@
+"""Distaso's score statistics under each correction for serial correlation.
+
+``x`` is the lagged level of the detrended series and ``d`` its difference. The
+printed formulas do not give the paper's tables; these do.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from volroot.components.long_run_variance import KernelLongRunVariance
+from volroot.numerics.arrays import TINY, Array, difference, dot
+from volroot.numerics.regression import adf_blocks, factor, regression_residuals
+
+# Gives omega2 * x**2 + sigma2 from the lagged level and the restricted shocks.
+VarianceModel = Callable[[Array, Array], Array]
+BARTLETT = KernelLongRunVariance("bartlett")
+
+
+def _centred(values: Array) -> Array:
+    return values - values.mean(axis=-1, keepdims=True)
+
+
+def _mean_square(values: Array) -> Array:
+    return dot(values, values) / values.shape[-1] + TINY
+
+
+def _unit(values: Array) -> Array:
+    """Rescale, so that fourth powers of an explosive series stay in range."""
+    return values / (np.abs(values).max(axis=-1, keepdims=True) + TINY)
+
+
+def _ar1_residuals(x: Array, d: Array) -> Array:
+    return d - (dot(x, d) / (dot(x, x) + TINY))[..., None] * x
+
+
+@dataclass(frozen=True)
+class Correction(ABC):
+    """The three statistics of a batch of detrended series ``u``, at k lags."""
+
+    hessian: bool
+    variance: VarianceModel
+
+    @abstractmethod
+    def omega2(self, u: Array, k: int) -> Array: ...
+
+    @abstractmethod
+    def joint_and_rho(self, u: Array, k: int, omega2: Array) -> tuple[Array, Array]: ...
+
+    def z_score(
+        self, regressor: Array, r: Array, excess: Array, spread: Array
+    ) -> Array:
+        """Return the score for omega2 over its standard error.
+
+        `excess` holds the centred squares of the shocks `r`, and `spread` their
+        variance. The Hessian weights each date by ``2 r^2 / s^2 - 1``; where
+        that leaves no positive information there is no evidence, so zero.
+        """
+        weights = regressor
+        if self.hessian:
+            weights = regressor * (2 * r**2 / _mean_square(r)[..., None] - 1)
+        # Squares that are all equal differ by rounding alone.
+        informative = spread > 1e-20 * _mean_square(r) ** 2
+        variance = spread * dot(regressor, weights)
+        usable = informative & (variance > 0)
+        return usable * dot(regressor, excess) / np.sqrt(np.where(usable, variance, 1))
+
+
+class Uncorrected(Correction):
+    """Section 3.1, for independent Gaussian shocks."""
+
+    def _spread(self, r: Array, excess: Array) -> Array:
+        return 2 * _mean_square(r) ** 2
+
+    def _w(self, x: Array, r: Array) -> Array:
+        r = _unit(r)
+        excess = _centred(r**2)
+        z = self.z_score(_unit(x) ** 2, r, excess, self._spread(r, excess))
+        return z * np.abs(z) if self.hessian else z**2
+
+    def omega2(self, u: Array, k: int) -> Array:
+        x = u[..., :-1]
+        return self._w(x, _ar1_residuals(x, difference(u)))
+
+    def joint_and_rho(self, u: Array, k: int, omega2: Array) -> tuple[Array, Array]:
+        x, d = u[..., :-1], difference(u)
+        t = dot(x, d) / np.sqrt(_mean_square(d) * dot(x, x))
+        weighted = x / self.variance(x, d)
+        rho = dot(weighted, d) / np.sqrt(dot(weighted, x))
+        return np.minimum(t, 0) ** 2 + np.maximum(self._w(x, d), 0), rho
+
+
+class KernelCorrected(Uncorrected):
+    """Section 3.2, with the sign of Phillips' correction mended."""
+
+    def _spread(self, r: Array, excess: Array) -> Array:
+        return BARTLETT.estimate(excess)
+
+    def joint_and_rho(self, u: Array, k: int, omega2: Array) -> tuple[Array, Array]:
+        x, d = u[..., :-1], difference(u)
+        e = _ar1_residuals(x, d)
+        long_run = BARTLETT.estimate(e) + TINY
+        bias = x.shape[-1] * (long_run - _mean_square(e)) / 2
+        rho = (dot(x, d) - bias) / np.sqrt(long_run * dot(x, x))
+        return np.minimum(rho, 0) ** 2 + np.maximum(self._w(x, d), 0), rho
+
+
+class LagAugmented(Correction):
+    """Our extension: lagged differences, and a one-sided score robust to skewness."""
+
+    def omega2(self, u: Array, k: int) -> Array:
+        e = _unit(_centred(regression_residuals(adf_blocks(u, k))))
+        excess = _ar1_residuals(e, _centred(e**2))
+        regressor = _centred(_unit(u[..., k:-1]) ** 2)
+        return self.z_score(regressor, e, excess, _mean_square(excess))
+
+    def joint_and_rho(self, u: Array, k: int, omega2: Array) -> tuple[Array, Array]:
+        past, level, target = blocks = adf_blocks(u, k)
+        r = regression_residuals([past, target])
+        weights = 1 / np.sqrt(self.variance(level[..., 0, :], r))
+        t = _score_t(factor(blocks), r.shape[-1])
+        rho = _score_t(factor(blocks, weights), r.shape[-1])
+        return np.minimum(t, 0) ** 2 + np.maximum(omega2, 0) ** 2, rho
+
+
+def _score_t(lower: Array, rows: int) -> Array:
+    """Return the level's t ratio, with the variance estimated under the null."""
+    explained = lower[..., -1, -2]
+    return explained * np.sqrt(rows) / (np.hypot(explained, lower[..., -1, -1]) + TINY)
+
+
+CORRECTIONS: dict[str, type[Correction]] = {
+    "lags": LagAugmented,
+    "none": Uncorrected,
+    "kernel": KernelCorrected,
+}

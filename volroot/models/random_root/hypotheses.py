@@ -1,0 +1,105 @@
+"""The nulls about a root that may be random."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from volroot.components.lags import LagRule
+from volroot.components.specification import Specification
+from volroot.inference.evaluation import Evaluation
+from volroot.inference.hypotheses import NullHypothesis, UnitRoot
+from volroot.inference.processes import (
+    LARGEST_ROOT,
+    Process,
+    starting_value,
+    stationary,
+)
+from volroot.numerics.arrays import Array, pad_start
+from volroot.numerics.filters import ar_filter, recurse
+from volroot.numerics.outliers import multiplier_dates
+from volroot.numerics.regression import adf_factor, coefficients
+from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.smoothing import pilot_weights
+from volroot.numerics.terms import Terms
+
+GAUSSIAN_ONLY = (
+    "The simulated p-value assumes Gaussian shocks of constant variance and is "
+    "not valid when volatility changes; method='bootstrap' is."
+)
+
+
+@dataclass(frozen=True)
+class ExactUnitRoot(UnitRoot):
+    """A unit root that is not random. Its simulation is Gaussian, as in the papers."""
+
+    statement: str = "The series has an exact unit root."
+    alternative: str = "Its root varies at random around one."
+    subject: str = "an exact unit root"
+    against_reversion: bool = False
+
+    def counterexample(self, shocks: Array, rng: np.random.Generator) -> Array | None:
+        if self.against_reversion:
+            return super().counterexample(shocks, rng)
+        return _with_random_root(shocks, 1.0, rng)
+
+    def simulation(
+        self, y: Array, spec: Specification, observed: Evaluation
+    ) -> Process:
+        return _gaussian(y, spec.terms)
+
+
+@dataclass(frozen=True)
+class FixedRoot(NullHypothesis):
+    """A root that is not random, and is drawn at its estimate."""
+
+    statement: str = "The root is fixed: omega2 = 0."
+    alternative: str = "The root varies at random."
+    subject: str = "a fixed root"
+    kind: str = "fixed root"
+
+    def example(self, shocks: Array) -> Array:
+        return recurse(pad_start(shocks, 1), [0.9])
+
+    def counterexample(self, shocks: Array, rng: np.random.Generator) -> Array:
+        return _with_random_root(shocks, 0.9, rng)
+
+    def bootstrap(self, y: Array, spec: Specification, observed: Evaluation) -> Process:
+        assert observed.detrended is not None
+        root = fitted_root(observed.detrended, int(observed.lags or 0))
+        return fit_root_sieve(observed.detrended, spec.terms, spec.lag_rule, root)
+
+    def simulation(
+        self, y: Array, spec: Specification, observed: Evaluation
+    ) -> Process:
+        assert observed.detrended is not None
+        root = fitted_root(observed.detrended, int(observed.lags or 0))
+        return replace(_gaussian(y, spec.terms), root=root)
+
+
+def _gaussian(y: Array, terms: Terms) -> Process:
+    shocks = np.full(len(y) - 1, driftless_steps(y, terms).std())
+    return Process(shocks, start=starting_value(y, terms))
+
+
+def _with_random_root(shocks: Array, mean: float, rng: np.random.Generator) -> Array:
+    y, roots = pad_start(shocks, 1), mean + 0.2 * rng.standard_normal(shocks.shape)
+    for t in range(shocks.shape[-1]):
+        y[:, t + 1] += roots[:, t] * y[:, t]
+    return y
+
+
+def fitted_root(u: Array, lags: int) -> float:
+    """Return the dominant root of a detrended series, but at most one."""
+    slopes = coefficients(adf_factor(u, lags))
+    damping = max(1 - slopes[:-1].sum(), 1 - LARGEST_ROOT)
+    return float(np.clip(1 + slopes[-1] / damping, -LARGEST_ROOT, 1.0))
+
+
+def fit_root_sieve(u: Array, terms: Terms, rule: LagRule, root: float) -> Process:
+    """Model a detrended series given its dominant root."""
+    steps = u[1:] - root * u[:-1]
+    ar = stationary(rule.shock_filter(steps, pilot_weights(steps), terms).ar)
+    start, dates = starting_value(u, terms), multiplier_dates(steps)
+    return Process(ar_filter(steps, ar), ar, start, root, dates=dates)

@@ -1,0 +1,114 @@
+"""The stochastic unit root tests of McCabe, Tremayne and Leybourne."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from volroot.components.lags import LagRule, Lags
+from volroot.components.specification import Specification
+from volroot.data.sample import Missing
+from volroot.data.terms import Trend
+from volroot.inference.evaluation import Evaluation
+from volroot.models.base import HypothesisTest
+from volroot.models.random_root.hypotheses import GAUSSIAN_ONLY, ExactUnitRoot
+from volroot.numerics.arrays import Array, by_group, dot, lagged
+from volroot.numerics.filters import cumulate
+from volroot.numerics.regression import regression_residuals
+from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.terms import build_terms
+
+
+class StochasticUnitRootTest(HypothesisTest):
+    r"""Test an exact unit root against a root that varies at random around one.
+
+    Parameters
+    ----------
+    endog, trend, exog, missing
+        See :class:`HypothesisTest`.
+    statistic : {"H", "Z"}
+        Leybourne, McCabe and Tremayne's, or McCabe and Tremayne's.
+    lags, max_lags
+        As in :class:`ADFTest`.
+
+    Notes
+    -----
+    For N shocks :math:`r_t` with mean square :math:`s^2`, and their sums
+    :math:`x_t` up to t - 1, both statistics are
+
+    .. math::
+
+       \frac{\sum x_t^2 (r_t^2 - s^2)}{N^{3/2} s^2 \kappa}, \qquad
+       \kappa^2 = \frac1N \sum (r_t^2 - s^2)^2.
+
+    Z takes the differences, less the differenced terms and the lags; with
+    ``trend="n"`` its x starts at the first observation. H also removes a
+    constant and a trend from the differences. Large values reject.
+
+    References
+    ----------
+    Distaso (2007), section 4 and Table 6.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> test = vr.StochasticUnitRootTest(np.log(macro["realgdp"]), trend="ct")
+    >>> test.fit(rng=0).reject()
+    False
+    """
+
+    title = "Stochastic unit root test (Leybourne-McCabe-Tremayne)"
+    tails = {"H": "upper", "Z": "upper"}
+    null = ExactUnitRoot()
+    methods = ("bootstrap", "simulation")
+
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        statistic: str = "H",
+        missing: Missing = "trim",
+        lags: Lags = "auto",
+        max_lags: int | None = None,
+    ) -> None:
+        super().__init__(
+            endog, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+        self.use_lags(LagRule(lags, max_lags))
+
+    def compute(self, y: Array, spec: Specification) -> Evaluation:
+        drift = spec.terms.differenced
+        columns = {f"drift{j}": row for j, row in enumerate(drift)}
+        line = build_terms(y.shape[-1] - 1, "ct", columns, drop_redundant=True).basis
+
+        def at_lag(k: int, y: Array) -> tuple[Array, Array]:
+            windows = lagged(driftless_steps(y, spec.terms), k)
+            blocks = [windows[..., 1:, :], windows[..., :1, :]]
+            start = 0.0 if spec.terms.has_constant else y[..., k : k + 1]
+            return (
+                _score(regression_residuals([line[:, k:], *blocks]), 0.0),
+                _score(regression_residuals([drift[:, k:], *blocks]), start),
+            )
+
+        lags = spec.lag_rule.choose(y, spec.terms)
+        h, z = by_group(lags, at_lag, y)
+        return Evaluation({"H": h, "Z": z}, lags)
+
+    def notes(self, observed: Evaluation, method: str) -> list[str]:
+        return [GAUSSIAN_ONLY] if method == "simulation" else []
+
+
+def _score(shocks: Array, start: Array | float) -> Array:
+    length = shocks.shape[-1]
+    level, squares = cumulate(shocks[..., :-1], start), shocks**2
+    variance = squares.mean(axis=-1)
+    excess = squares / variance[..., None] - 1
+    # Changes that all have one size leave no evidence either way.
+    kappa = np.maximum(np.sqrt(dot(excess, excess) / length), 1e-6)
+    return dot(level**2, excess) / (length**1.5 * variance * kappa)

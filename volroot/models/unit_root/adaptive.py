@@ -1,0 +1,225 @@
+"""Boswijk's adaptive test, extended to deterministic terms and lags."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from volroot.components.auxiliary import AuxiliaryRegression
+from volroot.components.detrending import default_cbar
+from volroot.components.lags import LagRule, Lags
+from volroot.components.specification import Specification
+from volroot.components.volatility import VolatilityFilter
+from volroot.data.sample import Missing
+from volroot.data.terms import Trend
+from volroot.inference.distributions import (
+    TABLE_GRID,
+    Distribution,
+    TabulatedDistribution,
+)
+from volroot.inference.engine import Replicator, Trial
+from volroot.inference.evaluation import Evaluation
+from volroot.inference.processes import Process
+from volroot.models.unit_root.densities import ShockDensity, read_density
+from volroot.models.unit_root.weighted import (
+    WeightedTest,
+    weighted_walk,
+    with_fitted_volatility,
+)
+from volroot.numerics.arrays import Array, by_group, dot, residualise, with_first
+from volroot.numerics.filters import ar_filter, quasi_difference
+from volroot.numerics.regression import (
+    adf_blocks,
+    coefficients,
+    factor,
+    gls_coefficients,
+    regression_residuals,
+)
+from volroot.numerics.terms import Terms
+from volroot.options import check_number
+
+
+class AdaptiveTest(WeightedTest):
+    r"""Boswijk's test, which gains power by weighting calm periods more.
+
+    Parameters
+    ----------
+    endog, trend, exog, missing
+        See :class:`HypothesisTest`.
+    statistic : {"point_optimal", "t", "coefficient"}
+    lags, max_lags
+        As in :class:`ADFTest`.
+    volatility : VolatilityFilter, array_like or Series, optional
+        An estimator, or known standard deviations. By default a two-sided
+        :class:`KernelVolatility` with its window chosen from the data.
+    score : {"gaussian", "t"}
+        The density assumed for the standardised shocks.
+    df : float
+        The degrees of freedom of the t score, above 2.
+    cbar : float, optional
+        The test is tuned to the root ``1 - cbar / T``: by default 7, or 13.5 if a
+        term trends.
+
+    Notes
+    -----
+    With score :math:`\psi` and its information :math:`\mathcal I`, the paper's
+
+    .. math::
+
+       S = \frac1T \sum \frac{X_{t-1}}{\sigma_t}
+           \psi\Big(\frac{\Delta X_t}{\sigma_t}\Big), \qquad
+       J = \frac{\mathcal I}{T^2} \sum \frac{X_{t-1}^2}{\sigma_t^2}
+
+    give the t statistic :math:`S / \sqrt J` and the coefficient :math:`S / J`.
+    Here X is detrended by weighted GLS, and lags are partialled out. The
+    point-optimal statistic is :math:`R(1 - \bar c / T) / R(1)`, with
+
+    .. math:: R(a) = \sum_t \big[\hat\phi(L)(1 - a L) X_t(a) / \sigma_t\big]^2,
+
+    :math:`X(a)` detrended by weighted GLS at a, and :math:`\hat\phi` from the
+    weighted ADF regression with the terms included. Under the t score the square
+    becomes minus twice the log density. Small values of all three reject.
+
+    References
+    ----------
+    Boswijk (2005), equations (29) and (33).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> vr.AdaptiveTest(np.log(macro["realgdp"]), trend="ct").fit(rng=0).reject()
+    False
+
+    The test exactly as in the paper:
+
+    >>> sigma = vr.KernelVolatility(sides=1, decay=0.95)
+    >>> y = macro["tbilrate"] - macro["tbilrate"].iloc[0]
+    >>> test = vr.AdaptiveTest(y, trend="n", lags=0, statistic="t", volatility=sigma)
+    >>> res = test.fit(method="simulation", rng=0)
+    """
+
+    title = "Adaptive unit root test (Boswijk)"
+    tails = {"point_optimal": "lower", "t": "lower", "coefficient": "lower"}
+    methods = ("bootstrap", "simulation", "asymptotic")
+
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        statistic: str = "point_optimal",
+        missing: Missing = "trim",
+        lags: Lags = "auto",
+        max_lags: int | None = None,
+        volatility: Any = None,
+        score: str = "gaussian",
+        df: float = 5.0,
+        cbar: float | None = None,
+    ) -> None:
+        super().__init__(
+            endog, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+        self.use_lags(LagRule(lags, max_lags))
+        self.use_volatility(volatility)
+        self.score = read_density(score, df)
+        self.cbar = default_cbar(self.terms)
+        if cbar is not None:
+            self.cbar = check_number("cbar", cbar, 0, len(self._setting))
+
+    def _loss(
+        self, terms: Terms, x: Array, root: float, ar: Array, weights: Array
+    ) -> Array:
+        shocks = quasi_difference(x, root)
+        # X_0 is a given if there are no terms, and under a unit root a constant
+        # fits it exactly.
+        if not len(terms) or (root == 1 and terms.kind == "c"):
+            shocks[..., 0] = 0.0
+        elif root == 1:
+            shocks = residualise(shocks, quasi_difference(terms.basis, 1), weights)
+        shocks = ar_filter(shocks, ar)
+        shocks *= weights
+        return self.score.loss(shocks)
+
+    def _at_lag(
+        self, terms: Terms, k: int, x: Array, weights: Array
+    ) -> tuple[Array, ...]:
+        length, row_weights = x.shape[-1] - 1, weights[..., k + 1 :]
+        past, level, target = adf_blocks(x, k)
+        # With the terms after the level, one factor holds both regressions.
+        rows = terms.basis[: len(terms) if k else 0, k + 1 :]
+        lower = factor([past, level, rows, target], row_weights)
+        ar = coefficients(lower)[..., :k] if k else np.zeros((*x.shape[:-1], 0))
+        spread = lower[..., k, k]
+        if self.score.df is None:
+            score = spread * lower[..., -1, k]
+        else:
+            shocks, regressor = (
+                regression_residuals([past, row], factor([past, row], row_weights))
+                * row_weights
+                for row in (target, level)
+            )
+            score = dot(regressor, self.score.psi(shocks))
+        ratio = self._loss(terms, x, 1 - self.cbar / length, ar, weights)
+        ratio = ratio / self._loss(terms, x, 1.0, ar, weights)
+        information = self.score.information * (spread / length) ** 2
+        return ratio, score / length, information, np.abs(1 - ar.sum(axis=-1))
+
+    def _compute_weighted(
+        self, y: Array, sigma: Array, spec: Specification
+    ) -> Evaluation:
+        lags, weights = spec.lag_rule.choose(y, spec.terms), 1 / with_first(sigma)
+        x, root = y, 1 - self.cbar / (y.shape[-1] - 1)
+        if len(spec.terms):
+            x = spec.terms.remove(
+                y, gls_coefficients(y, spec.terms.basis, root, weights)
+            )
+        at_lag = partial(self._at_lag, spec.terms)
+        ratio, score, information, damping = by_group(lags, at_lag, x, weights)
+        statistics = {
+            "point_optimal": ratio,
+            "t": score / np.sqrt(information),
+            "coefficient": score / information / damping,
+        }
+        return Evaluation(statistics, lags, x, sigma, {"S": score, "J": information})
+
+    def null_draws(self, trial: Trial) -> Replicator:
+        if trial.plan.method == "bootstrap":
+            return super().null_draws(trial)
+        process = partial(_with_density, self.score, weighted_walk(trial))
+        return trial.replicate(process, with_fitted_volatility(trial).with_lags(0))
+
+    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
+        sigma = observed.volatility
+        if sigma is None or self.terms.kind not in ("n", "c"):
+            return {}
+        moment = self.score.information * np.mean(sigma**2, axis=-1, keepdims=True)
+        rho = sigma.mean(axis=-1, keepdims=True) / np.sqrt(moment)
+        quantiles = -0.48 * rho + np.sqrt(1 - 0.2 * rho**2) * TABLE_GRID
+        return {"t": TabulatedDistribution(quantiles, "lower")}
+
+    def facts(self, observed: Evaluation) -> dict[str, str]:
+        return super().facts(observed) | {
+            "Score": f"{self.score}; cbar = {self.cbar:g}"
+        }
+
+    def notes(self, observed: Evaluation, method: str) -> list[str]:
+        if method == "bootstrap" or not isinstance(self.volatility, VolatilityFilter):
+            return []
+        return [
+            "This p-value takes the estimated volatility as known, and is too small "
+            "in samples of a few hundred; that of method='bootstrap' is not."
+        ]
+
+    def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression:
+        return observed.regression()
+
+
+def _with_density(density: ShockDensity, process: Process, noise: Array) -> Array:
+    return process(density.from_normal(noise))

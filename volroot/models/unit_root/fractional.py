@@ -1,0 +1,107 @@
+"""The fractional variance ratio test of Eroglu and Yigit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from volroot.components.detrending import Detrender, read_detrender
+from volroot.components.specification import Specification
+from volroot.components.volatility import VolatilityFilter, read_profile
+from volroot.data.sample import Missing
+from volroot.data.terms import Trend
+from volroot.inference.distributions import Distribution
+from volroot.inference.evaluation import Evaluation
+from volroot.inference.limits import variance_ratio
+from volroot.models.unit_root.base import UnitRootTest
+from volroot.numerics.arrays import Array, dot
+from volroot.numerics.filters import convolve, cumulate
+from volroot.options import check_number
+
+
+class FractionalVarianceRatioTest(UnitRootTest):
+    r"""A unit root test whose statistic needs no lag length or bandwidth.
+
+    Parameters
+    ----------
+    endog, trend, exog, missing
+        See :class:`HypothesisTest`.
+    statistic : {"tau"}
+    d : float
+        The order of fractional summation, above 0. Small values have more power.
+    detrend : {"ols", "gls"} or Detrender
+    profile : {"restricted", "ar1", "adf"} or VolatilityFilter
+        Whose squares make the variance profile that ``method="simulation"`` uses.
+
+    Notes
+    -----
+    With :math:`\pi_0 = 1` and :math:`\pi_k = \pi_{k-1} (k - 1 + d) / k`, over all
+    n points of the detrended series,
+
+    .. math::
+
+       \tau(d) = n^{2d} \frac{\sum_t X_t^2}{\sum_t \tilde X_t^2}, \qquad
+       \tilde X_t = \sum_{k \ge 0} \pi_k X_{t-k}.
+
+    Large values reject. ``method="simulation"`` is the paper's test and
+    ``"asymptotic"`` is Nielsen's, for constant variance. Both over-reject under
+    negative moving-average shocks, which is why the bootstrap is the default.
+
+    References
+    ----------
+    Eroglu and Yigit (2016), equations (6) to (8), after Nielsen (2009).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> vr.FractionalVarianceRatioTest(np.log(macro["cpi"])).fit(rng=0).reject()
+    False
+    """
+
+    title = "Fractional variance ratio test (Eroglu-Yigit)"
+    tails = {"tau": "upper"}
+    methods = ("bootstrap", "simulation", "asymptotic")
+
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        statistic: str = "tau",
+        missing: Missing = "trim",
+        d: float = 0.1,
+        detrend: str | Detrender = "ols",
+        profile: str | VolatilityFilter = "restricted",
+    ) -> None:
+        super().__init__(
+            endog, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+        # tau grows like Gamma(d) squared, and leaves float64 not far beyond.
+        self.d = check_number("d", d, 0, 80)
+        self.detrender = read_detrender(detrend, self._setting)
+        self.profile = read_profile(profile, len(self._setting) - 1)
+
+    def compute(self, y: Array, spec: Specification) -> Evaluation:
+        x = self.detrender.detrend(y, spec.terms)
+        n = x.shape[-1]
+        # In logs, and with n ** -d folded in, the weights cannot overflow.
+        growth = np.log1p((self.d - 1) / np.arange(1, n))
+        weights = np.exp(cumulate(growth, -self.d * np.log(n)))
+        summed = convolve(x, weights)
+        return Evaluation({"tau": dot(x, x) / dot(summed, summed)}, detrended=x)
+
+    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
+        detrending = self.detrender.limit_name(self.terms)
+        return {"tau": variance_ratio(self.d, detrending, self.terms.kind)}
+
+    def facts(self, observed: Evaluation) -> dict[str, str]:
+        return {
+            "Detrending": str(self.detrender),
+            "Fractional order": f"d = {self.d:g}",
+        }

@@ -1,0 +1,70 @@
+"""Where the verdict of the likelihood ratio test deserves a second look."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from volroot.data.sample import Sample
+from volroot.inference.distributions import Distribution
+from volroot.inference.sieve import SieveFits
+from volroot.numerics.arrays import Array
+from volroot.numerics.likelihood import Likelihoods, shares
+from volroot.numerics.short_run import ShortRunModels
+from volroot.results.results import Doubt
+
+# A model nearly cancels the unit root if no more than this share of a shock lasts.
+SMALL_LASTING_SHARE = 0.45
+# The prior over the start without its two wide spreads.
+ORDINARY_START = np.array([0.5, 0.5, 0.0, 0.0])
+# The rank correlation from which volatility is said to follow the level.
+FOLLOWS_LEVEL = 0.5
+LARGEST_USUAL_LEVEL = 0.1
+
+
+def distant_start(
+    sample: Sample, sigma: Array, models: ShortRunModels, distribution: Distribution
+) -> list[Doubt]:
+    near = Likelihoods(sample.terms, models, ORDINARY_START)
+    ratio = near(sample.work, sigma, each_lag=False).log_ratio()
+    bend = (
+        "A trend that bends looks the same: try trend='ctt'."
+        if sample.terms.trending
+        else "A drift that fades looks the same: check the plot, and try a trend."
+    )
+    text = (
+        "The rejection rests on the series starting unusually far from its "
+        f"deterministic terms and then closing the gap. {bend}"
+    )
+    return [Doubt(text, distribution.pvalue(float(ratio)), on_rejection=True)]
+
+
+def level_effect(sample: Sample, sigma: Array) -> list[Doubt]:
+    level = sample.values[:-1]
+    if sigma.max() < 2 * sigma.min() or level.min() < 0:
+        return []
+    ranks = np.argsort(np.argsort([level, sigma]))
+    if np.min(np.corrcoef(ranks)) < FOLLOWS_LEVEL:
+        return []
+    text = (
+        "Volatility rises and falls with the level of the series. The draws do "
+        "not copy that, so before you rely on this rejection, compare with the "
+        "series in logs, or with ADFTest, which does not weight."
+    )
+    return [Doubt(text, on_rejection=True)]
+
+
+def small_permanent_part(fitted: SieveFits, ma_bound: float) -> list[Doubt]:
+    fits = fitted.fits
+    lasting = (1 + fitted.models.theta) / np.maximum(1 - fits.null_lag_sum, 0.01)
+    order = np.argsort(lasting)
+    median = lasting[order][np.searchsorted(shares(fits.null)[order].cumsum(), 0.5)]
+    if median > SMALL_LASTING_SHARE:
+        return []
+    nearer = -0.5 if ma_bound < -0.55 else ma_bound / 2
+    text = (
+        "Any permanent part of the series is small: in the likeliest unit root "
+        f"models only about {median:.0%} of a shock lasts, which is hard to tell "
+        "from none. If you would count so little as stationary, say so with "
+        f"ma_bound, as in ma_bound={nearer:.2g}."
+    )
+    return [Doubt(text)]

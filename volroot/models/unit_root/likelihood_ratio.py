@@ -1,0 +1,205 @@
+"""The likelihood ratio, averaged over everything that the user does not know."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from volroot.components.auxiliary import AuxiliaryRegression
+from volroot.components.lags import LagRule, Lags
+from volroot.components.specification import Specification
+from volroot.data.sample import Missing
+from volroot.data.terms import Trend
+from volroot.exceptions import OptionError
+from volroot.inference.distributions import Distribution
+from volroot.inference.engine import Replicator, Trial
+from volroot.inference.evaluation import Evaluation
+from volroot.inference.plan import Plan
+from volroot.inference.processes import SeriesMaker
+from volroot.inference.sieve import SieveFits
+from volroot.models.unit_root.likelihood_doubts import (
+    LARGEST_USUAL_LEVEL,
+    distant_start,
+    level_effect,
+    small_permanent_part,
+)
+from volroot.models.unit_root.weighted import (
+    WeightedTest,
+    keeps_volatility,
+    weighted_walk,
+    with_fitted_volatility,
+)
+from volroot.numerics.arrays import Array
+from volroot.numerics.likelihood import Likelihoods, shares
+from volroot.numerics.short_run import ShortRunModels, default_ma_bound, default_order
+from volroot.options import check_number
+from volroot.results.results import Doubt
+
+
+class LikelihoodRatioTest(WeightedTest):
+    r"""The recommended test: it has power near a unit root and far from one.
+
+    Parameters
+    ----------
+    endog, trend, exog, missing
+        See :class:`HypothesisTest`.
+    statistic : {"LR"}
+    lags : "auto", int or {"rmaic", "maic", "mbic", "aic", "bic"}
+        With "auto" no lag is chosen: both hypotheses average over autoregressions
+        and moving averages. An integer means that one autoregression, and a
+        criterion the one that it chooses.
+    max_lags : int, optional
+        The longest autoregression; by default ``12 * (T / 100) ** 0.25``.
+    volatility : VolatilityFilter, array_like or Series, optional
+        An estimator, or known standard deviations. By default a two-sided
+        :class:`KernelVolatility` with its window chosen from the data.
+    ma_bound : float, optional
+        The most negative moving-average coefficient that still counts as a unit
+        root, between -1 and 0. White noise is a unit root with a coefficient of -1,
+        so without a bound nothing could be rejected. The default is
+        :math:`-1 + 2.5 / \sqrt T`, with 3.2 if a term trends, and at most -0.5.
+
+    Notes
+    -----
+    Each candidate model is a regression weighted by the volatility,
+
+    .. math::
+
+       \Delta y_t = \pi (y_{t-1} - y_0) + \alpha + \sum_{j=1}^p \phi_j \Delta y_{t-j}
+           + \text{terms} + \sigma_t (e_t + \theta e_{t-1}).
+
+    The null is :math:`\pi = \alpha = 0`. Under the alternative
+    :math:`\pi = -c (1 - \sum \phi_j) / T`, and :math:`\alpha` is what a start with k
+    times the stationary variance implies. With Gaussian likelihoods L and prior
+    weights w,
+
+    .. math::
+
+       LR = \ln \frac{\sum_{p, \theta} w_{p \theta} \sum_{c, k} w_c w_k
+           L(p, \theta, c, k)}{\sum_{p, \theta} w_{p \theta} L(p, \theta, 0, 0)}.
+
+    Large values reject. ``lags`` on the results is that of the likeliest model.
+
+    References
+    ----------
+    The weighting follows Boswijk (2005), and the averaging over the start Mueller
+    and Elliott (2003). The combination is this library's own.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import elnino, macrodata
+    >>> gdp = np.log(macrodata.load_pandas().data["realgdp"])
+    >>> vr.LikelihoodRatioTest(gdp, trend="ct").fit(rng=0).reject()
+    False
+    >>> sea = elnino.load_pandas().data.set_index("YEAR")["JAN"]
+    >>> vr.LikelihoodRatioTest(sea).fit(rng=0).reject()
+    True
+    """
+
+    title = "Likelihood ratio unit root test"
+    tails = {"LR": "upper"}
+
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        statistic: str = "LR",
+        missing: Missing = "trim",
+        lags: Lags = "auto",
+        max_lags: int | None = None,
+        volatility: Any = None,
+        ma_bound: float | None = None,
+    ) -> None:
+        super().__init__(
+            endog, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+        self.use_lags(LagRule(lags, max_lags))
+        self.use_volatility(volatility)
+        length = len(self._setting) - 1
+        self.ma_bound = default_ma_bound(length, self.terms.trending)
+        if ma_bound is not None:
+            self.ma_bound = check_number("ma_bound", ma_bound, -1, 0)
+            if lags != "auto":
+                raise OptionError(
+                    f"ma_bound needs lags='auto': lags={lags!r} means one "
+                    "autoregression, with no moving average."
+                )
+
+    def _models(self, spec: Specification) -> ShortRunModels:
+        rule = spec.lag_rule
+        largest = rule.largest(spec.nobs, len(spec.terms))
+        if rule.lags != "auto":
+            smallest = 0 if isinstance(rule.lags, str) else largest
+            return ShortRunModels(range(smallest, largest + 1))
+        if rule.max_lags is None:
+            largest = default_order(spec.nobs - 1, spec.terms)
+        return ShortRunModels.up_to(largest, self.ma_bound)
+
+    def _compute_weighted(
+        self, y: Array, sigma: Array, spec: Specification
+    ) -> Evaluation:
+        models = self._models(spec)
+        fits = Likelihoods(spec.terms, models)(y, sigma)
+        if spec.lag_rule.lags == "auto":
+            lags, ratio = models.order[fits.weights.argmax(axis=-1)], fits.log_ratio()
+            fitted = SieveFits(models, fits)
+            return Evaluation({"LR": ratio}, lags, None, sigma, sieve_fits=fitted)
+        lags = spec.lag_rule.choose(y, spec.terms)
+        ratio = fits.log_ratio(models.order == lags[..., None])
+        return Evaluation({"LR": ratio}, lags, None, sigma)
+
+    def null_draws(self, trial: Trial) -> Replicator:
+        if trial.plan.method != "bootstrap":
+            return trial.replicate(weighted_walk(trial), with_fitted_volatility(trial))
+        fitted, sigma = trial.observed.sieve_fits, trial.observed.volatility
+        averages = trial.sieve_spec.lag_rule.lags == "auto"
+        quick = (
+            averages and keeps_volatility(trial.spec) and trial.has_shipped_statistic
+        )
+        if not quick or fitted is None or sigma is None:
+            return super().null_draws(trial)
+        # Models with no weight in the series have next to none in its draws.
+        weights = np.maximum(shares(fitted.fits.null), shares(fitted.fits.alternative))
+        likelihoods = Likelihoods(trial.spec.terms, fitted.models.pruned(weights))
+        return partial(_replicate, likelihoods, sigma, trial.process())
+
+    def facts(self, observed: Evaluation) -> dict[str, str]:
+        facts = super().facts(observed)
+        if self.rule.lags == "auto" and (fitted := observed.sieve_fits):
+            models, weights = fitted.models, fitted.fits.weights
+            facts["Lags"] = f"averaged over 0 to {models.orders[-1]}"
+            facts["Moving average"] = (
+                f"averaged, down to ma_bound = {self.ma_bound:.2f}"
+            )
+            facts["Likeliest shocks"] = (
+                f"{models.name(int(weights.argmax()))} (weight {weights.max():.0%})"
+            )
+        return facts
+
+    def doubts(
+        self, observed: Evaluation, distribution: Distribution, plan: Plan
+    ) -> list[Doubt]:
+        fitted, sigma = observed.sieve_fits, observed.volatility
+        if self.rule.lags != "auto" or fitted is None or sigma is None:
+            return super().doubts(observed, distribution, plan)
+        doubts = small_permanent_part(fitted, self.ma_bound)
+        if distribution.pvalue(float(observed.statistics["LR"])) <= LARGEST_USUAL_LEVEL:
+            doubts += distant_start(self.sample, sigma, fitted.models, distribution)
+            doubts += level_effect(self.sample, sigma)
+        return doubts
+
+    def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression:
+        levels, lags = self.terms.residuals(self.sample.work), int(observed.lags or 0)
+        return AuxiliaryRegression(levels, lags, True, observed.volatility)
+
+
+def _replicate(
+    likelihoods: Likelihoods, sigma: Array, process: SeriesMaker, noise: Array
+) -> Array:
+    return likelihoods(process(noise), sigma, each_lag=False).log_ratio()[:, None]

@@ -1,0 +1,161 @@
+"""The M tests of Stock, Perron and Ng."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from volroot.components.auxiliary import AuxiliaryRegression
+from volroot.components.detrending import Detrender, GLSDetrender, read_detrender
+from volroot.components.lags import LagRule, Lags
+from volroot.components.long_run_variance import (
+    ARLongRunVariance,
+    LongRunVariance,
+    read_lrv,
+)
+from volroot.components.specification import Specification
+from volroot.components.volatility import VolatilityFilter, read_profile
+from volroot.data.sample import Missing
+from volroot.data.terms import Trend
+from volroot.exceptions import OptionError
+from volroot.inference.distributions import Distribution
+from volroot.inference.evaluation import Evaluation
+from volroot.inference.limits import table_key, tabulated
+from volroot.models.unit_root.base import UnitRootTest
+from volroot.numerics.arrays import Array, dot
+
+
+class MTest(UnitRootTest):
+    r"""The M unit root tests, with a p-value robust to volatility.
+
+    Parameters
+    ----------
+    endog, trend, exog, missing
+        See :class:`HypothesisTest`.
+    statistic : {"MZt", "MZa", "MSB", "MPT"}
+        MPT needs GLS detrending.
+    lags, max_lags
+        As in :class:`ADFTest`.
+    detrend : {"gls", "ols"} or Detrender
+    lrv : {"ar", "bartlett", "parzen", "qs"} or LongRunVariance
+        The estimator of the long-run variance :math:`s^2`.
+    profile : {"restricted", "ar1", "adf"} or VolatilityFilter
+        Whose squares make the variance profile that ``method="simulation"`` uses.
+
+    Notes
+    -----
+    With :math:`Q = T^{-2} \sum_{t=1}^T X_{t-1}^2` on the detrended series,
+
+    .. math::
+
+       MZ_\alpha = \frac{X_T^2 / T - s^2}{2 Q}, \quad
+       MSB = \sqrt{Q / s^2}, \quad MZ_t = MZ_\alpha \times MSB.
+
+    Under OLS detrending :math:`X_0^2 / T` is also subtracted in the numerator.
+    :math:`MP_T = (\bar c^2 Q + \kappa X_T^2 / T) / s^2`, where :math:`\kappa` is
+    :math:`\bar c`, or :math:`1 + \bar c` with a trend. Small values reject.
+
+    References
+    ----------
+    Cavaliere and Taylor (2004), section 3.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> res = vr.MTest(macro["unemp"], lags=1).fit(rng=0)
+    >>> list(res.table.index), res.reject()
+    (['MZt', 'MZa', 'MSB', 'MPT'], True)
+    """
+
+    title = "M unit root test"
+    tails = {"MZt": "lower", "MZa": "lower", "MSB": "lower", "MPT": "lower"}
+    methods = ("bootstrap", "simulation", "asymptotic")
+
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        statistic: str = "MZt",
+        missing: Missing = "trim",
+        lags: Lags = "auto",
+        max_lags: int | None = None,
+        detrend: str | Detrender = "gls",
+        lrv: str | LongRunVariance = "ar",
+        profile: str | VolatilityFilter = "restricted",
+    ) -> None:
+        super().__init__(
+            endog, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+        rule, length = LagRule(lags, max_lags), len(self._setting) - 1
+        self.lrv = read_lrv(lrv, rule, length)
+        own = self.lrv.rule if isinstance(self.lrv, ARLongRunVariance) else rule
+        if rule == LagRule() or (rule.is_default and not own.is_default):
+            rule = own
+        elif own != rule and not own.is_default:
+            raise OptionError("Give lags to the test or to its lrv, not to both.")
+        self.use_lags(rule)
+        self.detrender = read_detrender(detrend, self._setting)
+        self.profile = read_profile(profile, length)
+        if statistic == "MPT" and not isinstance(self.detrender, GLSDetrender):
+            raise OptionError(
+                "statistic='MPT' needs detrend='gls'. Otherwise choose from "
+                "'MZt', 'MZa', 'MSB'."
+            )
+
+    def _long_run_variance(
+        self, y: Array, spec: Specification
+    ) -> tuple[Array, Array | None, Array]:
+        """Return the long-run variance, its lag count, and the detrended series."""
+        uses_lags = isinstance(self.lrv, ARLongRunVariance)
+        lags = spec.lag_rule.choose(y, spec.terms) if uses_lags else None
+        x = self.detrender.detrend(y, spec.terms)
+        orders = np.zeros(y.shape[:-1], dtype=int) if lags is None else lags
+        kept = self.detrender.kept_terms(spec.terms)
+        return self.lrv.of_shocks(x, orders, kept), lags, x
+
+    def _m_statistics(
+        self, x: Array, variance: Array | float, spec: Specification
+    ) -> dict[str, Array]:
+        """Return the statistics of detrended series with a given long-run variance."""
+        floats = bool(len(spec.terms)) and not self.detrender.anchored
+        moment, end, mza = m_parts(x, variance, floats)
+        msb = np.sqrt(moment / variance)
+        statistics = {"MZt": mza * msb, "MZa": mza, "MSB": msb}
+        if "MPT" in self.tails and isinstance(self.detrender, GLSDetrender):
+            cbar = self.detrender.local_alternative(spec.terms)
+            end_weight = cbar + spec.terms.trending
+            statistics["MPT"] = (cbar**2 * moment + end_weight * end) / variance
+        return statistics
+
+    def compute(self, y: Array, spec: Specification) -> Evaluation:
+        variance, lags, x = self._long_run_variance(y, spec)
+        return Evaluation(self._m_statistics(x, variance, spec), lags, x)
+
+    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
+        detrending, kind = self.detrender.limit_name(self.terms), self.terms.kind
+        limits = {
+            name: tabulated(table_key(name, detrending, kind), "lower")
+            for name in observed.statistics
+        }
+        # MPT holds cbar itself, so it needs the tabulated one even without terms.
+        return limits if detrending else limits | {"MPT": None}
+
+    def facts(self, observed: Evaluation) -> dict[str, str]:
+        return {"Detrending": str(self.detrender), "Long-run variance": str(self.lrv)}
+
+    def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression:
+        return observed.regression(with_terms=not self.detrender.anchored)
+
+
+def m_parts(x: Array, variance: Array | float, floats: bool) -> tuple[Array, ...]:
+    """Return Q, ``X_T ** 2 / T`` and MZa. A series that `floats` starts off zero."""
+    length, past = x.shape[-1] - 1, x[..., :-1]
+    moment, end = dot(past, past) / length**2, x[..., -1] ** 2 / length
+    first = x[..., 0] ** 2 / length if floats else 0.0
+    return moment, end, (end - first - variance) / (2 * moment)

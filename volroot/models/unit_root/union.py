@@ -1,0 +1,255 @@
+"""A union of tests on shared bootstrap draws."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from volroot.components.lags import LagRule, Lags
+from volroot.components.specification import Specification
+from volroot.data.sample import Missing, NoData, Sample
+from volroot.data.terms import Trend
+from volroot.exceptions import OptionError, SeasonalityWarning, each_warning_once
+from volroot.inference.distributions import (
+    Distribution,
+    DrawnDistribution,
+    Tail,
+    common_scale,
+    orientation,
+)
+from volroot.inference.engine import Inference, Replicator, Trial, null_of, start
+from volroot.inference.evaluation import Evaluation
+from volroot.inference.hypotheses import UNIT_ROOT_KIND, NullHypothesis, UnitRoot
+from volroot.inference.plan import Plan
+from volroot.models.base import HypothesisTest
+from volroot.models.unit_root.adaptive import AdaptiveTest
+from volroot.models.unit_root.adf import ADFTest
+from volroot.models.unit_root.base import UnitRootTest
+from volroot.models.unit_root.results import UnionResults
+from volroot.numerics.arrays import Array
+from volroot.numerics.terms import TRENDS
+from volroot.results.results import Doubt
+
+DEFAULT_TRENDS = {"n": ("n", "c"), "c": ("c", "ct"), "ct": ("ct",), "ctt": ("ctt",)}
+
+
+@dataclass(frozen=True, eq=False)
+class UnionDistribution(DrawnDistribution):
+    """Draws of the union, with its observed value and the draws of each test in it."""
+
+    statistic: float
+    parts: tuple[Distribution, ...]
+
+
+class UnionTest(UnitRootTest):
+    r"""Reject if any of several tests does, at the right overall level.
+
+    Parameters
+    ----------
+    endog, trend, exog, missing
+        See :class:`HypothesisTest`.
+    statistic : {"union"}
+    tests : list or dict, optional
+        The tests to combine: classes, ``(class, options)`` pairs, or tests built
+        on the same series. Each must have a unit root as its null hypothesis.
+        The keys of a dict label them. By default
+        :class:`AdaptiveTest`, which is best when the series starts near its
+        mean, and :class:`ADFTest`, which is best when it starts far from it.
+        With ``trend="c"`` both are run with and without a linear trend, and with
+        ``trend="n"`` with and without a constant.
+    lags, max_lags
+        For the default tests, as in :class:`ADFTest`.
+
+    Notes
+    -----
+    With :math:`p_i` the bootstrap p-value of test i on its own,
+
+    .. math:: U = \min_i \Phi^{-1}(p_i),
+
+    after a continuity correction that also breaks ties between the tests.
+    All tests share the multipliers, so the draws of U carry their dependence.
+
+    References
+    ----------
+    After Smeekes and Taylor (2012).
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> res = vr.UnionTest(macro["tbilrate"]).fit(rng=0)
+    >>> len(res.components)
+    4
+    >>> pair = [vr.AdaptiveTest, (vr.MTest, {"detrend": "ols"})]
+    >>> res = vr.UnionTest(macro["tbilrate"], tests=pair).fit(rng=0)
+    """
+
+    title = "Union of unit root tests"
+    tails = {"union": "lower"}
+    methods = ("bootstrap",)
+    pools_draws = True
+
+    @each_warning_once()
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        statistic: str = "union",
+        missing: Missing = "trim",
+        tests: Sequence[Any] | Mapping[str, Any] | None = None,
+        lags: Lags = "auto",
+        max_lags: int | None = None,
+    ) -> None:
+        super().__init__(
+            endog, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+        if isinstance(sample := self._setting, Sample):
+            # The tests may differ in their terms, so none are taken out beforehand.
+            self._setting = self.sample = replace(
+                sample, work=sample.values / sample.scale
+            )
+        if tests is None:
+            tests = [
+                (test, {"trend": kind, "lags": lags, "max_lags": max_lags})
+                for test in (AdaptiveTest, ADFTest)
+                for kind in DEFAULT_TRENDS[trend]
+                if kind == trend or not self.terms.spans(TRENDS.index(kind) - 1)
+            ]
+        elif not LagRule(lags, max_lags).is_default:
+            raise OptionError("With tests given, set lags in each test's own options.")
+        if not isinstance(tests, (list, tuple, Mapping)) or not tests:
+            raise OptionError("tests must be a list or dict of one or more tests.")
+        shared = {"trend": trend, "exog": exog, "missing": missing}
+        named = (
+            tests.items() if isinstance(tests, Mapping) else [(None, t) for t in tests]
+        )
+        self.tests: dict[str, HypothesisTest] = {}
+        for label, entry in named:
+            with each_warning_once(SeasonalityWarning):
+                test = self._build(entry, endog, shared)
+            name = type(test).__name__.removesuffix("Test")
+            label = str(
+                label or f"{name} {test.statistic} ({test.terms.kind or 'exog'})"
+            )
+            taken = label in self.tests or label == "union"
+            self.tests[f"{label} {len(self.tests) + 1}" if taken else label] = test
+
+    def _build(self, entry: Any, endog: Any, shared: dict[str, Any]) -> HypothesisTest:
+        test, options = entry if isinstance(entry, tuple) else (entry, {})
+        if callable(test):
+            options = {**shared, **getattr(test, "keywords", {}), **options}
+            if isinstance(endog, NoData) and hasattr(test, "template"):
+                test = test.template(endog.nobs, **options)
+            else:
+                test = test(endog, **options)
+        if not isinstance(test, HypothesisTest) or test.pools_draws:
+            raise OptionError(f"{entry!r} is not a single unit root test.")
+        if (null := null_of(test)).kind != UNIT_ROOT_KIND:
+            raise OptionError(
+                f"{type(test).__name__} cannot join a union of unit root tests: its "
+                f"null hypothesis is {null.subject}."
+            )
+        if "bootstrap" not in test.methods:
+            raise OptionError(f"{type(test).__name__} has no bootstrap to share.")
+        ours, theirs = self._setting, test._setting
+        if len(ours) != len(theirs) or (
+            isinstance(ours, Sample)
+            and not np.array_equal(test.sample.values, ours.values)
+        ):
+            raise OptionError(f"{test!r} was built on another series or sample.")
+        return test
+
+    @cached_property
+    def null(self) -> NullHypothesis:  # type: ignore[override]
+        """A unit root, against whatever the tests in the union find."""
+        tests = self.tests.values()
+        if not all(null_of(test).against_reversion for test in tests):
+            alternative = "The alternative of one of the tests holds."
+            return UnitRoot(alternative=alternative, against_reversion=False)
+        if any(test.terms.names != self.terms.names for test in tests):
+            alternative = "The series reverts to the terms of one of the tests."
+            return UnitRoot(alternative=alternative)
+        return UnitRoot()
+
+    @property
+    def column_tails(self) -> Mapping[str, Tail]:
+        return {label: t.tails[t.statistic] for label, t in self.tests.items()}
+
+    def _seen_by(self, test: HypothesisTest, y: Array) -> Array:
+        return test.terms.clear(y) * (self._setting.scale / test._setting.scale)
+
+    def _parts(self, trial: Trial) -> list[Trial]:
+        pairs = zip(self.tests.values(), trial.observed.parts, strict=True)
+        return [start(t, trial.plan, self._seen_by(t, trial.y), p) for t, p in pairs]
+
+    def compute(self, y: Array, spec: Specification) -> Evaluation:
+        tests = self.tests.values()
+        parts = tuple(test.evaluate(self._seen_by(test, y)) for test in tests)
+        statistics = {
+            label: part.statistics[test.statistic]
+            for (label, test), part in zip(self.tests.items(), parts, strict=True)
+        }
+        return Evaluation(statistics, parts=parts)
+
+    def null_draws(self, trial: Trial) -> Replicator:
+        columns = [
+            (
+                part.replicator(),
+                list(part.observed.statistics).index(part.test.statistic),
+            )
+            for part in self._parts(trial)
+        ]
+        return partial(_headlines, columns)
+
+    def prepare_batch(self, trial: Trial) -> Evaluation:
+        parts = tuple(part.prepared().observed for part in self._parts(trial))
+        return replace(trial.observed, parts=parts)
+
+    def pool(self, observed: Evaluation, draws: Array) -> Inference:
+        alone = super().pool(observed, draws)
+        signs = [orientation(tail) for tail in self.column_tails.values()]
+        union = common_scale(np.vstack([observed.stacked(), draws]) * signs).min(axis=1)
+        value, parts = float(union[0]), tuple(alone.distributions.values())
+        pooled = UnionDistribution(union[1:], "lower", value, parts)
+        return Inference(
+            {"union": value, **alone.statistics},
+            {"union": pooled, **alone.distributions},
+        )
+
+    def facts(self, observed: Evaluation) -> dict[str, str]:
+        lags = ", ".join(str(int(part.lags or 0)) for part in observed.parts)
+        return {"Lags": f"{lags} (in the order of the tests below)"}
+
+    def doubts(
+        self, observed: Evaluation, distribution: Distribution, plan: Plan
+    ) -> list[Doubt]:
+        if not isinstance(distribution, UnionDistribution):
+            return []
+        if distribution.pvalue(distribution.statistic) <= 0.01:
+            return []
+        parts = zip(
+            self.tests.values(), observed.parts, distribution.parts, strict=True
+        )
+        # A test's own p-value counts once for every test in the union.
+        shorter = [
+            (doubt.pvalue * len(self.tests), doubt.text)
+            for test, part, own in parts
+            for doubt in test.doubts(part, own, plan)
+            if doubt.pvalue is not None and not doubt.on_rejection
+        ]
+        return [Doubt(text, pvalue) for pvalue, text in sorted(shorter)[:1]]
+
+    def results(self, observed: Evaluation, **fields: Any) -> UnionResults:
+        fields["lags"] = max(int(part.lags or 0) for part in observed.parts)
+        return UnionResults(**fields)
+
+
+def _headlines(replicators: list[tuple[Replicator, int]], noise: Array) -> Array:
+    return np.stack([draw(noise)[:, column] for draw, column in replicators], axis=-1)

@@ -1,0 +1,1 @@
+"""Does the volatility of the shocks change?"""

@@ -1,0 +1,122 @@
+"""Cavaliere and Taylor's tests of whether volatility changes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from volroot.components.lags import LagRule
+from volroot.components.long_run_variance import (
+    LongRunVariance,
+    profile_standard_error,
+    read_lrv,
+)
+from volroot.components.specification import Specification
+from volroot.components.volatility import VarianceProfile, read_profile
+from volroot.data.sample import Missing
+from volroot.data.terms import Trend
+from volroot.exceptions import OptionError
+from volroot.inference.distributions import Distribution
+from volroot.inference.evaluation import Evaluation
+from volroot.inference.limits import KOLMOGOROV, KUIPER, tabulated
+from volroot.models.base import HypothesisTest
+from volroot.models.volatility.hypotheses import StationaryVolatility
+from volroot.numerics.arrays import Array, dot
+from volroot.numerics.profile import variance_profile
+
+
+class StationaryVolatilityTest(HypothesisTest):
+    r"""Test whether the shocks to a (near-)integrated series keep their variance.
+
+    Parameters
+    ----------
+    endog, trend, exog, missing
+        See :class:`HypothesisTest`.
+    statistic : {"AD", "CVM", "KS", "R"}
+        Anderson-Darling, Cramer-von Mises, Kolmogorov-Smirnov or the range. AD is
+        best at one shift or a trend; R at a shift that reverses.
+    lrv : {"ar", "bartlett", "parzen", "qs"} or LongRunVariance
+        For the long-run variance :math:`\lambda^2` of the squared residuals.
+        "ar" chooses its order by BIC, as the paper does.
+    profile : {"restricted", "ar1", "adf"} or VarianceProfile
+        Whose squares make the variance profile.
+
+    Notes
+    -----
+    With :math:`\omega^2` the mean squared residual, let
+
+    .. math:: V(s) = \sqrt T \, \omega^2 (\hat\eta(s) - s) / \lambda,
+
+    a Brownian bridge under the null. The statistics are :math:`\int V^2 /
+    (s (1 - s))`, :math:`\int V^2`, :math:`\sup |V|` and :math:`\sup V - \inf V`.
+    Large values reject. Stationary GARCH is part of the null.
+
+    References
+    ----------
+    Cavaliere and Taylor (2004), section 5.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> vr.StationaryVolatilityTest(np.log(macro["realgdp"]), trend="ct").fit().reject()
+    True
+    """
+
+    title = "Stationary volatility test (Cavaliere-Taylor)"
+    tails = {"AD": "upper", "CVM": "upper", "KS": "upper", "R": "upper"}
+    methods = ("asymptotic", "simulation")
+    null = StationaryVolatility()
+    limit_is_robust = True
+
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        statistic: str = "AD",
+        missing: Missing = "trim",
+        lrv: str | LongRunVariance = "ar",
+        profile: str | VarianceProfile = "restricted",
+    ) -> None:
+        super().__init__(
+            endog, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+        self.lrv = read_lrv(lrv, LagRule("bic"), len(self._setting) - 1)
+        self.profile = read_profile(profile, len(self._setting) - 1)
+        if not isinstance(self.profile, VarianceProfile):
+            raise OptionError(
+                "These statistics need raw squares, not smoothed ones. Choose profile "
+                "from 'restricted', 'ar1', 'adf' or a VarianceProfile."
+            )
+
+    def compute(self, y: Array, spec: Specification) -> Evaluation:
+        squares = spec.increments(y)
+        length = squares.shape[-1]
+        fraction = np.arange(length + 1) / length
+        bridge = variance_profile(squares) - fraction
+        bridge /= profile_standard_error(squares, self.lrv)[..., None]
+        inner, inside = bridge[..., 1:-1], fraction[1:-1]
+        highest, lowest = bridge.max(axis=-1), bridge.min(axis=-1)
+        statistics = {
+            "AD": dot(inner, inner / (inside * (1 - inside))) / length,
+            "CVM": dot(inner, inner) / length,
+            "KS": np.maximum(highest, -lowest),
+            "R": highest - lowest,
+        }
+        return Evaluation(statistics)
+
+    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
+        integrals = {name: tabulated(name, "upper") for name in ("AD", "CVM")}
+        return integrals | {"KS": KOLMOGOROV, "R": KUIPER}
+
+    def facts(self, observed: Evaluation) -> dict[str, str]:
+        return {
+            "Variance profile": str(self.profile),
+            "Long-run variance": str(self.lrv),
+        }

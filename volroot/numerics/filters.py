@@ -1,0 +1,132 @@
+"""Linear filters along the time axis.
+
+scipy's submodules are imported on first use: together they take longer to load
+than pandas does.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from volroot.numerics.arrays import Array, lagged, pad_start
+
+BLOCK = 16
+BLOCKED_SIZE = 30_000
+SINGLE_BLOCK = 128
+FEW_VALUES = 4000
+
+
+def recurse(x: Array, ar: Array | list[float]) -> Array:
+    """Return ``y_t = x_t + sum_j ar_j y_{t-j}``, started from zeros."""
+    if len(ar) == 0:
+        return x
+    from scipy.signal import lfilter
+
+    return lfilter([1.0], np.concatenate([[1.0], np.negative(ar)]), x, axis=-1)
+
+
+def ar_filter(u: Array, ar: Array) -> Array:
+    """Return ``u_t - sum_j ar_j u_{t-j}``, with zeros before the start."""
+    lags = ar.shape[-1]
+    if lags == 0:
+        return u
+    past = lagged(pad_start(u, lags), lags)[..., 1:, :]
+    return u - np.einsum("...j,...jt->...t", ar, past)
+
+
+def quasi_difference(x: Array, root: float) -> Array:
+    """Return ``x_t - root * x_{t-1}``, with the first value left as it is."""
+    result = np.empty(x.shape)
+    result[..., 0] = x[..., 0]
+    past = x[..., :-1]
+    np.subtract(x[..., 1:], past if root == 1 else root * past, out=result[..., 1:])
+    return result
+
+
+def convolve(x: Array, weights: Array, centre: int = 0) -> Array:
+    """Return ``sum_j weights_j x_{t - j + centre}`` by FFT; x is zero outside."""
+    from scipy import fft
+
+    length = x.shape[-1]
+    size = fft.next_fast_len(length + len(weights) - 1, real=True)
+    spectrum = fft.rfft(x, size)
+    spectrum *= fft.rfft(weights, size)
+    return fft.irfft(spectrum, size)[..., centre : centre + length]
+
+
+def autocovariances(x: Array) -> Array:
+    """Return ``sum_t x_t x_{t-j} / T`` for j = 0..T-1."""
+    from scipy import fft
+
+    length = x.shape[-1]
+    size = fft.next_fast_len(2 * length - 1, real=True)
+    spectrum = fft.rfft(x, size)
+    return fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[..., :length] / length
+
+
+def in_blocks(x: Array, before: int = 0) -> Array:
+    """Copy `x` after `before` zeros, and fill up with zeros to whole blocks."""
+    end = before + x.shape[-1]
+    padded = np.empty((*x.shape[:-1], -(-end // BLOCK) * BLOCK))
+    padded[..., :before] = padded[..., end:] = 0.0
+    padded[..., before:end] = x
+    return padded
+
+
+@lru_cache(maxsize=256)
+def _decay_matrix(decay: float, size: int, forward_only: bool = False) -> Array:
+    steps = np.arange(size)
+    matrix = decay ** np.abs(steps[:, None] - steps)
+    # Products that fall below the normal range are very slow, and add nothing.
+    matrix[np.abs(matrix) < 1e-150] = 0.0
+    return np.triu(matrix) if forward_only else matrix
+
+
+def _blocked_sum(padded: Array, decay: float) -> Array:
+    """Run ``y_t = x_t + decay * y_{t-1}`` over whole blocks, overwriting `padded`.
+
+    A recursion waits for each addition in turn; a matrix product per block does not.
+    """
+    matrix, blocks = _decay_matrix(decay, BLOCK, True), padded.reshape(-1, BLOCK)
+    ends = (blocks @ (decay * matrix[:, -1])).reshape(*padded.shape[:-1], -1)[..., :-1]
+    carried = ends.cumsum(axis=-1) if decay == 1 else decayed_sum(ends, decay**BLOCK)
+    padded[..., BLOCK::BLOCK] += carried
+    return (blocks @ matrix).reshape(padded.shape)
+
+
+def cumulate(steps: Array, start: Array | float = 0.0) -> Array:
+    """Return the levels ``X_0 = start, X_t = X_{t-1} + steps_t``."""
+    padded = in_blocks(steps, 1)
+    padded[..., :1] = start
+    few = padded.size < BLOCKED_SIZE
+    levels = padded.cumsum(axis=-1) if few else _blocked_sum(padded, 1.0)
+    return levels[..., : steps.shape[-1] + 1]
+
+
+def decayed_sum(x: Array, decay: float) -> Array:
+    """Return ``sum_{s <= t} decay ** (t - s) * x_s``."""
+    length = x.shape[-1]
+    if length <= (SINGLE_BLOCK if x.size < FEW_VALUES else 2 * BLOCK):
+        return np.ascontiguousarray(x) @ _decay_matrix(decay, length, True)
+    return _blocked_sum(in_blocks(x), decay)[..., :length]
+
+
+def exponential_sum(x: Array, decay: float) -> Array:
+    """Return ``sum_s decay ** |t - s| * x_s``.
+
+    Within a block of dates this is one matrix product, several times quicker
+    than two recursive passes. All that lies beyond the block acts like an
+    addition to its first and last values.
+    """
+    *batch, length = x.shape
+    if length <= SINGLE_BLOCK:
+        return x @ _decay_matrix(decay, length)
+    matrix = _decay_matrix(decay, BLOCK)
+    padded = in_blocks(x)
+    blocks = padded.reshape(*batch, -1, BLOCK)
+    edges = blocks @ (decay * matrix[:, :: BLOCK - 1])
+    padded[..., BLOCK::BLOCK] += decayed_sum(edges[..., :-1, 1], decay**BLOCK)
+    padded[..., -BLOCK - 1 :: -BLOCK] += decayed_sum(edges[..., :0:-1, 0], decay**BLOCK)
+    return (blocks @ matrix).reshape(padded.shape)[..., :length]

@@ -1,0 +1,119 @@
+"""Kernel averages of squared residuals, and the choice of their window."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from volroot.numerics.arrays import TINY, Array, dot, once_if_shared
+from volroot.numerics.filters import convolve, exponential_sum
+
+# Each kernel is a function of distance / window, and about zero from 1 on.
+KERNELS: dict[str, Callable[[Array], Array]] = {
+    "exponential": lambda x: np.exp(-5 * x),
+    "gaussian": lambda x: np.exp(-5 * x**2),
+    "flat": np.ones_like,
+}
+SMALLEST_WINDOW = 5
+GRID_RATIO = 1.4
+CACHED_LENGTH = 20_000
+
+
+def _kernel_sum(x: Array, kernel: str, window: int, sides: int) -> Array:
+    if kernel == "exponential" and sides == 2:
+        return exponential_sum(x, math.exp(-5 / window))
+    weights = KERNELS[kernel](np.arange(window) / window)
+    if sides == 1:
+        return convolve(x, np.concatenate([[0.0], weights]))
+    return convolve(x, np.concatenate([weights[:0:-1], weights]), window - 1)
+
+
+@lru_cache(maxsize=128)
+def _cached_total(length: int, kernel: str, window: int, sides: int) -> Array:
+    return _kernel_sum(np.ones(length), kernel, window, sides)
+
+
+def _total_weight(length: int, kernel: str, window: int, sides: int) -> Array:
+    total = _cached_total if length <= CACHED_LENGTH else _cached_total.__wrapped__
+    return total(length, kernel, window, sides)
+
+
+def kernel_average(squares: Array, kernel: str, window: int, sides: int) -> Array:
+    """Average around each date, or over the `window` dates before it."""
+    sums = _kernel_sum(squares, kernel, window, sides)
+    total = _total_weight(squares.shape[-1], kernel, window, sides)
+    if sides == 2:
+        return sums * (1 / total)
+    sums[..., :window] = sums[..., window : window + 1]
+    return sums / total[window]
+
+
+def _held_out_average(squares: Array, kernel: str, window: int, sides: int) -> Array:
+    """Average without the date's own square, from the second date on."""
+    sums = _kernel_sum(squares, kernel, window, sides)
+    total = _total_weight(squares.shape[-1], kernel, window, sides)
+    if sides == 2:
+        sums -= squares
+        return sums * (1 / (total - 1))
+    return sums[..., 1:] / total[1:]
+
+
+def best_window(
+    squares: Array, kernel: str, sides: int, criterion: str
+) -> tuple[Array, Array]:
+    """Return the window of least leave-one-out loss on a grid, and that loss."""
+    largest = squares.shape[-1] - (sides == 1)
+    count = 1 + math.ceil(math.log(largest / SMALLEST_WINDOW, GRID_RATIO))
+    ratios = (largest / SMALLEST_WINDOW) ** (np.arange(count) / (count - 1))
+    grid = np.rint(SMALLEST_WINDOW * ratios).astype(int)
+    targets = squares[..., 2 - sides :]
+    floor = 1e-12 * squares.mean(axis=-1, keepdims=True) + TINY
+    losses = []
+    for window in grid:
+        fitted = _held_out_average(squares, kernel, int(window), sides)
+        if criterion == "likelihood":
+            precision = np.reciprocal(np.maximum(fitted, floor, out=fitted), out=fitted)
+            losses.append(dot(targets, precision) - np.log(precision).sum(axis=-1))
+        else:
+            losses.append(((targets - fitted) ** 2).sum(axis=-1))
+    return grid[np.argmin(losses, axis=0)], np.min(losses, axis=0)
+
+
+@once_if_shared
+def smooth_weights(squares: Array) -> Array:
+    """Return one over a quick, smooth volatility: enough to choose lags by."""
+    window = max(squares.shape[-1] // 4, SMALLEST_WINDOW)
+    sums = _kernel_sum(squares, "exponential", window, 2)
+    sums += 1e-200
+    weights = _total_weight(squares.shape[-1], "exponential", window, 2) / sums
+    return np.sqrt(weights, out=weights)
+
+
+def fill_flat_stretches(squares: Array) -> Array:
+    """Raise each run of equal squares to the median of the others.
+
+    A rate held for years would otherwise get a volatility near zero, and with it
+    all the weight. Looking for repeats rather than zeros also finds a flat
+    stretch after a drift is removed, and does not depend on signs.
+    """
+    sizes = np.sqrt(squares)
+    tolerance = 1e-9 * sizes.mean(axis=-1, keepdims=True)
+    repeated = np.abs(sizes[..., 1:] - sizes[..., :-1]) <= tolerance
+    if not repeated.any():
+        return squares
+    flat = np.zeros(squares.shape, dtype=bool)
+    flat[..., 1:] = repeated
+    flat[..., :-1] |= repeated
+    # The largest square always counts, so that no median is over nothing.
+    moving = (~flat & (sizes > tolerance)) | (sizes == sizes.max(-1, keepdims=True))
+    typical = np.nanmedian(np.where(moving, squares, np.nan), axis=-1, keepdims=True)
+    return np.where(flat, np.maximum(squares, typical), squares)
+
+
+def pilot_weights(residuals: Array) -> Array:
+    """Return first-round weights, which a flat stretch cannot dominate."""
+    squares = fill_flat_stretches(residuals**2)
+    return np.broadcast_to(smooth_weights(squares), squares.shape)

@@ -1,0 +1,44 @@
+"""Abrupt shifts in variance."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from volroot.numerics.arrays import Array
+
+MOST_BREAKS = 5
+SHORTEST_REGIME = 15
+# A break adds a level and a searched-for date: three parameters' worth of BIC.
+BREAK_COST = 3.0
+
+
+def best_break(squares: Array, shortest: int) -> tuple[int, float]:
+    """Return the count of dates before the likeliest break, and its deviance gain."""
+    length = len(squares)
+    counts = np.arange(shortest, length - shortest + 1)
+    if len(counts) == 0:
+        return 0, 0.0
+    before = np.cumsum(squares)[counts - 1] / counts
+    after = np.cumsum(squares[::-1])[::-1][counts] / (length - counts)
+    deviance = counts * np.log(before) + (length - counts) * np.log(after)
+    best = int(np.argmin(deviance))
+    return int(counts[best]), length * math.log(squares.mean()) - deviance[best]
+
+
+def step_variance(squares: Array) -> tuple[Array, float]:
+    """Split one series while BIC improves; return its steps and their cost."""
+    squares = squares + 1e-10 * squares.mean()
+    edges, cost = [0, len(squares)], BREAK_COST * math.log(len(squares))
+    for _ in range(MOST_BREAKS):
+        splits = {
+            a: best_break(squares[a:b], SHORTEST_REGIME) for a, b in pairwise(edges)
+        }
+        start, (count, gain) = max(splits.items(), key=lambda split: split[1][1])
+        if not gain > cost:
+            break
+        edges = sorted([*edges, start + count])
+    means = [squares[a:b].mean() for a, b in pairwise(edges)]
+    return np.repeat(means, np.diff(edges)), cost * (len(edges) - 2)

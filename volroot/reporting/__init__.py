@@ -1,0 +1,6 @@
+"""Summaries, tables and figures, made from results."""
+
+# Each of these registers how one kind of results is shown.
+from volroot.reporting import diagnosis, integration, multiple, plots, single
+
+__all__ = ["diagnosis", "integration", "multiple", "plots", "single"]

@@ -1,0 +1,86 @@
+"""A statsmodels ``Summary`` that fits 80 columns and escapes what users name."""
+
+from __future__ import annotations
+
+from statsmodels.iolib import summary
+from statsmodels.iolib.table import SimpleTable
+
+from volroot.reporting.report import Report, Table
+from volroot.storage import register_loaded_classes
+
+
+class Summary(summary.Summary):
+    """Tables for the terminal, the notebook and the paper.
+
+    The LaTeX output needs the ``booktabs`` package.
+    """
+
+    _keeps_notes = False
+
+    def __init__(self, report: Report) -> None:
+        super().__init__()
+        self._report = report
+        if report.facts:
+            self.tables.append(SimpleTable(list(report.facts), title=report.title))
+        for table in report.tables:
+            self.tables.append(SimpleTable(list(table.rows), list(table.header)))
+        self.extra_txt = "\n".join(report.notes)
+
+    def add_extra_txt(self, etext: list[str]) -> None:
+        """Show these lines at the end, in place of any added before.
+
+        The conclusion stays above them.
+        """
+        if self.extra_txt == "\n".join(self._report.notes):
+            self._keeps_notes = True
+        super().add_extra_txt(etext)
+
+    def _current(self) -> Report:
+        """Return the report with the user's edits to `tables` and `extra_txt`."""
+        report, tables = self._report, list(self.tables)
+        title, facts = "", []
+        if report.facts and tables and not _has_header(tables[0]):
+            rows = _cells(tables[0])
+            if all(len(row) == 2 for row in rows):
+                title, facts = tables.pop(0).title or "", [(a, b) for a, b in rows]
+        original = {(*t.header, len(t.rows)): t.rules_before for t in report.tables}
+        shown = []
+        for table in tables:
+            rows = _cells(table)
+            header = rows.pop(0) if _has_header(table) else [""] * len(rows[0])
+            rules = original.get((*header, len(rows)), ())
+            shown.append(Table(header, rows, rules, table.title or ""))
+        untouched = self.extra_txt == "\n".join(report.notes)
+        notes = report.notes if untouched or self._keeps_notes else ()
+        lines = () if untouched else (self.extra_txt or "").splitlines()
+        return Report(title, facts, shown, notes, lines)
+
+    def as_text(self) -> str:
+        return self._current().as_text()
+
+    def as_html(self) -> str:
+        return self._current().as_html()
+
+    def as_latex(self) -> str:
+        return self._current().as_latex()
+
+    def as_csv(self) -> str:
+        return self._current().as_csv()
+
+    def __repr__(self) -> str:
+        return self.as_text()
+
+    def _repr_latex_(self) -> str:
+        return self.as_latex()
+
+
+def _has_header(table: SimpleTable) -> bool:
+    return any(cell.datatype == "header" for cell in table[0])
+
+
+def _cells(table: SimpleTable) -> list[list[str]]:
+    return [[str(cell.data) for cell in row] for row in table]
+
+
+# This module is loaded late, after the package has registered the others.
+register_loaded_classes()

@@ -1,0 +1,27 @@
+"""Numbers and p-values as text."""
+
+from __future__ import annotations
+
+import math
+
+
+def format_number(value: float, digits: int = 3) -> str:
+    if not math.isfinite(value):
+        return "n/a"
+    if value != 0 and not 10.0**-digits <= abs(value) < 1e6:
+        return f"{value:.2e}"
+    return f"{value:.{digits}f}"
+
+
+def format_pvalue(pvalue: float, smallest: float = 0.0) -> str:
+    """Show a p-value, or a bound when it is beyond the table or the last draw."""
+    if math.isnan(pvalue):
+        return "n/a"
+    if pvalue <= max(smallest * (1 + 1e-9), 0.99e-4):
+        return f"<{math.ceil(max(pvalue, 1e-4) * 1e4 - 1e-6) / 1e4:.4f}"
+    return ">0.9995" if pvalue > 0.9995 else f"{pvalue:.4f}"
+
+
+def pvalue_phrase(pvalue: float, smallest: float) -> str:
+    text = format_pvalue(pvalue, smallest)
+    return f"p {text[0]} {text[1:]}" if text[0] in "<>" else f"p = {text}"

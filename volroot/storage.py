@@ -1,0 +1,116 @@
+"""The stored format: a version, and each object's class by name, not by path.
+
+A pickle refers to nothing in the library but :func:`rebuild` and the exceptions, so
+classes are free to move. This module and that function must stay where they are.
+"""
+
+from __future__ import annotations
+
+import copyreg
+import importlib
+import pickle
+import sys
+from typing import Any
+
+FORMAT_VERSION = 3
+# Where each stored class lives now. A name here may be added but never changed.
+HOMES = {
+    "numerics.terms": "Terms",
+    "numerics.short_run": "ShortRunModels",
+    "numerics.likelihood": "ModelFits",
+    "data.dates": "Dates",
+    "data.timeline": "Timeline",
+    "data.seasonality": "Season",
+    "data.sample": "Sample EmptySetting",
+    "components.auxiliary": "AuxiliaryRegression",
+    "components.detrending": "DetrendResults GLSDetrender OLSDetrender",
+    "components.iterated": "IteratedDetrender",
+    "components.lags": "LagRule",
+    "components.long_run_variance": (
+        "ARLongRunVariance KernelLongRunVariance LongRunVarianceResults"
+    ),
+    "components.specification": "Specification",
+    "components.volatility": "KernelVolatility VarianceProfile",
+    "components.volatility_results": "VolatilityResults",
+    "inference.distributions": (
+        "DrawnDistribution FormulaDistribution TabulatedDistribution"
+    ),
+    "inference.evaluation": "Evaluation",
+    "inference.hypotheses": "Stationarity UnitRoot",
+    "inference.limits": "ClosedForm",
+    "inference.sieve": "SieveFits",
+    "results.diagnosis": "Diagnosis",
+    "results.integration": "IntegrationOrder",
+    "results.multiple": "MultipleResults",
+    "results.results": "Doubt Fitted UnitRootResults Wording",
+    "reporting.comparison": "Cell Comparison",
+    "reporting.report": "Report Table",
+    "reporting.summary": "Summary",
+    "models.random_root.estimation": "Estimates",
+    "models.random_root.random_coefficient": "RandomCoefficientTest",
+    "models.random_root.results": "RandomCoefficientResults",
+    "models.random_root.stochastic_unit_root": "StochasticUnitRootTest",
+    "models.unit_root.adaptive": "AdaptiveTest",
+    "models.unit_root.adf": "ADFTest",
+    "models.unit_root.densities": "ShockDensity",
+    "models.unit_root.fractional": "FractionalVarianceRatioTest",
+    "models.unit_root.likelihood_ratio": "LikelihoodRatioTest",
+    "models.unit_root.m": "MTest",
+    "models.unit_root.rescaled": "RescaledTest",
+    "models.unit_root.results": "UnionResults",
+    "models.unit_root.time_transformed": "TimeTransformedMTest",
+    "models.unit_root.union": "UnionDistribution UnionTest",
+    "models.volatility.constant": "ConstantVolatilityTest",
+    "models.volatility.stationary": "StationaryVolatilityTest",
+    "workflows.multiple": "MultipleTest",
+    "simulation.design": "Design",
+    "simulation.procedure": "Procedure",
+    "simulation.volatility": (
+        "Constant DoubleShift GARCH Logistic Path Periodic Shift Stochastic Trend "
+        "_Product"
+    ),
+}
+MODULE_OF = {n: f"volroot.{m}" for m, names in HOMES.items() for n in names.split()}
+# Cached values, which are worked out again when they are next needed.
+DERIVED = {"endog", "null", "differenced", "_path"}
+
+
+def _stored_class(name: str) -> Any:
+    return getattr(importlib.import_module(MODULE_OF[name]), name)
+
+
+def _is_stored_class(value: Any) -> bool:
+    return isinstance(value, type) and MODULE_OF.get(value.__name__) == value.__module__
+
+
+def rebuild(version: int, name: str, items: tuple[Any, ...], classes: Any) -> Any:
+    """Return an object of a stored class, ready for pickle to fill in its state."""
+    if version > FORMAT_VERSION or name not in MODULE_OF:
+        raise pickle.UnpicklingError(
+            f"This {name} was stored by a later release of volroot, in format "
+            f"{version}. Upgrade volroot to open it."
+        )
+    cls = _stored_class(name)
+    instance = cls.__new__(cls, *items)
+    for attribute, stored_name in classes:
+        vars(instance)[attribute] = _stored_class(stored_name)
+    return instance
+
+
+def _reduce(instance: Any) -> tuple[Any, ...]:
+    state, classes = {}, []
+    for key, value in getattr(instance, "__dict__", {}).items():
+        if _is_stored_class(value):
+            classes.append((key, value.__name__))
+        elif key not in DERIVED:
+            state[key] = value
+    items = tuple(instance) if isinstance(instance, tuple) else ()
+    arguments = FORMAT_VERSION, type(instance).__name__, items, tuple(classes)
+    return rebuild, arguments, state or None
+
+
+def register_loaded_classes() -> None:
+    """Have pickle store in this format every listed class that is imported by now."""
+    for name, module in MODULE_OF.items():
+        if module in sys.modules:
+            copyreg.pickle(_stored_class(name), _reduce)
