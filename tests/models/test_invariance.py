@@ -1,10 +1,13 @@
 """Properties that hold for every series."""
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import assert_same, every_test, quick, rough_walk
 
+# One generated series in a thousand looks seasonal, which is beside the point here.
+pytestmark = pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
 seeded = settings(max_examples=8, deadline=None, derandomize=True, database=None)
 series = st.builds(rough_walk, st.integers(40, 120), st.integers(0, 10_000))
 sizes = st.floats(-1e4, 1e4)

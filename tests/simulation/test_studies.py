@@ -142,6 +142,7 @@ def test_bad_studies_fail_at_the_call(call):
 
 
 def test_serial_processes_and_dask_agree(monkeypatch):
+    pytest.importorskip("dask")
     from dask.distributed import Client, LocalCluster
 
     monkeypatch.setattr(runner, "PARALLEL_AFTER_SECONDS", 0.0)
