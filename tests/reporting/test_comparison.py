@@ -9,6 +9,7 @@ from support import (
     macro,
     quick,
     walk,
+    words,
 )
 
 import volroot as vr
@@ -54,3 +55,38 @@ def test_compare_series_by_tests():
     assert "n/a" in str(comparison)
     nested = vr.compare({"s": {"ADF": many["ADFTest"]["walk0"]}})
     assert nested.table.loc["s", ("ADF", "pvalue")] == many["ADFTest"]["walk0"].pvalue
+
+
+def test_what_all_columns_share_is_said_once():
+    formulas = ["unemp ~ 1 + trend", "unemp ~ 1 + trend + fourier(2, 30)"]
+    results = [quick(vr.ADFTest.from_formula(f, macro(), lags=1)) for f in formulas]
+    comparison = vr.compare(results, caption="Unemployment")
+    rows = {row[0]: row[1:] for row in comparison.summary().tables[0].data[1:]}
+    assert list(rows) == ["Statistic", "p-value", "Further terms"]
+    assert rows["Further terms"] == ["none", "fourier(2, 30) (4 columns)"]
+    text = words(comparison)
+    for shared in (
+        "Unemployment",
+        "1959Q1",
+        "wild bootstrap",
+        "constant, trend",
+        "Lags: 1",
+    ):
+        assert text.count(shared) == 1
+    assert "nobs" in comparison.table.index
+    with pytest.raises(vr.OptionError, match="label"):
+        comparison.as_latex(label="a}b")
+
+
+def test_a_different_null_is_shown():
+    y = macro()["unemp"]
+    text = words(
+        vr.compare([quick(vr.ADFTest(y)), quick(vr.ConstantVolatilityTest(y))])
+    )
+    assert "Null hypothesis unit root constant volatility" in text
+
+
+def test_text_has_its_decimal_points_in_line():
+    many = {"ADF": vr.MultipleTest(mixed_panel(), test=vr.ADFTest).fit(rng=0)}
+    body = str(vr.compare(many)).split("-" * 78)[1].split("=" * 78)[0]
+    assert len({line.index(".") for line in body.splitlines() if "." in line}) == 1

@@ -2,13 +2,12 @@
 
 import csv
 import io
-import shutil
-import subprocess
+import re
 
 import pandas as pd
 import pytest
 from statsmodels.iolib.summary import Summary
-from support import dated, every_test, quick, rough_walk, walk, words
+from support import dated, every_test, quick, rough_walk, words
 
 import volroot as vr
 
@@ -55,16 +54,36 @@ def test_names_stay_text():
     quick(vr.ADFTest(S.rename("$x^$"))).plot().savefig(io.BytesIO())
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_latex_compiles(tmp_path):
-    results = {name: quick(vr.ADFTest(S.rename(name))) for name in NAMES}
-    panel = pd.DataFrame({name: walk(80, k) for k, name in enumerate(NAMES)})
-    many = vr.MultipleTest(panel, test=vr.ADFTest).fit(n_resamples=199, rng=0)
-    reports = [*results.values(), many, vr.diagnose(S, rng=0)]
-    reports += [vr.compare(results), vr.compare({"a_b": many})]
-    body = "\n".join(report.summary().as_latex() for report in reports)
-    preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
-    (tmp_path / "t.tex").write_text(preamble + body + r"\end{document}")
-    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "t.tex"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout
+def test_the_table_marks_what_decides_and_which_side_rejects():
+    result = quick(vr.RandomCoefficientTest(S, statistic="rho"))
+    rows = {row[0]: row[-1] for row in result.summary().tables[1].data[1:]}
+    assert rows == {
+        "joint": "above",
+        "mean root (decides)": "below",
+        "root variance": "above",
+    }
+    for form in ("as_text", "as_html", "as_latex", "as_csv"):
+        assert "critical values" in getattr(result.summary(), form)()
+
+
+@every_test
+def test_reports_use_no_code_names(test):
+    result, frame = quick(test(S)), pd.DataFrame({"a": S, "b": S[::-1].to_numpy()})
+    many = vr.MultipleTest(frame, test=test).fit(n_resamples=99, rng=0)
+    for report in (result, many, vr.compare([result]), vr.compare({"many": many})):
+        # Advice may name an argument to pass, as in method='bootstrap'.
+        text = re.sub(r"\w+=\S+|with ma_bound", "", words(report.summary()))
+        assert not re.search(r"[a-z]_[a-z]|cbar|omega2|nobs", text)
+
+
+def test_a_close_call_is_named_at_the_level_asked_for():
+    result = vr.ADFTest(S).fit(n_resamples=199, rng=0)
+    near, far = (result.pvalue - k * result.pvalue_se for k in (1.9, 2.1))
+    assert "Monte Carlo errors" in words(result.summary(near))
+    assert "Monte Carlo errors" not in words(result.summary(far))
+    table = vr.ADFTest(S).fit(method="asymptotic")
+    assert "Monte Carlo" not in words(table.summary(table.pvalue))
+    page = vr.diagnose(S, decisive="adf", alpha=near, n_resamples=199, rng=0)
+    assert "Monte Carlo errors" in words(page.summary())
+    many = vr.MultipleTest(S, test=vr.ADFTest, alpha=near).fit(n_resamples=199, rng=0)
+    assert "Monte Carlo errors of the level: y." in words(many.summary())

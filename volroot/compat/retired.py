@@ -19,8 +19,10 @@ from volroot.inference.engine import Inference
 from volroot.models.random_root.random_coefficient import NULLS
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import BLOCK
+from volroot.reporting.plots import series_panels
 from volroot.reporting.publish import to_summary
 from volroot.reporting.report import Report
+from volroot.results.results import UnitRootResults
 from volroot.simulation.procedure import BatchTest, FunctionTest
 
 BATCH_CHUNK, SLOW_CHUNK, DRAWS_PER_CHUNK, REVERSION_COST = 1000, 250, 250, 3.0
@@ -92,3 +94,12 @@ class _BatchTest:
 
 
 FunctionTest.is_batched = False  # type: ignore[attr-defined]
+
+
+def plot_results(results: UnitRootResults) -> Any:
+    return results.plot()
+
+
+def draw_series_panels(axes: list[Any], results: UnitRootResults) -> None:
+    for target, panel in zip(axes, series_panels(results).values(), strict=False):
+        panel(target)

@@ -17,10 +17,11 @@ from volroot.numerics.arrays import Array, project, with_first
 from volroot.numerics.regression import gls_coefficients
 from volroot.numerics.terms import Terms
 from volroot.options import check_choice, check_number
+from volroot.rendering import Summarised
 
 
 @dataclass(frozen=True, eq=False)
-class DetrendResults:
+class DetrendResults(Summarised):
     """A series split into its deterministic part and the rest.
 
     Attributes

@@ -18,12 +18,13 @@ from volroot.numerics.filters import autocovariances, cumulate
 from volroot.numerics.regression import adf_residuals, coefficients, factor, fit_adf
 from volroot.numerics.terms import build_terms
 from volroot.options import check_choice, check_number
+from volroot.rendering import Summarised
 
 KERNELS = {"bartlett": "Bartlett", "parzen": "Parzen", "qs": "quadratic spectral"}
 
 
 @dataclass(frozen=True)
-class LongRunVarianceResults:
+class LongRunVarianceResults(Summarised):
     """A long-run variance with the lag count or bandwidth behind it.
 
     Attributes

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,14 +12,11 @@ from volroot.data.sample import Sample
 from volroot.exceptions import OptionError
 from volroot.numerics.arrays import Array, with_first
 from volroot.numerics.profile import transformed_dates, variance_profile
-from volroot.rendering import draw
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from volroot.rendering import Plotted
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VolatilityResults:
+class VolatilityResults(Plotted):
     """The volatility and variance profile of a series.
 
     Attributes
@@ -70,7 +67,3 @@ class VolatilityResults:
         """
         dates, sample = transformed_dates(self._increments), self._sample
         return pd.Series(sample.values[dates], sample.index[dates], name=sample.name)
-
-    def plot(self) -> Figure:
-        """Draw the volatility and the variance profile."""
-        return draw(self)

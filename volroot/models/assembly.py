@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import singledispatch
 from typing import Any, ClassVar, Protocol, cast
 
@@ -27,6 +28,7 @@ class Described(Testable, Protocol):
 
     title: ClassVar[str]
     limit_is_robust: ClassVar[bool]
+    labels: Mapping[str, str]
 
     def facts(self, observed: Evaluation) -> dict[str, str]: ...
     def notes(self, observed: Evaluation, method: str) -> list[str]: ...
@@ -90,4 +92,5 @@ def _wording(
         tuple(notes),
         tuple(test.doubts(observed, distribution, plan)),
         () if season is None else (season.advice(),),
+        tuple(test.labels.items()),
     )

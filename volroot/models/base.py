@@ -59,6 +59,8 @@ class HypothesisTest(Model):
         The name of the test in its summary.
     tails : dict of str to {"lower", "upper"}
         Each statistic, and the tail in which it rejects.
+    labels : dict of str to str
+        Statistics in words, for reports; by default their names are printed.
     null : NullHypothesis
         What is tested. It words the summary, and draws the bootstrap's series.
     methods : tuple of str
@@ -86,6 +88,7 @@ class HypothesisTest(Model):
 
     title: ClassVar[str] = "Hypothesis test"
     tails: Mapping[str, Tail]
+    labels: Mapping[str, str] = {}
     null: NullHypothesis
     methods: ClassVar[tuple[str, ...]] = ("bootstrap",)
     limit_is_robust: ClassVar[bool] = False
@@ -96,7 +99,7 @@ class HypothesisTest(Model):
     _unlisted = Model._unlisted | {
         *("compute", "null_draws", "limits", "limit_is_robust", "facts", "notes"),
         *("doubts", "auxiliary", "results", "profile", "pools_draws", "trial_type"),
-        *("pool", "prepare_batch", "column_tails", "use_volatility"),
+        *("pool", "prepare_batch", "column_tails", "use_volatility", "labels"),
     }
 
     def __init__(

@@ -73,7 +73,9 @@ class ShortRunModels:
         order, theta = self.order[model], self.theta[model]
         if theta == 0:
             return f"AR({order})" if order else "uncorrelated"
-        return f"{'ARMA(1, 1)' if order else 'MA(1)'} with theta = {theta:.2f}"
+        return (
+            f"{'ARMA(1, 1)' if order else 'MA(1)'} with a moving average of {theta:.2f}"
+        )
 
     def pruned(self, weights: Array) -> ShortRunModels:
         """Leave out what has no weight, keeping a margin of a few lags."""

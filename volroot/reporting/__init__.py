@@ -1,6 +1,13 @@
 """Summaries, tables and figures, made from results."""
 
 # Each of these registers how one kind of results is shown.
-from volroot.reporting import diagnosis, integration, multiple, plots, single
+from volroot.reporting import (
+    components,
+    diagnosis,
+    integration,
+    multiple,
+    plots,
+    single,
+)
 
-__all__ = ["diagnosis", "integration", "multiple", "plots", "single"]
+__all__ = ["components", "diagnosis", "integration", "multiple", "plots", "single"]

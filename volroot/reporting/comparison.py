@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from volroot.data.dates import format_label
 from volroot.exceptions import OptionError
+from volroot.inference.multiplicity import CORRECTIONS
 from volroot.options import check_integer
 from volroot.reporting.publish import to_summary
-from volroot.reporting.report import Report, Table
+from volroot.reporting.report import Report
+from volroot.reporting.table import Table
 from volroot.results.formats import format_number, format_pvalue
 from volroot.results.multiple import MultipleResults
 from volroot.results.results import UnitRootResults
@@ -21,7 +24,15 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 STAR_LEVELS = (0.10, 0.05, 0.01)
+METHODS = {"bootstrap": "wild bootstrap"}
+# Rows that hold findings, and so stay in the table even if all columns agree.
+FINDINGS = ("Statistic", "p-value")
+TERMS = "Deterministic terms"
+SETTINGS = ("Null hypothesis", "Type of statistic", TERMS, "Further terms", "Method")
 STAR_NOTE = "*, ** and *** mark rejection at the 10%, 5% and 1% levels."
+
+
+Texts = dict[Any, dict[Any, dict[str, str]]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,25 +63,31 @@ class Cell:
         }
 
     def text(self, digits: int, stars: bool) -> dict[str, str]:
-        fields, terms = self.fields(), self.result._sample.terms
-        statistic = format_number(self.result.statistic, digits)
+        result, fields = self.result, self.fields()
         return {
-            "Statistic": statistic + self.stars * stars,
-            "p-value": format_pvalue(self.pvalue, self.result.smallest_pvalue),
-            "Lags": str(fields["lags"]),
+            "Statistic": format_number(result.statistic, digits) + self.stars * stars,
+            "p-value": format_pvalue(self.pvalue, result.smallest_pvalue),
+            "Lags": str(result.lags),
             "Series": fields["series"],
-            "Type": fields["statistic_name"],
-            "Terms": str(terms) if len(terms) < 3 else f"{len(terms)} terms",
-            "Method": fields["method"],
-            "From": fields["start"],
-            "To": fields["end"],
-            "Observations": str(fields["nobs"]),
+            "Null hypothesis": result._wording.subject.removeprefix("a ").removeprefix(
+                "an "
+            ),
+            "Type of statistic": result._label,
+            "Deterministic terms": fields["terms"],
+            "Method": METHODS.get(result.method, result.method),
+            "Sample": f"{fields['start']} to {fields['end']}",
+            "Observations": str(result.nobs),
         }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """What :func:`compare` returns. It prints as text and shows as HTML.
+
+    Attributes
+    ----------
+    caption, label : str
+        As given to :func:`compare`.
 
     Examples
     --------
@@ -87,6 +104,8 @@ class Comparison:
     _digits: int
     _stars: bool
     _notes: tuple[str, ...]
+    caption: str = ""
+    label: str = ""
 
     @property
     def _tests(self) -> list[Any]:
@@ -116,40 +135,57 @@ class Comparison:
             }
             for name, row in self._cells.items()
         }
-        header, notes = ["", *map(str, self._tests)], list(self._notes)
+        header = ["", *map(str, self._tests)]
+        cells = [cell for row in texts.values() for cell in row.values()]
+        notes = _move_shared_to_notes(cells)
         if self._by_series:
-            rows = [line for item in texts.items() for line in self._series_rows(*item)]
-            table = Table([*header, "Sample"], rows)
-            notes.insert(
-                0, "Statistics, with p-values in parentheses and lags in brackets."
-            )
-            notes.insert(1, self._legend(texts))
+            table, legend = self._series_table(header, texts)
+            notes = [legend, *notes, *self._by_test(texts)]
         else:
-            columns = list(next(iter(texts.values())).values())
-            rows = [[key, *(column[key] for column in columns)] for key in columns[0]]
-            table = Table(header, rows, rules_before=(3,))
-        return Report("", (), [table], [" ".join(notes + [STAR_NOTE] * self._stars)])
+            keys = dict.fromkeys(key for cell in cells for key in cell)
+            rows = [[key, *(cell.get(key, "") for cell in cells)] for key in keys]
+            table = Table(header, rows, (sum(key in FINDINGS for key in keys),))
+        notes += [*self._notes, *[STAR_NOTE] * self._stars]
+        return Report("", (), [table], [" ".join(notes)], (), self.caption, self.label)
 
-    def _series_rows(
-        self, name: Any, row: dict[Any, dict[str, str]]
-    ) -> list[list[str]]:
-        cells = [row.get(test) for test in self._tests]
-        first = [cell["Statistic"] if cell else "n/a" for cell in cells]
-        second = [f"({c['p-value']}) [{c['Lags']}]" if c else "" for c in cells]
-        spans = {(cell["From"], f"to {cell['To']}") for cell in row.values()}
-        span = spans.pop() if len(spans) == 1 else ("varies" if spans else "", "")
-        return [[str(name), *first, span[0]], ["", *second, span[1]]]
+    def _series_table(self, header: list[str], texts: Texts) -> tuple[Table, str]:
+        """Return two or three lines for each series, and what the lines hold."""
+        shown = [cell for row in texts.values() for cell in row.values()]
+        lines = {"Statistic": "{}", "p-value": "({})"}
+        legend = "Statistics, with p-values in parentheses."
+        if any("Lags" in cell for cell in shown):
+            lines["Lags"] = "[{}]"
+            legend = legend.replace(".", " and lags in brackets.")
+        rows = []
+        for name, row in texts.items():
+            spans = {cell.get("Sample", "") for cell in row.values()}
+            span = spans.pop() if len(spans) == 1 else "varies" * bool(spans)
+            dates = re.split(" (?=to )", span, maxsplit=1) if len(lines) > 2 else [span]
+            labels = [str(name), *dates, ""]
+            for (key, form), label in zip(lines.items(), labels, strict=False):
+                absent = "n/a" if key == "Statistic" else ""
+                values = [
+                    form.format(row[test][key]) if key in row.get(test, ()) else absent
+                    for test in self._tests
+                ]
+                rows.append([label, *values])
+        if any("Sample" in cell for cell in shown):
+            legend += " Each sample is under the name of its series."
+        return Table(header, rows), legend
 
-    def _legend(self, texts: dict[Any, dict[Any, dict[str, str]]]) -> str:
-        parts = []
-        for test in self._tests:
-            cells = [row[test] for row in texts.values() if test in row]
-            settings = [
-                " or ".join(dict.fromkeys(cell[key] for cell in cells))
-                for key in ("Type", "Method", "Terms")
-            ]
-            parts.append("{}: {} statistic, {}; terms: {}.".format(test, *settings))
-        return " ".join(parts)
+    def _by_test(self, texts: Texts) -> list[str]:
+        """Return a sentence on each setting in which the tests differ."""
+        notes = []
+        for key in SETTINGS:
+            found = {
+                test: dict.fromkeys(
+                    row[test][key] for row in texts.values() if key in row.get(test, ())
+                )
+                for test in self._tests
+            }
+            parts = [f"{' or '.join(v)} for {test}" for test, v in found.items() if v]
+            notes += [f"{key}: {'; '.join(parts)}."] * bool(parts)
+        return notes
 
     def summary(self) -> Summary:
         """Return the table as a statsmodels ``Summary``."""
@@ -163,9 +199,14 @@ class Comparison:
         """Return the table as HTML."""
         return self._report().as_html()
 
-    def as_latex(self) -> str:
-        """Return the table as LaTeX, for a document that loads ``booktabs``."""
-        return self._report().as_latex()
+    def as_latex(self, caption: str | None = None, label: str | None = None) -> str:
+        """Return the table as LaTeX, for a document that loads ``booktabs``.
+
+        A `caption` or `label` replaces the one given to :func:`compare`.
+        """
+        caption = self.caption if caption is None else str(caption)
+        label = self.label if label is None else _check_label(label)
+        return replace(self, caption=caption, label=label)._report().as_latex()
 
     def as_csv(self) -> str:
         """Return the table as CSV."""
@@ -175,7 +216,39 @@ class Comparison:
     _repr_html_ = as_html
 
 
-def compare(results: Any, *, stars: bool = True, digits: int = 3) -> Comparison:
+def _move_shared_to_notes(cells: list[dict[str, str]]) -> list[str]:
+    """Take out of the cells what they all say, and return it as sentences."""
+    notes = []
+    for key in [key for key in cells[0] if key not in FINDINGS]:
+        if all(cell.get(key) == cells[0][key] for cell in cells):
+            notes.append(f"{key}: {cells[0][key]}.")
+            for cell in cells:
+                del cell[key]
+    if TERMS in cells[0]:
+        terms = [re.split(r", (?![^(]*\))", cell[TERMS]) for cell in cells]
+        if common := [term for term in terms[0] if all(term in own for own in terms)]:
+            notes.append(f"{TERMS} in every test: {', '.join(common)}.")
+            for cell, own in zip(cells, terms, strict=True):
+                del cell[TERMS]
+                further = ", ".join(term for term in own if term not in common)
+                cell["Further terms"] = further or "none"
+    return notes
+
+
+def _check_label(label: Any) -> str:
+    if not isinstance(label, str) or re.search(r"[\\{}%#~]", label):
+        raise OptionError(f"label must be text such as 'tab:roots', not {label!r}.")
+    return label
+
+
+def compare(
+    results: Any,
+    *,
+    stars: bool = True,
+    digits: int = 3,
+    caption: str = "",
+    label: str = "",
+) -> Comparison:
     """Put results side by side, or series against tests.
 
     Parameters
@@ -188,6 +261,10 @@ def compare(results: Any, *, stars: bool = True, digits: int = 3) -> Comparison:
         Whether to mark rejection at 10%, 5% and 1%.
     digits : int
         Decimals of the statistics.
+    caption : str, optional
+        A title, as plain text. In LaTeX it makes the table a float.
+    label : str, optional
+        The key by which LaTeX refers to the table.
 
     Returns
     -------
@@ -206,11 +283,12 @@ def compare(results: Any, *, stars: bool = True, digits: int = 3) -> Comparison:
     True
     """
     named, digits = _named(results), check_integer("digits", digits, 0, 15)
+    titles = str(caption or ""), _check_label(label or "")
     if all(isinstance(item, UnitRootResults) for item in named.values()):
         row = {test: Cell(result, result.pvalue) for test, result in named.items()}
-        return Comparison({None: row}, False, digits, stars, ())
+        return Comparison({None: row}, False, digits, stars, (), *titles)
     cells: dict[Any, dict[Any, Cell]] = {}
-    notes = []
+    corrected: dict[str, list[str]] = {}
     for key, item in named.items():
         if isinstance(item, MultipleResults):
             for series in item._columns:
@@ -218,12 +296,17 @@ def compare(results: Any, *, stars: bool = True, digits: int = 3) -> Comparison:
                 if series in item._results:
                     row[key] = Cell(item[series], item._adjusted[series])
             if item.correction != "none":
-                notes.append(f"{key}: p-values adjusted by {item.correction}.")
+                corrected.setdefault(item.correction, []).append(str(key))
         elif isinstance(item, UnitRootResults):
             raise OptionError("compare cannot mix single results with groups of them.")
         else:
             cells[key] = {t: Cell(r, r.pvalue) for t, r in _named(item, True).items()}
-    return Comparison(cells, True, digits, stars, tuple(notes))
+    notes = [
+        f"P-values{'' if len(keys) == len(named) else ' of ' + ', '.join(keys)} are "
+        f"adjusted for the {CORRECTIONS[correction]}."
+        for correction, keys in corrected.items()
+    ]
+    return Comparison(cells, True, digits, stars, tuple(notes), *titles)
 
 
 def _named(results: Any, single: bool = False) -> dict[Any, Any]:

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from volroot.data.dates import format_label
-from volroot.rendering import as_page, draw, summarise
+from volroot.rendering import Layout, as_page, layout, summarise
 from volroot.reporting import drawing
-from volroot.reporting.plots import draw_series_panels
+from volroot.reporting.plots import series_panels
 from volroot.reporting.publish import to_summary
-from volroot.reporting.report import Report, Table
-from volroot.reporting.single import sample_facts
+from volroot.reporting.report import Report
+from volroot.reporting.single import DECIDES, cautions, sample_facts
+from volroot.reporting.table import Table
 from volroot.results.diagnosis import CONVENTIONAL, Diagnosis
 from volroot.results.formats import format_number, format_pvalue
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes
     from statsmodels.iolib.summary import Summary
 
 
@@ -30,7 +33,7 @@ def _summary(page: Diagnosis) -> Summary:
     ]
     rows = [
         [
-            name,
+            name + DECIDES * (name == page.decisive),
             format_number(result.statistic),
             format_pvalue(result.pvalue, result.smallest_pvalue),
             str(result.lags),
@@ -40,7 +43,7 @@ def _summary(page: Diagnosis) -> Summary:
     ]
     table = Table(["", "statistic", "p-value", "lags", "unit root"], rows, (1,))
     notes = [_volatility_note(page), f"Verdict: {page.verdict}", _remark(page)]
-    notes[2:2] = decisive._doubts(page.alpha)
+    notes[2:2] = cautions(decisive, page.alpha)
     if page.seasonal_period is not None:
         notes.insert(
             0,
@@ -107,27 +110,37 @@ def _remark(page: Diagnosis) -> str:
     )
 
 
-@draw.register(Diagnosis)
-def _plot(page: Diagnosis) -> Figure:
+@layout.register(Diagnosis)
+def _layout(page: Diagnosis) -> Layout:
     result = page._results[page.decisive]
-    sample = result._sample
-    figure, axes = drawing.panels(2, 2, f"Unit root diagnosis: {sample.label}")
+    panels = series_panels(result)
     if page.volatility_changes:
-        date = drawing.dates(sample.index)[sample.index.get_loc(page.break_date)]
-        for panel in axes[1:3]:
-            panel.axvline(date, color=drawing.RED, lw=0.9, label="clearest shift")
-    draw_series_panels(axes[:3], result)
-    table = page.table.iloc[::-1]
-    colours = [
-        drawing.BLUE if n == page.decisive else drawing.PALE for n in table.index
-    ]
-    bars = axes[3].barh(table.index, table["pvalue"], 0.6, color=colours)
-    shown = reversed(page._results.values())
-    axes[3].bar_label(bars, [r._pvalue_phrase for r in shown], padding=3, fontsize=8)
-    axes[3].axvline(page.alpha, color="0.4", ls="--", lw=0.8)
-    axes[3].set_xlim(0, 1.3 * max(table["pvalue"].max(), page.alpha))
-    drawing.finish(axes[3], "Unit root p-values (dark: decisive)")
-    return figure
+        for name in ("volatility", "profile"):
+            panels[name] = partial(_with_shift, page, panels[name])
+    panels["pvalues"] = partial(_draw_pvalues, page)
+    return Layout(f"Unit root diagnosis: {result._sample.label}", panels)
+
+
+def _with_shift(page: Diagnosis, panel: Callable[[Axes], None], axes: Axes) -> None:
+    index = page.volatility_test._sample.index
+    date = drawing.dates(index)[index.get_loc(page.break_date)]
+    axes.axvline(date, color=drawing.RED, lw=0.9, label="clearest shift")
+    panel(axes)
+
+
+def _draw_pvalues(page: Diagnosis, axes: Axes) -> None:
+    names, results = zip(*reversed(page._results.items()), strict=True)
+    pvalues = [result.pvalue for result in results]
+    colours = [drawing.BLUE if n == page.decisive else drawing.PALE for n in names]
+    axes.barh(names, pvalues, 0.6, color=colours)
+    width = 1.4 * max(*pvalues, page.alpha)
+    for row, result in enumerate(results):
+        # Clear of both the bar and the line at the level.
+        left = max(result.pvalue, page.alpha) + 0.015 * width
+        axes.text(left, row, result._pvalue_phrase, va="center", fontsize=8)
+    axes.axvline(page.alpha, label=f"{100 * page.alpha:g}% level", **drawing.GUIDE)
+    axes.set_xlim(0, width)
+    drawing.finish(axes, "Unit root p-values (the dark one decides)")
 
 
 @as_page.register(Diagnosis)

@@ -11,13 +11,27 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.dates import read_dates
-from volroot.exceptions import DataError
+from volroot.exceptions import DataError, OptionError
+from volroot.options import check_choice
+from volroot.rendering import Layout, draw
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 BLUE, RED, PALE = "#1f4e79", "#c0392b", "#cfdcea"
+LEGEND_COLUMNS = 3
+LEGEND: dict[str, Any] = {
+    "loc": "lower left",
+    "bbox_to_anchor": (0, 1),
+    "frameon": False,
+    "fontsize": 8,
+    "borderpad": 0,
+    "borderaxespad": 0.4,
+    "handlelength": 1.5,
+    "columnspacing": 1.2,
+}
+GUIDE: dict[str, Any] = {"color": "0.4", "ls": "--", "lw": 0.8}
 LINE: dict[str, Any] = {"color": BLUE, "lw": 1.1}
 BAND: dict[str, Any] = {"color": PALE, "lw": 0}
 
@@ -33,7 +47,7 @@ def panels(
     figure, axes = pyplot.subplots(
         rows,
         columns,
-        figsize=size or (max(5.0 * columns, 7.0), 3.0 * rows + 0.8),
+        figsize=size or (max(5.0 * columns, 7.0), 3.2 * rows + 0.6),
         layout="constrained",
         squeeze=False,
     )
@@ -43,6 +57,33 @@ def panels(
         # A notebook shows the returned figure; left open, it would show twice.
         pyplot.close(figure)
     return figure, list(axes.ravel())
+
+
+@draw.register(Layout)
+def _draw(plan: Layout, panel: str | None, ax: Any) -> Figure:
+    names = (
+        list(plan.panels)
+        if panel is None
+        else [check_choice("panel", panel, plan.panels)]
+    )
+    if ax is not None:
+        axes = list(np.ravel(ax))
+        if len(axes) != len(names):
+            raise OptionError(
+                f"ax holds {len(axes)} axes, and there are {len(names)} panels. "
+                f"Pass one for each, or choose a panel from {list(plan.panels)}."
+            )
+        figure = axes[0].figure
+    elif panel is None:
+        columns = min(plan.columns, len(names))
+        figure, axes = panels(-(-len(names) // columns), columns, plan.title, plan.size)
+        for spare in axes[len(names) :]:
+            spare.remove()
+    else:
+        figure, axes = panels(1, 1, plan.title)
+    for name, target in zip(names, axes, strict=False):
+        plan.panels[name](target)
+    return figure
 
 
 def as_html(figure: Figure) -> str:
@@ -74,12 +115,15 @@ def dates(index: pd.Index) -> Any:
 def finish(axes: Axes, title: str, *, legend: bool = True) -> None:
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-    axes.set_title(plain(title), loc="left", fontsize=10)
+    # Between the title and the axes, a legend can cover no data.
+    entries = len(axes.get_legend_handles_labels()[0]) * legend
+    rows = -(-entries // LEGEND_COLUMNS)
+    axes.set_title(plain(title), loc="left", fontsize=10, pad=6 + 12 * rows)
     axes.spines[["top", "right"]].set_visible(False)
     axes.tick_params(labelsize=9)
     if isinstance(axes.xaxis.get_major_locator(), AutoDateLocator):
         locator = AutoDateLocator(minticks=3, maxticks=8)
         axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-    if legend and axes.get_legend_handles_labels()[0]:
-        axes.legend(frameon=False, fontsize=8)
+    if entries:
+        axes.legend(ncols=min(entries, LEGEND_COLUMNS), **LEGEND)

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import math
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from volroot.inference.multiplicity import CORRECTIONS
-from volroot.rendering import draw, summarise
+from volroot.inference.multiplicity import CORRECTIONS, FROM_JOINT_DRAWS
+from volroot.rendering import Layout, layout, summarise
 from volroot.reporting import drawing
 from volroot.reporting.publish import to_summary
-from volroot.reporting.report import Report, Table
-from volroot.reporting.single import describe_gap
+from volroot.reporting.report import Report
+from volroot.reporting.single import MORE_DRAWS, close_call, describe_gap, name_of_test
+from volroot.reporting.table import Table
 from volroot.results.formats import format_number, format_pvalue, pvalue_phrase
 from volroot.results.multiple import MultipleResults
 from volroot.results.results import UnitRootResults
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes
     from statsmodels.iolib.summary import Summary
 
 MOST_LABELS = 40
@@ -27,7 +30,7 @@ MOST_LABELS = 40
 def _summary(many: MultipleResults) -> Summary:
     first, rejected = next(iter(many._results.values())), set(many.rejected)
     facts = [
-        ("Test", f"{first.title}, {first.statistic_name}"),
+        ("Test", name_of_test(first)),
         ("Series", f"{len(many._results)} tested, {len(many._errors)} not"),
         ("Deterministic terms", str(first._sample.terms)),
         ("Method", many._method_line),
@@ -47,8 +50,16 @@ def _summary(many: MultipleResults) -> Summary:
         ]
         for name, result in many._results.items()
     ]
-    header = ["", "statistic", "p-value", "adjusted", "reject", "lags", "nobs"]
-    title = "Unit root tests on many series"
+    header = [
+        "",
+        "statistic",
+        "p-value",
+        "adjusted",
+        "rejected",
+        "lags",
+        "observations",
+    ]
+    title = "A test on many series"
     return to_summary(Report(title, facts, [Table(header, rows)], _notes(many, first)))
 
 
@@ -62,6 +73,7 @@ def _notes(many: MultipleResults, first: UnitRootResults) -> list[str]:
         smallest = many._smallest_panel_pvalue or first.smallest_pvalue
         phrase = pvalue_phrase(many.panel_pvalue, smallest)
         notes[0] += f" Panel test that the null holds for all of them: {phrase}."
+    notes += close_calls(many)
     for name, result in many._results.items():
         if dropped := result._sample.dropped:
             notes.append(f"{name}: {dropped} missing inside the sample dropped.")
@@ -74,20 +86,51 @@ def _notes(many: MultipleResults, first: UnitRootResults) -> list[str]:
     return [*notes, *many._remarks, *first._wording.notes]
 
 
-@draw.register(MultipleResults)
-def _plot(many: MultipleResults) -> Figure:
+def close_calls(many: MultipleResults) -> list[str]:
+    """Return a line on the series whose verdicts another seed could change."""
+    close = [
+        str(name)
+        for name, result in many._results.items()
+        if close_call(
+            many._adjusted[name],
+            result.pvalue_se * _error_scale(many, name),
+            many.alpha,
+        )
+    ]
+    text = "Close calls, within two Monte Carlo errors of the level: "
+    return [f"{text}{', '.join(close)}. {MORE_DRAWS}"] if close else []
+
+
+def _error_scale(many: MultipleResults, name: Any) -> float:
+    """Return the factor by which the correction scales the error of a p-value."""
+    ratio = many._adjusted[name] / many._results[name].pvalue
+    if ratio > 1 and many._adjusted[name] > 0.5:
+        return 0.0  # Near the cap of one the scaling does not hold.
+    # A step-down p-value is itself a share of draws.
+    return math.sqrt(ratio) if many.correction in FROM_JOINT_DRAWS else ratio
+
+
+@layout.register(MultipleResults)
+def _layout(many: MultipleResults) -> Layout:
+    return Layout("", {"pvalues": partial(_draw_pvalues, many)}, size=(9, 4.5))
+
+
+def _draw_pvalues(many: MultipleResults, axes: Axes) -> None:
     table = many.table.loc[list(many._results)].sort_values("pvalue")
-    figure, (axes,) = drawing.panels(1, 1, size=(9, 4.5))
-    ranks = np.arange(1, len(table) + 1)
-    colours = np.where(table["reject"], drawing.RED, drawing.BLUE)
+    ranks, rejected = np.arange(1, len(table) + 1), table["reject"].to_numpy()
+    adjusted = table["adjusted_pvalue"].to_numpy()
     axes.scatter(ranks, table["pvalue"], 14, "0.7", label="p-value")
-    axes.scatter(ranks, table["adjusted_pvalue"], 14, colours, label="adjusted")
-    axes.axhline(many.alpha, color="0.4", ls="--", lw=0.8, label="level")
+    for rows, colour, label in [
+        (rejected, drawing.RED, "adjusted, rejected"),
+        (~rejected, drawing.BLUE, "adjusted, not rejected"),
+    ]:
+        if rows.any():
+            axes.scatter(ranks[rows], adjusted[rows], 14, colour, label=label)
+    axes.axhline(many.alpha, label=f"{100 * many.alpha:g}% level", **drawing.GUIDE)
     axes.set_yscale("log")
     if len(table) <= MOST_LABELS:
         axes.set_xticks(ranks, map(drawing.plain, table.index), rotation=90)
     else:
         axes.set_xlabel("series, in order of p-value")
-    count = f"{len(many.rejected)} of {len(table)} series rejected (red)"
+    count = f"{len(many.rejected)} of {len(table)} series rejected"
     drawing.finish(axes, f"{count}; correction: {CORRECTIONS[many.correction]}")
-    return figure

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,54 +16,61 @@ from volroot.components.long_run_variance import (
 from volroot.components.volatility_results import VolatilityResults
 from volroot.inference.distributions import NORMAL, Distribution, DrawnDistribution
 from volroot.numerics.arrays import Array
-from volroot.rendering import draw
+from volroot.rendering import Layout, layout
 from volroot.reporting import drawing
 from volroot.results.results import UnitRootResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 
 KOLMOGOROV_5_PERCENT = 1.3581
+Panels = dict[str, Callable[["Axes"], None]]
 
 
-@draw.register(VolatilityResults)
-def _plot_volatility(results: VolatilityResults) -> Figure:
-    figure, (left, right) = drawing.panels(1, 2, results._sample.label)
-    draw_shocks(left, results.resid, results.volatility, "Residuals")
-    draw_profile(right, results.variance_profile, results._residuals)
-    return figure
+@layout.register(VolatilityResults)
+def _volatility_layout(results: VolatilityResults) -> Layout:
+    return Layout(results._sample.label, _volatility_panels(results, "Residuals"))
 
 
-@draw.register(UnitRootResults)
-def plot_results(results: UnitRootResults) -> Figure:
-    figure, axes = drawing.panels(2, 2, f"{results.title}: {results._sample.label}")
-    draw_series_panels(axes[:3], results)
-    _draw_null(axes[3], results)
-    return figure
+@layout.register(UnitRootResults)
+def results_layout(results: UnitRootResults) -> Layout:
+    panels = series_panels(results) | {"null": partial(_draw_null, results=results)}
+    return Layout(f"{results.title}: {results._sample.label}", panels)
 
 
-def draw_series_panels(axes: list[Axes], results: UnitRootResults) -> None:
-    """Draw the series, its differences and its variance profile."""
-    sample, path = results._sample, results._path
+def _volatility_panels(path: VolatilityResults, title: str) -> Panels:
+    shocks, profile = (path.resid, path.volatility), path.variance_profile
+    return {
+        "volatility": lambda axes: draw_shocks(axes, *shocks, title),
+        "profile": lambda axes: draw_profile(axes, profile, path._residuals),
+    }
+
+
+def series_panels(results: UnitRootResults) -> Panels:
+    """Return the panels of the series, its differences and its variance profile."""
+    drifts = len(results._sample.terms.differenced)
+    title = "Changes, less their drift" if drifts else "Changes"
+    series: Panels = {"series": partial(draw_series, results=results)}
+    return series | _volatility_panels(results._path, title)
+
+
+def draw_series(axes: Axes, results: UnitRootResults) -> None:
+    sample = results._sample
     dates = drawing.dates(sample.index)
-    axes[0].plot(dates, sample.values, **drawing.LINE)
+    axes.plot(dates, sample.values, **drawing.LINE)
     if len(sample.terms):
         fitted = sample.values - results.detrended.to_numpy()
-        axes[0].plot(dates, fitted, "--", c="0.4", lw=0.8, label="deterministic part")
-    drawing.finish(axes[0], "Series")
-    title = (
-        "Differences, less drift" if len(sample.terms.differenced) else "Differences"
-    )
-    draw_shocks(axes[1], path.resid, path.volatility, title)
-    draw_profile(axes[2], path.variance_profile, path._residuals)
+        axes.plot(dates, fitted, label="deterministic part", **drawing.GUIDE)
+    drawing.finish(axes, "Series")
 
 
 def draw_shocks(axes: Axes, shocks: pd.Series, sigma: pd.Series, title: str) -> None:
     dates = drawing.dates(sigma.index)
     band = 2 * sigma.to_numpy()
-    axes.fill_between(dates, -band, band, label="\u00b12 volatility", **drawing.BAND)
+    axes.fill_between(
+        dates, -band, band, label="\u00b12 standard deviations", **drawing.BAND
+    )
     axes.plot(dates[1:], shocks.to_numpy(), **drawing.LINE)
     drawing.finish(axes, title)
 
@@ -109,7 +118,7 @@ def _draw_null(axes: Axes, results: UnitRootResults) -> None:
     axes.set_xscale("log" if logarithmic else "linear")
     point = results.critical_values["5%"]
     axes.axvline(point, color="0.4", ls="--", lw=0.8, label="5% critical value")
-    label = f"{results.statistic_name} ({results._pvalue_phrase})"
+    label = f"observed ({results._pvalue_phrase})"
     axes.axvline(results.statistic, color=drawing.RED, label=drawing.plain(label))
     axes.set_yticks([])
-    drawing.finish(axes, f"Null distribution ({results.method})")
+    drawing.finish(axes, f"Null distribution of the {results._label} statistic")

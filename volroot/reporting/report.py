@@ -10,29 +10,9 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-WIDTH = 78
-LATEX_ESCAPES = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "\n": " ",
-}
-NUMERIC_CELL = re.compile(r"(-?)(\d+\.?\d*(?:e[+-]\d+)?)(\**)")
-
-
-@dataclass(frozen=True)
-class Table:
-    """Cells as text. The first column holds labels and the rest numbers."""
-
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    rules_before: Sequence[int] = ()
-    title: str = ""
+from volroot.reporting.latex import escape, latex_table, paragraph, tabular
+from volroot.reporting.table import AFTER_UNITS, NUMERIC_CELL, Table
+from volroot.reporting.text import WIDTH, text_table
 
 
 @dataclass(frozen=True)
@@ -44,10 +24,14 @@ class Report:
     tables: Sequence[Table] = ()
     notes: Sequence[str] = field(default_factory=tuple)
     lines: Sequence[str] = ()
+    #: With either of these, the LaTeX is a floating table.
+    caption: str = ""
+    label: str = ""
 
     def as_text(self) -> str:
         lines = [
-            line.center(WIDTH).rstrip() for line in textwrap.wrap(self.title, WIDTH)
+            line.center(WIDTH).rstrip()
+            for line in textwrap.wrap(self.title or self.caption, WIDTH)
         ]
         lines.append("=" * WIDTH)
         indent = max((len(label) for label, _ in self.facts), default=0) + 3
@@ -62,7 +46,7 @@ class Report:
             lines.append("=" * WIDTH)
         for table in self.tables:
             lines += [table.title.center(WIDTH).rstrip()] * bool(table.title)
-            lines += _text_table(table)
+            lines += text_table(table)
         for note in self.notes:
             # No-break spaces keep "p = 0.03" on one line.
             joined = re.sub(r"\bp ([=<>]) ", "p\xa0\\1\xa0", note)
@@ -71,14 +55,15 @@ class Report:
         return "\n".join([*lines, "", *self.lines] if self.lines else lines)
 
     def as_html(self) -> str:
-        parts = [f"<p><strong>{_html(self.title)}</strong></p>"] if self.title else []
+        title = self.title or self.caption
+        parts = [f"<p><strong>{_html(title)}</strong></p>"] if title else []
         if self.facts:
             rows = [_html_row(fact, align="left") for fact in self.facts]
             parts.append(f'<table class="simpletable">{"".join(rows)}</table>')
         for table in self.tables:
             parts += [f"<p>{_html(table.title)}</p>"] * bool(table.title)
-            header = _html_row(table.header, tag="th")
-            body = "".join(map(_html_row, table.rows))
+            header = _html_span(table) + _html_row(table.header, tag="th")
+            body = "".join(map(_html_numbers, table.rows, table.padding()))
             parts.append(
                 f'<table class="simpletable"><thead>{header}</thead>'
                 f"<tbody>{body}</tbody></table>"
@@ -89,55 +74,42 @@ class Report:
         return "\n".join(['<div class="volroot">', *parts, "</div>"])
 
     def as_latex(self) -> str:
-        parts = [rf"\textbf{{{_latex(self.title)}}}"] if self.title else []
+        parts = [rf"\textbf{{{paragraph(self.title)}}}"] if self.title else []
         if self.facts:
-            rows = [rf"{_latex(key)} & {_latex(value)} \\" for key, value in self.facts]
-            parts.append(_tabular(r"lp{0.62\linewidth}", rows))
+            rows = [
+                rf"{escape(k)} & {paragraph(v)} \tabularnewline" for k, v in self.facts
+            ]
+            rows = [row.replace(" & ", r" & \raggedright ", 1) for row in rows]
+            parts.append(tabular(r"@{}lp{0.62\linewidth}@{}", rows))
         for table in self.tables:
-            parts += [_latex(table.title)] * bool(table.title) + [_latex_table(table)]
+            parts += [paragraph(table.title)] * bool(table.title) + [latex_table(table)]
         if self.notes or self.lines:
-            notes = "\\par\n".join(map(_latex, [*self.notes, *self.lines]))
-            parts.append(rf"\parbox{{0.9\linewidth}}{{\footnotesize {notes}}}")
+            notes = "\\par\n".join(map(paragraph, [*self.notes, *self.lines]))
+            parts.append(
+                rf"\parbox{{0.9\linewidth}}{{\footnotesize\raggedright {notes}}}"
+            )
         body = "\n\n\\medskip\n".join(parts)
-        return f"\\begin{{center}}\n{body}\n\\end{{center}}\n"
+        if not (self.caption or self.label):
+            return f"\\begin{{center}}\n{body}\n\\end{{center}}\n"
+        head = [
+            r"\begin{table}[htbp]",
+            r"\centering",
+            rf"\caption{{{paragraph(self.caption)}}}",
+        ]
+        head += [rf"\label{{{self.label}}}"] * bool(self.label) + [r"\smallskip"]
+        return "\n".join([*head, body, r"\end{table}", ""])
 
     def as_csv(self) -> str:
-        rows: list[Sequence[str]] = [[self.title]] if self.title else []
+        rows: list[Sequence[str]] = [[t] for t in (self.title, self.caption) if t]
         rows += self.facts
         for table in self.tables:
             rows += [[table.title]] * bool(table.title)
-            rows += [table.header, *table.rows]
+            rows += [table.full_header(), *table.rows]
         rows += [[note] for note in (*self.notes, *self.lines)]
         buffer = io.StringIO()
         writer = csv.writer(buffer, lineterminator="\n")
         writer.writerows([_spreadsheet_text(cell) for cell in row] for row in rows)
         return buffer.getvalue()
-
-
-def _text_table(table: Table) -> list[str]:
-    """Lay a table out in the page width, in several panels if it needs them."""
-    cells = [[_shorten(cell) for cell in row] for row in (table.header, *table.rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    panels: list[list[int]] = [[]]
-    for column in range(1, len(widths)):
-        if sum(widths[j] + 2 for j in [0, *panels[-1], column]) - 2 > WIDTH:
-            panels.append([])
-        panels[-1].append(column)
-    lines = []
-    for panel in panels:
-        gap = (WIDTH - sum(widths[j] for j in [0, *panel])) // max(len(panel), 1)
-        for number, row in enumerate(cells):
-            if number == 1 or number - 1 in table.rules_before:
-                lines.append("-" * WIDTH)
-            numbers = "".join(row[j].rjust(widths[j] + gap) for j in panel)
-            lines.append((row[0].ljust(WIDTH - len(numbers)) + numbers).rstrip())
-        lines.append("=" * WIDTH)
-    return lines
-
-
-def _shorten(cell: str, limit: int = 36) -> str:
-    cell = cell.replace("\n", " ")
-    return cell if len(cell) <= limit else f"{cell[: limit - 13]}...{cell[-10:]}"
 
 
 def _html(text: str) -> str:
@@ -151,28 +123,27 @@ def _html_row(cells: Sequence[str], tag: str = "td", align: str = "right") -> st
     return f"<tr>{label}{''.join(rest)}</tr>\n"
 
 
-def _latex(text: str) -> str:
-    number = NUMERIC_CELL.fullmatch(text)
-    if number:
-        minus, digits, stars = number.groups()
-        return ("$-$" if minus else "") + digits + (f"$^{{{stars}}}$" if stars else "")
-    escaped = "".join(LATEX_ESCAPES.get(character, character) for character in text)
-    # After a row's closing backslashes, a star would be read as part of them.
-    return "{}" + escaped if escaped.startswith("*") else escaped
+def _html_numbers(cells: Sequence[str], rooms: Sequence[str]) -> str:
+    row = [f'<th style="text-align:left">{_html(cells[0])}</th>']
+    for cell, room in zip(cells[1:], rooms[1:], strict=True):
+        style = "text-align:right"
+        if AFTER_UNITS.fullmatch(cell):
+            style += (
+                f";font-family:monospace;padding-right:calc(0.5rem + {len(room)}ch)"
+            )
+        row.append(f'<td style="{style}">{_html(cell)}</td>')
+    return f"<tr>{''.join(row)}</tr>\n"
 
 
-def _tabular(columns: str, lines: list[str]) -> str:
-    opening = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
-    return "\n".join([*opening, *lines, r"\bottomrule", r"\end{tabular}"])
-
-
-def _latex_table(table: Table) -> str:
-    lines = []
-    for number, row in enumerate([table.header, *table.rows]):
-        if number == 1 or number - 1 in table.rules_before:
-            lines.append(r"\midrule")
-        lines.append(" & ".join(map(_latex, row)) + r" \\")
-    return _tabular("l" + "r" * (len(table.header) - 1), lines)
+def _html_span(table: Table) -> str:
+    if table.span is None:
+        return ""
+    text, first, last = table.span
+    heading = (
+        f'<th colspan="{last - first}" style="text-align:center">{_html(text)}</th>'
+    )
+    before, after = ("<th></th>" * k for k in (first, len(table.header) - last))
+    return f"<tr>{before}{heading}{after}</tr>\n"
 
 
 def _spreadsheet_text(cell: str) -> str:

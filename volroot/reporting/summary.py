@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from statsmodels.iolib import summary
 from statsmodels.iolib.table import SimpleTable
 
-from volroot.reporting.report import Report, Table
+from volroot.reporting.report import Report
+from volroot.reporting.table import Table
 from volroot.storage import register_loaded_classes
 
 
@@ -43,17 +46,19 @@ class Summary(summary.Summary):
             rows = _cells(tables[0])
             if all(len(row) == 2 for row in rows):
                 title, facts = tables.pop(0).title or "", [(a, b) for a, b in rows]
-        original = {(*t.header, len(t.rows)): t.rules_before for t in report.tables}
+        original = {(*t.header, len(t.rows)): t for t in report.tables}
         shown = []
         for table in tables:
             rows = _cells(table)
             header = rows.pop(0) if _has_header(table) else [""] * len(rows[0])
-            rules = original.get((*header, len(rows)), ())
-            shown.append(Table(header, rows, rules, table.title or ""))
+            like = original.get((*header, len(rows)), Table((), ()))
+            shown.append(
+                replace(like, header=header, rows=rows, title=table.title or "")
+            )
         untouched = self.extra_txt == "\n".join(report.notes)
         notes = report.notes if untouched or self._keeps_notes else ()
         lines = () if untouched else (self.extra_txt or "").splitlines()
-        return Report(title, facts, shown, notes, lines)
+        return Report(title, facts, shown, notes, lines, report.caption, report.label)
 
     def as_text(self) -> str:
         return self._current().as_text()

@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from volroot.rendering import as_page, draw, summarise
+from volroot.rendering import Plotted
 from volroot.results.results import UnitRootResults
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from statsmodels.iolib.summary import Summary
 
 CONVENTIONAL = "ADF, conventional"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Diagnosis:
+class Diagnosis(Plotted):
     """What :func:`diagnose` returns. In a notebook it shows its summary and figure.
 
     Attributes
@@ -63,9 +59,6 @@ class Diagnosis:
 
     def __repr__(self) -> str:
         return f"<Diagnosis: {self.verdict}>"
-
-    def _repr_html_(self) -> str:
-        return as_page(self)
 
     @property
     def results(self) -> dict[str, UnitRootResults]:
@@ -113,11 +106,3 @@ class Diagnosis:
             meaning = result.alternative_hypothesis
             return f"A unit root is rejected {level} {basis}. {meaning}"
         return f"A unit root is not rejected {level} {basis}. Shocks may be permanent."
-
-    def summary(self) -> Summary:
-        """Return the page as a statsmodels ``Summary``."""
-        return summarise(self)
-
-    def plot(self) -> Figure:
-        """Draw the series, its volatility with any shift, and the p-values."""
-        return draw(self)

@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from volroot.data.panel import differences
-from volroot.rendering import draw, summarise
+from volroot.rendering import Plotted
 from volroot.results.multiple import MultipleResults
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from statsmodels.iolib.summary import Summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class IntegrationOrder:
+class IntegrationOrder(Plotted):
     """What :func:`integration_order` returns.
 
     Attributes
@@ -73,11 +69,3 @@ class IntegrationOrder:
         for d, step in self._steps.items():
             table[f"pvalue_d{d}"] = step.table["adjusted_pvalue"]
         return table.assign(error=[self._errors.get(name) for name in table.index])
-
-    def summary(self) -> Summary:
-        """Return the report as a statsmodels ``Summary``."""
-        return summarise(self)
-
-    def plot(self) -> Figure:
-        """Draw the order of each column."""
-        return draw(self)

@@ -4,23 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from volroot.exceptions import OptionError
 from volroot.options import list_choices
-from volroot.rendering import draw, summarise
+from volroot.rendering import Plotted
 from volroot.results.results import UnitRootResults
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from statsmodels.iolib.summary import Summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MultipleResults:
+class MultipleResults(Plotted):
     """A test on every column. ``results[column]`` gives that column's own results.
 
     Attributes
@@ -123,11 +119,3 @@ class MultipleResults:
         errors = {str(name): reason for name, reason in self._errors.items()}
         settings = {name: getattr(self, name) for name in names.split()}
         return settings | {"series": series, "errors": errors}
-
-    def summary(self) -> Summary:
-        """Return the report as a statsmodels ``Summary``."""
-        return summarise(self)
-
-    def plot(self) -> Figure:
-        """Draw the p-values in order, before and after the correction."""
-        return draw(self)

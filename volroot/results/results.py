@@ -16,12 +16,11 @@ from volroot.data.sample import Sample
 from volroot.inference.distributions import Distribution, DrawnDistribution, check_level
 from volroot.numerics.arrays import Array
 from volroot.numerics.residuals import driftless_steps
-from volroot.rendering import draw, summarise
+from volroot.rendering import Plotted, summarise
 from volroot.results.decision import decision
 from volroot.results.formats import format_number, pvalue_phrase
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
@@ -62,6 +61,13 @@ class Wording:
     doubts: tuple[Doubt, ...] = ()
     #: Cautions about this series, where `notes` are about the method.
     remarks: tuple[str, ...] = ()
+    #: Statistics in words, where their names in code are not fit to print.
+    labels: tuple[tuple[str, str], ...] = ()
+
+    def label(self, name: str) -> str:
+        return dict(self.labels).get(
+            name, name.replace("point_optimal", "point-optimal")
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +81,7 @@ class Fitted:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class UnitRootResults:
+class UnitRootResults(Plotted):
     r"""The outcome of a test. It cannot be changed, and it pickles.
 
     Attributes
@@ -127,6 +133,10 @@ class UnitRootResults:
     @property
     def _distribution(self) -> Distribution:
         return self._distributions[self.statistic_name]
+
+    @property
+    def _label(self) -> str:
+        return self._wording.label(self.statistic_name)
 
     @property
     def _pvalue_phrase(self) -> str:
@@ -270,10 +280,6 @@ class UnitRootResults:
     def _doubts(self, alpha: float) -> list[str]:
         rejected = self.reject(alpha)
         return [d.text for d in self._wording.doubts if d.applies(rejected, alpha)]
-
-    def plot(self) -> Figure:
-        """Draw the series, its differences, its variance profile and the null."""
-        return draw(self)
 
 
 def _critical_values(distribution: Distribution) -> dict[str, float]:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from volroot.exceptions import OptionError
 from volroot.options import check_choice
+from volroot.rendering import Layout, draw
 from volroot.reporting import drawing
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 ERRORS = {"rejection_rate": "se", "size_adjusted_power": "size_adjusted_se"}
@@ -61,7 +64,9 @@ def paper_table(
     return table.reindex(index=rows, columns=study["test"].unique())
 
 
-def plot_power(study: pd.DataFrame, value: str = "rejection_rate") -> Figure:
+def plot_power(
+    study: pd.DataFrame, value: str = "rejection_rate", *, ax: Any = None
+) -> Figure:
     """Draw each test's power against the root, with a panel per sample size.
 
     Parameters
@@ -69,6 +74,9 @@ def plot_power(study: pd.DataFrame, value: str = "rejection_rate") -> Figure:
     study : DataFrame
         From :func:`run_study`, with designs that differ in their root.
     value : {"rejection_rate", "size_adjusted_power"}
+        The column to draw.
+    ax : matplotlib Axes or sequence of them, optional
+        Where to draw, with one for each sample size.
 
     Examples
     --------
@@ -84,20 +92,25 @@ def plot_power(study: pd.DataFrame, value: str = "rejection_rate") -> Figure:
         raise OptionError(
             "Several designs share a root. Select the rows of one power curve first."
         )
-    figure, panels = drawing.panels(1, study["T"].nunique())
-    for axes, (length, rows) in zip(panels, study.groupby("T"), strict=True):
-        for test, curve in rows.sort_values("root").groupby("test"):
-            rate, error = 100 * curve[value], 200 * curve[ERRORS[value]]
-            axes.plot(curve["root"], rate, marker="o", ms=3, label=drawing.plain(test))
-            axes.fill_between(curve["root"], rate - error, rate + error, alpha=0.15)
-        axes.set(xlabel="root", ylabel=f"{value.replace('_', ' ')} (%)", ylim=(0, 101))
-        axes.invert_xaxis()
-        drawing.finish(axes, f"T = {length}, with \u00b12 standard errors")
-    return figure
+    panels = {
+        f"T = {length}": partial(_draw_power, rows, value)
+        for length, rows in study.groupby("T")
+    }
+    return draw(Layout("", panels, len(panels)), None, ax)
 
 
-def plot_envelope(envelope: pd.DataFrame) -> Figure:
-    """Draw the output of :func:`power_envelope`.
+def _draw_power(rows: pd.DataFrame, value: str, axes: Axes) -> None:
+    for test, curve in rows.sort_values("root").groupby("test"):
+        rate, error = 100 * curve[value], 200 * curve[ERRORS[value]]
+        axes.plot(curve["root"], rate, marker="o", ms=3, label=drawing.plain(test))
+        axes.fill_between(curve["root"], rate - error, rate + error, alpha=0.15)
+    axes.set(xlabel="root", ylabel=f"{value.replace('_', ' ')} (%)", ylim=(0, 101))
+    axes.invert_xaxis()
+    drawing.finish(axes, f"T = {rows['T'].iloc[0]}, with \u00b12 standard errors")
+
+
+def plot_envelope(envelope: pd.DataFrame, *, ax: Any = None) -> Figure:
+    """Draw the output of :func:`power_envelope`, on `ax` if it is given.
 
     Examples
     --------
@@ -105,10 +118,13 @@ def plot_envelope(envelope: pd.DataFrame) -> Figure:
     >>> curves = sim.power_envelope([1, 5], c=[0, 7, 14], n_replications=500, rng=0)
     >>> figure = sim.plot_envelope(curves)
     """
-    figure, (axes,) = drawing.panels(1, 1, size=(7, 4.5))
+    panels = {"power": partial(_draw_envelope, envelope)}
+    return draw(Layout("", panels, size=(7, 4.5)), None, ax)
+
+
+def _draw_envelope(envelope: pd.DataFrame, axes: Axes) -> None:
     for name, curve in envelope.items():
         style = {"color": "black", "lw": 2} if name == "envelope" else {"lw": 1.2}
         axes.plot(envelope.index, 100 * curve, label=str(name), **style)
     axes.set(xlabel="c, for the root 1 - c / T", ylabel="power (%)", ylim=(0, 101))
     drawing.finish(axes, "Asymptotic local power")
-    return figure

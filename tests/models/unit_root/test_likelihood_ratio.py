@@ -116,7 +116,7 @@ def test_summary_says_when_any_permanent_part_is_small():
     assert "ma_bound=-0.5" in text
     bounded = vr.LikelihoodRatioTest(growth, ma_bound=-0.5).fit(rng=0)
     assert bounded.reject()
-    assert "ma_bound = -0.50" in words(bounded.summary())
+    assert "coefficients from -0.50 up" in words(bounded.summary())
     for result in (bounded, quick(vr.LikelihoodRatioTest(walk()))):
         assert "permanent part" not in words(result.summary())
 

@@ -54,7 +54,7 @@ class ExactUnitRoot(UnitRoot):
 class FixedRoot(NullHypothesis):
     """A root that is not random, and is drawn at its estimate."""
 
-    statement: str = "The root is fixed: omega2 = 0."
+    statement: str = "The root is fixed."
     alternative: str = "The root varies at random."
     subject: str = "a fixed root"
     kind: str = "fixed root"

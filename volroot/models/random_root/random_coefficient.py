@@ -31,13 +31,18 @@ from volroot.models.random_root.results import NOT_CONVERGED, RandomCoefficientR
 from volroot.numerics.arrays import TINY, Array, by_group, dot
 from volroot.options import check_choice, check_number
 
+CORRECTION_WORDS = {
+    "lags": "allowed for by lagged differences",
+    "kernel": "allowed for by long-run variances",
+    "none": "not allowed for in the statistic",
+}
 NULLS: dict[str, NullHypothesis] = {
     "joint": ExactUnitRoot(
-        "The series has an exact unit root: rho = 1, omega2 = 0.",
+        "The series has an exact unit root.",
         "The root is below one on average, or random.",
     ),
     "rho": ExactUnitRoot(
-        "The root is one on average: rho = 1.",
+        "The root is one on average.",
         "The root is below one on average.",
         "a mean root of one",
         against_reversion=True,
@@ -103,6 +108,7 @@ class RandomCoefficientTest(HypothesisTest):
 
     title = "Random coefficient unit root test (Distaso)"
     tails = {"joint": "upper", "rho": "lower", "omega2": "upper"}
+    labels = {"rho": "mean root", "omega2": "root variance"}
     methods = ("bootstrap", "simulation", "subsampling")
     variances: tuple[float, float] | None
     #: The `variances` in the units that statistics see.
@@ -207,7 +213,10 @@ class RandomCoefficientTest(HypothesisTest):
         return self._scores(process(noise), spec, omega2_only=True).stacked()
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        return {"Correction": f"{self.correction}; {self.information} information"}
+        return {
+            "Serial correlation": CORRECTION_WORDS[self.correction],
+            "Information": "expected" if self.information == "expected" else "Hessian",
+        }
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
         return {

@@ -5,20 +5,32 @@ from __future__ import annotations
 import math
 
 from volroot.models.random_root.results import NOT_CONVERGED, RandomCoefficientResults
-from volroot.reporting.report import Table
 from volroot.reporting.single import conclusions, statistics_table, tables, verdict
+from volroot.reporting.table import Table
+
+PARAMETERS = {
+    "alpha": "constant",
+    "beta": "trend",
+    "rho": "mean of the root",
+    "omega2": "variance of the root",
+    "sigma2": "variance of the shocks",
+}
 
 
 @tables.register(RandomCoefficientResults)
 def _with_estimates(results: RandomCoefficientResults, alpha: float) -> list[Table]:
     rows = [
-        [str(name), f"{value:.6g}", "" if math.isnan(error) else f"{error:.4g}"]
+        [
+            PARAMETERS.get(name, str(name)),
+            f"{value:.6g}",
+            "" if math.isnan(error) else f"{error:.4g}",
+        ]
         for (name, value), error in zip(
             results.params.items(), results.bse, strict=True
         )
     ]
     tests = statistics_table(results, list(results._distributions))
-    return [tests, Table(["", "estimate", "std err"], rows)]
+    return [tests, Table(["", "estimate", "standard error"], rows)]
 
 
 @conclusions.register(RandomCoefficientResults)

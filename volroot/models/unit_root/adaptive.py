@@ -106,6 +106,7 @@ class AdaptiveTest(WeightedTest):
 
     title = "Adaptive unit root test (Boswijk)"
     tails = {"point_optimal": "lower", "t": "lower", "coefficient": "lower"}
+    labels = {"point_optimal": "point-optimal"}
     methods = ("bootstrap", "simulation", "asymptotic")
 
     def __init__(
@@ -206,7 +207,8 @@ class AdaptiveTest(WeightedTest):
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
         return super().facts(observed) | {
-            "Score": f"{self.score}; cbar = {self.cbar:g}"
+            "Shock density": str(self.score),
+            "Tuned to": f"a root of 1 - {self.cbar:g}/T",
         }
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:

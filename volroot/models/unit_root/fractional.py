@@ -65,6 +65,7 @@ class FractionalVarianceRatioTest(UnitRootTest):
 
     title = "Fractional variance ratio test (Eroglu-Yigit)"
     tails = {"tau": "upper"}
+    labels = {"tau": "variance ratio"}
     methods = ("bootstrap", "simulation", "asymptotic")
 
     def __init__(
@@ -103,5 +104,5 @@ class FractionalVarianceRatioTest(UnitRootTest):
     def facts(self, observed: Evaluation) -> dict[str, str]:
         return {
             "Detrending": str(self.detrender),
-            "Fractional order": f"d = {self.d:g}",
+            "Fractional order": f"{self.d:g}",
         }

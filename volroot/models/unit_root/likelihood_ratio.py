@@ -102,6 +102,7 @@ class LikelihoodRatioTest(WeightedTest):
 
     title = "Likelihood ratio unit root test"
     tails = {"LR": "upper"}
+    labels = {"LR": "likelihood ratio"}
 
     def __init__(
         self,
@@ -175,7 +176,7 @@ class LikelihoodRatioTest(WeightedTest):
             models, weights = fitted.models, fitted.fits.weights
             facts["Lags"] = f"averaged over 0 to {models.orders[-1]}"
             facts["Moving average"] = (
-                f"averaged, down to ma_bound = {self.ma_bound:.2f}"
+                f"averaged over coefficients from {self.ma_bound:.2f} up"
             )
             facts["Likeliest shocks"] = (
                 f"{models.name(int(weights.argmax()))} (weight {weights.max():.0%})"

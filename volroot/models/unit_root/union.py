@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -34,6 +35,7 @@ from volroot.numerics.arrays import Array
 from volroot.numerics.terms import TRENDS
 from volroot.results.results import Doubt
 
+TERMS_WORDS = {"n": "no terms", "c": "constant", "ct": "trend", "ctt": "quadratic"}
 DEFAULT_TRENDS = {"n": ("n", "c"), "c": ("c", "ct"), "ct": ("ct",), "ctt": ("ctt",)}
 
 
@@ -134,10 +136,7 @@ class UnionTest(UnitRootTest):
         for label, entry in named:
             with each_warning_once(SeasonalityWarning):
                 test = self._build(entry, endog, shared)
-            name = type(test).__name__.removesuffix("Test")
-            label = str(
-                label or f"{name} {test.statistic} ({test.terms.kind or 'exog'})"
-            )
+            label = str(label or _code_label(test))
             taken = label in self.tests or label == "union"
             self.tests[f"{label} {len(self.tests) + 1}" if taken else label] = test
 
@@ -177,6 +176,14 @@ class UnionTest(UnitRootTest):
             alternative = "The series reverts to the terms of one of the tests."
             return UnitRoot(alternative=alternative)
         return UnitRoot()
+
+    @property
+    def labels(self) -> Mapping[str, str]:  # type: ignore[override]
+        """The tests in words, unless the user has named them."""
+        return {
+            label: label.replace(_code_label(test), _label_in_words(test))
+            for label, test in self.tests.items()
+        }
 
     @property
     def column_tails(self) -> Mapping[str, Tail]:
@@ -253,3 +260,13 @@ class UnionTest(UnitRootTest):
 
 def _headlines(replicators: list[tuple[Replicator, int]], noise: Array) -> Array:
     return np.stack([draw(noise)[:, column] for draw, column in replicators], axis=-1)
+
+
+def _code_label(test: HypothesisTest) -> str:
+    name = type(test).__name__.removesuffix("Test")
+    return f"{name} {test.statistic} ({test.terms.kind or 'exog'})"
+
+
+def _label_in_words(test: HypothesisTest) -> str:
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", type(test).__name__.removesuffix("Test"))
+    return f"{name}, {TERMS_WORDS.get(test.terms.kind or '', 'own terms')}"

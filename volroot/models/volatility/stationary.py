@@ -69,6 +69,12 @@ class StationaryVolatilityTest(HypothesisTest):
 
     title = "Stationary volatility test (Cavaliere-Taylor)"
     tails = {"AD": "upper", "CVM": "upper", "KS": "upper", "R": "upper"}
+    labels = {
+        "AD": "Anderson-Darling",
+        "CVM": "Cramer-von Mises",
+        "KS": "Kolmogorov-Smirnov",
+        "R": "range",
+    }
     methods = ("asymptotic", "simulation")
     null = StationaryVolatility()
     limit_is_robust = True

@@ -1,0 +1,87 @@
+"""LaTeX compiles with booktabs alone, fits the page, and lines up its numbers."""
+
+import re
+import shutil
+import subprocess
+
+import pandas as pd
+import pytest
+from support import ALL_TESTS, dated, macro, quick, rough_walk, walk
+
+import volroot as vr
+
+pytestmark = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+NAMES = [
+    "<b>",
+    "a_b & 5%",
+    "$x",
+    "$x^$",
+    "=1+1",
+    "[1]",
+    "*",
+    "long name " * 20,
+    "W" * 90,
+]
+FIVE = [
+    vr.LikelihoodRatioTest,
+    vr.TimeTransformedMTest,
+    vr.FractionalVarianceRatioTest,
+    vr.RandomCoefficientTest,
+    vr.StationaryVolatilityTest,
+]
+
+
+def compile_without_overflow(folder, parts):
+    preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    (folder / "t.tex").write_text(preamble + "\n".join(parts) + r"\end{document}")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "t.tex"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+    assert r"Overfull \hbox" not in done.stdout, done.stdout
+
+
+def test_five_tests_fit_in_one_panel(tmp_path):
+    data, formula = macro(), "tbilrate ~ 1 + step('1979Q4')"
+    results = {t.__name__: quick(t.from_formula(formula, data)) for t in FIVE}
+    frame = data[["unemp", "tbilrate"]].assign(growth=data["realgdp"].diff())
+    many = {t.__name__: quick(vr.MultipleTest(frame, test=t)) for t in FIVE}
+    tables = [
+        vr.compare(results, caption="Rates & 5% tests", label="tab:a_b").as_latex(),
+        vr.compare(many).as_latex(caption="Many series"),
+        vr.compare({r.title: r for r in results.values()}, digits=4).as_latex(),
+    ]
+    assert [table.count(r"\toprule") for table in tables] == [1, 1, 1]
+    assert "\\caption{Rates \\& 5\\% tests}\n\\label{tab:a_b}" in tables[0]
+    compile_without_overflow(tmp_path, tables)
+
+
+def test_every_report_fits_whatever_the_names(tmp_path):
+    y = dated(rough_walk())
+    results = {name: quick(vr.ADFTest(y.rename(name))) for name in NAMES}
+    panel = pd.DataFrame({name: walk(80, k) for k, name in enumerate(NAMES)})
+    many = vr.MultipleTest(panel, test=vr.ADFTest).fit(n_resamples=199, rng=0)
+    reports = [*results.values(), many, vr.diagnose(y, n_resamples=99, rng=0)]
+    reports += [vr.compare(results), vr.compare({"a_b": many})]
+    reports += [quick(test(y)) for test in ALL_TESTS]
+    compile_without_overflow(tmp_path, [r.summary().as_latex() for r in reports])
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
+def test_decimal_points_are_in_line_on_the_page(tmp_path):
+    data = macro()
+    series = {"a": data["unemp"], "b": data["realgdp"], "c": data["infl"].diff()}
+    table = vr.compare(
+        {k: {"ADF": quick(vr.ADFTest(y, lags=1))} for k, y in series.items()}
+    )
+    compile_without_overflow(tmp_path, [table.as_latex()])
+    page = subprocess.check_output(
+        ["pdftotext", "-bbox", "t.pdf", "-"], cwd=tmp_path
+    ).decode()
+    # Computer Modern at 10 pt, in PDF points.
+    widths = {"(": 3.874, "\N{MINUS SIGN}": 7.749, "<": 7.749}
+    found = re.findall(
+        r'xMin="([\d.]+)"[^>]*>([^\d\s]*\d+)\.\d{3}', page.replace("&lt;", "<")
+    )
+    points = [float(x) + sum(widths.get(c, 4.981) for c in left) for x, left in found]
+    assert len(points) == 6
+    assert max(points) - min(points) < 1
