@@ -1,4 +1,4 @@
-"""Speed and memory, as ratios measured in one run on one BLAS thread.
+"""Speed and memory, measured on one BLAS thread.
 
 The yardstick is the time numpy's default generator takes to draw 1,999 x T standard
 normals. The peers are needed only here: ``pip install arch urvol``. Peak memory is
@@ -18,6 +18,7 @@ import sys  # noqa: E402
 import time  # noqa: E402
 import warnings  # noqa: E402
 from functools import partial  # noqa: E402
+from importlib.metadata import version  # noqa: E402
 from pathlib import Path  # noqa: E402
 
 import numpy as np  # noqa: E402
@@ -109,44 +110,55 @@ def fred_md(path):
     yield name, 2 * elapsed / (before + after), "at most 10"
 
 
+def milliseconds():
+    tests = [vr.LikelihoodRatioTest, vr.ADFTest, vr.PhillipsPerronTest, vr.MTest]
+    tests += [vr.TimeTransformedMTest, vr.AdaptiveTest, vr.RescaledTest]
+    tests += [vr.FractionalVarianceRatioTest, vr.UnionTest, vr.KPSSTest]
+    tests += [vr.TrendBreakTest, vr.ZivotAndrewsTest, vr.BubbleTest, vr.Persistence]
+    tests += [vr.ConstantVolatilityTest, vr.StationaryVolatilityTest]
+    tests += [vr.RandomCoefficientTest, vr.StochasticUnitRootTest]
+    fit(vr.ADFTest, walk(100, ar=0.5))()
+    for test in tests:
+        for length in (100, 250, 1000):
+            times = [seconds(fit(test, walk(length, seed))) for seed in range(3)]
+            yield (test.__name__, f"T = {length:,}"), 1e3 * statistics.median(times), ""
+
+
+def against_adf():
+    targets = {vr.KPSSTest: 5, vr.PhillipsPerronTest: 5, vr.RandomCoefficientTest: 10}
+    targets |= {vr.TrendBreakTest: 30, vr.ZivotAndrewsTest: 30, vr.Persistence: 25}
+    y = walk(250)
+    for test, target in targets.items():
+        found = ratio(fit(test, y), fit(vr.ADFTest, y), 2)
+        yield f"{test.__name__}, T = 250: ADFTest fits", found, f"at most {target}"
+    found = ratio(fit(vr.BubbleTest, walk(400)), normals(1999, 400), 2)
+    yield "BubbleTest, T = 400: yardsticks", found, "at most 150"
+
+
 def peers():
-    from arch.unitroot import ADF
+    """Time the calls as they are printed."""
+    from arch.unitroot import ADF, ZivotAndrews
+    from statsmodels.tsa.stattools import adfuller
     from urvol import wild_bootstrap_test
 
-    for length in (250, 1000):
-        y = walk(length)
-        found = ratio(
-            lambda y=y: wild_bootstrap_test(y, k=0, N=1999, seed=0),
-            fit(vr.MTest, y, lags=0),
-            3,
-        )
-        yield (
-            f"MTest, lags=0, T = {length:,}: times as fast as urvol",
-            found,
-            "at least 15",
-        )
-    for length in (250, 1000, 10_000):
-        y = walk(length)
-        found = ratio(
-            lambda y=y: ADF(y, method="aic").pvalue,
-            lambda y=y: vr.ADFTest(y, lags="aic").fit(method="asymptotic"),
-            50,
-        )
-        yield (
-            f"Asymptotic ADFTest, T = {length:,}: times as fast as arch",
-            found,
-            "at least 3",
-        )
-    y = walk(249)
-    for trend in ("c", "ct"):
-        slow, quick = (
-            fit(t, y, trend=trend) for t in (vr.RandomCoefficientTest, vr.ADFTest)
-        )
-        yield (
-            f"RandomCoefficientTest, n = 250, {trend}: ADFTest fits",
-            ratio(slow, quick, 3),
-            "at most 10",
-        )
+    names = vars(vr) | {
+        f.__name__: f for f in (ADF, ZivotAndrews, adfuller, wild_bootstrap_test)
+    }
+    table = 'fit(method="asymptotic")'
+    adf, breaks = (f'{t}Test(y, lags="aic").{table}' for t in ("ADF", "ZivotAndrews"))
+    pairs = [
+        ("urvol", "wild_bootstrap_test(y, k=0, N=1999)", "MTest(y, lags=0).fit()", 2),
+        ("arch", 'ADF(y, method="aic").pvalue', adf, 30),
+        ("statsmodels", "adfuller(y)", adf, 30),
+        ("arch", "ZivotAndrews(y).pvalue", breaks, 5),
+    ]
+    warnings.simplefilter("ignore", FutureWarning)
+    for package, theirs, ours, repeats in pairs:
+        label = f"``{ours}`` against ``{theirs}`` in {package} {version(package)}"
+        for length in (250, 1000):
+            scope = names | {"y": walk(length)}
+            calls = (partial(eval, code, scope) for code in (theirs, ours))
+            yield (label, f"T = {length:,}"), ratio(*calls, repeats), ""
 
 
 def studies():
@@ -171,11 +183,12 @@ vr.{test.__name__}(y).fit(rng=0, progress=False)
 print(time.perf_counter() - started, (peak() - before) / 1024)
 """
         elapsed, megabytes = map(float, python(code).split())
-        name = f"{test.__name__}, 100,000 points"
-        yield f"{name}: MB beyond the imports", megabytes, "under 300"
+        name = test.__name__
+        yield (name, "seconds"), elapsed, ""
+        yield (name, "megabytes beyond the imports"), megabytes, "under 300"
         # T log T times the lag count grows 22.6-fold from 10,000 to 100,000.
         growth = elapsed / seconds(fit(test, walk(10_000)))
-        yield f"{name}: time over that for 10,000", growth, "at most 22.6"
+        yield (name, "time relative to 10,000 points"), growth, "at most 22.6"
 
 
 def million():
@@ -238,6 +251,8 @@ if __name__ == "__main__":
         for f in (
             likelihood_ratio,
             yardsticks,
+            milliseconds,
+            against_adf,
             peers,
             studies,
             scale,
@@ -248,16 +263,22 @@ if __name__ == "__main__":
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))
-    parser.add_argument("--save", type=Path, help="CSV file for the figures")
+    parser.add_argument("--save", type=Path, help="folder for the manual's tables")
     parser.add_argument("--fred-md", type=Path, help="also time this FRED-MD file")
-    options, rows = parser.parse_args(), []
+    options = parser.parse_args()
     if options.fred_md:
         parts["fred_md"] = partial(fred_md, options.fred_md)
         options.parts = [*options.parts, "fred_md"]
     for part in options.parts:
+        grid = {}
         for label, value, target in parts[part]():
-            print(f"{label:66}{value:8.1f}  {target}", flush=True)
-            rows.append((label, round(value, 1), target))
-    if options.save:
-        table = pd.DataFrame(rows, columns=["measure", "result", "target"])
-        table.to_csv(options.save, index=False, lineterminator="\n")
+            text = label if isinstance(label, str) else ", ".join(label)
+            print(f"{text:66}{value:8.1f}  {target}", flush=True)
+            if isinstance(label, tuple):
+                shown = (
+                    f"{value:.1f}" if value < 10 else f"{float(f'{value:.2g}'):,.0f}"
+                )
+                grid.setdefault(label[0], {})[label[1]] = shown
+        if options.save and grid:
+            table = pd.DataFrame.from_dict(grid, orient="index")
+            table.to_csv(options.save / f"speed_{part}.csv", lineterminator="\n")

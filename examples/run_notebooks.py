@@ -1,6 +1,5 @@
-"""Execute the notebooks here; with --save, store their fresh output as well."""
+"""Run the notebooks here, and store their fresh output in them."""
 
-import sys
 from pathlib import Path
 
 import nbformat
@@ -9,6 +8,5 @@ from nbclient import NotebookClient
 for path in sorted(Path(__file__).parent.glob("*.ipynb")):
     notebook = nbformat.read(path, as_version=4)
     NotebookClient(notebook, timeout=600, record_timing=False).execute()
-    if "--save" in sys.argv:
-        nbformat.write(notebook, path)
+    nbformat.write(notebook, path)
     print(f"{path.name} ran")

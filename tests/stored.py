@@ -43,6 +43,7 @@ def _tests(y, frame):
             "a - b ~ 1", frame.assign(when=y.index.astype(str)), time="when", lags=1
         ),
         "seasonal": vr.ADFTest(y + 5 * (y.index.quarter == 1)),
+        "Persistence": vr.Persistence(y, lags=1),
         "template": vr.ADFTest.template(40, lags="bic"),
     }
 
@@ -94,7 +95,9 @@ def build():
         "simulated": tests["AdaptiveTest"].fit(method="simulation", **FEW),
     }
     for result in results.values():
-        assert len(result.volatility)  # Leaves the cached path in the pickle.
+        assert len(
+            getattr(result, "volatility", [0])
+        )  # Leaves the cached path in the pickle.
     objects = tests | results | _laboratory()
     objects |= {type(c).__name__: c for c in components}
     objects |= {f"{type(c).__name__} fitted": c.fit(y) for c in components}
@@ -114,6 +117,10 @@ def build():
 
 def figures(item):
     """Return plain values that depend on what the object holds, and not on draws."""
+    if isinstance(item, vr.Persistence):
+        return [item.fit(**FEW).least_squares]
+    if isinstance(item, vr.PersistenceResults):
+        return [item.estimate, *item.conf_int(), *item.impulse_response(3).loc[3]]
     if isinstance(item, vr.UnionTest):
         return item.fit(**FEW).components["statistic"].tolist()
     if isinstance(item, (vr.HypothesisTest, vr.MultipleTest)):

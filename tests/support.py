@@ -25,7 +25,14 @@ BOOTSTRAP_TESTS = [
     vr.StochasticUnitRootTest,
     vr.UnionTest,
 ]
-ALL_TESTS = [*BOOTSTRAP_TESTS, vr.StationaryVolatilityTest, vr.ConstantVolatilityTest]
+BOOTSTRAP_TESTS += [vr.PhillipsPerronTest, vr.KPSSTest, vr.BubbleTest]
+BREAK_TESTS = [vr.TrendBreakTest, vr.ZivotAndrewsTest]
+ALL_TESTS = [
+    *BOOTSTRAP_TESTS,
+    *BREAK_TESTS,
+    vr.StationaryVolatilityTest,
+    vr.ConstantVolatilityTest,
+]
 every_test = pytest.mark.parametrize("test", ALL_TESTS)
 # Standard errors allowed in a Monte Carlo check: one false alarm in 2,000.
 Z = 3.5
@@ -104,3 +111,34 @@ def assert_within(found, low, high, count):
 
 def under(models, **shocks):
     return [sim.Design(volatility=model, **shocks) for model in models]
+
+
+def nelson_plosser():
+    """The original sample, indexed by year."""
+    data = shared("nelson_plosser_extended_1860_1988.csv")
+    return data.set_axis(data.index.str[:4].astype(int)).loc[:1970]
+
+
+VOLATILITY_DESIGNS = [
+    sim.Constant(),
+    LATE_RISE,
+    EARLY_FALL,
+    sim.Stochastic(10, 10, seed=5),
+]
+
+
+def assert_size(test, designs, count, low=0.035, high=0.065, length=100, **options):
+    """Check the size in each design and over all of them, at 5% and at 1%."""
+    procedure = sim.Procedure(test, n_resamples=99, **options)
+    run = {"n_replications": count, "alpha": [0.05, 0.01], "rng": 0, "n_jobs": 1}
+    study = sim.run_study(procedure, designs, length, **run)
+    assert study["failures"].sum() == 0
+    five, one = study["rejection_rate"].to_numpy().reshape(-1, 2).T
+    assert_within(five, low, high, count)
+    assert_within(five.mean(), low, high, count * len(five))
+    assert_within(one.mean(), 0, 0.015, count * len(one))
+
+
+def skip_unless_it_takes(test, trend):
+    if (test in BREAK_TESTS and trend != "ct") or (test, trend) == (vr.BubbleTest, "n"):
+        pytest.skip("the test refuses these terms, as its own tests check")

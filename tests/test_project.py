@@ -1,10 +1,11 @@
-"""The manual's examples run, and imports follow the flow of the data."""
+"""The README is true, and imports follow the flow of the data."""
 
 import ast
 import graphlib
 import re
 import textwrap
 
+import pandas as pd
 import pytest
 from support import ROOT
 
@@ -14,20 +15,31 @@ from volroot.compat.paths import FORMER_PATHS
 LAYERS = ["numerics", "data", "components", "inference", "results", "reporting"]
 LAYERS += ["models", "workflows", "simulation", "compat"]
 PACKAGE = ROOT / "volroot"
-PAGES = [ROOT / "README.rst", *sorted((ROOT / "docs").glob("**/*.rst"))]
 CODE_BLOCK = re.compile(r"\.\. code-block:: python\n\n((?:   .*\n|\n)+)")
 
 
-@pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if CODE_BLOCK.search(page.read_text(encoding="utf-8"))],
-    ids=lambda page: page.stem,
-)
-def test_examples_in_the_manual_run(page):
-    namespace = {}
-    for block in CODE_BLOCK.findall(page.read_text(encoding="utf-8")):
-        exec(textwrap.dedent(block), namespace)
-    assert "vr" in namespace
+README = (ROOT / "README.rst").read_text(encoding="utf-8")
+
+
+def test_the_readme_prints_what_it_shows(capsys):
+    (block,) = CODE_BLOCK.findall(README)
+    assert block in (ROOT / "docs" / "index.rst").read_text(encoding="utf-8")
+    exec(textwrap.dedent(block), {})
+    assert textwrap.indent(capsys.readouterr().out, "   ") in README
+
+
+def test_the_readme_quotes_the_scorecard():
+    size, power = (
+        pd.read_csv(ROOT / "docs" / "tables" / f"scorecard_{name}.csv", index_col=0)
+        for name in ("size", "power")
+    )
+    rows = re.findall(r"^(\S.*?)  +([\d.]+) +([\d.]+)$", README, re.MULTILINE)
+    tests = ["Likelihood ratio", "adfuller"]
+    columns = [size[c] for c in ("constant", "early fall", "dip")]
+    columns += [power[c] for c in ("0.85", "0.93, stochastic")]
+    assert [[float(x) for x in row[1:]] for row in rows] == [
+        c[tests].tolist() for c in columns
+    ]
 
 
 def module_name(path):

@@ -32,15 +32,23 @@ from volroot.exceptions import (
 from volroot.inference.evaluation import Evaluation
 from volroot.inference.hypotheses import NullHypothesis, Stationarity, UnitRoot
 from volroot.models.base import HypothesisTest
+from volroot.models.breaks.results import BreakResults
+from volroot.models.breaks.trend_break import TrendBreakTest
+from volroot.models.breaks.zivot_andrews import ZivotAndrewsTest
+from volroot.models.bubbles.bubble import BubbleTest
+from volroot.models.bubbles.results import BubbleResults
+from volroot.models.persistence.persistence import Persistence
 from volroot.models.random_root.random_coefficient import RandomCoefficientTest
 from volroot.models.random_root.results import RandomCoefficientResults
 from volroot.models.random_root.stochastic_unit_root import StochasticUnitRootTest
+from volroot.models.stationarity.kpss import KPSSTest
 from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.models.unit_root.adf import ADFTest
 from volroot.models.unit_root.base import UnitRootTest
 from volroot.models.unit_root.fractional import FractionalVarianceRatioTest
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.models.unit_root.m import MTest
+from volroot.models.unit_root.phillips_perron import PhillipsPerronTest
 from volroot.models.unit_root.rescaled import RescaledTest
 from volroot.models.unit_root.results import UnionResults
 from volroot.models.unit_root.time_transformed import TimeTransformedMTest
@@ -51,6 +59,7 @@ from volroot.reporting.comparison import Comparison, compare
 from volroot.results.diagnosis import Diagnosis
 from volroot.results.integration import IntegrationOrder
 from volroot.results.multiple import MultipleResults
+from volroot.results.persistence import PersistenceResults
 from volroot.results.results import UnitRootResults
 from volroot.simulation import plot_envelope, power_envelope
 from volroot.simulation.conformance import ConformanceError, check_test
@@ -69,6 +78,9 @@ __all__ = [
     "ADFTest",
     "ARLongRunVariance",
     "AdaptiveTest",
+    "BreakResults",
+    "BubbleResults",
+    "BubbleTest",
     "Comparison",
     "ConformanceError",
     "ConstantVolatilityTest",
@@ -83,6 +95,7 @@ __all__ = [
     "HypothesisTest",
     "IntegrationOrder",
     "IteratedDetrender",
+    "KPSSTest",
     "KernelLongRunVariance",
     "KernelVolatility",
     "LikelihoodRatioTest",
@@ -94,6 +107,9 @@ __all__ = [
     "NullHypothesis",
     "OLSDetrender",
     "OptionError",
+    "Persistence",
+    "PersistenceResults",
+    "PhillipsPerronTest",
     "RandomCoefficientResults",
     "RandomCoefficientTest",
     "RescaledTest",
@@ -103,6 +119,7 @@ __all__ = [
     "StationaryVolatilityTest",
     "StochasticUnitRootTest",
     "TimeTransformedMTest",
+    "TrendBreakTest",
     "UnionResults",
     "UnionTest",
     "UnitRoot",
@@ -113,6 +130,7 @@ __all__ = [
     "VolatilityResults",
     "VolrootError",
     "VolrootWarning",
+    "ZivotAndrewsTest",
     "check_test",
     "compare",
     "diagnose",

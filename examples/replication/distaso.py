@@ -12,6 +12,14 @@ from common import arguments, draws, point, published, read_series, rejection, r
 import volroot as vr
 from volroot import simulation as sim
 
+STATISTICS = {
+    "omega2": "root variance test",
+    "rho": "mean root test",
+    "joint": "joint test",
+    "W(d)": "root variance test at a mean root of one",
+    "H": "Leybourne-McCabe-Tremayne test",
+    "Z": "McCabe-Tremayne test",
+}
 GDP_ESTIMATES = {"alpha": 7.352, "beta": 0.0085, "rho": 0.982, "omega2": 0.0005}
 GDP_STATISTICS = {"joint": 1.194, "rho": -1.048, "omega2": 1.89e-10}
 
@@ -28,7 +36,7 @@ class RestrictedScore(vr.UnitRootTest):
 
     tails = {"W(d)": "upper"}
 
-    def evaluate(self, y):
+    def compute(self, y, spec):
         x2, d2 = y[..., :-1] ** 2, np.diff(y) ** 2
         excess = d2 / d2.mean(axis=-1, keepdims=True) - 1
         return vr.Evaluation(
@@ -85,8 +93,14 @@ def rounding(cells):
     return np.where(cells["table"] <= 5, 0.0005, 0.05)
 
 
+def in_words(column):
+    name, trend, *limit = column.split()
+    terms = "no terms" if trend == "n" else "a trend"
+    return f"{STATISTICS[name]} with {terms}" + ", limiting critical value" * len(limit)
+
+
 if __name__ == "__main__":
     options = arguments(__doc__, range(1, 11), data="US real GDP, in levels")
-    report(published("distaso", options), reproduce, str, options, rounding)
+    report(published("distaso", options), reproduce, in_words, options, rounding)
     if options.data:
         gdp(read_series(options.data))

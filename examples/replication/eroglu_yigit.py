@@ -59,7 +59,8 @@ def reproduce(cell):
 def family(column):
     test, root, *adjusted = column.split()
     kind = "size" if root == "1" else "power"
-    return f"{test} {kind}" + ", size-adjusted" * len(adjusted)
+    name = "variance ratio" if test == "tau" else "M test"
+    return f"{name} {kind}" + ", size-adjusted" * len(adjusted)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+import pandas as pd
+
 from volroot import simulation as sim
 
 TABLES = Path(__file__).resolve().parents[2] / "docs" / "tables"
@@ -38,6 +40,7 @@ def arguments(description, parts=()):
     )
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--output", type=Path, default=TABLES)
+    parser.add_argument("--tests", nargs="+", help="rows of the scorecard to redo")
     if parts:
         parser.add_argument(
             "--parts", nargs="+", choices=list(parts), default=list(parts)
@@ -69,3 +72,11 @@ def publish(table, name, options):
     print(f"\n{name}\n{table.to_string()}", flush=True)
     if not options.quick:
         table.to_csv(options.output / f"{name}.csv", lineterminator="\n")
+
+
+def publish_rows(table, name, options):
+    """Publish a table of which only the rows in ``--tests`` may have been run."""
+    if options.tests and not options.quick:
+        old = pd.read_csv(options.output / f"{name}.csv", index_col=0)
+        table = pd.concat([old.drop(table.index, errors="ignore"), table])
+    publish(table, name, options)

@@ -30,6 +30,9 @@ def size(options):
     table = found[found["alpha"] == 0.05].pivot_table(
         "rate", ["terms", "volatility"], "shocks", sort=False
     )
+    # These cells are on the scorecard, from its own run.
+    table.loc["constant", "normal"] = np.nan
+    table.loc[("constant", "constant"), ["AR(0.5)", "MA(-0.5)"]] = np.nan
     publish(table.round(1), "lr_size", options)
     found["level"] = found["alpha"].map(LEVELS)
     tails = found[found["alpha"] < 0.05].groupby(["level", "terms"], sort=False)["rate"]
@@ -86,7 +89,7 @@ def others(options):
     del cancelling["MA(-0.25)"]
     long = rates(study(tests, cancelling, options, 3, 250))
     table = pd.concat([short, long.rename("{}, T = 250".format)])
-    publish(table, "lr_others", options)
+    publish(table.add_prefix("with a "), "lr_others", options)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ About an hour on two cores.
 import warnings
 
 import pandas as pd
-from common import VOLATILITY, design, publish, rates, run_parts, study
+from common import VOLATILITY, design, publish, publish_rows, rates, run_parts, study
 from statsmodels.tsa.stattools import adfuller
 
 import volroot as vr
@@ -18,6 +18,7 @@ MAIN = {
     "ADF": vr.ADFTest,
 }
 AGAINST_REVERSION = MAIN | {
+    "Phillips-Perron": vr.PhillipsPerronTest,
     "Union": vr.UnionTest,
     "M": vr.MTest,
     "Time-transformed M": vr.TimeTransformedMTest,
@@ -68,14 +69,19 @@ def beside_adfuller(tests, n_resamples):
     return procedures(tests, n_resamples) | {"adfuller": statsmodels_adfuller}
 
 
+def chosen(tests, options):
+    """A rate does not depend on the rest of a study, so rows can be run alone."""
+    return {k: v for k, v in tests.items() if k in (options.tests or tests)}
+
+
 def size(options):
     designs = {name: design(name) for name in VOLATILITY}
     designs |= {name: design(shocks=name) for name in ("AR(0.5)", "MA(-0.5)")}
     designs |= {"dip": Dip(), "spikes": Spikes()}
     designs["skewed, early fall"] = design("early fall", "skewed")
     tests = beside_adfuller(AGAINST_REVERSION | RANDOM_ROOT, 99)
-    table = rates(study(tests, designs, options, 1))
-    publish(table.T, "scorecard_size", options)
+    table = rates(study(chosen(tests, options), designs, options, 1))
+    publish_rows(table.T, "scorecard_size", options)
 
 
 def power(options):
@@ -91,8 +97,8 @@ def power(options):
         "white noise": design(root=0),
     }
     tests = beside_adfuller(AGAINST_REVERSION, 199)
-    table = rates(study(tests, designs, options, 2, count=1000))
-    publish(table.T, "scorecard_power", options)
+    table = rates(study(chosen(tests, options), designs, options, 2, count=1000))
+    publish_rows(table.T, "scorecard_power", options)
 
 
 def small_levels(options):

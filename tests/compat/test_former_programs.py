@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from support import ROOT, dated, every_test, quick, walk, words
+from support import ROOT, dated, quick, walk, words
 
 import volroot as vr
 
@@ -50,7 +50,15 @@ def test_subclasses_give_what_they_gave(name):
     assert {line for line in RECORDED[name][1] if "cbar" not in line} <= set(text)
 
 
-@every_test
+@pytest.mark.parametrize(
+    "test",
+    [
+        vr.ConstantVolatilityTest,
+        vr.RandomCoefficientTest,
+        vr.StationaryVolatilityTest,
+        vr.StochasticUnitRootTest,
+    ],
+)
 def test_released_tests_still_count_as_unit_root_tests(test):
     assert issubclass(test, vr.UnitRootTest)
 

@@ -1,7 +1,15 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import assert_same, dated, every_test, macro, quick, walk
+from support import (
+    assert_same,
+    dated,
+    every_test,
+    macro,
+    quick,
+    skip_unless_it_takes,
+    walk,
+)
 
 import volroot as vr
 
@@ -18,6 +26,7 @@ def fit(formula, data=DATA, **options):
     ("right", "trend"), [("0", "n"), ("1", "c"), ("1 + trend", "ct")]
 )
 def test_polynomial_formulas_equal_trend_exactly(test, right, trend):
+    skip_unless_it_takes(test, trend)
     by_formula = quick(test.from_formula(f"np.log(realgdp) ~ {right}", DATA))
     direct = quick(test(np.log(DATA["realgdp"]), trend=trend))
     pd.testing.assert_frame_equal(by_formula.table, direct.table, check_exact=True)

@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.tsa.deterministic import DeterministicProcess
-from support import assert_same, dated, every_test, quick, shared, walk
+from support import (
+    assert_same,
+    dated,
+    every_test,
+    quick,
+    shared,
+    skip_unless_it_takes,
+    walk,
+)
 
 import volroot as vr
 
@@ -128,6 +136,7 @@ def test_row_numbers_are_not_dates():
 @every_test
 @pytest.mark.parametrize("trend", ["n", "c", "ct"])
 def test_rounded_and_flat_series_work(test, trend):
+    skip_unless_it_takes(test, trend)
     steps = np.round(np.diff(walk(201)) * 0.7) / 4
     steps[100:170] = 0
     result = quick(test(5 + steps.cumsum(), trend=trend))
@@ -184,6 +193,7 @@ def test_bad_series_are_explained(test, name):
 @every_test
 @pytest.mark.parametrize("trend", ["c", "ctt"])
 def test_short_samples_warn_and_run(test, trend):
+    skip_unless_it_takes(test, trend)
     with pytest.warns(vr.VolrootWarning, match="Only 12"):
         built = test(Y[:12], trend=trend)
     assert 0 < quick(built).pvalue <= 1

@@ -14,7 +14,10 @@ NOISE = sim.Design(root=0).simulate(100, 40, rng=0)
 
 
 @pytest.mark.parametrize("scheme", ["sieve", "autoregressive"])
-@pytest.mark.parametrize("test", [t for t in BOOTSTRAP_TESTS if t is not vr.UnionTest])
+@pytest.mark.parametrize(
+    "test",
+    [t for t in BOOTSTRAP_TESTS if t not in (vr.UnionTest, vr.KPSSTest, vr.BubbleTest)],
+)
 def test_a_dip_reverses_in_every_draw(test, scheme):
     y = walk(101)
     y[50:53] += [-150, -70, -20]

@@ -1,11 +1,12 @@
 """What a test object shows, and what a subclass must declare."""
 
 import inspect
+import re
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import dated, every_test, quick, walk, words
+from support import ALL_TESTS, dated, every_test, quick, walk, words
 
 import volroot as vr
 from volroot import simulation as sim
@@ -136,3 +137,10 @@ def test_a_statistic_that_is_overridden_is_drawn_too(test):
     assert_allclose(
         quick(Shifted(y)).table["5%"], quick(test(y)).table["5%"] + 100, atol=0.05
     )
+
+
+@pytest.mark.parametrize("model", [*ALL_TESTS, vr.Persistence])
+def test_every_parameter_has_a_description_of_its_own(model):
+    text = inspect.getdoc(model)
+    for name in inspect.signature(model).parameters:
+        assert re.search(rf"^{name} : .+\n    \w", text, re.MULTILINE), name

@@ -13,6 +13,9 @@ GDP, RATES = np.log(macro()["realgdp"]), macro()[["unemp", "tbilrate"]]
 PLOTTED = {
     "test": lambda: quick(vr.LikelihoodRatioTest(GDP, trend="ct")),
     "diagnosis": lambda: vr.diagnose(GDP, trend="ct", **FEW),
+    "breaks": lambda: quick(vr.TrendBreakTest(GDP[:80], breaks=2, lags=1)),
+    "bubble": lambda: quick(vr.BubbleTest(macro()["cpi"])),
+    "persistence": lambda: quick(vr.Persistence(RATES["unemp"])),
     "many": lambda: quick(vr.MultipleTest(RATES)),
     "orders": lambda: vr.integration_order(RATES, **FEW),
     "volatility": lambda: vr.KernelVolatility().fit(GDP),

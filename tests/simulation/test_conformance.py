@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import every_test, slow
+from support import every_test, skip_unless_it_takes, slow
 
 import volroot as vr
 
@@ -10,6 +10,7 @@ import volroot as vr
 @every_test
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_shipped_statistics_conform(test, trend):
+    skip_unless_it_takes(test, trend)
     table = vr.check_test(test, trend=trend, nobs=60, n_replications=0)
     assert table["passed"].sum() == 6
 

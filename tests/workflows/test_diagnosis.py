@@ -65,3 +65,28 @@ def test_diagnose_does_not_blame_volatility_for_a_difference_in_lags():
             assert not (vanishes and "would have misled" in words(page.summary()))
             explained += vanishes
     assert explained
+
+
+@pytest.mark.parametrize(
+    ("reading", "phrase", "y"),
+    [
+        ("stationary", "agree that the series is stationary", np.diff(walk())),
+        (
+            "a unit root",
+            "agree that the series has a unit root",
+            np.log(macro()["cpi"]),
+        ),
+        ("too little evidence", "too little evidence", macro()["infl"][1:]),
+        (
+            "neither",
+            "neither a unit root nor",
+            np.diff(walk(401)) + np.arange(400) / 400,
+        ),
+    ],
+)
+def test_diagnose_reads_the_pair_of_tests(reading, phrase, y):
+    page = vr.diagnose(y, n_resamples=199, rng=0)
+    assert page.cross_check == reading
+    assert phrase in words(page.summary())
+    assert "Persistence: " in words(page.summary())
+    assert page.reject == page.results[page.decisive].reject()

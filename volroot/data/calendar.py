@@ -192,3 +192,15 @@ def _read_date(date: Any, index: pd.Index) -> tuple[Dates, Any]:
         local, over = period_starts(pd.PeriodIndex([date, date + 1]))[:, None]
         return Dates(local, local), over[0]
     return found, (start + DAY if type(date) is dt.date else None)
+
+
+def period_name(timeline: Timeline) -> str:
+    """Return what one row stands for, such as "quarter"; "period" if unknown."""
+    unit, local = spacing(timeline), _local(timeline)
+    if (
+        unit == "day"
+        and local is not None
+        and np.is_busday(local.astype("M8[D]")).all()
+    ):
+        return "business day"
+    return {None: "period", "half": "half-year"}.get(unit, str(unit))

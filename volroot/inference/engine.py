@@ -52,18 +52,23 @@ class Testable(Protocol):
     """What the engine asks of a test; `HypothesisTest` documents each part."""
 
     statistic: str
-    tails: Mapping[str, Tail]
-    null: NullHypothesis
-    methods: ClassVar[tuple[str, ...]]
     pools_draws: ClassVar[bool]
     trial_type: ClassVar[type[Trial]]
 
+    @property
+    def tails(self) -> Mapping[str, Tail]: ...
+    @property
+    def null(self) -> NullHypothesis: ...
+    @property
+    def methods(self) -> tuple[str, ...]: ...
     @property
     def sample(self) -> Sample: ...
     @property
     def specification(self) -> Specification: ...
     @property
     def column_tails(self) -> Mapping[str, Tail]: ...
+    @property
+    def effort(self) -> int: ...
     def compute(self, y: Array, spec: Specification) -> Evaluation: ...
     def null_draws(self, trial: Trial) -> Replicator: ...
     def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]: ...
@@ -246,6 +251,7 @@ def start(
     kind, spec = test.trial_type, test.specification
     if y is None:
         y, observed = test.sample.work, kind.observe(test)
+    plan = plan if test.effort == plan.effort else replace(plan, effort=test.effort)
     return kind(test, plan, spec, y, observed or kind.compute(test, spec, y))
 
 

@@ -14,7 +14,7 @@ from volroot.inference.evaluation import Evaluation
 from volroot.inference.processes import Process, SeriesMaker, starting_value
 from volroot.inference.sieve import fit_models, fit_sieve
 from volroot.inference.stationary_process import fit_stationary_process
-from volroot.numerics.arrays import Array, pad_start
+from volroot.numerics.arrays import Array, pad_start, residualise, with_first
 from volroot.numerics.filters import cumulate, recurse
 from volroot.numerics.terms import Terms
 
@@ -100,8 +100,7 @@ class UnitRoot(NullHypothesis):
 
     References
     ----------
-    Cavaliere, G. and A. M. R. Taylor (2008). Bootstrap unit root tests for time series
-    with nonstationary volatility. *Econometric Theory* 24.
+    Cavaliere and Taylor (2008).
 
     Examples
     --------
@@ -156,8 +155,7 @@ class Stationarity(NullHypothesis):
 
     References
     ----------
-    The bound is that of Sul, D., P. C. B. Phillips and C.-Y. Choi (2005). Prewhitening
-    bias in HAC estimation. *Oxford Bulletin of Economics and Statistics* 67.
+    The bound is that of Sul, Phillips and Choi (2005).
 
     Examples
     --------
@@ -180,7 +178,9 @@ class Stationarity(NullHypothesis):
     def bootstrap(
         self, y: Array, spec: Specification, observed: Evaluation
     ) -> SeriesMaker:
-        return fit_stationary_process(spec.terms.residuals(y))
+        sigma = observed.volatility
+        weights = None if sigma is None else 1 / with_first(sigma)
+        return fit_stationary_process(residualise(y, spec.terms.basis, weights), sigma)
 
 
 def _reverting(shocks: Array) -> Array:

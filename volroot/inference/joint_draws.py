@@ -62,6 +62,9 @@ class JointDraws:
             [self.columns[name] for name in names[k : k + COLUMNS_PER_JOB]]
             for k in range(0, len(names), COLUMNS_PER_JOB)
         ]
+        plan = replace(
+            plan, effort=max(c.trial.plan.effort for c in self.columns.values())
+        )
         key = (stream,) if stream else ()
         jobs = [
             plan.job(partial(_on_shared_noise, g), self.length, key) for g in groups

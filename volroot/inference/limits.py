@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -52,6 +52,15 @@ def variance_ratio(
     # The rows hold log(tau) / d, which is smooth in d and has a limit at zero.
     spline = CubicSpline(np.log1p(orders), [_table()[key] for key in keys])
     return TabulatedDistribution(np.exp(d * np.sort(spline(np.log1p(d)))), "upper")
+
+
+def by_length(name: str, lengths: Sequence[int], n: int) -> Distribution | None:
+    """Return an upper-tailed distribution between those tabulated at some lengths."""
+    if not lengths[0] <= n <= lengths[-1]:
+        return None
+    columns = np.transpose([_table()[f"{name} {length}"] for length in lengths])
+    quantiles = [np.interp(np.log(n), np.log(lengths), column) for column in columns]
+    return TabulatedDistribution(np.array(quantiles), "upper")
 
 
 @dataclass(frozen=True)

@@ -17,12 +17,18 @@ from volroot.inference.distributions import NORMAL, TABLE_GRID
 from volroot.inference.limits import FRACTIONAL_ORDERS, TABLE_FILE, table_key
 from volroot.inference.plan import GAUSSIAN_NOISE, Plan
 from volroot.inference.runner import Runner
+from volroot.models.base import HypothesisTest
+from volroot.models.breaks.trend_break import TrendBreakTest
+from volroot.models.breaks.zivot_andrews import CHANGES, ZivotAndrewsTest
+from volroot.models.bubbles.bubble import TABLE_LENGTHS, BubbleTest
+from volroot.models.stationarity.kpss import KPSSTest
 from volroot.models.unit_root.adf import ADFTest
 from volroot.models.unit_root.fractional import FractionalVarianceRatioTest
 from volroot.models.unit_root.m import MTest
 from volroot.models.volatility.stationary import StationaryVolatilityTest
-from volroot.numerics.arrays import Array
+from volroot.numerics.arrays import Array, difference
 from volroot.numerics.filters import cumulate
+from volroot.numerics.terms import TRENDS
 
 Statistics = Callable[[Array], dict[str, Array]]
 CASES = [("gls", "n")] + [(d, k) for d in ("ols", "gls") for k in ("c", "ct", "ctt")]
@@ -67,24 +73,64 @@ def quantiles(
     return dict(zip(names, table.T, strict=True))
 
 
+def kpss(y: Array) -> dict[str, Array]:
+    noise, options = difference(y), {"lags": 0}
+    tests = {k: KPSSTest.template(noise.shape[-1], trend=k, **options) for k in TRENDS}
+    return {f"KPSS {k}": t.evaluate(noise).statistics["KPSS"] for k, t in tests.items()}
+
+
+def one_break(y: Array) -> dict[str, Array]:
+    tests: dict[str, HypothesisTest] = {
+        f"ZA {change}": ZivotAndrewsTest.template(y.shape[-1], change=change, lags=0)
+        for change in CHANGES
+    }
+    tests["MDF 1"] = TrendBreakTest.template(y.shape[-1], lags=0)
+    return {key: test.evaluate(y).stacked()[..., 0] for key, test in tests.items()}
+
+
+def two_breaks(y: Array) -> dict[str, Array]:
+    test = TrendBreakTest.template(y.shape[-1], breaks=2, lags=0)
+    return {"MDF 2": test.evaluate(y).statistics["MDF"]}
+
+
+def bubbles(y: Array) -> dict[str, Array]:
+    found = BubbleTest.template(y.shape[-1]).evaluate(y).statistics
+    return {f"{name} {y.shape[-1]}": values for name, values in found.items()}
+
+
+# Each part: its statistics, the steps in a walk, and its share of the replications.
+PARTS: dict[str, tuple[Statistics, int, float]] = {
+    "unit_root": (unit_root_statistics, 5000, 1),
+    "variance_ratio": (variance_ratios, 1000, 0.5),
+    "kpss": (kpss, 1000, 1),
+    "one_break": (one_break, 1000, 0.2),
+    "two_breaks": (two_breaks, 400, 0.1),
+    **{f"bubbles_{n}": (bubbles, n - 1, 0.1) for n in TABLE_LENGTHS},
+}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--output", default=Path(__file__).with_name(TABLE_FILE))
     parser.add_argument("--replications", type=int, default=200_000)
     parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--parts", nargs="+", choices=list(PARTS), default=list(PARTS))
     arguments = parser.parse_args()
-    runner, count = Runner(SEED, arguments.jobs, "auto"), arguments.replications
-    lines = [
-        "# Written by volroot.inference.make_limits; do not edit.",
-        "# A row: statistic, detrending and terms; quantiles at normal scores -3.5,",
-        "# -3.4, ..., 3.5. The tau rows hold log(tau) / d.",
-    ]
-    parts = [(unit_root_statistics, 5000, count), (variance_ratios, 1000, count // 2)]
-    for statistics, length, walks in parts:
-        lines.append(f"# {walks} Gaussian random walks of {length} steps:")
+    runner, shipped = (
+        Runner(SEED, arguments.jobs, "auto"),
+        Path(__file__).with_name(TABLE_FILE),
+    )
+    head, *old = shipped.read_text(encoding="utf-8").split("\n# Part ")
+    sections = {section.partition(":")[0]: section.rstrip() for section in old}
+    for name in arguments.parts:
+        statistics, length, share = PARTS[name]
+        walks = round(share * arguments.replications)
+        lines = [f"{name}: {walks} Gaussian random walks of {length} steps."]
         for key, row in quantiles(statistics, length, walks, runner).items():
             lines.append(",".join([key, *(f"{value:.5g}" for value in row)]))
-    Path(arguments.output).write_text("\n".join(lines) + "\n", encoding="utf-8")
+        sections[name] = "\n".join(lines)
+    text = "\n# Part ".join([head, *sections.values()])
+    Path(arguments.output).write_text(text + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -49,6 +49,8 @@ class Plan:
     n_resamples: int
     noise: Multipliers
     block_size: int | None
+    #: How many times longer than usual a draw takes; chunks are that much smaller.
+    effort: int = 1
 
     @classmethod
     def read(
@@ -121,7 +123,7 @@ class Plan:
     ) -> Job:
         """Return the work of turning `n_resamples` noise paths into statistics."""
         task = partial(_replicate_noise, replicate, self.noise, length)
-        return Job(task, self.n_resamples, chunk_size(length), stream)
+        return Job(task, self.n_resamples, chunk_size(length * self.effort), stream)
 
     def draw(
         self, replicate: Callable[[Array], Array], length: int, runner: Runner

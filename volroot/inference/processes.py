@@ -9,6 +9,7 @@ import numpy as np
 
 from volroot.numerics.arrays import Array, by_group, pad_start
 from volroot.numerics.filters import cumulate, recurse
+from volroot.numerics.impulse import largest_root
 from volroot.numerics.terms import Terms
 
 # Maps noise paths (draws, T) to series (draws, T + 1).
@@ -93,5 +94,5 @@ def stationary(ar: Array) -> Array:
     """Shrink an autoregression until its roots are inside the unit circle."""
     if np.abs(ar).sum() < LARGEST_ROOT ** len(ar) or len(ar) == 0:
         return ar
-    largest = np.abs(np.roots([1.0, *np.negative(ar)])).max()
+    largest = largest_root(ar)
     return ar * min(1.0, LARGEST_ROOT / largest) ** np.arange(1, len(ar) + 1)

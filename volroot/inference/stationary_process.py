@@ -10,6 +10,7 @@ import numpy as np
 from volroot.inference.processes import scrambled, stationary
 from volroot.numerics.arrays import Array, lagged
 from volroot.numerics.filters import recurse
+from volroot.numerics.impulse import level_coefficients
 from volroot.numerics.regression import (
     adf_blocks,
     coefficients,
@@ -47,21 +48,24 @@ class StationaryProcess:
         return recurse(np.hstack([earlier, later]), self.ar)[:, RUN_IN:]
 
 
-def fit_stationary_process(u: Array) -> StationaryProcess:
+def fit_stationary_process(u: Array, sigma: Array | None = None) -> StationaryProcess:
     """Fit an AR(p) to a detrended series, with p of at least 1 chosen by BIC.
 
     Coefficients that sum to more than a stationary series may have are fitted again
     with the sum held there. The shocks stay those of the free fit: the others would
     carry the excess persistence into the draws, and a random walk would not be found.
+    The regressions are weighted by `sigma`, the shocks' standard deviations, if given.
     """
     n = len(u)
     windows = lagged(u, int(4 * (n / 100) ** 0.25))
-    target_row = factor([windows[1:], windows[:1]])[-1]
+    weights = np.ones(n - 1) if sigma is None else 1 / sigma
+    target_row = factor([windows[1:], windows[:1]], weights[len(windows) - 2 :])[-1]
     order = 1 + int(np.argmin(nested_bic(target_row, windows.shape[-1])[1:]))
     past, level, change = blocks = adf_blocks(u, order - 1)
-    slopes = coefficients(factor(blocks))
+    weights = weights[order - 1 :]
+    slopes = coefficients(lower := factor(blocks, weights))
     lags, lag_sum = slopes[:-1], min(1 + slopes[-1], largest_stationary_root(n))
     if order > 1 and lag_sum < 1 + slopes[-1]:
-        lags = coefficients(factor([past, change - (lag_sum - 1) * level]))
-    ar = np.diff(np.concatenate([[-lag_sum], lags, [0.0]]))
-    return StationaryProcess(regression_residuals(blocks), stationary(ar))
+        lags = coefficients(factor([past, change - (lag_sum - 1) * level], weights))
+    ar = level_coefficients(lag_sum, lags)
+    return StationaryProcess(regression_residuals(blocks, lower), stationary(ar))

@@ -99,7 +99,14 @@ class HypothesisTest(Model):
     _unlisted = Model._unlisted | {
         *("compute", "null_draws", "limits", "limit_is_robust", "facts", "notes"),
         *("doubts", "auxiliary", "results", "profile", "pools_draws", "trial_type"),
-        *("pool", "prepare_batch", "column_tails", "use_volatility", "labels"),
+        *(
+            "pool",
+            "prepare_batch",
+            "column_tails",
+            "use_volatility",
+            "labels",
+            "effort",
+        ),
     }
 
     def __init__(
@@ -238,6 +245,14 @@ class HypothesisTest(Model):
     def results(self, observed: Evaluation, **fields: Any) -> UnitRootResults:
         """Build the results; a test with more to show returns a subclass."""
         return UnitRootResults(**fields)
+
+    @property
+    def effort(self) -> int:
+        """About how many times longer than usual a draw takes.
+
+        A slow test gets smaller chunks of draws, so that its progress can be seen.
+        """
+        return 1
 
     # What a test that is made of other tests must pass on to them.
 

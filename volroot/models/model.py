@@ -19,6 +19,7 @@ from volroot.exceptions import (
     each_warning_once,
     warn,
 )
+from volroot.models.parameters import describe_shared
 from volroot.options import (
     as_keywords,
     brief,
@@ -62,6 +63,8 @@ class Model(ABC):
     _unlisted: ClassVar[set[str]] = {"sample", "rule", "use_lags", "detrender"}
 
     def __init_subclass__(cls) -> None:
+        if cls.__doc__ and is_shipped(cls):
+            cls.__doc__ = describe_shared(cls.__doc__)
         if "__init__" in vars(cls):
             cls.__init__ = keeps_arguments(cls.__init__)  # type: ignore[method-assign]
 

@@ -10,12 +10,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from volroot.numerics.arrays import Array, lagged, pad_start
+from volroot.numerics.arrays import Array, dot, lagged, pad_start
 
 BLOCK = 16
 BLOCKED_SIZE = 30_000
 SINGLE_BLOCK = 128
 FEW_VALUES = 4000
+# Up to this many autocovariances, dot products are quicker than an FFT.
+DIRECT_LAGS = 64
 
 
 def recurse(x: Array, ar: Array | list[float]) -> Array:
@@ -130,3 +132,20 @@ def exponential_sum(x: Array, decay: float) -> Array:
     padded[..., BLOCK::BLOCK] += decayed_sum(edges[..., :-1, 1], decay**BLOCK)
     padded[..., -BLOCK - 1 :: -BLOCK] += decayed_sum(edges[..., :0:-1, 0], decay**BLOCK)
     return (blocks @ matrix).reshape(padded.shape)[..., :length]
+
+
+def tail_sums(x: Array) -> Array:
+    """Return ``sum_{s >= t} x_s``."""
+    return np.cumsum(x[..., ::-1], axis=-1)[..., ::-1]
+
+
+def bartlett_variance(u: Array, lags: Array | int) -> Array:
+    """Return Newey and West's long-run variance, at each series' own lag count."""
+    length, most = u.shape[-1], int(np.max(lags))
+    if most > DIRECT_LAGS:
+        covariances = autocovariances(u)[..., : most + 1]
+    else:
+        products = [dot(u[..., j:], u[..., : length - j]) for j in range(most + 1)]
+        covariances = np.stack(products, axis=-1) / length
+    weights = np.maximum(1 - np.arange(most + 1) / (np.asarray(lags)[..., None] + 1), 0)
+    return 2 * (weights * covariances).sum(axis=-1) - covariances[..., 0]

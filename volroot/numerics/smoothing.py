@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from volroot.numerics.arrays import TINY, Array, dot, once_if_shared
+from volroot.numerics.arrays import TINY, Array, difference, dot, once_if_shared
 from volroot.numerics.filters import convolve, exponential_sum
 
 # Each kernel is a function of distance / window, and about zero from 1 on.
@@ -92,6 +92,28 @@ def smooth_weights(squares: Array) -> Array:
     return np.sqrt(weights, out=weights)
 
 
+def _tolerance(sizes: Array) -> Array:
+    return 1e-9 * sizes.mean(axis=-1, keepdims=True)
+
+
+def in_flat_stretch(sizes: Array) -> Array:
+    """Return whether each change has the size of a neighbour, as on a held rate."""
+    repeated = np.abs(sizes[..., 1:] - sizes[..., :-1]) <= _tolerance(sizes)
+    flat = np.zeros(sizes.shape, dtype=bool)
+    flat[..., 1:] = repeated
+    flat[..., :-1] |= repeated
+    return flat
+
+
+def zero_where_held(residuals: Array, levels: Array) -> Array:
+    """Return residuals that are zero, and so plainly flat, while the series is held.
+
+    A regression on the level leaves them small but unequal there.
+    """
+    flat = in_flat_stretch(np.abs(difference(levels)))
+    return np.where(flat[..., flat.shape[-1] - residuals.shape[-1] :], 0.0, residuals)
+
+
 def fill_flat_stretches(squares: Array) -> Array:
     """Raise each run of equal squares to the median of the others.
 
@@ -100,13 +122,9 @@ def fill_flat_stretches(squares: Array) -> Array:
     stretch after a drift is removed, and does not depend on signs.
     """
     sizes = np.sqrt(squares)
-    tolerance = 1e-9 * sizes.mean(axis=-1, keepdims=True)
-    repeated = np.abs(sizes[..., 1:] - sizes[..., :-1]) <= tolerance
-    if not repeated.any():
+    tolerance, flat = _tolerance(sizes), in_flat_stretch(sizes)
+    if not flat.any():
         return squares
-    flat = np.zeros(squares.shape, dtype=bool)
-    flat[..., 1:] = repeated
-    flat[..., :-1] |= repeated
     # The largest square always counts, so that no median is over nothing.
     moving = (~flat & (sizes > tolerance)) | (sizes == sizes.max(-1, keepdims=True))
     typical = np.nanmedian(np.where(moving, squares, np.nan), axis=-1, keepdims=True)

@@ -6,8 +6,17 @@ from volroot.reporting import (
     diagnosis,
     integration,
     multiple,
+    persistence,
     plots,
     single,
 )
 
-__all__ = ["components", "diagnosis", "integration", "multiple", "plots", "single"]
+__all__ = [
+    "components",
+    "diagnosis",
+    "integration",
+    "multiple",
+    "persistence",
+    "plots",
+    "single",
+]

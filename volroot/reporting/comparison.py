@@ -9,75 +9,35 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from volroot.data.dates import format_label
 from volroot.exceptions import OptionError
 from volroot.inference.multiplicity import CORRECTIONS
 from volroot.options import check_integer
+from volroot.reporting.cells import (
+    FINDINGS,
+    HALF_LIFE,
+    SUM,
+    SUM_INTERVAL,
+    TERMS,
+    Cell,
+    PersistenceCell,
+    cell_of,
+)
 from volroot.reporting.publish import to_summary
 from volroot.reporting.report import Report
 from volroot.reporting.table import Table
-from volroot.results.formats import format_number, format_pvalue
 from volroot.results.multiple import MultipleResults
+from volroot.results.persistence import PersistenceResults
 from volroot.results.results import UnitRootResults
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
-STAR_LEVELS = (0.10, 0.05, 0.01)
-METHODS = {"bootstrap": "wild bootstrap"}
-# Rows that hold findings, and so stay in the table even if all columns agree.
-FINDINGS = ("Statistic", "p-value")
-TERMS = "Deterministic terms"
 SETTINGS = ("Null hypothesis", "Type of statistic", TERMS, "Further terms", "Method")
+SINGLE = (UnitRootResults, PersistenceResults)
 STAR_NOTE = "*, ** and *** mark rejection at the 10%, 5% and 1% levels."
 
 
 Texts = dict[Any, dict[Any, dict[str, str]]]
-
-
-@dataclass(frozen=True, eq=False)
-class Cell:
-    """One result, with the p-value to show: its own, or an adjusted one."""
-
-    result: UnitRootResults
-    pvalue: float
-
-    @property
-    def stars(self) -> str:
-        return "*" * sum(self.pvalue <= level for level in STAR_LEVELS)
-
-    def fields(self) -> dict[str, Any]:
-        result, index = self.result, self.result._sample.index
-        return {
-            "statistic": result.statistic,
-            "pvalue": self.pvalue,
-            "stars": self.stars,
-            "lags": result.lags,
-            "nobs": result.nobs,
-            "start": format_label(index[0]),
-            "end": format_label(index[-1]),
-            "series": result._sample.label,
-            "terms": str(result._sample.terms),
-            "statistic_name": result.statistic_name,
-            "method": result.method,
-        }
-
-    def text(self, digits: int, stars: bool) -> dict[str, str]:
-        result, fields = self.result, self.fields()
-        return {
-            "Statistic": format_number(result.statistic, digits) + self.stars * stars,
-            "p-value": format_pvalue(self.pvalue, result.smallest_pvalue),
-            "Lags": str(result.lags),
-            "Series": fields["series"],
-            "Null hypothesis": result._wording.subject.removeprefix("a ").removeprefix(
-                "an "
-            ),
-            "Type of statistic": result._label,
-            "Deterministic terms": fields["terms"],
-            "Method": METHODS.get(result.method, result.method),
-            "Sample": f"{fields['start']} to {fields['end']}",
-            "Observations": str(result.nobs),
-        }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,7 +59,7 @@ class Comparison:
     (11, 2)
     """
 
-    _cells: dict[Any, dict[Any, Cell]]
+    _cells: dict[Any, dict[Any, Cell | PersistenceCell]]
     _by_series: bool
     _digits: int
     _stars: bool
@@ -142,10 +102,14 @@ class Comparison:
             table, legend = self._series_table(header, texts)
             notes = [legend, *notes, *self._by_test(texts)]
         else:
-            keys = dict.fromkeys(key for cell in cells for key in cell)
+            keys = [key for key in FINDINGS if any(key in cell for cell in cells)]
+            keys = list(dict.fromkeys([*keys, *(k for cell in cells for k in cell)]))
             rows = [[key, *(cell.get(key, "") for cell in cells)] for key in keys]
             table = Table(header, rows, (sum(key in FINDINGS for key in keys),))
-        notes += [*self._notes, *[STAR_NOTE] * self._stars]
+        notes += [
+            *self._notes,
+            *[STAR_NOTE] * (self._stars and any("p-value" in c for c in cells)),
+        ]
         return Report("", (), [table], [" ".join(notes)], (), self.caption, self.label)
 
     def _series_table(self, header: list[str], texts: Texts) -> tuple[Table, str]:
@@ -153,25 +117,28 @@ class Comparison:
         shown = [cell for row in texts.values() for cell in row.values()]
         lines = {"Statistic": "{}", "p-value": "({})"}
         legend = "Statistics, with p-values in parentheses."
+        estimates = [cell for cell in shown if SUM in cell]
         if any("Lags" in cell for cell in shown):
             lines["Lags"] = "[{}]"
             legend = legend.replace(".", " and lags in brackets.")
+        if estimates:
+            legend = legend if len(estimates) < len(shown) else ""
+            legend += (
+                " Persistence is the sum of the AR coefficients, above its 95% interval"
+            )
+            legend += " and the half-life."
+            lines.setdefault("Lags", "")
         rows = []
         for name, row in texts.items():
             spans = {cell.get("Sample", "") for cell in row.values()}
             span = spans.pop() if len(spans) == 1 else "varies" * bool(spans)
             dates = re.split(" (?=to )", span, maxsplit=1) if len(lines) > 2 else [span]
             labels = [str(name), *dates, ""]
-            for (key, form), label in zip(lines.items(), labels, strict=False):
-                absent = "n/a" if key == "Statistic" else ""
-                values = [
-                    form.format(row[test][key]) if key in row.get(test, ()) else absent
-                    for test in self._tests
-                ]
-                rows.append([label, *values])
+            columns = [_stacked(row.get(test), lines) for test in self._tests]
+            rows += [list(line) for line in zip(labels, *columns, strict=False)]
         if any("Sample" in cell for cell in shown):
             legend += " Each sample is under the name of its series."
-        return Table(header, rows), legend
+        return Table(header, rows), legend.strip()
 
     def _by_test(self, texts: Texts) -> list[str]:
         """Return a sentence on each setting in which the tests differ."""
@@ -216,14 +183,26 @@ class Comparison:
     _repr_html_ = as_html
 
 
+def _stacked(cell: dict[str, str] | None, lines: dict[str, str]) -> list[str]:
+    """Return the lines that one result takes in a table of series by tests."""
+    if cell is None:
+        return ["n/a", "", ""][: len(lines)]
+    if SUM in cell:
+        return [cell[SUM], cell[SUM_INTERVAL], cell[HALF_LIFE]]
+    return [form.format(cell.get(key)) for key, form in lines.items()]
+
+
 def _move_shared_to_notes(cells: list[dict[str, str]]) -> list[str]:
     """Take out of the cells what they all say, and return it as sentences."""
     notes = []
-    for key in [key for key in cells[0] if key not in FINDINGS]:
-        if all(cell.get(key) == cells[0][key] for cell in cells):
-            notes.append(f"{key}: {cells[0][key]}.")
+    for key in dict.fromkeys(
+        key for cell in cells for key in cell if key not in FINDINGS
+    ):
+        values = {cell[key] for cell in cells if key in cell}
+        if len(values) == 1:
+            notes.append(f"{key}: {values.pop()}.")
             for cell in cells:
-                del cell[key]
+                cell.pop(key, None)
     if TERMS in cells[0]:
         terms = [re.split(r", (?![^(]*\))", cell[TERMS]) for cell in cells]
         if common := [term for term in terms[0] if all(term in own for own in terms)]:
@@ -254,7 +233,8 @@ def compare(
     Parameters
     ----------
     results : dict or list
-        Results of single tests give a column each, titled by the keys. A dict of
+        Results of single tests, or of :class:`Persistence`, give a column each, titled
+        by the keys. A dict of
         :class:`MultipleResults` by test, or of ``{series: {test: results}}``,
         gives series down and tests across.
     stars : bool
@@ -284,10 +264,10 @@ def compare(
     """
     named, digits = _named(results), check_integer("digits", digits, 0, 15)
     titles = str(caption or ""), _check_label(label or "")
-    if all(isinstance(item, UnitRootResults) for item in named.values()):
-        row = {test: Cell(result, result.pvalue) for test, result in named.items()}
+    if all(isinstance(item, SINGLE) for item in named.values()):
+        row = {test: cell_of(result) for test, result in named.items()}
         return Comparison({None: row}, False, digits, stars, (), *titles)
-    cells: dict[Any, dict[Any, Cell]] = {}
+    cells: dict[Any, dict[Any, Cell | PersistenceCell]] = {}
     corrected: dict[str, list[str]] = {}
     for key, item in named.items():
         if isinstance(item, MultipleResults):
@@ -297,10 +277,10 @@ def compare(
                     row[key] = Cell(item[series], item._adjusted[series])
             if item.correction != "none":
                 corrected.setdefault(item.correction, []).append(str(key))
-        elif isinstance(item, UnitRootResults):
+        elif isinstance(item, SINGLE):
             raise OptionError("compare cannot mix single results with groups of them.")
         else:
-            cells[key] = {t: Cell(r, r.pvalue) for t, r in _named(item, True).items()}
+            cells[key] = {t: cell_of(r) for t, r in _named(item, True).items()}
     notes = [
         f"P-values{'' if len(keys) == len(named) else ' of ' + ', '.join(keys)} are "
         f"adjusted for the {CORRECTIONS[correction]}."
@@ -320,7 +300,7 @@ def _named(results: Any, single: bool = False) -> dict[Any, Any]:
     if not named:
         raise OptionError("compare needs at least one result.")
     for item in named.values():
-        if not isinstance(item, (UnitRootResults, *groups)):
+        if not isinstance(item, (*SINGLE, *groups)):
             raise OptionError(
                 f"compare needs what fit() returns, not {type(item).__name__}."
             )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from volroot.data.dates import format_label
 from volroot.rendering import Layout, as_page, layout, summarise
 from volroot.reporting import drawing
+from volroot.reporting.persistence import half_life_in_words
 from volroot.reporting.plots import series_panels
 from volroot.reporting.publish import to_summary
 from volroot.reporting.report import Report
@@ -20,6 +21,20 @@ from volroot.results.formats import format_number, format_pvalue
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from statsmodels.iolib.summary import Summary
+
+
+MEANINGS = {
+    "stationary": "The two tests agree that the series is stationary.",
+    "a unit root": "The two tests agree that the series has a unit root.",
+    "too little evidence": (
+        "With no rejection from either test, there is too little evidence to tell a "
+        "unit root from slow mean reversion."
+    ),
+    "neither": (
+        "Both tests reject, so neither a unit root nor plain stationarity fits. Look "
+        "for a break or a missing trend; slow mean reversion can do this too."
+    ),
+}
 
 
 @summarise.register(Diagnosis)
@@ -44,6 +59,15 @@ def _summary(page: Diagnosis) -> Summary:
     table = Table(["", "statistic", "p-value", "lags", "unit root"], rows, (1,))
     notes = [_volatility_note(page), f"Verdict: {page.verdict}", _remark(page)]
     notes[2:2] = cautions(decisive, page.alpha)
+    if (kpss := page.stationarity_test) is not None:
+        verb = "rejects" if kpss.reject(page.alpha) else "does not reject"
+        notes.append(
+            f"As a cross-check, the KPSS test {verb} stationarity "
+            f"({kpss._pvalue_phrase}). " + MEANINGS[str(page.cross_check)]
+        )
+    if (persistence := page.persistence) is not None:
+        alpha = max(page.alpha, persistence._smallest_alpha)
+        notes.append(f"Persistence: {half_life_in_words(persistence, alpha)}")
     if page.seasonal_period is not None:
         notes.insert(
             0,

@@ -55,13 +55,15 @@ def series_panels(results: UnitRootResults) -> Panels:
     return series | _volatility_panels(results._path, title)
 
 
-def draw_series(axes: Axes, results: UnitRootResults) -> None:
+def draw_series(
+    axes: Axes, results: UnitRootResults, trend: str = "deterministic part"
+) -> None:
     sample = results._sample
     dates = drawing.dates(sample.index)
     axes.plot(dates, sample.values, **drawing.LINE)
     if len(sample.terms):
         fitted = sample.values - results.detrended.to_numpy()
-        axes.plot(dates, fitted, label="deterministic part", **drawing.GUIDE)
+        axes.plot(dates, fitted, label=trend, **drawing.GUIDE)
     drawing.finish(axes, "Series")
 
 

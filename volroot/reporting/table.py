@@ -10,7 +10,7 @@ from dataclasses import dataclass
 NUMERIC_CELL = re.compile(r"(-?)(\d+\.?\d*(?:e[+-]\d+)?)(\**)")
 LONGEST_PIECE = 14
 # A line may end after a space or a joining mark, or between the words of a class name.
-BREAKS = re.compile(r"(?<=[ _/-])(?<!^to )(?=\S)|(?<=[a-z])(?=[A-Z(])")
+BREAKS = re.compile(r"(?<=[ _/-])(?<!\bto )(?=\S)|(?<=[a-z])(?=[A-Z(])")
 LIKE_WIDTH = str.maketrans("123456789]", "000000000)")
 # A number, perhaps a bound or in brackets; the group is what follows its units digit.
 AFTER_UNITS = re.compile(r"[(\[]?[<>]?-?\d+((?:\.\d+)?(?:e[+-]\d+)?(?:\**|[)\]]))")

@@ -8,9 +8,17 @@ from typing import Any
 import pandas as pd
 
 from volroot.rendering import Plotted
+from volroot.results.persistence import PersistenceResults
 from volroot.results.results import UnitRootResults
 
 CONVENTIONAL = "ADF, conventional"
+# By whether a unit root is rejected, and whether stationarity is.
+READINGS = {
+    (True, False): "stationary",
+    (False, True): "a unit root",
+    (False, False): "too little evidence",
+    (True, True): "neither",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,6 +31,10 @@ class Diagnosis(Plotted):
         The test of stationary volatility: does it shift for good?
     constant_volatility_test : UnitRootResults
         The test of constant volatility: does it move at all?
+    stationarity_test : UnitRootResults
+        The KPSS test, as a cross-check. The verdict does not rest on it.
+    persistence : PersistenceResults
+        How long shocks last.
     seasonal_period : float or None
         The period of a seasonal pattern that was found and allowed for.
     break_date : label
@@ -56,6 +68,8 @@ class Diagnosis(Plotted):
     seasonal_period: float | None = None
     #: If the verdicts differ: the decisive test and ADF at the conventional lag count.
     _at_equal_lags: tuple[UnitRootResults, UnitRootResults] | None = None
+    stationarity_test: UnitRootResults | None = None
+    persistence: PersistenceResults | None = None
 
     def __repr__(self) -> str:
         return f"<Diagnosis: {self.verdict}>"
@@ -95,6 +109,17 @@ class Diagnosis(Plotted):
     def misled(self) -> bool:
         """Whether the conventional test would have concluded otherwise."""
         return self._results[CONVENTIONAL].reject(self.alpha) != self.reject
+
+    @property
+    def cross_check(self) -> str | None:
+        """What the decisive test and KPSS say together.
+
+        It is "stationary", "a unit root", "too little evidence" or "neither". A
+        diagnosis stored before KPSS was part of it has None.
+        """
+        if self.stationarity_test is None:
+            return None
+        return READINGS[self.reject, self.stationarity_test.reject(self.alpha)]
 
     @property
     def verdict(self) -> str:

@@ -25,3 +25,10 @@ def format_pvalue(pvalue: float, smallest: float = 0.0) -> str:
 def pvalue_phrase(pvalue: float, smallest: float) -> str:
     text = format_pvalue(pvalue, smallest)
     return f"p {text[0]} {text[1:]}" if text[0] in "<>" else f"p = {text}"
+
+
+def format_periods(periods: float) -> str:
+    """Show a length of time no more finely than it can be known."""
+    if math.isinf(periods):
+        return "infinite"
+    return f"{periods:.0f}" if periods >= 10 else f"{periods:.1f}".removesuffix(".0")

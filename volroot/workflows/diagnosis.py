@@ -19,6 +19,8 @@ from volroot.inference.evaluation import Evaluation
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import Process, starting_value
 from volroot.inference.runner import Progress, read_seed
+from volroot.models.persistence.persistence import Persistence
+from volroot.models.stationarity.kpss import KPSSTest
 from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.models.unit_root.adf import ADFTest
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
@@ -96,7 +98,9 @@ def diagnose(
 
     Parameters
     ----------
-    endog, trend, exog, missing, lags, max_lags
+    endog, trend, exog, missing
+        See :class:`HypothesisTest`.
+    lags, max_lags
         As in :class:`ADFTest`.
     decisive : {"likelihood_ratio", "adaptive", "adf", "time_transformed"}
         The one test on which the verdict rests. Choosing it after seeing the
@@ -112,6 +116,7 @@ def diagnose(
 
     Notes
     -----
+    KPSS is run as a cross-check, and :class:`Persistence` adds the half-life.
     The conventional test is ADF with its constant-variance p-value and, unless
     `lags` says otherwise, lags by AIC, as most software runs it. The date of the
     shift minimises :math:`m \\ln s_1^2 + (T - m) \\ln s_2^2` over the number m of
@@ -171,4 +176,6 @@ def diagnose(
         fit(ConstantVolatilityTest),
         None if season is None else season.period,
         at_equal_lags,
+        KPSSTest(sample, **data).fit(**draws),
+        Persistence(sample, lags=lags, max_lags=max_lags, **data).fit(**draws),
     )

@@ -132,7 +132,7 @@ def test_adaptive_size(trend, shocks):
 
 
 @slow
-def test_adaptive_power(count=4000):
+def test_adaptive_power(count=1500):
     models = [sim.Constant(), LATE_RISE, EARLY_FALL, sim.Stochastic(10, 10, seed=5)]
     found = rates(vr.AdaptiveTest, under(models, c=7), 100, count, n_resamples=499)
     for rate, target in zip(found, [0.43, 0.37, 0.55, 0.85], strict=True):

@@ -68,7 +68,7 @@ class RandomCoefficientTest(HypothesisTest):
         tabulates the expected information. With the Hessian the statistic is
         signed, and zero if the Hessian is not positive.
     lags, max_lags
-        As in :class:`ADFTest`; under the other corrections, for the bootstrap.
+        As in :class:`ADFTest`. Under the other corrections only the bootstrap uses it.
     variances : (float, float), optional
         The true omega2 and sigma2, to use in place of estimates.
     detrend : IteratedDetrender, optional

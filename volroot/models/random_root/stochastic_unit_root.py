@@ -48,6 +48,7 @@ class StochasticUnitRootTest(HypothesisTest):
 
     References
     ----------
+    McCabe and Tremayne (1995) and Leybourne, McCabe and Tremayne (1996), as given in
     Distaso (2007), section 4 and Table 6.
 
     Examples

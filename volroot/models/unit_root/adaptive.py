@@ -50,6 +50,7 @@ class AdaptiveTest(WeightedTest):
     endog, trend, exog, missing
         See :class:`HypothesisTest`.
     statistic : {"point_optimal", "t", "coefficient"}
+        The ratio of weighted sums of squares, or one of the paper's two statistics.
     lags, max_lags
         As in :class:`ADFTest`.
     volatility : VolatilityFilter, array_like or Series, optional

@@ -27,12 +27,14 @@ class ADFTest(UnitRootTest):
     endog, trend, exog, missing
         See :class:`HypothesisTest`.
     statistic : {"t", "coefficient"}
+        The t ratio of the lagged level, or its normalised coefficient.
     lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}
         The number of lagged differences, or the criterion that chooses it. "auto"
         is the smaller of the rescaled MAIC's choice and BIC's plus two.
     max_lags : int, optional
         The most lags tried; by default ``12 * (T / 100) ** 0.25``.
     detrend : {"ols", "gls"} or Detrender
+        How the terms are removed. With "gls" this is the DF-GLS test.
 
     Notes
     -----
@@ -47,6 +49,7 @@ class ADFTest(UnitRootTest):
 
     References
     ----------
+    Said and Dickey (1984); Elliott, Rothenberg and Stock (1996) for GLS.
     Cavaliere and Taylor (2004), section 3, on why its usual p-value fails.
 
     Examples

@@ -29,9 +29,11 @@ class FractionalVarianceRatioTest(UnitRootTest):
     endog, trend, exog, missing
         See :class:`HypothesisTest`.
     statistic : {"tau"}
+        The variance ratio, which is the only statistic.
     d : float
         The order of fractional summation, above 0. Small values have more power.
     detrend : {"ols", "gls"} or Detrender
+        How the deterministic terms are removed.
     profile : {"restricted", "ar1", "adf"} or VolatilityFilter
         Whose squares make the variance profile that ``method="simulation"`` uses.
 

@@ -46,6 +46,7 @@ class LikelihoodRatioTest(WeightedTest):
     endog, trend, exog, missing
         See :class:`HypothesisTest`.
     statistic : {"LR"}
+        The log of the averaged likelihood ratio, which is the only statistic.
     lags : "auto", int or {"rmaic", "maic", "mbic", "aic", "bic"}
         With "auto" no lag is chosen: both hypotheses average over autoregressions
         and moving averages. An integer means that one autoregression, and a

@@ -35,10 +35,12 @@ class MTest(UnitRootTest):
     endog, trend, exog, missing
         See :class:`HypothesisTest`.
     statistic : {"MZt", "MZa", "MSB", "MPT"}
-        MPT needs GLS detrending.
+        The modified t ratio, coefficient, Sargan-Bhargava or point-optimal statistic.
+        The last needs GLS detrending.
     lags, max_lags
         As in :class:`ADFTest`.
     detrend : {"gls", "ols"} or Detrender
+        How the deterministic terms are removed.
     lrv : {"ar", "bartlett", "parzen", "qs"} or LongRunVariance
         The estimator of the long-run variance :math:`s^2`.
     profile : {"restricted", "ar1", "adf"} or VolatilityFilter
@@ -59,7 +61,7 @@ class MTest(UnitRootTest):
 
     References
     ----------
-    Cavaliere and Taylor (2004), section 3.
+    Ng and Perron (2001); Cavaliere and Taylor (2004), section 3.
 
     Examples
     --------

@@ -29,6 +29,7 @@ class RescaledTest(WeightedTest):
     endog, trend, exog, missing
         See :class:`HypothesisTest`.
     statistic : {"t", "coefficient"}
+        The t ratio of the lagged level, or its normalised coefficient.
     lags, max_lags
         As in :class:`ADFTest`.
     volatility : VolatilityFilter, array_like or Series, optional

@@ -24,6 +24,7 @@ class TimeTransformedMTest(MTest):
     endog, trend, exog, missing
         See :class:`HypothesisTest`.
     statistic : {"MZt", "MZa", "MSB"}
+        The modified t ratio, coefficient or Sargan-Bhargava statistic.
     lags, max_lags, detrend, lrv, profile
         As in :class:`MTest`.
 

@@ -55,6 +55,7 @@ class UnionTest(UnitRootTest):
     endog, trend, exog, missing
         See :class:`HypothesisTest`.
     statistic : {"union"}
+        The normal score of the smallest p-value, which is the only statistic.
     tests : list or dict, optional
         The tests to combine: classes, ``(class, options)`` pairs, or tests built
         on the same series. Each must have a unit root as its null hypothesis.
@@ -64,7 +65,7 @@ class UnionTest(UnitRootTest):
         With ``trend="c"`` both are run with and without a linear trend, and with
         ``trend="n"`` with and without a constant.
     lags, max_lags
-        For the default tests, as in :class:`ADFTest`.
+        As in :class:`ADFTest`. It applies to the default tests only.
 
     Notes
     -----

@@ -32,6 +32,7 @@ class ConstantVolatilityTest(HypothesisTest):
     endog, trend, exog, missing
         See :class:`HypothesisTest`.
     statistic : {"kernel"}
+        The gain in likelihood from a kernel estimate, which is the only statistic.
     lags : "auto" or int
         The order of the autoregression that turns the changes into shocks. With
         "auto", or the name of any other rule, BIC chooses it.

@@ -1,0 +1,52 @@
+"""The figure of a test that searches for breaks."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from volroot.data.dates import format_label
+from volroot.models.breaks.results import BreakResults
+from volroot.rendering import Layout, layout
+from volroot.reporting import drawing
+from volroot.reporting.plots import Panels, draw_series, results_layout
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@layout.register(BreakResults)
+def _layout(results: BreakResults) -> Layout:
+    usual = results_layout(results)
+    panels: Panels = {
+        "series": partial(_draw_trend, results),
+        "sequence": partial(_draw_sequence, results),
+        "volatility": usual.panels["volatility"],
+        "null": usual.panels["null"],
+    }
+    return replace(usual, panels=panels)
+
+
+def _mark_breaks(results: BreakResults, axes: Axes) -> None:
+    index = results._sample.index
+    for date in results.break_dates:
+        place = drawing.dates(index)[index.get_loc(date)]
+        axes.axvline(
+            place, color=drawing.RED, lw=0.9, label=drawing.plain(format_label(date))
+        )
+
+
+def _draw_trend(results: BreakResults, axes: Axes) -> None:
+    _mark_breaks(results, axes)
+    draw_series(axes, results, "fitted trend")
+
+
+def _draw_sequence(results: BreakResults, axes: Axes) -> None:
+    dates = drawing.dates(results._sample.index)[results._rows]
+    _mark_breaks(results, axes)
+    axes.plot(dates, results._sequence, **drawing.LINE)
+    axes.axhline(
+        results.critical_values["5%"], label="5% critical value", **drawing.GUIDE
+    )
+    drawing.finish(axes, "The t ratio by break date")

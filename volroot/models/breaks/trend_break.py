@@ -1,0 +1,207 @@
+"""The minimum DF-GLS test, which allows breaks in the trend under both hypotheses."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from volroot.components.auxiliary import AuxiliaryRegression
+from volroot.components.lags import LagRule, Lags
+from volroot.components.specification import Specification
+from volroot.data.sample import Missing
+from volroot.data.terms import Trend
+from volroot.exceptions import OptionError
+from volroot.inference.distributions import Distribution, DrawnDistribution
+from volroot.inference.engine import start
+from volroot.inference.evaluation import Evaluation
+from volroot.inference.hypotheses import NullHypothesis, UnitRoot
+from volroot.inference.plan import Plan
+from volroot.inference.processes import ProcessMixture, SeriesMaker
+from volroot.inference.runner import Runner
+from volroot.models.breaks.base import USUAL_TRIM, BreakTest, by_date
+from volroot.models.breaks.dates import break_search
+from volroot.models.unit_root.base import CHECK_DRAWS
+from volroot.numerics.arrays import Array, by_group
+from volroot.numerics.regression import gls_coefficients
+from volroot.options import check_integer
+from volroot.results.results import Doubt
+
+# Two breaks take time in proportion to the square of the length.
+LONGEST_FOR_TWO = 1000
+
+
+@dataclass(frozen=True)
+class UnitRootWithBreaks(UnitRoot):
+    """A unit root whose drift may break. Its draws have no break."""
+
+    statement: str = "The series has a unit root, and its drift may break."
+    alternative: str = "The series reverts to a trend whose slope may break."
+    breaks: int = 1
+    trim: float = USUAL_TRIM
+
+    #: Whether the draws come from the likeliest short-run model alone. Sharing them
+    #: among all is safer under a moving average, but costs a quarter of the power.
+    one_model: bool = True
+
+    def _unbroken(self, y: Array, spec: Specification) -> Array:
+        return break_search(spec.terms, self.breaks, self.trim).without_breaks(y)
+
+    def bootstrap(
+        self, y: Array, spec: Specification, observed: Evaluation
+    ) -> SeriesMaker:
+        process = super().bootstrap(self._unbroken(y, spec), spec, observed)
+        if self.one_model and isinstance(process, ProcessMixture):
+            return process.models[0]
+        return process
+
+    def simulation(
+        self, y: Array, spec: Specification, observed: Evaluation
+    ) -> SeriesMaker:
+        return super().simulation(self._unbroken(y, spec), spec, observed)
+
+    def prepare_batch(
+        self, y: Array, spec: Specification, observed: Evaluation
+    ) -> Evaluation:
+        return super().prepare_batch(self._unbroken(y, spec), spec, observed)
+
+
+class TrendBreakTest(BreakTest):
+    r"""Test for a unit root when the slope of the trend may break at unknown dates.
+
+    Parameters
+    ----------
+    endog, exog, missing
+        See :class:`HypothesisTest`.
+    trend : {"ct"}
+        The test always has a constant and a linear trend.
+    statistic : {"MDF"}
+        The smallest DF-GLS t ratio.
+    breaks : {1, 2}
+        The most breaks allowed for. Two need a sample of at most 1,000 points.
+    trim : float
+        The share of the sample at either end in which no break is looked for, and the
+        least distance between two breaks.
+    lags, max_lags
+        As in :class:`ADFTest`. The count is chosen once, after the likeliest breaks
+        have been removed, and "auto" means BIC.
+
+    Notes
+    -----
+    For each date b, detrend by GLS on :math:`(1, t, \max(t - b, 0))` at the root
+    :math:`1 - 17.6 / n`, and let :math:`t(b)` be the ADF t ratio of what is left, with
+    no terms in the regression. Small values of
+
+    .. math:: MDF = \min_b t(b)
+
+    reject. With two breaks there are two ramps, and 21.5 replaces 17.6. Every draw
+    repeats the search.
+
+    References
+    ----------
+    Harvey, Leybourne and Taylor (2013); for the bootstrap, Cavaliere, Harvey, Leybourne
+    and Taylor (2015).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> res = vr.TrendBreakTest(np.log(macro["realgdp"]), lags=1).fit(rng=0)
+    >>> round(res.statistic, 3), res.break_dates, res.reject()
+    (-2.815, (46,), False)
+    """
+
+    title = "Unit root test with breaks in the trend"
+    tails = {"MDF": "lower"}
+    labels = {"MDF": "minimum DF-GLS"}
+    breaks: int
+
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "ct",
+        exog: Any = None,
+        statistic: str = "MDF",
+        missing: Missing = "trim",
+        breaks: int = 1,
+        trim: float = USUAL_TRIM,
+        lags: Lags = "auto",
+        max_lags: int | None = None,
+    ) -> None:
+        super().__init__(
+            endog, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+        self.breaks, n = check_integer("breaks", breaks, 1, 2), len(self._setting)
+        if breaks == 2 and n > LONGEST_FOR_TWO:
+            raise OptionError(
+                f"A search for two breaks is limited to {LONGEST_FOR_TWO:,} "
+                f"observations, and the series has {n:,}. Use breaks=1, which has no "
+                "limit; test a lower frequency; or give one of the dates yourself, "
+                "with ramp(date)."
+            )
+        self.use_lags(LagRule("bic" if lags == "auto" else lags, max_lags))
+        self._check_setting(trim, breaks, "Without a trend, use LikelihoodRatioTest.")
+
+    @property
+    def null(self) -> NullHypothesis:  # type: ignore[override]
+        return UnitRootWithBreaks(breaks=self.breaks, trim=self.trim)
+
+    @property
+    def effort(self) -> int:
+        return 1 if self.breaks == 1 else max(1, len(self._setting) // 25)
+
+    def compute(self, y: Array, spec: Specification) -> Evaluation:
+        n, rule, terms = y.shape[-1], spec.lag_rule, spec.terms
+        search = break_search(terms, self.breaks, self.trim)
+        chooses = isinstance(rule.lags, str)
+        lags = rule.choose(search.without_breaks(y) if chooses else y, terms)
+        if y.ndim > 1:
+
+            def at_lag(k: int, y: Array) -> list[Array]:
+                parts = search.gls.t_ratios(y.reshape(-1, n), k)
+                least = np.concatenate([ratios.min(axis=-1) for ratios in parts])
+                return [least.reshape(y.shape[:-1])]
+
+            return Evaluation({"MDF": by_group(lags, at_lag, y)[0]}, lags)
+
+        ((ratios,),) = search.gls.t_ratios(y[None], int(lags))
+        best = search.dates[search.candidates[ratios.argmin()]]
+        least = np.full(len(search.dates), np.inf)
+        np.minimum.at(least, search.candidates, ratios[:, None])
+        rows = np.vstack([terms.basis, search.ramps(best) / n])
+        detrended = y - gls_coefficients(y, rows, search.root) @ rows
+        details = {"breaks": best} | by_date(search.dates, least)
+        return Evaluation({"MDF": ratios.min()}, lags, detrended, details=details)
+
+    def doubts(
+        self, observed: Evaluation, distribution: Distribution, plan: Plan
+    ) -> list[Doubt]:
+        """Say so if draws shared among all short-run models would not have rejected."""
+        value = float(observed.statistics["MDF"])
+        chosen = isinstance(plan.sieve_rule(self.rule).lags, str)
+        if plan.method != "bootstrap" or not chosen or distribution.pvalue(value) > 0.1:
+            return []
+        trial = start(
+            self, replace(plan, n_resamples=CHECK_DRAWS), self.sample.work, observed
+        )
+        shared = UnitRootWithBreaks(breaks=self.breaks, trim=self.trim, one_model=False)
+        replicate = trial.replicate(trial.process(shared))
+        draws = trial.plan.draw(replicate, len(trial.y) - 1, Runner(0, nested=True))
+        pvalue = DrawnDistribution(draws[:, 0], "lower").pvalue(value)
+        text = (
+            "The rejection rests on the likeliest model of the shocks. Allowing for "
+            "doubt about that model, above all for a negative moving average, gives "
+            f"a p-value of about {pvalue:.2f}."
+        )
+        return [Doubt(text, pvalue, on_rejection=True)]
+
+    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
+        return {"MDF": self._limit(f"MDF {self.breaks}")}
+
+    def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression:
+        return observed.regression()

@@ -1,0 +1,5 @@
+"""Is the series explosive for a time?"""
+
+from volroot.models.bubbles import report
+
+__all__ = ["report"]

@@ -1,0 +1,1 @@
+"""How persistent is the series?"""

@@ -1,0 +1,150 @@
+"""The sum of the autoregressive coefficients, with an interval that holds near one."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from volroot.components.lags import LagRule, Lags
+from volroot.components.volatility import VolatilityFilter, read_weighting
+from volroot.data.calendar import period_name
+from volroot.data.sample import Missing
+from volroot.data.terms import Trend
+from volroot.inference.plan import Plan
+from volroot.inference.runner import Progress, Runner
+from volroot.models.model import Model
+from volroot.models.persistence.inversion import Autoregression, trace_curve
+from volroot.numerics.arrays import Array
+from volroot.numerics.regression import adf_blocks, factor
+from volroot.numerics.residuals import residuals_of
+from volroot.numerics.shock_filter import nested_bic
+from volroot.numerics.smoothing import zero_where_held
+from volroot.options import explain_keywords
+from volroot.results.persistence import PersistenceResults
+
+
+class Persistence(Model):
+    r"""Estimate how long shocks last, with intervals robust to changing volatility.
+
+    Parameters
+    ----------
+    endog, trend, exog, missing
+        See :class:`HypothesisTest`.
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}
+        The number of lagged differences, or the criterion that chooses it. "auto" is
+        one more than BIC chooses in the regression weighted by volatility.
+    max_lags : int, optional
+        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
+    volatility : VolatilityFilter, array_like or Series, optional
+        An estimator, or known standard deviations. By default a two-sided
+        :class:`KernelVolatility`. An array of ones turns the weighting off.
+
+    Notes
+    -----
+    The sum of the coefficients is :math:`\alpha` in
+
+    .. math::
+
+       y_t = \text{terms} + \alpha y_{t-1} + \sum_{j=1}^k \phi_j \Delta y_{t-j}
+           + \sigma_t e_t.
+
+    Each value of :math:`\alpha` is tested by the t ratio of weighted least squares,
+    against wild bootstrap draws that have that value. With :math:`F(\alpha)` the share
+    of draws at or below the observed ratio, the interval at level a holds the values
+    with :math:`a / 2 \le F \le 1 - a / 2`, and the estimate solves :math:`F = 1 / 2`.
+
+    References
+    ----------
+    Hansen (1999), with wild draws and weights in place of his resampling.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> macro.index = pd.period_range("1959Q1", periods=len(macro), freq="Q")
+    >>> res = vr.Persistence(macro["unemp"]).fit(rng=0)
+    >>> 0.9 < res.estimate < 1
+    True
+    """
+
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        missing: Missing = "trim",
+        lags: Lags = "auto",
+        max_lags: int | None = None,
+        volatility: Any = None,
+    ) -> None:
+        super().__init__(endog, trend=trend, exog=exog, missing=missing)
+        self.use_lags(LagRule(lags, max_lags))
+        self._weighting = read_weighting(volatility, self.sample)
+
+    def _choose_lags(self, x: Array) -> tuple[int, str]:
+        rule, terms = self.rule, self.terms
+        if rule.lags != "auto":
+            return int(rule.choose(x, terms)), rule.describe(len(x), len(terms))
+        largest = rule.largest(len(x), len(terms))
+        sigma = self._weighting
+        if isinstance(sigma, VolatilityFilter):
+            shocks = residuals_of("ar1", x, terms, np.array(0))
+            sigma = sigma.volatility(zero_where_held(shocks, x))
+        basis, past, level, change = adf_blocks(x, largest, terms.basis)
+        lower = factor([basis, level, past, change], 1 / sigma[largest:])
+        bic = nested_bic(lower[-1], change.shape[-1])[len(terms) + 1 :]
+        # A lag too many only widens the interval, but a lag too few biases it.
+        lags = min(int(bic.argmin()) + 1, largest)
+        return lags, f"one more than weighted BIC, up to {largest}"
+
+    @explain_keywords
+    def fit(
+        self,
+        *,
+        n_resamples: int = 1999,
+        rng: Any = None,
+        n_jobs: int | None = None,
+        progress: Progress = "auto",
+        multiplier: str | None = None,
+    ) -> PersistenceResults:
+        """Find the estimate and its intervals.
+
+        Parameters
+        ----------
+        n_resamples : int
+            The number of draws at each sum that is tried.
+        rng, n_jobs, progress, multiplier
+            As in :meth:`HypothesisTest.fit`.
+
+        Returns
+        -------
+        PersistenceResults
+        """
+        sample, x = self.sample, self.terms.residuals(self.sample.work)
+        plan = Plan.read(["bootstrap"], len(x) - 1, None, n_resamples, None, multiplier)
+        runner = Runner.read(rng, n_jobs, progress)
+        lags, rule = self._choose_lags(x)
+        model = Autoregression(x, self.terms.basis, lags, self._weighting)
+        curve = trace_curve(model, plan, runner)
+        medians = curve.crossings(0.0)
+        estimated = isinstance(self._weighting, VolatilityFilter)
+        facts = {
+            "Volatility": str(self._weighting) if estimated else "known",
+            "Lags": f"{lags} ({rule})",
+            "Method": f"inverted tests; {plan.describe(runner, {})}",
+        }
+        return PersistenceResults(
+            float(medians[len(medians) // 2]),
+            model.least_squares()[0],
+            lags,
+            period_name(sample.timeline),
+            plan.n_resamples,
+            runner.seed,
+            curve,
+            sample,
+            tuple(facts.items()),
+        )

@@ -1,0 +1,1 @@
+"""Is the series stationary? Here that is the null hypothesis."""

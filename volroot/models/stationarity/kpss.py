@@ -1,0 +1,194 @@
+"""The KPSS test of stationarity."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+
+from volroot.components.specification import Specification
+from volroot.components.volatility import KernelVolatility, VolatilityFilter
+from volroot.data.sample import Missing
+from volroot.data.terms import Trend
+from volroot.exceptions import OptionError
+from volroot.inference.distributions import Distribution
+from volroot.inference.engine import Replicator, Trial
+from volroot.inference.evaluation import Evaluation
+from volroot.inference.hypotheses import Stationarity
+from volroot.inference.limits import tabulated
+from volroot.inference.stationary_process import largest_stationary_root
+from volroot.models.base import HypothesisTest
+from volroot.numerics.arrays import (
+    TINY,
+    Array,
+    difference,
+    dot,
+    residualise,
+    with_first,
+)
+from volroot.numerics.filters import bartlett_variance, cumulate
+from volroot.numerics.regression import factor, regression_residuals
+from volroot.numerics.smoothing import pilot_weights, zero_where_held
+from volroot.options import check_choice, check_integer
+
+RULES = {"prewhitened": "after prewhitening", "hobijn": "rule of Hobijn and others"}
+
+
+class KPSSTest(HypothesisTest):
+    r"""Test the null that a series is stationary, against a unit root.
+
+    Parameters
+    ----------
+    endog, trend, exog, missing
+        See :class:`HypothesisTest`.
+    statistic : {"KPSS"}
+        The only statistic.
+    lags : {"prewhitened", "hobijn"} or int
+        How the long-run variance is found. An integer is the number of lags in the
+        Bartlett estimator, and "hobijn" chooses it as arch and statsmodels do.
+    weighted : bool, optional
+        Whether calm periods count for more, which adds power when volatility changes.
+        By default they do with "prewhitened", and do not with the classical rules.
+
+    Notes
+    -----
+    Let :math:`u_t` be the residuals of the n observations on the terms, by least
+    squares with weights :math:`w_t` of mean one. Large values of
+
+    .. math:: KPSS = \frac{1}{n^2 \lambda^2} \sum_t \Big(\sum_{s \le t} w_s u_s\Big)^2
+
+    reject, where :math:`\lambda^2` is the long-run variance of :math:`\sqrt{w_t} u_t`.
+    The weights are all one, or proportional to :math:`1 / \hat\sigma_t`. With
+    "prewhitened", :math:`\lambda^2` is the Bartlett estimate for the residuals of an
+    AR(1) with slope :math:`\rho`, divided by :math:`(1 - \min(\rho, 1 - n^{-1/2}))^2`.
+
+    References
+    ----------
+    Kwiatkowski, Phillips, Schmidt and Shin (1992); Sul, Phillips and Choi (2005) for
+    the prewhitening; Cavaliere and Taylor (2005) for changing variance.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> round(vr.KPSSTest(macro["infl"], lags=4).fit(rng=0).statistic, 4)
+    0.6546
+    """
+
+    title = "KPSS test of stationarity"
+    tails = {"KPSS": "upper"}
+    null = Stationarity()
+    methods = ("bootstrap", "asymptotic")
+
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        statistic: str = "KPSS",
+        missing: Missing = "trim",
+        lags: int | Literal["prewhitened", "hobijn"] = "prewhitened",
+        weighted: bool | None = None,
+    ) -> None:
+        super().__init__(
+            endog, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+        if isinstance(lags, str):
+            check_choice("lags", lags, RULES)
+        else:
+            check_integer("lags", lags, 0, len(self._setting) - 1)
+        self._lags = lags
+        if weighted not in (None, True, False):
+            raise OptionError(
+                f"weighted must be True, False or None, not {weighted!r}."
+            )
+        self._weighted = lags == "prewhitened" if weighted is None else bool(weighted)
+
+    @property
+    def specification(self) -> Specification:
+        volatility = KernelVolatility() if self._weighted else None
+        return replace(super().specification, volatility=volatility)
+
+    def compute(self, y: Array, spec: Specification) -> Evaluation:
+        u, n = spec.terms.residuals(y), y.shape[-1]
+        sigma, window = spec.volatility, None
+        if isinstance(sigma, VolatilityFilter):
+            sigma, window = sigma.volatility_and_window(_shocks(u, spec))
+        weights = np.ones(n)
+        if sigma is not None:
+            precision = 1 / with_first(sigma)
+            weights = np.sqrt(precision / precision.mean(axis=-1, keepdims=True))
+            u = residualise(u, spec.terms.basis, weights)
+        variance, lags = self._long_run_variance(u * weights)
+        sums = cumulate(u * weights**2)
+        statistic = dot(sums, sums) / (n**2 * variance)
+        return Evaluation({"KPSS": statistic}, lags, u, sigma, window=window)
+
+    def _long_run_variance(self, u: Array) -> tuple[Array, Array]:
+        if self._lags == "prewhitened":
+            return prewhitened_variance(u)
+        fixed = not isinstance(self._lags, str)
+        lags = np.full(u.shape[:-1], self._lags) if fixed else hobijn_lags(u)
+        return bartlett_variance(u, lags), lags
+
+    def null_draws(self, trial: Trial) -> Replicator:
+        kept = replace(trial.spec, volatility=trial.observed.volatility)
+        return trial.replicate(trial.process(), kept)
+
+    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
+        return {"KPSS": tabulated(f"KPSS {self.terms.kind}", "upper")}
+
+    def facts(self, observed: Evaluation) -> dict[str, str]:
+        how = RULES[self._lags] if isinstance(self._lags, str) else "fixed"
+        facts = {"Lags": f"{observed.lags} ({how})"}
+        if observed.window:
+            facts["Weighted by volatility"] = f"yes, kernel window {observed.window}"
+        return facts
+
+    def notes(self, observed: Evaluation, method: str) -> list[str]:
+        if self._lags == "prewhitened" or method == "bootstrap":
+            return []
+        return [
+            "This p-value is also too small for a stationary series that reverts "
+            "slowly."
+        ]
+
+
+def _shocks(u: Array, spec: Specification) -> Array:
+    """Return AR(1) residuals, which are shocks under either hypothesis."""
+    weights = pilot_weights(difference(u))
+    rows = [spec.terms.basis[:, 1:], u[..., None, :-1], u[..., None, 1:]]
+    return zero_where_held(regression_residuals(rows, factor(rows, weights)), u)
+
+
+def _slope(u: Array) -> Array:
+    past = u[..., :-1]
+    return dot(u[..., 1:], past) / (dot(past, past) + TINY)
+
+
+def prewhitened_variance(u: Array) -> tuple[Array, Array]:
+    """Return the long-run variance by way of AR(1) residuals, and their lag count."""
+    n, root = u.shape[-1], _slope(u)
+    shocks = u[..., 1:] - root[..., None] * u[..., :-1]
+    r = np.clip(_slope(shocks), -0.97, 0.97)
+    best = 1.1447 * (4 * r**2 * (n - 1) / (1 - r**2) ** 2) ** (1 / 3)
+    lags = np.minimum(np.nan_to_num(best), int(12 * (n / 100) ** 0.25)).astype(int)
+    gap = 1 - np.minimum(root, largest_stationary_root(n))
+    return bartlett_variance(shocks, lags) / gap**2, lags
+
+
+def hobijn_lags(u: Array) -> Array:
+    """Return the lag counts of Hobijn, Franses and Ooms, as arch and statsmodels do."""
+    n = u.shape[-1]
+    products = {
+        j: 2 * dot(u[..., j:], u[..., :-j]) for j in range(1, int(n ** (2 / 9)) + 1)
+    }
+    ratio = sum(j * p for j, p in products.items()) / (
+        dot(u, u) + sum(products.values())
+    )
+    best = 1.1447 * (ratio**2 * n) ** (1 / 3)
+    return np.minimum(np.nan_to_num(best), n - 1).astype(int)

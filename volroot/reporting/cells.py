@@ -1,0 +1,121 @@
+"""What one result puts in a comparison."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from volroot.data.dates import format_label
+from volroot.results.formats import format_number, format_periods, format_pvalue
+from volroot.results.persistence import PersistenceResults
+from volroot.results.results import UnitRootResults
+
+STAR_LEVELS = (0.10, 0.05, 0.01)
+SUM, SUM_INTERVAL = "Sum of AR coefficients", "95% interval"
+HALF_LIFE, HALF_LIFE_INTERVAL = "Half-life", "Its 95% interval"
+BREAKS, TERMS = "Break date", "Deterministic terms"
+# Rows that hold findings, and so stay in the table even if all columns agree.
+FINDINGS = (
+    "Statistic",
+    "p-value",
+    BREAKS,
+    SUM,
+    SUM_INTERVAL,
+    HALF_LIFE,
+    HALF_LIFE_INTERVAL,
+)
+METHODS = {"bootstrap": "wild bootstrap"}
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """One result, with the p-value to show: its own, or an adjusted one."""
+
+    result: UnitRootResults
+    pvalue: float
+
+    @property
+    def stars(self) -> str:
+        return "*" * sum(self.pvalue <= level for level in STAR_LEVELS)
+
+    def fields(self) -> dict[str, Any]:
+        result = self.result
+        return {
+            "statistic": result.statistic,
+            "pvalue": self.pvalue,
+            "stars": self.stars,
+            **_common_fields(result),
+            "statistic_name": result.statistic_name,
+            "method": result.method,
+        }
+
+    def text(self, digits: int, stars: bool) -> dict[str, str]:
+        result = self.result
+        dates = " and ".join(map(format_label, getattr(result, "break_dates", ())))
+        return {
+            "Statistic": format_number(result.statistic, digits) + self.stars * stars,
+            "p-value": format_pvalue(self.pvalue, result.smallest_pvalue),
+            **({BREAKS: dates} if dates else {}),
+            **_common_text(result),
+            "Method": METHODS.get(result.method, result.method),
+            "Null hypothesis": re.sub("^(an?|the) ", "", result._wording.subject),
+            "Type of statistic": result._label,
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class PersistenceCell:
+    """An estimate of persistence, with its 95% intervals."""
+
+    result: PersistenceResults
+
+    def fields(self) -> dict[str, Any]:
+        result = self.result
+        names = ("lower", "upper", "half_life_lower", "half_life_upper")
+        ends = (*result.conf_int(), *result.half_life_conf_int())
+        found = {"estimate": result.estimate, "half_life": result.half_life}
+        return found | dict(zip(names, ends, strict=True)) | _common_fields(result)
+
+    def text(self, digits: int, stars: bool) -> dict[str, str]:
+        result = self.result
+        sums = (f"{total:.{digits}f}" for total in result.conf_int())
+        return {
+            SUM: f"{result.estimate:.{digits}f}",
+            SUM_INTERVAL: " to ".join(sums),
+            HALF_LIFE: result._duration(result.half_life),
+            HALF_LIFE_INTERVAL: " to ".join(
+                map(format_periods, result.half_life_conf_int())
+            ),
+            **_common_text(result),
+            "Method": METHODS["bootstrap"],
+        }
+
+
+def _common_fields(result: UnitRootResults | PersistenceResults) -> dict[str, Any]:
+    sample = result._sample
+    return {
+        "lags": result.lags,
+        "nobs": result.nobs,
+        "start": format_label(sample.index[0]),
+        "end": format_label(sample.index[-1]),
+        "series": sample.label,
+        "terms": str(sample.terms),
+    }
+
+
+def _common_text(result: UnitRootResults | PersistenceResults) -> dict[str, str]:
+    sample = result._sample
+    return {
+        "Lags": str(result.lags),
+        "Series": sample.label,
+        "Sample": sample.span,
+        "Observations": str(result.nobs),
+        TERMS: str(sample.terms),
+    }
+
+
+def cell_of(result: UnitRootResults | PersistenceResults) -> Cell | PersistenceCell:
+    if isinstance(result, PersistenceResults):
+        return PersistenceCell(result)
+    return Cell(result, result.pvalue)

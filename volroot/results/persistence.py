@@ -1,0 +1,222 @@
+"""How persistent a series is: an estimate, and intervals at any level."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from volroot.data.sample import Sample
+from volroot.exceptions import OptionError
+from volroot.inference.distributions import NORMAL
+from volroot.numerics.arrays import Array
+from volroot.numerics.impulse import half_life, impulse_response, level_coefficients
+from volroot.options import check_integer, check_number
+from volroot.rendering import Plotted, summarise
+from volroot.results.formats import format_periods
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
+
+
+@dataclass(frozen=True, eq=False)
+class ConfidenceCurve:
+    """The evidence on each sum of the coefficients, linear between those tried.
+
+    `scores` is the normal score of the share of draws with a t ratio below the observed
+    one. It is high where the sum is too low, and zero at the median-unbiased estimate.
+    `slopes` holds, for each sum, the coefficients of the lagged differences, and
+    each row of `slope_errors` moves those by an independent standard error.
+    """
+
+    sums: Array
+    scores: Array
+    slopes: Array
+    slope_errors: Array
+
+    def crossings(self, score: float) -> Array:
+        gaps = self.scores - score
+        left = np.flatnonzero((gaps[:-1] > 0) != (gaps[1:] > 0))
+        share = gaps[left] / (gaps[left] - gaps[left + 1])
+        return self.sums[left] + share * (self.sums[left + 1] - self.sums[left])
+
+    def accepted(self, alpha: float) -> list[tuple[float, float]]:
+        """Return the stretches that a two-sided test at this level does not reject."""
+        limit = NORMAL.inv_cdf(1 - alpha / 2)
+        ends = np.sort(np.concatenate([self.crossings(limit), self.crossings(-limit)]))
+        return [(low, high) for low, high in ends.reshape(-1, 2).tolist()]
+
+    def coefficients(self, total: float, shift: Array | float = 0.0) -> Array:
+        slopes = [np.interp(total, self.sums, column) for column in self.slopes.T]
+        return level_coefficients(total, np.array(slopes) + shift)
+
+    def accepted_sums(self, alpha: float) -> list[float]:
+        """Return the ends of the accepted stretches, and the sums tried inside them."""
+        return [
+            total
+            for low, high in self.accepted(alpha)
+            for total in (low, *self.sums[(self.sums > low) & (self.sums < high)], high)
+        ]
+
+    def half_life(self, total: float, shift: Array | float = 0.0) -> float:
+        return math.inf if total >= 1 else half_life(self.coefficients(total, shift))
+
+    def limits(
+        self, measure: Callable[..., Any], estimate: float, alpha: float
+    ) -> tuple[Array, Array]:
+        """Return the lowest and highest plausible values of ``measure(sum, shift)``.
+
+        That is its range over the accepted sums, widened for the error in the slopes.
+        The two errors are independent, so their distances add in squares.
+        """
+        values = np.array([measure(s) for s in (estimate, *self.accepted_sums(alpha))])
+        centre, low, high = values[0], values.min(axis=0), values.max(axis=0)
+        if not np.isfinite(centre).all():
+            return low, high
+        down, up = (centre - low) ** 2, (high - centre) ** 2
+        for shift in NORMAL.inv_cdf(1 - alpha / 2) * self.slope_errors:
+            moves = (
+                np.array([measure(estimate, sign * shift) for sign in (-1, 1)]) - centre
+            )
+            down = down + np.minimum(moves.min(axis=0), 0) ** 2
+            up = up + np.maximum(moves.max(axis=0), 0) ** 2
+        return centre - np.sqrt(down), centre + np.sqrt(up)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PersistenceResults(Plotted):
+    """The sum of the autoregressive coefficients, and the half-life of a shock.
+
+    Attributes
+    ----------
+    estimate : float
+        The median-unbiased sum: 1 is a unit root, and 0 no persistence at all.
+    least_squares : float
+        The weighted least-squares sum, which is biased downwards.
+    lags : int
+        The number of lagged differences.
+    unit : str
+        What half-lives are counted in, such as "quarter"; "period" without dates.
+    n_resamples : int
+        The number of draws at each sum.
+    seed : int
+        Pass it as ``rng`` to repeat the run.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> macro.index = pd.period_range("1959Q1", periods=len(macro), freq="Q")
+    >>> res = vr.Persistence(macro["unemp"]).fit(rng=0)
+    >>> low, high = res.conf_int(0.10)
+    >>> low < res.estimate < high, res.unit
+    (True, 'quarter')
+    """
+
+    estimate: float
+    least_squares: float
+    lags: int
+    unit: str
+    n_resamples: int
+    seed: int
+    _curve: ConfidenceCurve
+    _sample: Sample
+    _facts: tuple[tuple[str, str], ...]
+
+    def __repr__(self) -> str:
+        return (
+            f"<Persistence of {self._sample.label}: {self.estimate:.3f}, "
+            f"half-life {self._duration(self.half_life)}>"
+        )
+
+    @property
+    def nobs(self) -> int:
+        """Observations in the sample."""
+        return len(self._sample)
+
+    @property
+    def half_life(self) -> float:
+        """The time, in `unit`, until half of a shock is gone for good; perhaps inf."""
+        return self._curve.half_life(self.estimate)
+
+    @property
+    def _smallest_alpha(self) -> float:
+        return 2 / (self.n_resamples + 1)
+
+    def _level(self, alpha: float) -> float:
+        if check_number("alpha", alpha, 0, 1) < self._smallest_alpha * (1 - 1e-9):
+            raise OptionError(
+                f"alpha={alpha:g} is beyond {self.n_resamples} draws. Fit with "
+                f"n_resamples={math.ceil(2 / alpha) - 1} or more."
+            )
+        return alpha
+
+    def conf_set(self, alpha: float = 0.05) -> list[tuple[float, float]]:
+        """Return the sums not rejected: one interval or, with gaps, several."""
+        return self._curve.accepted(self._level(alpha))
+
+    def conf_int(self, alpha: float = 0.05) -> tuple[float, float]:
+        """Return the interval for the sum, with coverage ``1 - alpha``.
+
+        It spans any gaps in :meth:`conf_set`.
+        """
+        pieces = self.conf_set(alpha)
+        return pieces[0][0], pieces[-1][1]
+
+    def half_life_conf_int(self, alpha: float = 0.05) -> tuple[float, float]:
+        """Return the interval for the half-life; an end may be inf.
+
+        It is the range over :meth:`conf_set`, widened for the error in the lags'
+        slopes.
+        """
+
+        def log_life(*arguments: Any) -> float:
+            return math.log(self._curve.half_life(*arguments))
+
+        low, high = self._curve.limits(log_life, self.estimate, self._level(alpha))
+        return math.exp(low), math.exp(high)
+
+    def impulse_response(
+        self, horizon: int | None = None, alpha: float = 0.05
+    ) -> pd.DataFrame:
+        """Return the ``response`` to a unit shock, and its ``lower`` and ``upper``.
+
+        The band is found as in :meth:`half_life_conf_int`. By default the horizon is
+        four half-lives, but at least 12 periods and at most a quarter of the sample.
+        """
+        if horizon is None:
+            horizon = int(max(min(4 * self.half_life, self.nobs / 4), 12))
+        check_integer("horizon", horizon, 1)
+
+        def path(*arguments: Any) -> Array:
+            return impulse_response(self._curve.coefficients(*arguments), horizon)
+
+        lower, upper = self._curve.limits(path, self.estimate, self._level(alpha))
+        columns = {"response": path(self.estimate), "lower": lower, "upper": upper}
+        return pd.DataFrame(columns).rename_axis(f"{self.unit}s")
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the headline figures, with 95% intervals, as plain Python values."""
+        names = "estimate least_squares half_life unit lags nobs n_resamples seed"
+        return {
+            "series": self._sample.label,
+            **{name: getattr(self, name) for name in names.split()},
+            "conf_int": self.conf_int(),
+            "half_life_conf_int": self.half_life_conf_int(),
+        }
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """Return the report as a statsmodels ``Summary``, with intervals at `alpha`."""
+        return summarise(self, alpha)
+
+    def _duration(self, periods: float) -> str:
+        if math.isinf(periods):
+            return "infinite"
+        count = format_periods(periods)
+        return f"{count} {self.unit}{'s' * (count != '1')}"
