@@ -1,17 +1,37 @@
 """Sphinx settings for the manual."""
 
+import shutil
+import sys
+from pathlib import Path
+
 import volroot
+
+HERE = Path(__file__).resolve().parent
+sys.path.insert(0, str(HERE / "extensions"))
 
 project = "volroot"
 author = "the volroot developers"
 copyright = f"2026, {author}"
 release = volroot.__version__
 
-extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax", "numpydoc"]
+extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax", "numpydoc", "myst_nb"]
+extensions += ["run_examples", "heat_maps"]
 html_theme = "furo"
+html_static_path = ["static"]
+html_css_files = ["manual.css"]
 default_role = "literal"
-exclude_patterns = ["_build"]
+exclude_patterns = ["_build", "jupyter_execute"]
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 toc_object_entries = False
+
+# Sphinx reads nothing outside this folder, so the notebooks are copied in and run.
+nb_execution_mode, nb_execution_timeout, nb_execution_raise_on_error = (
+    "force",
+    600,
+    True,
+)
+(HERE / "notebooks").mkdir(exist_ok=True)
+for notebook in (HERE.parent / "examples").glob("*.ipynb"):
+    shutil.copy2(notebook, HERE / "notebooks")
