@@ -142,3 +142,16 @@ def assert_size(test, designs, count, low=0.035, high=0.065, length=100, **optio
 def skip_unless_it_takes(test, trend):
     if (test in BREAK_TESTS and trend != "ct") or (test, trend) == (vr.BubbleTest, "n"):
         pytest.skip("the test refuses these terms, as its own tests check")
+
+
+def hard_series(name, n, seed):
+    noise, time = np.random.default_rng(seed).standard_normal(n), np.arange(n)
+    return {
+        "walk": noise.cumsum(),
+        "steep trend": 1e5 * time + noise.cumsum(),
+        "far level": 1e7 + noise.cumsum(),
+        "I(2)": noise.cumsum().cumsum(),
+        "I(3)": noise.cumsum().cumsum().cumsum(),
+        "nearly a cycle": np.sin(time / 3) + 1e-6 * noise,
+        "last outlier": noise.cumsum() + 1e6 * (time == n - 1),
+    }[name]

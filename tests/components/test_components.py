@@ -2,7 +2,7 @@ import literal
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import assert_same, dated, quick, rough_walk, walk
+from support import assert_same, dated, hard_series, quick, rough_walk, walk
 
 import volroot as vr
 from volroot.components.lags import LagRule
@@ -49,19 +49,6 @@ def test_lag_choice(rule, trend):
     expected = [literal.choose_lag(y, z, rule, 13) for y in batch]
     assert LagRule(rule).choose(batch, build_terms(150, trend)).tolist() == expected
     assert len(set(expected)) > 1
-
-
-def hard_series(name, n, seed):
-    noise, time = np.random.default_rng(seed).standard_normal(n), np.arange(n)
-    return {
-        "walk": noise.cumsum(),
-        "steep trend": 1e5 * time + noise.cumsum(),
-        "far level": 1e7 + noise.cumsum(),
-        "I(2)": noise.cumsum().cumsum(),
-        "I(3)": noise.cumsum().cumsum().cumsum(),
-        "nearly a cycle": np.sin(time / 3) + 1e-6 * noise,
-        "last outlier": noise.cumsum() + 1e6 * (time == n - 1),
-    }[name]
 
 
 @pytest.mark.parametrize("name", ["steep trend", "I(2)", "nearly a cycle"])

@@ -4,6 +4,7 @@ import literal
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from support import hard_series
 
 from volroot.numerics.filters import cumulate, decayed_sum, recurse
 from volroot.numerics.profile import transformed_dates
@@ -11,19 +12,6 @@ from volroot.numerics.regression import fit_adf
 from volroot.numerics.shock_filter import fit_shock_filter
 from volroot.numerics.terms import build_terms
 from volroot.simulation.design import Design
-
-
-def hard_series(name, n, seed):
-    noise, time = np.random.default_rng(seed).standard_normal(n), np.arange(n)
-    return {
-        "walk": noise.cumsum(),
-        "steep trend": 1e5 * time + noise.cumsum(),
-        "far level": 1e7 + noise.cumsum(),
-        "I(2)": noise.cumsum().cumsum(),
-        "I(3)": noise.cumsum().cumsum().cumsum(),
-        "nearly a cycle": np.sin(time / 3) + 1e-6 * noise,
-        "last outlier": noise.cumsum() + 1e6 * (time == n - 1),
-    }[name]
 
 
 @pytest.mark.parametrize(

@@ -34,6 +34,10 @@ if TYPE_CHECKING:
 
 SETTINGS = ("Null hypothesis", "Type of statistic", TERMS, "Further terms", "Method")
 SINGLE = (UnitRootResults, PersistenceResults)
+PERSISTENCE_NOTE = (
+    "Persistence is the sum of the AR coefficients, above its 95% interval and the "
+    "half-life."
+)
 STAR_NOTE = "*, ** and *** mark rejection at the 10%, 5% and 1% levels."
 
 
@@ -116,18 +120,16 @@ class Comparison:
         """Return two or three lines for each series, and what the lines hold."""
         shown = [cell for row in texts.values() for cell in row.values()]
         lines = {"Statistic": "{}", "p-value": "({})"}
-        legend = "Statistics, with p-values in parentheses."
-        estimates = [cell for cell in shown if SUM in cell]
-        if any("Lags" in cell for cell in shown):
-            lines["Lags"] = "[{}]"
-            legend = legend.replace(".", " and lags in brackets.")
-        if estimates:
-            legend = legend if len(estimates) < len(shown) else ""
-            legend += (
-                " Persistence is the sum of the AR coefficients, above its 95% interval"
-            )
-            legend += " and the half-life."
-            lines.setdefault("Lags", "")
+        with_lags = any("Lags" in cell for cell in shown)
+        with_estimates = any(SUM in cell for cell in shown)
+        if with_lags or with_estimates:
+            lines["Lags"] = "[{}]" if with_lags else ""
+        legend = []
+        if any("p-value" in cell for cell in shown):
+            lags = " and lags in brackets" if with_lags else ""
+            legend.append(f"Statistics, with p-values in parentheses{lags}.")
+        if with_estimates:
+            legend.append(PERSISTENCE_NOTE)
         rows = []
         for name, row in texts.items():
             spans = {cell.get("Sample", "") for cell in row.values()}
@@ -137,8 +139,8 @@ class Comparison:
             columns = [_stacked(row.get(test), lines) for test in self._tests]
             rows += [list(line) for line in zip(labels, *columns, strict=False)]
         if any("Sample" in cell for cell in shown):
-            legend += " Each sample is under the name of its series."
-        return Table(header, rows), legend.strip()
+            legend.append("Each sample is under the name of its series.")
+        return Table(header, rows), " ".join(legend)
 
     def _by_test(self, texts: Texts) -> list[str]:
         """Return a sentence on each setting in which the tests differ."""
@@ -234,9 +236,8 @@ def compare(
     ----------
     results : dict or list
         Results of single tests, or of :class:`Persistence`, give a column each, titled
-        by the keys. A dict of
-        :class:`MultipleResults` by test, or of ``{series: {test: results}}``,
-        gives series down and tests across.
+        by the keys. A dict of :class:`MultipleResults` by test, or of
+        ``{series: {test: results}}``, gives series down and tests across.
     stars : bool
         Whether to mark rejection at 10%, 5% and 1%.
     digits : int

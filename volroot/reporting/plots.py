@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -37,6 +38,19 @@ def _volatility_layout(results: VolatilityResults) -> Layout:
 def results_layout(results: UnitRootResults) -> Layout:
     panels = series_panels(results) | {"null": partial(_draw_null, results=results)}
     return Layout(f"{results.title}: {results._sample.label}", panels)
+
+
+def layout_by_date(
+    results: Any,
+    series: Callable[[Any, Axes], None],
+    sequence: Callable[[Any, Axes], None],
+) -> Layout:
+    """Return the figure of a test whose statistic has a value at each date."""
+    usual = results_layout(results)
+    own = {"series": partial(series, results), "sequence": partial(sequence, results)}
+    return replace(
+        usual, panels={**own, **{k: usual.panels[k] for k in ("volatility", "null")}}
+    )
 
 
 def _volatility_panels(path: VolatilityResults, title: str) -> Panels:

@@ -33,8 +33,8 @@ class Diagnosis(Plotted):
         The test of constant volatility: does it move at all?
     stationarity_test : UnitRootResults
         The KPSS test, as a cross-check. The verdict does not rest on it.
-    persistence : PersistenceResults
-        How long shocks last.
+    persistence : PersistenceResults or None
+        How long shocks last, unless no interval can be found.
     seasonal_period : float or None
         The period of a seasonal pattern that was found and allowed for.
     break_date : label

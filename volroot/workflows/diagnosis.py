@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,7 @@ from volroot.data.sample import Missing, Sample, read_sample
 from volroot.data.seasonality import Season
 from volroot.data.terms import Trend
 from volroot.data.values import one_column, to_float
-from volroot.exceptions import SeasonalityWarning, each_warning_once
+from volroot.exceptions import DataError, SeasonalityWarning, each_warning_once
 from volroot.inference.evaluation import Evaluation
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import Process, starting_value
@@ -165,6 +166,11 @@ def diagnose(
     if rejects[label] != rejects[CONVENTIONAL]:
         at_equal_lags = fit(test, conventional.lags), fit(ADFTest, conventional.lags)
     count, ratio = _likeliest_shift(shifts._path._residuals)
+    persistence = None
+    # The verdict stands even if the series has too little randomness for an interval.
+    with contextlib.suppress(DataError):
+        model = Persistence(sample, lags=lags, max_lags=max_lags, **data)
+        persistence = model.fit(**draws)
     return Diagnosis(
         shifts,
         sample.index[count + 1],
@@ -177,5 +183,5 @@ def diagnose(
         None if season is None else season.period,
         at_equal_lags,
         KPSSTest(sample, **data).fit(**draws),
-        Persistence(sample, lags=lags, max_lags=max_lags, **data).fit(**draws),
+        persistence,
     )

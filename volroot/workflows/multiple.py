@@ -129,6 +129,8 @@ class MultipleTest:
             self.tests: dict[Any, HypothesisTest] = _for_each(
                 series, lambda name: test(series[name], **options), self.errors
             )
+        if not all(isinstance(built, HypothesisTest) for built in self.tests.values()):
+            raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
         if len({null_of(built).kind for built in self.tests.values()}) > 1:
             raise OptionError(
                 "Every column must be tested for the same null hypothesis."

@@ -206,3 +206,8 @@ def test_a_held_rate_does_not_take_all_the_weight():
     steps[100:170] = 0
     result = quick(vr.Persistence(steps.cumsum(), trend="ct"))
     assert np.ptp(result.conf_int()) > 0.02
+
+
+def test_it_is_refused_where_a_test_is_needed():
+    with pytest.raises(vr.OptionError, match="such as ADFTest"):
+        vr.MultipleTest(walk(), test=vr.Persistence)

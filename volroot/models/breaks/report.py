@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 from volroot.data.dates import format_label
 from volroot.models.breaks.results import BreakResults
 from volroot.rendering import Layout, layout
 from volroot.reporting import drawing
-from volroot.reporting.plots import Panels, draw_series, results_layout
+from volroot.reporting.plots import draw_series, layout_by_date
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,14 +16,7 @@ if TYPE_CHECKING:
 
 @layout.register(BreakResults)
 def _layout(results: BreakResults) -> Layout:
-    usual = results_layout(results)
-    panels: Panels = {
-        "series": partial(_draw_trend, results),
-        "sequence": partial(_draw_sequence, results),
-        "volatility": usual.panels["volatility"],
-        "null": usual.panels["null"],
-    }
-    return replace(usual, panels=panels)
+    return layout_by_date(results, _draw_trend, _draw_sequence)
 
 
 def _mark_breaks(results: BreakResults, axes: Axes) -> None:

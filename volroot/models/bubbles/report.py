@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 from volroot.data.dates import format_label
 from volroot.models.bubbles.results import BubbleResults
 from volroot.rendering import Layout, layout
 from volroot.reporting import drawing
-from volroot.reporting.plots import Panels, results_layout
+from volroot.reporting.plots import layout_by_date
 from volroot.reporting.single import statistics_table, tables
 from volroot.reporting.table import Table
 
@@ -42,14 +40,7 @@ def _with_episodes(results: BubbleResults, alpha: float) -> list[Table]:
 
 @layout.register(BubbleResults)
 def _layout(results: BubbleResults) -> Layout:
-    usual = results_layout(results)
-    panels: Panels = {
-        "series": partial(_draw_series, results),
-        "sequence": partial(_draw_sequence, results),
-        "volatility": usual.panels["volatility"],
-        "null": usual.panels["null"],
-    }
-    return replace(usual, panels=panels)
+    return layout_by_date(results, _draw_series, _draw_sequence)
 
 
 def _shade(results: BubbleResults, axes: Axes) -> None:
