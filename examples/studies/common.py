@@ -80,3 +80,8 @@ def publish_rows(table, name, options):
         old = pd.read_csv(options.output / f"{name}.csv", index_col=0)
         table = pd.concat([old.drop(table.index, errors="ignore"), table])
     publish(table, name, options)
+
+
+def chosen(tests, options):
+    """A rate does not depend on the rest of a study, so rows can be run alone."""
+    return {k: v for k, v in tests.items() if k in (options.tests or tests)}

@@ -6,7 +6,16 @@ About an hour on two cores.
 import warnings
 
 import pandas as pd
-from common import VOLATILITY, design, publish, publish_rows, rates, run_parts, study
+from common import (
+    VOLATILITY,
+    chosen,
+    design,
+    publish,
+    publish_rows,
+    rates,
+    run_parts,
+    study,
+)
 from statsmodels.tsa.stattools import adfuller
 
 import volroot as vr
@@ -67,11 +76,6 @@ def procedures(tests, n_resamples, **settings):
 
 def beside_adfuller(tests, n_resamples):
     return procedures(tests, n_resamples) | {"adfuller": statsmodels_adfuller}
-
-
-def chosen(tests, options):
-    """A rate does not depend on the rest of a study, so rows can be run alone."""
-    return {k: v for k, v in tests.items() if k in (options.tests or tests)}
 
 
 def size(options):

@@ -4,7 +4,16 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from common import VOLATILITY, design, publish, rates, run_parts, study
+from common import (
+    VOLATILITY,
+    chosen,
+    design,
+    publish,
+    publish_rows,
+    rates,
+    run_parts,
+    study,
+)
 from statsmodels.tsa.stattools import kpss as statsmodels_kpss
 
 import volroot as vr
@@ -66,9 +75,12 @@ def slope_break(volatility="constant", size=1.0):
 def break_size(options):
     tests = {
         "Trend break": sim.Procedure(vr.TrendBreakTest, n_resamples=99),
-        "Zivot-Andrews": sim.Procedure(vr.ZivotAndrewsTest, n_resamples=99),
-        "Zivot-Andrews, conventional": sim.Procedure(
+        "Zivot-Andrews, level": sim.Procedure(vr.ZivotAndrewsTest, n_resamples=99),
+        "Zivot-Andrews, level, conventional": sim.Procedure(
             vr.ZivotAndrewsTest, lags="aic", method="asymptotic"
+        ),
+        "Zivot-Andrews, level and slope": sim.Procedure(
+            vr.ZivotAndrewsTest, change="both", n_resamples=99
         ),
     }
     designs = {name: design(name, "AR(0.5)") for name in VOLATILITY}
@@ -77,9 +89,11 @@ def break_size(options):
         for name in VOLATILITY
     }
     designs["MA(-0.5)"] = design(shocks="MA(-0.5)")
-    found = study(tests, designs, options, 3, count=1000, alpha=[0.05, 0.01])
+    found = study(
+        chosen(tests, options), designs, options, 3, count=1000, alpha=[0.05, 0.01]
+    )
     for alpha, name in [(0.05, "break_size"), (0.01, "break_small_level")]:
-        publish(rates(found[found["alpha"] == alpha]).T, name, options)
+        publish_rows(rates(found[found["alpha"] == alpha]).T, name, options)
 
 
 def break_power(options):

@@ -54,8 +54,9 @@ class ZivotAndrewsTest(BreakTest):
            + \sum_{j=1}^k \phi_j \Delta y_{t-j} + e_t,
 
     with one of the two break terms or both. At a fixed lag count it equals that of arch
-    and statsmodels. The null allows no break, so a random walk whose drift breaks is
-    usually rejected; :class:`TrendBreakTest` is valid there.
+    and statsmodels. The null allows no break. So with a break in the slope, a random
+    walk whose drift breaks is rejected far too often; :class:`TrendBreakTest` is valid
+    there.
 
     References
     ----------
@@ -128,7 +129,8 @@ class ZivotAndrewsTest(BreakTest):
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
         return [
-            "A rejection need not mean that the series is stationary: this test "
-            "usually rejects a random walk whose drift breaks. TrendBreakTest allows "
-            "for a break under both hypotheses."
+            "A rejection need not mean that the series is stationary, because a break "
+            "is no part of the null. With a break in the slope, this test rejects a "
+            "random walk whose drift breaks far too often. TrendBreakTest allows for a "
+            "break under both hypotheses."
         ]
