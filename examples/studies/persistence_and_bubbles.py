@@ -73,7 +73,8 @@ def bubbles(options):
     }
     designs = {name: design(name) for name in VOLATILITY}
     designs |= {f"{name}, AR(0.3)": design(name, ar=0.3) for name in VOLATILITY}
-    found = study(tests, designs, options, 1, alpha=[0.05, 0.01], all_statistics=True)
+    settings = {"count": 5000, "alpha": [0.05, 0.01], "all_statistics": True}
+    found = study(tests, designs, options, 1, **settings)
     found = found.assign(test=found["statistic"] + found["test"])
     for alpha, name in [(0.05, "bubble_size"), (0.01, "bubble_small_level")]:
         publish(rates(found[found["alpha"] == alpha]).T, name, options)

@@ -64,9 +64,14 @@ class NoBubble(UnitRoot):
         # The level stays out of this fit. A sample that runs away by chance then gets
         # more serial correlation in its draws, which keeps the size right.
         steps = driftless_steps(y, spec.terms)
-        fitted = spec.lag_rule.shock_filter(steps, pilot_weights(steps), spec.terms)
-        ar = stationary(fitted.ar)
-        return Process(ar_filter(steps, ar), ar)
+        shocks = steps
+        # Weights taken from the changes play down their runs, and so understate the
+        # serial correlation. The second round takes them from the shocks.
+        for _ in range(2):
+            fit = spec.lag_rule.shock_filter(steps, pilot_weights(shocks), spec.terms)
+            ar = stationary(fit.ar)
+            shocks = ar_filter(steps, ar)
+        return Process(shocks, ar)
 
 
 class BubbleTest(HypothesisTest):
