@@ -88,31 +88,30 @@ def break_size(options):
         f"{name}, with a break": design(name, "AR(0.5)", mean=slope_break(name))
         for name in VOLATILITY
     }
-    designs["MA(-0.5)"] = design(shocks="MA(-0.5)")
-    found = study(
-        chosen(tests, options), designs, options, 3, count=1000, alpha=[0.05, 0.01]
-    )
+    large = slope_break(size=4)
+    designs["constant, with a large break"] = design(shocks="AR(0.5)", mean=large)
+    designs |= {f"MA({ma})": design(ma=ma) for ma in (-0.25, -0.5)}
+    found = study(chosen(tests, options), designs, options, 3, alpha=[0.05, 0.01])
     for alpha, name in [(0.05, "break_size"), (0.01, "break_small_level")]:
         publish_rows(rates(found[found["alpha"] == alpha]).T, name, options)
 
 
 def break_power(options):
-    tests = {"Trend break": sim.Procedure(vr.TrendBreakTest, n_resamples=399)}
+    tests = {"Trend break": sim.Procedure(vr.TrendBreakTest, n_resamples=1999)}
     designs = {
         "from its own distribution": design(root=0.7, mean=slope_break(size=0.5)),
         "from the trend": design(root=0.7, mean=slope_break(size=0.5), start=0),
     }
-    publish(
-        rates(study(tests, designs, options, 4, count=500)).T, "break_power", options
-    )
+    publish(rates(study(tests, designs, options, 4)).T, "break_power", options)
 
 
 def two_breaks(options):
     tests = {"Two breaks": sim.Procedure(vr.TrendBreakTest, breaks=2, n_resamples=99)}
     designs = {name: design(name, "AR(0.5)") for name in ("constant", "early fall")}
     designs["constant, with a break"] = design(shocks="AR(0.5)", mean=slope_break())
+    designs["MA(-0.5)"] = design(shocks="MA(-0.5)")
     publish(
-        rates(study(tests, designs, options, 5, count=400)).T,
+        rates(study(tests, designs, options, 5, count=1000)).T,
         "two_breaks_size",
         options,
     )

@@ -201,6 +201,17 @@ def test_a_rejection_that_a_moving_average_could_explain_is_questioned():
 
 
 @slow
+def test_a_negative_moving_average_is_seldom_rejected_at_small_levels():
+    walks = sim.Design(ma=-0.5).simulate(100, 400, rng=0)
+    pvalues = [
+        vr.TrendBreakTest(y).fit(n_resamples=199, rng=seed).pvalue
+        for seed, y in enumerate(walks)
+    ]
+    # Draws from the likeliest model alone reject a fifth of these at the 1% level.
+    assert np.mean(np.less_equal(pvalues, 0.01)) < 0.05
+
+
+@slow
 def test_size_with_and_without_a_break():
     designs = under(VOLATILITY_DESIGNS[1:3], ar=0.5)
     designs += under(VOLATILITY_DESIGNS[:1], ar=0.5, mean=KINK)

@@ -19,8 +19,9 @@ from volroot.inference.engine import start
 from volroot.inference.evaluation import Evaluation
 from volroot.inference.hypotheses import NullHypothesis, UnitRoot
 from volroot.inference.plan import Plan
-from volroot.inference.processes import ProcessMixture, SeriesMaker
+from volroot.inference.processes import Process, ProcessMixture, SeriesMaker
 from volroot.inference.runner import Runner
+from volroot.inference.sieve import fit_models, fit_sieve
 from volroot.models.breaks.base import USUAL_TRIM, BreakTest, by_date
 from volroot.models.breaks.dates import break_search
 from volroot.models.unit_root.base import CHECK_DRAWS
@@ -31,6 +32,20 @@ from volroot.results.results import Doubt
 
 # Two breaks take time in proportion to the square of the length.
 LONGEST_FOR_TWO = 1000
+STRONG_MA = -0.4
+
+
+def _likeliest_and_riskiest(mixture: ProcessMixture) -> Process:
+    """Leave strong negative moving averages their shares; the likeliest gets the rest.
+
+    Overlooking one of those turns a unit root into a rejection at any level.
+    """
+    models, shares = mixture.models, np.asarray(mixture.shares)
+    risky = [
+        k for k, m in enumerate(models) if k and m.ma < STRONG_MA and len(m.ar) == 0
+    ]
+    kept = np.append(1 - shares[risky].sum(), shares[risky])
+    return ProcessMixture.of([models[k] for k in (0, *risky)], kept)
 
 
 @dataclass(frozen=True)
@@ -42,10 +57,6 @@ class UnitRootWithBreaks(UnitRoot):
     breaks: int = 1
     trim: float = USUAL_TRIM
 
-    #: Whether the draws come from the likeliest short-run model alone. Sharing them
-    #: among all is safer under a moving average, but costs a quarter of the power.
-    one_model: bool = True
-
     def _unbroken(self, y: Array, spec: Specification) -> Array:
         return break_search(spec.terms, self.breaks, self.trim).without_breaks(y)
 
@@ -53,8 +64,9 @@ class UnitRootWithBreaks(UnitRoot):
         self, y: Array, spec: Specification, observed: Evaluation
     ) -> SeriesMaker:
         process = super().bootstrap(self._unbroken(y, spec), spec, observed)
-        if self.one_model and isinstance(process, ProcessMixture):
-            return process.models[0]
+        # Sharing the draws among all models would cost a quarter of the power.
+        if isinstance(process, ProcessMixture):
+            return _likeliest_and_riskiest(process)
         return process
 
     def simulation(
@@ -66,6 +78,21 @@ class UnitRootWithBreaks(UnitRoot):
         self, y: Array, spec: Specification, observed: Evaluation
     ) -> Evaluation:
         return super().prepare_batch(self._unbroken(y, spec), spec, observed)
+
+
+@dataclass(frozen=True)
+class _AnyShortRun(UnitRootWithBreaks):
+    """The same null with cautious draws, which are shared among all models."""
+
+    def bootstrap(
+        self, y: Array, spec: Specification, observed: Evaluation
+    ) -> SeriesMaker:
+        y, terms, rule = self._unbroken(y, spec), spec.terms, spec.lag_rule
+        found = fit_models(y, terms, rule, None)
+        # A searched date flatters mean reversion, which therefore pays BIC's charge.
+        charged = found.fits.alternative - self.breaks * np.log(len(y)) / 2
+        fitted = replace(found, fits=found.fits._replace(alternative=charged))
+        return fit_sieve(y, terms, rule, None, fitted)
 
 
 class TrendBreakTest(BreakTest):
@@ -189,14 +216,14 @@ class TrendBreakTest(BreakTest):
         trial = start(
             self, replace(plan, n_resamples=CHECK_DRAWS), self.sample.work, observed
         )
-        shared = UnitRootWithBreaks(breaks=self.breaks, trim=self.trim, one_model=False)
+        shared = _AnyShortRun(breaks=self.breaks, trim=self.trim)
         replicate = trial.replicate(trial.process(shared))
         draws = trial.plan.draw(replicate, len(trial.y) - 1, Runner(0, nested=True))
         pvalue = DrawnDistribution(draws[:, 0], "lower").pvalue(value)
         text = (
-            "The rejection rests on the likeliest model of the shocks. Allowing for "
-            "doubt about that model, above all for a negative moving average, gives "
-            f"a p-value of about {pvalue:.2f}."
+            "The rejection rests on the likeliest model of the shocks. Allowing fully "
+            "for doubt about that model, above all for a negative moving average, "
+            f"gives a p-value of about {pvalue:.2f}."
         )
         return [Doubt(text, pvalue, on_rejection=True)]
 
