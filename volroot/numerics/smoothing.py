@@ -20,6 +20,10 @@ KERNELS: dict[str, Callable[[Array], Array]] = {
 SMALLEST_WINDOW = 5
 GRID_RATIO = 1.4
 CACHED_LENGTH = 20_000
+# Sizes are equal within this share of their mean.
+TIE = 1e-9
+# Equal changes in a user's series stay equal in float32, or on top of a huge level.
+RECORDED_TIE = 1e-5
 
 
 def _kernel_sum(x: Array, kernel: str, window: int, sides: int) -> Array:
@@ -92,13 +96,13 @@ def smooth_weights(squares: Array) -> Array:
     return np.sqrt(weights, out=weights)
 
 
-def _tolerance(sizes: Array) -> Array:
-    return 1e-9 * sizes.mean(axis=-1, keepdims=True)
+def _tolerance(sizes: Array, share: float = TIE) -> Array:
+    return share * sizes.mean(axis=-1, keepdims=True)
 
 
-def in_flat_stretch(sizes: Array) -> Array:
+def in_flat_stretch(sizes: Array, share: float = TIE) -> Array:
     """Return whether each change has the size of a neighbour, as on a held rate."""
-    repeated = np.abs(sizes[..., 1:] - sizes[..., :-1]) <= _tolerance(sizes)
+    repeated = np.abs(sizes[..., 1:] - sizes[..., :-1]) <= _tolerance(sizes, share)
     flat = np.zeros(sizes.shape, dtype=bool)
     flat[..., 1:] = repeated
     flat[..., :-1] |= repeated
@@ -110,7 +114,7 @@ def zero_where_held(residuals: Array, levels: Array) -> Array:
 
     A regression on the level leaves them small but unequal there.
     """
-    flat = in_flat_stretch(np.abs(difference(levels)))
+    flat = in_flat_stretch(np.abs(difference(levels)), RECORDED_TIE)
     return np.where(flat[..., flat.shape[-1] - residuals.shape[-1] :], 0.0, residuals)
 
 
