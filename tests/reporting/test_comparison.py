@@ -57,6 +57,17 @@ def test_compare_series_by_tests():
     assert nested.table.loc["s", ("ADF", "pvalue")] == many["ADFTest"]["walk0"].pvalue
 
 
+def test_only_an_unusual_sample_is_printed_under_its_series():
+    panel = mixed_panel()
+    panel.iloc[:4, 0] = np.nan
+    many = vr.MultipleTest(panel, test=vr.ADFTest).fit(n_resamples=199, rng=0)
+    text = words(str(vr.compare({"ADF": many})))
+    usual, late = (f"{date:%Y-%m}" for date in panel.index[[0, 4]])
+    assert text.count(usual) == text.count(late) == 1
+    assert text.index("walk0") < text.index(late) < text.index("walk1")
+    assert f"Sample: {usual}" in text
+
+
 def test_what_all_columns_share_is_said_once():
     formulas = ["unemp ~ 1 + trend", "unemp ~ 1 + trend + fourier(2, 30)"]
     results = [quick(vr.ADFTest.from_formula(f, macro(), lags=1)) for f in formulas]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -130,17 +131,15 @@ class Comparison:
             legend.append(f"Statistics, with p-values in parentheses{lags}.")
         if with_estimates:
             legend.append(PERSISTENCE_NOTE)
+        spans, span_legend = _samples_to_show(texts)
         rows = []
         for name, row in texts.items():
-            spans = {cell.get("Sample", "") for cell in row.values()}
-            span = spans.pop() if len(spans) == 1 else "varies" * bool(spans)
+            span = spans[name]
             dates = re.split(" (?=to )", span, maxsplit=1) if len(lines) > 2 else [span]
             labels = [str(name), *dates, ""]
             columns = [_stacked(row.get(test), lines) for test in self._tests]
             rows += [list(line) for line in zip(labels, *columns, strict=False)]
-        if any("Sample" in cell for cell in shown):
-            legend.append("Each sample is under the name of its series.")
-        return Table(header, rows), " ".join(legend)
+        return Table(header, rows), " ".join([*legend, *span_legend])
 
     def _by_test(self, texts: Texts) -> list[str]:
         """Return a sentence on each setting in which the tests differ."""
@@ -192,6 +191,24 @@ def _stacked(cell: dict[str, str] | None, lines: dict[str, str]) -> list[str]:
     if SUM in cell:
         return [cell[SUM], cell[SUM_INTERVAL], cell[HALF_LIFE]]
     return [form.format(cell.get(key)) for key, form in lines.items()]
+
+
+def _samples_to_show(texts: Texts) -> tuple[dict[Any, str], list[str]]:
+    """Return the sample to print under each series, and a note on how to read it."""
+    spans = {}
+    for name, row in texts.items():
+        own = {cell.get("Sample", "") for cell in row.values()}
+        spans[name] = own.pop() if len(own) == 1 else "varies" * bool(own)
+    if not any(spans.values()):
+        return spans, []
+    known = Counter(span for span in spans.values() if span not in ("", "varies"))
+    for usual, count in known.most_common(1):
+        if count > 1:
+            note = f"Sample: {usual}, unless another is under the name of a series."
+            return {name: span * (span != usual) for name, span in spans.items()}, [
+                note
+            ]
+    return spans, ["Each sample is under the name of its series."]
 
 
 def _move_shared_to_notes(cells: list[dict[str, str]]) -> list[str]:

@@ -129,7 +129,7 @@ def _remark(page: Diagnosis) -> str:
             "statistics weigh the evidence differently."
         )
     return (
-        f"{name} would have misled: it {finding}, but it takes no account of the "
+        f"{name} would have misled: it {finding}, and it takes no account of the "
         "change in volatility. The disagreement remains at equal lags."
     )
 

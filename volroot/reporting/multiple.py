@@ -29,9 +29,10 @@ MOST_LABELS = 40
 @summarise.register(MultipleResults)
 def _summary(many: MultipleResults) -> Summary:
     first, rejected = next(iter(many._results.values())), set(many.rejected)
+    untested = f", {len(many._errors)} not" if many._errors else ""
     facts = [
         ("Test", name_of_test(first)),
-        ("Series", f"{len(many._results)} tested, {len(many._errors)} not"),
+        ("Series", f"{len(many._results)} tested{untested}"),
         ("Deterministic terms", str(first._sample.terms)),
         ("Method", many._method_line),
         ("Correction", CORRECTIONS[many.correction]),
