@@ -1,5 +1,6 @@
 """Sphinx settings for the manual."""
 
+import os
 import shutil
 import sys
 from pathlib import Path
@@ -32,6 +33,18 @@ nb_execution_mode, nb_execution_timeout, nb_execution_raise_on_error = (
     600,
     True,
 )
+os.environ.pop("MPLBACKEND", None)  # any other backend would drop their figures
 (HERE / "notebooks").mkdir(exist_ok=True)
 for notebook in (HERE.parent / "examples").glob("*.ipynb"):
     shutil.copy2(notebook, HERE / "notebooks")
+
+
+def hide_private_signature(app, what, name, obj, options, signature, returns):
+    """Users never build results, whose constructors take private fields."""
+    if what == "class" and any(mark in (signature or "") for mark in ("(_", ", _")):
+        return "", returns
+    return None
+
+
+def setup(app):
+    app.connect("autodoc-process-signature", hide_private_signature)

@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import json
 import re
 import textwrap
 
@@ -15,6 +16,7 @@ from volroot.compat.paths import FORMER_PATHS
 LAYERS = ["numerics", "data", "components", "inference", "results", "reporting"]
 LAYERS += ["models", "workflows", "simulation", "compat"]
 PACKAGE = ROOT / "volroot"
+NOTEBOOKS = sorted(ROOT.glob("examples/*.ipynb"))
 CODE_BLOCK = re.compile(r"\.\. code-block:: python\n\n((?:   .*\n|\n)+)")
 
 
@@ -40,6 +42,17 @@ def test_the_readme_quotes_the_scorecard():
     assert [[float(x) for x in row[1:]] for row in rows] == [
         c[tests].tolist() for c in columns
     ]
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_the_notebooks_store_their_figures(path):
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    drawn = [
+        c for c in cells if c["cell_type"] == "code" and ".plot" in str(c["source"])
+    ]
+    assert drawn
+    for cell in drawn:
+        assert any("image/png" in out.get("data", {}) for out in cell["outputs"])
 
 
 def module_name(path):

@@ -59,7 +59,13 @@ def draw(table, target):
     heads = [
         textwrap.fill(in_words(c), 11, break_long_words=False) for c in table.columns
     ]
-    height = 0.25 + 0.29 * rows + 0.16 * max(h.count("\n") + 1 for h in heads)
+    crowded = columns > 9  # the row labels then take two lines, to leave room
+    stubs = [textwrap.fill(in_words(r), 19 if crowded else 99) for r in table.index]
+    height = (
+        0.25
+        + (0.36 if crowded else 0.29) * rows
+        + 0.16 * max(h.count("\n") + 1 for h in heads)
+    )
     width = min(3.0 + 1.1 * columns, 8.4)
     figure, axes = pyplot.subplots(figsize=(width, height), layout="constrained")
     palette, scale = colouring(target)
@@ -69,8 +75,8 @@ def draw(table, target):
             dark = np.mean(palette(scale(value))[:3]) < 0.45
             style = {"ha": "center", "va": "center", "size": 9}
             axes.text(column, row, f"{value:.1f}", color="w" if dark else "k", **style)
-    axes.set_xticks(range(columns), heads, size=8.5)
-    axes.set_yticks(range(rows), map(in_words, table.index), size=9)
+    axes.set_xticks(range(columns), heads, size=7.5 if crowded else 8.5)
+    axes.set_yticks(range(rows), stubs, size=8.5 if crowded else 9)
     axes.tick_params(length=0, labeltop=True, labelbottom=False)
     axes.spines[:].set_color("0.8")
     return figure

@@ -101,11 +101,11 @@ class BubbleTest(HypothesisTest):
 
     .. math::
 
-       SADF = \max_e ADF(1, e), \qquad GSADF = \max_e BSADF(e), \qquad
-       BSADF(e) = \max_s ADF(s, e)
+       SADF = \max_e ADF(1, e), \qquad GSADF = \max_{s, e} ADF(s, e)
 
-    reject. Windows in which the series is constant are skipped. The time taken grows
-    with the square of n, which is limited to 5,000.
+    reject. The backward sequence is :math:`BSADF(e) = \max_s ADF(s, e)`. Windows in
+    which the series is constant are skipped. The time taken grows with the square of
+    n, which is limited to 5,000.
 
     References
     ----------
