@@ -68,6 +68,13 @@ def test_only_an_unusual_sample_is_printed_under_its_series():
     assert f"Sample: {usual}" in text
 
 
+def test_tests_that_share_a_setting_are_named_together():
+    tests = {"ADF": vr.ADFTest, "KPSS": vr.KPSSTest, "M": vr.MTest}
+    row = {name: quick(test(walk(80, 0))) for name, test in tests.items()}
+    text = words(str(vr.compare({"walk": row})))
+    assert "Null hypothesis: unit root for ADF, M; stationarity for KPSS." in text
+
+
 def test_what_all_columns_share_is_said_once():
     formulas = ["unemp ~ 1 + trend", "unemp ~ 1 + trend + fourier(2, 30)"]
     results = [quick(vr.ADFTest.from_formula(f, macro(), lags=1)) for f in formulas]

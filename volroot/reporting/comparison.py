@@ -151,7 +151,10 @@ class Comparison:
                 )
                 for test in self._tests
             }
-            parts = [f"{' or '.join(v)} for {test}" for test, v in found.items() if v]
+            sharing: dict[str, list[str]] = {}
+            for test, values in found.items():
+                sharing.setdefault(" or ".join(values), []).append(str(test))
+            parts = [f"{v} for {', '.join(t)}" for v, t in sharing.items() if v]
             notes += [f"{key}: {'; '.join(parts)}."] * bool(parts)
         return notes
 
