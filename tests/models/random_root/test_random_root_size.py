@@ -25,6 +25,5 @@ def test_random_coefficient_simulation_holds_size(statistic):
 def test_random_coefficient_default_size(trend):
     designs = [sim.Design(innovations="t"), sim.Design(ar=0.5), sim.Design(ar=-0.5)]
     designs += under([sim.GARCH(), EARLY_FALL, LATE_RISE])
-    designs = designs[len(trend) % 2 :: 2]
     found = rates(vr.RandomCoefficientTest, designs, 199, 1000, trend=trend)
     assert_within(found, 0.0, 0.075, 1000)

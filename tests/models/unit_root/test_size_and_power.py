@@ -29,7 +29,7 @@ def test_exact_size_over_the_models_of_the_paper():
 
 @slow
 @pytest.mark.parametrize("test", M_FAMILY)
-def test_exact_size_at_50_under_each_model_of_the_paper(test, count=2600):
+def test_exact_size_at_50_under_each_model_of_the_paper(test, count=5000):
     found = rates(test, under(PAPER_MODELS), 50, count, lags=0)
     assert_within(found, 0.05, 0.05, count)
     assert_within(found.mean(), 0.05, 0.05, count * len(found))
@@ -58,9 +58,7 @@ def test_conventional_size_after_an_early_fall_is_as_in_table_1():
 @pytest.mark.parametrize("test", M_FAMILY)
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_default_size_at_100(test, trend):
-    # Over the family, each model meets both trends.
-    models = PAPER_MODELS[(M_FAMILY.index(test) + len(trend)) % 3 :: 3]
-    found = rates(test, under(models), 100, 2000, trend=trend)
+    found = rates(test, under(PAPER_MODELS), 100, 2000, trend=trend)
     assert_within(found, 0.035, 0.065, 2000)
     assert_within(found.mean(), 0.045, 0.055, 2000 * len(found))
 
@@ -125,14 +123,12 @@ def test_variance_ratio_bootstrap_mends_moving_average_shocks():
 @pytest.mark.parametrize("shocks", SHOCKS)
 def test_adaptive_size(trend, shocks):
     models = [sim.Constant(), LATE_RISE, EARLY_FALL, sim.Stochastic(10, 10, seed=5)]
-    # Every kind of shock meets both trends, and the volatilities take turns.
-    models = [models[(SHOCKS.index(shocks) + len(trend)) % 4]]
     found = rates(vr.AdaptiveTest, under(models, **shocks), 100, 2000, trend=trend)
     assert_within(found, 0.035, 0.075 if "ma" in shocks else 0.065, 2000)
 
 
 @slow
-def test_adaptive_power(count=1500):
+def test_adaptive_power(count=4000):
     models = [sim.Constant(), LATE_RISE, EARLY_FALL, sim.Stochastic(10, 10, seed=5)]
     found = rates(vr.AdaptiveTest, under(models, c=7), 100, count, n_resamples=499)
     for rate, target in zip(found, [0.43, 0.37, 0.55, 0.85], strict=True):
