@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import BREAK_TESTS, every_test, skip_unless_it_takes, slow
+from support import every_test, skip_unless_it_takes, slow
 
 import volroot as vr
 
@@ -18,8 +18,7 @@ def test_shipped_statistics_conform(test, trend):
 @slow
 @every_test
 def test_shipped_tests_hold_their_size_and_have_power(test):
-    costly = test in (*BREAK_TESTS, vr.UnionTest, vr.RandomCoefficientTest)
-    table = vr.check_test(test, n_replications=1000 if costly else 2000)
+    table = vr.check_test(test, progress=False)
     assert table.loc[["size at 1%, constant variance", "power at 5%"], "passed"].all()
 
 
