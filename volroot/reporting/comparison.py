@@ -145,16 +145,14 @@ class Comparison:
         """Return a sentence on each setting in which the tests differ."""
         notes = []
         for key in SETTINGS:
-            found = {
-                test: dict.fromkeys(
+            sharing: dict[str, list[str]] = {}
+            for test in self._tests:
+                values = dict.fromkeys(
                     row[test][key] for row in texts.values() if key in row.get(test, ())
                 )
-                for test in self._tests
-            }
-            sharing: dict[str, list[str]] = {}
-            for test, values in found.items():
-                sharing.setdefault(" or ".join(values), []).append(str(test))
-            parts = [f"{v} for {', '.join(t)}" for v, t in sharing.items() if v]
+                if setting := " or ".join(values):
+                    sharing.setdefault(setting, []).append(str(test))
+            parts = [f"{v} for {', '.join(tests)}" for v, tests in sharing.items()]
             notes += [f"{key}: {'; '.join(parts)}."] * bool(parts)
         return notes
 
@@ -205,13 +203,11 @@ def _samples_to_show(texts: Texts) -> tuple[dict[Any, str], list[str]]:
     if not any(spans.values()):
         return spans, []
     known = Counter(span for span in spans.values() if span not in ("", "varies"))
-    for usual, count in known.most_common(1):
-        if count > 1:
-            note = f"Sample: {usual}, unless another is under the name of a series."
-            return {name: span * (span != usual) for name, span in spans.items()}, [
-                note
-            ]
-    return spans, ["Each sample is under the name of its series."]
+    usual = max(known, key=known.__getitem__, default="")
+    if known[usual] < 2:
+        return spans, ["Each sample is under the name of its series."]
+    unusual = {name: "" if span == usual else span for name, span in spans.items()}
+    return unusual, [f"Sample: {usual}, unless another is under the name of a series."]
 
 
 def _move_shared_to_notes(cells: list[dict[str, str]]) -> list[str]:
