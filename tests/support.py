@@ -86,7 +86,7 @@ def words(summary):
 
 
 EARLY_FALL, LATE_RISE = sim.Shift(5, 1, 0.1), sim.Shift(1, 5, 0.9)
-slow = pytest.mark.slow
+slow, size_check = pytest.mark.slow, pytest.mark.size_check
 
 
 def rates(test, designs, length, count, **options):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import every_test, skip_unless_it_takes, slow
+from support import every_test, size_check, skip_unless_it_takes, slow
 
 import volroot as vr
 
@@ -16,6 +16,7 @@ def test_shipped_statistics_conform(test, trend):
 
 
 @slow
+@size_check
 @every_test
 def test_shipped_tests_hold_their_size_and_have_power(test):
     table = vr.check_test(test, progress=False)

@@ -107,6 +107,7 @@ def test_draws_are_raised_so_that_one_series_can_be_rejected():
 
 @pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
 @pytest.mark.slow
+@pytest.mark.size_check
 def test_errors_are_controlled_under_a_factor_and_a_break(count=2000):
     design, errors = sim.Design(volatility=sim.Shift(4, 1, 0.2)), []
     for seed in range(count):

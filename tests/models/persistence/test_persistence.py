@@ -17,6 +17,7 @@ from support import (
     quick,
     rough_walk,
     shared,
+    size_check,
     slow,
     walk,
     words,
@@ -184,6 +185,7 @@ def test_compare_shows_it_beside_tests_and_by_series():
 
 
 @slow
+@size_check
 @pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
 def test_coverage():
     count, covered = 200, []
