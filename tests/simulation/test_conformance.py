@@ -50,7 +50,7 @@ FAULTS = {
 
 
 def test_a_sound_subclass_passes():
-    assert vr.check_test(Sound, nobs=50, n_replications=400)["passed"].sum() == 11
+    assert vr.check_test(Sound, nobs=50, n_replications=400)["passed"].sum() == 13
 
 
 @pytest.mark.parametrize("check", FAULTS)

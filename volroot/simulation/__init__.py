@@ -4,6 +4,7 @@ from volroot.simulation.design import Design
 from volroot.simulation.envelope import power_envelope
 from volroot.simulation.presentation import paper_table, plot_envelope, plot_power
 from volroot.simulation.procedure import Procedure
+from volroot.simulation.resampled import Resampled
 from volroot.simulation.study import run_study, simulate_statistics
 from volroot.simulation.volatility import (
     GARCH,
@@ -27,6 +28,7 @@ __all__ = [
     "Path",
     "Periodic",
     "Procedure",
+    "Resampled",
     "Shift",
     "Stochastic",
     "Trend",

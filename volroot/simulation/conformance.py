@@ -94,13 +94,15 @@ def check_test(
     -----
     The statistics must not change with the scale of a series or with its deterministic
     terms, and must be the same in a batch, alone and from ``fit``. On series drawn
-    under the declared null, with constant variance and after a fall in variance, the
-    rejection rate at each level :math:`a` of 5% and 1% must lie within
+    under the declared null, with constant variance, after a fall in variance and with
+    the shocks of :meth:`~volroot.simulation.Design.with_leverage`, the rejection rate
+    at each level :math:`a` of 5% and 1% must lie within
 
     .. math:: a \pm \big(0.3 a + 3.5 \sqrt{a (1 - a) / R}\big)
 
     for R replications. Under the declared alternative it must be clearly above 5%,
-    which catches a wrong tail or a wrong null.
+    which catches a wrong tail or a wrong null. The harm from leverage grows with the
+    sample, so check a test that weights by volatility at ``nobs=1000`` too.
 
     Examples
     --------
@@ -193,6 +195,7 @@ def _check_size(
     if null.allows_changing_volatility and robust:
         fall = Shift(5, 1, at=0.2)
         designs["a fall in variance"] = _UnderHypothesis(null=null, volatility=fall)
+        designs["leverage and skewness"] = _UnderHypothesis.with_leverage(null=null)
     study = run_study(
         procedure, designs, length, n_replications=count, alpha=SIZE_LEVELS, **run
     )

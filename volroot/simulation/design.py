@@ -16,9 +16,11 @@ from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.filters import ar_filter, recurse
 from volroot.options import check_choice, check_integer, check_number
 from volroot.results.results import UnitRootResults
-from volroot.simulation.volatility import Constant, Path, as_model
+from volroot.simulation.resampled import Resampled
+from volroot.simulation.volatility import GARCH, Constant, Path, as_model
 
 RUN_IN = 100
+INNOVATIONS = ("normal", "t", "skewed", "left_skewed")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,8 +33,10 @@ class Design:
         The standard deviation :math:`\sigma_t` of the shocks.
     ar, ma : float or sequence of float
         Coefficients of the ARMA shocks, which start from zero unless run in.
-    innovations : {"normal", "t", "skewed"}
-        Standardised to variance one. "skewed" is a centred chi-square.
+    innovations : {"normal", "t", "skewed", "left_skewed"}, Resampled or array_like
+        Standardised to variance one. "skewed" is a centred chi-square, and
+        "left_skewed" its negative. Real shocks are resampled singly, or as
+        :class:`Resampled` says.
     df : float
         Degrees of freedom of the t or the chi-square.
     root, c : float
@@ -72,7 +76,7 @@ class Design:
     volatility: Any = field(default_factory=Constant)
     ar: Any = ()
     ma: Any = ()
-    innovations: str = "normal"
+    innovations: Any = "normal"
     df: float = 5.0
     root: float = 1.0
     c: float = 0.0
@@ -87,7 +91,10 @@ class Design:
         for name in ("ar", "ma", "deterministic", "mean"):
             values = np.ravel(getattr(self, name)).tolist()
             object.__setattr__(self, name, tuple(check_number(name, v) for v in values))
-        check_choice("innovations", self.innovations, ("normal", "t", "skewed"))
+        if isinstance(self.innovations, str):
+            check_choice("innovations", self.innovations, INNOVATIONS)
+        elif not isinstance(self.innovations, Resampled):
+            object.__setattr__(self, "innovations", Resampled(self.innovations))
         check_number("df", self.df, 2 if self.innovations == "t" else 0)
         check_number("omega2", self.omega2, 0, closed=True)
         check_number("root", self.root)
@@ -126,6 +133,27 @@ class Design:
             "ar": model.ar,
             "start": model.start * sample.scale,
             "length": len(sample) - 1,
+        }
+        return cls(**(fields | changes))
+
+    @classmethod
+    def with_leverage(cls, **changes: Any) -> Design:
+        r"""Return a walk whose shocks behave like daily stock returns.
+
+        Falls are larger than rises, and only they raise the volatility:
+        :math:`h_{t+1} = 0.02 + 0.18 u_t^2 1(u_t < 0) + 0.89 h_t`, with innovations
+        that are a negated chi-square(32). `changes` override any field.
+
+        Examples
+        --------
+        >>> from volroot import simulation as sim
+        >>> sim.Design.with_leverage(c=10).simulate(1000, rng=0).shape
+        (1001,)
+        """
+        fields = {
+            "volatility": GARCH(0.09, 0.89, leverage=1),
+            "innovations": "left_skewed",
+            "df": 32,
         }
         return cls(**(fields | changes))
 
@@ -197,8 +225,11 @@ class Design:
 
     def _innovations(self, generator: np.random.Generator, shape: Any) -> Array:
         df = self.df
+        if isinstance(self.innovations, Resampled):
+            return self.innovations.draw(generator, *shape)
         if self.innovations == "t":
             return generator.standard_t(df, shape) * math.sqrt((df - 2) / df)
-        if self.innovations == "skewed":
-            return (generator.chisquare(df, shape) - df) / math.sqrt(2 * df)
+        if self.innovations in ("skewed", "left_skewed"):
+            skewed = (generator.chisquare(df, shape) - df) / math.sqrt(2 * df)
+            return skewed if self.innovations == "skewed" else -skewed
         return generator.standard_normal(shape)
