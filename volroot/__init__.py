@@ -21,6 +21,7 @@ from volroot.components.volatility import (
     VolatilityFilter,
 )
 from volroot.components.volatility_results import VolatilityResults
+from volroot.components.weighting import TwoSpeedVolatility
 from volroot.exceptions import (
     ConvergenceWarning,
     DataError,
@@ -120,6 +121,7 @@ __all__ = [
     "StochasticUnitRootTest",
     "TimeTransformedMTest",
     "TrendBreakTest",
+    "TwoSpeedVolatility",
     "UnionResults",
     "UnionTest",
     "UnitRoot",

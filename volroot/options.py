@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, ParamSpec, TypeVar
 
+import numpy as np
+
 from volroot.exceptions import OptionError
 
 P = ParamSpec("P")
@@ -36,6 +38,12 @@ def check_choice(name: str, value: Any, choices: Iterable[str]) -> str:
             f"{name}={value!r} is not valid. {list_choices(value, choices)}"
         )
     return value
+
+
+def check_flag(name: str, value: Any) -> bool:
+    if not isinstance(value, (Integral, np.bool_)) or value not in (0, 1):
+        raise OptionError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
 
 
 def check_integer(name: str, value: Any, low: int, high: int | None = None) -> int:

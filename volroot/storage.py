@@ -32,6 +32,7 @@ HOMES = {
     "components.specification": "Specification",
     "components.volatility": "KernelVolatility VarianceProfile",
     "components.volatility_results": "VolatilityResults",
+    "components.weighting": "TwoSpeedVolatility",
     "inference.distributions": (
         "DrawnDistribution FormulaDistribution TabulatedDistribution"
     ),
@@ -76,6 +77,7 @@ HOMES = {
     "workflows.multiple": "MultipleTest",
     "simulation.design": "Design",
     "simulation.procedure": "Procedure",
+    "simulation.resampled": "Resampled",
     "simulation.volatility": (
         "Constant DoubleShift GARCH Logistic Path Periodic Shift Stochastic Trend "
         "_Product"

@@ -133,13 +133,14 @@ CASES = {
         Ratio,
         OwnDraws,
         OwnWords,
-        Doubled,
-        Flatter,
         OwnSieve,
         OwnVariance,
         OwnInference,
     )
 } | {
+    # They were recorded with this filter, which was the default then.
+    "Doubled": (Doubled, {"volatility": vr.KernelVolatility()}),
+    "Flatter": (Flatter, {"volatility": vr.KernelVolatility()}),
     "detrender": (vr.ADFTest, {"detrend": LastValue()}),
     "filter": (vr.AdaptiveTest, {"volatility": Floored()}),
 }

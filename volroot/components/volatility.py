@@ -9,21 +9,18 @@ from typing import Any
 import numpy as np
 
 from volroot.components.component import Component
-from volroot.components.known_volatility import read_volatility
 from volroot.components.lags import LagRule
 from volroot.components.volatility_results import VolatilityResults
-from volroot.data.sample import Missing, Sample, Setting, read_sample
+from volroot.data.sample import Missing, Sample, read_sample
 from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
 from volroot.numerics.arrays import TINY, Array, by_group
-from volroot.numerics.filters import ar_filter
-from volroot.numerics.residuals import RESIDUALS, driftless_steps, residuals_of
+from volroot.numerics.residuals import RESIDUALS, residuals_of
 from volroot.numerics.smoothing import (
     KERNELS,
     best_window,
     fill_flat_stretches,
     kernel_average,
-    pilot_weights,
 )
 from volroot.numerics.terms import Terms
 from volroot.numerics.variance_breaks import step_variance
@@ -35,7 +32,8 @@ VARIANCE_FLOOR = 1e-10
 BREAKS_FROM_LENGTH = 300
 
 
-def _safe_root(variance: Array) -> Array:
+def safe_root(variance: Array) -> Array:
+    """Return standard deviations that stay clear of zero."""
     floor = VARIANCE_FLOOR * variance.mean(axis=-1, keepdims=True) + TINY
     return np.sqrt(np.maximum(variance, floor))
 
@@ -76,7 +74,7 @@ class VolatilityFilter(Component, ABC):
 
     def volatility(self, residuals: Array) -> Array:
         """Return standard deviations that are safe to divide by."""
-        return _safe_root(self.variance(fill_flat_stretches(residuals**2)))
+        return safe_root(self.variance(fill_flat_stretches(residuals**2)))
 
     def volatility_and_window(self, residuals: Array) -> tuple[Array, Array | None]:
         """Return :meth:`volatility`, and each series' window where that is known."""
@@ -272,11 +270,14 @@ class KernelVolatility(VolatilityFilter):
         return scale, windows
 
     def _smooth(self, squares: Array) -> tuple[Array, Array]:
+        scale, windows = self._scale_and_windows(squares)
+        return self._average(squares, scale, windows), windows
+
+    def _average(self, squares: Array, scale: Array | float, windows: Array) -> Array:
         def average(window: int, squares: Array) -> tuple[Array]:
             return (kernel_average(squares, self.kernel, window, self.sides),)
 
-        scale, windows = self._scale_and_windows(squares)
-        return scale * by_group(windows, average, squares / scale)[0], windows
+        return scale * by_group(windows, average, squares / scale)[0]
 
     def variance(self, squares: Array) -> Array:
         return self._smooth(squares)[0]
@@ -290,7 +291,7 @@ class KernelVolatility(VolatilityFilter):
         ):
             return super().volatility_and_window(residuals)
         variance, windows = self._smooth(fill_flat_stretches(residuals**2))
-        return _safe_root(variance), windows
+        return safe_root(variance), windows
 
     def __str__(self) -> str:
         return f"{'one' if self.sides == 1 else 'two'}-sided {self.kernel} kernel"
@@ -302,26 +303,3 @@ def read_profile(profile: str | VolatilityFilter, length: int) -> VolatilityFilt
         return VarianceProfile(check_choice("profile", profile, RESIDUALS))
     profile.check_length(length)
     return profile
-
-
-def weighting_shocks(y: Array, terms: Terms, rule: LagRule, kind: str) -> Array:
-    """Return the shocks from which a weighted test estimates the volatility."""
-    if kind != "restricted":
-        return residuals_of(kind, y, terms, rule.choose(y, terms))
-    weights = pilot_weights(driftless_steps(y, terms))
-    steps = driftless_steps(y, terms, weights)
-    return ar_filter(steps, rule.shock_filter(steps, weights, terms).ar)
-
-
-def read_weighting(volatility: Any, setting: Setting) -> VolatilityFilter | Array:
-    """Return the filter or the known path that a ``volatility`` option names."""
-    if isinstance(volatility, (str, type)):
-        raise OptionError(
-            f"volatility={volatility!r} is not valid. Pass a filter such as "
-            "KernelVolatility(), or an array of standard deviations."
-        )
-    source = KernelVolatility() if volatility is None else volatility
-    if not isinstance(source, VolatilityFilter):
-        return read_volatility(source, setting)
-    source.check_length(len(setting) - 1)
-    return source

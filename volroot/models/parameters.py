@@ -22,8 +22,8 @@ SHARED = {
     "max_lags": """int, optional
         The most lags tried; by default ``12 * (T / 100) ** 0.25``.""",
     "volatility": """VolatilityFilter, array_like or Series, optional
-        An estimator, or known standard deviations. By default a two-sided
-        :class:`~volroot.KernelVolatility` with its window chosen from the data.""",
+        An estimator, or known standard deviations. By default
+        :class:`~volroot.TwoSpeedVolatility`.""",
     "detrend": """{"gls", "ols"} or Detrender
         How the deterministic terms are removed.""",
     "lrv": """{"ar", "bartlett", "parzen", "qs"} or LongRunVariance

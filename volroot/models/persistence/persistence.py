@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from volroot.components.lags import LagRule, Lags
-from volroot.components.volatility import VolatilityFilter, read_weighting
+from volroot.components.volatility import VolatilityFilter
+from volroot.components.weighting import read_weighting
 from volroot.data.calendar import period_name
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
@@ -37,8 +38,8 @@ class Persistence(Model):
     max_lags : int, optional
         The most lags tried; by default ``12 * (T / 100) ** 0.25``.
     volatility : VolatilityFilter, array_like or Series, optional
-        An estimator, or known standard deviations. By default a two-sided
-        :class:`KernelVolatility`. An array of ones turns the weighting off.
+        An estimator, or known standard deviations. By default
+        :class:`TwoSpeedVolatility`. An array of ones turns the weighting off.
 
     Notes
     -----

@@ -54,8 +54,8 @@ class AdaptiveTest(WeightedTest):
     lags, max_lags
         As in :class:`ADFTest`.
     volatility : VolatilityFilter, array_like or Series, optional
-        An estimator, or known standard deviations. By default a two-sided
-        :class:`KernelVolatility` with its window chosen from the data.
+        An estimator, or known standard deviations. By default
+        :class:`TwoSpeedVolatility`.
     score : {"gaussian", "t"}
         The density assumed for the standardised shocks.
     df : float

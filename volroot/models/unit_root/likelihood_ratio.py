@@ -54,8 +54,8 @@ class LikelihoodRatioTest(WeightedTest):
     max_lags : int, optional
         The longest autoregression; by default ``12 * (T / 100) ** 0.25``.
     volatility : VolatilityFilter, array_like or Series, optional
-        An estimator, or known standard deviations. By default a two-sided
-        :class:`KernelVolatility` with its window chosen from the data.
+        An estimator, or known standard deviations. By default
+        :class:`TwoSpeedVolatility`.
     ma_bound : float, optional
         The most negative moving-average coefficient that still counts as a unit
         root, between -1 and 0. White noise is a unit root with a coefficient of -1,

@@ -6,11 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from volroot.components.specification import Specification
-from volroot.components.volatility import (
-    VolatilityFilter,
-    read_weighting,
-    weighting_shocks,
-)
+from volroot.components.volatility import VolatilityFilter
+from volroot.components.weighting import read_weighting, weighting_shocks
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation
 from volroot.inference.processes import Process, starting_value
