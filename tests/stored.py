@@ -87,7 +87,11 @@ def build():
         vr.KernelVolatility(window=9),
     ]
     many = vr.MultipleTest(frame.assign(flat=1.0), correction="sqt")
-    results = {f"{name} fitted": test.fit(**FEW) for name, test in tests.items()}
+    results = {
+        f"{name} fitted": test.fit(**FEW)
+        for name, test in tests.items()
+        if name != "template"
+    }
     results |= {
         "table": tests["MTest"].fit(method="asymptotic"),
         "closed form": tests["StationaryVolatilityTest"].fit(),
@@ -115,12 +119,22 @@ def build():
     return {name: (item, figures(item)) for name, item in objects.items()}
 
 
+def _on_the_former_stand_in(template):
+    """Release 0.3 fitted a template to a made-up series, and its figures are stored."""
+    from volroot.compat.stand_in import stand_in_series
+
+    y = stand_in_series(template.specification.nobs)
+    return template.evaluate(y).stacked().tolist()
+
+
 def figures(item):
     """Return plain values that depend on what the object holds, and not on draws."""
     if isinstance(item, vr.Persistence):
         return [item.fit(**FEW).least_squares]
     if isinstance(item, vr.PersistenceResults):
         return [item.estimate, *item.conf_int(), *item.impulse_response(3).loc[3]]
+    if isinstance(item, vr.HypothesisTest) and item.endog is None:
+        return _on_the_former_stand_in(item)
     if isinstance(item, vr.UnionTest):
         return item.fit(**FEW).components["statistic"].tolist()
     if isinstance(item, (vr.HypothesisTest, vr.MultipleTest)):

@@ -17,6 +17,7 @@ from volroot.exceptions import OptionError
 P = ParamSpec("P")
 R = TypeVar("R")
 MOST_ITEMS_SHOWN = 8
+MOST_BYTES = 8e9
 
 
 class UnknownOptionError(OptionError, TypeError):
@@ -70,6 +71,34 @@ def check_number(
             return number
     span = f"[{low:g}, {high:g}]" if closed else f"({low:g}, {high:g})"
     raise OptionError(f"{name} must be a finite number in {span}, not {value!r}.")
+
+
+def check_lags_fit(lags: int, nobs: int, bytes_per_pair: float) -> None:
+    """Refuse lags whose cross-products, of this size each, would exhaust the memory."""
+    limit = max(math.isqrt(int(MOST_BYTES / bytes_per_pair)) - 2, 0)
+    if lags > limit:
+        raise OptionError(
+            f"{lags:,} lags would need more than {MOST_BYTES / 1e9:.0f} GB of memory "
+            f"in this test. With {nobs:,} observations the limit is {limit:,} lags. "
+            "Lower lags or max_lags, or test a lower frequency."
+        )
+
+
+class FixedOptions:
+    """Refuses to change an option, which only the constructor acts on."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        cls: Any = type(self)
+        if name in vars(self) and is_shipped(cls) and name in defaults_of(cls):
+            raise AttributeError(
+                f"{name} cannot be changed. Make a new {cls.__name__} instead."
+            )
+        super().__setattr__(name, value)
+
+
+def takes_keyword(function: Callable[..., Any], name: str) -> bool:
+    parameters = inspect.signature(function).parameters.values()
+    return any(p.name == name or p.kind is p.VAR_KEYWORD for p in parameters)
 
 
 def check_keywords(function: Callable[..., Any], keywords: Iterable[str]) -> None:

@@ -78,7 +78,8 @@ def publish_rows(table, name, options):
     """Publish a table of which only the rows in ``--tests`` may have been run."""
     if options.tests and not options.quick:
         old = pd.read_csv(options.output / f"{name}.csv", index_col=0)
-        table = pd.concat([old.drop(table.index, errors="ignore"), table])
+        order = old.index.union(table.index, sort=False)
+        table = pd.concat([old.drop(table.index, errors="ignore"), table]).loc[order]
     publish(table, name, options)
 
 

@@ -66,31 +66,44 @@ class Bubble(sim.Design):
         return y
 
 
-def bubbles(options):
-    tests = {
-        "": sim.Procedure(vr.BubbleTest, n_resamples=99),
-        ", conventional": sim.Procedure(vr.BubbleTest, method="asymptotic"),
+def both_weightings(n_resamples):
+    return {
+        name: sim.Procedure(vr.BubbleTest, weighted=weighted, n_resamples=n_resamples)
+        for name, weighted in {"": False, ", weighted": True}.items()
     }
+
+
+def by_statistic(found):
+    return rates(found.assign(test=found["statistic"] + found["test"])).T
+
+
+def bubbles(options):
+    tests = both_weightings(99)
+    tests[", conventional"] = sim.Procedure(vr.BubbleTest, method="asymptotic")
     designs = {name: design(name) for name in VOLATILITY}
     designs |= {f"{name}, AR(0.3)": design(name, ar=0.3) for name in VOLATILITY}
     settings = {"count": 5000, "alpha": [0.05, 0.01], "all_statistics": True}
     found = study(tests, designs, options, 1, **settings)
-    found = found.assign(test=found["statistic"] + found["test"])
     for alpha, name in [(0.05, "bubble_size"), (0.01, "bubble_small_level")]:
-        publish(rates(found[found["alpha"] == alpha]).T, name, options)
+        publish(by_statistic(found[found["alpha"] == alpha]), name, options)
+
+
+def bubble_drifts(options):
+    designs = {d: design(deterministic=(0, d)) for d in (0, 0.1, 0.175, 0.3, 0.5)}
+    found = study(both_weightings(99), designs, options, 3, [100, 240])
+    table = rates(found.assign(test="GSADF" + found["test"])).unstack("design")
+    table = table.stack("test").swaplevel().sort_index()[list(designs)]
+    publish(table.add_prefix("drift "), "bubble_drifts", options)
+
+
+def bubble_power(options):
     designs = {
         name: Bubble(volatility=VOLATILITY[name]) for name in list(VOLATILITY)[:3]
     }
-    found = study(
-        {"": sim.Procedure(vr.BubbleTest)},
-        designs,
-        options,
-        2,
-        count=1000,
-        all_statistics=True,
-    )
-    publish(rates(found.assign(test=found["statistic"])).T, "bubble_power", options)
+    settings = {"count": 1000, "all_statistics": True}
+    found = study(both_weightings(199), designs, options, 2, **settings)
+    publish(by_statistic(found), "bubble_power", options)
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, persistence, bubbles)
+    run_parts(__doc__, persistence, bubbles, bubble_drifts, bubble_power)

@@ -63,10 +63,12 @@ def test_released_tests_still_count_as_unit_root_tests(test):
     assert issubclass(test, vr.UnitRootTest)
 
 
-def test_a_template_can_still_be_fitted_and_says_that_it_holds_no_data():
-    result = vr.ADFTest.template(100).fit(method="asymptotic")
-    assert result.critical_values["5%"] == pytest.approx(-2.86, abs=0.01)
-    assert "not data" in words(result.summary())
+@pytest.mark.parametrize("test", [vr.ADFTest, former_subclasses.OwnWords])
+def test_a_template_evaluates_but_has_no_series_to_fit(test):
+    template = test.template(100)
+    assert np.isfinite(template.evaluate(walk(100)).stacked()).all()
+    with pytest.raises(vr.DataError, match="has no series"):
+        template.fit()
 
 
 class WordedKPSS(former_subclasses.Ratio):

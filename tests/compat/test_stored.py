@@ -40,7 +40,7 @@ def test_objects_of_every_release(name):
     item, expected = OBJECTS[name]
     np.testing.assert_allclose(stored.figures(item), expected, rtol=1e-6, atol=1e-9)
     assert repr(item)
-    if isinstance(item, (vr.HypothesisTest, vr.MultipleTest)):
+    if isinstance(item, (vr.HypothesisTest, vr.MultipleTest)) and "templ" not in name:
         item = item.fit(**stored.FEW)
     if hasattr(item, "summary"):
         assert "</table>" in item.summary().as_html()

@@ -336,3 +336,35 @@ def test_early_years_are_plotted_and_years_have_no_decimals():
     dates = fit(pd.Series(Y, index)).plot().axes[0].lines[0].get_xdata()
     assert dates[0] == np.datetime64("1500-01-01")
     assert "1959 to 2018" in words(fit(pd.Series(Y, np.array(YEARS, float))).summary())
+
+
+@pytest.mark.parametrize("dtype", ["int64", "M8[ns]"])
+def test_results_do_not_share_the_array_behind_an_index(dtype):
+    labels = (
+        np.arange(1900, 1980).astype("M8[Y]" if "M" in dtype else int).astype(dtype)
+    )
+    frame = pd.DataFrame({"y": walk(80)}, pd.Index(labels, copy=False))
+    results = [
+        quick(vr.ADFTest(frame["y"])),
+        quick(vr.ADFTest.from_formula("y ~ 1", frame)),
+        quick(vr.MultipleTest(frame, test=vr.ADFTest))["y"],
+    ]
+    before = frame.index.copy(deep=True)
+    labels[:] = labels[::-1].copy()
+    assert all(result.endog.index.equals(before) for result in results)
+
+
+def test_an_arrow_table_keeps_a_range_of_years():
+    import pyarrow
+
+    frame = pd.DataFrame({"y": walk(80)}, pd.RangeIndex(1900, 1980))
+    test = vr.ADFTest(pyarrow.Table.from_pandas(frame))
+    assert test.endog.index.equals(frame.index)
+
+
+def test_the_widest_integers_of_polars_are_read():
+    import polars
+
+    counts = np.rint(100 * walk(80)).astype(int)
+    test = vr.ADFTest(polars.Series(counts).cast(polars.Int128))
+    np.testing.assert_array_equal(test.endog, counts)

@@ -31,3 +31,11 @@ def test_draws_start_from_their_stationary_distribution():
     weights = process.ar[0] ** np.arange(26)
     expected = weights**2 @ process.shocks[:26] ** 2
     assert draws[:, 0].var() == pytest.approx(expected, rel=3.5 * np.sqrt(2 / 4000))
+
+
+def test_the_lags_are_fitted_again_when_the_sum_is_held_at_its_bound():
+    u = sim.Design(ar=0.6).simulate(199, rng=0)
+    process, bound = fit_stationary_process(u), 1 - 1 / np.sqrt(200)
+    past, target = np.diff(u)[:-1], u[2:] - bound * u[1:-1]
+    slope = past @ target / (past @ past)
+    np.testing.assert_allclose(process.ar, [bound + slope, -slope])

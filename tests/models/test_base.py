@@ -144,3 +144,18 @@ def test_every_parameter_has_a_description_of_its_own(model):
     text = inspect.getdoc(model)
     for name in inspect.signature(model).parameters:
         assert re.search(rf"^{name} : .+\n    \w", text, re.MULTILINE), name
+
+
+@pytest.mark.parametrize(
+    "built",
+    [
+        *(model(walk()) for model in (*ALL_TESTS, vr.Persistence, vr.MultipleTest)),
+        vr.KernelVolatility(),
+        vr.ARLongRunVariance(),
+    ],
+    ids=lambda built: type(built).__name__,
+)
+def test_every_option_is_fixed_at_construction(built):
+    for name in set(inspect.signature(type(built)).parameters) - {"frame", "options"}:
+        with pytest.raises(AttributeError, match="cannot be changed"):
+            setattr(built, name, None)

@@ -108,3 +108,28 @@ def test_text_has_its_decimal_points_in_line():
     many = {"ADF": vr.MultipleTest(mixed_panel(), test=vr.ADFTest).fit(rng=0)}
     body = str(vr.compare(many)).split("-" * 78)[1].split("=" * 78)[0]
     assert len({line.index(".") for line in body.splitlines() if "." in line}) == 1
+
+
+def test_lags_are_printed_only_where_a_count_is_chosen():
+    y = macro()["unemp"]
+    tests = [vr.LikelihoodRatioTest, vr.FractionalVarianceRatioTest, vr.ADFTest]
+    results = [quick(test(y)) for test in tests]
+    assert f"Lags averaged none {results[2].lags}" in words(vr.compare(results))
+    assert "Lags: averaged." in words(vr.compare(results[:1]))
+
+
+def test_levels_beside_differences_give_both_samples():
+    rows = {
+        name: {"levels": quick(vr.ADFTest(y)), "changes": quick(vr.ADFTest(y.diff()))}
+        for name, y in macro()[["unemp", "tbilrate"]].items()
+    }
+    text = words(vr.compare(rows))
+    assert "Sample: 1959Q1 to 2009Q3. For changes the sample is 1959Q2 to" in text
+
+
+def test_break_dates_survive_nesting():
+    result = quick(vr.ZivotAndrewsTest(macro()["infl"], lags=2))
+    nested = vr.compare({"infl": {"ZA": result, "ADF": quick(vr.ADFTest(walk()))}})
+    (date,) = map(str, result.break_dates)
+    assert date in str(nested)
+    assert nested.table.loc["infl", ("ZA", "break_dates")] == date

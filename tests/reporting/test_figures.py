@@ -1,9 +1,10 @@
 """Every result shows itself, and every panel can be drawn alone."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib import pyplot
-from support import macro, quick
+from support import macro, quick, walk
 
 import volroot as vr
 from volroot import simulation as sim
@@ -72,3 +73,36 @@ def test_study_figures_take_axes_too():
     left, right = pyplot.subplots(1, 2)[1]
     sim.plot_power(study, ax=left), sim.plot_envelope(curves, ax=right)
     assert (len(left.lines), len(right.lines)) == (1, 5)
+
+
+def test_any_name_reaches_the_legend():
+    names = ["_hidden", "$x", "a $\\b$"]
+    test = sim.Procedure(vr.ADFTest, lags=0, method="asymptotic")
+    designs = {c: sim.Design(c=c) for c in (0, 10)}
+    study = sim.run_study(dict.fromkeys(names, test), designs, 30, n_replications=20)
+    curves = pd.DataFrame(0.5, [0, 1], names)
+    for figure in (sim.plot_power(study), sim.plot_envelope(curves)):
+        figure.canvas.draw()
+        texts = figure.axes[0].get_legend().get_texts()
+        assert {t.get_text().replace("\\$", "$") for t in texts} == set(names)
+
+
+def test_tick_labels_on_a_logarithmic_axis_do_not_collide():
+    result = vr.BubbleTest(walk()).fit(n_resamples=299, rng=0)
+    result._distribution.draws[:] = np.geomspace(0.9, 10, 299)
+    figure = result.plot()
+    figure.canvas.draw()
+    axes = figure.axes[-1]
+    assert axes.get_xscale() == "log"
+    labels = [t for t in axes.get_xticklabels(which="both") if t.get_text()]
+    boxes = [label.get_window_extent() for label in labels]
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_a_long_series_shows_its_band_and_p_values_end_at_one():
+    y = walk(1000) + np.arange(1000)
+    page = vr.diagnose(y, trend="c", n_resamples=99, rng=0)
+    assert page.plot("pvalues").axes[0].get_xlim() == (0, 1)
+    changes, *edges = page.plot("volatility").axes[0].lines[-3:]
+    assert len(changes.get_ydata()) == 999
+    np.testing.assert_allclose(edges[0].get_ydata(), -edges[1].get_ydata())

@@ -7,7 +7,7 @@ import re
 import pandas as pd
 import pytest
 from statsmodels.iolib.summary import Summary
-from support import dated, every_test, quick, rough_walk, words
+from support import dated, every_test, quick, rough_walk, walk, words
 
 import volroot as vr
 
@@ -87,3 +87,17 @@ def test_a_close_call_is_named_at_the_level_asked_for():
     assert "Monte Carlo errors" in words(page.summary())
     many = vr.MultipleTest(S, test=vr.ADFTest, alpha=near).fit(n_resamples=199, rng=0)
     assert "Monte Carlo errors of the level: y." in words(many.summary())
+
+
+@pytest.mark.parametrize("mark", ["\r", "\n", "\r\n", "\x1b", "\u2028"])
+def test_a_name_cannot_start_a_new_row(mark):
+    y = pd.Series(walk(), name=f"a{mark}=1+1")
+    many = vr.MultipleTest(y.to_frame(), test=vr.ADFTest).fit(n_resamples=99, rng=0)
+    for summary in (quick(vr.ADFTest(y)).summary(), many.summary()):
+        for text in (summary.as_csv(), summary.as_latex(), summary.as_text()):
+            assert re.search(r"a +=1\+1", text)
+
+
+def test_the_table_says_what_it_shows():
+    text = words(quick(vr.LikelihoodRatioTest(walk())).summary())
+    assert "rejects if" in text and "log likelihood ratio" in text

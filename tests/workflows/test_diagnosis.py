@@ -1,7 +1,10 @@
 """The one-page diagnosis."""
 
+import re
+
 import numpy as np
 import pytest
+from known_series import NILE
 from support import (
     macro,
     quick,
@@ -33,6 +36,8 @@ def test_diagnose_dates_the_fall_and_warns_of_the_conventional_test():
         text = " ".join(str(page.summary()).split())
         assert ("agrees." in text) == (not page.misled)
         blamed += "would have misled" in text
+        if "would have misled" in text:
+            assert page.table["reject"].iloc[1:].nunique() == 1
     assert blamed
     assert "<img" in pages[0]._repr_html_()
 
@@ -61,7 +66,7 @@ def test_diagnose_does_not_blame_volatility_for_a_difference_in_lags():
             vanishes = (
                 quick(vr.LikelihoodRatioTest(y, lags=lags)).reject() != page.reject
             )
-            assert ("lag count explains" in words(page.summary())) == vanishes
+            assert ("short run explains" in words(page.summary())) == vanishes
             assert not (vanishes and "would have misled" in words(page.summary()))
             explained += vanishes
     assert explained
@@ -90,3 +95,30 @@ def test_diagnose_reads_the_pair_of_tests(reading, phrase, y):
     assert phrase in words(page.summary())
     assert "Persistence: " in words(page.summary())
     assert page.reject == page.results[page.decisive].reject()
+
+
+def test_diagnose_takes_the_option_that_it_advises():
+    page = vr.diagnose(NILE, trend="c", n_resamples=199, rng=0)
+    text = words(page.summary())
+    assert "ma_bound=-0.5" in text and "lag count explains" not in text
+    assert "leaves out moving averages" in text
+    bounded = vr.diagnose(NILE, trend="c", ma_bound=-0.5, n_resamples=199, rng=0)
+    alone = vr.LikelihoodRatioTest(NILE, ma_bound=-0.5).fit(n_resamples=199, rng=0)
+    assert bounded.results[page.decisive].pvalue == alone.pvalue
+    assert alone.pvalue < page.results[page.decisive].pvalue
+
+
+def test_steady_growth_in_levels_is_first_told_to_take_logs():
+    logs = 0.03 * np.arange(200) + 0.05 * np.diff(walk(201))
+    page = vr.diagnose(np.exp(logs), trend="ct", n_resamples=99, rng=0)
+    assert page.summary().extra_txt.startswith("Take logs first")
+    assert "the series is explosive" not in words(page.summary())
+    for y in (logs + 1, 10 * np.arange(1, 201) + walk(), 100 + walk()):
+        page = vr.diagnose(y, trend="ct", n_resamples=99, rng=0)
+        assert "Take logs" not in words(page.summary())
+
+
+def test_a_large_shift_is_printed_without_an_exponent():
+    y = sim.Design(volatility=sim.Shift(1, 140, 0.5)).simulate(200, rng=0)
+    text = words(vr.diagnose(y, n_resamples=99, rng=0).summary())
+    assert re.search(r"rises to 1\d0 times", text)

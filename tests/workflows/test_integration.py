@@ -6,6 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from support import (
     macro,
     shared,
+    walk,
+    words,
 )
 
 import volroot as vr
@@ -33,3 +35,24 @@ def test_integration_order():
 def test_government_spending_is_integrated_once():
     found = vr.integration_order(np.log(macro()["realgovt"]), rng=0)
     assert found.order.tolist() == [1]
+
+
+def test_seasons_are_allowed_for_column_by_column():
+    days = pd.date_range("2020-01-01", periods=1095)
+    counts = np.random.default_rng(0).poisson(40 + 10 * days.weekday, (3, len(days)))
+    frame = pd.DataFrame(counts.T, days, list("abc")).assign(walk=walk(len(days)))
+    frame["both"] = frame["walk"] + 3 * days.weekday
+    found = vr.integration_order(frame, n_resamples=199, rng=0)
+    assert found.order.tolist() == [0, 0, 0, 1, 1]
+    text = words(found.summary())
+    assert (
+        "added for a, b, c, both, to allow for a pattern that repeats every 7" in text
+    )
+
+
+def test_the_summary_gives_the_terms_and_the_step_of_a_close_call():
+    frame = pd.DataFrame({k: walk(60, k) for k in range(30)})
+    found = vr.integration_order(frame, trend="ct", alpha=0.3, n_resamples=99, rng=0)
+    text = words(found.summary())
+    assert "constant, trend in the levels; constant in the changes" in text
+    assert "Close calls in the levels" in text

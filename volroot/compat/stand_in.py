@@ -53,7 +53,9 @@ class _Templates:
         # A constructor written before `compute` may do anything with its series.
         series = stand_in_series(check_integer("nobs", nobs, MIN_POINTS))
         with each_warning_once(SeasonalityWarning):
-            return cls(series, **options)
+            test = cls(series, **options)
+        test._stand_in = True
+        return test
 
 
 @extends(EmptySetting)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import inspect
 
-from volroot.options import as_keywords
+from volroot.options import FixedOptions, as_keywords
 
 
-class Component:
+class Component(FixedOptions):
     """Prints as the call that makes it, and equals the text that stands for it."""
 
     @property

@@ -50,7 +50,7 @@ class TwoSpeedVolatility(KernelVolatility):
 
     Notes
     -----
-    The variance is :math:`s_t f_t`. The slow part :math:`s_t` is the estimate of
+    The variance is :math:`s_t f_t / m`. The slow part :math:`s_t` is the estimate of
     :class:`KernelVolatility` with a window of at least :math:`\min(T^3 / 10^5, T / 2)`.
     The fast part forecasts :math:`r_t = e_t^2 / s_t`, whose mean is m:
 
@@ -63,7 +63,8 @@ class TwoSpeedVolatility(KernelVolatility):
     :math:`f_t = m` competes with :math:`\ln T` off its loss.
 
     With :math:`p_t` one over that variance and :math:`q_t` one over the kernel's, let
-    :math:`u_t = e_t (q_t - p_t)`. The pretest keeps the kernel's estimate if
+    :math:`u_t = e_t (q_t - p_t)`. Where the kernel's window had to be widened, the
+    pretest keeps the kernel's own estimate if
 
     .. math::
 
@@ -101,10 +102,11 @@ class TwoSpeedVolatility(KernelVolatility):
         scale, windows = self._scale_and_windows(squares)
         variance, slow_windows = self._two_speed(squares, scale, windows)
         sigma = safe_root(variance)
-        if not self.pretest:
+        widened = slow_windows > windows
+        if not (self.pretest and widened.any()):
             return sigma, slow_windows
         kernel = safe_root(self._average(squares, scale, windows))
-        keep = _adds_no_drift(residuals, kernel**-2, sigma**-2)
+        keep = widened & _adds_no_drift(residuals, kernel**-2, sigma**-2)
         return (
             np.where(keep[..., None], kernel, sigma),
             np.where(keep, windows, slow_windows),
@@ -155,3 +157,10 @@ def read_weighting(volatility: Any, setting: Setting) -> VolatilityFilter | Arra
         return read_volatility(source, setting)
     source.check_length(len(setting) - 1)
     return source
+
+
+def describe_weighting(source: object, window: Array | None = None) -> str:
+    """Return the summary's line on a filter or a known path."""
+    if not isinstance(source, VolatilityFilter):
+        return "known"
+    return f"{source}, window {window}" if window else str(source)

@@ -37,12 +37,19 @@ def to_pandas(data: Any) -> tuple[Any, bool]:
     if _is(data, "pyarrow", "Table", "RecordBatch", "Array", "ChunkedArray"):
         # A table made from pandas remembers its index.
         converted = data.to_pandas()
-        return converted, not isinstance(converted.index, pd.RangeIndex)
+        index = converted.index
+        numbered = isinstance(index, pd.RangeIndex) and (index.start, index.step) == (
+            0,
+            1,
+        )
+        return converted, not numbered
     return data, False
 
 
 def _from_polars(column: Any) -> pd.Series:
     """Convert through numpy, since polars' own route needs pyarrow."""
+    if str(column.dtype).endswith("Int128"):  # numpy has no such type.
+        column = column.cast(float)
     series = pd.Series(column.to_numpy(), name=column.name or None)
     if zone := getattr(column.dtype, "time_zone", None):
         return series.dt.tz_localize("UTC").dt.tz_convert(zone)

@@ -68,6 +68,7 @@ def read_dated_panel(data: Any, time: Any = None) -> Panel:
             "The columns are named by years or dates, and the rows are not, so each "
             "column looks like a cross-section. If time runs across, pass frame.T."
         )
+    frame.columns = frame.columns.copy(deep=True)
     return Panel(frame.iloc[timeline.rows].set_axis(timeline.index), timeline)
 
 

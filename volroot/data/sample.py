@@ -120,7 +120,7 @@ class Sample(Setting):
     def series(self, values: Array, name: Any) -> pd.Series:
         """Date values that end with the sample."""
         index = self.index[len(self) - len(values) :]
-        return pd.Series(values, index=index.copy(), name=name, copy=True)
+        return pd.Series(values, index=index.copy(deep=True), name=name, copy=True)
 
     def params(self, detrended: Array) -> pd.Series:
         """Return, in the user's units, the coefficients that gave `detrended`."""

@@ -156,12 +156,13 @@ def read_timeline(
     rows = np.arange(length)
     if index is None:
         return Timeline(pd.RangeIndex(length), rows, length, False)
+    index = index.copy(deep=True)  # An index may be a view of the user's array.
     dates, numeric = read_dates(index), index.dtype.kind in "iuf"
     if dates is None and is_time:
         if not numeric:
             raise DataError(f"Column {index.name!r} does not hold dates. {PARSE_FIRST}")
         dates = Dates(index.to_numpy(float, na_value=np.nan))
-    timeline = Timeline(index.copy(), rows, length, True, dates)
+    timeline = Timeline(index, rows, length, True, dates)
     if dates is None:
         _check_labels(index)
         return timeline
@@ -220,11 +221,13 @@ def frame_timeline(
     if time is not None:
         timeline = read_timeline(_time_index(part, time), len(part), is_time=True)
     elif part.index.dtype.kind in "iuf" and _dates_in_a_column(part):
-        timeline = Timeline(part.index.copy(), np.arange(len(part)), len(part), True)
+        timeline = Timeline(
+            part.index.copy(deep=True), np.arange(len(part)), len(part), True
+        )
         _refuse_duplicates(part.index, part.index)
     else:
         timeline = read_timeline(part.index, len(part))
-    timeline = replace(timeline, given=frame.index)
+    timeline = replace(timeline, given=frame.index.copy(deep=True))
     if rows is None:
         return timeline
     return replace(timeline, rows=rows[timeline.rows], length=len(frame), selected=rows)

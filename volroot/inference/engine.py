@@ -162,6 +162,8 @@ class Trial:
         return partial(_replicate, self.test, spec or self.spec, process)
 
     def replicator(self) -> Replicator:
+        n, terms = self.spec.nobs, self.spec.terms
+        self.plan.check_memory(n, self.spec.lag_rule.largest(n, len(terms)))
         return self.test.null_draws(self)
 
     def limits(self) -> dict[str, Distribution]:

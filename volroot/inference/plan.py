@@ -18,7 +18,8 @@ from volroot.inference.multipliers import (
 )
 from volroot.inference.runner import Job, Runner, chunk_size
 from volroot.numerics.arrays import Array
-from volroot.options import check_choice, check_integer
+from volroot.numerics.regression import BYTES_PER_PAIR
+from volroot.options import check_choice, check_integer, check_lags_fit
 
 FEWEST_DRAWS = 99
 MOST_DRAWS = 10_000_000
@@ -103,6 +104,11 @@ class Plan:
     def sieve_rule(self, rule: LagRule) -> LagRule:
         """Return the rule for the bootstrap's AR: none if the noise is dependent."""
         return rule if self.noise.scheme == "sieve" else LagRule(0)
+
+    def check_memory(self, n: int, lags: int) -> None:
+        """Refuse more lags than a chunk of draws of n points has room for."""
+        draws = min(chunk_size((n - 1) * self.effort), max(self.n_resamples, 1))
+        check_lags_fit(lags, n, BYTES_PER_PAIR * draws)
 
     def describe(self, runner: Runner, block_sizes: dict[str, int]) -> str:
         """Return the summary's line on the method."""

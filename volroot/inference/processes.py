@@ -85,6 +85,17 @@ class ProcessMixture(Process):
         return by_group(self.choices(noise), build, noise)[0]
 
 
+@dataclass(frozen=True, eq=False)
+class AroundMean:
+    """Adds a deterministic path to the series of a process."""
+
+    process: SeriesMaker
+    mean: Array
+
+    def __call__(self, noise: Array) -> Array:
+        return self.process(noise) + self.mean
+
+
 def starting_value(y: Array, terms: Terms) -> float:
     """Without a constant the statistics depend on X_0, so draws keep it."""
     return 0.0 if terms.has_constant else float(y[0])

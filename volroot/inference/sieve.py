@@ -17,7 +17,7 @@ from volroot.numerics.arrays import Array
 from volroot.numerics.filters import ar_filter, decayed_sum
 from volroot.numerics.likelihood import Likelihoods, ModelFits
 from volroot.numerics.outliers import multiplier_dates
-from volroot.numerics.regression import adf_blocks, coefficients, factor
+from volroot.numerics.regression import adf_blocks, coefficients, factor, terms_in_play
 from volroot.numerics.residuals import driftless_steps
 from volroot.numerics.short_run import ShortRunModels, default_ma_bound
 from volroot.numerics.smoothing import pilot_weights
@@ -87,8 +87,8 @@ def fit_sieve(
         return plain
     # Without the level in the regression, a sample that happens to revert passes
     # that on to its own draws, and the test rejects too rarely.
-    lower = factor(adf_blocks(y, order, terms.basis), weights[order:])
-    ar = stationary(coefficients(lower)[len(terms) : -1])
+    blocks = adf_blocks(y, order, terms_in_play(terms.basis, order))
+    ar = stationary(coefficients(factor(blocks, weights[order:]))[-order - 1 : -1])
     return replace(plain, shocks=ar_filter(plain.shocks, ar), ar=ar)
 
 

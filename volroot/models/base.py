@@ -10,6 +10,7 @@ from volroot.components.specification import Specification
 from volroot.components.volatility import VarianceProfile, VolatilityFilter
 from volroot.data.sample import MIN_POINTS, Missing, NoData
 from volroot.data.terms import Trend
+from volroot.data.values import MAX_POINTS
 from volroot.inference.distributions import Distribution, Tail
 from volroot.inference.engine import (
     Inference,
@@ -136,7 +137,9 @@ class HypothesisTest(Model):
     @classmethod
     def template(cls: type[Test], nobs: int, **options: Any) -> Test:
         """Build the test with no data, to :meth:`evaluate` batches of `nobs` points."""
-        return cls(NoData(check_integer("nobs", nobs, MIN_POINTS)), **options)
+        return cls(
+            NoData(check_integer("nobs", nobs, MIN_POINTS, MAX_POINTS)), **options
+        )
 
     @property
     def specification(self) -> Specification:
@@ -190,6 +193,7 @@ class HypothesisTest(Model):
         -------
         UnitRootResults
         """
+        self._require_series()
         plan = Plan.read(
             self.methods,
             len(self.sample) - 1,

@@ -20,17 +20,18 @@ from volroot.exceptions import (
     warn,
 )
 from volroot.models.parameters import describe_shared
+from volroot.numerics.regression import BYTES_PER_PAIR
 from volroot.options import (
+    FixedOptions,
     as_keywords,
     brief,
+    check_lags_fit,
     defaults_of,
     explain_keywords,
     is_shipped,
 )
 
 Self = TypeVar("Self", bound="Model")
-# These are read once, by the constructor; changing them later would change nothing.
-READ_ONCE = {"endog", "trend", "exog", "missing", "lags", "max_lags", "detrend"}
 
 
 def keeps_arguments(constructor: Callable[..., None]) -> Callable[..., None]:
@@ -51,7 +52,7 @@ def keeps_arguments(constructor: Callable[..., None]) -> Callable[..., None]:
     return construct
 
 
-class Model(ABC):
+class Model(FixedOptions, ABC):
     """A checked series with its deterministic terms and a lag rule."""
 
     trend: Trend
@@ -95,11 +96,15 @@ class Model(ABC):
         return [name for name in super().__dir__() if name not in unlisted]
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in READ_ONCE and is_shipped(type(self)):
+        if name == "endog" and is_shipped(type(self)):
             raise AttributeError(
-                f"{name} cannot be changed. Make a new {type(self).__name__} instead."
+                f"endog cannot be changed. Make a new {type(self).__name__} instead."
             )
         super().__setattr__(name, value)
+
+    def _require_series(self) -> None:
+        if not isinstance(self._setting, Sample) or "_stand_in" in vars(self):
+            raise DataError(f"{self!r} has no series. Pass one to the constructor.")
 
     @cached_property
     def sample(self) -> Sample:
@@ -156,5 +161,6 @@ class Model(ABC):
 
     def use_lags(self, rule: LagRule) -> None:
         """Adopt a lag rule, after checking that it fits the length of the series."""
-        rule.largest(len(self._setting), len(self.terms))
+        n = len(self._setting)
+        check_lags_fit(rule.largest(n, len(self.terms)), n, BYTES_PER_PAIR)
         self.rule = rule

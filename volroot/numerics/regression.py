@@ -31,8 +31,11 @@ from volroot.numerics.filters import quasi_difference
 
 # Cross-products lose about eps / pivot in accuracy; below this pivot QR takes over.
 SMALLEST_PIVOT = 1e-7
+VANISHING = 1e-9
 EXPLICIT_SIZE = 20_000
 CACHE_SIZE = 100_000
+# A regression holds about three copies of each cross-product.
+BYTES_PER_PAIR = 24
 
 
 def stack_rows(blocks: list[Array], piece: slice = slice(None)) -> Array:
@@ -139,6 +142,20 @@ def regression_residuals(blocks: list[Array], lower: Array | None = None) -> Arr
     return left
 
 
+def terms_in_play(terms: Array, lags: int) -> Array:
+    """Drop any combination of orthonormal terms that is zero in a regression's rows.
+
+    A dummy for one of the first dates is such a term. Rounding would otherwise make a
+    regressor of it, and one that changes with the units of the series.
+    """
+    head = terms[..., : lags + 1]
+    if terms.ndim > 2 or np.sum(head * head) < 0.999:
+        return terms
+    mixes, sizes, _ = np.linalg.svd(terms[:, lags + 1 :], full_matrices=False)
+    kept = sizes > VANISHING
+    return terms if kept.all() else mixes[:, kept].T @ terms
+
+
 def adf_blocks(x: Array, lags: int, terms: Array | None = None) -> list[Array]:
     """Return the terms, lagged differences, lagged level and difference."""
     windows = lagged(difference(x), lags)
@@ -214,27 +231,29 @@ class ADFFit:
 
 def fit_adf(x: Array, lags: Array, terms: Array | None = None) -> ADFFit:
     """Run each series' ADF regression at its own lag, on all rows that allows."""
-    q = 0 if terms is None else len(terms)
 
     def fit_group(k: int, x: Array) -> tuple[Array, ...]:
-        lower = adf_factor(x, k, terms)
+        kept = None if terms is None else terms_in_play(terms, k)
+        lower, q = adf_factor(x, k, kept), 0 if kept is None else len(kept)
         lag_sum = np.zeros(x.shape[:-1])
         if k:
             lag_sum = coefficients(lower[..., q:, q:])[..., :k].sum(axis=-1)
-        return lower[..., -2, -2], lower[..., -1, -2], lower[..., -1, -1], lag_sum
+        explained, residual_norm = lower[..., -1, -2], lower[..., -1, -1]
+        freedom = x.shape[-1] - 2 * k - q - 2
+        t = explained / (residual_norm + TINY) * math.sqrt(freedom)
+        return explained / lower[..., -2, -2], t, lag_sum, residual_norm**2
 
-    level_norm, explained, residual_norm, lag_sum = by_group(lags, fit_group, x)
-    rows = x.shape[-1] - 1 - lags
-    t = explained / (residual_norm + TINY) * np.sqrt(rows - q - lags - 1)
-    return ADFFit(explained / level_norm, t, lag_sum, residual_norm**2, rows)
+    slope, t, lag_sum, ssr = by_group(lags, fit_group, x)
+    return ADFFit(slope, t, lag_sum, ssr, x.shape[-1] - 1 - lags)
 
 
 def adf_residuals(x: Array, lags: Array, terms: Array | None = None) -> Array:
     """Return the T residuals of the ADF regression, zero where it has no row."""
 
     def residuals(k: int, x: Array) -> tuple[Array]:
-        lower = adf_factor(x, k, terms)
-        return (pad_start(regression_residuals(adf_blocks(x, k, terms), lower), k),)
+        kept = None if terms is None else terms_in_play(terms, k)
+        lower = adf_factor(x, k, kept)
+        return (pad_start(regression_residuals(adf_blocks(x, k, kept), lower), k),)
 
     return by_group(lags, residuals, x)[0]
 
@@ -252,9 +271,11 @@ def gls_coefficients(
     return solve_normal(cross(weighted, regressors), dot(y[..., None, :], adjoint))
 
 
-def information_criteria(x: Array, largest: int, name: str, level: bool) -> Array:
+def information_criteria(
+    x: Array, largest: int, name: str, level: bool, terms: Array | None = None
+) -> Array:
     """Return the criterion at lags 0..largest, all on the same rows."""
-    lower = adf_factor(x, largest)
+    lower = adf_factor(x, largest, terms)[..., -largest - 2 :, -largest - 2 :]
     rows = x.shape[-1] - 1 - largest
     # What k lags leave of the level and the target is in columns k onwards.
     lagged_level, target = lower[..., -2, -2::-1], lower[..., -1, -2::-1]

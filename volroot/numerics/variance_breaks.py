@@ -28,14 +28,14 @@ def best_break(squares: Array, shortest: int) -> tuple[int, float]:
     return int(counts[best]), length * math.log(squares.mean()) - deviance[best]
 
 
-def step_variance(squares: Array) -> tuple[Array, float]:
+def step_variance(
+    squares: Array, shortest: int = SHORTEST_REGIME
+) -> tuple[Array, float]:
     """Split one series while BIC improves; return its steps and their cost."""
     squares = squares + 1e-10 * squares.mean()
     edges, cost = [0, len(squares)], BREAK_COST * math.log(len(squares))
     for _ in range(MOST_BREAKS):
-        splits = {
-            a: best_break(squares[a:b], SHORTEST_REGIME) for a, b in pairwise(edges)
-        }
+        splits = {a: best_break(squares[a:b], shortest) for a, b in pairwise(edges)}
         start, (count, gain) = max(splits.items(), key=lambda split: split[1][1])
         if not gain > cost:
             break

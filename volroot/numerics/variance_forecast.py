@@ -17,7 +17,8 @@ SHARES = (0.5, 0.8, 0.95, 0.995)
 def forecast_variance(squares: Array) -> Array:
     """Return the likeliest exponentially weighted forecast of each square (..., T).
 
-    The mean competes too. It has no parameters to fit, so it is spared BIC's ln T.
+    It is relative to their mean. The mean itself competes too, and is spared BIC's
+    ln T, having no parameters to fit.
     """
     length, mean = squares.shape[-1], squares.mean(axis=-1, keepdims=True)
     best = np.broadcast_to(mean, squares.shape)
@@ -29,4 +30,4 @@ def forecast_variance(squares: Array) -> Array:
             forecast = mean + share * recent
             loss = (np.log(forecast) + squares / forecast).sum(axis=-1, keepdims=True)
             best, least = np.where(loss < least, forecast, best), np.fmin(loss, least)
-    return best
+    return best / mean

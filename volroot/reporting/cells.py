@@ -39,6 +39,10 @@ class Cell:
     def stars(self) -> str:
         return "*" * sum(self.pvalue <= level for level in STAR_LEVELS)
 
+    @property
+    def break_dates(self) -> str:
+        return " and ".join(map(format_label, getattr(self.result, "break_dates", ())))
+
     def fields(self) -> dict[str, Any]:
         result = self.result
         return {
@@ -48,15 +52,16 @@ class Cell:
             **_common_fields(result),
             "statistic_name": result.statistic_name,
             "method": result.method,
+            **({"break_dates": self.break_dates} if self.break_dates else {}),
         }
 
     def text(self, digits: int, stars: bool) -> dict[str, str]:
         result = self.result
-        dates = " and ".join(map(format_label, getattr(result, "break_dates", ())))
         return {
             "Statistic": format_number(result.statistic, digits) + self.stars * stars,
             "p-value": format_pvalue(self.pvalue, result.smallest_pvalue),
-            **({BREAKS: dates} if dates else {}),
+            **({BREAKS: self.break_dates} if self.break_dates else {}),
+            "Lags": result._lags_in_words,
             **_common_text(result),
             "Method": METHODS.get(result.method, result.method),
             "Null hypothesis": re.sub("^(an?|the) ", "", result._wording.subject),
@@ -87,6 +92,7 @@ class PersistenceCell:
             HALF_LIFE_INTERVAL: " to ".join(
                 map(format_periods, result.half_life_conf_int())
             ),
+            "Lags": str(result.lags),
             **_common_text(result),
             "Method": METHODS["bootstrap"],
         }
@@ -107,7 +113,6 @@ def _common_fields(result: UnitRootResults | PersistenceResults) -> dict[str, An
 def _common_text(result: UnitRootResults | PersistenceResults) -> dict[str, str]:
     sample = result._sample
     return {
-        "Lags": str(result.lags),
         "Series": sample.label,
         "Sample": sample.span,
         "Observations": str(result.nobs),

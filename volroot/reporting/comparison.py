@@ -14,6 +14,7 @@ from volroot.exceptions import OptionError
 from volroot.inference.multiplicity import CORRECTIONS
 from volroot.options import check_integer
 from volroot.reporting.cells import (
+    BREAKS,
     FINDINGS,
     HALF_LIFE,
     SUM,
@@ -129,6 +130,9 @@ class Comparison:
         if any("p-value" in cell for cell in shown):
             lags = " and lags in brackets" if with_lags else ""
             legend.append(f"Statistics, with p-values in parentheses{lags}.")
+        if any(BREAKS in cell for cell in shown):
+            lines[BREAKS] = "{}"
+            legend.append("Break dates are on the last line.")
         if with_estimates:
             legend.append(PERSISTENCE_NOTE)
         spans, span_legend = _samples_to_show(texts)
@@ -136,7 +140,7 @@ class Comparison:
         for name, row in texts.items():
             span = spans[name]
             dates = re.split(" (?=to )", span, maxsplit=1) if len(lines) > 2 else [span]
-            labels = [str(name), *dates, ""]
+            labels = [str(name), *dates, "", ""]
             columns = [_stacked(row.get(test), lines) for test in self._tests]
             rows += [list(line) for line in zip(labels, *columns, strict=False)]
         return Table(header, rows), " ".join([*legend, *span_legend])
@@ -188,26 +192,38 @@ class Comparison:
 def _stacked(cell: dict[str, str] | None, lines: dict[str, str]) -> list[str]:
     """Return the lines that one result takes in a table of series by tests."""
     if cell is None:
-        return ["n/a", "", ""][: len(lines)]
+        return ["n/a", "", "", ""][: len(lines)]
     if SUM in cell:
-        return [cell[SUM], cell[SUM_INTERVAL], cell[HALF_LIFE]]
-    return [form.format(cell.get(key)) for key, form in lines.items()]
+        return [cell[SUM], cell[SUM_INTERVAL], cell[HALF_LIFE], ""][: len(lines)]
+    return [form.format(cell.get(key, "")) for key, form in lines.items()]
 
 
 def _samples_to_show(texts: Texts) -> tuple[dict[Any, str], list[str]]:
     """Return the sample to print under each series, and a note on how to read it."""
     spans = {}
+    others: dict[tuple[Any, str], list[str]] = {}
     for name, row in texts.items():
-        own = {cell.get("Sample", "") for cell in row.values()}
-        spans[name] = own.pop() if len(own) == 1 else "varies" * bool(own)
+        cells = sorted(row.values(), key=lambda cell: -int(cell.get("Observations", 0)))
+        spans[name] = cells[0].get("Sample", "") if cells else ""
+        for test, cell in row.items():
+            if cell.get("Sample", "") != spans[name]:
+                others.setdefault((test, cell["Sample"]), []).append(str(name))
     if not any(spans.values()):
         return spans, []
-    known = Counter(span for span in spans.values() if span not in ("", "varies"))
-    usual = max(known, key=known.__getitem__, default="")
-    if known[usual] < 2:
-        return spans, ["Each sample is under the name of its series."]
+    exceptions = []
+    for (test, span), names in others.items():
+        whose = "" if len(names) == len(texts) else f" of {', '.join(names)}"
+        exceptions.append(f"For {test} the sample{whose} is {span}.")
+    usual, count = Counter(filter(None, spans.values())).most_common(1)[0]
+    if count < 2:
+        return spans, ["Each sample is under the name of its series.", *exceptions]
     unusual = {name: "" if span == usual else span for name, span in spans.items()}
-    return unusual, [f"Sample: {usual}, unless another is under the name of a series."]
+    proviso = (
+        ", unless another is under the name of a series"
+        if any(unusual.values())
+        else ""
+    )
+    return unusual, [f"Sample: {usual}{proviso}.", *exceptions]
 
 
 def _move_shared_to_notes(cells: list[dict[str, str]]) -> list[str]:

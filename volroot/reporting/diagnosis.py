@@ -7,16 +7,17 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from volroot.data.dates import format_label
+from volroot.numerics.level_effects import suits_logs
 from volroot.rendering import Layout, as_page, layout, summarise
 from volroot.reporting import drawing
-from volroot.reporting.persistence import half_life_in_words
+from volroot.reporting.persistence import TAKE_LOGS, half_life_in_words
 from volroot.reporting.plots import series_panels
 from volroot.reporting.publish import to_summary
 from volroot.reporting.report import Report
 from volroot.reporting.single import DECIDES, cautions, sample_facts
 from volroot.reporting.table import Table
 from volroot.results.diagnosis import CONVENTIONAL, Diagnosis
-from volroot.results.formats import format_number, format_pvalue
+from volroot.results.formats import format_number, format_pvalue, format_ratio
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +52,7 @@ def _summary(page: Diagnosis) -> Summary:
             name + DECIDES * (name == page.decisive),
             format_number(result.statistic),
             format_pvalue(result.pvalue, result.smallest_pvalue),
-            str(result.lags),
+            result._lags_in_words,
             "rejected" if result.reject(page.alpha) else "not rejected",
         ]
         for name, result in page._results.items()
@@ -75,6 +76,8 @@ def _summary(page: Diagnosis) -> Summary:
             f"{page.seasonal_period:g} rows. Every test here allows for it, with "
             "seasonal terms added to yours.",
         )
+    if suits_logs(decisive._sample.values):
+        notes.insert(0, TAKE_LOGS)
     if page._results[CONVENTIONAL].method != "asymptotic":
         notes.append("For these terms the conventional p-value is simulated.")
     return to_summary(Report("Unit root diagnosis", facts, [table], notes))
@@ -87,7 +90,7 @@ def _volatility_note(page: Diagnosis) -> str:
             f"Volatility shifts for good ({shifts._pvalue_phrase}). The clearest "
             f"shift is at {format_label(page.break_date)}, when the standard "
             f"deviation {'rises' if page.volatility_ratio > 1 else 'falls'} to "
-            f"{page.volatility_ratio:.2g} times its earlier level."
+            f"{format_ratio(page.volatility_ratio)} times its earlier level."
         )
     if moves is not None and page.volatility_moves:
         return (
@@ -111,9 +114,27 @@ def _remark(page: Diagnosis) -> str:
         return opening
     decisive, robust_adf = page._at_equal_lags
     if decisive.reject(page.alpha) != page.reject:
+        cause = "The lag count explains this"
+        if page._results[page.decisive]._lags_in_words == "averaged":
+            cause = (
+                "The model of the short run explains this, since a fixed lag count "
+                "leaves out moving averages and the other counts"
+            )
         return (
-            f"{opening} The lag count explains this: at the same count, {lags}, "
-            f"the {page.decisive} test does too ({decisive._pvalue_phrase})."
+            f"{opening} {cause}: held to lags={lags}, the {page.decisive} test "
+            f"does so too ({decisive._pvalue_phrase})."
+        )
+    others = set(page._results) - {CONVENTIONAL, page.decisive}
+    allies = [
+        name
+        for name, result in page._results.items()
+        if name in others and result.reject(page.alpha) != page.reject
+    ]
+    if allies:
+        return (
+            f"{opening} Its p-value need not be at fault, since it has robust tests "
+            f"on its side: {'; '.join(allies)}. The statistics weigh the evidence "
+            "differently."
         )
     if not page.volatility_moves:
         return (
@@ -157,11 +178,20 @@ def _draw_pvalues(page: Diagnosis, axes: Axes) -> None:
     pvalues = [result.pvalue for result in results]
     colours = [drawing.BLUE if n == page.decisive else drawing.PALE for n in names]
     axes.barh(names, pvalues, 0.6, color=colours)
-    width = 1.4 * max(*pvalues, page.alpha)
-    for row, result in enumerate(results):
-        # Clear of both the bar and the line at the level.
-        left = max(result.pvalue, page.alpha) + 0.015 * width
-        axes.text(left, row, result._pvalue_phrase, va="center", fontsize=8)
+    width = min(1.4 * max(*pvalues, page.alpha), 1.0)
+    for row, (result, colour) in enumerate(zip(results, colours, strict=True)):
+        # Clear of the line at the level, and inside a bar that leaves no room.
+        end, phrase = max(result.pvalue, page.alpha), result._pvalue_phrase
+        inside = end > 0.75 * width
+        axes.text(
+            end + (-0.015 if inside else 0.015) * width,
+            row,
+            phrase,
+            va="center",
+            ha="right" if inside else "left",
+            color="white" if inside and colour == drawing.BLUE else "black",
+            fontsize=8,
+        )
     axes.axvline(page.alpha, label=f"{100 * page.alpha:g}% level", **drawing.GUIDE)
     axes.set_xlim(0, width)
     drawing.finish(axes, "Unit root p-values (the dark one decides)")

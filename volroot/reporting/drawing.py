@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import contextlib
 import io
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from volroot.data.dates import read_dates
 from volroot.exceptions import DataError, OptionError
 from volroot.options import check_choice
 from volroot.rendering import Layout, draw
+from volroot.reporting.table import one_line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -99,7 +101,7 @@ def as_html(figure: Figure) -> str:
 
 def plain(text: Any) -> str:
     """Keep a user's label from being read as mathematics."""
-    return str(text).replace("$", r"\$")
+    return one_line(str(text)).replace("$", r"\$")
 
 
 def dates(index: pd.Index) -> Any:
@@ -110,6 +112,13 @@ def dates(index: pd.Index) -> Any:
     if index.dtype.kind in "iuf" and index.is_monotonic_increasing:
         return np.asarray(index, dtype=float)
     return np.arange(len(index))
+
+
+def name_entries(axes: Axes, names: Iterable[Any]) -> None:
+    """Put users' names in the legend, which would drop a label that starts with _."""
+    legend = axes.get_legend()
+    for text, name in zip(legend.get_texts() if legend else (), names, strict=True):
+        text.set_text(plain(name))
 
 
 def finish(axes: Axes, title: str, *, legend: bool = True) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from volroot.inference.multiplicity import CORRECTIONS
+from volroot.numerics.terms import POLYNOMIAL_NAMES
 from volroot.rendering import Layout, layout, summarise
 from volroot.reporting import drawing
 from volroot.reporting.multiple import MOST_LABELS, close_calls
@@ -24,7 +25,31 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
-STEPS = {0: "levels", 1: "changes"}
+STEPS = {0: "levels", 1: "changes", 2: "second differences"}
+
+
+def _step_name(d: int) -> str:
+    return STEPS.get(d, f"differences of order {d}")
+
+
+def _terms_by_step(found: IntegrationOrder) -> str:
+    parts = []
+    for d, step in sorted(found._steps.items()):
+        names = next(iter(step.results.values()))._sample.terms.names
+        own = ", ".join(name for name in names if name in POLYNOMIAL_NAMES)
+        parts.append(f"{own or 'none'} in the {_step_name(d)}")
+    return "; ".join(parts)
+
+
+def _seasons_allowed_for(found: IntegrationOrder) -> list[str]:
+    names: dict[tuple[float, ...], list[str]] = {}
+    for name, periods in found._seasons:
+        names.setdefault(periods, []).append(str(name))
+    return [
+        f"Seasonal terms were added for {', '.join(columns)}, to allow for a pattern "
+        f"that repeats every {' and every '.join(f'{p:g}' for p in periods)} rows."
+        for periods, columns in names.items()
+    ]
 
 
 @summarise.register(IntegrationOrder)
@@ -33,6 +58,7 @@ def _summary(found: IntegrationOrder) -> Summary:
     example = next(iter(first.results.values()))
     facts = [
         ("Test", name_of_test(example)),
+        ("Deterministic terms", _terms_by_step(found)),
         ("Method", first._method_line),
         ("Level", f"{100 * first.alpha:g}%"),
         ("Correction", CORRECTIONS[first.correction]),
@@ -43,11 +69,16 @@ def _summary(found: IntegrationOrder) -> Summary:
             smallest = example.smallest_pvalue
             shown = ["" if np.isnan(p) else format_pvalue(p, smallest) for p in pvalues]
             rows.append([str(name), f"I({order})", *shown])
-    steps = [f"p-value, {STEPS.get(d, f'difference {d}')}" for d in found._steps]
+    steps = [f"p-value, {_step_name(d)}" for d in found._steps]
     notes = [
         "Testing runs from the highest difference down, and stops at the first "
         f"unit root that is not rejected. I({found.max_order}) means at least that.",
-        *(line for step in found._steps.values() for line in close_calls(step)),
+        *_seasons_allowed_for(found),
+        *(
+            line
+            for d, step in found._steps.items()
+            for line in close_calls(step, f" in the {_step_name(d)}")
+        ),
         *(f"Not tested: {name}. {reason}" for name, reason in found._errors.items()),
     ]
     table = Table(["", "order", *steps], rows)

@@ -8,6 +8,7 @@ from volroot.reporting.table import (
     AFTER_UNITS,
     NUMERIC_CELL,
     Table,
+    one_line,
     split_columns,
     wrap,
 )
@@ -21,7 +22,6 @@ LATEX_ESCAPES = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "[": "{[}",
-    "\n": " ",
 }
 # The text width of the article class at 10 pt, with a margin for our estimates.
 PAGE_POINTS = 335.0
@@ -34,7 +34,7 @@ def escape(text: str) -> str:
     if number:
         minus, digits, stars = number.groups()
         return ("$-$" if minus else "") + digits + (f"$^{{{stars}}}$" if stars else "")
-    escaped = "".join(LATEX_ESCAPES.get(character, character) for character in text)
+    escaped = "".join(LATEX_ESCAPES.get(c, c) for c in one_line(text))
     # After a row's closing backslashes, a star would be read as part of them.
     return "{}" + escaped if escaped.startswith("*") else escaped
 

@@ -46,7 +46,7 @@ def _summary(many: MultipleResults) -> Summary:
             format_pvalue(result.pvalue, result.smallest_pvalue),
             format_pvalue(many._adjusted[name], result.smallest_pvalue),
             "yes" if name in rejected else "no",
-            str(result.lags),
+            result._lags_in_words,
             str(result.nobs),
         ]
         for name, result in many._results.items()
@@ -87,7 +87,7 @@ def _notes(many: MultipleResults, first: UnitRootResults) -> list[str]:
     return [*notes, *many._remarks, *first._wording.notes]
 
 
-def close_calls(many: MultipleResults) -> list[str]:
+def close_calls(many: MultipleResults, where: str = "") -> list[str]:
     """Return a line on the series whose verdicts another seed could change."""
     close = [
         str(name)
@@ -98,7 +98,7 @@ def close_calls(many: MultipleResults) -> list[str]:
             many.alpha,
         )
     ]
-    text = "Close calls, within two Monte Carlo errors of the level: "
+    text = f"Close calls{where}, within two Monte Carlo errors of the level: "
     return [f"{text}{', '.join(close)}. {MORE_DRAWS}"] if close else []
 
 

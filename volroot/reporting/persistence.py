@@ -9,18 +9,30 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from volroot.inference.distributions import NORMAL
+from volroot.numerics.level_effects import suits_logs
 from volroot.rendering import Layout, layout, summarise
 from volroot.reporting import drawing
 from volroot.reporting.publish import to_summary
 from volroot.reporting.report import Report
 from volroot.reporting.single import sample_facts
 from volroot.reporting.table import Table
-from volroot.results.formats import format_periods
+from volroot.results.formats import digits_to_tell_apart, format_periods
 from volroot.results.persistence import PersistenceResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from statsmodels.iolib.summary import Summary
+
+TAKE_LOGS = (
+    "Take logs first. The series moves by percentages rather than by amounts, so in "
+    "levels it looks explosive and its volatility seems to shift. What follows "
+    "describes the levels."
+)
+FOLLOWS_LEVEL = (
+    "Volatility rises and falls with the level of the series. The weights then depend "
+    "on the series itself, which the draws do not copy, and the interval can be far "
+    "off. Compare with the series in logs, or pass an array of ones as volatility."
+)
 
 
 @summarise.register(PersistenceResults)
@@ -32,17 +44,22 @@ def _summary(results: PersistenceResults, alpha: float) -> Summary:
         *results._facts,
     ]
     sums = (results.estimate, *results.conf_int(alpha))
+    digits = digits_to_tell_apart(sums)
     lives = (results.half_life, *results.half_life_conf_int(alpha))
     rows = [
-        ["Sum of the coefficients", *(f"{total:.3f}" for total in sums)],
+        ["Sum of the coefficients", *(f"{total:.{digits}f}" for total in sums)],
         [f"Half-life in {results.unit}s", *map(format_periods, lives)],
     ]
     span = (f"{coverage(alpha)} interval", 2, 4)
     table = Table(["", "estimate", "lower", "upper"], rows, span=span)
     notes = [half_life_in_words(results, alpha), *_gaps(results, alpha)]
+    if suits_logs(sample.values):
+        notes.insert(0, TAKE_LOGS)
+    elif results._follows_level:
+        notes.append(FOLLOWS_LEVEL)
     notes.append(
-        "The estimate is median-unbiased; least squares, which is biased downwards, "
-        f"gives {results.least_squares:.3f}."
+        "The estimate is median-unbiased; weighted least squares, which is biased "
+        f"downwards, gives {results.least_squares:.3f}."
     )
     if sample.season is not None:
         notes.append(sample.season.advice())
@@ -56,9 +73,14 @@ def coverage(alpha: float) -> str:
 def half_life_in_words(results: PersistenceResults, alpha: float) -> str:
     (low, high), level = results.half_life_conf_int(alpha), coverage(alpha)
     if math.isinf(low):
-        above = results.conf_int(alpha)[0] > 1
-        why = "lies above one: the series is explosive" if above else "allows no return"
-        return f"Shocks do not die out. The whole {level} interval {why}."
+        if results.conf_int(alpha)[0] <= 1:
+            return f"Shocks do not die out. The {level} interval allows no return."
+        opening = f"The whole {level} interval lies above one"
+        if suits_logs(results._sample.values):
+            return f"{opening}, as steady growth in levels implies."
+        if results._follows_level:
+            return f"{opening}, but volatility that follows the level can cause that."
+        return f"Shocks do not die out. {opening}: the series is explosive."
     if math.isinf(results.half_life):
         return (
             f"The estimate is that shocks never die out. The {level} interval allows "
@@ -70,12 +92,15 @@ def half_life_in_words(results: PersistenceResults, alpha: float) -> str:
             f"{opening}. The {level} interval starts at {results._duration(low)} and "
             "reaches a unit root, so the half-life may be infinite."
         )
-    ends = f"{format_periods(low)} to {format_periods(high)}"
+    ends = " to ".join(dict.fromkeys(map(format_periods, (low, high))))
+    ends = ends if " to " in ends else f"about {ends} throughout"
     return f"{opening} ({level} interval: {ends})."
 
 
 def _gaps(results: PersistenceResults, alpha: float) -> list[str]:
-    pieces = [f"{low:.3f} to {high:.3f}" for low, high in results.conf_set(alpha)]
+    stretches = results.conf_set(alpha)
+    digits = digits_to_tell_apart(np.ravel(stretches))
+    pieces = [f"{low:.{digits}f} to {high:.{digits}f}" for low, high in stretches]
     if len(pieces) == 1:
         return []
     return [

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 
 KOLMOGOROV_5_PERCENT = 1.3581
+CROWDED = 600
 Panels = dict[str, Callable[["Axes"], None]]
 
 
@@ -87,7 +88,12 @@ def draw_shocks(axes: Axes, shocks: pd.Series, sigma: pd.Series, title: str) -> 
     axes.fill_between(
         dates, -band, band, label="\u00b12 standard deviations", **drawing.BAND
     )
-    axes.plot(dates[1:], shocks.to_numpy(), **drawing.LINE)
+    if len(dates) <= CROWDED:
+        axes.plot(dates[1:], shocks.to_numpy(), **drawing.LINE)
+    else:
+        # So many changes make a solid mass, which the band's edges must lie over.
+        axes.plot(dates[1:], shocks.to_numpy(), color=drawing.BLUE, lw=0.3, alpha=0.6)
+        axes.plot(dates, np.c_[-band, band], color="black", lw=0.7)
     drawing.finish(axes, title)
 
 
@@ -126,12 +132,22 @@ def _spans_decades(low: float, high: float) -> bool:
     return low > 0.5 and high > 10 * low
 
 
+def _plain_log_axis(axes: Axes) -> None:
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    axes.set_xscale("log")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
 def _draw_null(axes: Axes, results: UnitRootResults) -> None:
     edges, shares = _bins(results._distribution)
     logarithmic = _spans_decades(edges[0], edges[-1]) and results.statistic > 0
     widths = np.diff(np.log(edges) if logarithmic else edges)
     axes.stairs(shares / widths, edges, fill=True, color=drawing.PALE)
-    axes.set_xscale("log" if logarithmic else "linear")
+    if logarithmic:
+        _plain_log_axis(axes)
     point = results.critical_values["5%"]
     axes.axvline(point, color="0.4", ls="--", lw=0.8, label="5% critical value")
     label = f"observed ({results._pvalue_phrase})"

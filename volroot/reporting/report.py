@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from volroot.reporting.latex import escape, latex_table, paragraph, tabular
-from volroot.reporting.table import AFTER_UNITS, NUMERIC_CELL, Table
+from volroot.reporting.table import AFTER_UNITS, NUMERIC_CELL, Table, one_line
 from volroot.reporting.text import WIDTH, text_table
 
 
@@ -31,13 +31,13 @@ class Report:
     def as_text(self) -> str:
         lines = [
             line.center(WIDTH).rstrip()
-            for line in textwrap.wrap(self.title or self.caption, WIDTH)
+            for line in textwrap.wrap(one_line(self.title or self.caption), WIDTH)
         ]
         lines.append("=" * WIDTH)
         indent = max((len(label) for label, _ in self.facts), default=0) + 3
         for label, value in self.facts:
             lines += textwrap.wrap(
-                value or "''",
+                one_line(value) or "''",
                 WIDTH,
                 initial_indent=f"{label}:".ljust(indent),
                 subsequent_indent=" " * indent,
@@ -49,7 +49,7 @@ class Report:
             lines += text_table(table)
         for note in self.notes:
             # No-break spaces keep "p = 0.03" on one line.
-            joined = re.sub(r"\bp ([=<>]) ", "p\xa0\\1\xa0", note)
+            joined = re.sub(r"\bp ([=<>]) ", "p\xa0\\1\xa0", one_line(note))
             wrapped = textwrap.wrap(joined, WIDTH)
             lines += ["", *(line.replace("\xa0", " ") for line in wrapped)]
         return "\n".join([*lines, "", *self.lines] if self.lines else lines)
@@ -114,7 +114,7 @@ class Report:
 
 def _html(text: str) -> str:
     # In a notebook two dollar signs in one element would be read as mathematics.
-    return html.escape(text).replace("$", "<span>$</span>")
+    return html.escape(one_line(text)).replace("$", "<span>$</span>")
 
 
 def _html_row(cells: Sequence[str], tag: str = "td", align: str = "right") -> str:
@@ -148,5 +148,6 @@ def _html_span(table: Table) -> str:
 
 def _spreadsheet_text(cell: str) -> str:
     """Keep a spreadsheet from running a name such as ``=1+1``."""
+    cell = one_line(cell)
     is_formula = cell.lstrip().startswith(("=", "+", "-", "@"))
     return "'" + cell if is_formula and not NUMERIC_CELL.fullmatch(cell) else cell

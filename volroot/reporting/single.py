@@ -90,7 +90,7 @@ def statistics_table(
         value, *points = (format_number(x, digits) for x in (value, *points))
         side = "below" if distribution.tail == "lower" else "above"
         rows.append([label, value, shown, *points, side])
-    header = [corner, "statistic", "p-value", *LEVELS, "rejects"]
+    header = [corner, "statistic", "p-value", *LEVELS, "rejects if"]
     return Table(header, rows, span=("critical values", 3, 6))
 
 

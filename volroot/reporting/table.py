@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 NUMERIC_CELL = re.compile(r"(-?)(\d+\.?\d*(?:e[+-]\d+)?)(\**)")
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 LONGEST_PIECE = 14
 # A line may end after a space or a joining mark, or between the words of a class name.
 BREAKS = re.compile(r"(?<=[ _/-])(?<!\bto )(?=\S)|(?<=[a-z])(?=[A-Z(])")
@@ -51,6 +52,11 @@ class Table:
         return [
             f"{h} {text}" if first <= j < last else h for j, h in enumerate(self.header)
         ]
+
+
+def one_line(text: str) -> str:
+    """Keep a name from breaking a row, or from sending commands to a terminal."""
+    return CONTROL_CHARACTERS.sub(" ", text)
 
 
 def wrap(text: str, width: float, measure: Callable[[str], float] = len) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 
-from volroot.reporting.table import Table, split_columns, wrap
+from volroot.reporting.table import Table, one_line, split_columns, wrap
 
 WIDTH = 78
 LONGEST_LINE = 36
@@ -39,7 +39,7 @@ def text_table(table: Table) -> list[str]:
 
 
 def _lines(cell: str, limit: int) -> list[str]:
-    return wrap(cell.replace("\n", " "), min(limit, LONGEST_LINE))
+    return wrap(one_line(cell), min(limit, LONGEST_LINE))
 
 
 def _panel(

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+
+import numpy as np
 
 
 def format_number(value: float, digits: int = 3) -> str:
@@ -32,3 +35,21 @@ def format_periods(periods: float) -> str:
     if math.isinf(periods):
         return "infinite"
     return f"{periods:.0f}" if periods >= 10 else f"{periods:.1f}".removesuffix(".0")
+
+
+def format_ratio(ratio: float) -> str:
+    """Show two significant digits, without an exponent."""
+    return np.format_float_positional(ratio, 2, fractional=False, trim="-")
+
+
+def digits_to_tell_apart(values: Iterable[float]) -> int:
+    """Return the decimals, three or more, at which no two values look the same."""
+    distinct = set(values)
+    return next(
+        (
+            k
+            for k in range(3, 8)
+            if len({f"{x:.{k}f}" for x in distinct}) == len(distinct)
+        ),
+        8,
+    )

@@ -38,6 +38,8 @@ class IntegrationOrder(Plotted):
     _orders: dict[Any, int]
     _errors: dict[Any, str]
     _steps: dict[int, MultipleResults]
+    #: The columns that were given seasonal terms, with their periods.
+    _seasons: tuple[tuple[Any, tuple[float, ...]], ...] = ()
 
     def __repr__(self) -> str:
         counts = self.order.value_counts().sort_index()

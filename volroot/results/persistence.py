@@ -22,6 +22,8 @@ from volroot.results.formats import format_periods
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
+LONGEST_HORIZON = 10_000_000
+
 
 @dataclass(frozen=True, eq=False)
 class ConfidenceCurve:
@@ -128,6 +130,8 @@ class PersistenceResults(Plotted):
     _curve: ConfidenceCurve
     _sample: Sample
     _facts: tuple[tuple[str, str], ...]
+    #: Whether the estimated weights rise and fall with the level.
+    _follows_level: bool = False
 
     def __repr__(self) -> str:
         return (
@@ -192,7 +196,7 @@ class PersistenceResults(Plotted):
         """
         if horizon is None:
             horizon = int(max(min(4 * self.half_life, self.nobs / 4), 12))
-        check_integer("horizon", horizon, 1)
+        check_integer("horizon", horizon, 1, LONGEST_HORIZON)
 
         def path(*arguments: Any) -> Array:
             return impulse_response(self._curve.coefficients(*arguments), horizon)

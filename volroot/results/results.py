@@ -143,6 +143,12 @@ class UnitRootResults(Plotted):
         return pvalue_phrase(self.pvalue, self.smallest_pvalue)
 
     @property
+    def _lags_in_words(self) -> str:
+        """The count, "averaged" if none is chosen, or "none" if the test has none."""
+        line = dict(self._wording.facts).get("Lags", "none")
+        return "averaged" if line.startswith("averaged") else line.partition(" (")[0]
+
+    @property
     def title(self) -> str:
         """The name of the test."""
         return self._wording.title

@@ -187,7 +187,7 @@ def _check_size(
     procedure: Procedure, template: HypothesisTest, count: int, run: dict[str, Any]
 ) -> Outcomes:
     null, length = null_of(template), template.specification.nobs - 1
-    designs = {"constant variance": _UnderHypothesis(null=null)}
+    designs: dict[str, Design] = {"constant variance": _UnderHypothesis(null=null)}
     method = procedure.method or template.methods[0]
     robust = method == "bootstrap" or (
         method == "asymptotic" and template.limit_is_robust

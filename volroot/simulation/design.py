@@ -10,6 +10,7 @@ import numpy as np
 
 from volroot.components.lags import LagRule
 from volroot.components.volatility import KernelVolatility
+from volroot.data.values import MAX_POINTS
 from volroot.exceptions import OptionError
 from volroot.inference.sieve import fit_sieve
 from volroot.numerics.arrays import Array, pad_start
@@ -150,7 +151,7 @@ class Design:
         >>> sim.Design.with_leverage(c=10).simulate(1000, rng=0).shape
         (1001,)
         """
-        fields = {
+        fields: dict[str, Any] = {
             "volatility": GARCH(0.09, 0.89, leverage=1),
             "innovations": "left_skewed",
             "df": 32,
@@ -167,7 +168,8 @@ class Design:
 
     def check_length(self, length: int | None) -> int:
         """Return T as given or as the design has it, or raise if it cannot be."""
-        length = check_integer("length", self.length if length is None else length, 2)
+        length = self.length if length is None else length
+        length = check_integer("length", length, 2, MAX_POINTS)
         if self.mean and len(self.mean) != length + 1:
             raise OptionError(
                 f"mean has {len(self.mean)} values; T + 1 is {length + 1}."

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volroot.data.values import MAX_POINTS
 from volroot.inference.plan import GAUSSIAN_NOISE, MOST_DRAWS, Plan
 from volroot.inference.processes import Process
 from volroot.inference.runner import Progress, Runner
@@ -85,7 +86,7 @@ def power_envelope(
     True
     """
     density, alpha = read_density(score, df), check_number("alpha", alpha, 0, 1)
-    check_integer("steps", steps, 50)
+    check_integer("steps", steps, 50, MAX_POINTS)
     check_integer("n_replications", n_replications, round(5 / alpha), MOST_DRAWS)
     given = np.atleast_1d(c).tolist()
     grid = [check_number("c", value, 0, steps, closed=True) for value in given]

@@ -100,13 +100,15 @@ def plot_power(
 
 
 def _draw_power(rows: pd.DataFrame, value: str, axes: Axes) -> None:
-    for test, curve in rows.sort_values("root").groupby("test"):
+    curves = dict(iter(rows.sort_values("root").groupby("test")))
+    for curve in curves.values():
         rate, error = 100 * curve[value], 200 * curve[ERRORS[value]]
-        axes.plot(curve["root"], rate, marker="o", ms=3, label=drawing.plain(test))
+        axes.plot(curve["root"], rate, marker="o", ms=3, label="test")
         axes.fill_between(curve["root"], rate - error, rate + error, alpha=0.15)
     axes.set(xlabel="root", ylabel=f"{value.replace('_', ' ')} (%)", ylim=(0, 101))
     axes.invert_xaxis()
     drawing.finish(axes, f"T = {rows['T'].iloc[0]}, with \u00b12 standard errors")
+    drawing.name_entries(axes, curves)
 
 
 def plot_envelope(envelope: pd.DataFrame, *, ax: Any = None) -> Figure:
@@ -125,6 +127,7 @@ def plot_envelope(envelope: pd.DataFrame, *, ax: Any = None) -> Figure:
 def _draw_envelope(envelope: pd.DataFrame, axes: Axes) -> None:
     for name, curve in envelope.items():
         style = {"color": "black", "lw": 2} if name == "envelope" else {"lw": 1.2}
-        axes.plot(envelope.index, 100 * curve, label=str(name), **style)
+        axes.plot(envelope.index, 100 * curve, label="test", **style)
     axes.set(xlabel="c, for the root 1 - c / T", ylabel="power (%)", ylim=(0, 101))
     drawing.finish(axes, "Asymptotic local power")
+    drawing.name_entries(axes, envelope.columns)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,7 @@ import pandas as pd
 
 from volroot.components.lags import Lags
 from volroot.components.specification import Specification
-from volroot.data.sample import Missing, Sample, read_sample
-from volroot.data.seasonality import Season
+from volroot.data.sample import Missing, read_sample
 from volroot.data.terms import Trend
 from volroot.data.values import one_column, to_float
 from volroot.exceptions import DataError, SeasonalityWarning, each_warning_once
@@ -29,11 +29,11 @@ from volroot.models.unit_root.time_transformed import TimeTransformedMTest
 from volroot.models.volatility.constant import ConstantVolatilityTest
 from volroot.models.volatility.stationary import StationaryVolatilityTest
 from volroot.numerics.arrays import Array
-from volroot.numerics.terms import TRENDS, build_terms
 from volroot.numerics.variance_breaks import best_break
 from volroot.options import check_choice, check_number, explain_keywords
 from volroot.results.diagnosis import CONVENTIONAL, Diagnosis
 from volroot.results.results import UnitRootResults
+from volroot.workflows.seasons import with_seasons
 
 ROBUST = {
     "likelihood_ratio": ("Likelihood ratio", LikelihoodRatioTest),
@@ -65,17 +65,10 @@ def _likeliest_shift(steps: Any) -> tuple[int, float]:
     # The floor keeps a short run of zeros from passing for the largest shift.
     squares = steps**2 + 1e-4 * np.mean(steps**2)
     count = best_break(squares, max(3, round(TRIMMING * len(squares))))[0]
-    return count, float(np.sqrt(squares[count:].mean() / squares[:count].mean()))
-
-
-def _with_seasons(sample: Sample, season: Season, trend: str) -> Any:
-    """Return the sample's exog with seasonal terms beside it."""
-    own = sample.terms.names[TRENDS.index(trend) :]
-    columns = dict(zip(own, sample.terms.matrix[TRENDS.index(trend) :], strict=True))
-    columns |= season.columns(sample)
-    terms = build_terms(len(sample), trend, columns, drop_redundant=True)
-    kept = terms.names[TRENDS.index(trend) :]
-    return pd.DataFrame({name: columns[name] for name in kept}, sample.index)
+    before, after = (
+        np.mean(part**2) + 1e-8 * squares.mean() for part in np.split(steps, [count])
+    )
+    return count, float(np.sqrt(after / before))
 
 
 @explain_keywords
@@ -88,6 +81,7 @@ def diagnose(
     missing: Missing = "trim",
     lags: Lags = "auto",
     max_lags: int | None = None,
+    ma_bound: float | None = None,
     decisive: str = "likelihood_ratio",
     alpha: float = 0.05,
     n_resamples: int = 1999,
@@ -103,6 +97,8 @@ def diagnose(
         See :class:`HypothesisTest`.
     lags, max_lags
         As in :class:`ADFTest`.
+    ma_bound : float, optional
+        As in :class:`LikelihoodRatioTest`, the only test that it affects.
     decisive : {"likelihood_ratio", "adaptive", "adf", "time_transformed"}
         The one test on which the verdict rests. Choosing it after seeing the
         p-values would void its level.
@@ -143,7 +139,7 @@ def diagnose(
     if season := sample.season:
         if not sample.labelled:
             endog = pd.Series(to_float(one_column(endog)[0]), name=sample.name)
-        data["exog"] = _with_seasons(sample, season, trend)
+        data["exog"] = with_seasons(sample, trend, season)[0]
         sample = read_sample(endog, **data)
     draws: dict[str, Any] = {"n_resamples": n_resamples, "rng": seed}
     draws |= {"n_jobs": n_jobs, "progress": progress}
@@ -158,7 +154,9 @@ def diagnose(
     else:
         conventional = fit(_ConventionalADF, usual, method="simulation")
     results = {CONVENTIONAL: conventional}
-    results |= {label: fit(test) for label, test in ROBUST.values()}
+    bounded = partial(LikelihoodRatioTest, ma_bound=ma_bound)
+    for label, test in ROBUST.values():
+        results[label] = fit(bounded if test is LikelihoodRatioTest else test)
     # A level beyond the draws fails here, not in summary().
     rejects = {label: result.reject(alpha) for label, result in results.items()}
     label, test = ROBUST[decisive]

@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from volroot.data.panel import Panel, differences, read_dated_panel
-from volroot.data.sample import MISSING, usable_rows
+from volroot.data.sample import MISSING, read_sample, usable_rows
+from volroot.data.seasonality import Season
 from volroot.data.terms import Trend
 from volroot.data.values import to_float
-from volroot.exceptions import DataError, OptionError, each_warning_once
+from volroot.exceptions import (
+    DataError,
+    OptionError,
+    SeasonalityWarning,
+    VolrootWarning,
+    each_warning_once,
+)
 from volroot.inference.engine import null_of
 from volroot.inference.hypotheses import UNIT_ROOT_KIND
 from volroot.inference.runner import Progress, read_seed
@@ -18,17 +28,47 @@ from volroot.models.base import HypothesisTest
 from volroot.models.unit_root.adf import ADFTest
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.numerics.terms import TRENDS
-from volroot.options import check_choice, check_integer
+from volroot.options import check_choice, check_integer, takes_keyword
 from volroot.results.integration import IntegrationOrder
 from volroot.results.multiple import MultipleResults
 from volroot.workflows.default_test import default_test
 from volroot.workflows.multiple import MultipleTest, NoColumnError, require_one
+from volroot.workflows.seasons import with_seasons
 
 # A difference is rarely a unit root that a moving average all but cancels.
 DIFFERENCE_MA_BOUND = -0.5
 
 
-@each_warning_once()
+class _SeasonalBuilder:
+    """Builds a test with terms for any seasons in a column or in its levels."""
+
+    def __init__(
+        self,
+        test: Callable[..., HypothesisTest],
+        panel: Panel,
+        trend: str,
+        missing: str,
+    ) -> None:
+        self.test = test
+        self.periods: dict[Any, list[float]] = {}
+        self._of_levels: dict[Any, Season | None] = {}
+        for name, series in panel.items():
+            with contextlib.suppress(DataError), each_warning_once(VolrootWarning):
+                self._of_levels[name] = read_sample(series, trend, None, missing).season
+
+    def __call__(self, series: pd.Series, **options: Any) -> HypothesisTest:
+        built = self.test(series, **options)
+        if not isinstance(built, HypothesisTest):
+            return built
+        season = self._of_levels.get(series.name) or built.sample.season
+        if season is None or not takes_keyword(self.test, "exog"):
+            return built
+        exog, periods = with_seasons(built.sample, options["trend"], season)
+        self.periods.setdefault(series.name, periods)
+        return self.test(series, exog=exog, **options)
+
+
+@each_warning_once(SeasonalityWarning)
 def integration_order(
     frame: Any,
     *,
@@ -73,7 +113,8 @@ def integration_order(
     Notes
     -----
     Test :math:`\\Delta^d y` for d = max_order - 1, ..., 0. The order is d + 1 for
-    the first d at which a unit root is not rejected, and 0 if there is none.
+    the first d at which a unit root is not rejected, and 0 if there is none. A column
+    with a fixed seasonal pattern is given seasonal terms, and the summary says so.
 
     Examples
     --------
@@ -92,14 +133,18 @@ def integration_order(
     if "exog" in options:
         raise OptionError("integration_order takes trend, but no exog.")
     test = default_test(options, ADFTest) if test is None else test
+    if not callable(test):
+        raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
     if test is ADFTest:
         options.setdefault("lags", "bic")
     panel = read_dated_panel(frame, time)
     missing = check_choice("missing", options.get("missing", "trim"), MISSING)
     errors = _unusable(panel, missing)
     # The levels have been checked; differences lose their first values.
-    options |= {"missing": "trim" if missing == "raise" else missing}
-    options |= {"test": test, "correction": correction, "alpha": alpha}
+    if missing == "raise":
+        options["missing"] = "trim"
+    seasonal = _SeasonalBuilder(test, panel, trend, missing)
+    options |= {"test": seasonal, "correction": correction, "alpha": alpha}
     draws: dict[str, Any] = {"n_resamples": n_resamples, "rng": seed, "n_jobs": n_jobs}
     # Without a correction, nothing is spent on dependence between the columns.
     draws |= {"progress": progress, "scheme": "sieve" if correction == "none" else None}
@@ -130,7 +175,10 @@ def integration_order(
         if not remaining:
             break
     orders = {name: order for name, order in orders.items() if name not in errors}
-    return IntegrationOrder(max_order, seed, panel.frame, orders, errors, steps)
+    seasons = tuple((name, tuple(found)) for name, found in seasonal.periods.items())
+    return IntegrationOrder(
+        max_order, seed, panel.frame, orders, errors, steps, seasons
+    )
 
 
 def _check_hypotheses(test: HypothesisTest) -> None:

@@ -20,12 +20,18 @@ from volroot.exceptions import (
 from volroot.inference import multiplicity
 from volroot.inference.engine import Trial, null_of, start
 from volroot.inference.joint_draws import Column, JointDraws
-from volroot.inference.plan import Plan
+from volroot.inference.plan import MOST_DRAWS, Plan
 from volroot.inference.runner import Progress, Runner
 from volroot.models.assembly import assemble
 from volroot.models.base import HypothesisTest
 from volroot.models.unit_root.adaptive import AdaptiveTest
-from volroot.options import as_keywords, check_choice, check_number, explain_keywords
+from volroot.options import (
+    FixedOptions,
+    as_keywords,
+    check_choice,
+    check_number,
+    explain_keywords,
+)
 from volroot.results.multiple import MultipleResults
 from volroot.workflows.default_test import default_test
 
@@ -38,7 +44,7 @@ class NoColumnError(DataError):
     reasons: dict[Any, str]
 
 
-class MultipleTest:
+class MultipleTest(FixedOptions):
     """Run a test on every column, and control the errors over all of them.
 
     Parameters
@@ -105,12 +111,7 @@ class MultipleTest:
         self.alpha = check_number("alpha", alpha, 0, 1)
         if quantiles is not None and correction != "sqt":
             raise OptionError("quantiles needs correction='sqt'.")
-        self.quantiles = None
-        if correction == "sqt":
-            shares = (0.25, 0.5, 0.75) if quantiles is None else np.ravel(quantiles)
-            self.quantiles = [
-                check_number("quantiles", q, 0, 1, closed=True) for q in shares if q
-            ]
+        self.quantiles = _read_quantiles(quantiles) if correction == "sqt" else None
         passed: dict[str, Any] = {
             "test": test,
             "correction": correction,
@@ -123,6 +124,7 @@ class MultipleTest:
             raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
         panel = read_dated_panel(frame, time)
         self.columns, self.dates = panel.frame.columns, panel.frame.index
+        self.test, self.time = test, time
         self.errors: dict[Any, VolrootError] = {}
         series = dict(panel.items())
         with each_warning_once(SeasonalityWarning):
@@ -237,8 +239,14 @@ class MultipleTest:
 
     def _most_draws(self, plan: Plan, chosen: bool) -> int:
         """Return the draws for a column that may have to be rejected on its own."""
+        if plan.is_random and self._needed > MOST_DRAWS:
+            raise OptionError(
+                f"To reject one of {len(self.tests)} series at alpha={self.alpha:g} "
+                f"takes {self._needed:,} draws, and the limit is {MOST_DRAWS:,} (1e7). "
+                "Raise alpha, or test fewer series."
+            )
         if not chosen:
-            return max(plan.n_resamples, 2 * self._needed - 1)
+            return max(plan.n_resamples, min(2 * self._needed - 1, MOST_DRAWS))
         if not plan.is_random or plan.n_resamples >= self._needed - 1:
             return plan.n_resamples
         warn(
@@ -258,6 +266,11 @@ class MultipleTest:
     def _column(self, trial: Trial) -> Column:
         dates = self.dates.get_indexer(trial.test.sample.index[1:]) - 1
         return Column(trial, trial.replicator(), dates)
+
+
+def _read_quantiles(quantiles: Sequence[float] | None) -> list[float]:
+    shares = (0.25, 0.5, 0.75) if quantiles is None else np.ravel(quantiles)
+    return [check_number("quantiles", q, 0, 1, closed=True) for q in shares if q]
 
 
 def _for_each(

@@ -101,7 +101,34 @@ def test_zivot_andrews_equals_arch_and_statsmodels(change, value, row):
     assert result.critical_values["5%"] == pytest.approx(
         arch.critical_values["5%"], abs=0.05
     )
-    assert "TrendBreakTest" in words(result.summary())
+    assert ("TrendBreakTest" in words(result.summary())) == result.reject()
+
+
+def test_zivot_andrews_chooses_lags_by_bic_with_the_break():
+    t = np.arange(120.0)
+    series = sim.Design(ar=0.4, root=0.6, mean=12 * (t >= 50)).simulate(119, 12, rng=0)
+    differ = 0
+    for y in series:
+        blind = quick(vr.ZivotAndrewsTest(y, lags="bic"))
+        d, rows, bic = np.diff(y), np.arange(blind.lags + 3, 120), []
+        terms = [t**0, t, t >= blind.break_dates[0]]
+        for lags in range(blind.lags + 3):
+            columns = [y[rows - 1], *(d[rows - 1 - j] for j in range(1, lags + 1))]
+            design = np.column_stack([*columns, *(term[rows] for term in terms)])
+            (ssr,) = np.linalg.lstsq(design, d[rows - 1], rcond=None)[1]
+            bic.append(len(rows) * np.log(ssr) + lags * np.log(len(rows)))
+        result, lags = quick(vr.ZivotAndrewsTest(y)), int(np.argmin(bic))
+        assert result.lags == lags
+        fixed = quick(vr.ZivotAndrewsTest(y, lags=lags))
+        assert result.statistic == pytest.approx(fixed.statistic)
+        differ += lags != blind.lags
+    assert differ
+
+
+def test_the_trend_break_test_chooses_lags_without_the_break():
+    y = walk(101) + 4 * KINK
+    assert quick(vr.ADFTest(y, trend="ct", lags="bic")).lags > 0
+    assert quick(vr.TrendBreakTest(y)).lags == 0
 
 
 def test_outside_values_on_the_nelson_plosser_data():
@@ -109,6 +136,7 @@ def test_outside_values_on_the_nelson_plosser_data():
     for test, value, dates in [
         (vr.ZivotAndrewsTest(data["realgnp"], lags=8), -5.576, (1930,)),
         (vr.ZivotAndrewsTest(data["gnpdefl"], lags=5), -4.122, (1930,)),
+        (vr.ZivotAndrewsTest(data["realgnp"]), -4.617, (1930,)),
         (vr.TrendBreakTest(data["realgnp"], lags=1), -3.888133, (1935,)),
         (vr.TrendBreakTest(data["realgnp"], lags=1, breaks=2), -4.384789, (1936, 1945)),
     ]:
@@ -172,6 +200,7 @@ def test_a_date_that_the_terms_hold_is_passed_over(test):
         (vr.ZivotAndrewsTest, {"trend": "c"}, "change="),
         (vr.ZivotAndrewsTest, {"change": "ct"}, "'level', 'slope', 'both'"),
         (vr.TrendBreakTest, {"trend": "c"}, "1 . trend"),
+        (vr.TrendBreakTest, {"lags": 300}, "memory .* the limit is"),
         (vr.TrendBreakTest, {"breaks": 3}, "from 1 to 2"),
         (vr.TrendBreakTest, {"trim": 0.5}, "trim"),
         (vr.TrendBreakTest, {"trim": 0.001}, "raise trim"),

@@ -213,3 +213,41 @@ def test_a_held_rate_does_not_take_all_the_weight():
 def test_it_is_refused_where_a_test_is_needed():
     with pytest.raises(vr.OptionError, match="such as ADFTest"):
         vr.MultipleTest(walk(), test=vr.Persistence)
+
+
+def test_a_rate_that_falls_to_zero_is_not_called_explosive():
+    options = {"skiprows": [1], "parse_dates": True, "date_format": "%m/%d/%Y"}
+    rate = shared("fred_md_through_2024-02.csv", **options)["TB3MS"]["2000":"2021"]
+    text = words(vr.Persistence(rate).fit(n_resamples=199, rng=0).summary())
+    assert "explosive" not in text and "rises and falls with the level" in text
+
+
+def test_the_summary_cautions_where_volatility_follows_the_level():
+    price = np.exp(sim.Design(root=0.98).simulate(400, rng=0) / 4)
+    text = words(quick(vr.Persistence(price)).summary())
+    assert "rises and falls with the level" in text and "weighted least squares" in text
+    assert "with the level" not in words(quick(vr.Persistence(100 + walk())).summary())
+
+
+def test_the_ends_of_a_narrow_stretch_are_told_apart():
+    sums = np.array([0.9, 0.95, 1.0, 1.0008, 1.001, 1.0012, 1.1])
+    scores = np.array([3, 0, -3, -3, 0, -3, -3.0])
+    curve = ConfidenceCurve(sums, scores, np.zeros((7, 0)), np.zeros((0, 0)))
+    result = replace(quick(vr.Persistence(walk(), lags=0)), _curve=curve)
+    assert "and 1.0009 to 1.0011" in words(result.summary())
+
+
+def test_the_default_is_one_lag_more_than_bic():
+    result = quick(vr.Persistence(sim.Design(root=0.5, ar=0.4).simulate(1000, rng=0)))
+    assert result.lags == 2
+
+
+def test_draws_start_where_the_series_does():
+    x = rough_walk() - rough_walk().mean()
+    model = Autoregression(x, np.ones((1, 120)), 1, np.ones(119))
+    (fit,) = model.impose(np.array([0.9]))
+    # With every sign kept, the series comes back but for its fitted constant.
+    shocks = x[2:] - 0.9 * x[1:-1] - fit.slopes[0] * np.diff(x)[:-1]
+    assert replace(fit, shocks=shocks)(np.ones((1, 119)))[0] == pytest.approx(
+        fit.t_ratio(x)
+    )

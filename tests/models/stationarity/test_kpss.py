@@ -113,3 +113,16 @@ def test_power(length, targets):
         rates(vr.KPSSTest, designs, length, 1000), targets, strict=True
     ):
         assert rate >= target - margin(target, 1000)
+
+
+def test_the_draws_are_weighted_like_the_statistic():
+    design = sim.Design(root=0, volatility=sim.Shift(20, 1, 0.2))
+    y = design.simulate(200, rng=0)
+    test, plain = vr.KPSSTest(y), vr.KPSSTest(y, weighted=False)
+    known = vr.KPSSTest.template(201, volatility=design.volatility.path(200))
+    truth = known.evaluate(design.simulate(200, 2000, rng=1)).statistics["KPSS"]
+    weighted, unweighted = (
+        np.median(t.fit(n_resamples=999, rng=0).null_distribution)
+        for t in (test, plain)
+    )
+    assert abs(weighted - np.median(truth)) < abs(unweighted - np.median(truth)) / 3

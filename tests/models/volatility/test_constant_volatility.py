@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support import macro, margin, quick, rough_walk
+from scipy.signal import lfilter
+from support import assert_within, macro, margin, quick, rates, rough_walk
 
 import volroot as vr
 from volroot import simulation as sim
@@ -31,6 +32,27 @@ def test_volatility_moves_in_us_data(name):
     assert result.pvalue == result.smallest_pvalue
 
 
+STATIONARY = {
+    "rare counts": lambda rng: rng.poisson(0.1, 200),
+    "counts": lambda rng: rng.poisson(2, 200),
+    "lognormal": lambda rng: rng.lognormal(size=200),
+    "exponential": lambda rng: rng.exponential(size=200),
+    "skewed AR(1)": lambda rng: lfilter([1], [1, -0.5], rng.lognormal(size=250))[50:],
+}
+
+
+@pytest.mark.parametrize("count", [60, pytest.param(1500, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("trend", ["c", "ct"])
+@pytest.mark.parametrize("name", STATIONARY)
+def test_a_stationary_series_is_not_differenced(name, trend, count):
+    class Drawn(sim.Design):
+        def simulate(self, length, count, *, rng):
+            return np.array([STATIONARY[name](rng) for _ in range(count)], dtype=float)
+
+    found = rates(vr.ConstantVolatilityTest, Drawn(), 199, count, trend=trend)
+    assert_within(found, 0.035, 0.065, count)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("shocks", [{"ar": 0.5}, {"innovations": "skewed"}])
 def test_size(shocks):
@@ -39,3 +61,8 @@ def test_size(shocks):
     study = sim.run_study(test, sim.Design(**shocks), 60, **run)
     for alpha, rate in zip(study["alpha"], study["rejection_rate"], strict=True):
         assert rate == pytest.approx(alpha, abs=margin(alpha, 4000))
+
+
+def test_correlated_changes_are_prewhitened():
+    result = quick(vr.ConstantVolatilityTest(sim.Design(ar=0.9).simulate(400, rng=0)))
+    assert result.lags == 1 and not result.reject(0.01)

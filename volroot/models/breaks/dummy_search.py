@@ -12,7 +12,7 @@ from volroot.models.breaks.running_sums import (
 )
 from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.moments import eliminate
-from volroot.numerics.regression import adf_blocks, factor, stack_rows
+from volroot.numerics.regression import adf_blocks, factor, stack_rows, terms_in_play
 
 # A break that the other regressors explain to within this share is passed over.
 REDUNDANT = 1e-9
@@ -26,6 +26,7 @@ def t_ratios_by_date(
     `kinds` holds 0 for a step and 1 for a ramp.
     """
     n, first, starts = x.shape[-1], lags + 1, dates + 1
+    terms = terms_in_play(terms, lags)
     own = np.array(
         [[overlap(starts, a, starts, b, first, n) for b in kinds] for a in kinds]
     )

@@ -27,11 +27,13 @@ from volroot.models.breaks.dates import break_search
 from volroot.models.unit_root.base import CHECK_DRAWS
 from volroot.numerics.arrays import Array, by_group
 from volroot.numerics.regression import gls_coefficients
-from volroot.options import check_integer
+from volroot.options import check_integer, check_lags_fit
 from volroot.results.results import Doubt
 
 # Two breaks take time in proportion to the square of the length.
 LONGEST_FOR_TWO = 1000
+# The search holds the product of each pair of lags at every date, several times.
+BYTES_PER_PAIR_AND_DATE = 100
 STRONG_MA = -0.4
 
 
@@ -173,6 +175,8 @@ class TrendBreakTest(BreakTest):
             )
         self.use_lags(LagRule("bic" if lags == "auto" else lags, max_lags))
         self._check_setting(trim, breaks, "Without a trend, use LikelihoodRatioTest.")
+        if not isinstance(lags, str):
+            check_lags_fit(lags, n, BYTES_PER_PAIR_AND_DATE * n)
 
     @property
     def null(self) -> NullHypothesis:  # type: ignore[override]
@@ -187,6 +191,7 @@ class TrendBreakTest(BreakTest):
         search = break_search(terms, self.breaks, self.trim)
         chooses = isinstance(rule.lags, str)
         lags = rule.choose(search.without_breaks(y) if chooses else y, terms)
+        check_lags_fit(int(lags.max()), n, BYTES_PER_PAIR_AND_DATE * n)
         if y.ndim > 1:
 
             def at_lag(k: int, y: Array) -> list[Array]:

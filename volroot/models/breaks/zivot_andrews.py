@@ -14,14 +14,20 @@ from volroot.data.terms import Trend
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation
 from volroot.inference.hypotheses import UnitRoot
+from volroot.inference.plan import Plan
 from volroot.models.breaks.base import USUAL_TRIM, BreakTest, by_date
 from volroot.models.breaks.dates import check_trim
 from volroot.models.breaks.dummy_search import t_ratios_by_date
 from volroot.numerics.arrays import Array, by_group, residualise
+from volroot.numerics.regression import information_criteria, stack_rows, terms_in_play
+from volroot.numerics.terms import Terms
 from volroot.options import check_choice
+from volroot.results.results import Doubt
 
 # The regressors of each kind of break: 0 is a step and 1 a ramp.
 CHANGES = {"level": (0,), "slope": (1,), "both": (0, 1)}
+# A break hides a lag or two at most from BIC.
+MOST_ADDED_LAGS = 2
 IN_WORDS = {"level": "the level", "slope": "the slope", "both": "level and slope"}
 
 
@@ -41,7 +47,8 @@ class ZivotAndrewsTest(BreakTest):
     trim : float
         The share of the sample at either end in which no break is looked for.
     lags, max_lags
-        As in :class:`ADFTest`. The count is chosen once, without a break.
+        As in :class:`ADFTest`. Here "auto" means BIC with the likeliest break in the
+        regression. A criterion that you name ignores the break, as in arch.
 
     Notes
     -----
@@ -80,6 +87,9 @@ class ZivotAndrewsTest(BreakTest):
         "a unit root without a break",
     )
 
+    # A test stored by release 0.3 chooses its lags without the break.
+    _lags_allow_for_break = False
+
     def __init__(
         self,
         endog: Any,
@@ -97,40 +107,86 @@ class ZivotAndrewsTest(BreakTest):
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
         self._kinds = CHANGES[check_choice("change", change, CHANGES)]
-        self._change = change
+        self._change, self._lags_allow_for_break = change, True
         self.use_lags(LagRule(lags, max_lags))
         self._check_setting(trim, len(self._kinds), "Say what breaks with change=.")
 
-    def compute(self, y: Array, spec: Specification) -> Evaluation:
-        n, kinds, basis = y.shape[-1], self._kinds, spec.terms.basis
-        margin, has_step = check_trim(self.trim, n), 0 in kinds
-        dates = np.arange(margin, n - margin) - (not has_step)
-        x, lags = spec.terms.residuals(y), spec.lag_rule.choose(y, spec.terms)
+    def _search(self, x: Array, lags: Array, terms: Terms, dates: Array) -> Array:
+        """Return the t ratio of each series at every date."""
 
         def at_lag(k: int, x: Array) -> tuple[Array]:
-            ratios = t_ratios_by_date(x.reshape(-1, n), k, basis, dates, kinds)
+            batch = x.reshape(-1, x.shape[-1])
+            ratios = t_ratios_by_date(batch, k, terms.basis, dates, self._kinds)
             return (ratios.reshape(*x.shape[:-1], -1),)
 
-        (ratios,) = by_group(lags, at_lag, x)
+        return by_group(lags, at_lag, x)[0]
+
+    def _breaks(self, dates: Array, n: int) -> Array:
+        """Return the regressors (..., kinds, n) of a break at each series' date."""
+        since = np.maximum(np.arange(n) - dates[..., None], 0.0)
+        return (
+            np.stack([since if kind else since > 0 for kind in self._kinds], -2) * 1.0
+        )
+
+    def _with_lags_given_the_break(
+        self, x: Array, spec: Specification, dates: Array
+    ) -> tuple[Array, Array]:
+        """Date the break at BIC's lags, choose them again given it, and search anew."""
+        n, terms = x.shape[-1], spec.terms
+        batch, largest = x.reshape(-1, n), spec.lag_rule.largest(n, len(terms))
+        first = information_criteria(batch, largest, "bic", True).argmin(axis=-1)
+        ratios = self._search(batch, first, terms, dates)
+
+        def choose(k: int, x: Array, breaks: Array) -> tuple[Array]:
+            most = min(k + MOST_ADDED_LAGS, largest)
+            basis = terms_in_play(terms.basis, most)
+            criteria = information_criteria(
+                x, most, "bic", True, stack_rows([basis, breaks])
+            )
+            return (criteria.argmin(axis=-1),)
+
+        breaks = self._breaks(dates[ratios.argmin(axis=-1)], n)
+        lags = by_group(first, choose, batch, breaks)[0].astype(int)
+        if (changed := lags != first).any():
+            ratios[changed] = self._search(batch[changed], lags[changed], terms, dates)
+        return ratios.reshape(*x.shape[:-1], -1), lags.reshape(x.shape[:-1])[()]
+
+    def compute(self, y: Array, spec: Specification) -> Evaluation:
+        n, terms = y.shape[-1], spec.terms
+        margin, has_step = check_trim(self.trim, n), 0 in self._kinds
+        dates, x = np.arange(margin, n - margin) - (not has_step), terms.residuals(y)
+        if spec.lag_rule.lags == "auto" and self._lags_allow_for_break:
+            ratios, lags = self._with_lags_given_the_break(x, spec, dates)
+        else:
+            lags = spec.lag_rule.choose(y, terms)
+            ratios = self._search(x, lags, terms, dates)
         best = dates[ratios.argmin(axis=-1)]
         details, detrended = {"breaks": (best + has_step)[..., None]}, None
         if y.ndim == 1:
             details |= by_date(dates + has_step, ratios)
-            since = np.maximum(np.arange(n) - best, 0.0)
-            breaks = [since if kind else np.sign(since) for kind in kinds]
-            detrended = residualise(x, np.vstack([basis, *breaks]))
+            detrended = residualise(x, np.vstack([terms.basis, self._breaks(best, n)]))
         return Evaluation({"t": ratios.min(axis=-1)}, lags, detrended, details=details)
 
     def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
         return {"t": self._limit(f"ZA {self._change}")}
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        return {"Break in": IN_WORDS[self._change]} | super().facts(observed)
+        facts = {"Break in": IN_WORDS[self._change]} | super().facts(observed)
+        if self.rule.lags == "auto" and self._lags_allow_for_break:
+            largest = self.rule.largest(len(self.sample), len(self.terms))
+            facts["Lags"] = f"{observed.lags} (BIC with the break, up to {largest})"
+        return facts
 
-    def notes(self, observed: Evaluation, method: str) -> list[str]:
-        return [
-            "A rejection need not mean that the series is stationary, because a break "
-            "is no part of the null. With a break in the slope, this test rejects a "
-            "random walk whose drift breaks far too often. TrendBreakTest allows for a "
-            "break under both hypotheses."
-        ]
+    def doubts(
+        self, observed: Evaluation, distribution: Distribution, plan: Plan
+    ) -> list[Doubt]:
+        text = (
+            "This rejection need not mean that the series is stationary, because a "
+            "break is no part of the null. With a break in the slope, this test "
+            "rejects a random walk whose drift breaks far too often. TrendBreakTest "
+            "allows for a break under both hypotheses."
+        )
+        caution = Doubt(text, on_rejection=True)
+        if self.rule.lags == "auto" and self._lags_allow_for_break:
+            return [caution]
+        return [*super().doubts(observed, distribution, plan), caution]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,19 +15,25 @@ from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
 from volroot.inference.distributions import Distribution
+from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation
-from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.limits import by_length
 from volroot.inference.plan import Plan
-from volroot.inference.processes import Process, SeriesMaker, stationary
 from volroot.models.base import HypothesisTest
+from volroot.models.bubbles.hypotheses import NoBubble
 from volroot.models.bubbles.results import BubbleResults
-from volroot.models.bubbles.windows import backward_sequence, sup_statistics
-from volroot.numerics.arrays import Array, pad_start
-from volroot.numerics.filters import ar_filter, recurse
+from volroot.models.bubbles.windows import (
+    backward_sequence,
+    bytes_per_pair,
+    sup_statistics,
+)
+from volroot.numerics.arrays import TINY, Array, difference
+from volroot.numerics.filters import exponential_sum
+from volroot.numerics.level_effects import suits_logs
 from volroot.numerics.residuals import driftless_steps
-from volroot.numerics.smoothing import pilot_weights
-from volroot.options import check_integer
+from volroot.numerics.smoothing import fill_flat_stretches
+from volroot.numerics.variance_breaks import step_variance
+from volroot.options import check_flag, check_integer, check_lags_fit
 from volroot.results.results import Doubt
 
 # The time taken grows with the square of the length.
@@ -36,42 +42,20 @@ LONGEST_SERIES = 5000
 TABLE_LENGTHS = (25, 50, 100, 200, 400, 800)
 # Standard errors from which a drift is worth a remark.
 CLEAR_DRIFT = 3.0
+# So is a standard deviation that grows by this factor, for this many dates.
+CLEAR_RISE, SHORTEST_RISE = 1.8, 5
 
 
 def default_window(n: int) -> int:
     return int((0.01 + 1.8 / math.sqrt(n)) * n)
 
 
-@dataclass(frozen=True)
-class NoBubble(UnitRoot):
-    """A unit root throughout. Every shock gets a sign of its own, outliers too.
-
-    A bubble is a run of large changes of one sign, and must not be copied whole.
-    """
-
-    statement: str = "The series has a unit root throughout."
-    alternative: str = "The series is explosive during one or more periods."
-    subject: str = "the absence of explosive periods"
-    kind: str = "no bubble"
-    against_reversion: bool = False
-
-    def counterexample(self, shocks: Array, rng: np.random.Generator) -> Array:
-        return recurse(pad_start(shocks, 1), [1 + 5 / shocks.shape[-1]])
-
-    def bootstrap(
-        self, y: Array, spec: Specification, observed: Evaluation
-    ) -> SeriesMaker:
-        # The level stays out of this fit. A sample that runs away by chance then gets
-        # more serial correlation in its draws, which keeps the size right.
-        steps = driftless_steps(y, spec.terms)
-        shocks = steps
-        # Weights taken from the changes play down their runs, and so understate the
-        # serial correlation. The second round takes them from the shocks.
-        for _ in range(2):
-            fit = spec.lag_rule.shock_filter(steps, pilot_weights(shocks), spec.terms)
-            ar = stationary(fit.ar)
-            shocks = ar_filter(steps, ar)
-        return Process(shocks, ar)
+def local_volatility(y: Array) -> Array:
+    """Return the root mean square of the changes around each date."""
+    squares = fill_flat_stretches(difference(y) ** 2)
+    decay = math.exp(-2 / math.sqrt(squares.shape[-1]))
+    total = exponential_sum(np.ones(squares.shape[-1]), decay)
+    return np.sqrt(exponential_sum(squares, decay) / total + TINY)
 
 
 class BubbleTest(HypothesisTest):
@@ -93,6 +77,9 @@ class BubbleTest(HypothesisTest):
         rounded down, for n observations.
     min_length : int
         The fewest observations in a dated episode. It does not affect the p-value.
+    weighted : bool, default=False
+        Whether each row of every window is weighted by one over the local variance.
+        That costs no power when volatility is constant, and adds much when it changes.
 
     Notes
     -----
@@ -104,13 +91,15 @@ class BubbleTest(HypothesisTest):
        SADF = \max_e ADF(1, e), \qquad GSADF = \max_{s, e} ADF(s, e)
 
     reject. The backward sequence is :math:`BSADF(e) = \max_s ADF(s, e)`. Windows in
-    which the series is constant are skipped. The time taken grows with the square of
-    n, which is limited to 5,000.
+    which the level is constant, or follows from the lags, are skipped. The local
+    variance at t is the mean of :math:`(\Delta y_s)^2` with weights
+    :math:`e^{-2 |t - s| / \sqrt T}`. The time taken grows with the square of n, which
+    is limited to 5,000.
 
     References
     ----------
     Phillips, Shi and Yu (2015); for the bootstrap, Harvey, Leybourne, Sollis and Taylor
-    (2016).
+    (2016); for the weights, Harvey, Leybourne and Zu (2019).
 
     Examples
     --------
@@ -126,6 +115,7 @@ class BubbleTest(HypothesisTest):
     tails = {"GSADF": "upper", "SADF": "upper"}
     null = NoBubble()
     methods = ("bootstrap", "asymptotic")
+    weighted = False
 
     def __init__(
         self,
@@ -138,6 +128,7 @@ class BubbleTest(HypothesisTest):
         lags: int = 0,
         min_window: int | None = None,
         min_length: int = 1,
+        weighted: bool = False,
     ) -> None:
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
@@ -163,6 +154,8 @@ class BubbleTest(HypothesisTest):
             )
         self._window = check_integer("min_window", window, lags + 4, n - 1 - lags)
         self.min_length = check_integer("min_length", min_length, 1)
+        self.weighted = check_flag("weighted", weighted)
+        check_lags_fit(lags, n, bytes_per_pair(n) / 2)
 
     @property
     def effort(self) -> int:
@@ -170,19 +163,29 @@ class BubbleTest(HypothesisTest):
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
         x = y if spec.terms.kind == "c" else spec.terms.residuals(y)
-        gsadf, sadf = sup_statistics(x, self._lags, self._window)
-        return Evaluation(
-            {"GSADF": gsadf, "SADF": sadf}, np.full(y.shape[:-1], self._lags)
-        )
+        sigma = None
+        if self.weighted:
+            kept = spec.volatility
+            sigma = kept if isinstance(kept, np.ndarray) else local_volatility(x)
+        found = sup_statistics(x, self._lags, self._window, _weights(sigma))
+        lags = np.full(y.shape[:-1], self._lags)
+        return Evaluation({"GSADF": found[0], "SADF": found[1]}, lags, None, sigma)
+
+    def null_draws(self, trial: Trial) -> Replicator:
+        kept = replace(trial.spec, volatility=trial.observed.volatility)
+        return trial.replicate(trial.process(), kept)
 
     def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
         n = len(self._setting)
         usual = self.terms.kind == "c" and self._window == default_window(n)
-        return {k: by_length(k, TABLE_LENGTHS, n) for k in self.tails} if usual else {}
+        if self.weighted or not usual:
+            return {}
+        return {name: by_length(name, TABLE_LENGTHS, n) for name in self.tails}
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
         return {
             "Shortest window": f"{self._window} rows",
+            "Weighted by volatility": "yes" if self.weighted else "no",
             "Lags": f"{self._lags} (fixed)",
         }
 
@@ -194,15 +197,45 @@ class BubbleTest(HypothesisTest):
             "can cause a rejection too."
         )
         steps = driftless_steps(self.sample.work, self.terms)
-        if abs(steps.sum()) > CLEAR_DRIFT * np.linalg.norm(steps):
+        if suits_logs(self.sample.values):
             text += (
-                " So can a drift, which this series has and the null does not. Test a "
-                "ratio that should not drift, such as price to rent, or pass "
-                "trend='ct'."
+                " So can growth at a steady rate, which this series has: test its "
+                "logarithm."
             )
-        return [Doubt(text, on_rejection=True)]
+        elif plan.method != "bootstrap" and _drifts(steps):
+            text += (
+                " So can a drift, which this series has and the table leaves out; "
+                "method='bootstrap' allows for it."
+            )
+        doubts = [Doubt(text, on_rejection=True)]
+        if (
+            plan.method == "bootstrap"
+            and not self.weighted
+            and _volatility_rises(steps)
+        ):
+            text = (
+                "Volatility rises during the sample. That leaves this test little "
+                "power against a bubble in the calmer part; weighted=True has far more."
+            )
+            doubts.append(Doubt(text))
+        return doubts
 
     def results(self, observed: Evaluation, **fields: Any) -> BubbleResults:
         y = self.sample.work  # It is free of any terms but the constant already.
-        sequence = backward_sequence(y, self._lags, self._window)
+        weights = _weights(observed.volatility)
+        sequence = backward_sequence(y, self._lags, self._window, weights)
         return BubbleResults(**fields, min_length=self.min_length, _sequence=sequence)
+
+
+def _weights(sigma: Array | None) -> Array | None:
+    return None if sigma is None else (sigma.min(axis=-1, keepdims=True) / sigma) ** 2
+
+
+def _drifts(steps: Array) -> bool:
+    return bool(abs(steps.sum()) > CLEAR_DRIFT * np.linalg.norm(steps))
+
+
+def _volatility_rises(steps: Array) -> bool:
+    """Whether some regime of the variance is well above an earlier one."""
+    variance = step_variance((steps - steps.mean()) ** 2, SHORTEST_RISE)[0]
+    return bool(np.any(variance > CLEAR_RISE**2 * np.minimum.accumulate(variance)))

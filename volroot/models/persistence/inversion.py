@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -97,12 +98,15 @@ class Autoregression:
             ]
         )
 
+    @cached_property
+    def weights(self) -> Array:
+        """One over the volatility of the least-squares residuals."""
+        blocks = adf_blocks(self.x, self.lags, self.terms)
+        return self._weights(regression_residuals(blocks))
+
     def least_squares(self) -> tuple[float, float]:
         """Return the weighted sum of the coefficients, and its standard error."""
-        residuals = regression_residuals(adf_blocks(self.x, self.lags, self.terms))
-        estimate, error = weighted_sum(
-            self.x, self.lags, self.terms, self._weights(residuals)
-        )
+        estimate, error = weighted_sum(self.x, self.lags, self.terms, self.weights)
         return float(estimate), float(error)
 
     def slope_errors(self) -> Array:
@@ -110,13 +114,8 @@ class Autoregression:
 
         They are the errors that remain when the sum is known.
         """
-        blocks = adf_blocks(self.x, self.lags, self.terms)
-        weights, own = (
-            self._weights(regression_residuals(blocks)),
-            slice(len(self.terms), -2),
-        )
-        lower = factor(blocks, weights)
-        freedom = len(weights) - len(lower) + 1
+        lower = factor(adf_blocks(self.x, self.lags, self.terms), self.weights)
+        own, freedom = slice(len(self.terms), -2), len(self.weights) - len(lower) + 1
         return np.linalg.inv(lower[own, own]) * lower[-1, -1] / math.sqrt(freedom)
 
     def impose(self, sums: Array) -> list[ImposedSum]:

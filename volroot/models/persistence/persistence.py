@@ -8,7 +8,7 @@ import numpy as np
 
 from volroot.components.lags import LagRule, Lags
 from volroot.components.volatility import VolatilityFilter
-from volroot.components.weighting import read_weighting
+from volroot.components.weighting import describe_weighting, read_weighting
 from volroot.data.calendar import period_name
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
@@ -17,7 +17,8 @@ from volroot.inference.runner import Progress, Runner
 from volroot.models.model import Model
 from volroot.models.persistence.inversion import Autoregression, trace_curve
 from volroot.numerics.arrays import Array
-from volroot.numerics.regression import adf_blocks, factor
+from volroot.numerics.level_effects import volatility_follows_level
+from volroot.numerics.regression import adf_blocks, factor, terms_in_play
 from volroot.numerics.residuals import residuals_of
 from volroot.numerics.shock_filter import nested_bic
 from volroot.numerics.smoothing import zero_where_held
@@ -95,9 +96,10 @@ class Persistence(Model):
         if isinstance(sigma, VolatilityFilter):
             shocks = residuals_of("ar1", x, terms, np.array(0))
             sigma = sigma.volatility(zero_where_held(shocks, x))
-        basis, past, level, change = adf_blocks(x, largest, terms.basis)
+        kept = terms_in_play(terms.basis, largest)
+        basis, past, level, change = adf_blocks(x, largest, kept)
         lower = factor([basis, level, past, change], 1 / sigma[largest:])
-        bic = nested_bic(lower[-1], change.shape[-1])[len(terms) + 1 :]
+        bic = nested_bic(lower[-1], change.shape[-1])[len(kept) + 1 :]
         # A lag too many only widens the interval, but a lag too few biases it.
         lags = min(int(bic.argmin()) + 1, largest)
         return lags, f"one more than weighted BIC, up to {largest}"
@@ -129,12 +131,14 @@ class Persistence(Model):
         plan = Plan.read(["bootstrap"], len(x) - 1, None, n_resamples, None, multiplier)
         runner = Runner.read(rng, n_jobs, progress)
         lags, rule = self._choose_lags(x)
-        model = Autoregression(x, self.terms.basis, lags, self._weighting)
+        plan.check_memory(len(x), lags)
+        terms = terms_in_play(self.terms.basis, lags)
+        model = Autoregression(x, terms, lags, self._weighting)
         curve = trace_curve(model, plan, runner)
         medians = curve.crossings(0.0)
         estimated = isinstance(self._weighting, VolatilityFilter)
         facts = {
-            "Volatility": str(self._weighting) if estimated else "known",
+            "Volatility": describe_weighting(self._weighting),
             "Lags": f"{lags} ({rule})",
             "Method": f"inverted tests; {plan.describe(runner, {})}",
         }
@@ -148,4 +152,5 @@ class Persistence(Model):
             curve,
             sample,
             tuple(facts.items()),
+            estimated and volatility_follows_level(sample.values, 1 / model.weights),
         )

@@ -28,6 +28,11 @@ GAUSSIAN_ONLY = (
     "The simulated p-value assumes Gaussian shocks of constant variance and is "
     "not valid when volatility changes; method='bootstrap' is."
 )
+LEVERAGE = (
+    "This test looks for a variance that depends on the level. Leverage, by which "
+    "falls raise volatility as in stock prices, makes one too, and is rejected up to "
+    "three times as often as the level says."
+)
 
 
 @dataclass(frozen=True)

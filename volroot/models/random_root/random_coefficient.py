@@ -15,21 +15,25 @@ from volroot.components.specification import Specification
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import ConvergenceWarning, OptionError, warn
+from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation
 from volroot.inference.hypotheses import NullHypothesis
+from volroot.inference.plan import Plan
 from volroot.inference.processes import Process
 from volroot.models.base import HypothesisTest
 from volroot.models.random_root.corrections import CORRECTIONS
 from volroot.models.random_root.estimation import estimate, fit_variance_ratio
 from volroot.models.random_root.hypotheses import (
     GAUSSIAN_ONLY,
+    LEVERAGE,
     ExactUnitRoot,
     FixedRoot,
 )
 from volroot.models.random_root.results import NOT_CONVERGED, RandomCoefficientResults
 from volroot.numerics.arrays import TINY, Array, by_group, dot
 from volroot.options import check_choice, check_number
+from volroot.results.results import Doubt
 
 CORRECTION_WORDS = {
     "lags": "allowed for by lagged differences",
@@ -226,6 +230,11 @@ class RandomCoefficientTest(HypothesisTest):
                 "reject far too often; method='bootstrap' is."
             ],
         }.get(method, [])
+
+    def doubts(
+        self, observed: Evaluation, distribution: Distribution, plan: Plan
+    ) -> list[Doubt]:
+        return [] if self.statistic == "rho" else [Doubt(LEVERAGE, on_rejection=True)]
 
     def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression:
         return observed.regression()

@@ -10,14 +10,17 @@ from volroot.components.lags import LagRule, Lags
 from volroot.components.specification import Specification
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
+from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation
+from volroot.inference.plan import Plan
 from volroot.models.base import HypothesisTest
-from volroot.models.random_root.hypotheses import GAUSSIAN_ONLY, ExactUnitRoot
+from volroot.models.random_root.hypotheses import GAUSSIAN_ONLY, LEVERAGE, ExactUnitRoot
 from volroot.numerics.arrays import Array, by_group, dot, lagged
 from volroot.numerics.filters import cumulate
-from volroot.numerics.regression import regression_residuals
+from volroot.numerics.regression import regression_residuals, terms_in_play
 from volroot.numerics.residuals import driftless_steps
 from volroot.numerics.terms import build_terms
+from volroot.results.results import Doubt
 
 
 class StochasticUnitRootTest(HypothesisTest):
@@ -92,9 +95,10 @@ class StochasticUnitRootTest(HypothesisTest):
             windows = lagged(driftless_steps(y, spec.terms), k)
             blocks = [windows[..., 1:, :], windows[..., :1, :]]
             start = 0.0 if spec.terms.has_constant else y[..., k : k + 1]
+            for_h, for_z = (terms_in_play(t, k - 1)[:, k:] for t in (line, drift))
             return (
-                _score(regression_residuals([line[:, k:], *blocks]), 0.0),
-                _score(regression_residuals([drift[:, k:], *blocks]), start),
+                _score(regression_residuals([for_h, *blocks]), 0.0),
+                _score(regression_residuals([for_z, *blocks]), start),
             )
 
         lags = spec.lag_rule.choose(y, spec.terms)
@@ -103,6 +107,11 @@ class StochasticUnitRootTest(HypothesisTest):
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
         return [GAUSSIAN_ONLY] if method == "simulation" else []
+
+    def doubts(
+        self, observed: Evaluation, distribution: Distribution, plan: Plan
+    ) -> list[Doubt]:
+        return [Doubt(LEVERAGE, on_rejection=True)]
 
 
 def _score(shocks: Array, start: Array | float) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 
 from volroot.components.specification import Specification
 from volroot.components.volatility import KernelVolatility, VolatilityFilter
+from volroot.components.weighting import describe_weighting, read_weighting
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
@@ -29,7 +30,7 @@ from volroot.numerics.arrays import (
     with_first,
 )
 from volroot.numerics.filters import bartlett_variance, cumulate
-from volroot.numerics.regression import factor, regression_residuals
+from volroot.numerics.regression import factor, regression_residuals, terms_in_play
 from volroot.numerics.smoothing import pilot_weights, zero_where_held
 from volroot.options import check_choice, check_integer
 
@@ -51,6 +52,9 @@ class KPSSTest(HypothesisTest):
     weighted : bool, optional
         Whether calm periods count for more, which adds power when volatility changes.
         By default they do with "prewhitened", and do not with the classical rules.
+    volatility : VolatilityFilter, array_like or Series, optional
+        An estimator, or known standard deviations, to weight by. By default
+        :class:`TwoSpeedVolatility`.
 
     Notes
     -----
@@ -82,6 +86,8 @@ class KPSSTest(HypothesisTest):
     tails = {"KPSS": "upper"}
     null = Stationarity()
     methods = ("bootstrap", "asymptotic")
+    # A test stored by release 0.3 keeps the filter that it had.
+    _weighting: VolatilityFilter | Array = KernelVolatility()
 
     def __init__(
         self,
@@ -93,6 +99,7 @@ class KPSSTest(HypothesisTest):
         missing: Missing = "trim",
         lags: int | Literal["prewhitened", "hobijn"] = "prewhitened",
         weighted: bool | None = None,
+        volatility: Any = None,
     ) -> None:
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
@@ -106,11 +113,16 @@ class KPSSTest(HypothesisTest):
             raise OptionError(
                 f"weighted must be True, False or None, not {weighted!r}."
             )
-        self._weighted = lags == "prewhitened" if weighted is None else bool(weighted)
+        if weighted is None:
+            weighted = lags == "prewhitened" or volatility is not None
+        elif not weighted and volatility is not None:
+            raise OptionError("volatility needs weighted=True.")
+        self._weighted = bool(weighted)
+        self._weighting = read_weighting(volatility, self._setting)
 
     @property
     def specification(self) -> Specification:
-        volatility = KernelVolatility() if self._weighted else None
+        volatility = self._weighting if self._weighted else None
         return replace(super().specification, volatility=volatility)
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
@@ -145,8 +157,8 @@ class KPSSTest(HypothesisTest):
     def facts(self, observed: Evaluation) -> dict[str, str]:
         how = RULES[self._lags] if isinstance(self._lags, str) else "fixed"
         facts = {"Lags": f"{observed.lags} ({how})"}
-        if observed.window:
-            facts["Weighted by volatility"] = f"yes, kernel window {observed.window}"
+        if self._weighted:
+            facts["Volatility"] = describe_weighting(self._weighting, observed.window)
         return facts
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
@@ -161,7 +173,8 @@ class KPSSTest(HypothesisTest):
 def _shocks(u: Array, spec: Specification) -> Array:
     """Return AR(1) residuals, which are shocks under either hypothesis."""
     weights = pilot_weights(difference(u))
-    rows = [spec.terms.basis[:, 1:], u[..., None, :-1], u[..., None, 1:]]
+    terms = terms_in_play(spec.terms.basis, 0)
+    rows = [terms[:, 1:], u[..., None, :-1], u[..., None, 1:]]
     return zero_where_held(regression_residuals(rows, factor(rows, weights)), u)
 
 

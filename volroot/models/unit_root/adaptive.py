@@ -37,6 +37,7 @@ from volroot.numerics.regression import (
     factor,
     gls_coefficients,
     regression_residuals,
+    terms_in_play,
 )
 from volroot.numerics.terms import Terms
 from volroot.options import check_number
@@ -131,8 +132,9 @@ class AdaptiveTest(WeightedTest):
         self.use_lags(LagRule(lags, max_lags))
         self.use_volatility(volatility)
         self.score = read_density(score, df)
-        self.cbar = default_cbar(self.terms)
-        if cbar is not None:
+        if cbar is None:
+            self.cbar = default_cbar(self.terms)
+        else:
             self.cbar = check_number("cbar", cbar, 0, len(self._setting))
 
     def _loss(
@@ -155,7 +157,7 @@ class AdaptiveTest(WeightedTest):
         length, row_weights = x.shape[-1] - 1, weights[..., k + 1 :]
         past, level, target = adf_blocks(x, k)
         # With the terms after the level, one factor holds both regressions.
-        rows = terms.basis[: len(terms) if k else 0, k + 1 :]
+        rows = (terms_in_play(terms.basis, k) if k else terms.basis[:0])[:, k + 1 :]
         lower = factor([past, level, rows, target], row_weights)
         ar = coefficients(lower)[..., :k] if k else np.zeros((*x.shape[:-1], 0))
         spread = lower[..., k, k]

@@ -8,6 +8,7 @@ from volroot.data.sample import Sample
 from volroot.inference.distributions import Distribution
 from volroot.inference.sieve import SieveFits
 from volroot.numerics.arrays import Array
+from volroot.numerics.level_effects import volatility_follows_level
 from volroot.numerics.likelihood import Likelihoods, shares
 from volroot.numerics.short_run import ShortRunModels
 from volroot.results.results import Doubt
@@ -16,8 +17,6 @@ from volroot.results.results import Doubt
 SMALL_LASTING_SHARE = 0.45
 # The prior over the start without its two wide spreads.
 ORDINARY_START = np.array([0.5, 0.5, 0.0, 0.0])
-# The rank correlation from which volatility is said to follow the level.
-FOLLOWS_LEVEL = 0.5
 LARGEST_USUAL_LEVEL = 0.1
 
 
@@ -39,11 +38,7 @@ def distant_start(
 
 
 def level_effect(sample: Sample, sigma: Array) -> list[Doubt]:
-    level = sample.values[:-1]
-    if sigma.max() < 2 * sigma.min() or level.min() < 0:
-        return []
-    ranks = np.argsort(np.argsort([level, sigma]))
-    if np.min(np.corrcoef(ranks)) < FOLLOWS_LEVEL:
+    if not volatility_follows_level(sample.values, sigma):
         return []
     text = (
         "Volatility rises and falls with the level of the series. The draws do "

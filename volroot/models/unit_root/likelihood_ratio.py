@@ -103,7 +103,7 @@ class LikelihoodRatioTest(WeightedTest):
 
     title = "Likelihood ratio unit root test"
     tails = {"LR": "upper"}
-    labels = {"LR": "likelihood ratio"}
+    labels = {"LR": "log likelihood ratio"}
 
     def __init__(
         self,
@@ -124,14 +124,14 @@ class LikelihoodRatioTest(WeightedTest):
         self.use_lags(LagRule(lags, max_lags))
         self.use_volatility(volatility)
         length = len(self._setting) - 1
-        self.ma_bound = default_ma_bound(length, self.terms.trending)
-        if ma_bound is not None:
-            self.ma_bound = check_number("ma_bound", ma_bound, -1, 0)
-            if lags != "auto":
-                raise OptionError(
-                    f"ma_bound needs lags='auto': lags={lags!r} means one "
-                    "autoregression, with no moving average."
-                )
+        if ma_bound is None:
+            ma_bound = default_ma_bound(length, self.terms.trending)
+        elif lags != "auto":
+            raise OptionError(
+                f"ma_bound needs lags='auto': lags={lags!r} means one "
+                "autoregression, with no moving average."
+            )
+        self.ma_bound = check_number("ma_bound", ma_bound, -1, 0)
 
     def _models(self, spec: Specification) -> ShortRunModels:
         rule = spec.lag_rule

@@ -18,6 +18,7 @@ from volroot.inference.limits import dickey_fuller_limits
 from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import Array, difference, dot, residualise
 from volroot.numerics.filters import bartlett_variance
+from volroot.numerics.regression import terms_in_play
 from volroot.options import check_integer
 
 
@@ -87,7 +88,7 @@ class PhillipsPerronTest(UnitRootTest):
             self._lags = check_integer("lags", lags, 0, n - 2)
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
-        x, rows = spec.terms.residuals(y), spec.terms.basis[:, 1:]
+        x, rows = spec.terms.residuals(y), terms_in_play(spec.terms.basis, 0)[:, 1:]
         level, change = (residualise(v, rows) for v in (x[..., :-1], difference(x)))
         length, moment = level.shape[-1], dot(level, level)
         slope = dot(level, change) / moment

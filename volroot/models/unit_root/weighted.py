@@ -7,7 +7,11 @@ from typing import Any
 
 from volroot.components.specification import Specification
 from volroot.components.volatility import VolatilityFilter
-from volroot.components.weighting import read_weighting, weighting_shocks
+from volroot.components.weighting import (
+    describe_weighting,
+    read_weighting,
+    weighting_shocks,
+)
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation
 from volroot.inference.processes import Process, starting_value
@@ -60,10 +64,7 @@ class WeightedTest(UnitRootTest):
         return trial.replicate(trial.process(), spec)
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        if not isinstance(self.volatility, VolatilityFilter):
-            return {"Volatility": "known"}
-        window = f", window {observed.window}" if observed.window else ""
-        return {"Volatility": f"{self.volatility}{window}"}
+        return {"Volatility": describe_weighting(self.volatility, observed.window)}
 
 
 def keeps_volatility(spec: Specification) -> bool:

@@ -15,13 +15,18 @@ from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation
 from volroot.models.base import HypothesisTest
 from volroot.models.volatility.hypotheses import ConstantVolatility
+from volroot.models.volatility.shocks import Shocks, likeliest_shocks
 from volroot.numerics.arrays import TINY, Array
-from volroot.numerics.filters import ar_filter
-from volroot.numerics.residuals import driftless_steps
 from volroot.numerics.smoothing import best_window
 
 # Sizes closer than this share of the mean size differ by rounding alone.
 TIE_TOLERANCE = 1e-6
+BLUR_STEPS = np.linspace(-1, 1, 16)[:, None]
+MODELS = {
+    "changes": "from the changes",
+    "autoregression": "from an autoregression of the level",
+    "levels": "the series itself, less its terms",
+}
 
 
 class ConstantVolatilityTest(HypothesisTest):
@@ -34,16 +39,18 @@ class ConstantVolatilityTest(HypothesisTest):
     statistic : {"kernel"}
         The gain in likelihood from a kernel estimate, which is the only statistic.
     lags : "auto" or int
-        The order of the autoregression that turns the changes into shocks. With
+        The number of lagged changes in the regression that leaves the shocks. With
         "auto", or the name of any other rule, BIC chooses it.
     max_lags : int, optional
         The largest order tried; by default ``12 * (T / 100) ** 0.25``.
 
     Notes
     -----
-    Replace each squared shock by the :math:`\chi^2(1)` quantile :math:`q_t` of its
-    rank. With :math:`s_t^2(N)` the two-sided exponential kernel average of window N
-    that leaves date t out, the statistic is the gain over a constant variance,
+    The shocks are the residuals of the changes, of an autoregression of the level, or
+    of the level on its terms alone, whichever BIC prefers. Replace each squared shock
+    by the :math:`\chi^2(1)` quantile :math:`q_t` of its rank. With :math:`s_t^2(N)` the
+    two-sided exponential kernel average of window N that leaves date t out, the
+    statistic is the gain over a constant variance,
 
     .. math::
 
@@ -89,14 +96,16 @@ class ConstantVolatilityTest(HypothesisTest):
         self.use_lags(LagRule(lags, max_lags))
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
-        steps = driftless_steps(y, spec.terms)
-        # A drift is no part of the shocks, whether or not the terms allow for one.
-        steps = steps - steps.mean(axis=-1, keepdims=True)
-        ar = spec.lag_rule.shock_filter(steps, np.ones(steps.shape[-1]), spec.terms).ar
-        shocks = ar_filter(steps, ar)
-        scores = _chi_square_scores(np.abs(shocks))
-        lags = np.count_nonzero(ar, axis=-1)
-        details = {"scores": scores, "shocks": shocks}
+        batch, length = y.shape[:-1], y.shape[-1] - 1
+        rows = y.reshape(-1, length + 1)
+        found = [likeliest_shocks(row, spec.terms, spec.lag_rule) for row in rows]
+        scores = np.reshape([_chi_square_scores(s) for s in found], (*batch, length))
+        details = {
+            "scores": scores,
+            "shocks": np.reshape([s.values for s in found], scores.shape),
+            "model": np.reshape([s.model for s in found], batch),
+        }
+        lags = np.reshape([s.lags for s in found], batch)
         return Evaluation({"kernel": _gain(scores)}, lags, details=details)
 
     def null_draws(self, trial: Trial) -> Replicator:
@@ -104,23 +113,26 @@ class ConstantVolatilityTest(HypothesisTest):
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
         how = "BIC" if isinstance(self.rule.lags, str) else "fixed"
-        return {"Lags": f"{observed.lags} ({how})"}
+        return {
+            "Shocks": MODELS[str(observed.details["model"])],
+            "Lags": f"{observed.lags} ({how})",
+        }
 
 
-def _chi_square_scores(sizes: Array) -> Array:
-    """Return the chi-square(1) quantiles of the ranks; ties share their mean rank."""
+def _chi_square_scores(shocks: Shocks) -> Array:
+    """Return the chi-square(1) quantiles of the sizes' ranks; ties share their mean.
+
+    Ranks are averaged over the blur, so that estimation error cannot order the equal
+    values of a count by date.
+    """
     from scipy.special import ndtri
 
-    length, order = sizes.shape[-1], np.argsort(sizes, axis=-1)
-    gaps = np.diff(np.take_along_axis(sizes, order, -1), prepend=-np.inf, append=np.inf)
-    apart = gaps > TIE_TOLERANCE * sizes.mean(axis=-1, keepdims=True) / length + TINY
-    places = np.arange(length)
-    first = np.maximum.accumulate(np.where(apart[..., :-1], places, 0), axis=-1)
-    last = np.where(apart[..., 1:], places, length)[..., ::-1]
-    ranks = 1 + (first + np.minimum.accumulate(last, axis=-1)[..., ::-1]) / 2
-    scores = np.empty(sizes.shape)
-    np.put_along_axis(scores, order, ndtri((1 + ranks / (length + 1)) / 2) ** 2, -1)
-    return scores
+    sizes = np.abs(shocks.values)
+    ordered, tie = np.sort(sizes), TIE_TOLERANCE * sizes.mean() / len(sizes) + TINY
+    probes = sizes + shocks.blur * (BLUR_STEPS if shocks.blur else np.zeros((1, 1)))
+    below, not_above = (np.searchsorted(ordered, probes + gap) for gap in (-tie, tie))
+    ranks = (below + not_above + 1).mean(axis=0) / 2
+    return ndtri((1 + ranks / (len(sizes) + 1)) / 2) ** 2
 
 
 def _gain(scores: Array) -> Array:

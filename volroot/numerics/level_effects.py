@@ -1,0 +1,42 @@
+"""Signs that the changes of a series depend on its level."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from volroot.numerics.arrays import TINY, Array, difference
+
+# The rank correlation from which volatility is said to follow the level.
+FOLLOWS_LEVEL = 0.5
+# A series grows steadily if time explains this share of the variance of its logs.
+STEADY_GROWTH = 0.8
+# A gain in twice the log likelihood of each change.
+FAR_LIKELIER = 0.2
+
+
+def volatility_follows_level(values: Array, sigma: Array) -> bool:
+    """Whether the shocks to a positive series are large when it is high."""
+    level = values[-len(sigma) - 1 : -1]
+    if sigma.max() < 2 * sigma.min() or level.min() < 0:
+        return False
+    ranks = np.argsort(np.argsort([level, sigma]))
+    return bool(np.min(np.corrcoef(ranks)) >= FOLLOWS_LEVEL)
+
+
+def suits_logs(values: Array) -> bool:
+    """Whether a series grows or shrinks by percentages, rather than by amounts.
+
+    Its changes must be likelier in logs, by the criterion of Box and Cox (1964): far
+    likelier, unless its path is also much straighter in logs.
+    """
+    if values.min() <= 0 or values.max() < 3 * values.min():
+        return False
+    levels, n = values / values.max(), len(values)
+    logs = np.log(levels)
+    bend, log_bend = (
+        1 - np.corrcoef(x, np.arange(n))[0, 1] ** 2 for x in (levels, logs)
+    )
+    variance, log_variance = (difference(x).var() + TINY for x in (levels, logs))
+    gain = np.log(variance / log_variance) - 2 * logs[1:].mean()
+    clear = gain > FAR_LIKELIER or log_bend < bend / 2
+    return bool(log_bend < 1 - STEADY_GROWTH and n * gain > 2 * np.log(n) and clear)
