@@ -64,5 +64,13 @@ def test_size(shocks):
 
 
 def test_correlated_changes_are_prewhitened():
-    result = quick(vr.ConstantVolatilityTest(sim.Design(ar=0.9).simulate(400, rng=0)))
-    assert result.lags == 1 and not result.reject(0.01)
+    y = sim.Design(ar=0.9).simulate(400, rng=0)
+    found, steps = (
+        vr.ConstantVolatilityTest(y).evaluate(y),
+        np.diff(y) - np.diff(y).mean(),
+    )
+    slope = steps[1:] @ steps[:-1] / (steps[:-1] @ steps[:-1])
+    assert found.lags == 1
+    np.testing.assert_allclose(
+        found.details["shocks"][1:], steps[1:] - slope * steps[:-1]
+    )
