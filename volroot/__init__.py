@@ -51,7 +51,7 @@ from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.models.unit_root.m import MTest
 from volroot.models.unit_root.phillips_perron import PhillipsPerronTest
 from volroot.models.unit_root.rescaled import RescaledTest
-from volroot.models.unit_root.results import UnionResults
+from volroot.models.unit_root.results import ShapeResults, UnionResults
 from volroot.models.unit_root.time_transformed import TimeTransformedMTest
 from volroot.models.unit_root.union import UnionTest
 from volroot.models.volatility.constant import ConstantVolatilityTest
@@ -115,6 +115,7 @@ __all__ = [
     "RandomCoefficientTest",
     "RescaledTest",
     "SeasonalityWarning",
+    "ShapeResults",
     "Specification",
     "Stationarity",
     "StationaryVolatilityTest",

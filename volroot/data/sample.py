@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -14,12 +14,12 @@ import pandas as pd
 from volroot.data.dates import format_label, read_dates
 from volroot.data.degenerate import refuse_degenerate
 from volroot.data.seasonality import Season, find_season
-from volroot.data.terms import read_exog
+from volroot.data.terms import check_trend, read_exog
 from volroot.data.timeline import PlacedSeries, Timeline, read_timeline
 from volroot.data.values import one_column, precision, to_float
 from volroot.exceptions import DataError, warn
 from volroot.numerics.arrays import Array, difference
-from volroot.numerics.terms import TRENDS, Terms, build_terms
+from volroot.numerics.terms import Terms, build_terms
 from volroot.options import check_choice
 
 Missing = Literal["trim", "drop", "raise"]
@@ -117,6 +117,13 @@ class Sample(Setting):
         """The clearest seasonal pattern that the terms leave out, if any."""
         return find_season(self)
 
+    def with_terms(self, terms: Terms) -> Sample:
+        """Return the same series under other terms, which need not span these."""
+        work = terms.clear(self.values / self.scale)
+        sample = replace(self, terms=terms, work=work)
+        vars(sample)["timeline"] = self.timeline
+        return sample
+
     def series(self, values: Array, name: Any) -> pd.Series:
         """Date values that end with the sample."""
         index = self.index[len(self) - len(values) :]
@@ -134,7 +141,7 @@ def read_setting(endog: Any, trend: str, exog: Any, missing: str) -> Setting:
     """Return the sample, or for `NoData` the dates and terms that one would have."""
     if not isinstance(endog, NoData):
         return read_sample(endog, trend, exog, missing)
-    check_choice("trend", trend, TRENDS)
+    check_trend(trend)
     check_choice("missing", missing, MISSING)
     timeline = read_timeline(None, endog.nobs)
     return EmptySetting(_read_terms(timeline, trend, exog), timeline)
@@ -162,7 +169,7 @@ def read_sample(
     """
     if isinstance(endog, Sample):
         return endog
-    check_choice("trend", trend, TRENDS)
+    check_trend(trend)
     column, given_index, name = one_column(endog)
     values = to_float(column)
     if isinstance(endog, PlacedSeries) and endog.index.equals(endog.timeline.index):

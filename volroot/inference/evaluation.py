@@ -9,6 +9,7 @@ import numpy as np
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.inference.sieve import SieveFits
 from volroot.numerics.arrays import Array
+from volroot.numerics.shape_likelihood import ShapeFits
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,8 @@ class Evaluation:
     window: Array | None = None
     #: The short-run models behind the draws, if they have been fitted already.
     sieve_fits: SieveFits | None = field(default=None, repr=False)
+    #: The same for each shape of the mean, in a test that averages over those.
+    shape_fits: ShapeFits | None = field(default=None, repr=False)
 
     def stacked(self) -> Array:
         """Return the statistics side by side on a new last axis."""
@@ -76,4 +79,5 @@ class Evaluation:
             tuple(part.row(number) for part in self.parts),
             None if self.window is None else self.window[number],
             self.sieve_fits and self.sieve_fits.row(number),
+            self.shape_fits and self.shape_fits.row(number),
         )

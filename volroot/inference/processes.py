@@ -32,7 +32,8 @@ def scrambled(noise: Array) -> Array:
 class Process:
     """Builds series ``(1 - root L) (1 - ar(L)) X_t = (1 + ma L) shocks_t noise_t``.
 
-    `dates` says whose multiplier each date takes, if not its own.
+    `dates` says whose multiplier each date takes, if not its own, and `mean` is a
+    path to add to the series.
     """
 
     shocks: Array
@@ -41,8 +42,13 @@ class Process:
     root: float = 1.0
     ma: float = 0.0
     dates: Array | None = None
+    mean: Array | None = None
 
     def __call__(self, noise: Array) -> Array:
+        levels = self._levels(noise)
+        return levels if self.mean is None else levels + self.mean
+
+    def _levels(self, noise: Array) -> Array:
         own = noise if self.dates is None else noise.take(self.dates, axis=-1)
         shocks = own * self.shocks
         if self.ma:
@@ -83,17 +89,6 @@ class ProcessMixture(Process):
             return (self.models[model](noise),)
 
         return by_group(self.choices(noise), build, noise)[0]
-
-
-@dataclass(frozen=True, eq=False)
-class AroundMean:
-    """Adds a deterministic path to the series of a process."""
-
-    process: SeriesMaker
-    mean: Array
-
-    def __call__(self, noise: Array) -> Array:
-        return self.process(noise) + self.mean
 
 
 def starting_value(y: Array, terms: Terms) -> float:

@@ -103,14 +103,16 @@ def mix_models(
     """
     plain, shares = _white_noise(y, terms, weights), fits.weights
     ranked = np.argsort(-shares)[: np.count_nonzero(shares > NEGLIGIBLE_WEIGHT)]
-    ar, parts = fits.ar[ranked], []
-    ar *= LARGEST_LAG_SUM / np.maximum(ar.sum(axis=-1, keepdims=True), LARGEST_LAG_SUM)
-    for row, order in zip(ar, models.order[ranked], strict=True):
-        row[:order] = stationary(row[:order])
-    filtered = ar_filter(plain.shocks, ar) if ar.size else [plain.shocks] * len(ar)
-    for model, row, shocks in zip(ranked, ar, filtered, strict=True):
-        ma = float(models.theta[model])
-        shocks = decayed_sum(shocks, -ma) if ma else shocks
-        own = row[: models.order[model]]
-        parts.append(Process(shocks, own, plain.start, ma=ma, dates=plain.dates))
+    parts = [
+        with_short_run(plain, fits.ar[k, : models.order[k]], models.theta[k])
+        for k in ranked
+    ]
     return ProcessMixture.of(parts, shares[ranked])
+
+
+def with_short_run(plain: Process, ar: Array, ma: float) -> Process:
+    """Return the process that has these dynamics, and the same changes as `plain`."""
+    ar = stationary(ar * (LARGEST_LAG_SUM / max(ar.sum(), LARGEST_LAG_SUM)))
+    shocks = ar_filter(plain.shocks, ar)
+    shocks = decayed_sum(shocks, -ma) if ma else shocks
+    return replace(plain, shocks=shocks, ar=ar, ma=float(ma))

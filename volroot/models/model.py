@@ -144,12 +144,13 @@ class Model(FixedOptions, ABC):
             The column of dates, or columns such as ``["year", "quarter"]``.
         subset : boolean mask, labels or slice of dates, optional
         **options
-            Passed to the constructor.
+            Passed to the constructor. The only `trend` allowed is "auto".
         """
         from patsy import EvalEnvironment
 
         from volroot.data.formulas.reading import read_formula
 
+        any_shape = options.get("trend") == "auto" and options.pop("trend")
         if {"trend", "exog"} & options.keys():
             raise OptionError("With a formula, trend and exog go right of the '~'.")
         caller, missing = EvalEnvironment.capture(1), options.get("missing", "trim")
@@ -157,7 +158,9 @@ class Model(FixedOptions, ABC):
             endog, trend, exog = read_formula(
                 formula, data, time=time, subset=subset, missing=missing, caller=caller
             )
-            return cls(endog, trend=trend, exog=exog, **options)
+            if any_shape and trend != "c":
+                raise OptionError("With trend='auto' a formula has no trend, and no 0.")
+            return cls(endog, trend=any_shape or trend, exog=exog, **options)
 
     def use_lags(self, rule: LagRule) -> None:
         """Adopt a lag rule, after checking that it fits the length of the series."""

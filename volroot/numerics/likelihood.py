@@ -44,12 +44,18 @@ ALGEBRA_TILE = 600_000
 CHANGE, LEVEL, FIXED = 0, 1, 2
 
 
-def reversion_speeds(length: int, trending: bool) -> tuple[Array, Array]:
+def reversion_speeds(length: int, smallest_c: float) -> tuple[Array, Array]:
     """Return c / T, doubling up to white noise and beyond, and its prior."""
-    c = (9.5 if trending else 7.0) * 2.0 ** np.arange(30)
+    c = smallest_c * 2.0 ** np.arange(30)
     speeds = np.append(c[c < 0.8 * length] / length, [1.0, 1.5])
     prior = SPEED_PRIOR_DECAY ** np.arange(len(speeds))
     return speeds, prior / prior.sum()
+
+
+def start_variance(speeds: Array, theta: Array) -> Array:
+    """Return the variance (speeds, models) of alpha, for a stationary start."""
+    g = speeds[:, None]
+    return g * ((1 + theta) ** 2 - 2 * g * theta) / (2 - g)
 
 
 class ModelFits(NamedTuple):
@@ -90,12 +96,11 @@ class Likelihoods:
     ) -> None:
         self.terms, self.models = terms, models
         self.length = length = terms.basis.shape[-1] - 1
-        self.z = cumulate(terms.differenced) if terms.has_constant else terms.basis
-        self.log_prior, theta = models.log_prior(length)[:, None], models.theta
-        speeds, prior = reversion_speeds(length, terms.trending)
+        self.z = self._regressors()
+        self.log_prior = models.log_prior(length)[:, None]
+        speeds, prior = reversion_speeds(length, self._smallest_c())
         self.start_prior = np.outer(prior, spread_prior).ravel()
-        g = speeds[:, None]
-        variance = g * ((1 + theta) ** 2 - 2 * g * theta) / (2 - g)
+        variance = start_variance(speeds, models.theta)
         self.start_variance = (SPREADS[:, None] * variance[:, None])[..., None]
 
         # Every deterministic regressor is a combination of these rows.
@@ -108,6 +113,18 @@ class Likelihoods:
         for filtered, ma in zip(self.filtered, models.thetas, strict=True):
             filtered[:] = decayed_sum(rows, -ma)
             filtered[-1] *= -ma
+
+    def _regressors(self) -> Array:
+        """Return the terms, besides a constant, whose slopes are fitted."""
+        terms = self.terms
+        return cumulate(terms.differenced) if terms.has_constant else terms.basis
+
+    def _smallest_c(self) -> float:
+        return 9.5 if self.terms.trending else 7.0
+
+    def _charge(self, pivots: list[Array], sigma: Array) -> tuple[int, Array]:
+        """Return the rows that the slopes use up, and the log determinant they add."""
+        return len(pivots), sum((np.log(p) for p in pivots), np.zeros(()))
 
     def _maps(self, speeds: Array) -> Array:
         """Return, by speed, the target, the constant and the slopes as combinations."""
@@ -157,8 +174,10 @@ class Likelihoods:
         damping = np.maximum(1 - ar.sum(axis=0), SMALLEST_DAMPING)
         # However good the fit, rounding leaves this much of the sum of squares.
         floor = COLLINEAR * own[1, 1] + TINY
-        null, alternative = self._likelihoods(gram[len(probes) :], damping, floor)
-        shared = self.log_prior - log_det / 2 - len(self.z) * np.log(damping)
+        null, alternative = self._likelihoods(
+            gram[len(probes) :], damping, floor, sigma
+        )
+        shared = self.log_prior - log_det / 2
         return null + shared, alternative + shared, ar, null_lag_sum
 
     def _moments(self, y: Array, sigma: Array) -> tuple[Array, ...]:
@@ -192,7 +211,7 @@ class Likelihoods:
         return gram
 
     def _likelihoods(
-        self, gram: Array, damping: Array, floor: Array
+        self, gram: Array, damping: Array, floor: Array, sigma: Array
     ) -> tuple[Array, Array]:
         """Return the null and the averaged alternative from partialled moments."""
         gram[LEVEL] *= damping
@@ -201,12 +220,14 @@ class Likelihoods:
         half = self.maps.reshape(-1, width) @ gram.reshape(width, -1)
         both = self.maps[:, None] @ half.reshape(speeds, size, width, -1)
         left = np.moveaxis(both.reshape(speeds, size, size, *damping.shape), 0, 2)
-        log_det = np.zeros(left.shape[2:])
+        pivots = []
         for _ in self.z:
             left, pivot = eliminate(left)
-            log_det += np.log(np.maximum(pivot, TINY))
+            pivots.append(damping**2 * np.maximum(pivot, TINY))
+        used, log_det = self._charge(pivots, sigma)
+        log_det = np.broadcast_to(log_det, left.shape[2:])
         ssr, shared, ones = left[0, 0], left[0, 1, 1:], np.abs(left[1, 1, 1:])
-        half_rows = (self.length - len(self.z)) / 2
+        half_rows = (self.length - used) / 2
         null = -half_rows * np.log(np.maximum(ssr[0], floor)) - log_det[0] / 2
 
         # The ridge on alpha leaves 1 / stretch of what a free alpha would explain.

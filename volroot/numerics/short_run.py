@@ -38,6 +38,8 @@ class ShortRunModels:
 
     orders: range
     thetas: tuple[float, ...] = ()
+    #: The most lags that go with a moving average.
+    most_ma_lags: int = 1
 
     @classmethod
     def up_to(cls, largest: int, ma_bound: float) -> ShortRunModels:
@@ -50,7 +52,7 @@ class ShortRunModels:
     @property
     def ma_orders(self) -> range:
         """The lag counts that go with a moving average."""
-        return range(min(self.orders[-1], 1) + 1)
+        return range(min(self.orders[-1], self.most_ma_lags) + 1)
 
     @cached_property
     def order(self) -> Array:

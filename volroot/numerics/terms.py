@@ -67,6 +67,14 @@ class Terms:
         time = np.arange(1.0, self.basis.shape[-1] + 1)
         return _new_direction(time**power, list(self.basis)) is None
 
+    def with_trend(self, trend: str, columns: dict[str, Array] | None = None) -> Terms:
+        """Return the same exog beside another polynomial, and any further `columns`."""
+        own = dict(zip(self.names, self.matrix, strict=True))
+        own = {k: v for k, v in own.items() if k not in POLYNOMIAL_NAMES} | (
+            columns or {}
+        )
+        return build_terms(self.basis.shape[-1], trend, own, drop_redundant=True)
+
     def take(self, positions: Array) -> Terms:
         """Return the terms at other dates; `positions` may have batch axes."""
         if self.kind in ("n", "c"):

@@ -14,11 +14,12 @@ from volroot.results.results import UnitRootResults
 STAR_LEVELS = (0.10, 0.05, 0.01)
 SUM, SUM_INTERVAL = "Sum of AR coefficients", "95% interval"
 HALF_LIFE, HALF_LIFE_INTERVAL = "Half-life", "Its 95% interval"
-BREAKS, TERMS = "Break date", "Deterministic terms"
+SHAPE, BREAKS, TERMS = "Likeliest shape", "Break date", "Deterministic terms"
 # Rows that hold findings, and so stay in the table even if all columns agree.
 FINDINGS = (
     "Statistic",
     "p-value",
+    SHAPE,
     BREAKS,
     SUM,
     SUM_INTERVAL,
@@ -40,6 +41,10 @@ class Cell:
         return "*" * sum(self.pvalue <= level for level in STAR_LEVELS)
 
     @property
+    def shape(self) -> str:
+        return getattr(self.result, "shape", "")
+
+    @property
     def break_dates(self) -> str:
         return " and ".join(map(format_label, getattr(self.result, "break_dates", ())))
 
@@ -52,6 +57,7 @@ class Cell:
             **_common_fields(result),
             "statistic_name": result.statistic_name,
             "method": result.method,
+            **({"shape": self.shape} if self.shape else {}),
             **({"break_dates": self.break_dates} if self.break_dates else {}),
         }
 
@@ -60,6 +66,7 @@ class Cell:
         return {
             "Statistic": format_number(result.statistic, digits) + self.stars * stars,
             "p-value": format_pvalue(self.pvalue, result.smallest_pvalue),
+            **({SHAPE: self.shape} if self.shape else {}),
             **({BREAKS: self.break_dates} if self.break_dates else {}),
             "Lags": result._lags_in_words,
             **_common_text(result),
@@ -106,7 +113,7 @@ def _common_fields(result: UnitRootResults | PersistenceResults) -> dict[str, An
         "start": format_label(sample.index[0]),
         "end": format_label(sample.index[-1]),
         "series": sample.label,
-        "terms": str(sample.terms),
+        "terms": getattr(result, "_terms_in_words", str(sample.terms)),
     }
 
 
@@ -116,7 +123,7 @@ def _common_text(result: UnitRootResults | PersistenceResults) -> dict[str, str]
         "Series": sample.label,
         "Sample": sample.span,
         "Observations": str(result.nobs),
-        TERMS: str(sample.terms),
+        TERMS: _common_fields(result)["terms"],
     }
 
 

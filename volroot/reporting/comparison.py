@@ -17,6 +17,7 @@ from volroot.reporting.cells import (
     BREAKS,
     FINDINGS,
     HALF_LIFE,
+    SHAPE,
     SUM,
     SUM_INTERVAL,
     TERMS,
@@ -130,9 +131,10 @@ class Comparison:
         if any("p-value" in cell for cell in shown):
             lags = " and lags in brackets" if with_lags else ""
             legend.append(f"Statistics, with p-values in parentheses{lags}.")
-        if any(BREAKS in cell for cell in shown):
-            lines[BREAKS] = "{}"
-            legend.append("Break dates are on the last line.")
+        below = [key for key in (SHAPE, BREAKS) if any(key in cell for cell in shown)]
+        if below:
+            lines |= dict.fromkeys(below, "{}")
+            legend.append(f"Below them: {' and '.join(below).lower()}.")
         if with_estimates:
             legend.append(PERSISTENCE_NOTE)
         spans, span_legend = _samples_to_show(texts)
@@ -140,7 +142,7 @@ class Comparison:
         for name, row in texts.items():
             span = spans[name]
             dates = re.split(" (?=to )", span, maxsplit=1) if len(lines) > 2 else [span]
-            labels = [str(name), *dates, "", ""]
+            labels = [str(name), *dates, *[""] * len(lines)]
             columns = [_stacked(row.get(test), lines) for test in self._tests]
             rows += [list(line) for line in zip(labels, *columns, strict=False)]
         return Table(header, rows), " ".join([*legend, *span_legend])
@@ -192,9 +194,14 @@ class Comparison:
 def _stacked(cell: dict[str, str] | None, lines: dict[str, str]) -> list[str]:
     """Return the lines that one result takes in a table of series by tests."""
     if cell is None:
-        return ["n/a", "", "", ""][: len(lines)]
+        return ["n/a", *[""] * (len(lines) - 1)]
     if SUM in cell:
-        return [cell[SUM], cell[SUM_INTERVAL], cell[HALF_LIFE], ""][: len(lines)]
+        return [
+            cell[SUM],
+            cell[SUM_INTERVAL],
+            cell[HALF_LIFE],
+            *[""] * (len(lines) - 3),
+        ]
     return [form.format(cell.get(key, "")) for key, form in lines.items()]
 
 

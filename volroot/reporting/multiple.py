@@ -33,7 +33,7 @@ def _summary(many: MultipleResults) -> Summary:
     facts = [
         ("Test", name_of_test(first)),
         ("Series", f"{len(many._results)} tested{untested}"),
-        ("Deterministic terms", str(first._sample.terms)),
+        ("Deterministic terms", first._terms_in_words),
         ("Method", many._method_line),
         ("Correction", CORRECTIONS[many.correction]),
         ("Null hypothesis", first.null_hypothesis),

@@ -76,7 +76,16 @@ def draw_series(
     sample = results._sample
     dates = drawing.dates(sample.index)
     axes.plot(dates, sample.values, **drawing.LINE)
-    if len(sample.terms):
+    if hasattr(results, "fitted_mean"):
+        label = drawing.plain(f"fitted mean: {results.shape}")  # type: ignore[attr-defined]
+        axes.plot(
+            dates,
+            results.fitted_mean.to_numpy(),
+            color=drawing.RED,
+            lw=2.2,
+            label=label,
+        )
+    elif len(sample.terms):
         fitted = sample.values - results.detrended.to_numpy()
         axes.plot(dates, fitted, label=trend, **drawing.GUIDE)
     drawing.finish(axes, "Series")

@@ -31,7 +31,7 @@ def _summary(results: UnitRootResults, alpha: float) -> Summary:
     sample = results._sample
     facts = [
         *sample_facts(sample),
-        ("Deterministic terms", str(sample.terms)),
+        ("Deterministic terms", results._terms_in_words),
         *results._wording.facts,
         ("Null hypothesis", results.null_hypothesis),
         ("Alternative", results.alternative_hypothesis),

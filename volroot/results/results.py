@@ -143,6 +143,10 @@ class UnitRootResults(Plotted):
         return pvalue_phrase(self.pvalue, self.smallest_pvalue)
 
     @property
+    def _terms_in_words(self) -> str:
+        return str(self._sample.terms)
+
+    @property
     def _lags_in_words(self) -> str:
         """The count, "averaged" if none is chosen, or "none" if the test has none."""
         line = dict(self._wording.facts).get("Lags", "none")

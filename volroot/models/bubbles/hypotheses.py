@@ -10,7 +10,7 @@ import numpy as np
 from volroot.components.specification import Specification
 from volroot.inference.evaluation import Evaluation
 from volroot.inference.hypotheses import UnitRoot
-from volroot.inference.processes import AroundMean, Process, SeriesMaker, stationary
+from volroot.inference.processes import Process, SeriesMaker, stationary
 from volroot.numerics.arrays import TINY, Array, lagged, pad_start
 from volroot.numerics.filters import ar_filter, recurse
 from volroot.numerics.regression import coefficients, factor
@@ -52,7 +52,7 @@ class NoBubble(UnitRoot):
             shocks = ar_filter(steps - mean, ar)
         scores = weights**2 * shocks / np.sum(weights**2) / (1 - ar.sum())
         drift = mean * _shrinkage(mean**2 / (scores @ scores + TINY))
-        return AroundMean(Process(shocks, ar), drift * np.arange(len(y)))
+        return Process(shocks, ar, mean=drift * np.arange(len(y)))
 
 
 def _short_run(steps: Array, weights: Array, order: int) -> Array:

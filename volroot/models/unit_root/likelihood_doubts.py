@@ -48,11 +48,18 @@ def level_effect(sample: Sample, sigma: Array) -> list[Doubt]:
     return [Doubt(text, on_rejection=True)]
 
 
-def small_permanent_part(fitted: SieveFits, ma_bound: float) -> list[Doubt]:
+def lasting_shares(fitted: SieveFits) -> tuple[Array, Array]:
+    """Return how much of a shock lasts in each unit root model, and its weight."""
     fits = fitted.fits
     lasting = (1 + fitted.models.theta) / np.maximum(1 - fits.null_lag_sum, 0.01)
+    return lasting, shares(fits.null)
+
+
+def small_permanent_part(
+    lasting: Array, weights: Array, ma_bound: float
+) -> list[Doubt]:
     order = np.argsort(lasting)
-    median = lasting[order][np.searchsorted(shares(fits.null)[order].cumsum(), 0.5)]
+    median = lasting[order][np.searchsorted(weights[order].cumsum(), 0.5)]
     if median > SMALL_LASTING_SHARE:
         return []
     nearer = -0.5 if ma_bound < -0.55 else ma_bound / 2

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,18 +10,27 @@ import numpy as np
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule, Lags
 from volroot.components.specification import Specification
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
+from volroot.data.sample import Missing, check_length
+from volroot.data.terms import TrendOrAuto
 from volroot.exceptions import OptionError
 from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation
+from volroot.inference.hypotheses import NullHypothesis, UnitRoot
 from volroot.inference.plan import Plan
 from volroot.inference.processes import SeriesMaker
 from volroot.inference.sieve import SieveFits
+from volroot.models.unit_root.any_shape import (
+    UnitRootOfAnyShape,
+    averaged_ratio,
+    beside_a_trend,
+    quick_draws,
+)
+from volroot.models.unit_root.likeliest_shape import shape_results
 from volroot.models.unit_root.likelihood_doubts import (
     LARGEST_USUAL_LEVEL,
     distant_start,
+    lasting_shares,
     level_effect,
     small_permanent_part,
 )
@@ -35,7 +44,9 @@ from volroot.numerics.arrays import Array
 from volroot.numerics.likelihood import Likelihoods, shares
 from volroot.numerics.short_run import ShortRunModels, default_ma_bound, default_order
 from volroot.options import check_number
-from volroot.results.results import Doubt
+from volroot.results.results import Doubt, UnitRootResults
+
+MOST_SHAPE_TERMS, SHAPE_EFFORT = 3, 4
 
 
 class LikelihoodRatioTest(WeightedTest):
@@ -43,8 +54,12 @@ class LikelihoodRatioTest(WeightedTest):
 
     Parameters
     ----------
-    endog, trend, exog, missing
+    endog, exog, missing
         See :class:`HypothesisTest`.
+    trend : {"c", "n", "ct", "ctt", "auto"}
+        A constant, no terms at all, a linear trend or a quadratic one. With "auto" both
+        hypotheses average over a constant and a trend, with or without a shift in level
+        or a bend at an unknown date, and ``fit`` returns :class:`ShapeResults`.
     statistic : {"LR"}
         The log of the averaged likelihood ratio, which is the only statistic.
     lags : "auto", int or {"rmaic", "maic", "mbic", "aic", "bic"}
@@ -81,7 +96,9 @@ class LikelihoodRatioTest(WeightedTest):
        LR = \ln \frac{\sum_{p, \theta} w_{p \theta} \sum_{c, k} w_c w_k
            L(p, \theta, c, k)}{\sum_{p, \theta} w_{p \theta} L(p, \theta, 0, 0)}.
 
-    Large values reject. ``lags`` on the results is that of the likeliest model.
+    Large values reject. ``lags`` on the results is that of the likeliest model. With
+    ``trend="auto"`` both sums also run over six shapes of the terms, and over break
+    dates from 10% to 90% of the sample.
 
     References
     ----------
@@ -109,7 +126,7 @@ class LikelihoodRatioTest(WeightedTest):
         self,
         endog: Any,
         *,
-        trend: Trend = "c",
+        trend: TrendOrAuto = "c",
         exog: Any = None,
         statistic: str = "LR",
         missing: Missing = "trim",
@@ -118,20 +135,48 @@ class LikelihoodRatioTest(WeightedTest):
         volatility: Any = None,
         ma_bound: float | None = None,
     ) -> None:
+        self.trend = trend  # type: ignore[assignment]
+        fixed = "c" if trend == "auto" else trend
         super().__init__(
-            endog, trend=trend, exog=exog, statistic=statistic, missing=missing
+            endog, trend=fixed, exog=exog, statistic=statistic, missing=missing
         )
+        if self._any_shape:
+            if self.terms.spans(1):
+                raise OptionError(
+                    "trend='auto' decides whether there is a linear trend, but exog "
+                    "holds one. Leave it out, or name the trend."
+                )
+            check_length(len(self._setting), len(self.terms) + MOST_SHAPE_TERMS)
         self.use_lags(LagRule(lags, max_lags))
         self.use_volatility(volatility)
         length = len(self._setting) - 1
         if ma_bound is None:
-            ma_bound = default_ma_bound(length, self.terms.trending)
+            ma_bound = default_ma_bound(
+                length, self.terms.trending and not self._any_shape
+            )
         elif lags != "auto":
             raise OptionError(
                 f"ma_bound needs lags='auto': lags={lags!r} means one "
                 "autoregression, with no moving average."
             )
         self.ma_bound = check_number("ma_bound", ma_bound, -1, 0)
+
+    @property
+    def _any_shape(self) -> bool:
+        return getattr(self, "trend", None) == "auto"
+
+    @cached_property
+    def null(self) -> NullHypothesis:  # type: ignore[override]
+        return UnitRootOfAnyShape() if self._any_shape else UnitRoot()
+
+    @property
+    def effort(self) -> int:
+        return SHAPE_EFFORT if self._any_shape else 1
+
+    def _shocks(self, y: Array, spec: Specification, kind: str) -> Array:
+        return super()._shocks(
+            y, beside_a_trend(spec) if self._any_shape else spec, kind
+        )
 
     def _models(self, spec: Specification) -> ShortRunModels:
         rule = spec.lag_rule
@@ -147,6 +192,8 @@ class LikelihoodRatioTest(WeightedTest):
         self, y: Array, sigma: Array, spec: Specification
     ) -> Evaluation:
         models = self._models(spec)
+        if self._any_shape:
+            return averaged_ratio(y, sigma, spec, models)
         fits = Likelihoods(spec.terms, models)(y, sigma)
         if spec.lag_rule.lags == "auto":
             lags, ratio = models.order[fits.weights.argmax(axis=-1)], fits.log_ratio()
@@ -160,11 +207,11 @@ class LikelihoodRatioTest(WeightedTest):
         if trial.plan.method != "bootstrap":
             return trial.replicate(weighted_walk(trial), with_fitted_volatility(trial))
         fitted, sigma = trial.observed.sieve_fits, trial.observed.volatility
+        quick = keeps_volatility(trial.spec) and trial.has_shipped_statistic
+        if quick and sigma is not None and (shapes := trial.observed.shape_fits):
+            return quick_draws(trial, shapes, sigma)
         averages = trial.sieve_spec.lag_rule.lags == "auto"
-        quick = (
-            averages and keeps_volatility(trial.spec) and trial.has_shipped_statistic
-        )
-        if not quick or fitted is None or sigma is None:
+        if not (quick and averages) or fitted is None or sigma is None:
             return super().null_draws(trial)
         # Models with no weight in the series have next to none in its draws.
         weights = np.maximum(shares(fitted.fits.null), shares(fitted.fits.alternative))
@@ -173,8 +220,8 @@ class LikelihoodRatioTest(WeightedTest):
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
         facts = super().facts(observed)
-        if self.rule.lags == "auto" and (fitted := observed.sieve_fits):
-            models, weights = fitted.models, fitted.fits.weights
+        if self.rule.lags == "auto" and (found := _model_weights(observed)):
+            models, weights = found
             facts["Lags"] = f"averaged over 0 to {models.orders[-1]}"
             facts["Moving average"] = (
                 f"averaged over coefficients from {self.ma_bound:.2f} up"
@@ -187,18 +234,37 @@ class LikelihoodRatioTest(WeightedTest):
     def doubts(
         self, observed: Evaluation, distribution: Distribution, plan: Plan
     ) -> list[Doubt]:
-        fitted, sigma = observed.sieve_fits, observed.volatility
-        if self.rule.lags != "auto" or fitted is None or sigma is None:
+        fitted, shapes = observed.sieve_fits, observed.shape_fits
+        sigma, doubts = observed.volatility, []
+        if self.rule.lags != "auto" or sigma is None:
             return super().doubts(observed, distribution, plan)
-        doubts = small_permanent_part(fitted, self.ma_bound)
+        if fitted:
+            doubts += small_permanent_part(*lasting_shares(fitted), self.ma_bound)
+        elif shapes:
+            lasting = 1 + shapes.fits["constant"].models.theta
+            weights = shapes.model_weights(alternative=False)
+            doubts += small_permanent_part(lasting, weights, self.ma_bound)
         if distribution.pvalue(float(observed.statistics["LR"])) <= LARGEST_USUAL_LEVEL:
-            doubts += distant_start(self.sample, sigma, fitted.models, distribution)
+            if fitted:
+                doubts += distant_start(self.sample, sigma, fitted.models, distribution)
             doubts += level_effect(self.sample, sigma)
         return doubts
 
     def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression:
         levels, lags = self.terms.residuals(self.sample.work), int(observed.lags or 0)
         return AuxiliaryRegression(levels, lags, True, observed.volatility)
+
+    def results(self, observed: Evaluation, **fields: Any) -> UnitRootResults:
+        if not self._any_shape:
+            return super().results(observed, **fields)
+        return shape_results(self.sample, observed, fields)
+
+
+def _model_weights(observed: Evaluation) -> tuple[ShortRunModels, Array] | None:
+    if shapes := observed.shape_fits:
+        return shapes.fits["constant"].models, shapes.model_weights()
+    fitted = observed.sieve_fits
+    return None if fitted is None else (fitted.models, fitted.fits.weights)
 
 
 def _replicate(

@@ -1,9 +1,10 @@
-"""What the summary of a union adds."""
+"""What the reports of a union, and of a test over shapes, add."""
 
 from __future__ import annotations
 
-from volroot.models.unit_root.results import UnionResults
-from volroot.reporting.single import statistics_table, tables
+from volroot.data.dates import format_label
+from volroot.models.unit_root.results import ShapeResults, UnionResults
+from volroot.reporting.single import conclusions, statistics_table, tables, verdict
 from volroot.reporting.table import Table
 
 
@@ -12,3 +13,24 @@ def _with_each_test(results: UnionResults, alpha: float) -> list[Table]:
     parts = list(results._distributions)[1:]
     alone = statistics_table(results, parts, "Each test alone")
     return [statistics_table(results, ["union"], marked=True), alone]
+
+
+@tables.register(ShapeResults)
+def _with_shapes(results: ShapeResults, alpha: float) -> list[Table]:
+    rows = [[name, f"{weight:.2f}"] for name, weight in results.shape_weights.items()]
+    statistics = statistics_table(results, list(results._distributions))
+    return [statistics, Table(["Shape of the mean", "weight"], rows)]
+
+
+@conclusions.register(ShapeResults)
+def _with_likeliest_shape(results: ShapeResults, alpha: float) -> list[str]:
+    if results.reject(alpha):
+        shape = f"The series most likely reverts to {results.description}."
+    else:
+        shape = (
+            f"With a unit root or without, the likeliest mean is {results.description}."
+        )
+    if len(set(results.break_range)) > 1:
+        first, last = map(format_label, results.break_range)
+        shape += f" The dates from {first} to {last} hold 90% of that shape's weight."
+    return [f"{verdict(results, alpha)} {shape}"]

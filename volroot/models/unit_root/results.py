@@ -1,11 +1,13 @@
-"""Results of a union of tests."""
+"""Results of a union of tests, and of a test that averages over shapes."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
+from volroot.data.dates import format_label
 from volroot.results.results import UnitRootResults
 
 
@@ -31,3 +33,64 @@ class UnionResults(UnitRootResults):
     def components(self) -> pd.DataFrame:
         """The same for each test on its own, with no allowance for the others."""
         return self._frame(list(self._distributions)[1:])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ShapeResults(UnitRootResults):
+    """The likelihood ratio test with ``trend="auto"``, and the shape that it found.
+
+    The p-value averages over all shapes and dates. ``detrended``, ``resid`` and
+    ``regression`` describe the likeliest one.
+
+    Attributes
+    ----------
+    shape : str
+        The likeliest shape of the mean: "constant", "trend", "shift", "trend with a
+        shift", "bend" or "bend with a shift".
+    break_dates : tuple
+        The likeliest date of its break, if it has one, ready for ``step()`` or
+        ``ramp()``. A shift is dated at the first observation on the new level.
+    break_range : tuple
+        The first and last of the dates that hold 90% of that shape's weight.
+    description : str
+        The shape in words, such as "a level that fell in 1899".
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import nile
+    >>> flow = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+    >>> res = vr.LikelihoodRatioTest(flow, trend="auto").fit(rng=0)
+    >>> res.reject(), res.description
+    (True, 'a level that fell in 1899')
+    """
+
+    shape: str
+    break_dates: tuple[Any, ...]
+    break_range: tuple[Any, ...]
+    description: str
+    _shape_weights: dict[str, float]
+    #: The terms that the user gave, besides the constant.
+    _exog: str
+
+    @property
+    def shape_weights(self) -> pd.Series:
+        """Each shape's share of the likelihood, under both hypotheses together."""
+        return pd.Series(self._shape_weights, name="weight")
+
+    @property
+    def fitted_mean(self) -> pd.Series:
+        """The path of the likeliest shape, with any exog."""
+        return (self.endog - self.detrended).rename("fitted mean")
+
+    @property
+    def _terms_in_words(self) -> str:
+        return ", ".join(filter(None, ["averaged over six shapes", self._exog]))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the headline figures as plain Python values, with dates as text."""
+        return super().to_dict() | {
+            "shape": self.shape,
+            "shape_weights": dict(self._shape_weights),
+            "break_dates": [*map(format_label, self.break_dates)],
+        }

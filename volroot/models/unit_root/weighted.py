@@ -47,12 +47,16 @@ class WeightedTest(UnitRootTest):
         """Return the statistics for standard deviations of shape (T,) or (..., T)."""
         raise NotImplementedError
 
+    def _shocks(self, y: Array, spec: Specification, kind: str) -> Array:
+        """Return the residuals whose volatility is estimated."""
+        return weighting_shocks(y, spec.terms, spec.lag_rule, kind)
+
     def compute(self, y: Array, spec: Specification) -> Evaluation:
         source = spec.volatility
         if not isinstance(source, VolatilityFilter):
             assert source is not None
             return self._compute_weighted(y, source, spec)
-        shocks = weighting_shocks(y, spec.terms, spec.lag_rule, source.residuals)
+        shocks = self._shocks(y, spec, source.residuals)
         sigma, window = source.volatility_and_window(shocks)
         found = self._compute_weighted(y, sigma, spec)
         return found if window is None else replace(found, window=window)

@@ -19,7 +19,7 @@ from volroot.numerics.arrays import (
 from volroot.numerics.filters import ar_filter
 from volroot.numerics.regression import information_criteria, terms_in_play
 from volroot.numerics.residuals import driftless_steps
-from volroot.numerics.terms import Terms, build_terms
+from volroot.numerics.terms import Terms
 
 # Under a unit root the level's t ratio is large, so it pays BIC's charge twice.
 LEVEL_COST = 2
@@ -59,8 +59,7 @@ def likeliest_shocks(y: Array, terms: Terms, rule: LagRule) -> Shocks:
 
     lags = rule.largest(len(y), len(terms))
     if not terms.has_constant:
-        columns = dict(zip(terms.names, terms.matrix, strict=True))
-        terms = build_terms(len(y), "c", columns, drop_redundant=True)
+        terms = terms.with_trend("c")
     x, fixed = terms.residuals(y), terms_in_play(terms.basis, 0)[:, 1:]
     if chosen:
         lags = int(information_criteria(x, lags, "bic", True).argmin())

@@ -1,0 +1,122 @@
+"""The likeliest shape of a series' mean: its dates, its path, and words for it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from volroot.components.auxiliary import AuxiliaryRegression
+from volroot.data.calendar import spacing
+from volroot.data.dates import format_label
+from volroot.data.sample import Sample
+from volroot.inference.evaluation import Evaluation
+from volroot.models.unit_root.any_shape import fit_at_lags
+from volroot.models.unit_root.results import ShapeResults
+from volroot.numerics.arrays import Array, dot, project, with_first
+from volroot.numerics.filters import quasi_difference
+from volroot.numerics.shape_likelihood import ShapeFits
+from volroot.numerics.shapes import SHAPES
+from volroot.numerics.terms import Terms
+from volroot.results.results import Fitted
+
+# The roots tried for the fitted mean, from a random walk to white noise.
+ROOTS = (1.0, 0.95, 0.85, 0.7, 0.5, 0.25, 0.0)
+RANGE_SHARE = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class LikeliestShape:
+    """A shape with its `weights` among all, the rows of its break, and its terms.
+
+    `rows` holds the likeliest row of the break, then the ends of its likely range.
+    `rises` says of each term whether its coefficient is positive.
+    """
+
+    name: str
+    weights: dict[str, float]
+    rows: tuple[int, ...]
+    terms: Terms
+    detrended: Array
+    rises: dict[str, bool]
+
+    @classmethod
+    def of(cls, sample: Sample, sigma: Array, fits: ShapeFits) -> LikeliestShape:
+        cells = fits.weights()
+        weights = {name: float(cells[name].sum()) for name in SHAPES}
+        shape = SHAPES[max(weights, key=weights.__getitem__)]
+        fit, by_date, rows = fits.fits[shape.name], cells[shape.name].sum(axis=0), ()
+        if shape.is_broken:
+            tails = np.array([1 - RANGE_SHARE, 1 + RANGE_SHARE]) / 2
+            low, high = np.searchsorted(by_date.cumsum(), tails * by_date.sum())
+            best = np.argmax(by_date / np.exp(fit.log_weight))
+            rows = tuple(fit.dates[[best, min(low, best), max(high, best)]].tolist())
+        columns = shape.columns(len(sample), rows[0] if rows else 0)
+        date = format_label(sample.index[rows[0]]) if rows else ""
+        names = {t: "trend" if t == "slope" else f"{t}({date})" for t in columns}
+        breaks = {names[t]: path for t, path in columns.items() if t != "slope"}
+        terms = sample.terms.with_trend("ct" if shape.trends else "c", breaks)
+        detrended = _detrend(sample.work, terms, sigma)
+        slopes = sample.with_terms(terms).params(detrended)
+        rises = {term: bool(slopes.get(name, 0) > 0) for term, name in names.items()}
+        return cls(shape.name, weights, rows, terms, detrended, rises)
+
+    def in_words(self, sample: Sample) -> str:
+        """Return what completes "The series reverts to"."""
+        if not SHAPES[self.name].is_broken:
+            if self.name == "constant":
+                return "a constant"
+            return f"a {'rising' if self.rises['slope'] else 'falling'} linear trend"
+        label = format_label(sample.index[self.rows[0]])
+        if sample.timeline.dates is None:
+            label, on = f"row {label}", "at"
+        else:
+            on = "on" if spacing(sample.timeline) in ("day", "week") else "in"
+        step, ramp = ("rose" if self.rises.get(t) else "fell" for t in ("step", "ramp"))
+        return {
+            "shift": f"a level that {step} {on} {label}",
+            "trend with a shift": f"a trend whose level {step} {on} {label}",
+            "bend": f"a trend whose slope {ramp} around {label}",
+            "bend with a shift": (
+                f"a trend whose level {step}, and whose slope {ramp}, {on} {label}"
+            ),
+        }[self.name]
+
+
+def shape_results(
+    sample: Sample, observed: Evaluation, fields: dict[str, Any]
+) -> ShapeResults:
+    """Return results whose residuals and regression are the likeliest shape's."""
+    sigma, lags = observed.volatility, int(observed.lags or 0)
+    assert sigma is not None
+    fits = observed.shape_fits
+    if fits is None:
+        fits = fit_at_lags(sample.work, sigma, sample.terms, lags).row(0)
+    found = LikeliestShape.of(sample, sigma, fits)
+    shaped = sample.with_terms(found.terms)
+    regression = AuxiliaryRegression(found.detrended, lags, True, sigma)
+    dates = sample.index[list(found.rows)].tolist()
+    fitted = Fitted(found.detrended, sigma, None, regression)
+    fields = fields | {"_sample": shaped, "_fitted": fitted}
+    return ShapeResults(
+        **fields,
+        shape=found.name,
+        break_dates=tuple(dates[:1]),
+        break_range=tuple(dates[1:]),
+        description=found.in_words(sample),
+        _shape_weights=found.weights,
+        _exog=str(sample.terms).removeprefix("constant").lstrip(", "),
+    )
+
+
+def _detrend(y: Array, terms: Terms, sigma: Array) -> Array:
+    """Return a series less its terms, by GLS at the root that fits best."""
+    weights, fits = 1 / with_first(sigma), {}
+    for root in ROOTS:
+        target, rows = (quasi_difference(x, root) * weights for x in (y, terms.basis))
+        slopes = project(target, rows)
+        left = target - slopes @ rows
+        fits[float(dot(left, left))] = y - slopes @ terms.basis
+    best = fits[min(fits)]
+    return best - np.average(best, weights=weights**2)

@@ -1,0 +1,272 @@
+"""The likelihoods of `likelihood.py`, for a mean that breaks at a given date.
+
+At the speed g, with x the level, d the change and delta one less the sum of the lag
+coefficients, a model regresses ``d + g delta x`` on the lags and on
+
+    slope:  delta (1 + g (t - 1))
+    step:   impulse + g delta step
+    ramp:   delta (step + g ramp)
+
+in the notation of `break_moments.py`. Each is linear in g, so one set of moments serves
+every speed. Arrays of moments end in the axes (models, series, dates).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from volroot.numerics.arrays import TINY, Array, cross, difference, lagged, pad_start
+from volroot.numerics.break_moments import (
+    IMPULSE,
+    RAMP,
+    STEP,
+    among_breaks,
+    whiten,
+    with_breaks,
+)
+from volroot.numerics.filters import cumulate
+from volroot.numerics.likelihood import COLLINEAR, reversion_speeds, start_variance
+from volroot.numerics.moments import eliminations, log_sum_exp
+from volroot.numerics.shapes import PRIOR_VARIANCES, Shape
+from volroot.numerics.short_run import ShortRunModels
+
+# The variance of the start, in stationary variances, and its prior.
+SPREADS = {1.0: 0.75, 25.0: 0.25}
+SMALLEST_DAMPING = 0.5
+# A break that the other terms explain to within this share adds nothing.
+REDUNDANT = 1e-10
+# Where the variables without a date stand. Two for each exog follow, then the lags.
+CHANGE, LEVEL, ONE, TIME, EXOG = range(5)
+# The regressor a + g * scale * b, as (a, b, scale).
+Regressor = tuple[int, int, Array | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """Products among V variables, with the 3 break regressors, and among those."""
+
+    plain: Array  # (V, V, ..., 1)
+    mixed: Array  # (3, V, ..., dates)
+    breaks: Array  # (3, 3, ..., dates)
+
+    def without(self, k: int, size: float | Array) -> Moments:
+        """Partial variable k out of the others, unless little is left of its `size`."""
+        pivot = self.plain[k, k]
+        pivot = np.where(pivot > COLLINEAR * size + TINY, pivot, np.inf)
+        keep = slice(k) if k == len(self.plain) - 1 else np.arange(len(self.plain)) != k
+        row, column = self.plain[k, keep], self.mixed[:, k, None]
+        return Moments(
+            self.plain[keep][:, keep] - row[:, None] * (row / pivot),
+            self.mixed[:, keep] - column * (row / pivot),
+            self.breaks - column * (self.mixed[:, k] / pivot),
+        )
+
+    def product(self, a: int, b: int, dates: slice) -> Array:
+        """Return one product; the break regressors are numbered from -3."""
+        a, b = sorted((a, b))
+        if a >= 0:
+            return self.plain[a, b]
+        return (self.mixed if b >= 0 else self.breaks)[a, b][..., dates]
+
+
+class BreakLikelihoods:
+    """Fits shapes with a break to batches of series.
+
+    `sigma` (B or 1, T) has a geometric mean of one, and `exog` (q, T + 1) is in levels.
+    """
+
+    def __init__(self, models: ShortRunModels, sigma: Array, exog: Array) -> None:
+        self.models, self.precision, self.exog_count = models, sigma**-2, len(exog)
+        self.length = length = sigma.shape[-1]
+        pairs = np.stack([difference(exog), exog[:, :-1]], axis=1).reshape(-1, length)
+        fixed = np.vstack([np.ones(length), np.arange(length), pairs])
+        self._shared: dict[float, tuple[Array, ...]] = {}
+        for theta in (0.0, *models.thetas):
+            # Under a moving average, a last row stands for the shock before the sample.
+            rows = np.vstack([fixed, -theta * np.eye(1, length)]) if theta else fixed
+            rows = whiten(rows, theta)
+            weights = self.precision[:, None]
+            self._shared[theta] = (
+                rows,
+                cross(rows * weights, rows),
+                np.array(with_breaks(rows, weights, theta)),
+                among_breaks(self.precision, theta),
+            )
+
+    def __call__(
+        self, changes: Array, shapes: list[Shape], dates: Array
+    ) -> tuple[Array, Array]:
+        """Return the null and the alternative (B, shapes, models, dates), times priors.
+
+        `dates` is (B, shapes, dates). The `shapes` must all have a slope, or none.
+        """
+        batch, _, count = dates.shape
+        moments, log_det, damping = self._by_model(
+            changes, self.length - dates.reshape(batch, -1), shapes[0].trends
+        )
+        shared = self.models.log_prior(self.length)[:, None, None] - log_det / 2
+        found = [
+            self._likelihoods(
+                moments, shape, slice(k * count, (k + 1) * count), damping
+            )
+            for k, shape in enumerate(shapes)
+        ]
+        null, alternative = (np.array(found) + shared).transpose(1, 3, 0, 2, 4)
+        return null, alternative
+
+    def _moments(self, changes: Array, places: Array, theta: float) -> Moments:
+        """Return the moments (series, dates) under one moving average."""
+        fixed, among_fixed, fixed_with_breaks, breaks = self._shared[theta]
+        lags = 0 if theta else self.models.orders[-1]
+        own = np.empty((len(changes), 2 + lags, self.length))
+        own[:, CHANGE], own[:, LEVEL] = changes, cumulate(changes[:, :-1])
+        own[:, 2:] = lagged(pad_start(changes, lags), lags)[:, 1:]
+        own = whiten(own, theta)
+        weighted = own * self.precision[:, None]
+
+        size = len(fixed) + 2 + lags
+        at_fixed, at_own = slice(2, 2 + len(fixed)), np.r_[0, 1, size - lags : size]
+        plain = np.empty((size, size, len(changes)))
+        plain[at_own[:, None], at_own] = cross(weighted, own).T
+        with_fixed = cross(weighted, fixed).T
+        plain[at_fixed, at_own] = with_fixed
+        plain[at_own, at_fixed] = with_fixed.swapaxes(0, 1)
+        plain[at_fixed, at_fixed] = among_fixed.T
+
+        def at_dates(sums: Array) -> Array:
+            """Take (B or 1, rows, T) to (rows, B, dates)."""
+            starts = np.arange(0, sums.size, self.length).reshape(sums.shape[:2])
+            return sums.take(starts.T[..., None] + places)
+
+        mixed = np.empty((3, size, *places.shape))
+        for k, sums in enumerate(with_breaks(own, self.precision[:, None], theta)):
+            mixed[k, at_own] = at_dates(sums)
+            mixed[k, at_fixed] = at_dates(fixed_with_breaks[k])
+        starts = self.length * np.arange(len(self.precision))[:, None]
+        return Moments(
+            plain[..., None], mixed, breaks.reshape(3, 3, -1).take(starts + places, -1)
+        )
+
+    def _by_model(
+        self, changes: Array, places: Array, trends: bool
+    ) -> tuple[Moments, Array, Array]:
+        """Partial out each model's lags or earlier shock.
+
+        Also return the log determinant of the latter, and delta.
+        """
+        core, orders = EXOG + 2 * self.exog_count, self.models.orders
+        log_det = np.zeros((len(self.models), len(changes), 1))
+        damping, left = np.ones(log_det.shape), list[Moments]()
+        moments = self._moments(changes, places, 0.0)
+        plain, first = moments.plain, self.precision[:, :1]
+        for order in range(orders[-1] + 1):
+            if order:
+                lag = core + order - 1
+                moments = moments.without(core, plain[lag, lag])
+            if order in orders:
+                damping[len(left)] = _damping(plain, core, order, trends)
+                left.append(moments)
+        for theta in self.models.thetas:
+            moments = self._moments(changes, places, theta)
+            moments.plain[core, core] += first
+            log_det[len(left)] = np.log(moments.plain[core, core] / first)
+            left.append(moments.without(core, 0.0))
+        stacked = Moments(
+            np.stack([m.plain[:core, :core] for m in left], axis=2),
+            np.stack([m.mixed[:, :core] for m in left], axis=2),
+            np.stack([m.breaks for m in left], axis=2),
+        )
+        return stacked, log_det, damping
+
+    def _likelihoods(
+        self, moments: Moments, shape: Shape, dates: slice, damping: Array
+    ) -> tuple[Array, Array]:
+        speeds, speed_prior = reversion_speeds(self.length, shape.smallest_c)
+        powers = np.append(0.0, speeds)[:, None] ** np.arange(3)
+        paths: dict[str, Regressor] = {
+            "slope": (ONE, TIME, None),
+            "step": (IMPULSE - 3, STEP - 3, damping),
+            "ramp": (STEP - 3, RAMP - 3, None),
+        }
+        regressors: list[Regressor] = [
+            (CHANGE, LEVEL, damping),
+            (ONE, ONE, np.zeros(())),
+        ]
+        regressors += [paths[term] for term in reversed(shape.terms)]
+        regressors += [(k, k + 1, None) for k in range(EXOG, len(moments.plain), 2)]
+
+        def product(i: int, j: int) -> Array:
+            (a, b, s), (c, d, t) = regressors[i], regressors[j]
+            ac, ad, bc, bd = (
+                moments.product(u, v, dates) for u in (a, b) for v in (c, d)
+            )
+            if s is not None:
+                bc, bd = s * bc, s * bd
+            if t is not None:
+                ad, bd = t * ad, t * bd
+            coefficients = np.array([ac, ad + bc, bd])
+            return (powers @ coefficients.reshape(3, -1)).reshape(-1, *ac.shape)
+
+        pairs = combinations_with_replacement(range(len(regressors)), 2)
+        gram = {
+            pair: product(*pair) for pair in pairs
+        }  # (speeds, models, B, dates or 1)
+        floors = [REDUNDANT * gram[k, k] + TINY for k in range(len(regressors))]
+        log_det, charge = np.zeros(()), np.ones(())
+        for k, term in zip(
+            range(len(regressors) - 1, 1, -1),
+            [None] * self.exog_count + [*shape.terms],
+            strict=True,
+        ):
+            pivot = gram[k, k]
+            inverse = (pivot > floors[k]) / np.maximum(pivot, floors[k])
+            slopes = [gram[i, k] * inverse for i in range(k)]
+            gram = {
+                (i, j): gram[i, j] - slopes[i] * gram[j, k] for i, j in gram if j < k
+            }
+            if term is None:
+                log_det = log_det + np.log(damping**2 * np.maximum(pivot, TINY))
+            else:
+                scale = 1.0 if term == "step" else damping**2
+                charge = charge * (1 + PRIOR_VARIANCES[term] * scale * np.abs(pivot))
+
+        half_rows = (self.length - self.exog_count) / 2
+        ssr, log_det = (
+            np.maximum(gram[0, 0], floors[0] * (COLLINEAR / REDUNDANT)),
+            log_det + np.log(charge),
+        )
+        null = -half_rows * np.log(ssr[0]) - log_det[0] / 2
+        ssr, shared, ones = ssr[1:], gram[0, 1][1:] ** 2, np.abs(gram[1, 1][1:])
+        variance = (
+            start_variance(speeds, self.models.theta)[..., None, None]
+            / self.precision[:, :1]
+        )
+        logs = np.empty((len(SPREADS), *ssr.shape))
+        for out, spread in zip(logs, SPREADS, strict=True):
+            stretch = 1 + spread * variance * ones
+            np.log(
+                np.maximum(ssr - spread * variance * shared / stretch, COLLINEAR * ssr),
+                out=out,
+            )
+            out *= 2 * half_rows
+            out += np.log(stretch, out=stretch)
+        logs += log_det[1:]
+        logs *= -0.5
+        prior = np.outer([*SPREADS.values()], speed_prior).ravel()
+        return null, log_sum_exp(logs.reshape(-1, *null.shape), prior)
+
+
+def _damping(plain: Array, core: int, order: int, trends: bool) -> Array:
+    """Return delta, from the regression that leaves the level free and has no break."""
+    if order == 0:
+        return np.ones(())
+    free = [k for k in range(1, core) if trends or k != TIME]
+    kept = np.array([CHANGE, *range(core, core + order), *free])
+    # A row on top, which is one for each lag, ends as minus the sum of their slopes.
+    gram = np.zeros((len(kept) + 1, len(kept), *plain.shape[2:]))
+    gram[1:], gram[0, 1 : order + 1] = plain[kept[:, None], kept], 1.0
+    *_, left = eliminations(gram, len(kept) - 1, COLLINEAR)
+    return np.maximum(1 + left[0, 0], SMALLEST_DAMPING)

@@ -1,0 +1,139 @@
+"""A few break dates that stand for all of them in a sum of likelihoods.
+
+Quick regressions say roughly where each series' likelihood lies. The dates that matter
+most are all taken, and the rest are sampled evenly, with weights that make up for it.
+Nothing is random: the same series always gets the same dates.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from volroot.numerics.arrays import TINY, Array, dot, pad_start
+from volroot.numerics.break_moments import (
+    IMPULSE,
+    RAMP,
+    STEP,
+    among_breaks,
+    whiten,
+    with_breaks,
+)
+from volroot.numerics.filters import cumulate
+from volroot.numerics.shapes import Shape, break_dates
+
+# The weight of dates spread without regard to the series, beside the regressions' one.
+EVEN_SHARE = 0.3
+TRIAL_MA = -0.55
+
+
+def systematic_sample(shares: Array, count: int) -> tuple[Array, Array]:
+    """Return `count` places in each row, and the chance that each had to be taken.
+
+    Chances are in proportion to the positive `shares` (B, N), but at most one.
+    """
+    size = shares.shape[-1]
+    if size <= count:
+        return np.broadcast_to(np.arange(size), shares.shape), np.ones(shares.shape)
+    # With the j largest taken for certain, the other count - j go to the rest.
+    ordered = np.sort(shares, axis=-1)
+    rest = ordered[:, :-count].sum(axis=-1, keepdims=True) + ordered[:, -count:].cumsum(
+        -1
+    )
+    scale = np.max(np.arange(1, count + 1) / rest, axis=-1, keepdims=True)
+    chances = np.minimum(scale * shares, 1.0)
+    places = np.searchsorted(chances.cumsum(), np.arange(len(shares) * count) + 0.5)
+    return places.reshape(-1, count) % size, chances.take(places).reshape(-1, count)
+
+
+class _QuickRegression:
+    """Regressions with a break at any date, at a few speeds and one theta."""
+
+    def __init__(
+        self, precision: Array, theta: float, speeds: list[float], trends: bool
+    ) -> None:
+        length, dates = precision.shape[-1], break_dates(precision.shape[-1])
+        self.theta, self.g, self.w = (
+            theta,
+            np.array(speeds)[:, None],
+            precision[:, None],
+        )
+        self.places, g = slice(length - dates[-1], length - dates[0] + 1), self.g
+        (ii, si, ri), (_, ss, rs), (*_, rr) = among_breaks(self.w, theta)[
+            ..., self.places
+        ]
+        # The squared norms of the two break regressors, and their product.
+        self.steps, self.ramps = ii + g * (2 * si + g * ss), ss + g * (2 * rs + g * rr)
+        self.mixed = si + g * (ri + ss + g * rs)
+        # A unit root leaves out the highest power of time.
+        ones, time = whiten(np.array([np.ones(length), np.arange(length)]), theta)
+        self.terms = [(g > 0) * ones]
+        if trends:
+            self.terms = [ones, (g > 0) * self._without(time, ones)]
+        for term in self.terms:
+            step, ramp = self._products(self._unit(term))
+            self.steps, self.ramps = self.steps - step**2, self.ramps - ramp**2
+            self.mixed = self.mixed - step * ramp
+
+    def _unit(self, rows: Array) -> Array:
+        return rows / np.sqrt(dot(rows * self.w, rows) + TINY)[..., None]
+
+    def _without(self, rows: Array, term: Array) -> Array:
+        unit = self._unit(term)
+        return rows - dot(rows, unit * self.w)[..., None] * unit
+
+    def _products(self, rows: Array) -> tuple[Array, Array]:
+        sums = [s[..., self.places] for s in with_breaks(rows, self.w, self.theta)]
+        return sums[IMPULSE] + self.g * sums[STEP], sums[STEP] + self.g * sums[RAMP]
+
+    def gains(self, changes: Array, shapes: list[Shape]) -> list[Array]:
+        """Return about the log likelihood (B, speeds, dates) that each break adds."""
+        changes = whiten(changes, self.theta)[:, None]
+        target = changes + self.g * cumulate(changes[..., :-1])
+        if not self.theta:
+            # Near a unit root, one lag stands for any autoregression.
+            lag = pad_start(changes[..., :-1], 1)
+            target[:, :2] = self._without(target[:, :2], lag)
+        for term in self.terms:
+            target = self._without(target, term)
+        step, ramp = self._products(self._unit(target))
+        half_rows, gains = changes.shape[-1] / 2, []
+        of_step = step**2 * (half_rows / self.steps)
+        for shape in shapes:
+            if "ramp" not in shape.terms:
+                gains.append(of_step)
+            elif "step" not in shape.terms:
+                gains.append(ramp**2 * (half_rows / self.ramps))
+            else:
+                slope = self.mixed / self.steps
+                left = self.ramps - slope * self.mixed
+                gains.append(of_step + (ramp - slope * step) ** 2 * (half_rows / left))
+        return gains
+
+
+class DateSampler:
+    """Picks `count` dates for each of `shapes`, which all have a slope, or none."""
+
+    def __init__(self, precision: Array, shapes: list[Shape], count: int) -> None:
+        length = precision.shape[-1]
+        self.shapes, self.count, self.dates = shapes, count, break_dates(length)
+        slow = min(20 / length, 0.4)
+        trials = {0.0: [0.0, slow, (slow + 1) / 2], TRIAL_MA: [0.0]}
+        self.regressions = [
+            _QuickRegression(precision, theta, speeds, shapes[0].trends)
+            for theta, speeds in trials.items()
+            if len(self.dates) > count
+        ]
+
+    def __call__(self, changes: Array) -> tuple[Array, Array]:
+        """Return dates (B, shapes, count), and the log of the prior each stands for."""
+        size, trials = len(self.dates), sum(len(r.g) for r in self.regressions)
+        shares = np.full((len(changes), len(self.shapes), size), EVEN_SHARE / size)
+        for regression in self.regressions:
+            for k, gain in enumerate(regression.gains(changes, self.shapes)):
+                gain = gain - gain.max(axis=-1, keepdims=True)
+                likelihoods = np.exp(np.maximum(gain, -30, out=gain), out=gain)
+                parts = 1 / (trials * likelihoods.sum(axis=-1))
+                shares[:, k] += (parts[:, None] @ likelihoods)[:, 0, ::-1]
+        places, chances = systematic_sample(shares.reshape(-1, size), self.count)
+        shape = (*shares.shape[:2], -1)
+        return self.dates[places].reshape(shape), -np.log(chances * size).reshape(shape)

@@ -1,0 +1,224 @@
+"""The likelihoods of `likelihood.py`, averaged over the shapes of the mean."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from volroot.numerics.arrays import Array, combine, difference, dot, project
+from volroot.numerics.break_likelihood import BreakLikelihoods
+from volroot.numerics.date_sampling import DateSampler
+from volroot.numerics.filters import cumulate
+from volroot.numerics.likelihood import Likelihoods
+from volroot.numerics.moments import log_sum_exp
+from volroot.numerics.shapes import PRIOR_VARIANCES, SHAPES, Shape
+from volroot.numerics.short_run import ShortRunModels
+from volroot.numerics.terms import Terms
+
+MOST_LAGS_WITH_BREAK = 2
+# The dates that stand for all in each shape. Errors of a few hundredths cancel among
+# draws, so they need far fewer than a statistic that is reported.
+DATES, DATES_IN_A_DRAW = 400, 16
+# Values in the series of one tile, and in its moments, so that both stay in cache.
+SERIES_TILE, MOMENTS_TILE = 60_000, 12_000
+# How much worse than the levels the changes may estimate a seasonal coefficient.
+SEASONAL_INEFFICIENCY = 4.0
+# The shapes with a break that share their moments: without a slope, and with one.
+FAMILIES = [
+    [shape for shape in SHAPES.values() if shape.is_broken and shape.trends == trends]
+    for trends in (False, True)
+]
+
+
+@dataclass(frozen=True, eq=False)
+class ShapeFit:
+    """One shape's log likelihoods times priors, with axes (..., models, dates).
+
+    `log_weight` (..., dates) is the log of the prior that each of `dates` stands for.
+    A shape without a break has one date, and its lag coefficients `ar`.
+    """
+
+    models: ShortRunModels
+    null: Array
+    alternative: Array
+    dates: Array
+    log_weight: Array
+    ar: Array | None = None
+
+    def row(self, number: int) -> ShapeFit:
+        arrays = {k: v for k, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **{name: array[number] for name, array in arrays.items()})
+
+
+@dataclass(frozen=True, eq=False)
+class ShapeFits:
+    """The fit of every shape, by name."""
+
+    fits: dict[str, ShapeFit]
+
+    def row(self, number: int) -> ShapeFits:
+        return ShapeFits({name: fit.row(number) for name, fit in self.fits.items()})
+
+    def by_shape(self) -> Array:
+        """Return the null and the alternative (2, shapes, ...), over all cells."""
+        sums = []
+        for fit in self.fits.values():
+            both = np.array([fit.null, fit.alternative])
+            cells = np.moveaxis(both.reshape(*both.shape[:-2], -1), -1, 0)
+            sums.append(log_sum_exp(cells))
+        return np.stack(sums, axis=1)
+
+    def log_ratio(self) -> Array:
+        null, alternative = log_sum_exp(self.by_shape().swapaxes(0, 1))
+        return alternative - null
+
+    def weights(self, null: bool = True, alternative: bool = True) -> dict[str, Array]:
+        """Return, for one series, each cell's share of these likelihoods."""
+        sides = [null, alternative]
+        total = np.logaddexp.reduce(self.by_shape()[sides], axis=None)
+        return {
+            name: np.exp(np.array([fit.null, fit.alternative])[sides] - total).sum(
+                axis=0
+            )
+            for name, fit in self.fits.items()
+        }
+
+    def model_weights(self, null: bool = True, alternative: bool = True) -> Array:
+        """Return the same shares by short-run model, in the order of a constant's."""
+        models = self.fits["constant"].models
+        shares = np.zeros(len(models))
+        for name, weights in self.weights(null, alternative).items():
+            own = self.fits[name].models
+            same = (models.order[:, None] == own.order) & (
+                models.theta[:, None] == own.theta
+            )
+            shares += same @ weights.sum(axis=-1)
+        return shares
+
+
+class _Unbroken(Likelihoods):
+    """A constant or a trend, on the same footing as the shapes with a break."""
+
+    def __init__(
+        self, terms: Terms, models: ShortRunModels, shape: Shape, exog: Array
+    ) -> None:
+        self.shape, self.exog = shape, exog
+        super().__init__(terms, models)
+
+    def _regressors(self) -> Array:
+        # The last row is partialled out first.
+        return np.vstack([*self.shape.columns(self.length + 1, 0).values(), self.exog])
+
+    def _smallest_c(self) -> float:
+        return self.shape.smallest_c
+
+    def _charge(self, pivots: list[Array], sigma: Array) -> tuple[int, Array]:
+        # The pivots are in units of the first shock.
+        pivots = [pivot / sigma[..., 0] ** 2 for pivot in pivots]
+        used, log_det = super()._charge(pivots[: len(self.exog)], sigma)
+        if self.shape.trends:
+            log_det = log_det + np.log1p(PRIOR_VARIANCES["slope"] * pivots[-1])
+        return used, log_det
+
+
+def with_break(models: ShortRunModels) -> ShortRunModels:
+    """Return the fewer short-run models that go with a break."""
+    orders = range(min(models.orders[-1], MOST_LAGS_WITH_BREAK) + 1)
+    return ShortRunModels(orders, models.thetas, most_ma_lags=0)
+
+
+def slow_exog(terms: Terms) -> Array:
+    """Return the exog whose slopes the changes alone would estimate badly.
+
+    Steps and ramps are such, and seasons and impulses are not.
+    """
+    rows = terms.matrix[1:] / np.abs(terms.matrix[1:]).max(axis=-1, keepdims=True)
+    centred, steps = rows - rows.mean(axis=-1, keepdims=True), difference(rows)
+    turns = np.diff(steps, prepend=0.0, append=0.0)
+    inefficiency = dot(turns, turns) * dot(centred, centred) / dot(steps, steps) ** 2
+    return cumulate(steps[inefficiency > SEASONAL_INEFFICIENCY])
+
+
+def without_exog(y: Array, terms: Terms, sigma: Array) -> Array:
+    """Subtract the exog, at the slopes that the changes and a drift give them."""
+    if len(terms) == 1:
+        return y
+    rows = np.vstack([terms.differenced, np.ones(sigma.shape[-1])])
+    slopes = project(difference(y) / sigma, rows / sigma[..., None, :])
+    return y - combine(slopes[..., :-1], cumulate(terms.differenced))
+
+
+class ShapeLikelihoods:
+    """Fits every shape to batches of series. `terms` are a constant and any exog."""
+
+    def __init__(
+        self,
+        terms: Terms,
+        models: ShortRunModels,
+        break_models: ShortRunModels,
+        date_count: int = DATES,
+    ) -> None:
+        self.terms, self.exog = terms, slow_exog(terms)
+        self.break_models = break_models
+        self.date_count = date_count
+        self.unbroken = [
+            _Unbroken(terms, models, shape, self.exog)
+            for shape in SHAPES.values()
+            if not shape.is_broken
+        ]
+
+    def __call__(self, y: Array, sigma: Array, *, each_lag: bool = True) -> ShapeFits:
+        """Fit series (B, T + 1) with standard deviations (T,) or (B, T)."""
+        sigma = sigma / np.exp(np.log(sigma).mean(axis=-1, keepdims=True))
+        y, fits = without_exog(y, self.terms, sigma), {}
+        for likelihoods in self.unbroken:
+            found, shape = likelihoods(y, sigma, each_lag=each_lag), likelihoods.shape
+            fits[shape.name] = ShapeFit(
+                likelihoods.models,
+                found.null[..., None] + math.log(shape.prior),
+                found.alternative[..., None] + math.log(shape.prior),
+                np.zeros((len(y), 1), int),
+                np.zeros((len(y), 1)),
+                found.ar,
+            )
+        return ShapeFits(fits | self._broken(difference(y), np.atleast_2d(sigma)))
+
+    def _broken(self, changes: Array, sigma: Array) -> dict[str, ShapeFit]:
+        models, length = self.break_models, changes.shape[-1]
+        cells = len(models) * min(self.date_count, length)
+        step = max(1, min(SERIES_TILE // length, MOMENTS_TILE // cells))
+        tiles: dict[str, list[tuple[Array, ...]]] = {}
+        for k in range(0, len(changes), step):
+            if k == 0 or len(sigma) > 1:
+                likelihoods = BreakLikelihoods(models, sigma[k : k + step], self.exog)
+                precision = likelihoods.precision
+                samplers = [
+                    DateSampler(precision, s, self.date_count) for s in FAMILIES
+                ]
+            for sampler in samplers:
+                for name, arrays in _fit_family(
+                    likelihoods, sampler, changes[k : k + step]
+                ):
+                    tiles.setdefault(name, []).append(arrays)
+        return {
+            name: ShapeFit(models, *map(np.concatenate, zip(*parts, strict=True)))
+            for name, parts in tiles.items()
+        }
+
+
+def _fit_family(
+    likelihoods: BreakLikelihoods, sampler: DateSampler, changes: Array
+) -> Iterator[tuple[str, tuple[Array, ...]]]:
+    """Yield each shape of the sampler, with the arrays of its `ShapeFit`."""
+    shapes, precision = sampler.shapes, likelihoods.precision
+    if shapes[0].trends:
+        changes = changes - (dot(changes, precision) / precision.sum(axis=-1))[:, None]
+    dates, log_weight = sampler(changes)
+    null, alternative = likelihoods(changes, shapes, dates)
+    for k, shape in enumerate(shapes):
+        prior = log_weight[:, k, None] + math.log(shape.prior)
+        both = null[:, k] + prior, alternative[:, k] + prior
+        yield shape.name, (*both, dates[:, k], log_weight[:, k])
