@@ -91,6 +91,24 @@ def likelihood_ratio():
         yield name, statistics.median(found), f"at most {target}"
 
 
+def any_shape():
+    auto = partial(fit, vr.LikelihoodRatioTest, trend="auto")
+    found = [
+        ratio(auto(y), fit(vr.LikelihoodRatioTest, y, trend="ct"), 2)
+        for y in (walk(250, seed) for seed in range(5))
+    ]
+    name = 'trend="auto"'
+    yield f'{name}, T = 250: fits with "ct"', statistics.median(found), "at most 20"
+    for length in (100, 250, 1000, 10_000):
+        yield ("seconds", f"T = {length:,}"), seconds(auto(walk(length))), ""
+    code = f"""{PREAMBLE}
+y, before = walk(100_000), peak()
+vr.LikelihoodRatioTest(y, trend="auto").fit(n_resamples=99, rng=0, progress=False)
+print((peak() - before) / 1024)
+"""
+    yield f"{name}, T = 100,000: megabytes", float(python(code)), "under 300"
+
+
 def fred_md(path):
     dates = {"parse_dates": True, "date_format": "%m/%d/%Y"}
     frame = pd.read_csv(path, index_col=0, skiprows=[1], **dates)
@@ -250,6 +268,7 @@ if __name__ == "__main__":
         f.__name__: f
         for f in (
             likelihood_ratio,
+            any_shape,
             yardsticks,
             milliseconds,
             against_adf,

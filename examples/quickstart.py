@@ -1,13 +1,8 @@
-"""Does US inflation have a unit root? Its variance is far from constant."""
+"""Does the flow of the Nile revert, and to what? The call needs no options."""
 
-import pandas as pd
-from statsmodels.datasets import macrodata
+from statsmodels.datasets import nile
 
 import volroot as vr
 
-data = macrodata.load_pandas().data
-data.index = pd.period_range("1959Q1", periods=len(data), freq="Q")
-# The first quarter has no earlier price level, and its inflation is a placeholder.
-inflation = data["infl"].iloc[1:]
-
-print(vr.LikelihoodRatioTest(inflation).fit(rng=0).summary())
+flow = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+print(vr.diagnose(flow).summary())

@@ -44,6 +44,8 @@ def _tests(y, frame):
         ),
         "seasonal": vr.ADFTest(y + 5 * (y.index.quarter == 1)),
         "Persistence": vr.Persistence(y, lags=1),
+        "any shape": vr.LikelihoodRatioTest(y, trend="auto"),
+        "weighted bubbles": vr.BubbleTest(y, weighted=True),
         "template": vr.ADFTest.template(40, lags="bic"),
     }
 
@@ -63,6 +65,7 @@ def _laboratory():
     ]
     return {type(model).__name__: model for model in models} | {
         "Design": sim.Design(volatility=models[1], ar=0.3, ma=0.2, c=5, start=1.0),
+        "real shocks": sim.Design(innovations=sim.Resampled(series()[1]["b"], 4)),
         "Procedure": sim.Procedure(vr.ADFTest, lags=1, method="asymptotic"),
     }
 
@@ -85,6 +88,7 @@ def build():
         vr.KernelLongRunVariance("parzen", 4),
         vr.VarianceProfile("ar1"),
         vr.KernelVolatility(window=9),
+        vr.TwoSpeedVolatility(pretest=False),
     ]
     many = vr.MultipleTest(frame.assign(flat=1.0), correction="sqt")
     results = {
@@ -111,6 +115,8 @@ def build():
         "by series": vr.compare({"adaptive": many.fit(**FEW)}),
         "IntegrationOrder": vr.integration_order(frame.assign(flat=1.0), **FEW),
         "Diagnosis": vr.diagnose(y, exog=np.arange(60) > 30, **FEW),
+        "Diagnoses": vr.diagnose(frame.assign(flat=1.0), **FEW),
+        "Evaluation of shapes": tests["any shape"].evaluate(y.to_numpy()),
         "Summary": results["ADFTest fitted"].summary(),
         "Evaluation": tests["UnionTest"].evaluate(y.to_numpy()),
         "DataError": vr.DataError("stored"),

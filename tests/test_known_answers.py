@@ -9,9 +9,10 @@ import volroot as vr
 FEW_DRAWS, MANY_DRAWS = 199, 49_999
 
 
+@pytest.mark.parametrize("named", [True, False], ids=["usual terms", "no options"])
 @pytest.mark.parametrize("name", KNOWN)
-def test_with_the_usual_terms(name):
-    y, trend = KNOWN[name]
+def test_the_verdict(name, named):
+    y, trend = KNOWN[name][0], KNOWN[name][1] if named else "auto"
     page = vr.diagnose(y, trend=trend, n_resamples=FEW_DRAWS, rng=0)
     result = page.results[page.decisive]
     # The verdict must not be the luck of a seed.

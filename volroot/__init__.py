@@ -57,7 +57,7 @@ from volroot.models.unit_root.union import UnionTest
 from volroot.models.volatility.constant import ConstantVolatilityTest
 from volroot.models.volatility.stationary import StationaryVolatilityTest
 from volroot.reporting.comparison import Comparison, compare
-from volroot.results.diagnosis import Diagnosis
+from volroot.results.diagnosis import Diagnoses, Diagnosis
 from volroot.results.integration import IntegrationOrder
 from volroot.results.multiple import MultipleResults
 from volroot.results.persistence import PersistenceResults
@@ -73,7 +73,7 @@ from volroot import compat  # isort: skip  # noqa: F401
 
 storage.register_loaded_classes()
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "ADFTest",
@@ -89,6 +89,7 @@ __all__ = [
     "DataError",
     "DetrendResults",
     "Detrender",
+    "Diagnoses",
     "Diagnosis",
     "Evaluation",
     "FractionalVarianceRatioTest",

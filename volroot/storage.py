@@ -12,7 +12,7 @@ import pickle
 import sys
 from typing import Any
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 # Where each stored class lives now. A name here may be added but never changed.
 HOMES = {
     "numerics.terms": "Terms",
@@ -41,7 +41,7 @@ HOMES = {
     "inference.hypotheses": "Stationarity UnitRoot",
     "inference.limits": "ClosedForm",
     "inference.sieve": "SieveFits",
-    "results.diagnosis": "Diagnosis",
+    "results.diagnosis": "Diagnoses Diagnosis",
     "results.integration": "IntegrationOrder",
     "results.multiple": "MultipleResults",
     "results.results": "Doubt Fitted UnitRootResults Wording",
@@ -86,7 +86,7 @@ HOMES = {
 }
 MODULE_OF = {n: f"volroot.{m}" for m, names in HOMES.items() for n in names.split()}
 # Cached values, which are worked out again when they are next needed.
-DERIVED = {"endog", "null", "differenced", "_path"}
+DERIVED = {"endog", "null", "differenced", "_path", "_slowest_part"}
 
 
 def _stored_class(name: str) -> Any:

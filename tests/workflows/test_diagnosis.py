@@ -21,7 +21,7 @@ Y = rough_walk()
 
 def test_diagnose_dates_the_fall_and_warns_of_the_conventional_test():
     walks = sim.Design(volatility=sim.Shift(8, 1, 0.1)).simulate(200, 12, rng=0)
-    pages = [vr.diagnose(y, n_resamples=199, rng=0) for y in walks]
+    pages = [vr.diagnose(y, trend="c", n_resamples=199, rng=0) for y in walks]
     assert np.median([page.break_date for page in pages]) == pytest.approx(21, abs=1)
     assert np.median([page.volatility_ratio for page in pages]) == pytest.approx(
         1 / 8, rel=0.2
@@ -49,7 +49,9 @@ def test_diagnose_with_general_terms():
 
 def test_diagnose_tells_moving_volatility_from_a_lasting_shift():
     series = macro()["tbilrate"], np.log(macro()["realgdp"]), walk()
-    rate, gdp, calm = (vr.diagnose(y, n_resamples=199, rng=0) for y in series)
+    rate, gdp, calm = (
+        vr.diagnose(y, trend="c", n_resamples=199, rng=0) for y in series
+    )
     assert rate.volatility_moves and not rate.volatility_changes
     assert "no clear sign that it shifts for good" in words(rate.summary())
     assert "Volatility shifts for good" in words(gdp.summary())
@@ -60,7 +62,7 @@ def test_diagnose_does_not_blame_volatility_for_a_difference_in_lags():
     design = sim.Design(ma=-0.7, volatility=sim.Shift(1, 3, 0.5))
     explained = 0
     for y in design.simulate(100, 12, rng=0):
-        page = vr.diagnose(y, n_resamples=99, rng=1)
+        page = vr.diagnose(y, trend="c", n_resamples=99, rng=1)
         if page.misled:
             lags = page.table.loc["ADF, conventional", "lags"]
             vanishes = (
@@ -78,7 +80,7 @@ def test_diagnose_does_not_blame_volatility_for_a_difference_in_lags():
         ("stationary", "agree that the series is stationary", np.diff(walk())),
         (
             "a unit root",
-            "agree that the series has a unit root",
+            "A unit root would explain both",
             np.log(macro()["cpi"]),
         ),
         ("too little evidence", "too little evidence", macro()["infl"][1:]),
@@ -90,7 +92,7 @@ def test_diagnose_does_not_blame_volatility_for_a_difference_in_lags():
     ],
 )
 def test_diagnose_reads_the_pair_of_tests(reading, phrase, y):
-    page = vr.diagnose(y, n_resamples=199, rng=0)
+    page = vr.diagnose(y, trend="c", n_resamples=199, rng=0)
     assert page.cross_check == reading
     assert phrase in words(page.summary())
     assert "Persistence: " in words(page.summary())
@@ -111,7 +113,7 @@ def test_diagnose_takes_the_option_that_it_advises():
 def test_steady_growth_in_levels_is_first_told_to_take_logs():
     logs = 0.03 * np.arange(200) + 0.05 * np.diff(walk(201))
     page = vr.diagnose(np.exp(logs), trend="ct", n_resamples=99, rng=0)
-    assert page.summary().extra_txt.startswith("Take logs first")
+    assert page.summary()._report.lead[0].startswith("Take logs first")
     assert "the series is explosive" not in words(page.summary())
     for y in (logs + 1, 10 * np.arange(1, 201) + walk(), 100 + walk()):
         page = vr.diagnose(y, trend="ct", n_resamples=99, rng=0)
@@ -120,5 +122,5 @@ def test_steady_growth_in_levels_is_first_told_to_take_logs():
 
 def test_a_large_shift_is_printed_without_an_exponent():
     y = sim.Design(volatility=sim.Shift(1, 140, 0.5)).simulate(200, rng=0)
-    text = words(vr.diagnose(y, n_resamples=99, rng=0).summary())
+    text = words(vr.diagnose(y, trend="c", n_resamples=99, rng=0).summary())
     assert re.search(r"rises to 1\d0 times", text)

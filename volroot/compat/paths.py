@@ -71,6 +71,7 @@ FORMER_PATHS = {
     "models.time_transformed": "models.unit_root.time_transformed",
     "models.union": "models.unit_root.union",
     "models.weighted": "models.unit_root.weighted",
+    "workflows.diagnosis": "workflows.page",
     "workflows.joint_draws": "inference.joint_draws",
     "workflows.multiple": "workflows.multiple",
     "simulation.study": "simulation.study",

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from volroot.inference.multiplicity import CORRECTIONS
-from volroot.numerics.terms import POLYNOMIAL_NAMES
 from volroot.rendering import Layout, layout, summarise
 from volroot.reporting import drawing
 from volroot.reporting.multiple import MOST_LABELS, close_calls
@@ -35,8 +34,9 @@ def _step_name(d: int) -> str:
 def _terms_by_step(found: IntegrationOrder) -> str:
     parts = []
     for d, step in sorted(found._steps.items()):
-        names = next(iter(step.results.values()))._sample.terms.names
-        own = ", ".join(name for name in names if name in POLYNOMIAL_NAMES)
+        # Seasonal terms differ by column, and have a note of their own.
+        terms = next(iter(step.results.values()))._terms_in_words.split(", ")
+        own = ", ".join(term for term in terms if not term.startswith("season"))
         parts.append(f"{own or 'none'} in the {_step_name(d)}")
     return "; ".join(parts)
 

@@ -50,6 +50,9 @@ def _summary(results: PersistenceResults, alpha: float) -> Summary:
         ["Sum of the coefficients", *(f"{total:.{digits}f}" for total in sums)],
         [f"Half-life in {results.unit}s", *map(format_periods, lives)],
     ]
+    if results._lingers:
+        slow = format_periods(results.slow_half_life)
+        rows.insert(0, [f"Slow half-life in {results.unit}s", slow, "", ""])
     span = (f"{coverage(alpha)} interval", 2, 4)
     table = Table(["", "estimate", "lower", "upper"], rows, span=span)
     notes = [half_life_in_words(results, alpha), *_gaps(results, alpha)]
@@ -71,6 +74,20 @@ def coverage(alpha: float) -> str:
 
 
 def half_life_in_words(results: PersistenceResults, alpha: float) -> str:
+    if not results._lingers:
+        return _plain_half_life(results, alpha)
+    quick, share = results._duration(results.half_life), results._slowest_part[1]
+    if math.isinf(results.slow_half_life):
+        slow = "shows no sign of dying out"
+    else:
+        slow = f"has a half-life of {results._duration(results.slow_half_life)}"
+    return (
+        f"The lasting part of a shock {slow}. That part is about {min(share, 1):.0%} "
+        f"of it, and the rest is noise, so a whole shock first halves in {quick}."
+    )
+
+
+def _plain_half_life(results: PersistenceResults, alpha: float) -> str:
     (low, high), level = results.half_life_conf_int(alpha), coverage(alpha)
     if math.isinf(low):
         if results.conf_int(alpha)[0] <= 1:

@@ -27,6 +27,8 @@ class Report:
     #: With either of these, the LaTeX is a floating table.
     caption: str = ""
     label: str = ""
+    #: Paragraphs that come before everything but the title.
+    lead: Sequence[str] = ()
 
     def as_text(self) -> str:
         lines = [
@@ -34,6 +36,10 @@ class Report:
             for line in textwrap.wrap(one_line(self.title or self.caption), WIDTH)
         ]
         lines.append("=" * WIDTH)
+        for note in self.lead:
+            lines += [*_wrapped(note), ""]
+        if self.lead:
+            lines[-1] = "=" * WIDTH
         indent = max((len(label) for label, _ in self.facts), default=0) + 3
         for label, value in self.facts:
             lines += textwrap.wrap(
@@ -48,15 +54,13 @@ class Report:
             lines += [table.title.center(WIDTH).rstrip()] * bool(table.title)
             lines += text_table(table)
         for note in self.notes:
-            # No-break spaces keep "p = 0.03" on one line.
-            joined = re.sub(r"\bp ([=<>]) ", "p\xa0\\1\xa0", one_line(note))
-            wrapped = textwrap.wrap(joined, WIDTH)
-            lines += ["", *(line.replace("\xa0", " ") for line in wrapped)]
+            lines += ["", *_wrapped(note)]
         return "\n".join([*lines, "", *self.lines] if self.lines else lines)
 
     def as_html(self) -> str:
         title = self.title or self.caption
         parts = [f"<p><strong>{_html(title)}</strong></p>"] if title else []
+        parts += _html_notes(self.lead)
         if self.facts:
             rows = [_html_row(fact, align="left") for fact in self.facts]
             parts.append(f'<table class="simpletable">{"".join(rows)}</table>')
@@ -68,13 +72,14 @@ class Report:
                 f'<table class="simpletable"><thead>{header}</thead>'
                 f"<tbody>{body}</tbody></table>"
             )
-        parts += [f'<p style="max-width:48em">{_html(note)}</p>' for note in self.notes]
+        parts += _html_notes(self.notes)
         if self.lines:
             parts.append(f"<p>{'<br>'.join(map(_html, self.lines))}</p>")
         return "\n".join(['<div class="volroot">', *parts, "</div>"])
 
     def as_latex(self) -> str:
         parts = [rf"\textbf{{{paragraph(self.title)}}}"] if self.title else []
+        parts += _latex_notes(self.lead, "")
         if self.facts:
             rows = [
                 rf"{escape(k)} & {paragraph(v)} \tabularnewline" for k, v in self.facts
@@ -83,11 +88,7 @@ class Report:
             parts.append(tabular(r"@{}lp{0.62\linewidth}@{}", rows))
         for table in self.tables:
             parts += [paragraph(table.title)] * bool(table.title) + [latex_table(table)]
-        if self.notes or self.lines:
-            notes = "\\par\n".join(map(paragraph, [*self.notes, *self.lines]))
-            parts.append(
-                rf"\parbox{{0.9\linewidth}}{{\footnotesize\raggedright {notes}}}"
-            )
+        parts += _latex_notes([*self.notes, *self.lines], r"\footnotesize")
         body = "\n\n\\medskip\n".join(parts)
         if not (self.caption or self.label):
             return f"\\begin{{center}}\n{body}\n\\end{{center}}\n"
@@ -101,7 +102,7 @@ class Report:
 
     def as_csv(self) -> str:
         rows: list[Sequence[str]] = [[t] for t in (self.title, self.caption) if t]
-        rows += self.facts
+        rows += [*([note] for note in self.lead), *self.facts]
         for table in self.tables:
             rows += [[table.title]] * bool(table.title)
             rows += [table.full_header(), *table.rows]
@@ -110,6 +111,24 @@ class Report:
         writer = csv.writer(buffer, lineterminator="\n")
         writer.writerows([_spreadsheet_text(cell) for cell in row] for row in rows)
         return buffer.getvalue()
+
+
+def _wrapped(note: str) -> list[str]:
+    # No-break spaces keep "p = 0.03" on one line.
+    joined = re.sub(r"\bp ([=<>]) ", "p\xa0\\1\xa0", one_line(note))
+    return [
+        line.replace("\xa0", " ")
+        for line in textwrap.wrap(joined, WIDTH, break_on_hyphens=False)
+    ]
+
+
+def _html_notes(notes: Sequence[str]) -> list[str]:
+    return [f'<p style="max-width:48em">{_html(note)}</p>' for note in notes]
+
+
+def _latex_notes(notes: Sequence[str], size: str) -> list[str]:
+    text = "\\par\n".join(map(paragraph, notes))
+    return [rf"\parbox{{0.9\linewidth}}{{{size}\raggedright {text}}}"] if notes else []
 
 
 def _html(text: str) -> str:

@@ -59,6 +59,14 @@ def verdict(results: UnitRootResults, alpha: float) -> str:
     )
 
 
+def likely_dates(results: UnitRootResults) -> str:
+    """Return a sentence on the range of a break's date, if the results have one."""
+    if len(set(ends := getattr(results, "break_range", ()))) < 2:
+        return ""
+    first, last = map(format_label, ends)
+    return f"The break most likely lies between {first} and {last}."
+
+
 def close_call(pvalue: float, error: float, alpha: float) -> bool:
     """Whether another seed could well move the p-value across the level."""
     return error > 0 and abs(pvalue - alpha) <= 2 * error

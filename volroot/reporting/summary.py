@@ -58,7 +58,9 @@ class Summary(summary.Summary):
         untouched = self.extra_txt == "\n".join(report.notes)
         notes = report.notes if untouched or self._keeps_notes else ()
         lines = () if untouched else (self.extra_txt or "").splitlines()
-        return Report(title, facts, shown, notes, lines, report.caption, report.label)
+        return replace(
+            report, title=title, facts=facts, tables=shown, notes=notes, lines=lines
+        )
 
     def as_text(self) -> str:
         return self._current().as_text()

@@ -1,16 +1,29 @@
-"""The page that ``diagnose`` makes."""
+"""The page that ``diagnose`` makes of one series, and its table of several."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from volroot.rendering import Plotted
+from volroot.numerics.terms import POLYNOMIAL_NAMES
+from volroot.rendering import Plotted, Summarised
+from volroot.results.multiple import look_up
 from volroot.results.persistence import PersistenceResults
 from volroot.results.results import UnitRootResults
 
+NAMED_SHAPES = ("zero", "constant", "trend", "quadratic trend")
+FIELDS = {
+    "verdict": object,
+    "pvalue": float,
+    "shape": object,
+    "break_date": object,
+    "half_life": float,
+    "slow_half_life": float,
+    "error": object,
+}
 CONVENTIONAL = "ADF, conventional"
 # By whether a unit root is rejected, and whether stationarity is.
 READINGS = {
@@ -44,6 +57,11 @@ class Diagnosis(Plotted):
         The standard deviation of the changes after that date over that before.
     decisive : str
         The row of :attr:`table` on which the verdict rests.
+    shape : str
+        The shape of the mean that the verdict found, as in :class:`ShapeResults`, or
+        the one that you named.
+    break_dates : tuple
+        The date at which that shape breaks, if it does.
     alpha : float
     seed : int
 
@@ -70,6 +88,8 @@ class Diagnosis(Plotted):
     _at_equal_lags: tuple[UnitRootResults, UnitRootResults] | None = None
     stationarity_test: UnitRootResults | None = None
     persistence: PersistenceResults | None = None
+    #: If the series plainly contradicts a named trend, the shape that it has, in words.
+    _contradiction: str | None = None
 
     def __repr__(self) -> str:
         return f"<Diagnosis: {self.verdict}>"
@@ -88,6 +108,25 @@ class Diagnosis(Plotted):
         ]
         columns = ["statistic", "pvalue", "lags", "reject"]
         return pd.DataFrame(rows, list(self._results), columns)
+
+    @property
+    def _decisive(self) -> UnitRootResults:
+        return self._results[self.decisive]
+
+    @property
+    def _description(self) -> str | None:
+        """The shape in words, if it was found rather than named."""
+        return getattr(self._decisive, "description", None)
+
+    @property
+    def shape(self) -> str:
+        names = self._decisive._sample.terms.names
+        named = NAMED_SHAPES[sum(name in POLYNOMIAL_NAMES for name in names)]
+        return getattr(self._decisive, "shape", named)
+
+    @property
+    def break_dates(self) -> tuple[Any, ...]:
+        return getattr(self._decisive, "break_dates", ())
 
     @property
     def volatility_changes(self) -> bool:
@@ -114,8 +153,9 @@ class Diagnosis(Plotted):
     def cross_check(self) -> str | None:
         """What the decisive test and KPSS say together.
 
-        It is "stationary", "a unit root", "too little evidence" or "neither". A
-        diagnosis stored before KPSS was part of it has None.
+        It is "stationary", "too little evidence", "neither", or "a unit root" if only
+        stationarity is rejected. A diagnosis stored before KPSS was part of it has
+        None.
         """
         if self.stationarity_test is None:
             return None
@@ -123,11 +163,75 @@ class Diagnosis(Plotted):
 
     @property
     def verdict(self) -> str:
-        """The conclusion in plain words."""
-        result = self._results[self.decisive]
-        basis = f"({self.decisive} test, {result._pvalue_phrase})"
-        level = f"at the {100 * self.alpha:g}% level"
-        if self.reject:
-            meaning = result.alternative_hypothesis
-            return f"A unit root is rejected {level} {basis}. {meaning}"
-        return f"A unit root is not rejected {level} {basis}. Shocks may be permanent."
+        """The conclusion, in one sentence."""
+        result = self._decisive
+        basis = f"at the {100 * self.alpha:g}% level ({result._pvalue_phrase})"
+        if not self.reject:
+            return f"A unit root is not rejected {basis}, so shocks may be permanent."
+        meaning = result.alternative_hypothesis.replace("The", "the", 1)
+        if self._description is not None:
+            meaning = f"the series reverts to {self._description}."
+        return f"A unit root is rejected {basis}: {meaning}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnoses(Summarised):
+    """What :func:`diagnose` returns for a frame. ``found[column]`` is a whole page.
+
+    Each verdict is at its own level, with no correction for the number of series.
+
+    Attributes
+    ----------
+    seed : int
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> found = vr.diagnose(macro[["unemp", "cpi"]], n_resamples=199, rng=0)
+    >>> found.table.loc["cpi", "verdict"], found["cpi"].reject
+    ('may have a unit root', False)
+    """
+
+    seed: int
+    _columns: pd.Index
+    _pages: dict[Any, Diagnosis]
+    _errors: dict[Any, str]
+
+    def __repr__(self) -> str:
+        return str(self.summary())
+
+    def __getitem__(self, column: Any) -> Diagnosis:
+        return look_up(column, self._pages, self._errors)
+
+    def __contains__(self, column: Any) -> bool:
+        return column in self._pages
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._pages)
+
+    def __len__(self) -> int:
+        return len(self._pages)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row per column; ``error`` says why one could not be diagnosed."""
+        rows = [
+            _row(self._pages[name]) if name in self else {"error": self._errors[name]}
+            for name in self._columns
+        ]
+        table = pd.DataFrame(rows, self._columns.copy(), list(FIELDS), object)
+        return table.astype(FIELDS)
+
+
+def _row(page: Diagnosis) -> dict[str, Any]:
+    return {
+        "verdict": "reverts" if page.reject else "may have a unit root",
+        "pvalue": page._decisive.pvalue,
+        "shape": page.shape,
+        "break_date": next(iter(page.break_dates), None),
+        "half_life": getattr(page.persistence, "half_life", None),
+        "slow_half_life": getattr(page.persistence, "slow_half_life", None),
+        "error": None,
+    }

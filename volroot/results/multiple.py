@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,19 @@ from volroot.exceptions import OptionError
 from volroot.options import list_choices
 from volroot.rendering import Plotted
 from volroot.results.results import UnitRootResults
+
+Found = TypeVar("Found")
+
+
+def look_up(
+    column: Any, found: Mapping[Any, Found], errors: Mapping[Any, str]
+) -> Found:
+    """Return what was found for a column, or say why there is nothing."""
+    if column in errors:
+        raise OptionError(f"{column!r} was not tested. {errors[column]}")
+    if column not in found:
+        raise OptionError(f"{column!r} is not a column. {list_choices(column, found)}")
+    return found[column]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,12 +76,7 @@ class MultipleResults(Plotted):
         )
 
     def __getitem__(self, column: Any) -> UnitRootResults:
-        if column in self._errors:
-            raise OptionError(f"{column!r} was not tested. {self._errors[column]}")
-        if column not in self._results:
-            choices = list_choices(column, self._results)
-            raise OptionError(f"{column!r} is not a column. {choices}")
-        return self._results[column]
+        return look_up(column, self._results, self._errors)
 
     def __contains__(self, column: Any) -> bool:
         return column in self._results

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from volroot.exceptions import OptionError
 from volroot.inference.distributions import NORMAL
 from volroot.numerics.arrays import Array
 from volroot.numerics.impulse import half_life, impulse_response, level_coefficients
+from volroot.numerics.slow_root import likeliest_arma, slowest_part
 from volroot.options import check_integer, check_number
 from volroot.rendering import Plotted, summarise
 from volroot.results.formats import format_periods
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 LONGEST_HORIZON = 10_000_000
+QUICK_HALF_LIFE, LINGERING = 3.0, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,6 +152,33 @@ class PersistenceResults(Plotted):
         """The time, in `unit`, until half of a shock is gone for good; perhaps inf."""
         return self._curve.half_life(self.estimate)
 
+    @cached_property
+    def _slowest_part(self) -> tuple[float, float]:
+        sample = self._sample
+        x = sample.terms.residuals(sample.work)
+        most_lags = min(max(self.lags + 1, 2), len(x) // 4)
+        return slowest_part(*likeliest_arma(x, most_lags))
+
+    @property
+    def slow_half_life(self) -> float:
+        r"""The half-life of the most persistent part of a shock; at least `half_life`.
+
+        Noise on top of a persistent series makes a shock halve at once and then linger.
+        This is :math:`\ln 0.5 / \ln r`, for the largest positive root r that holds 5%
+        of a shock or more. It comes from the autoregression or the ARMA model that BIC
+        prefers, and has no interval.
+        """
+        root = self._slowest_part[0]
+        if root >= 1:
+            return math.inf
+        return max(self.half_life, math.log(0.5) / math.log(root) if root else 0.0)
+
+    @property
+    def _lingers(self) -> bool:
+        """Whether half of a shock goes at once, and the rest far more slowly."""
+        quick, slow = self.half_life, self.slow_half_life
+        return quick < QUICK_HALF_LIFE and slow > LINGERING * max(quick, 1)
+
     @property
     def _smallest_alpha(self) -> float:
         return 2 / (self.n_resamples + 1)
@@ -207,7 +237,10 @@ class PersistenceResults(Plotted):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the headline figures, with 95% intervals, as plain Python values."""
-        names = "estimate least_squares half_life unit lags nobs n_resamples seed"
+        names = (
+            "estimate least_squares half_life slow_half_life unit lags nobs "
+            "n_resamples seed"
+        )
         return {
             "series": self._sample.label,
             **{name: getattr(self, name) for name in names.split()},

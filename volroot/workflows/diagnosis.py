@@ -1,84 +1,43 @@
-"""One series on one page: its volatility, its unit root, and whether tests agree."""
+"""The one call: a verdict on a series, or on each column of a frame."""
 
 from __future__ import annotations
 
-import contextlib
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from volroot.components.lags import Lags
-from volroot.components.specification import Specification
-from volroot.data.sample import Missing, read_sample
-from volroot.data.terms import Trend
-from volroot.data.values import one_column, to_float
-from volroot.exceptions import DataError, SeasonalityWarning, each_warning_once
-from volroot.inference.evaluation import Evaluation
-from volroot.inference.hypotheses import UnitRoot
-from volroot.inference.processes import Process, starting_value
-from volroot.inference.runner import Progress, read_seed
-from volroot.models.persistence.persistence import Persistence
-from volroot.models.stationarity.kpss import KPSSTest
-from volroot.models.unit_root.adaptive import AdaptiveTest
-from volroot.models.unit_root.adf import ADFTest
-from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
-from volroot.models.unit_root.time_transformed import TimeTransformedMTest
-from volroot.models.volatility.constant import ConstantVolatilityTest
-from volroot.models.volatility.stationary import StationaryVolatilityTest
-from volroot.numerics.arrays import Array
-from volroot.numerics.variance_breaks import best_break
+from volroot.data.containers import to_pandas
+from volroot.data.panel import read_dated_panel
+from volroot.data.sample import Missing
+from volroot.data.terms import TrendOrAuto
+from volroot.exceptions import (
+    OptionError,
+    SeasonalityWarning,
+    VolrootError,
+    each_warning_once,
+)
+from volroot.inference.runner import Job, Progress, Runner
+from volroot.numerics.terms import TRENDS
 from volroot.options import check_choice, check_number, explain_keywords
-from volroot.results.diagnosis import CONVENTIONAL, Diagnosis
-from volroot.results.results import UnitRootResults
-from volroot.workflows.seasons import with_seasons
-
-ROBUST = {
-    "likelihood_ratio": ("Likelihood ratio", LikelihoodRatioTest),
-    "adaptive": ("Adaptive", AdaptiveTest),
-    "adf": ("ADF, bootstrap", ADFTest),
-    "time_transformed": ("Time-transformed M", TimeTransformedMTest),
-}
-# The share of the sample at either end in which no shift is looked for.
-TRIMMING = 0.05
-
-
-@dataclass(frozen=True)
-class _ConstantVarianceWalk(UnitRoot):
-    def simulation(
-        self, y: Array, spec: Specification, observed: Evaluation
-    ) -> Process:
-        size = np.sqrt(spec.increments(y, observed.lags).mean())
-        return Process(np.full(len(y) - 1, size), start=starting_value(y, spec.terms))
-
-
-class _ConventionalADF(ADFTest):
-    """Simulates under constant variance, for terms that no table covers."""
-
-    null = _ConstantVarianceWalk()
-
-
-def _likeliest_shift(steps: Any) -> tuple[int, float]:
-    """Return the steps before the best break in variance, and its size."""
-    # The floor keeps a short run of zeros from passing for the largest shift.
-    squares = steps**2 + 1e-4 * np.mean(steps**2)
-    count = best_break(squares, max(3, round(TRIMMING * len(squares))))[0]
-    before, after = (
-        np.mean(part**2) + 1e-8 * squares.mean() for part in np.split(steps, [count])
-    )
-    return count, float(np.sqrt(after / before))
+from volroot.results.diagnosis import Diagnoses, Diagnosis
+from volroot.workflows.multiple import require_one
+from volroot.workflows.page import ROBUST, PageMaker
 
 
 @explain_keywords
 @each_warning_once(SeasonalityWarning)
 def diagnose(
     endog: Any,
+    data: Any = None,
     *,
-    trend: Trend = "c",
+    trend: TrendOrAuto = "auto",
     exog: Any = None,
     missing: Missing = "trim",
+    time: Any = None,
     lags: Lags = "auto",
     max_lags: int | None = None,
     ma_bound: float | None = None,
@@ -88,98 +47,139 @@ def diagnose(
     rng: Any = None,
     n_jobs: int | None = None,
     progress: Progress = "auto",
-) -> Diagnosis:
-    """Ask whether volatility changes, whether there is a unit root, and who agrees.
+) -> Any:
+    """Ask whether a series reverts, to what, and how quickly.
 
     Parameters
     ----------
-    endog, trend, exog, missing
+    endog : Series, array_like, DataFrame or str
+        One series in levels, a frame of several, or a formula such as
+        ``"np.log(gdp)"`` or ``"np.log(gdp) ~ 1 + trend"``. A formula runs as Python
+        code, so never pass an untrusted one.
+    data : DataFrame, optional
+        The columns of a formula.
+    trend : {"auto", "c", "n", "ct", "ctt"}, default="auto"
+        With "auto" the verdict averages over a constant, a trend, a shift in level and
+        a bend. A formula names the trend by writing ``0``, ``1`` or ``trend``.
+    exog, missing
         See :class:`HypothesisTest`.
+    time : str or list of str, optional
+        The column of dates in a frame or in `data`.
     lags, max_lags
         As in :class:`ADFTest`.
     ma_bound : float, optional
         As in :class:`LikelihoodRatioTest`, the only test that it affects.
     decisive : {"likelihood_ratio", "adaptive", "adf", "time_transformed"}
         The one test on which the verdict rests. Choosing it after seeing the
-        p-values would void its level.
-    alpha : float
+        p-values would void its level. Only the first can search for the shape; for the
+        others "auto" means a constant.
+    alpha : float, default=0.05
         The level.
     n_resamples, rng, n_jobs, progress
         As in :meth:`HypothesisTest.fit`.
 
     Returns
     -------
-    Diagnosis
+    Diagnosis, or Diagnoses for a frame of several series
 
     Notes
     -----
-    KPSS is run as a cross-check, and :class:`Persistence` adds the half-life.
+    The KPSS cross-check, the half-life and the tests of volatility take the shape that
+    the verdict found, with its date. The other unit root tests take its constant or
+    trend but no break, since their p-values cannot allow for the search.
+
     The conventional test is ADF with its constant-variance p-value and, unless
     `lags` says otherwise, lags by AIC, as most software runs it. The date of the
-    shift minimises :math:`m \\ln s_1^2 + (T - m) \\ln s_2^2` over the number m of
-    changes before it. If the series has a seasonal pattern that its terms leave out,
-    every test is given seasonal terms too, and the summary says so.
+    shift in variance minimises :math:`m \\ln s_1^2 + (T - m) \\ln s_2^2` over the
+    number m of changes before it. If the series has a seasonal pattern that its terms
+    leave out, every test is given seasonal terms too, and the summary says so.
 
     Examples
     --------
-    >>> import numpy as np
-    >>> import pandas as pd
     >>> import volroot as vr
-    >>> from statsmodels.datasets import macrodata
-    >>> macro = macrodata.load_pandas().data
-    >>> macro.index = pd.period_range("1959Q1", periods=len(macro), freq="Q")
-    >>> page = vr.diagnose(np.log(macro["realgdp"]), trend="ct", rng=0)
-    >>> str(page.break_date), page.reject
-    ('1984Q3', False)
+    >>> from statsmodels.datasets import nile
+    >>> flow = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+    >>> page = vr.diagnose(flow, rng=0)
+    >>> page.reject, page.shape, page.break_dates
+    (True, 'shift', (1899,))
     """
+    check_choice("trend", trend, ("auto", *TRENDS))
     check_choice("decisive", decisive, ROBUST)
-    alpha, seed = check_number("alpha", alpha, 0, 1), read_seed(rng)
-    data: dict[str, Any] = {"trend": trend, "exog": exog, "missing": missing}
-    sample = read_sample(endog, **data)
-    if season := sample.season:
-        if not sample.labelled:
-            endog = pd.Series(to_float(one_column(endog)[0]), name=sample.name)
-        data["exog"] = with_seasons(sample, trend, season)[0]
-        sample = read_sample(endog, **data)
-    draws: dict[str, Any] = {"n_resamples": n_resamples, "rng": seed}
-    draws |= {"n_jobs": n_jobs, "progress": progress}
-
-    def fit(test: Any, lags: Lags = lags, **how: Any) -> UnitRootResults:
-        return test(sample, lags=lags, max_lags=max_lags, **data).fit(**draws, **how)
-
-    shifts = StationaryVolatilityTest(sample, **data).fit()
-    usual: Lags = "aic" if lags in ("auto", "rmaic") else lags
-    if sample.terms.kind:
-        conventional = fit(ADFTest, usual, method="asymptotic")
-    else:
-        conventional = fit(_ConventionalADF, usual, method="simulation")
-    results = {CONVENTIONAL: conventional}
-    bounded = partial(LikelihoodRatioTest, ma_bound=ma_bound)
-    for label, test in ROBUST.values():
-        results[label] = fit(bounded if test is LikelihoodRatioTest else test)
-    # A level beyond the draws fails here, not in summary().
-    rejects = {label: result.reject(alpha) for label, result in results.items()}
-    label, test = ROBUST[decisive]
-    at_equal_lags = None
-    if rejects[label] != rejects[CONVENTIONAL]:
-        at_equal_lags = fit(test, conventional.lags), fit(ADFTest, conventional.lags)
-    count, ratio = _likeliest_shift(shifts._path._residuals)
-    persistence = None
-    # The verdict stands even if the series has too little randomness for an interval.
-    with contextlib.suppress(DataError):
-        model = Persistence(sample, lags=lags, max_lags=max_lags, **data)
-        persistence = model.fit(**draws)
-    return Diagnosis(
-        shifts,
-        sample.index[count + 1],
-        ratio,
-        label,
-        alpha,
-        seed,
-        results,
-        fit(ConstantVolatilityTest),
-        None if season is None else season.period,
-        at_equal_lags,
-        KPSSTest(sample, **data).fit(**draws),
-        persistence,
+    alpha, runner = (
+        check_number("alpha", alpha, 0, 1),
+        Runner.read(rng, n_jobs, progress),
     )
+    draws = {
+        "n_resamples": n_resamples,
+        "rng": runner.seed,
+        "n_jobs": n_jobs,
+        "progress": progress,
+    }
+    maker = PageMaker(
+        trend, exog, missing, lags, max_lags, ma_bound, decisive, alpha, draws
+    )
+    if isinstance(endog, str):
+        from patsy import EvalEnvironment
+
+        # The two decorators stand between this function and its caller.
+        return _of_formula(maker, endog, data, time, EvalEnvironment.capture(3))
+    if data is not None:
+        raise OptionError(
+            "data goes with a formula, as in diagnose('np.log(y)', data)."
+        )
+    if time is None and not _has_several_columns(endog):
+        return maker(endog)
+    panel = read_dated_panel(endog, time)
+    series = dict(panel.items())
+    if len(series) == 1:
+        return maker(*series.values())
+    quiet = replace(maker, draws=draws | {"n_jobs": 1, "progress": False})
+    jobs = [Job(partial(_page_or_error, quiet, y), 1, 1) for y in series.values()]
+    found = {
+        k: page for k, (page,) in zip(series, runner.run(jobs, "series"), strict=True)
+    }
+    pages = {k: page for k, page in found.items() if isinstance(page, Diagnosis)}
+    errors = {k: error for k, error in found.items() if k not in pages}
+    require_one(pages, errors)
+    reasons = {name: str(error) for name, error in errors.items()}
+    return Diagnoses(runner.seed, panel.frame.columns, pages, reasons)
+
+
+def _has_several_columns(endog: Any) -> bool:
+    shape = getattr(to_pandas(endog)[0], "shape", ())
+    # One row of many columns is more likely a mistake, which a single series reports.
+    return isinstance(endog, Mapping) or (len(shape) == 2 and min(shape) > 1)
+
+
+def _of_formula(
+    maker: PageMaker, formula: str, data: Any, time: Any, caller: Any
+) -> Diagnosis:
+    from volroot.data.formulas.reading import read_formula
+    from volroot.data.formulas.text import names_a_trend, with_right_side
+
+    if data is None:
+        raise OptionError(
+            f"The formula {formula!r} needs data, a frame of its columns."
+        )
+    named = names_a_trend(formula)
+    if maker.exog is not None or (named and maker.trend != "auto"):
+        raise OptionError("With a formula, trend and exog go right of the '~'.")
+    endog, trend, exog = read_formula(
+        with_right_side(formula),
+        data,
+        time=time,
+        subset=None,
+        missing=maker.missing,
+        caller=caller,
+    )
+    return replace(maker, trend=trend if named else maker.trend, exog=exog)(endog)
+
+
+def _page_or_error(
+    maker: PageMaker, series: Any, generator: np.random.Generator, rows: range
+) -> Diagnosis | VolrootError:
+    try:
+        with each_warning_once(SeasonalityWarning):
+            return maker(series)
+    except VolrootError as error:
+        return error

@@ -12,7 +12,7 @@ import pandas as pd
 from volroot.data.panel import Panel, differences, read_dated_panel
 from volroot.data.sample import MISSING, read_sample, usable_rows
 from volroot.data.seasonality import Season
-from volroot.data.terms import Trend
+from volroot.data.terms import TrendOrAuto
 from volroot.data.values import to_float
 from volroot.exceptions import (
     DataError,
@@ -39,6 +39,11 @@ from volroot.workflows.seasons import with_seasons
 DIFFERENCE_MA_BOUND = -0.5
 
 
+def _fixed(trend: str) -> str:
+    """Return the terms that a sample holds before any search for its shape."""
+    return "c" if trend == "auto" else trend
+
+
 class _SeasonalBuilder:
     """Builds a test with terms for any seasons in a column or in its levels."""
 
@@ -54,7 +59,9 @@ class _SeasonalBuilder:
         self._of_levels: dict[Any, Season | None] = {}
         for name, series in panel.items():
             with contextlib.suppress(DataError), each_warning_once(VolrootWarning):
-                self._of_levels[name] = read_sample(series, trend, None, missing).season
+                self._of_levels[name] = read_sample(
+                    series, _fixed(trend), None, missing
+                ).season
 
     def __call__(self, series: pd.Series, **options: Any) -> HypothesisTest:
         built = self.test(series, **options)
@@ -63,7 +70,7 @@ class _SeasonalBuilder:
         season = self._of_levels.get(series.name) or built.sample.season
         if season is None or not takes_keyword(self.test, "exog"):
             return built
-        exog, periods = with_seasons(built.sample, options["trend"], season)
+        exog, periods = with_seasons(built.sample, _fixed(options["trend"]), season)
         self.periods.setdefault(series.name, periods)
         return self.test(series, exog=exog, **options)
 
@@ -74,7 +81,7 @@ def integration_order(
     *,
     max_order: int = 2,
     test: Callable[..., HypothesisTest] | None = None,
-    trend: Trend = "c",
+    trend: TrendOrAuto = "c",
     correction: str = "none",
     alpha: float = 0.05,
     time: Any = None,
@@ -96,9 +103,10 @@ def integration_order(
         By default :class:`LikelihoodRatioTest`, with ``ma_bound=-0.5`` for the
         differences. :class:`ADFTest` runs with ``lags="bic"``, and is selected by an
         option that only it has, such as ``detrend``.
-    trend : {"c", "n", "ct", "ctt"}
+    trend : {"c", "n", "ct", "ctt", "auto"}
         The terms of the levels. Each difference lowers the degree, down to a
-        constant.
+        constant. "auto" applies to the levels and to the first differences, in which a
+        bend is a shift.
     correction, alpha, time
         As in :class:`MultipleTest`, applied at each step.
     n_resamples, rng, n_jobs, progress
@@ -129,7 +137,7 @@ def integration_order(
     [1, 0]
     """
     max_order, seed = check_integer("max_order", max_order, 1, 10), read_seed(rng)
-    degree = TRENDS.index(check_choice("trend", trend, TRENDS))
+    check_choice("trend", trend, (*TRENDS, "auto"))
     if "exog" in options:
         raise OptionError("integration_order takes trend, but no exog.")
     test = default_test(options, ADFTest) if test is None else test
@@ -159,7 +167,7 @@ def integration_order(
         own: dict[str, Any] = (
             {"ma_bound": DIFFERENCE_MA_BOUND} if d and averages else {}
         )
-        own["trend"] = TRENDS[max(degree - d, min(degree, 1))]
+        own["trend"] = _trend_of_difference(trend, d)
         try:
             step = MultipleTest(replace(panel, frame=data), **own | options)
             _check_hypotheses(next(iter(step.tests.values())))
@@ -179,6 +187,13 @@ def integration_order(
     return IntegrationOrder(
         max_order, seed, panel.frame, orders, errors, steps, seasons
     )
+
+
+def _trend_of_difference(trend: str, d: int) -> str:
+    if trend == "auto":
+        return trend if d < 2 else "c"
+    degree = TRENDS.index(trend)
+    return TRENDS[max(degree - d, min(degree, 1))]
 
 
 def _check_hypotheses(test: HypothesisTest) -> None:

@@ -220,13 +220,17 @@ def test_a_long_search_shows_progress(monkeypatch, capsys):
     assert "/199" in capsys.readouterr().err
 
 
-def test_a_rejection_that_a_moving_average_could_explain_is_questioned():
-    walks = sim.Design(ma=-0.5).simulate(100, 25, rng=0)
-    results = [quick(vr.TrendBreakTest(y)) for y in walks]
-    questioned = [
-        r.reject() for r in results if "likeliest model" in words(r.summary())
-    ]
-    assert questioned and all(questioned)
+def test_the_draws_share_in_a_moving_average_and_keep_the_break():
+    shares = []
+    for ma in (0, -0.5):
+        y = sim.Design(ma=ma, mean=2 * KINK).simulate(100, rng=0)
+        test = vr.TrendBreakTest(y)
+        mixture = test.null.bootstrap(y, test.specification, test.evaluate(y))
+        pairs = list(zip(mixture.models, mixture.shares, strict=True))
+        shares.append(sum(share for model, share in pairs if model.ma < 0))
+    assert shares[1] > 2 * shares[0]
+    growth = sum(share * np.diff(model.mean) for model, share in pairs)
+    assert growth[-1] - growth[0] == pytest.approx(2, abs=0.5)
 
 
 @slow

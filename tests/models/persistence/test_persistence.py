@@ -251,3 +251,35 @@ def test_draws_start_where_the_series_does():
     assert replace(fit, shocks=shocks)(np.ones((1, 119)))[0] == pytest.approx(
         fit.t_ratio(x)
     )
+
+
+def noisy(seed):
+    signal = sim.Design(root=0.97, start="stationary").simulate(1000, rng=seed)
+    return signal + 2 * np.diff(walk(1002, seed + 10_000))
+
+
+@pytest.mark.parametrize("count", [12, pytest.param(300, marks=slow)])
+def test_the_slow_half_life_sees_through_noise(count):
+    results = [quick(vr.Persistence(noisy(seed))) for seed in range(count)]
+    ratios = np.array([r.slow_half_life for r in results]) / (
+        np.log(0.5) / np.log(0.97)
+    )
+    assert np.mean((ratios > 0.5) & (ratios < 2)) > 0.75 - margin(0.75, count)
+    assert results[0].half_life < 1
+    assert results[0].summary().extra_txt.startswith("The lasting part of a shock")
+
+
+def test_the_slowest_part_is_that_of_statsmodels_arma():
+    from statsmodels.tsa.arima.model import ARIMA
+
+    _, ar, ma, _ = ARIMA(noisy(0), order=(1, 0, 1)).fit().params
+    root, share = quick(vr.Persistence(noisy(0)))._slowest_part
+    assert root == pytest.approx(ar, abs=0.005)
+    assert share == pytest.approx((ar + ma) / ar, abs=0.04)
+
+
+@pytest.mark.parametrize("root", [0, 0.5, 0.95])
+def test_without_noise_the_two_half_lives_agree(root):
+    result = quick(vr.Persistence(sim.Design(root=root).simulate(1000, rng=0)))
+    assert 1 <= result.slow_half_life / result.half_life < 1.3
+    assert "lasting part" not in words(result.summary())

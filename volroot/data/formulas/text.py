@@ -24,6 +24,30 @@ def _unquoted(formula: str) -> str:
     return QUOTED.sub(lambda match: "'" + " " * (len(match[0]) - 2) + "'", formula)
 
 
+def _outside_brackets(formula: str) -> str:
+    """Return the formula with whatever is inside quotes or brackets blanked out."""
+    depth, kept = 0, []
+    for character in _unquoted(formula):
+        depth += (character in "([{") - (character in ")]}")
+        kept.append(" " if depth else character)
+    return "".join(kept)
+
+
+def _tilde(formula: str) -> int:
+    return _outside_brackets(formula).find("~")
+
+
+def with_right_side(formula: str) -> str:
+    """Complete a formula that gives the series alone."""
+    return formula if _tilde(formula) >= 0 else f"{formula} ~ 1"
+
+
+def names_a_trend(formula: str) -> bool:
+    """Whether the right side writes out ``0``, ``1`` or ``trend``."""
+    right = _outside_brackets(formula).partition("~")[2]
+    return any(term.strip() in ("0", "1", "trend") for term in re.split("[+-]", right))
+
+
 def split_formula(formula: str, columns: Iterable[Any]) -> tuple[str, str]:
     """Return the left side as Python code, and the right side for patsy."""
     if not isinstance(formula, str):
@@ -36,12 +60,7 @@ def split_formula(formula: str, columns: Iterable[Any]) -> tuple[str, str]:
     formula = QUOTED.sub(
         lambda m: f"Q({m[0][1:-1]!r})" if m[0][0] == "`" else m[0], formula
     )
-    depth, at = 0, 0
-    for place, character in enumerate(_unquoted(formula)):
-        depth += (character in "([{") - (character in ")]}")
-        if character == "~" and depth == 0:
-            at = place
-            break
+    at = max(_tilde(formula), 0)
     left, right = formula[:at].strip(), formula[at + 1 :].strip()
     if not left:
         raise OptionError(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,45 +14,31 @@ from volroot.components.specification import Specification
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
-from volroot.inference.distributions import Distribution, DrawnDistribution
-from volroot.inference.engine import start
+from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation
 from volroot.inference.hypotheses import NullHypothesis, UnitRoot
-from volroot.inference.plan import Plan
-from volroot.inference.processes import Process, ProcessMixture, SeriesMaker
-from volroot.inference.runner import Runner
-from volroot.inference.sieve import fit_models, fit_sieve
+from volroot.inference.processes import SeriesMaker
+from volroot.inference.shape_draws import mix_shapes
 from volroot.models.breaks.base import USUAL_TRIM, BreakTest, by_date
 from volroot.models.breaks.dates import break_search
-from volroot.models.unit_root.base import CHECK_DRAWS
 from volroot.numerics.arrays import Array, by_group
 from volroot.numerics.regression import gls_coefficients
+from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.shape_likelihood import ShapeFits, ShapeLikelihoods, with_break
+from volroot.numerics.short_run import ShortRunModels, default_ma_bound
+from volroot.numerics.smoothing import pilot_weights
 from volroot.options import check_integer, check_lags_fit
-from volroot.results.results import Doubt
 
 # Two breaks take time in proportion to the square of the length.
 LONGEST_FOR_TWO = 1000
 # The search holds the product of each pair of lags at every date, several times.
 BYTES_PER_PAIR_AND_DATE = 100
-STRONG_MA = -0.4
-
-
-def _likeliest_and_riskiest(mixture: ProcessMixture) -> Process:
-    """Leave strong negative moving averages their shares; the likeliest gets the rest.
-
-    Overlooking one of those turns a unit root into a rejection at any level.
-    """
-    models, shares = mixture.models, np.asarray(mixture.shares)
-    risky = [
-        k for k, m in enumerate(models) if k and m.ma < STRONG_MA and len(m.ar) == 0
-    ]
-    kept = np.append(1 - shares[risky].sum(), shares[risky])
-    return ProcessMixture.of([models[k] for k in (0, *risky)], kept)
+NULL_SHAPES, DATES_FOR_DRAWS = ("trend", "bend"), 40
 
 
 @dataclass(frozen=True)
 class UnitRootWithBreaks(UnitRoot):
-    """A unit root whose drift may break. Its draws have no break."""
+    """A unit root whose drift may break. Its draws keep the likely breaks."""
 
     statement: str = "The series has a unit root, and its drift may break."
     alternative: str = "The series reverts to a trend whose slope may break."
@@ -65,11 +51,20 @@ class UnitRootWithBreaks(UnitRoot):
     def bootstrap(
         self, y: Array, spec: Specification, observed: Evaluation
     ) -> SeriesMaker:
-        process = super().bootstrap(self._unbroken(y, spec), spec, observed)
-        # Sharing the draws among all models would cost a quarter of the power.
-        if isinstance(process, ProcessMixture):
-            return _likeliest_and_riskiest(process)
-        return process
+        rule = spec.lag_rule
+        if not isinstance(rule.lags, str):
+            return super().bootstrap(self._unbroken(y, spec), spec, observed)
+        # The short run is judged as with trend="auto", which charges for the break.
+        sigma = 1 / pilot_weights(driftless_steps(self._unbroken(y, spec), spec.terms))
+        terms, length = spec.terms.with_trend("c"), len(y) - 1
+        largest = rule.largest(len(y), len(spec.terms))
+        models = ShortRunModels.up_to(largest, default_ma_bound(length, False))
+        fits = ShapeLikelihoods(terms, models, with_break(models), DATES_FOR_DRAWS)(
+            y[None], sigma
+        ).row(0)
+        return mix_shapes(
+            y, terms, sigma, ShapeFits({name: fits.fits[name] for name in NULL_SHAPES})
+        )
 
     def simulation(
         self, y: Array, spec: Specification, observed: Evaluation
@@ -79,22 +74,7 @@ class UnitRootWithBreaks(UnitRoot):
     def prepare_batch(
         self, y: Array, spec: Specification, observed: Evaluation
     ) -> Evaluation:
-        return super().prepare_batch(self._unbroken(y, spec), spec, observed)
-
-
-@dataclass(frozen=True)
-class _AnyShortRun(UnitRootWithBreaks):
-    """The same null with cautious draws, which are shared among all models."""
-
-    def bootstrap(
-        self, y: Array, spec: Specification, observed: Evaluation
-    ) -> SeriesMaker:
-        y, terms, rule = self._unbroken(y, spec), spec.terms, spec.lag_rule
-        found = fit_models(y, terms, rule, None)
-        # A searched date flatters mean reversion, which therefore pays BIC's charge.
-        charged = found.fits.alternative - self.breaks * np.log(len(y)) / 2
-        fitted = replace(found, fits=found.fits._replace(alternative=charged))
-        return fit_sieve(y, terms, rule, None, fitted)
+        return observed
 
 
 class TrendBreakTest(BreakTest):
@@ -209,28 +189,6 @@ class TrendBreakTest(BreakTest):
         detrended = y - gls_coefficients(y, rows, search.root) @ rows
         details = {"breaks": best} | by_date(search.dates, least)
         return Evaluation({"MDF": ratios.min()}, lags, detrended, details=details)
-
-    def doubts(
-        self, observed: Evaluation, distribution: Distribution, plan: Plan
-    ) -> list[Doubt]:
-        """Say so if draws shared among all short-run models would not have rejected."""
-        value = float(observed.statistics["MDF"])
-        chosen = isinstance(plan.sieve_rule(self.rule).lags, str)
-        if plan.method != "bootstrap" or not chosen or distribution.pvalue(value) > 0.1:
-            return []
-        trial = start(
-            self, replace(plan, n_resamples=CHECK_DRAWS), self.sample.work, observed
-        )
-        shared = _AnyShortRun(breaks=self.breaks, trim=self.trim)
-        replicate = trial.replicate(trial.process(shared))
-        draws = trial.plan.draw(replicate, len(trial.y) - 1, Runner(0, nested=True))
-        pvalue = DrawnDistribution(draws[:, 0], "lower").pvalue(value)
-        text = (
-            "The rejection rests on the likeliest model of the shocks. Allowing fully "
-            "for doubt about that model, above all for a negative moving average, "
-            f"gives a p-value of about {pvalue:.2f}."
-        )
-        return [Doubt(text, pvalue, on_rejection=True)]
 
     def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
         return {"MDF": self._limit(f"MDF {self.breaks}")}

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from volroot.components.auxiliary import AuxiliaryRegression
+from volroot.components.lags import LagRule
+from volroot.components.weighting import weighting_shocks
 from volroot.data.calendar import spacing
 from volroot.data.dates import format_label
 from volroot.data.sample import Sample
@@ -16,7 +19,7 @@ from volroot.models.unit_root.any_shape import fit_at_lags
 from volroot.models.unit_root.results import ShapeResults
 from volroot.numerics.arrays import Array, dot, project, with_first
 from volroot.numerics.filters import quasi_difference
-from volroot.numerics.shape_likelihood import ShapeFits
+from volroot.numerics.shape_likelihood import ShapeFits, ShapeLikelihoods
 from volroot.numerics.shapes import SHAPES
 from volroot.numerics.terms import Terms
 from volroot.results.results import Fitted
@@ -24,6 +27,9 @@ from volroot.results.results import Fitted
 # The roots tried for the fitted mean, from a random walk to white noise.
 ROOTS = (1.0, 0.95, 0.85, 0.7, 0.5, 0.25, 0.0)
 RANGE_SHARE = 0.9
+# In standard errors of the kurtosis, and in standard deviations.
+FAT_TAILS, LARGEST_SHOCK = 2.0, 3.0
+PERIODS: dict[str | None, str] = {"month": "M", "quarter": "Q", "year": "Y"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +48,8 @@ class LikeliestShape:
     rises: dict[str, bool]
 
     @classmethod
-    def of(cls, sample: Sample, sigma: Array, fits: ShapeFits) -> LikeliestShape:
+    def of(cls, sample: Sample, observed: Evaluation) -> LikeliestShape:
+        sigma, fits = _without_outliers(sample, observed)
         cells = fits.weights()
         weights = {name: float(cells[name].sum()) for name in SHAPES}
         shape = SHAPES[max(weights, key=weights.__getitem__)]
@@ -68,11 +75,7 @@ class LikeliestShape:
             if self.name == "constant":
                 return "a constant"
             return f"a {'rising' if self.rises['slope'] else 'falling'} linear trend"
-        label = format_label(sample.index[self.rows[0]])
-        if sample.timeline.dates is None:
-            label, on = f"row {label}", "at"
-        else:
-            on = "on" if spacing(sample.timeline) in ("day", "week") else "in"
+        on, label = _when(sample, self.rows[0])
         step, ramp = ("rose" if self.rises.get(t) else "fell" for t in ("step", "ramp"))
         return {
             "shift": f"a level that {step} {on} {label}",
@@ -90,10 +93,7 @@ def shape_results(
     """Return results whose residuals and regression are the likeliest shape's."""
     sigma, lags = observed.volatility, int(observed.lags or 0)
     assert sigma is not None
-    fits = observed.shape_fits
-    if fits is None:
-        fits = fit_at_lags(sample.work, sigma, sample.terms, lags).row(0)
-    found = LikeliestShape.of(sample, sigma, fits)
+    found = LikeliestShape.of(sample, observed)
     shaped = sample.with_terms(found.terms)
     regression = AuxiliaryRegression(found.detrended, lags, True, sigma)
     dates = sample.index[list(found.rows)].tolist()
@@ -107,6 +107,42 @@ def shape_results(
         description=found.in_words(sample),
         _shape_weights=found.weights,
         _exog=str(sample.terms).removeprefix("constant").lstrip(", "),
+    )
+
+
+def _without_outliers(sample: Sample, observed: Evaluation) -> tuple[Array, ShapeFits]:
+    """Return a volatility under which no shock is an outlier, and the fits with it.
+
+    To a normal likelihood, the largest shock of a fat-tailed series is a sure shift in
+    level. A real shift also shows in the levels that follow it, and survives this.
+    """
+    y, sigma, fits = sample.work, observed.volatility, observed.shape_fits
+    assert sigma is not None
+    if fits is None:
+        fits = fit_at_lags(y, sigma, sample.terms, int(observed.lags or 0)).row(0)
+    shocks = weighting_shocks(y, sample.terms.with_trend("ct"), LagRule(), "restricted")
+    squares = (shocks / sigma) ** 2
+    # A real shift makes one large shock, so the tails are judged without the largest.
+    rest = np.sort(squares)[:-1]
+    kurtosis = np.mean(rest**2) / rest.mean() ** 2
+    if kurtosis - 3 < FAT_TAILS * np.sqrt(24 / len(rest)):
+        return sigma, fits
+    sigma = sigma * np.maximum(np.sqrt(squares / rest.mean()) / LARGEST_SHOCK, 1)
+    models, break_models = (fits.fits[name].models for name in ("constant", "shift"))
+    return sigma, ShapeLikelihoods(sample.terms, models, break_models)(
+        y[None], sigma
+    ).row(0)
+
+
+def _when(sample: Sample, row: int) -> tuple[str, str]:
+    """Return a preposition and a date, no finer than the spacing of the rows."""
+    label, unit = sample.index[row], spacing(sample.timeline)
+    if sample.timeline.dates is None:
+        return "at", f"row {format_label(label)}"
+    if isinstance(label, pd.Timestamp) and unit in PERIODS:
+        label = label.tz_localize(None).to_period(PERIODS[unit])
+    return {"hour": "at", "day": "on", "week": "on"}.get(str(unit), "in"), format_label(
+        label
     )
 
 

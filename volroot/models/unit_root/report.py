@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
-from volroot.data.dates import format_label
 from volroot.models.unit_root.results import ShapeResults, UnionResults
-from volroot.reporting.single import conclusions, statistics_table, tables, verdict
+from volroot.reporting.single import (
+    conclusions,
+    likely_dates,
+    statistics_table,
+    tables,
+    verdict,
+)
 from volroot.reporting.table import Table
 
 
@@ -30,7 +35,4 @@ def _with_likeliest_shape(results: ShapeResults, alpha: float) -> list[str]:
         shape = (
             f"With a unit root or without, the likeliest mean is {results.description}."
         )
-    if len(set(results.break_range)) > 1:
-        first, last = map(format_label, results.break_range)
-        shape += f" The dates from {first} to {last} hold 90% of that shape's weight."
-    return [f"{verdict(results, alpha)} {shape}"]
+    return [f"{verdict(results, alpha)} {shape} {likely_dates(results)}".strip()]

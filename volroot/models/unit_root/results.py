@@ -75,7 +75,11 @@ class ShapeResults(UnitRootResults):
 
     @property
     def shape_weights(self) -> pd.Series:
-        """Each shape's share of the likelihood, under both hypotheses together."""
+        """Each shape's share of the likelihood, under both hypotheses together.
+
+        In a series with fat tails, shocks count for three standard deviations at most,
+        so that an outlier alone does not pass for a shift.
+        """
         return pd.Series(self._shape_weights, name="weight")
 
     @property

@@ -1,0 +1,59 @@
+"""The slowest part of a series, which noise can hide from a short autoregression."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from volroot.numerics.arrays import TINY, Array, difference, lagged
+from volroot.numerics.filters import decayed_sum
+from volroot.numerics.regression import coefficients, factor
+from volroot.numerics.smoothing import pilot_weights
+
+# Noise on top of an autoregression adds a negative moving average, often close to -1.
+THETAS = np.geomspace(0.02, 0.95, 40) - 1
+MOST_LAGS_WITH_MA = 2
+# A part that holds less of a shock than this is not worth reporting.
+SMALLEST_SHARE = 0.05
+
+
+def likeliest_arma(x: Array, most_lags: int) -> tuple[Array, float]:
+    """Return the AR coefficients and the MA coefficient that BIC prefers.
+
+    `x` is a detrended series. All models are fitted to the same rows by weighted least
+    squares, with a free value for the shock before the first.
+    """
+    n = len(x)
+    weights = pilot_weights(difference(x))[most_lags - 1 :]
+    rows = n - most_lags
+    least: tuple[float, Array, float] = (math.inf, np.zeros(0), 0.0)
+    for theta in (0.0, *THETAS):
+        windows = lagged(x, most_lags)
+        fixed = np.array([np.ones(rows), np.eye(1, rows)[0]])[: 2 if theta else 1]
+        if theta:
+            windows = decayed_sum(windows[: MOST_LAGS_WITH_MA + 1], -theta)
+            fixed = decayed_sum(fixed, -theta)
+        for order in range(1, len(windows)):
+            lower = factor([fixed, windows[1 : order + 1], windows[:1]], weights)
+            cost = order + 2 * bool(theta)
+            bic = rows * math.log(lower[-1, -1] ** 2 + TINY) + cost * math.log(rows)
+            if bic < least[0]:
+                least = bic, coefficients(lower)[len(fixed) :], theta
+    return least[1:]
+
+
+def slowest_part(ar: Array, theta: float) -> tuple[float, float]:
+    """Return the largest positive root that matters, and its share of a shock.
+
+    The response to a shock is a sum of ``share * root ** h`` over the roots.
+    """
+    roots = np.roots([1.0, *np.negative(ar)]).astype(complex)
+    found = (0.0, 0.0)
+    for k, root in enumerate(roots):
+        gaps = np.prod(root - np.delete(roots, k))
+        if root.imag == 0 and root.real > found[0] and gaps != 0:
+            share = (root ** (len(ar) - 2) * (root + theta) / gaps).real
+            if share >= SMALLEST_SHARE:
+                found = (float(root.real), float(share))
+    return found
