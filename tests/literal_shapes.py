@@ -45,13 +45,17 @@ def cell(d, sigma, theta, p, smallest, terms, date, exog):
             "ramp": delta * (t > date) + pull * np.maximum(t - 1 - date, 0),
         }
         fitted = [*lags, *(delta * np.diff(z) + pull * z[:-1] for z in exog)]
-        fitted += [paths[term] for term in terms]
+        kept = []
+        for term in terms:
+            # A break on the date of one in exog may add nothing.
+            if np.linalg.matrix_rank([*fitted, paths[term]], 1e-7) > len(fitted):
+                fitted, kept = [*fitted, paths[term]], [*kept, term]
         upper = np.linalg.qr(whiten @ np.transpose([*fitted, t**0, d + pull * x]), "r")
         pivots = np.diag(upper) ** 2
         log_det = (
             2 * np.log(np.diag(root)).sum() + np.log(pivots[p : p + len(exog)]).sum()
         )
-        for term, pivot in zip(terms, pivots[p + len(exog) :], strict=False):
+        for term, pivot in zip(kept, pivots[p + len(exog) :], strict=False):
             log_det += np.log1p(VARIANCES[term] * pivot)
         stretch = 1 + start_variance * pivots[-2]
         ssr = pivots[-1] + upper[-2, -1] ** 2 / stretch

@@ -86,7 +86,7 @@ def test_many_series_get_one_warning_that_names_them():
 @pytest.mark.parametrize("wrap", [np.asarray, dated])
 def test_diagnose_allows_for_seasons_and_says_so(wrap):
     y, step = wrap(np.r_[np.nan, seasonal_walk(12)]), np.arange(145) > 70
-    page = vr.diagnose(y, exog=step, n_resamples=99, rng=1)
+    page = vr.diagnose(y, trend="c", exog=step, n_resamples=99, rng=1)
     assert page.seasonal_period == 12
     assert "Every test here allows for it" in words(page.summary())
     dummies = np.arange(145)[:, None] % 12 == np.arange(1, 12)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from known_series import NILE
+from statsmodels.datasets import co2
 from support import macro, shared, slow, walk, words
 
 import volroot as vr
@@ -19,7 +20,7 @@ ASSERTS_A_UNIT_ROOT = re.compile(r"(has|is|have) a unit root|agree that [^.]*uni
 def check_page(page):
     report = page.summary()._report
     text, result = " ".join([*report.lead, *report.notes]), page.results[page.decisive]
-    assert report.lead[-1] == page.verdict and ". " not in page.verdict
+    assert page.verdict in report.lead and ". " not in page.verdict
     assert not ASSERTS_A_UNIT_ROOT.search(text)
     assert not re.search(r"\b(nan|inf|None)\b|\de[+-]\d", text)
     assert ("reverts to" in page.verdict) == page.reject
@@ -148,3 +149,10 @@ def test_a_frame_gives_a_row_and_a_page_for_each_series():
 def test_bad_calls(arguments, options, message):
     with pytest.raises(vr.OptionError, match=message):
         vr.diagnose(*arguments, **options)
+
+
+def test_a_rejection_that_a_curved_trend_causes_is_disowned():
+    weekly = co2.load_pandas().data["co2"]
+    report = vr.diagnose(weekly, missing="drop", **FEW).summary()._report
+    assert report.lead[-1].startswith("Do not rely on this")
+    assert "A trend that curves looks the same" in " ".join(report.notes)

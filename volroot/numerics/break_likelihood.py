@@ -42,6 +42,8 @@ REDUNDANT = 1e-10
 CHANGE, LEVEL, ONE, TIME, EXOG = range(5)
 # The regressor a + g * scale * b, as (a, b, scale).
 Regressor = tuple[int, int, Array | None]
+# Products (speeds, models, series, dates) by pair; one date if neither has a break.
+Gram = dict[tuple[int, int], Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,79 +186,77 @@ class BreakLikelihoods:
     def _likelihoods(
         self, moments: Moments, shape: Shape, dates: slice, damping: Array
     ) -> tuple[Array, Array]:
+        """Return one shape's null and averaged alternative: (models, B, dates)."""
         speeds, speed_prior = reversion_speeds(self.length, shape.smallest_c)
-        powers = np.append(0.0, speeds)[:, None] ** np.arange(3)
         paths: dict[str, Regressor] = {
             "slope": (ONE, TIME, None),
             "step": (IMPULSE - 3, STEP - 3, damping),
             "ramp": (STEP - 3, RAMP - 3, None),
         }
+        # The target and the constant come first; the last is partialled out first.
         regressors: list[Regressor] = [
             (CHANGE, LEVEL, damping),
             (ONE, ONE, np.zeros(())),
         ]
         regressors += [paths[term] for term in reversed(shape.terms)]
         regressors += [(k, k + 1, None) for k in range(EXOG, len(moments.plain), 2)]
+        gram = _at_each_speed(moments, regressors, np.append(0.0, speeds), dates)
+        floor = COLLINEAR * gram[0, 0] + TINY
+        gram, pivots = _without_terms(gram, len(regressors))
 
-        def product(i: int, j: int) -> Array:
-            (a, b, s), (c, d, t) = regressors[i], regressors[j]
-            ac, ad, bc, bd = (
-                moments.product(u, v, dates) for u in (a, b) for v in (c, d)
-            )
-            if s is not None:
-                bc, bd = s * bc, s * bd
-            if t is not None:
-                ad, bd = t * ad, t * bd
-            coefficients = np.array([ac, ad + bc, bd])
-            return (powers @ coefficients.reshape(3, -1)).reshape(-1, *ac.shape)
+        charge = np.ones(())
+        for term, pivot in zip(shape.terms, pivots[self.exog_count :], strict=True):
+            scale = 1.0 if term == "step" else damping**2
+            charge = charge * (1 + PRIOR_VARIANCES[term] * scale * np.abs(pivot))
+        log_det = np.log(charge)
+        for pivot in pivots[: self.exog_count]:
+            log_det += np.log(damping**2 * np.maximum(pivot, TINY))
+        rows, ssr = self.length - self.exog_count, np.maximum(gram[0, 0], floor)
+        null = -(rows * np.log(ssr[0]) + log_det[0]) / 2
 
-        pairs = combinations_with_replacement(range(len(regressors)), 2)
-        gram = {
-            pair: product(*pair) for pair in pairs
-        }  # (speeds, models, B, dates or 1)
-        floors = [REDUNDANT * gram[k, k] + TINY for k in range(len(regressors))]
-        log_det, charge = np.zeros(()), np.ones(())
-        for k, term in zip(
-            range(len(regressors) - 1, 1, -1),
-            [None] * self.exog_count + [*shape.terms],
-            strict=True,
-        ):
-            pivot = gram[k, k]
-            inverse = (pivot > floors[k]) / np.maximum(pivot, floors[k])
-            slopes = [gram[i, k] * inverse for i in range(k)]
-            gram = {
-                (i, j): gram[i, j] - slopes[i] * gram[j, k] for i, j in gram if j < k
-            }
-            if term is None:
-                log_det = log_det + np.log(damping**2 * np.maximum(pivot, TINY))
-            else:
-                scale = 1.0 if term == "step" else damping**2
-                charge = charge * (1 + PRIOR_VARIANCES[term] * scale * np.abs(pivot))
-
-        half_rows = (self.length - self.exog_count) / 2
-        ssr, log_det = (
-            np.maximum(gram[0, 0], floors[0] * (COLLINEAR / REDUNDANT)),
-            log_det + np.log(charge),
-        )
-        null = -half_rows * np.log(ssr[0]) - log_det[0] / 2
-        ssr, shared, ones = ssr[1:], gram[0, 1][1:] ** 2, np.abs(gram[1, 1][1:])
-        variance = (
-            start_variance(speeds, self.models.theta)[..., None, None]
-            / self.precision[:, :1]
-        )
+        # A start of variance v is a ridge on the constant, as in `likelihood.py`.
+        ssr, squared, ones = ssr[1:], gram[0, 1][1:] ** 2, np.abs(gram[1, 1][1:])
+        stationary = start_variance(speeds, self.models.theta)[..., None, None]
         logs = np.empty((len(SPREADS), *ssr.shape))
         for out, spread in zip(logs, SPREADS, strict=True):
-            stretch = 1 + spread * variance * ones
-            np.log(
-                np.maximum(ssr - spread * variance * shared / stretch, COLLINEAR * ssr),
-                out=out,
-            )
-            out *= 2 * half_rows
+            v = spread * stationary / self.precision[:, :1]
+            stretch = 1 + v * ones
+            np.log(np.maximum(ssr - v * squared / stretch, COLLINEAR * ssr), out=out)
+            out *= rows
             out += np.log(stretch, out=stretch)
         logs += log_det[1:]
         logs *= -0.5
         prior = np.outer([*SPREADS.values()], speed_prior).ravel()
         return null, log_sum_exp(logs.reshape(-1, *null.shape), prior)
+
+
+def _at_each_speed(
+    moments: Moments, regressors: list[Regressor], speeds: Array, dates: slice
+) -> Gram:
+    """Return the products of the regressors, each of which is a quadratic in g."""
+    powers, gram = speeds[:, None] ** np.arange(3), {}
+    for i, j in combinations_with_replacement(range(len(regressors)), 2):
+        (a, b, s), (c, d, t) = regressors[i], regressors[j]
+        ac, ad, bc, bd = (moments.product(u, v, dates) for u in (a, b) for v in (c, d))
+        if s is not None:
+            bc, bd = s * bc, s * bd
+        if t is not None:
+            ad, bd = t * ad, t * bd
+        coefficients = np.array([ac, ad + bc, bd]).reshape(3, -1)
+        gram[i, j] = (powers @ coefficients).reshape(-1, *ac.shape)
+    return gram
+
+
+def _without_terms(gram: Gram, count: int) -> tuple[Gram, list[Array]]:
+    """Partial out all but the first two variables, and return their pivots too."""
+    floors = {k: REDUNDANT * gram[k, k] + TINY for k in range(count - 1, 1, -1)}
+    pivots = []
+    for k, floor in floors.items():
+        pivots.append(gram[k, k])
+        inverse = (gram[k, k] > floor) / np.maximum(gram[k, k], floor)
+        slopes = [gram[i, k] * inverse for i in range(k)]
+        gram = {(i, j): gram[i, j] - slopes[i] * gram[j, k] for i, j in gram if j < k}
+    return gram, pivots
 
 
 def _damping(plain: Array, core: int, order: int, trends: bool) -> Array:

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 
@@ -67,12 +68,21 @@ class Terms:
         time = np.arange(1.0, self.basis.shape[-1] + 1)
         return _new_direction(time**power, list(self.basis)) is None
 
+    @property
+    def trend(self) -> str:
+        """The polynomial that the terms were built from, such as "ct"."""
+        pairs = zip(self.names, POLYNOMIAL_NAMES, strict=False)
+        return TRENDS[len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))]
+
+    @property
+    def exog(self) -> dict[str, Array]:
+        """The columns that follow that polynomial."""
+        degree = TRENDS.index(self.trend)
+        return dict(zip(self.names[degree:], self.matrix[degree:], strict=True))
+
     def with_trend(self, trend: str, columns: dict[str, Array] | None = None) -> Terms:
         """Return the same exog beside another polynomial, and any further `columns`."""
-        own = dict(zip(self.names, self.matrix, strict=True))
-        own = {k: v for k, v in own.items() if k not in POLYNOMIAL_NAMES} | (
-            columns or {}
-        )
+        own = self.exog | (columns or {})
         return build_terms(self.basis.shape[-1], trend, own, drop_redundant=True)
 
     def take(self, positions: Array) -> Terms:

@@ -16,17 +16,23 @@ CLEAR_SHAPE = 0.75
 
 
 def lead(page: Diagnosis) -> list[str]:
-    """Return the verdict, after anything that would make it the wrong question."""
+    """Return the verdict, with whatever a reader must know before trusting it."""
+    before, after = [], []
     if suits_logs(page._decisive._sample.values):
-        return [TAKE_LOGS, page.verdict]
-    if page._contradiction is None:
-        return [page.verdict]
-    contradiction = (
-        "The data contradict the trend that you named: the mean of the series looks "
-        f"like {page._contradiction}. Terms that do not fit can hide mean reversion, "
-        "or imitate it. Call diagnose without naming a trend."
-    )
-    return [contradiction, page.verdict]
+        before.append(TAKE_LOGS)
+    elif page._contradiction is not None:
+        before.append(
+            "The data contradict the trend that you named: the mean of the series "
+            f"looks like {page._contradiction}. Terms that do not fit can hide mean "
+            "reversion, or imitate it. Call diagnose without naming a trend."
+        )
+    alone = sum(result.reject(page.alpha) for result in page._results.values()) == 1
+    if page.cross_check == "neither" and alone and not page.break_dates:
+        after.append(
+            "Do not rely on this: no other test rejects a unit root, and stationarity "
+            "around the same mean is rejected too."
+        )
+    return [*before, page.verdict, *after]
 
 
 def notes(page: Diagnosis) -> list[str]:

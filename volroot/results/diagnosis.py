@@ -8,13 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from volroot.numerics.terms import POLYNOMIAL_NAMES
 from volroot.rendering import Plotted, Summarised
 from volroot.results.multiple import look_up
 from volroot.results.persistence import PersistenceResults
 from volroot.results.results import UnitRootResults
 
-NAMED_SHAPES = ("zero", "constant", "trend", "quadratic trend")
+NAMED_SHAPES = {"n": "zero", "c": "constant", "ct": "trend", "ctt": "quadratic trend"}
 FIELDS = {
     "verdict": object,
     "pvalue": float,
@@ -120,8 +119,7 @@ class Diagnosis(Plotted):
 
     @property
     def shape(self) -> str:
-        names = self._decisive._sample.terms.names
-        named = NAMED_SHAPES[sum(name in POLYNOMIAL_NAMES for name in names)]
+        named = NAMED_SHAPES[self._decisive._sample.terms.trend]
         return getattr(self._decisive, "shape", named)
 
     @property

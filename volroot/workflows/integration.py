@@ -39,11 +39,6 @@ from volroot.workflows.seasons import with_seasons
 DIFFERENCE_MA_BOUND = -0.5
 
 
-def _fixed(trend: str) -> str:
-    """Return the terms that a sample holds before any search for its shape."""
-    return "c" if trend == "auto" else trend
-
-
 class _SeasonalBuilder:
     """Builds a test with terms for any seasons in a column or in its levels."""
 
@@ -54,14 +49,12 @@ class _SeasonalBuilder:
         trend: str,
         missing: str,
     ) -> None:
-        self.test = test
+        self.test, trend = test, "c" if trend == "auto" else trend
         self.periods: dict[Any, list[float]] = {}
         self._of_levels: dict[Any, Season | None] = {}
         for name, series in panel.items():
             with contextlib.suppress(DataError), each_warning_once(VolrootWarning):
-                self._of_levels[name] = read_sample(
-                    series, _fixed(trend), None, missing
-                ).season
+                self._of_levels[name] = read_sample(series, trend, None, missing).season
 
     def __call__(self, series: pd.Series, **options: Any) -> HypothesisTest:
         built = self.test(series, **options)
@@ -70,7 +63,7 @@ class _SeasonalBuilder:
         season = self._of_levels.get(series.name) or built.sample.season
         if season is None or not takes_keyword(self.test, "exog"):
             return built
-        exog, periods = with_seasons(built.sample, _fixed(options["trend"]), season)
+        exog, periods = with_seasons(built.sample, season)
         self.periods.setdefault(series.name, periods)
         return self.test(series, exog=exog, **options)
 

@@ -56,10 +56,9 @@ def contradiction(sample: Sample, trend: str) -> str | None:
         covered |= {
             name for name, shape in SHAPES.items() if trends or not shape.trends
         }
-    if (
-        sum(found.weights[name] for name in covered) < 1 - PLAINLY
-        and found.name not in covered
-    ):
+    # A unit root with a strong moving average can follow any mean, so it has no vote.
+    cells = observed.shape_fits.weights(null=not reverts) if observed.shape_fits else {}
+    if found.name not in covered and sum(cells[k].sum() for k in covered) < 1 - PLAINLY:
         return found.in_words(plain)
     far = abs(np.mean(sample.values)) > FAR_FROM_ZERO * np.std(sample.values)
     if trend == "n" and reverts and far and len(plain.terms) == 1:

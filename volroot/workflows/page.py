@@ -91,17 +91,21 @@ class PageMaker:
             return sample, None
         if not sample.labelled:
             endog = pd.Series(to_float(one_column(endog)[0]), name=sample.name)
-        exog = with_seasons(sample, trend, season)[0]
+        exog = with_seasons(sample, season)[0]
         return read_sample(endog, trend, exog, self.missing), season.period
 
     def _fit(
-        self, test: Any, sample: Sample, lags: Lags | None = None, **own: Any
+        self,
+        test: Any,
+        sample: Sample,
+        lags: Lags | None = None,
+        method: str = "",
+        **own: Any,
     ) -> Any:
         """Fit a test or an estimator to a sample, which holds its own terms."""
-        method = {"method": own.pop("method")} if "method" in own else {}
         lags = self.lags if lags is None else lags
         built = test(sample, lags=lags, max_lags=self.max_lags, **own)
-        return built.fit(**self.draws, **method)
+        return built.fit(**self.draws, **({"method": method} if method else {}))
 
     def _conventional(self, sample: Sample) -> UnitRootResults:
         lags: Lags = "aic" if self.lags in ("auto", "rmaic") else self.lags

@@ -8,28 +8,20 @@ import pandas as pd
 
 from volroot.data.sample import Sample
 from volroot.data.seasonality import Season
-from volroot.numerics.terms import TRENDS, build_terms
 
 
-def with_seasons(
-    sample: Sample, trend: str, season: Season
-) -> tuple[pd.DataFrame, list[float]]:
+def with_seasons(sample: Sample, season: Season) -> tuple[pd.DataFrame, list[float]]:
     """Return the sample's exog with seasonal terms beside it, and their periods.
 
     A pattern that the first one hid, such as a year's behind a week's, is added too.
     """
-    degree = TRENDS.index(trend)
+    terms = sample.terms
     periods: list[float] = []
-    columns = dict(
-        zip(sample.terms.names[degree:], sample.terms.matrix[degree:], strict=True)
-    )
     found: Season | None = season
     while found is not None and found.period not in periods:
         name = f"season of {found.period:g}" if periods else "season"
-        own = found.columns(sample)
-        columns |= {key.replace("season", name): row for key, row in own.items()}
+        own = {k.replace("season", name): v for k, v in found.columns(sample).items()}
+        terms = terms.with_trend(terms.trend, own)
         periods.append(found.period)
-        terms = build_terms(len(sample), trend, columns, drop_redundant=True)
         found = replace(sample, terms=terms).season
-    kept = {name: columns[name] for name in terms.names[degree:]}
-    return pd.DataFrame(kept, sample.index), periods
+    return pd.DataFrame(terms.exog, sample.index), periods

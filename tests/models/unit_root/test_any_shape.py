@@ -88,7 +88,7 @@ def test_the_shortcuts_in_the_draws_leave_their_distribution():
             "trend with a shift",
             "a trend whose level fell at row 30",
         ),
-        (TIME - 0.8 * RAMP, "bend", "a trend whose slope fell around row 5"),
+        (TIME - 0.8 * RAMP, "bend", "a trend whose slope fell around row"),
         (
             TIME - 0.8 * RAMP + 9 * (RAMP > 0),
             "bend with a shift",
@@ -100,6 +100,7 @@ def test_each_shape_is_found(mean, shape, description):
     result = quick(auto(mean + NOISE))
     assert result.shape == shape == result.shape_weights.idxmax()
     assert result.description.startswith(description)
+    assert all(min(abs(date - 30), abs(date - 50)) <= 2 for date in result.break_dates)
     assert result.shape_weights.sum() == pytest.approx(1)
     assert np.std(result.fitted_mean - mean) < 0.5
 

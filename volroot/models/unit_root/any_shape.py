@@ -63,6 +63,13 @@ def beside_a_trend(spec: Specification) -> Specification:
     return replace(spec, terms=_with_trend(spec.terms))
 
 
+def unbroken_terms(terms: Terms, fits: ShapeFits) -> Terms | None:
+    """Return the terms of the likeliest shape under reversion, if it is unbroken."""
+    weights = fits.weights(null=False)
+    name = max(weights, key=lambda name: weights[name].sum())
+    return {"constant": terms, "trend": _with_trend(terms)}.get(name)
+
+
 def fit_at_lags(y: Array, sigma: Array, terms: Terms, lags: int) -> ShapeFits:
     models = ShortRunModels(range(lags, lags + 1))
     return ShapeLikelihoods(terms, models, models)(np.atleast_2d(y), sigma)

@@ -9,8 +9,9 @@ from volroot.inference.distributions import Distribution
 from volroot.inference.sieve import SieveFits
 from volroot.numerics.arrays import Array
 from volroot.numerics.level_effects import volatility_follows_level
-from volroot.numerics.likelihood import Likelihoods, shares
+from volroot.numerics.likelihood import SPREAD_PRIOR, Likelihoods, shares
 from volroot.numerics.short_run import ShortRunModels
+from volroot.numerics.terms import Terms
 from volroot.results.results import Doubt
 
 # A model nearly cancels the unit root if no more than this share of a shock lasts.
@@ -21,20 +22,32 @@ LARGEST_USUAL_LEVEL = 0.1
 
 
 def distant_start(
-    sample: Sample, sigma: Array, models: ShortRunModels, distribution: Distribution
+    y: Array,
+    terms: Terms,
+    sigma: Array,
+    models: ShortRunModels,
+    statistic: float,
+    distribution: Distribution,
 ) -> list[Doubt]:
-    near = Likelihoods(sample.terms, models, ORDINARY_START)
-    ratio = near(sample.work, sigma, each_lag=False).log_ratio()
+    """Take off the statistic what it owes to the widest spreads of the start."""
+    near, full = (
+        Likelihoods(terms, models, prior)(y, sigma, each_lag=False).log_ratio()
+        for prior in (ORDINARY_START, SPREAD_PRIOR)
+    )
     bend = (
-        "A trend that bends looks the same: try trend='ctt'."
-        if sample.terms.trending
+        "A trend that curves looks the same: try trend='ctt'."
+        if terms.trending
         else "A drift that fades looks the same: check the plot, and try a trend."
     )
     text = (
         "The rejection rests on the series starting unusually far from its "
         f"deterministic terms and then closing the gap. {bend}"
     )
-    return [Doubt(text, distribution.pvalue(float(ratio)), on_rejection=True)]
+    return [
+        Doubt(
+            text, distribution.pvalue(float(statistic + near - full)), on_rejection=True
+        )
+    ]
 
 
 def level_effect(sample: Sample, sigma: Array) -> list[Doubt]:

@@ -25,6 +25,7 @@ from volroot.models.unit_root.any_shape import (
     averaged_ratio,
     beside_a_trend,
     quick_draws,
+    unbroken_terms,
 )
 from volroot.models.unit_root.likeliest_shape import shape_results
 from volroot.models.unit_root.likelihood_doubts import (
@@ -244,11 +245,14 @@ class LikelihoodRatioTest(WeightedTest):
             lasting = 1 + shapes.fits["constant"].models.theta
             weights = shapes.model_weights(alternative=False)
             doubts += small_permanent_part(lasting, weights, self.ma_bound)
-        if distribution.pvalue(float(observed.statistics["LR"])) <= LARGEST_USUAL_LEVEL:
-            if fitted:
-                doubts += distant_start(self.sample, sigma, fitted.models, distribution)
-            doubts += level_effect(self.sample, sigma)
-        return doubts
+        ratio, found = float(observed.statistics["LR"]), _model_weights(observed)
+        if found is None or distribution.pvalue(ratio) > LARGEST_USUAL_LEVEL:
+            return doubts
+        terms = unbroken_terms(self.terms, shapes) if shapes else self.terms
+        if terms is not None:
+            y = self.sample.work
+            doubts += distant_start(y, terms, sigma, found[0], ratio, distribution)
+        return doubts + level_effect(self.sample, sigma)
 
     def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression:
         levels, lags = self.terms.residuals(self.sample.work), int(observed.lags or 0)
