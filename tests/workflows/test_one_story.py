@@ -11,6 +11,7 @@ from statsmodels.datasets import co2
 from support import macro, shared, slow, walk, words
 
 import volroot as vr
+from volroot import simulation as sim
 
 TIME, NOISE = np.arange(120), np.diff(walk(121))
 FEW = {"n_resamples": 99, "rng": 0}
@@ -156,3 +157,8 @@ def test_a_rejection_that_a_curved_trend_causes_is_disowned():
     report = vr.diagnose(weekly, missing="drop", **FEW).summary()._report
     assert report.lead[-1].startswith("Do not rely on this")
     assert "A trend that curves looks the same" in " ".join(report.notes)
+
+
+def test_shocks_that_build_up_are_not_said_to_fade():
+    y = sim.Design(ar=0.95, ma=-0.75, deterministic=(0, 1)).simulate(600, rng=0)
+    assert "of a shock lasts" not in words(vr.diagnose(y, **FEW).summary())

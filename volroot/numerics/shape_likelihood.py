@@ -38,7 +38,7 @@ class ShapeFit:
     """One shape's log likelihoods times priors, with axes (..., models, dates).
 
     `log_weight` (..., dates) is the log of the prior that each of `dates` stands for.
-    A shape without a break has one date, and its lag coefficients `ar`.
+    A shape without a break has one date, and `ar` and `null_lag_sum` as in `ModelFits`.
     """
 
     models: ShortRunModels
@@ -47,6 +47,7 @@ class ShapeFit:
     dates: Array
     log_weight: Array
     ar: Array | None = None
+    null_lag_sum: Array | None = None
 
     def row(self, number: int) -> ShapeFit:
         arrays = {k: v for k, v in vars(self).items() if isinstance(v, np.ndarray)}
@@ -183,6 +184,7 @@ class ShapeLikelihoods:
                 np.zeros((len(y), 1), int),
                 np.zeros((len(y), 1)),
                 found.ar,
+                found.null_lag_sum,
             )
         return ShapeFits(fits | self._broken(difference(y), np.atleast_2d(sigma)))
 

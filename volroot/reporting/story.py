@@ -54,10 +54,9 @@ def _shape(page: Diagnosis) -> str:
     if weights is None:
         return ""
     (_, first), (rival, second), *_ = weights.sort_values(ascending=False).items()
-    text = f"The likeliest mean is {page._description}, with {first:.0%} of the weight"
+    opening = "The likeliest mean" if page.reject else "If it has a mean, the likeliest"
+    text = f"{opening} is {page._description}, with {first:.0%} of the weight"
     text += "." if first >= CLEAR_SHAPE else f'; next is "{rival}", with {second:.0%}.'
-    if not page.reject:
-        text += " That describes the path taken, and does not say that it reverts."
     return f"{text} {likely_dates(page._decisive)}".strip()
 
 
@@ -82,6 +81,8 @@ def _persistence(page: Diagnosis) -> str:
     text = f"Persistence: measured around {_around(page)}, "
     words = half_life_in_words(persistence, alpha)
     text += words[0].lower() + words[1:]
+    if persistence._follows_level and "follows the level" not in words:
+        text += " Volatility follows the level here, which can distort that figure."
     low, high = persistence.half_life_conf_int(alpha)
     endless = math.isinf(persistence.slow_half_life)
     if page.reject and (math.isinf(low) or endless):

@@ -10,6 +10,7 @@ from volroot.inference.sieve import SieveFits
 from volroot.numerics.arrays import Array
 from volroot.numerics.level_effects import volatility_follows_level
 from volroot.numerics.likelihood import SPREAD_PRIOR, Likelihoods, shares
+from volroot.numerics.shape_likelihood import ShapeFits
 from volroot.numerics.short_run import ShortRunModels
 from volroot.numerics.terms import Terms
 from volroot.results.results import Doubt
@@ -61,11 +62,21 @@ def level_effect(sample: Sample, sigma: Array) -> list[Doubt]:
     return [Doubt(text, on_rejection=True)]
 
 
-def lasting_shares(fitted: SieveFits) -> tuple[Array, Array]:
+def _lasting(models: ShortRunModels, lag_sum: Array | None) -> Array:
+    return (1 + models.theta) / (
+        1 if lag_sum is None else np.maximum(1 - lag_sum, 0.01)
+    )
+
+
+def lasting_shares(fitted: SieveFits | ShapeFits) -> tuple[Array, Array]:
     """Return how much of a shock lasts in each unit root model, and its weight."""
-    fits = fitted.fits
-    lasting = (1 + fitted.models.theta) / np.maximum(1 - fits.null_lag_sum, 0.01)
-    return lasting, shares(fits.null)
+    if isinstance(fitted, SieveFits):
+        return _lasting(fitted.models, fitted.fits.null_lag_sum), shares(
+            fitted.fits.null
+        )
+    weights = fitted.weights(alternative=False).values()
+    lasting = [_lasting(fit.models, fit.null_lag_sum) for fit in fitted.fits.values()]
+    return np.concatenate(lasting), np.concatenate([w.sum(axis=-1) for w in weights])
 
 
 def small_permanent_part(

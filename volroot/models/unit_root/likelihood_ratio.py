@@ -235,16 +235,11 @@ class LikelihoodRatioTest(WeightedTest):
     def doubts(
         self, observed: Evaluation, distribution: Distribution, plan: Plan
     ) -> list[Doubt]:
-        fitted, shapes = observed.sieve_fits, observed.shape_fits
-        sigma, doubts = observed.volatility, []
-        if self.rule.lags != "auto" or sigma is None:
+        shapes, sigma = observed.shape_fits, observed.volatility
+        fitted = shapes or observed.sieve_fits
+        if self.rule.lags != "auto" or fitted is None or sigma is None:
             return super().doubts(observed, distribution, plan)
-        if fitted:
-            doubts += small_permanent_part(*lasting_shares(fitted), self.ma_bound)
-        elif shapes:
-            lasting = 1 + shapes.fits["constant"].models.theta
-            weights = shapes.model_weights(alternative=False)
-            doubts += small_permanent_part(lasting, weights, self.ma_bound)
+        doubts = small_permanent_part(*lasting_shares(fitted), self.ma_bound)
         ratio, found = float(observed.statistics["LR"]), _model_weights(observed)
         if found is None or distribution.pvalue(ratio) > LARGEST_USUAL_LEVEL:
             return doubts

@@ -32,7 +32,5 @@ def _with_likeliest_shape(results: ShapeResults, alpha: float) -> list[str]:
     if results.reject(alpha):
         shape = f"The series most likely reverts to {results.description}."
     else:
-        shape = (
-            f"With a unit root or without, the likeliest mean is {results.description}."
-        )
+        shape = f"If the series has a mean, the likeliest is {results.description}."
     return [f"{verdict(results, alpha)} {shape} {likely_dates(results)}".strip()]
