@@ -52,6 +52,8 @@ class NullHypothesis(ABC):
     against_reversion: bool = False
     #: Whether the null leaves the volatility of the shocks free.
     allows_changing_volatility: ClassVar[bool] = True
+    #: Whether it may also respond to the signs of past shocks.
+    allows_leverage: ClassVar[bool] = True
 
     def wording(self, terms: Terms) -> tuple[str, str, str]:
         """Return the statement, the alternative and the subject, for these terms."""

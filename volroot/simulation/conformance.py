@@ -102,7 +102,9 @@ def check_test(
 
     for R replications. Under the declared alternative it must be clearly above 5%,
     which catches a wrong tail or a wrong null. The harm from leverage grows with the
-    sample, so check a test that weights by volatility at ``nobs=1000`` too.
+    sample, so check a test that weights by volatility at ``nobs=1000`` too. The
+    tests against a random root are known to fail under leverage, and their nulls leave
+    it out.
 
     Examples
     --------
@@ -195,7 +197,8 @@ def _check_size(
     if null.allows_changing_volatility and robust:
         fall = Shift(5, 1, at=0.2)
         designs["a fall in variance"] = _UnderHypothesis(null=null, volatility=fall)
-        designs["leverage and skewness"] = _UnderHypothesis.with_leverage(null=null)
+        if null.allows_leverage:
+            designs["leverage and skewness"] = _UnderHypothesis.with_leverage(null=null)
     study = run_study(
         procedure, designs, length, n_replications=count, alpha=SIZE_LEVELS, **run
     )

@@ -1,7 +1,17 @@
 """Size of the random coefficient tests."""
 
 import pytest
-from support import EARLY_FALL, LATE_RISE, assert_within, rates, slow, under
+from support import (
+    EARLY_FALL,
+    LATE_RISE,
+    assert_within,
+    margin,
+    quick,
+    rates,
+    slow,
+    under,
+    words,
+)
 
 import volroot as vr
 from volroot import simulation as sim
@@ -27,3 +37,11 @@ def test_random_coefficient_default_size(trend):
     designs += under([sim.GARCH(), EARLY_FALL, LATE_RISE])
     found = rates(vr.RandomCoefficientTest, designs, 199, 1000, trend=trend)
     assert_within(found, 0.0, 0.075, 1000)
+
+
+@slow
+def test_leverage_inflates_the_size_as_the_summary_warns(count=1000):
+    (rate,) = rates(vr.RandomCoefficientTest, sim.Design.with_leverage(), 250, count)
+    assert 0.05 + margin(0.05, count) < rate < 0.17 + margin(0.17, count)
+    rejected = vr.RandomCoefficientTest(sim.Design(omega2=0.05).simulate(300, rng=0))
+    assert "Leverage" in words(quick(rejected).summary(0.5))

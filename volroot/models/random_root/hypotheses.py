@@ -43,6 +43,8 @@ class ExactUnitRoot(UnitRoot):
     alternative: str = "Its root varies at random around one."
     subject: str = "an exact unit root"
     against_reversion: bool = False
+    # Leverage ties the variance to the level, which is what a random root does.
+    allows_leverage = False
 
     def counterexample(self, shocks: Array, rng: np.random.Generator) -> Array | None:
         if self.against_reversion:
@@ -63,6 +65,7 @@ class FixedRoot(NullHypothesis):
     alternative: str = "The root varies at random."
     subject: str = "a fixed root"
     kind: str = "fixed root"
+    allows_leverage = False
 
     def example(self, shocks: Array) -> Array:
         return recurse(pad_start(shocks, 1), [0.9])
