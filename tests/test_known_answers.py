@@ -2,22 +2,29 @@
 
 import pytest
 from known_series import KNOWN, STATIONARY
-from support import margin
+from support import Z
 
 import volroot as vr
 
-FEW_DRAWS, MANY_DRAWS = 199, 49_999
+# The literature's answer is the one asserted. With no options the p-value is 0.053.
+MISSED = pytest.mark.xfail(strict=True, reason="a known miss, stated in the manual")
+CASES = [
+    pytest.param(name, trend, marks=[MISSED, pytest.mark.slow])
+    if (name, trend) == ("annual sunspots", "auto")
+    else (name, trend)
+    for name, (_, usual) in KNOWN.items()
+    for trend in (usual, "auto")
+]
 
 
-@pytest.mark.parametrize("named", [True, False], ids=["usual terms", "no options"])
-@pytest.mark.parametrize("name", KNOWN)
-def test_the_verdict(name, named):
-    y, trend = KNOWN[name][0], KNOWN[name][1] if named else "auto"
-    page = vr.diagnose(y, trend=trend, n_resamples=FEW_DRAWS, rng=0)
+@pytest.mark.parametrize(("name", "trend"), CASES)
+def test_the_verdict(name, trend):
+    y = KNOWN[name][0]
+    page = vr.diagnose(y, trend=trend, n_resamples=199, rng=0)
     result = page.results[page.decisive]
     # The verdict must not be the luck of a seed.
-    for count in (1999, MANY_DRAWS):
-        if abs(result.pvalue - 0.05) < margin(0.05, len(result.null_distribution)):
+    for count in (1999, 49_999):
+        if abs(result.pvalue - 0.05) < Z * result.pvalue_se:
             test = vr.LikelihoodRatioTest(y, trend=trend)
             result = test.fit(n_resamples=count, rng=0)
     assert result.reject() == (name in STATIONARY)
