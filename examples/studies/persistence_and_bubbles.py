@@ -92,7 +92,7 @@ def bubble_drifts(options):
     designs = {d: design(deterministic=(0, d)) for d in (0, 0.1, 0.175, 0.3, 0.5)}
     found = study(both_weightings(99), designs, options, 3, [100, 240])
     table = rates(found.assign(test="GSADF" + found["test"])).unstack("design")
-    table = table.stack("test").swaplevel().sort_index()[list(designs)]
+    table = table.stack("test").sort_index()[list(designs)]
     publish(table.add_prefix("drift "), "bubble_drifts", options)
 
 

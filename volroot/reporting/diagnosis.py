@@ -90,6 +90,14 @@ def _table_of_verdicts(found: Diagnoses) -> Summary:
     ]
     if in_logs:
         notes.append(f"Take logs of: {', '.join(in_logs)}.")
+    doubted = [
+        str(name)
+        for name, page in found._pages.items()
+        if page.reject
+        and (page._decisive._doubts(page.alpha) or page.cross_check == "neither")
+    ]
+    if doubted:
+        notes.append(f"Read the cautions on the pages of: {', '.join(doubted)}.")
     if contradicted:
         notes.append(f"The named trend does not fit: {', '.join(contradicted)}.")
     notes += [f"Not tested: {name}. {why}" for name, why in found._errors.items()]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from arch.unitroot import ZivotAndrews
+from known_series import NILE
 from numpy.testing import assert_allclose
 from statsmodels.tsa.stattools import zivot_andrews
 from support import (
@@ -109,7 +110,9 @@ def test_zivot_andrews_chooses_lags_by_bic_with_the_break():
     series = sim.Design(ar=0.4, root=0.6, mean=12 * (t >= 50)).simulate(119, 12, rng=0)
     differ = 0
     for y in series:
-        blind = quick(vr.ZivotAndrewsTest(y, lags="bic"))
+        blind = quick(
+            vr.ZivotAndrewsTest(y, lags=quick(vr.ADFTest(y, trend="ct")).lags)
+        )
         d, rows, bic = np.diff(y), np.arange(blind.lags + 3, 120), []
         terms = [t**0, t, t >= blind.break_dates[0]]
         for lags in range(blind.lags + 3):
@@ -117,12 +120,20 @@ def test_zivot_andrews_chooses_lags_by_bic_with_the_break():
             design = np.column_stack([*columns, *(term[rows] for term in terms)])
             (ssr,) = np.linalg.lstsq(design, d[rows - 1], rcond=None)[1]
             bic.append(len(rows) * np.log(ssr) + lags * np.log(len(rows)))
-        result, lags = quick(vr.ZivotAndrewsTest(y)), int(np.argmin(bic))
+        result, lags = (
+            quick(vr.ZivotAndrewsTest(y)),
+            max(int(np.argmin(bic)), blind.lags),
+        )
         assert result.lags == lags
         fixed = quick(vr.ZivotAndrewsTest(y, lags=lags))
         assert result.statistic == pytest.approx(fixed.statistic)
         differ += lags != blind.lags
     assert differ
+
+
+def test_zivot_andrews_finds_the_fall_of_the_nile():
+    result = vr.ZivotAndrewsTest(NILE).fit(rng=0)
+    assert result.reject() and result.break_dates == (1899,)
 
 
 def test_the_trend_break_test_chooses_lags_without_the_break():

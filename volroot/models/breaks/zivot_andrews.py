@@ -47,8 +47,9 @@ class ZivotAndrewsTest(BreakTest):
     trim : float
         The share of the sample at either end in which no break is looked for.
     lags, max_lags
-        As in :class:`ADFTest`. Here "auto" means BIC with the likeliest break in the
-        regression. A criterion that you name ignores the break, as in arch.
+        As in :class:`ADFTest`. Here "auto" then adds up to two lags, if BIC prefers
+        them with the likeliest break in the regression. A criterion that you name
+        ignores the break, as in arch.
 
     Notes
     -----
@@ -131,10 +132,10 @@ class ZivotAndrewsTest(BreakTest):
     def _with_lags_given_the_break(
         self, x: Array, spec: Specification, dates: Array
     ) -> tuple[Array, Array]:
-        """Date the break at BIC's lags, choose them again given it, and search anew."""
+        """Date the break at the usual lags, add any that it hid, and search anew."""
         n, terms = x.shape[-1], spec.terms
         batch, largest = x.reshape(-1, n), spec.lag_rule.largest(n, len(terms))
-        first = information_criteria(batch, largest, "bic", True).argmin(axis=-1)
+        first = spec.lag_rule.choose(batch, terms)
         ratios = self._search(batch, first, terms, dates)
 
         def choose(k: int, x: Array, breaks: Array) -> tuple[Array]:
@@ -143,7 +144,8 @@ class ZivotAndrewsTest(BreakTest):
             criteria = information_criteria(
                 x, most, "bic", True, stack_rows([basis, breaks])
             )
-            return (criteria.argmin(axis=-1),)
+            # Fewer lags would leave a negative moving average looking like reversion.
+            return (np.maximum(criteria.argmin(axis=-1), k),)
 
         breaks = self._breaks(dates[ratios.argmin(axis=-1)], n)
         lags = by_group(first, choose, batch, breaks)[0].astype(int)
@@ -174,7 +176,7 @@ class ZivotAndrewsTest(BreakTest):
         facts = {"Break in": IN_WORDS[self._change]} | super().facts(observed)
         if self.rule.lags == "auto" and self._lags_allow_for_break:
             largest = self.rule.largest(len(self.sample), len(self.terms))
-            facts["Lags"] = f"{observed.lags} (BIC with the break, up to {largest})"
+            facts["Lags"] = f"{observed.lags} (allowing for the break, up to {largest})"
         return facts
 
     def doubts(
@@ -187,6 +189,4 @@ class ZivotAndrewsTest(BreakTest):
             "allows for a break under both hypotheses."
         )
         caution = Doubt(text, on_rejection=True)
-        if self.rule.lags == "auto" and self._lags_allow_for_break:
-            return [caution]
         return [*super().doubts(observed, distribution, plan), caution]
