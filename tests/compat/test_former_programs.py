@@ -2,6 +2,7 @@
 
 import importlib
 import json
+import pickle
 import subprocess
 import sys
 
@@ -102,3 +103,12 @@ def test_retired_helpers_work():
     assert index_by(frame.reset_index(), "index").index.equals(frame.index)
     assert read_panel(frame).equals(frame)
     assert align(np.arange(12), "x", None, np.array([2, 5]), 12).sum().item() == 7
+
+
+def test_the_null_can_be_read_from_the_class():
+    assert vr.LikelihoodRatioTest.null == vr.UnitRoot()
+
+
+def test_many_tests_from_a_lambda_still_pickle():
+    many = vr.MultipleTest(walk(), test=lambda y: vr.ADFTest(y, lags=1))
+    assert quick(pickle.loads(pickle.dumps(many))).table.equals(quick(many).table)

@@ -124,7 +124,8 @@ class MultipleTest(FixedOptions):
             raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
         panel = read_dated_panel(frame, time)
         self.columns, self.dates = panel.frame.columns, panel.frame.index
-        self.test, self.time = test, time
+        # A function that builds tests is not kept, since it may not pickle.
+        self.test, self.time = test if isinstance(test, type) else None, time
         self.errors: dict[Any, VolrootError] = {}
         series = dict(panel.items())
         with each_warning_once(SeasonalityWarning):

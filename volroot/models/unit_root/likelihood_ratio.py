@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -48,6 +48,13 @@ from volroot.options import check_number
 from volroot.results.results import Doubt, UnitRootResults
 
 MOST_SHAPE_TERMS, SHAPE_EFFORT = 3, 4
+
+
+class _NullOfTrend:
+    """A property that can also be read from the class, where it is the usual null."""
+
+    def __get__(self, test: LikelihoodRatioTest | None, owner: type) -> NullHypothesis:
+        return UnitRootOfAnyShape() if test and test._any_shape else UnitRoot()
 
 
 class LikelihoodRatioTest(WeightedTest):
@@ -122,6 +129,7 @@ class LikelihoodRatioTest(WeightedTest):
     title = "Likelihood ratio unit root test"
     tails = {"LR": "upper"}
     labels = {"LR": "log likelihood ratio"}
+    null: Any = _NullOfTrend()
 
     def __init__(
         self,
@@ -165,10 +173,6 @@ class LikelihoodRatioTest(WeightedTest):
     @property
     def _any_shape(self) -> bool:
         return getattr(self, "trend", None) == "auto"
-
-    @cached_property
-    def null(self) -> NullHypothesis:  # type: ignore[override]
-        return UnitRootOfAnyShape() if self._any_shape else UnitRoot()
 
     @property
     def effort(self) -> int:
