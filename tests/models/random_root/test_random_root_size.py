@@ -43,5 +43,8 @@ def test_random_coefficient_default_size(trend):
 def test_leverage_inflates_the_size_as_the_summary_warns(count=1000):
     (rate,) = rates(vr.RandomCoefficientTest, sim.Design.with_leverage(), 250, count)
     assert 0.05 + margin(0.05, count) < rate < 0.17 + margin(0.17, count)
-    rejected = vr.RandomCoefficientTest(sim.Design(omega2=0.05).simulate(300, rng=0))
+    random_root = sim.Design(omega2=0.05).simulate(300, rng=0)
+    # This path is one of the few in a thousand that look seasonal by chance.
+    with pytest.warns(vr.SeasonalityWarning):
+        rejected = vr.RandomCoefficientTest(random_root)
     assert "Leverage" in words(quick(rejected).summary(0.5))
