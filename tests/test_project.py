@@ -4,13 +4,16 @@ import ast
 import graphlib
 import json
 import re
+import subprocess
+import sys
 import textwrap
+from functools import partial
 
 import pandas as pd
 import pytest
 from support import ROOT
 
-from volroot.compat.paths import FORMER_PATHS
+from volroot.compat.paths import former_paths
 
 # Each layer may import those before it; modules at the top level serve them all.
 LAYERS = ["numerics", "data", "components", "inference", "results", "reporting"]
@@ -59,10 +62,10 @@ def module_name(path):
     return ".".join(path.relative_to(ROOT).with_suffix("").parts)
 
 
-def imports(path):
-    """Return all that a file imports, in functions and for type checking too."""
+def imports(path, nodes):
+    """Return all that these statements of a file import."""
     found = set()
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in nodes(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             found |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
@@ -70,27 +73,75 @@ def imports(path):
     return found
 
 
+def run_statements(node, skipped=()):
+    """Yield the statements that run: not those for type checking, nor these methods."""
+    for child in ast.iter_child_nodes(node):
+        is_hint = isinstance(child, ast.If) and "TYPE_CHECKING" in ast.dump(child.test)
+        if not is_hint and getattr(child, "name", None) not in skipped:
+            yield child
+            yield from run_statements(child, skipped)
+
+
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_run_one_way(layer):
     barred = {f"volroot.{name}" for name in LAYERS[LAYERS.index(layer) + 1 :]}
     barred |= {"pandas"} if layer == "numerics" else set()
+    # Results call their own report, and nothing else further on.
+    but_reports = partial(run_statements, skipped=("summary", "_layout", "_repr_html_"))
     for path in (PACKAGE / layer).rglob("*.py"):
-        if path.name != "make_limits.py":  # A script that nothing imports.
-            assert not {".".join(n.split(".")[:2]) for n in imports(path)} & barred, (
-                path
-            )
+        for nodes, allowed in [
+            (but_reports, ""),
+            (run_statements, "volroot.reporting"),
+        ]:
+            folders = {".".join(n.split(".")[:2]) for n in imports(path, nodes)}
+            assert not folders & barred - {allowed}, path
 
 
 def test_no_modules_import_each_other():
-    graph = {module_name(path): imports(path) for path in PACKAGE.rglob("*.py")}
+    graph = {module_name(p): imports(p, run_statements) for p in PACKAGE.rglob("*.py")}
     assert set(graph) <= set(graphlib.TopologicalSorter(graph).static_order())
 
 
 def test_the_library_uses_no_former_path():
-    gone = {
-        f"volroot.{former}"
-        for former in FORMER_PATHS
-        if not (PACKAGE / f"{former.replace('.', '/')}.py").exists()
-    }
+    gone = {path.replace(":", ".") for path in former_paths()}
     for path in PACKAGE.rglob("*.py"):
-        assert not imports(path) & gone, path
+        assert not imports(path, ast.walk) & gone, path
+
+
+def test_reports_read_only_public_fields():
+    for path in [*PACKAGE.glob("reporting/*.py"), *PACKAGE.glob("models/*/report.py")]:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr):
+                assert "self" in ast.unparse(node.value), (path, node.attr)
+
+
+ENTERED = """
+import sys
+import numpy as np
+import volroot as vr
+
+def fit_and_summarise():
+    y = np.random.default_rng(0).standard_normal(100)
+    return str(vr.LikelihoodRatioTest(y).fit(rng=0).summary())
+
+class Own(vr.ADFTest):
+    def report(self):
+        return str(self.fit(rng=0).summary())
+
+Own(np.random.default_rng(0).random(50).cumsum()).report()
+vr.simulation.run_study(Own, vr.simulation.Design(), 30, n_replications=2)
+fit_and_summarise()
+files = set()
+sys.setprofile(lambda frame, *_: files.add(frame.f_code.co_filename))
+fit_and_summarise()
+sys.setprofile(None)
+print(sum(name.startswith(vr.__path__[0]) for name in files))
+print(any(name.startswith("volroot.compat") for name in sys.modules))
+"""
+
+
+def test_new_code_enters_few_files_and_never_loads_compat():
+    output = subprocess.check_output([sys.executable, "-c", ENTERED], text=True)
+    files, compat_is_loaded = output.split()
+    assert 10 < int(files) <= 40
+    assert compat_is_loaded == "False"

@@ -1,5 +1,7 @@
 """Unit root tests that stay valid when volatility changes."""
 
+import sys
+
 from volroot import extending, simulation, storage
 from volroot.components.detrending import (
     Detrender,
@@ -14,7 +16,6 @@ from volroot.components.long_run_variance import (
     LongRunVariance,
     LongRunVarianceResults,
 )
-from volroot.components.specification import Specification
 from volroot.components.volatility import (
     KernelVolatility,
     VarianceProfile,
@@ -30,7 +31,8 @@ from volroot.exceptions import (
     VolrootError,
     VolrootWarning,
 )
-from volroot.inference.evaluation import Evaluation
+from volroot.former import FormerModules
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis, Stationarity, UnitRoot
 from volroot.models.base import HypothesisTest
 from volroot.models.breaks.results import BreakResults
@@ -61,17 +63,15 @@ from volroot.results.diagnosis import Diagnoses, Diagnosis
 from volroot.results.integration import IntegrationOrder
 from volroot.results.multiple import MultipleResults
 from volroot.results.persistence import PersistenceResults
-from volroot.results.results import UnitRootResults
+from volroot.results.results import TestResults, UnitRootResults
 from volroot.simulation import plot_envelope, power_envelope
 from volroot.simulation.conformance import ConformanceError, check_test
 from volroot.workflows.diagnosis import diagnose
 from volroot.workflows.integration import integration_order
 from volroot.workflows.multiple import MultipleTest
 
-# Last, because it adds to everything above.
-from volroot import compat  # isort: skip  # noqa: F401
-
 storage.register_loaded_classes()
+sys.meta_path.append(FormerModules())
 
 __version__ = "0.4.0"
 
@@ -121,6 +121,7 @@ __all__ = [
     "Stationarity",
     "StationaryVolatilityTest",
     "StochasticUnitRootTest",
+    "TestResults",
     "TimeTransformedMTest",
     "TrendBreakTest",
     "TwoSpeedVolatility",

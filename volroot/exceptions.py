@@ -44,7 +44,7 @@ def warn(message: str, category: type[Warning] = VolrootWarning) -> None:
         held.append((message, category))
         return
     frame, level = inspect.currentframe(), 1
-    inside = ("volroot.", "contextlib")
+    inside = ("volroot.", "contextlib", "abc")
     while frame and frame.f_globals.get("__name__", "").startswith(inside):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)

@@ -2,19 +2,36 @@
 
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule
+from volroot.data.sample import Sample
+from volroot.data.system import SystemSample, read_system
 from volroot.inference.distributions import Distribution, FormulaDistribution
-from volroot.inference.engine import Trial
+from volroot.inference.engine import Replicator, Trial
 from volroot.inference.plan import Plan
+from volroot.inference.processes import Process, SeriesMaker, VectorProcess
 from volroot.numerics.terms import Terms
-from volroot.results.results import Doubt
+from volroot.options import fixed_options
+from volroot.results.results import Caveat, Description
+
+#: The name of :class:`Caveat` in release 0.3.
+Doubt = Caveat
 
 __all__ = [
     "AuxiliaryRegression",
+    "Caveat",
+    "Description",
     "Distribution",
     "Doubt",
     "FormulaDistribution",
     "LagRule",
     "Plan",
+    "Process",
+    "Replicator",
+    "Sample",
+    "SeriesMaker",
+    "SystemSample",
     "Terms",
     "Trial",
+    "VectorProcess",
+    "fixed_options",
+    "read_system",
 ]

@@ -6,9 +6,10 @@ import difflib
 import functools
 import inspect
 import math
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ClassVar, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from volroot.exceptions import OptionError
 
 P = ParamSpec("P")
 R = TypeVar("R")
+Fixed = TypeVar("Fixed", bound="FixedOptions")
 MOST_ITEMS_SHOWN = 8
 MOST_BYTES = 8e9
 
@@ -85,15 +87,47 @@ def check_lags_fit(lags: int, nobs: int, bytes_per_pair: float) -> None:
 
 
 class FixedOptions:
-    """Refuses to change an option, which only the constructor acts on."""
+    """Lets only an object's own methods assign the options that it has fixed."""
+
+    _fixed: ClassVar[frozenset[str]] = frozenset()
 
     def __setattr__(self, name: str, value: Any) -> None:
-        cls: Any = type(self)
-        if name in vars(self) and is_shipped(cls) and name in defaults_of(cls):
+        if name in self._fixed and not _called_by(self):
             raise AttributeError(
-                f"{name} cannot be changed. Make a new {cls.__name__} instead."
+                f"{name} cannot be changed. Make a new {type(self).__name__} instead."
             )
         super().__setattr__(name, value)
+
+
+def _called_by(instance: object) -> bool:
+    """Whether the assignment under way stands in one of the object's own methods."""
+    frame = sys._getframe(1)
+    while frame.f_back and frame.f_code.co_name == "__setattr__":
+        frame = frame.f_back
+    return frame.f_locals.get("self") is instance
+
+
+def fixed_options(cls: type[Fixed]) -> type[Fixed]:
+    """Declare that the options of a class's constructor cannot be changed later.
+
+    A constructor checks its options and derives other values from them, so a later
+    assignment would be ignored. With this decorator it raises ``AttributeError``.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from volroot.extending import fixed_options
+    >>> @fixed_options
+    ... class Smoothed(vr.KernelVolatility):
+    ...     def __init__(self, span=20):
+    ...         super().__init__(window=span)
+    ...         self.span = span
+    >>> Smoothed().span = 5
+    Traceback (most recent call last):
+    AttributeError: span cannot be changed. Make a new Smoothed instead.
+    """
+    cls._fixed = cls._fixed | set(inspect.signature(cls).parameters)
+    return cls
 
 
 def takes_keyword(function: Callable[..., Any], name: str) -> bool:
@@ -133,14 +167,9 @@ def inherits(item: object, owner: type, *methods: str) -> bool:
     return all(getattr(type(item), m) is getattr(owner, m) for m in methods)
 
 
-def is_shipped(definition: Any) -> bool:
-    """Whether a class or function is the library's own."""
-    return str(getattr(definition, "__module__", "")).startswith("volroot.")
-
-
-def as_keywords(function: Callable[..., Any], options: Mapping[str, Any]) -> list[str]:
-    """Return the options that are not the function's defaults, as in a call."""
-    defaults = defaults_of(function)
+def as_keywords(cls: type, options: Mapping[str, Any]) -> list[str]:
+    """Return the options that are not the defaults of a class, as in a call."""
+    defaults = options_of(cls)
     return [
         f"{name}={brief(value)}"
         for name, value in options.items()
@@ -148,10 +177,20 @@ def as_keywords(function: Callable[..., Any], options: Mapping[str, Any]) -> lis
     ]
 
 
-@functools.lru_cache(maxsize=256)
-def defaults_of(function: Callable[..., Any]) -> dict[str, Any]:
-    parameters = inspect.signature(function).parameters.values()
-    return {p.name: p.default for p in parameters if p.default is not p.empty}
+def options_of(cls: type) -> dict[str, Any]:
+    """Return a class's options and defaults, with those passed on as ``**options``."""
+    options: dict[str, Any] = {}
+    for constructor in (
+        vars(c)["__init__"] for c in cls.__mro__ if "__init__" in vars(c)
+    ):
+        _, *parameters = inspect.signature(constructor).parameters.values()
+        named = [
+            p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
+        ]
+        options |= {p.name: p.default for p in named if p.name not in options}
+        if all(p.kind is not p.VAR_KEYWORD for p in parameters):
+            break
+    return options
 
 
 def _is_default(value: Any, default: Any) -> bool:

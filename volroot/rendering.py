@@ -1,71 +1,40 @@
-"""How results reach their reports without depending on them.
+"""What all results with a summary, or with a figure, have in common.
 
-A results object calls these functions on itself. `volroot.reporting`, or the folder of
-the test's family, registers the version for its class.
+Each class names its own report in ``summary`` and its own figure in ``_layout``. They
+are imported when first asked for, so results can be made without them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import singledispatch
 from typing import TYPE_CHECKING, Any
 
+from volroot.storage import RenamedFields
+
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
 
-@singledispatch
-def summarise(results: Any, *settings: Any) -> Summary:
-    raise TypeError(f"{type(results).__name__} has no summary.")
-
-
-@singledispatch
-def layout(results: Any) -> Layout:
-    raise TypeError(f"{type(results).__name__} has no figure.")
-
-
-@singledispatch
-def draw(plan: Any, panel: str | None, ax: Any) -> Figure:
-    raise TypeError(f"{type(plan).__name__} cannot be drawn.")
-
-
-@singledispatch
-def as_page(results: Any) -> str:
-    """Return what a notebook shows of the results."""
-    return str(results.summary().as_html())
-
-
-@dataclass(frozen=True)
-class Layout:
-    """A figure as named panels, each of which draws itself on any axes."""
-
-    title: str
-    panels: Mapping[str, Callable[[Axes], None]]
-    columns: int = 2
-    size: tuple[float, float] | None = None
-
-
-class Summarised:
+class Summarised(RenamedFields):
     """Results with a summary, which a notebook shows."""
 
     def summary(self) -> Summary:
-        """Return the report as a statsmodels ``Summary``."""
-        return summarise(self)
+        raise NotImplementedError
 
     def _repr_html_(self) -> str:
-        return as_page(self)
+        return str(self.summary().as_html())
 
 
 class Plotted(Summarised):
     """Results that also have a figure."""
 
+    def _layout(self) -> Any:
+        raise NotImplementedError
+
     @property
     def panels(self) -> tuple[str, ...]:
         """The names of the panels that :meth:`plot` draws."""
-        return tuple(layout(self).panels)
+        return tuple(self._layout().panels)
 
     def plot(self, panel: str | None = None, *, ax: Any = None) -> Figure:
         """Draw the whole figure, or one panel of it.
@@ -81,4 +50,4 @@ class Plotted(Summarised):
         -------
         matplotlib Figure
         """
-        return draw(layout(self), panel, ax)
+        return self._layout().draw(panel, ax)

@@ -12,8 +12,8 @@ import pickle
 import sys
 from typing import Any
 
-FORMAT_VERSION = 4
-# Where each stored class lives now. A name here may be added but never changed.
+FORMAT_VERSION = 5
+# Where each stored class lives now. One that is renamed goes into `FORMER_NAMES`.
 HOMES = {
     "numerics.terms": "Terms",
     "numerics.short_run": "ShortRunModels",
@@ -22,7 +22,8 @@ HOMES = {
     "data.dates": "Dates",
     "data.timeline": "Timeline",
     "data.seasonality": "Season",
-    "data.sample": "Sample EmptySetting",
+    "data.sample": "Sample EmptySample",
+    "data.system": "SystemSample",
     "components.auxiliary": "AuxiliaryRegression",
     "components.detrending": "DetrendResults GLSDetrender OLSDetrender",
     "components.iterated": "IteratedDetrender",
@@ -30,21 +31,20 @@ HOMES = {
     "components.long_run_variance": (
         "ARLongRunVariance KernelLongRunVariance LongRunVarianceResults"
     ),
-    "components.specification": "Specification",
     "components.volatility": "KernelVolatility VarianceProfile",
     "components.volatility_results": "VolatilityResults",
     "components.weighting": "TwoSpeedVolatility",
     "inference.distributions": (
         "DrawnDistribution FormulaDistribution TabulatedDistribution"
     ),
-    "inference.evaluation": "Evaluation",
+    "inference.evaluation": "Evaluation Specification",
     "inference.hypotheses": "Stationarity UnitRoot",
-    "inference.limits": "ClosedForm",
+    "inference.asymptotic": "ClosedForm",
     "inference.sieve": "SieveFits",
     "results.diagnosis": "Diagnoses Diagnosis",
     "results.integration": "IntegrationOrder",
     "results.multiple": "MultipleResults",
-    "results.results": "Doubt Fitted UnitRootResults Wording",
+    "results.results": "Caveat Description Fitted TestResults UnitRootResults",
     "reporting.cells": "Cell PersistenceCell",
     "reporting.comparison": "Comparison",
     "reporting.report": "Report",
@@ -86,7 +86,31 @@ HOMES = {
 }
 MODULE_OF = {n: f"volroot.{m}" for m, names in HOMES.items() for n in names.split()}
 # Cached values, which are worked out again when they are next needed.
-DERIVED = {"endog", "null", "differenced", "_path", "_slowest_part"}
+DERIVED = {"endog", "null", "differenced", "volatility_results", "slowest_part"}
+FORMER_NAMES = {
+    "Doubt": "Caveat",
+    "EmptySetting": "EmptySample",
+    "Wording": "Description",
+}
+# Fields that have been renamed, besides those that only lost an underscore.
+FORMER_FIELDS = {
+    "_method_line": "method_in_words",
+    "_nulls": "_distributions",
+    "_wording": "about",
+    "doubts": "caveats",
+}
+
+
+class RenamedFields:
+    """A dataclass that opens with its fields under their present names."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        fields = getattr(self, "__dataclass_fields__", {})
+        for stored, value in state.items():
+            name = FORMER_FIELDS.get(stored, stored.lstrip("_"))
+            vars(self)[name if name in fields and stored not in fields else stored] = (
+                value
+            )
 
 
 def _stored_class(name: str) -> Any:
@@ -99,6 +123,7 @@ def _is_stored_class(value: Any) -> bool:
 
 def rebuild(version: int, name: str, items: tuple[Any, ...], classes: Any) -> Any:
     """Return an object of a stored class, ready for pickle to fill in its state."""
+    name = FORMER_NAMES.get(name, name)
     if version > FORMAT_VERSION or name not in MODULE_OF:
         raise pickle.UnpicklingError(
             f"This {name} was stored by a later release of volroot, in format "
@@ -111,7 +136,8 @@ def rebuild(version: int, name: str, items: tuple[Any, ...], classes: Any) -> An
     return instance
 
 
-def _reduce(instance: Any) -> tuple[Any, ...]:
+def reduce(instance: Any) -> tuple[Any, ...]:
+    """Return what pickle stores of an object of a listed class."""
     state, classes = {}, []
     for key, value in getattr(instance, "__dict__", {}).items():
         if _is_stored_class(value):
@@ -127,4 +153,4 @@ def register_loaded_classes() -> None:
     """Have pickle store in this format every listed class that is imported by now."""
     for name, module in MODULE_OF.items():
         if module in sys.modules:
-            copyreg.pickle(_stored_class(name), _reduce)
+            copyreg.pickle(_stored_class(name), reduce)

@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 from volroot.components.regression import fit_adf
 from volroot.inference.bootstrap import NullModel
+from volroot.inference.limits import dickey_fuller_limits
 
 import volroot as vr
 from volroot import simulation as sim
 from volroot.components.lags import LagRule
-from volroot.inference.limits import dickey_fuller_limits
 
 
 class Ratio(vr.UnitRootTest):
@@ -164,8 +164,8 @@ def figures(name):
     numbers += list(
         sim.run_study(procedure, sim.Design(c=5), 50, **run)["rejection_rate"]
     )
-    words = [fits[0].null_hypothesis, *(v for _, v in fits[0]._wording.facts[:-1])]
-    return [float(f"{x:.10g}") for x in numbers], [*words, *fits[0]._wording.notes]
+    words = [fits[0].null_hypothesis, *(v for _, v in fits[0].about.facts[:-1])]
+    return [float(f"{x:.10g}") for x in numbers], [*words, *fits[0].about.notes]
 
 
 def record(path):

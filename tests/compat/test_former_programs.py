@@ -14,6 +14,9 @@ from numpy.testing import assert_allclose
 from support import ROOT, dated, quick, walk, words
 
 import volroot as vr
+from volroot import simulation as sim
+from volroot.extending import Doubt
+from volroot.former import METHODS
 
 DATA = ROOT / "tests" / "data"
 RECORDED = json.loads((DATA / "subclasses_0.2.json").read_text())
@@ -41,6 +44,10 @@ def test_a_former_module_may_be_the_first_import():
 def test_a_name_that_never_was_is_still_an_error():
     with pytest.raises(ImportError):
         from volroot.arrays import no_such_name  # noqa: F401
+    with pytest.raises(ImportError):
+        from volroot.data.sample import BubbleTest
+    with pytest.raises(ImportError):
+        from volroot.models.adf import BubbleTest  # noqa: F401
 
 
 @pytest.mark.parametrize("name", former_subclasses.CASES)
@@ -72,21 +79,131 @@ def test_a_template_evaluates_but_has_no_series_to_fit(test):
         template.fit()
 
 
-class WordedKPSS(former_subclasses.Ratio):
-    tails = {"ratio": "upper"}
+def former_class(base=vr.UnitRootTest, **members):
+    """Define a subclass in the style of release 0.1, which gets one warning."""
+    if base is vr.UnitRootTest:
+        ratio = former_subclasses.Ratio
+        members = {"tails": ratio.tails, "evaluate": ratio.evaluate, **members}
+    with pytest.warns(DeprecationWarning, match="written for volroot 0.1") as caught:
+        cls = type("Old", (base,), members)
+    assert [warning.filename for warning in caught] == [__file__]
+    return cls
 
-    def hypotheses(self):
-        return "The series is stationary.", "It has a unit root.", "stationarity"
+
+def tables_from_every_workflow(test):
+    y, few = walk(60), {"n_resamples": 99, "rng": 0}
+    study = sim.run_study(test, sim.Design(), 30, n_replications=4, alpha=0.5, rng=0)
+    assert vr.check_test(test, n_replications=0)["passed"].all()
+    assert "p-value" in str(quick(test(y)).summary())
+    return [
+        *quick(test(y)).table["pvalue"],
+        quick(vr.UnionTest(y, tests=[test, vr.MTest])).pvalue,
+        quick(vr.MultipleTest(y, test=test))[0].pvalue,
+        *vr.integration_order(y, test=test, **few).order,
+        *study["rejection_rate"],
+    ]
 
 
-def test_a_null_that_is_only_reworded_is_not_passed_in_silence():
-    with pytest.warns(vr.VolrootWarning, match="draws have a unit root"):
-        result = quick(WordedKPSS(walk()))
-    assert "null = Stationarity()" in words(result.summary())
-    with pytest.raises(vr.OptionError, match="null hypothesis is stationarity"):
-        vr.UnionTest(walk(), tests=[vr.ADFTest, WordedKPSS])
-    with pytest.raises(vr.OptionError, match="against mean reversion"):
-        vr.integration_order(walk(), test=WordedKPSS)
+@pytest.mark.parametrize(
+    "null", ["The series is non stationary.", "a unit root (stationary differences)"]
+)
+def test_no_hypothesis_is_guessed_from_its_words(null):
+    worded = former_class(hypotheses=lambda self: (null, "It reverts.", "a unit root"))
+    assert quick(worded(walk())).null_hypothesis == null
+    assert "wrong" not in words(quick(worded(walk())).summary())
+    plain = tables_from_every_workflow(former_subclasses.Ratio)
+    assert tables_from_every_workflow(worded) == plain
+
+
+OWN_MEMBERS = {
+    "specification": "ct",
+    "null": "a unit root",
+    "labels": ["ratio"],
+    "compute": lambda self, x: 2 * x,
+    "effort": "high",
+}
+
+
+@pytest.mark.parametrize("name", OWN_MEMBERS)
+@pytest.mark.parametrize("base", [former_subclasses.Ratio, vr.AdaptiveTest])
+@pytest.mark.parametrize("on_instance", [False, True])
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_subclass_keeps_names_that_the_library_took_later(name, base, on_instance):
+    def __init__(self, endog, **options):
+        setattr(self, name, OWN_MEMBERS[name])
+        super(cls, self).__init__(endog, **options)
+
+    members = {"__init__": __init__} if on_instance else {name: OWN_MEMBERS[name]}
+    cls = type(base.__name__, (base,), members)
+    assert tables_from_every_workflow(cls) == tables_from_every_workflow(base)
+    own = getattr(cls(walk()), name)
+    assert getattr(own, "__func__", own) == OWN_MEMBERS[name]
+
+
+def test_a_subclass_keeps_its_own_trend_and_lags():
+    def __init__(self, endog):
+        self.lags = "mine"
+        super(cls, self).__init__(endog, lags=2)
+
+    members = {"trend": property(lambda self: "own"), "hypotheses": lambda self: "abc"}
+    cls = former_class(vr.ADFTest, __init__=__init__, **members)
+    assert (cls(walk()).lags, cls(walk()).trend, quick(cls(walk())).lags) == (
+        "mine",
+        "own",
+        2,
+    )
+
+
+def test_orders_of_integration_pass_only_what_a_subclass_takes():
+    def __init__(self, endog, *, trend="c"):
+        super(cls, self).__init__(endog, trend=trend)
+
+    cls = former_class(__init__=__init__)
+    assert vr.integration_order(walk(), test=cls, rng=0).order.tolist() == [1]
+
+
+def test_omega2_alone_can_be_evaluated():
+    test = vr.RandomCoefficientTest(walk())
+    alone, whole = (test.evaluate(walk(), omega2_only=flag) for flag in (True, False))
+    assert alone.statistics == {"omega2": whole.statistics["omega2"]}
+
+
+@pytest.mark.parametrize("name", [name for name in METHODS if name != "evaluate"])
+@pytest.mark.filterwarnings("error::DeprecationWarning")
+def test_a_new_subclass_may_have_helpers_with_former_names(name):
+    class New(vr.ADFTest):
+        def compute(self, y, spec):
+            return super().compute(y, spec)
+
+    helped = type("Helped", (New,), {name: lambda self, *anything: 1 / 0})
+    assert quick(helped(walk())).table.equals(quick(vr.ADFTest(walk())).table)
+
+
+def test_the_hooks_of_release_0_3_work_under_their_former_names():
+    class Renamed(vr.ADFTest):
+        limit_is_robust, effort = True, 3
+
+        def limits(self, observed):
+            return {"t": super().limits(observed)["t"]}
+
+        def doubts(self, observed, distribution, plan):
+            return [*super().doubts(observed, distribution, plan), Doubt("Look again.")]
+
+    result = Renamed(walk()).fit(method="asymptotic")
+    assert list(result.table.index) == ["t"]
+    assert "Look again." in words(result.summary())
+    assert "not valid" not in words(result.summary())
+    assert Renamed(walk()).relative_cost == 3
+
+
+def test_a_constructor_that_reads_its_series_still_runs_in_a_study():
+    class Copied(vr.ADFTest):
+        def __init__(self, endog, **options):
+            super().__init__(np.array(endog, dtype=float), **options)
+
+    assert tables_from_every_workflow(Copied) == tables_from_every_workflow(
+        type("Copied", (vr.ADFTest,), {})
+    )
 
 
 @pytest.mark.filterwarnings("ignore:The rows were not in time order")

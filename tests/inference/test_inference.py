@@ -11,13 +11,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from support import BOOTSTRAP_TESTS, ROOT, Z, every_test, quick, rough_walk, walk
 
 import volroot as vr
-from volroot.inference import make_limits, runner
+from volroot.inference import runner
+from volroot.inference.asymptotic import tabulated
 from volroot.inference.distributions import DrawnDistribution
 from volroot.inference.engine import start
-from volroot.inference.limits import tabulated
-from volroot.inference.multipliers import MULTIPLIERS, SCHEMES, Multipliers
-from volroot.inference.plan import Plan
+from volroot.inference.plan import MULTIPLIERS, SCHEMES, Multipliers, Plan
 from volroot.inference.processes import stationary
+from volroot.simulation import tabulate
 
 Y = rough_walk()
 PLAN = Plan.read(["bootstrap"], 119, None, 99)
@@ -191,8 +191,8 @@ def test_interrupt_stops_at_once():
 
 def test_generator_reproduces_the_shipped_table():
     count = 1500
-    rows = make_limits.quantiles(
-        make_limits.unit_root_statistics, 2000, count, runner.Runner(0)
+    rows = tabulate.quantiles(
+        tabulate.unit_root_statistics, 2000, count, runner.Runner(0)
     )
     for key, row in rows.items():
         median = tabulated(key, "lower").pvalue(row[35])

@@ -11,6 +11,7 @@ from support import ALL_TESTS, dated, every_test, quick, walk, words
 import volroot as vr
 from volroot import simulation as sim
 from volroot.compat import stand_in
+from volroot.former import FormerMembers
 
 
 class Smoothness(vr.HypothesisTest):
@@ -68,7 +69,7 @@ def test_repr_reads_like_the_call():
 @every_test
 def test_a_study_needs_no_made_up_series_and_no_patched_copy(test, monkeypatch):
     monkeypatch.delattr(stand_in, "stand_in_series")
-    monkeypatch.delattr(vr.HypothesisTest, "altered")
+    monkeypatch.delattr(FormerMembers, "altered")
     assert test.template(40).endog is None
     for method in test.methods[:2]:
         procedure = sim.Procedure(test, method=method, n_resamples=99)

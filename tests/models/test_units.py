@@ -6,7 +6,7 @@ from statsmodels.regression.linear_model import OLS
 from support import ALL_TESTS, quick, walk
 
 import volroot as vr
-from volroot.options import defaults_of
+from volroot.options import options_of
 
 TIME = np.arange(120)
 HELD = np.where((TIME > 50) & (TIME < 80), 0, np.diff(walk(121, 28))).cumsum()
@@ -23,7 +23,7 @@ CASES = {
 @pytest.mark.parametrize("model", [*ALL_TESTS, vr.Persistence])
 def test_units_change_nothing(model, lags, case):
     y, exog = CASES[case]
-    options = {"lags": lags} if lags and "lags" in defaults_of(model) else {}
+    options = {"lags": lags} if lags and "lags" in options_of(model) else {}
     found = [quick(model(unit * y, exog=exog, **options)) for unit in (1, 100, 1 / 7)]
     if model is vr.Persistence:
         figures = [(r.estimate, *r.conf_int()) for r in found]

@@ -89,7 +89,7 @@ def test_any_name_reaches_the_legend():
 
 def test_tick_labels_on_a_logarithmic_axis_do_not_collide():
     result = vr.BubbleTest(walk()).fit(n_resamples=299, rng=0)
-    result._distribution.draws[:] = np.geomspace(0.9, 10, 299)
+    result.distribution.draws[:] = np.geomspace(0.9, 10, 299)
     figure = result.plot()
     figure.canvas.draw()
     axes = figure.axes[-1]

@@ -26,19 +26,19 @@ def check_page(page):
     assert not re.search(r"\b(nan|inf|None)\b|\de[+-]\d", text)
     assert ("reverts to" in page.verdict) == page.reject
 
-    terms = str(result._sample.terms)
+    terms = str(result.sample.terms)
     assert ("trend" in terms) == (page.shape not in ("constant", "shift"))
     assert ("step(" in terms) == ("shift" in page.shape)
     assert ("ramp(" in terms) == ("bend" in page.shape)
-    assert str(page.stationarity_test._sample.terms) == terms
+    assert str(page.stationarity_test.sample.terms) == terms
     assert "stationarity around that mean" in text
     if (persistence := page.persistence) is not None:
-        assert str(persistence._sample.terms) == terms
+        assert str(persistence.sample.terms) == terms
         assert "measured around that mean" in text
         bounded = math.isfinite(persistence.half_life_conf_int()[1])
         if bounded and not page.reject and math.isfinite(persistence.slow_half_life):
             assert "does not overturn the verdict" in text
-        if page.reject and not bounded and not persistence._lingers:
+        if page.reject and not bounded and not persistence.lingers:
             assert "can go with a rejection" in text or "at odds with" in text
     assert ("Both tests reject" in text) == (page.cross_check == "neither")
     assert ("agrees." in text) != page.misled

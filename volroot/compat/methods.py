@@ -1,89 +1,131 @@
-"""The methods that tests had in release 0.1, in terms of today's engine.
-
-They can be called and overridden as before. A test that overrides any of them is run by
-a `FormerTrial`, which calls them in their former order.
-"""
+"""The methods of release 0.1, and the adapter through which the engine runs them."""
 
 from __future__ import annotations
 
 import copy
-from dataclasses import replace
-from functools import partial, wraps
+import inspect
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from volroot.compat.attach import extends, overrides
-from volroot.compat.former_trial import FORMER_METHODS, FormerSpecification, FormerTrial
-from volroot.components.specification import Specification
-from volroot.inference.distributions import Distribution
+from volroot.compat import stand_in
+from volroot.exceptions import warn
+from volroot.former import NEWER_NAMES, has_own_compute, overridden_methods
+from volroot.inference import engine
 from volroot.inference.engine import Inference, Replicator, Trial
-from volroot.inference.evaluation import Evaluation
-from volroot.inference.hypotheses import UNIT_ROOT_KIND, UnitRoot
+from volroot.inference.evaluation import Evaluation, Specification
+from volroot.inference.hypotheses import UNIT_ROOT_KIND, NullHypothesis, UnitRoot
 from volroot.inference.plan import GAUSSIAN_NOISE, Plan
 from volroot.inference.processes import SeriesMaker
 from volroot.inference.runner import Runner
-from volroot.models.assembly import assemble
 from volroot.models.base import HypothesisTest
-from volroot.models.random_root.random_coefficient import RandomCoefficientTest
-from volroot.models.random_root.stochastic_unit_root import StochasticUnitRootTest
-from volroot.models.unit_root.base import UnitRootTest
-from volroot.models.unit_root.m import MTest
-from volroot.models.unit_root.weighted import WeightedTest, keeps_volatility
-from volroot.models.volatility.constant import ConstantVolatilityTest
-from volroot.models.volatility.stationary import StationaryVolatilityTest
+from volroot.models.unit_root.weighted import keeps_volatility
 from volroot.numerics.arrays import Array
-from volroot.options import is_shipped
-from volroot.results.results import UnitRootResults
 
 # Some of these methods were given no plan, and need none.
 SIMULATION = Plan("simulation", 0, GAUSSIAN_NOISE, None)
+STATISTIC_METHODS = {"evaluate", "evaluate_given", "replicate", "increments", "observe"}
+# Options that the library's constructors did not keep as attributes then.
+NEWER_OPTIONS = ("trend", "exog", "missing", "lags", "max_lags", "detrend", "df")
+
+
+def adopt(cls: type) -> None:
+    """Put `FormerMethods` between a subclass and the library's classes."""
+    if not issubclass(cls, FormerMethods):
+        bases = cls.__bases__
+        at = [issubclass(base, HypothesisTest) for base in bases].index(True)
+        cls.__bases__ = (*bases[:at], FormerMethods, *bases[at:])
+        warn(
+            f"{cls.__name__} is written for volroot 0.1, and runs through an adapter. "
+            "Its draws have the null of its base class, whatever hypotheses() says. "
+            "Write compute(y, spec) and declare null, as in 'Writing your own test'.",
+            DeprecationWarning,
+        )
+
+
+def keep_own(test: Any, name: str, value: Any) -> None:
+    """Store a subclass's attribute under a name that the library has since taken."""
+    if type(test).__module__.startswith("volroot."):
+        raise AttributeError(f"{name} cannot be set to {value!r}.")
+    adopt(type(test))
+    vars(test)[name] = value
+
+
+def _inherited(test: Any) -> Any:
+    return super(FormerMethods, test) if isinstance(test, FormerMethods) else test
+
+
+def _todays(test: Any, name: str) -> Any:
+    """Return a member, or the library's if the subclass means something else by it."""
+    own = getattr(test, name)
+    usable = NEWER_NAMES[name](own) and (
+        name != "compute" or has_own_compute(type(test))
+    )
+    return own if usable else getattr(_inherited(test), name)
+
+
+def _under(test: Any, spec: Specification) -> Any:
+    """Return a test whose attributes say what the specification does."""
+    volatility = {} if spec.volatility is None else {"volatility": spec.volatility}
+    return test.altered(terms=spec.terms, rule=spec.lag_rule, **volatility)
 
 
 def _trial(test: Any, y: Any, observed: Evaluation, plan: Plan) -> FormerTrial:
-    return FormerTrial(test, plan, test.specification, y, observed)
+    adapter: Any = Adapter(test)
+    return FormerTrial(adapter, plan, adapter.specification, y, observed)
 
 
-def _asking_the_test(specification: property) -> property:
-    def get(test: Any) -> Specification:
-        spec = specification.__get__(test)
-        if overrides(test, "increments"):
-            return FormerSpecification(**vars(spec), test=test)
-        return spec
+class FormerMethods:
+    """What a subclass of release 0.1 inherits, in terms of today's engine."""
 
-    return property(get, doc=specification.__doc__)
-
-
-@extends(HypothesisTest)
-class _Tests:
     @property
-    def trial_type(self: Any) -> type[Trial]:
-        is_former = not is_shipped(type(self)) and overrides(self, *FORMER_METHODS)
-        return FormerTrial if is_former else Trial
+    def _adapted(self) -> Adapter:
+        return Adapter(self)
+
+    @classmethod
+    def template(cls: Any, nobs: int, **options: Any) -> Any:
+        return stand_in.template(cls, nobs, options)
+
+    def __getattribute__(self, name: str) -> Any:
+        if name in NEWER_NAMES and name in vars(self):
+            return vars(self)[name]
+        return super().__getattribute__(name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        caller: Any = inspect.currentframe()
+        by_library = caller.f_back.f_globals["__name__"].startswith("volroot.models")
+        if not (by_library and name in NEWER_OPTIONS and _is_taken(self, name)):
+            super().__setattr__(name, value)
+
+    def evaluate(self: Any, y: Array, **options: Any) -> Evaluation:
+        if options:
+            return _inherited(self).evaluate(y, **options)
+        return _todays(self, "compute")(y, Adapter(self).specification)
 
     def altered(self: Any, **attributes: Any) -> Any:
         twin = copy.copy(self)
         if isinstance(attributes.get("volatility"), np.ndarray):
             attributes["_known_volatility"] = attributes["volatility"]
-        if "sample" in attributes:
-            attributes["_setting"] = attributes["sample"]
         vars(twin).update(attributes)
         return twin
 
     def hypotheses(self: Any) -> tuple[str, str, str]:
-        return self.null.wording(self.terms)
+        return _todays(self, "null").in_words(self.terms)
 
     def observe(self: Any) -> Evaluation:
-        return vars(Trial)["observe"].__func__(FormerTrial, self)
+        return engine.observe(Adapter(self, observing=True))  # type: ignore[arg-type]
 
     def increments(self: Any, y: Array, lags: Array | None) -> Array:
-        return Specification.increments(self.specification, y, lags)
+        return _todays(self, "specification").increments(y, lags)
 
     def replicate(self: Any, model: SeriesMaker, noise: Array) -> Array:
         return self.evaluate(model(noise)).stacked()
 
     def sieve(self: Any, y: Array, observed: Evaluation, plan: Plan) -> SeriesMaker:
-        null = self.null if self.null.kind == UNIT_ROOT_KIND else UnitRoot()
+        null = _todays(self, "null")
+        null = null if null.kind == UNIT_ROOT_KIND else UnitRoot()
         return null.bootstrap(y, _trial(self, y, observed, plan).sieve_spec, observed)
 
     def bootstrap(self: Any, y: Array, observed: Evaluation, plan: Plan) -> Replicator:
@@ -98,86 +140,127 @@ class _Tests:
             return self.bootstrap(y, observed, plan)
         return self.simulation(y, observed)
 
-    def asymptotic_nulls(self: Any, observed: Evaluation) -> dict[str, Distribution]:
-        return Trial.limits(_trial(self, None, observed, SIMULATION))
+    def asymptotic_nulls(self: Any, observed: Evaluation) -> Any:
+        return Trial.asymptotic_distributions(_trial(self, None, observed, SIMULATION))
 
-    def infer(
-        self: Any, y: Array, observed: Evaluation, plan: Plan, runner: Runner
-    ) -> Inference:
+    def infer(self: Any, y: Array, observed: Any, plan: Plan, runner: Runner) -> Any:
         return Trial.infer(_trial(self, y, observed, plan), runner)
 
     def report(
-        self: Any,
-        observed: Evaluation,
-        inference: Inference,
-        plan: Plan,
-        runner: Runner,
-    ) -> UnitRootResults:
+        self: Any, observed: Any, inference: Any, plan: Plan, runner: Any
+    ) -> Any:
         trial = _trial(self, self.sample.work, observed, plan)
-        return assemble.dispatch(Trial)(trial, inference, runner)
-
-
-@extends(WeightedTest)
-class _WeightedTests:
-    def evaluate_given(self: Any, y: Array, sigma: Array) -> Evaluation:
-        return self._compute_weighted(y, sigma, self.specification)
-
-    @wraps(HypothesisTest.evaluate)
-    def evaluate(self: Any, y: Array) -> Evaluation:
-        if not overrides(self, "evaluate_given"):
-            return self.compute(y, self.specification)
-        given = self.altered(_compute_weighted=partial(_given, self))
-        return given.compute(y, self.specification)
+        return self._assemble(trial, inference, runner)
 
     @property
     def keeps_volatility(self: Any) -> bool:
-        return keeps_volatility(self.specification)
+        return keeps_volatility(_todays(self, "specification"))
 
+    # Each of these three was the public form of a step that now takes a specification.
 
-def _given(test: Any, y: Array, sigma: Array, spec: Specification) -> Evaluation:
-    return test.evaluate_given(y, sigma)
+    def evaluate_given(self: Any, y: Array, sigma: Array) -> Evaluation:
+        return _inherited(self)._compute_weighted(y, sigma, Adapter(self).specification)
 
+    def _compute_weighted(self: Any, y: Array, sigma: Array, spec: Any) -> Evaluation:
+        return _under(self, spec).evaluate_given(y, sigma)
 
-_long_run_variance, _m_statistics = MTest._long_run_variance, MTest._m_statistics
-
-
-@extends(MTest)
-class _MTests:
     def long_run_variance(self: Any, y: Array) -> Any:
-        return _long_run_variance(self, y, self.specification)
-
-    def m_statistics(self: Any, x: Array, variance: Array | float) -> Any:
-        return _m_statistics(self, x, variance, self.specification)
+        return _inherited(self)._long_run_variance(y, Adapter(self).specification)
 
     def _long_run_variance(self: Any, y: Array, spec: Specification) -> Any:
-        if overrides(self, "long_run_variance"):
-            return self.long_run_variance(y)
-        return _long_run_variance(self, y, spec)
+        return _under(self, spec).long_run_variance(y)
+
+    def m_statistics(self: Any, x: Array, variance: Array | float) -> Any:
+        return _inherited(self)._m_statistics(x, variance, Adapter(self).specification)
 
     def _m_statistics(self: Any, x: Array, variance: Any, spec: Specification) -> Any:
-        if overrides(self, "m_statistics"):
-            return self.m_statistics(x, variance)
-        return _m_statistics(self, x, variance, spec)
+        return _under(self, spec).m_statistics(x, variance)
 
 
-@extends(RandomCoefficientTest)
-class _RandomCoefficientTests:
-    @wraps(HypothesisTest.evaluate)
-    def evaluate(self: Any, y: Array, *, omega2_only: bool = False) -> Evaluation:
-        if omega2_only:
-            return self._scores(y, self.specification, omega2_only)
-        return self.compute(y, self.specification)
+def _is_taken(test: Any, name: str) -> bool:
+    return name in vars(test) or hasattr(type(test), name)
 
 
-for _owner in (HypothesisTest, WeightedTest):
-    _former = _asking_the_test(vars(_owner)["specification"])
-    _owner.specification = _former  # type: ignore[assignment, method-assign]
+@dataclass(frozen=True, eq=False)
+class FormerSpecification(Specification):
+    """Asks the test for the increments of its variance profile."""
 
-# Every test used to derive from UnitRootTest, and programs may check for that.
-for _test in (
-    ConstantVolatilityTest,
-    RandomCoefficientTest,
-    StationaryVolatilityTest,
-    StochasticUnitRootTest,
-):
-    UnitRootTest.register(_test)
+    test: Any = None
+
+    def increments(self, y: Array, lags: Array | None = None) -> Array:
+        return _under(self.test, self).increments(y, lags)
+
+
+@dataclass(frozen=True, eq=False)
+class FormerTrial(Trial):
+    """Calls the former methods, in their former order."""
+
+    test: Any
+
+    @property
+    def _former(self) -> Any:
+        return _under(self.test.former, self.spec)
+
+    def process(self, null: NullHypothesis | None = None) -> SeriesMaker:
+        is_unit_root = (null or self.test.null).kind == UNIT_ROOT_KIND
+        if self.plan.method == "bootstrap" and is_unit_root:
+            return self._former.sieve(self.y, self.observed, self.plan)
+        return super().process(null)
+
+    def replicate(self, process: SeriesMaker, spec: Any = None) -> Replicator:
+        return partial(_under(self.test.former, spec or self.spec).replicate, process)
+
+    def replicator(self) -> Replicator:
+        return self._former.replicator(self.y, self.observed, self.plan)
+
+    def asymptotic_distributions(self) -> Any:
+        return self._former.asymptotic_nulls(self.observed)
+
+    def infer(self, runner: Runner) -> Inference:
+        return self._former.infer(self.y, self.observed, self.plan, runner)
+
+
+class Adapter:
+    """Shows a subclass of release 0.1 to the engine as a test of today."""
+
+    _trial_type = FormerTrial
+
+    def __init__(self, former: Any, observing: bool = False) -> None:
+        self.former, self.overridden = former, overridden_methods(type(former))
+        self.observes = "observe" in self.overridden and not observing
+        if not self.overridden & STATISTIC_METHODS:
+            self.compute = _todays(former, "compute")  # type: ignore[method-assign]
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__") or name == "former":
+            raise AttributeError(name)
+        read = _todays if name in NEWER_NAMES else getattr
+        return read(self.former, name)
+
+    def compute(self, y: Array, spec: Specification) -> Evaluation:
+        test = _under(self.former, spec)
+        return (
+            test.observe()
+            if self.observes and y is test.sample.work
+            else test.evaluate(y)
+        )
+
+    @property
+    def null(self) -> NullHypothesis:
+        fields = ("statement", "alternative", "subject")
+        words = dict(zip(fields, self.former.hypotheses(), strict=True))
+        return replace(_todays(self.former, "null"), **words)
+
+    @property
+    def specification(self) -> Specification:
+        spec = _todays(self.former, "specification")
+        if "increments" in self.overridden:
+            return FormerSpecification(**vars(spec), test=self.former)
+        return spec
+
+    @property
+    def _counts_extreme_draws(self) -> bool:
+        return "infer" not in self.overridden and self.former._counts_extreme_draws
+
+    def _assemble(self, trial: Trial, inference: Inference, runner: Runner) -> Any:
+        return self.former.report(trial.observed, inference, trial.plan, runner)

@@ -8,22 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.compat.attach import extends
 from volroot.data import calendar
 from volroot.data.date_text import MONTHS
 from volroot.data.dates import read_dates
 from volroot.data.panel import read_dated_panel
 from volroot.data.timeline import Timeline, frame_timeline, read_timeline
-from volroot.inference.distributions import Distribution
-from volroot.inference.engine import Inference
 from volroot.models.random_root.random_coefficient import NULLS
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import BLOCK
 from volroot.reporting.plots import series_panels
-from volroot.reporting.publish import to_summary
-from volroot.reporting.report import Report
 from volroot.results.results import UnitRootResults
-from volroot.simulation.procedure import BatchTest, FunctionTest
 
 BATCH_CHUNK, SLOW_CHUNK, DRAWS_PER_CHUNK, REVERSION_COST = 1000, 250, 250, 3.0
 SEASONS = [((85, 95), "quarter"), ((27, 32), "month"), ((1, 1), "dayofweek")]
@@ -71,29 +65,6 @@ def align(
 
 def position_of(date: Any, index: pd.Index) -> int:
     return calendar.position_of(date, read_timeline(index, len(index)))
-
-
-@extends(Inference)
-class _Inference:
-    @property
-    def nulls(self: Any) -> dict[str, Distribution]:
-        return dict(self.distributions)
-
-
-@extends(Report)
-class _Report:
-    def summary(self: Any) -> Any:
-        return to_summary(self)
-
-
-@extends(BatchTest)
-class _BatchTest:
-    @property
-    def is_batched(self: Any) -> bool:
-        return bool(self.plan.method == "asymptotic")
-
-
-FunctionTest.is_batched = False  # type: ignore[attr-defined]
 
 
 def plot_results(results: UnitRootResults) -> Any:

@@ -5,19 +5,23 @@ from __future__ import annotations
 import copy
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
 from volroot.components.component import Component
 from volroot.components.known_volatility import read_volatility
-from volroot.data.sample import Missing, Setting, read_sample
+from volroot.data.sample import BaseSample, Missing, read_sample
 from volroot.data.terms import Trend
+from volroot.former import former_names
 from volroot.numerics.arrays import Array, project, with_first
 from volroot.numerics.regression import gls_coefficients
 from volroot.numerics.terms import Terms
-from volroot.options import check_choice, check_number
+from volroot.options import check_choice, check_number, fixed_options
 from volroot.rendering import Summarised
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,12 @@ class DetrendResults(Summarised):
     detrended: pd.Series
     fitted: pd.Series
     params: pd.Series
+
+    def summary(self) -> Summary:
+        """Return the report as a statsmodels ``Summary``."""
+        from volroot.reporting.components import detrending_report
+
+        return detrending_report(self).summary()
 
 
 class Detrender(Component, ABC):
@@ -76,12 +86,12 @@ class Detrender(Component, ABC):
         """Return the regressors that an ADF regression still needs afterwards."""
         return None if self.anchored or not len(terms) else terms.basis
 
-    def for_sample(self, sample: Setting) -> Detrender:
+    def for_sample(self, sample: BaseSample) -> Detrender:
         """Return the detrender with any dated options matched to a sample."""
         return self
 
     def limit_name(self, terms: Terms) -> str | None:
-        """Return the detrending under which limits are tabulated, if they are."""
+        """Return the detrending under which critical values are tabulated, if any."""
         return None
 
     def __str__(self) -> str:
@@ -107,6 +117,10 @@ class Detrender(Component, ABC):
 
 class OLSDetrender(Detrender):
     r"""Detrend by least squares: :math:`X_t = y_t - \hat\gamma' z_t`.
+
+    See Also
+    --------
+    GLSDetrender : Has more power if the series starts near its mean.
 
     References
     ----------
@@ -135,6 +149,7 @@ def default_cbar(terms: Terms) -> float:
     return 13.5 if terms.trending else 7.0
 
 
+@fixed_options
 class GLSDetrender(Detrender):
     r"""Detrend by least squares on quasi-differences.
 
@@ -144,6 +159,10 @@ class GLSDetrender(Detrender):
         The local alternative: by default 7, or 13.5 if a term trends.
     volatility : array_like or Series, optional
         Standard deviations, one per observation; each row is divided by its own.
+
+    See Also
+    --------
+    OLSDetrender : Has more power if the series starts far from its mean.
 
     Notes
     -----
@@ -179,7 +198,7 @@ class GLSDetrender(Detrender):
         """Return the cbar used with these terms."""
         return default_cbar(terms) if self.cbar is None else self.cbar
 
-    def for_sample(self, sample: Setting) -> Detrender:
+    def for_sample(self, sample: BaseSample) -> Detrender:
         if self.volatility is None:
             return self
         bound = copy.copy(self)
@@ -199,9 +218,12 @@ class GLSDetrender(Detrender):
         return "gls" if standard else None
 
 
-def read_detrender(detrend: str | Detrender, sample: Setting) -> Detrender:
+def read_detrender(detrend: str | Detrender, sample: BaseSample) -> Detrender:
     """Return the detrender that a test's ``detrend`` option names."""
     if isinstance(detrend, Detrender):
         return detrend.for_sample(sample)
     name = check_choice("detrend", detrend, ("ols", "gls"))
     return OLSDetrender() if name == "ols" else GLSDetrender()
+
+
+__getattr__ = former_names(__name__)

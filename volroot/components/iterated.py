@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from volroot.components.detrending import Detrender
-from volroot.data.sample import Sample, Setting
+from volroot.data.sample import BaseSample, Sample
 from volroot.exceptions import ConvergenceWarning, warn
 from volroot.numerics.arrays import (
     TINY,
@@ -17,18 +17,23 @@ from volroot.numerics.arrays import (
 )
 from volroot.numerics.regression import stack_rows
 from volroot.numerics.terms import Terms
-from volroot.options import check_integer, check_number
+from volroot.options import check_integer, check_number, fixed_options
 
 
+@fixed_options
 class IteratedDetrender(Detrender):
     r"""Detrend by GLS at the series' own autoregressive root.
 
     Parameters
     ----------
-    tolerance : float
+    tolerance : float, default=1e-10
         Stop when the root moves by less than this.
-    max_iterations : int
+    max_iterations : int, default=5000
         Stop here at the latest; :meth:`fit` and the tests then warn.
+
+    See Also
+    --------
+    RandomCoefficientTest : The test that uses it.
 
     Notes
     -----
@@ -62,7 +67,7 @@ class IteratedDetrender(Detrender):
     def coefficients(self, y: Array, terms: Terms) -> Array:
         return self.iterate(y, terms)[0]
 
-    def for_sample(self, sample: Setting) -> Detrender:
+    def for_sample(self, sample: BaseSample) -> Detrender:
         if (
             isinstance(sample, Sample)
             and not self.iterate(sample.work, sample.terms)[1]

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from volroot.data.dates import format_label
-from volroot.data.sample import Setting
+from volroot.data.sample import BaseSample
 from volroot.data.values import one_column, to_float
 from volroot.exceptions import DataError
+from volroot.former import former_names
 from volroot.numerics.arrays import Array
 
 
-def read_volatility(volatility: Any, sample: Setting) -> Array:
+def read_volatility(volatility: Any, sample: BaseSample) -> Array:
     """Return the standard deviations of the T shocks, in the units of ``work``.
 
     The first observation has no shock, so its value is optional and unused.
@@ -37,3 +38,6 @@ def read_volatility(volatility: Any, sample: Setting) -> Array:
             f"{format_label(dates[first])}."
         )
     return sigma / sample.scale
+
+
+__getattr__ = former_names(__name__)

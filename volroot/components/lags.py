@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -10,9 +11,8 @@ import numpy as np
 from volroot.exceptions import OptionError
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate
-from volroot.numerics.regression import information_criteria
-from volroot.numerics.residuals import driftless_steps
-from volroot.numerics.shock_filter import ShockFilter, fit_shock_filter
+from volroot.numerics.regression import driftless_steps, factor, information_criteria
+from volroot.numerics.short_run import ShockFilter, fit_shock_filter
 from volroot.numerics.smoothing import smooth_weights
 from volroot.numerics.terms import Terms
 from volroot.options import check_choice, check_integer
@@ -85,8 +85,48 @@ class LagRule:
             return "fixed"
         return f"{CRITERIA[self.lags]}, up to {self.largest(n, term_count)}"
 
+    def choose_in(
+        self,
+        target: Array,
+        lagged: Array,
+        others: Array | None = None,
+        weights: Array | None = None,
+    ) -> Array:
+        r"""Return the lag count of any regression, all counts judged on the same rows.
+
+        Parameters
+        ----------
+        target : ndarray of shape (..., p, N)
+            The left sides of p equations, on the N dates that the most lags leave.
+        lagged : ndarray of shape (..., K * p, N)
+            The p regressors of lag 1, then those of lag 2, and so on up to lag K.
+        others : ndarray of shape (..., r, N), optional
+            Regressors that every count keeps, such as terms and lagged levels.
+        weights : ndarray of shape (..., N), optional
+            What each date is multiplied by.
+
+        Notes
+        -----
+        The count minimises :math:`N \ln \det \hat\Omega_k + C k p^2`. C is 2 for "aic",
+        "maic" and "rmaic", and :math:`\ln N` for the other criteria. A fixed count is
+        returned as it is.
+        """
+        *batch, width, rows = target.shape
+        if not isinstance(self.lags, str):
+            return np.full(batch, self.lags)
+        kept = [] if others is None else [others]
+        lower = factor([*kept, lagged, target], weights)
+        # What k lags leave of the targets is in the factor's columns from k p onwards.
+        tail = lower[..., -width:, -lagged.shape[-2] - width :]
+        by_lag = tail.reshape(*batch, width, -1, width).swapaxes(-3, -2)
+        products = by_lag @ by_lag.swapaxes(-1, -2)  # (..., K + 1, p, p)
+        left = np.cumsum(products[..., ::-1, :, :], axis=-3)[..., ::-1, :, :]
+        cost = 2.0 if self.lags.endswith("aic") else math.log(rows)
+        penalty = cost * width**2 * np.arange(left.shape[-3])
+        return np.argmin(rows * np.linalg.slogdet(left)[1] + penalty, axis=-1)
+
     def choose(self, y: Array, terms: Terms, *, level: bool = True) -> Array:
-        """Return each series' lag count.
+        """Return each series' lag count in its Dickey-Fuller regression.
 
         With ``level=False``, AIC and BIC judge a plain autoregression of the
         differences.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,8 +17,11 @@ from volroot.numerics.arrays import TINY, Array, by_group, dot, lagged
 from volroot.numerics.filters import autocovariances, cumulate
 from volroot.numerics.regression import adf_residuals, coefficients, factor, fit_adf
 from volroot.numerics.terms import build_terms
-from volroot.options import check_choice, check_number
+from volroot.options import check_choice, check_number, fixed_options
 from volroot.rendering import Summarised
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
 
 KERNELS = {"bartlett": "Bartlett", "parzen": "Parzen", "qs": "quadratic spectral"}
 
@@ -37,6 +40,12 @@ class LongRunVarianceResults(Summarised):
     long_run_variance: float
     lags: int | None = None
     bandwidth: float | None = None
+
+    def summary(self) -> Summary:
+        """Return the report as a statsmodels ``Summary``."""
+        from volroot.reporting.components import long_run_variance_report
+
+        return long_run_variance_report(self).summary()
 
 
 class LongRunVariance(Component, ABC):
@@ -93,15 +102,27 @@ class LongRunVariance(Component, ABC):
         return LongRunVarianceResults(value, **self.tuning(u))
 
 
+@fixed_options
 class ARLongRunVariance(LongRunVariance):
     r"""The autoregressive estimator of the long-run variance.
 
     Parameters
     ----------
-    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
         The order, or the criterion that chooses it.
+
+        - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
+        - "rmaic": the modified AIC, on changes divided by their volatility.
+        - "maic": the modified AIC of Ng and Perron.
+        - "mbic": their modified BIC.
+        - "aic": Akaike's criterion.
+        - "bic": Schwarz's criterion.
     max_lags : int, optional
         The largest order tried; by default ``12 * (T / 100) ** 0.25``.
+
+    See Also
+    --------
+    KernelLongRunVariance : The estimator from autocovariances.
 
     Notes
     -----
@@ -156,14 +177,24 @@ class ARLongRunVariance(LongRunVariance):
         return "autoregressive"
 
 
+@fixed_options
 class KernelLongRunVariance(LongRunVariance):
     r"""The sum-of-covariances estimator of the long-run variance.
 
     Parameters
     ----------
-    kernel : {"bartlett", "parzen", "qs"}
+    kernel : {"bartlett", "parzen", "qs"}, default="bartlett"
+        The weights of the autocovariances.
+
+        - "bartlett": Bartlett's, as in Newey and West.
+        - "parzen": Parzen's.
+        - "qs": the quadratic spectral kernel.
     bandwidth : float, optional
         By default Andrews' plug-in rule for an AR(1), at most the sample length.
+
+    See Also
+    --------
+    ARLongRunVariance : The estimator from an autoregression.
 
     Notes
     -----

@@ -15,7 +15,7 @@ from volroot.data.sample import Missing, Sample, read_sample
 from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
 from volroot.numerics.arrays import TINY, Array, by_group
-from volroot.numerics.residuals import RESIDUALS, residuals_of
+from volroot.numerics.regression import RESIDUALS, residuals_of
 from volroot.numerics.smoothing import (
     KERNELS,
     best_window,
@@ -24,7 +24,13 @@ from volroot.numerics.smoothing import (
 )
 from volroot.numerics.terms import Terms
 from volroot.numerics.variance_breaks import step_variance
-from volroot.options import check_choice, check_integer, check_number, inherits
+from volroot.options import (
+    check_choice,
+    check_integer,
+    check_number,
+    fixed_options,
+    inherits,
+)
 
 VARIANCE_FLOOR = 1e-10
 # In shorter samples a kernel already spans much of each regime, and breaks are
@@ -43,9 +49,13 @@ class VolatilityFilter(Component, ABC):
 
     Parameters
     ----------
-    residuals : {"restricted", "ar1", "adf", "unrestricted"}
-        Whose squares are used: the differences, the residuals of an AR(1), or
-        those of the ADF regression. "unrestricted" is Boswijk's name for "ar1".
+    residuals : {"restricted", "ar1", "unrestricted", "adf"}, default="restricted"
+        Whose squares are used.
+
+        - "restricted": the differences, which impose the unit root.
+        - "ar1": the residuals of an AR(1).
+        - "unrestricted": Boswijk's name for "ar1".
+        - "adf": the residuals of the ADF regression.
 
     Examples
     --------
@@ -129,8 +139,16 @@ class VarianceProfile(VolatilityFilter):
 
     Parameters
     ----------
-    residuals : {"restricted", "ar1", "adf"}
-        Whose squares make the profile.
+    residuals : {"restricted", "ar1", "adf"}, default="restricted"
+        Whose squares are used.
+
+        - "restricted": the differences, which impose the unit root.
+        - "ar1": the residuals of an AR(1).
+        - "adf": the residuals of the ADF regression.
+
+    See Also
+    --------
+    KernelVolatility : A smooth path of the volatility.
 
     Notes
     -----
@@ -170,28 +188,43 @@ class VarianceProfile(VolatilityFilter):
         return f"{self.residuals} residuals"
 
 
+@fixed_options
 class KernelVolatility(VolatilityFilter):
     r"""Hansen's kernel estimator of a volatility path.
 
     Parameters
     ----------
-    sides : {2, 1}
+    sides : {2, 1}, default=2
         Average around each date, its own square included, or over its past only.
-    kernel : {"exponential", "gaussian", "flat"}
-        :math:`k(x) = e^{-5x}`, :math:`e^{-5x^2}` or 1.
+    kernel : {"exponential", "gaussian", "flat"}, default="exponential"
+        The weights of the squares.
+
+        - "exponential": :math:`k(x) = e^{-5x}`.
+        - "gaussian": :math:`k(x) = e^{-5x^2}`.
+        - "flat": :math:`k(x) = 1`.
     window : int, optional
         The width N. With neither `window` nor `decay` it is chosen from the data.
     decay : float, optional
         An exponential smoothing constant, meaning ``N = round(-5 / ln(decay))``.
-    residuals : {"restricted", "unrestricted", "adf"}
-        Whether the residuals impose the unit root.
-    criterion : {"likelihood", "least_squares"}
-        The leave-one-out loss that chooses N: :math:`\sum \ln s_t^2 + e_t^2 /
-        s_t^2`, or the paper's :math:`\sum (e_t^2 - s_t^2)^2`.
-    breaks : bool
+    residuals : {"restricted", "unrestricted", "adf"}, default="restricted"
+        Whose squares are used.
+
+        - "restricted": the differences, which impose the unit root.
+        - "unrestricted": the residuals of an AR(1).
+        - "adf": the residuals of the ADF regression.
+    criterion : {"likelihood", "least_squares"}, default="likelihood"
+        The leave-one-out loss that chooses N.
+
+        - "likelihood": :math:`\sum \ln s_t^2 + e_t^2 / s_t^2`.
+        - "least_squares": the paper's :math:`\sum (e_t^2 - s_t^2)^2`.
+    breaks : bool, default=True
         With the default choice of a two-sided window and T of 300 or more, look
         for up to five abrupt shifts first. If they lower the loss by more than
         3 ln T each, the kernel smooths only what they leave.
+
+    See Also
+    --------
+    TwoSpeedVolatility : The default weights of the tests.
 
     Notes
     -----

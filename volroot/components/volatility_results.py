@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from volroot.data.sample import Sample
 from volroot.exceptions import OptionError
+from volroot.former import former_names
 from volroot.numerics.arrays import Array, with_first
 from volroot.numerics.profile import transformed_dates, variance_profile
 from volroot.rendering import Plotted
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
+
+    from volroot.reporting.drawing import Layout
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,31 +31,31 @@ class VolatilityResults(Plotted):
         The kernel window, given or chosen.
     """
 
-    _sample: Sample
+    sample: Sample
     _residuals: Array
     _sigma: Array
     _increments: Array
     window: int | None = None
 
     def __repr__(self) -> str:
-        return f"<VolatilityResults: {self._sample.label}, {self._sample.span}>"
+        return f"<VolatilityResults: {self.sample.label}, {self.sample.span}>"
 
     @property
     def volatility(self) -> pd.Series:
         """The standard deviation of the shock at each date."""
-        sigma = with_first(self._sigma) * self._sample.scale
-        return self._sample.series(sigma, "volatility")
+        sigma = with_first(self._sigma) * self.sample.scale
+        return self.sample.series(sigma, "volatility")
 
     @property
     def resid(self) -> pd.Series:
         """The residuals whose squares were used."""
-        return self._sample.series(self._residuals * self._sample.scale, "resid")
+        return self.sample.series(self._residuals * self.sample.scale, "resid")
 
     @property
     def variance_profile(self) -> pd.Series:
         """The share of total variance accrued by each date, from 0 to 1."""
         profile = variance_profile(self._increments)
-        return self._sample.series(profile, "variance_profile")
+        return self.sample.series(profile, "variance_profile")
 
     def inverse(self, share: Any) -> Any:
         """Return the fraction of the sample by which `share` has accrued."""
@@ -65,5 +71,19 @@ class VolatilityResults(Plotted):
 
         Volatile dates repeat and calm ones are skipped.
         """
-        dates, sample = transformed_dates(self._increments), self._sample
+        dates, sample = transformed_dates(self._increments), self.sample
         return pd.Series(sample.values[dates], sample.index[dates], name=sample.name)
+
+    def summary(self) -> Summary:
+        """Return the report as a statsmodels ``Summary``."""
+        from volroot.reporting.components import volatility_report
+
+        return volatility_report(self).summary()
+
+    def _layout(self) -> Layout:
+        from volroot.reporting.plots import volatility_layout
+
+        return volatility_layout(self)
+
+
+__getattr__ = former_names(__name__)

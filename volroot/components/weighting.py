@@ -9,15 +9,18 @@ import numpy as np
 from volroot.components.known_volatility import read_volatility
 from volroot.components.lags import LagRule
 from volroot.components.volatility import KernelVolatility, VolatilityFilter, safe_root
-from volroot.data.sample import Setting
+from volroot.data.sample import BaseSample
 from volroot.exceptions import OptionError
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.filters import ar_filter
-from volroot.numerics.residuals import driftless_steps, residuals_of
-from volroot.numerics.smoothing import fill_flat_stretches, pilot_weights
+from volroot.numerics.regression import driftless_steps, residuals_of
+from volroot.numerics.smoothing import (
+    fill_flat_stretches,
+    forecast_variance,
+    pilot_weights,
+)
 from volroot.numerics.terms import Terms
-from volroot.numerics.variance_forecast import forecast_variance
-from volroot.options import check_flag, inherits
+from volroot.options import check_flag, fixed_options, inherits
 
 # The t ratio of the kernel's bias that is borne for the same total precision.
 TOLERATED_BIAS = 1.25
@@ -28,6 +31,7 @@ def shortest_slow_window(length: int) -> int:
     return int(min(length**3 / 1e5, length / 2))
 
 
+@fixed_options
 class TwoSpeedVolatility(KernelVolatility):
     r"""The default weights: slow movements from both sides, fast ones from the past.
 
@@ -38,7 +42,11 @@ class TwoSpeedVolatility(KernelVolatility):
     Parameters
     ----------
     residuals : {"restricted", "unrestricted", "adf"}, default="restricted"
-        Whether the residuals impose the unit root.
+        Whose squares are used.
+
+        - "restricted": the differences, which impose the unit root.
+        - "unrestricted": the residuals of an AR(1).
+        - "adf": the residuals of the ADF regression.
     pretest : bool, default=True
         Whether to keep the sharper estimate of :class:`KernelVolatility` where it shows
         no such drift. With False the estimate depends on squares alone, so that the
@@ -145,7 +153,7 @@ def weighting_shocks(y: Array, terms: Terms, rule: LagRule, kind: str) -> Array:
     return ar_filter(steps, rule.shock_filter(steps, weights, terms).ar)
 
 
-def read_weighting(volatility: Any, setting: Setting) -> VolatilityFilter | Array:
+def read_weighting(volatility: Any, sample: BaseSample) -> VolatilityFilter | Array:
     """Return the filter or the known path that a ``volatility`` option names."""
     if isinstance(volatility, (str, type)):
         raise OptionError(
@@ -154,8 +162,8 @@ def read_weighting(volatility: Any, setting: Setting) -> VolatilityFilter | Arra
         )
     source = TwoSpeedVolatility() if volatility is None else volatility
     if not isinstance(source, VolatilityFilter):
-        return read_volatility(source, setting)
-    source.check_length(len(setting) - 1)
+        return read_volatility(source, sample)
+    source.check_length(len(sample) - 1)
     return source
 
 

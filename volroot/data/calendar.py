@@ -78,6 +78,16 @@ def seasons(timeline: Timeline) -> Array | None:
     return local.astype("M8[M]").astype(int) % 12 // round(SPACINGS[str(unit)] / 30.44)
 
 
+def seasonal_period(timeline: Timeline) -> int | None:
+    """Return the rows in a year, or for finer dates those in a week or a day."""
+    unit, season = spacing(timeline), seasons(timeline)
+    if unit in ("day", "hour") and season is not None:
+        # Markets leave out weekends and nights; a stray row does not make a season.
+        counts = np.bincount(season)
+        return int(np.count_nonzero(counts > counts.max() / 2))
+    return {"half": 2, "quarter": 4, "month": 12, "week": 52}.get(str(unit))
+
+
 def longest_hole(timeline: Timeline) -> tuple[Any, Any] | None:
     """Return the labels on either side of a long hole in a regular calendar."""
     unit, local = spacing(timeline), _local(timeline)

@@ -12,6 +12,7 @@ import pandas as pd
 
 from volroot.data.date_text import PARSE_FIRST, month_starts, read_text_dates
 from volroot.exceptions import DataError
+from volroot.former import former_names
 from volroot.numerics.arrays import Array
 
 DAY = np.timedelta64(1, "D")
@@ -75,7 +76,7 @@ def read_dates(index: pd.Index) -> Dates | None:
         quarters = index.min() > 10_000 and np.isin(index % 10, (1, 2, 3, 4)).all()
         looks_like_years = any(
             index.min() >= 1000 * unit and index.max() < 3000 * unit
-            for unit in (1, 100, 10_000, *[10] * bool(quarters))
+            for unit in ((1, 100, 10_000, 10) if quarters else (1, 100, 10_000))
         )
         return (
             _read_numbers(index.to_numpy(float, na_value=np.nan))
@@ -270,3 +271,6 @@ def format_label(label: Any) -> str:
     if isinstance(label, (float, np.floating)) and label.is_integer():
         return str(int(label))
     return str(label)
+
+
+__getattr__ = former_names(__name__)

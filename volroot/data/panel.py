@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.data.containers import to_pandas
 from volroot.data.dates import read_dates
 from volroot.data.timeline import PlacedSeries, Timeline, frame_timeline, time_names
-from volroot.data.values import as_array, to_float
+from volroot.data.values import as_array, to_float, to_pandas
 from volroot.exceptions import DataError, warn
+from volroot.former import former_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,3 +91,6 @@ def differences(column: pd.Series, order: int) -> pd.Series:
     changes = np.full(len(values), np.nan)
     changes[present[order:]] = np.diff(values[present], order)
     return pd.Series(changes, column.index, name=column.name)
+
+
+__getattr__ = former_names(__name__)

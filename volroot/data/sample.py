@@ -11,15 +11,17 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from volroot.data.calendar import seasonal_period
 from volroot.data.dates import format_label, read_dates
 from volroot.data.degenerate import refuse_degenerate
 from volroot.data.seasonality import Season, find_season
-from volroot.data.terms import check_trend, read_exog
+from volroot.data.terms import read_exog
 from volroot.data.timeline import PlacedSeries, Timeline, read_timeline
 from volroot.data.values import one_column, precision, to_float
 from volroot.exceptions import DataError, warn
+from volroot.former import compat
 from volroot.numerics.arrays import Array, difference
-from volroot.numerics.terms import Terms, build_terms
+from volroot.numerics.terms import Terms, build_terms, check_trend
 from volroot.options import check_choice
 
 Missing = Literal["trim", "drop", "raise"]
@@ -28,15 +30,20 @@ MIN_POINTS = 10
 FEW_POINTS = 30
 
 
-class Setting:
-    """The dates, terms and units of a series: all that options are checked against."""
+class BaseSample:
+    """The dates, terms and units of a sample: all that options are checked against."""
 
     terms: Terms
     timeline: Timeline
-    scale: float
+    scale: Any
 
     def __len__(self) -> int:
         return len(self.timeline)
+
+    @property
+    def period(self) -> int | None:
+        """The rows in a seasonal cycle, such as 12 for monthly dates, or None."""
+        return seasonal_period(self.timeline)
 
     def match(self, data: Any, argument: str) -> pd.DataFrame:
         """Return the rows of a side input that go with the observations."""
@@ -49,22 +56,36 @@ class NoData:
 
     nobs: int
 
+    def __array__(self, *arguments: Any, **options: Any) -> Array:
+        raise TypeError("A template has no series.")
+
 
 @dataclass(frozen=True, eq=False)
-class EmptySetting(Setting):
-    """The setting of series that are yet to be drawn."""
+class EmptySample(BaseSample):
+    """The sample of a template, whose series are yet to be drawn."""
 
     terms: Terms
     timeline: Timeline
     scale: float = 1.0
 
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(compat("stand_in").stand_in_sample(self), name)
+
 
 @dataclass(frozen=True, eq=False)
-class Sample(Setting):
-    """A checked series.
+class Sample(BaseSample):
+    """A checked series, with its dates and deterministic terms.
 
     Attributes
     ----------
+    index : Index
+        The dates, or row numbers.
+    terms : Terms
+    period : int or None
+        The rows in a seasonal cycle: 4 for quarterly dates, 12 for monthly ones, 52 for
+        weekly, 7 or 5 for daily and 24 for hourly. Otherwise it is None.
     values : ndarray
         The observations used, in time order and in the user's units.
     work : ndarray
@@ -83,7 +104,7 @@ class Sample(Setting):
 
     values: Array
     work: Array
-    scale: float
+    scale: Any
     terms: Terms
     index: pd.Index
     name: Any
@@ -94,7 +115,7 @@ class Sample(Setting):
     kept: Array | None = None
 
     def __len__(self) -> int:
-        return len(self.values)
+        return self.values.shape[-1]
 
     @property
     def label(self) -> str:
@@ -129,6 +150,10 @@ class Sample(Setting):
         index = self.index[len(self) - len(values) :]
         return pd.Series(values, index=index.copy(deep=True), name=name, copy=True)
 
+    def to_pandas(self) -> pd.Series | pd.DataFrame:
+        """Return the observations on their dates."""
+        return self.series(self.values, self.name)
+
     def params(self, detrended: Array) -> pd.Series:
         """Return, in the user's units, the coefficients that gave `detrended`."""
         fitted = self.values - self.scale * detrended
@@ -137,14 +162,12 @@ class Sample(Setting):
         return pd.Series(coefficients, index=list(self.terms.names))
 
 
-def read_setting(endog: Any, trend: str, exog: Any, missing: str) -> Setting:
-    """Return the sample, or for `NoData` the dates and terms that one would have."""
-    if not isinstance(endog, NoData):
-        return read_sample(endog, trend, exog, missing)
+def empty_sample(nobs: int, trend: str, exog: Any, missing: str) -> EmptySample:
+    """Return the dates and terms that a series of this length would have."""
     check_trend(trend)
     check_choice("missing", missing, MISSING)
-    timeline = read_timeline(None, endog.nobs)
-    return EmptySetting(_read_terms(timeline, trend, exog), timeline)
+    timeline = read_timeline(None, nobs)
+    return EmptySample(_read_terms(timeline, trend, exog), timeline)
 
 
 def _read_terms(timeline: Timeline, trend: str, exog: Any) -> Terms:

@@ -17,7 +17,7 @@ import numpy as np
 from volroot.data import calendar
 from volroot.data.timeline import Timeline
 from volroot.numerics.arrays import TINY, Array
-from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.regression import driftless_steps
 from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.terms import Terms
 

@@ -7,25 +7,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from volroot.data.containers import plain_dtype
 from volroot.data.dates import format_label
-from volroot.data.values import to_float
-from volroot.exceptions import DataError, OptionError
+from volroot.data.values import plain_dtype, to_float
+from volroot.exceptions import DataError
+from volroot.former import former_names
 from volroot.numerics.arrays import Array
-from volroot.numerics.terms import TRENDS
-from volroot.options import check_choice
 
 Trend = Literal["n", "c", "ct", "ctt"]
 TrendOrAuto = Literal["n", "c", "ct", "ctt", "auto"]
-
-
-def check_trend(trend: object) -> None:
-    if isinstance(trend, str) and trend == "auto":
-        raise OptionError(
-            "trend='auto' is for LikelihoodRatioTest and diagnose only. Choose from "
-            f"{', '.join(map(repr, TRENDS))}."
-        )
-    check_choice("trend", trend, TRENDS)
 
 
 def read_exog(frame: pd.DataFrame, index: pd.Index) -> dict[str, Array]:
@@ -43,3 +32,6 @@ def read_exog(frame: pd.DataFrame, index: pd.Index) -> dict[str, Array]:
             raise DataError(f"{what} is missing or infinite at {first}.")
         columns[str(label)] = values
     return columns
+
+
+__getattr__ = former_names(__name__)

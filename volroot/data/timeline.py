@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.data.containers import to_pandas
 from volroot.data.date_text import PARSE_FIRST, AmbiguousDatesError
 from volroot.data.dates import UNSTACK, Dates, format_label, read_dates
-from volroot.data.values import as_array
+from volroot.data.values import as_array, to_pandas
 from volroot.exceptions import DataError, warn
 from volroot.numerics.arrays import Array
 

@@ -13,6 +13,7 @@ from typing import Any, Literal
 import numpy as np
 
 from volroot.exceptions import OptionError
+from volroot.former import former_names
 from volroot.numerics.arrays import Array
 from volroot.options import check_number
 
@@ -55,10 +56,11 @@ def check_level(
 ) -> float:
     """Refuse a level that no p-value from this distribution could reach."""
     if check_number("alpha", alpha, 0, 1) < distribution.smallest_pvalue * (1 - 1e-9):
-        more = f" Fit with n_resamples={math.ceil(1 / alpha) - 1} or more."
+        needed = math.ceil(1 / alpha) - 1
+        more = f" Fit with n_resamples={needed} or more." if drawn else ""
         raise OptionError(
             f"alpha={alpha:g} is below {distribution.smallest_pvalue:.2g}, the "
-            f"smallest p-value that these draws or tables can give.{more * drawn}"
+            f"smallest p-value that these draws or tables can give.{more}"
         )
     return alpha
 
@@ -73,6 +75,11 @@ class DrawnDistribution(Distribution):
     @property
     def smallest_pvalue(self) -> float:
         return 1 / (1 + len(self.draws))
+
+    @property
+    def failures(self) -> int:
+        """The draws whose statistic could not be computed."""
+        return int(np.count_nonzero(~np.isfinite(self.draws)))
 
     def _thresholds(self) -> Array:
         # A draw that ties with the statistic but for rounding counts as extreme.
@@ -160,3 +167,6 @@ def common_scale(values: Array) -> Array:
     point, inner = np.quantile(values, [0.05, 0.2], axis=0)
     depth = (values - point) / np.where(inner > point, inner - point, 1.0)
     return ndtri((np.transpose(ranks) - 0.5 + np.arctan(depth) / 4) / len(values))
+
+
+__getattr__ = former_names(__name__)

@@ -6,31 +6,29 @@ where its noise comes from and in how much of the answer they read.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import ClassVar, Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from volroot.components.specification import Specification
-from volroot.data.sample import Sample
 from volroot.exceptions import DataError, OptionError
 from volroot.inference.distributions import (
     Distribution,
-    DrawnDistribution,
-    Tail,
     orientation,
 )
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.early_stopping import EarlyStopping
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
 from volroot.inference.processes import SeriesMaker
 from volroot.inference.runner import Runner
-from volroot.inference.settling import Settling
 from volroot.inference.subsampling import candidate_sizes, subsample
 from volroot.numerics.arrays import Array
-from volroot.options import is_shipped
+
+if TYPE_CHECKING:
+    from volroot.models.base import HypothesisTest
 
 # Maps noise paths (draws, T) to statistics (draws, statistics).
 Replicator = Callable[[Array], Array]
@@ -44,36 +42,13 @@ class Inference:
     distributions: dict[str, Distribution]
     block_sizes: dict[str, int] = field(default_factory=dict)
 
+    @property
+    def nulls(self) -> dict[str, Distribution]:
+        """The name of `distributions` in release 0.1."""
+        return dict(self.distributions)
+
     def pvalue(self, name: str) -> float:
         return self.distributions[name].pvalue(self.statistics[name])
-
-
-class Testable(Protocol):
-    """What the engine asks of a test; `HypothesisTest` documents each part."""
-
-    statistic: str
-    pools_draws: ClassVar[bool]
-    trial_type: ClassVar[type[Trial]]
-
-    @property
-    def tails(self) -> Mapping[str, Tail]: ...
-    @property
-    def null(self) -> NullHypothesis: ...
-    @property
-    def methods(self) -> tuple[str, ...]: ...
-    @property
-    def sample(self) -> Sample: ...
-    @property
-    def specification(self) -> Specification: ...
-    @property
-    def column_tails(self) -> Mapping[str, Tail]: ...
-    @property
-    def effort(self) -> int: ...
-    def compute(self, y: Array, spec: Specification) -> Evaluation: ...
-    def null_draws(self, trial: Trial) -> Replicator: ...
-    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]: ...
-    def pool(self, observed: Evaluation, draws: Array) -> Inference: ...
-    def prepare_batch(self, trial: Trial) -> Evaluation: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,47 +62,21 @@ class Trial:
         The checked arguments of ``fit``.
     spec : Specification
     y : ndarray
-        The series, rescaled and with a combination of its terms removed.
+        The series, rescaled and with a combination of its terms removed. Several series
+        of a system have shape (p, n).
     observed : Evaluation
         What the test computed from it.
     """
 
-    test: Testable
+    test: HypothesisTest
     plan: Plan
     spec: Specification
     y: Array
     observed: Evaluation
 
-    @staticmethod
-    def null_of(test: Testable) -> NullHypothesis:
-        return test.null
-
-    @staticmethod
-    def compute(test: Testable, spec: Specification, y: Array) -> Evaluation:
-        return test.compute(y, spec)
-
-    @classmethod
-    def observe(cls, test: Testable) -> Evaluation:
-        """Evaluate the user's series, refusing a statistic that is not finite."""
-        with np.errstate(all="ignore"):
-            observed = cls.compute(test, test.specification, test.sample.work)
-        for name, value in observed.statistics.items():
-            if not np.isfinite(value):
-                raise DataError(
-                    f"The {name} statistic cannot be computed: too little of the "
-                    "series is random. Try fewer lags or deterministic terms."
-                )
-        return observed
-
-    @property
-    def has_shipped_statistic(self) -> bool:
-        """Whether draws may take a quicker way to the statistic than ``compute``."""
-        return is_shipped(self.test.compute)
-
-    @property
-    def counts_extreme_draws(self) -> bool:
-        """Whether p-values are known to do so, which lets a study stop early."""
-        return self.plan.is_random and is_shipped(self.test.pool)
+    def computes_as(self, owner: type[HypothesisTest]) -> bool:
+        """Whether the statistic is still that class's, so that its shortcuts hold."""
+        return getattr(self.test.compute, "__func__", None) is owner.compute
 
     @property
     def sieve_spec(self) -> Specification:
@@ -136,7 +85,7 @@ class Trial:
 
     def under(self, spec: Specification) -> Trial:
         """Return the trial of the same series under another specification."""
-        return replace(self, spec=spec, observed=self.compute(self.test, spec, self.y))
+        return replace(self, spec=spec, observed=self.test.compute(self.y, spec))
 
     def row(self, number: int) -> Trial:
         """Return the trial of one series of a batch."""
@@ -161,15 +110,31 @@ class Trial:
         """Return the map from noise to the statistics of the series of a process."""
         return partial(_replicate, self.test, spec or self.spec, process)
 
+    def replicate_each_null(self) -> Replicator:
+        """Return the same map, with every statistic drawn under its own null."""
+        nulls = self.test.null_by_statistic
+        if not nulls:
+            return self.replicate(self.process())
+        names, parts = list(self.observed.statistics), []
+        while names:
+            null = nulls[names[0]]
+            own = tuple(name for name in names if null.draws_like(nulls[name]))
+            parts.append((replace(self.spec, statistics=own), self.process(null)))
+            names = [name for name in names if name not in own]
+        return partial(
+            _replicate_parts, self.test, parts, list(self.observed.statistics)
+        )
+
     def replicator(self) -> Replicator:
         n, terms = self.spec.nobs, self.spec.terms
         self.plan.check_memory(n, self.spec.lag_rule.largest(n, len(terms)))
         return self.test.null_draws(self)
 
-    def limits(self) -> dict[str, Distribution]:
-        """Return the limits that exist; raise if the headline statistic has none."""
+    def asymptotic_distributions(self) -> dict[str, Distribution]:
+        """Return those that exist; raise if the headline statistic has none."""
         test = self.test
-        found = {k: v for k, v in test.limits(self.observed).items() if v is not None}
+        declared = test.asymptotic_distributions(self.observed)
+        found = {name: each for name, each in declared.items() if each is not None}
         if test.statistic not in found:
             working = [f"method={m!r}" for m in test.methods if m != "asymptotic"]
             working += [f"statistic={name!r}" for name in found]
@@ -185,7 +150,7 @@ class Trial:
         if self.plan.is_random:
             return self._draw(self.replicator(), runner)
         if self.plan.method == "asymptotic":
-            return Inference(self.observed.scalars(), self.limits())
+            return Inference(self.observed.scalars(), self.asymptotic_distributions())
         return self._subsample(runner)
 
     def decide(self, runner: Runner, alpha: float, every: bool) -> Inference:
@@ -193,24 +158,24 @@ class Trial:
 
         Only decisions are then exact: those of `every` statistic, or of the headline.
         """
-        if not self.counts_extreme_draws:
+        if not (self.plan.is_random and self.test._counts_extreme_draws):
             return self.infer(runner)
         test, statistics = self.test, self.observed.statistics
         # A union's p-value is at least the smallest of its parts'.
         read = statistics if every or test.pools_draws else (test.statistic,)
         tails = test.column_tails
-        signs = [orientation(tails[name]) * (name in read) for name in statistics]
-        settling = Settling(
+        signs = [orientation(tails[n]) if n in read else 0 for n in statistics]
+        stopping = EarlyStopping(
             self.replicator(),
             self.observed.stacked(),
             np.array(signs),
             alpha,
             self.plan.n_resamples,
         )
-        return self._draw(settling, runner)
+        return self._draw(stopping, runner)
 
     def _draw(self, replicate: Replicator, runner: Runner) -> Inference:
-        draws = self.plan.draw(replicate, len(self.y) - 1, runner)
+        draws = self.plan.draw(replicate, self.spec.nobs - 1, runner)
         return self.test.pool(self.observed, draws)
 
     def _subsample(self, runner: Runner) -> Inference:
@@ -219,7 +184,7 @@ class Trial:
                 "Subsampling needs terms that look alike in every block, so no "
                 "exog. Use method='bootstrap' or method='simulation'."
             )
-        statistics, n = self.observed.scalars(), len(self.y)
+        statistics, n = self.observed.scalars(), self.spec.nobs
         chosen = subsample(
             self._on_blocks,
             [self.test.tails[name] for name in statistics],
@@ -234,46 +199,63 @@ class Trial:
         return Inference(statistics, distributions, sizes)
 
     def _on_blocks(self, positions: Array) -> Array:
-        blocks, size, terms = self.y[positions], positions.shape[-1], self.spec.terms
+        size, terms = positions.shape[-1], self.spec.terms
+        blocks = np.moveaxis(self.y[..., positions], -2, 0)
         if terms.has_constant:
-            blocks = blocks - blocks[:, :1]
+            blocks = blocks - blocks[..., :1]
         spec = self.spec.with_lags(min(int(self.observed.lags or 0), size // 6))
         spec = replace(spec, terms=terms.take(np.arange(size)))
         with np.errstate(all="ignore"):
-            return self.compute(self.test, spec, blocks).stacked()
+            return self.test.compute(blocks, spec).stacked()
 
 
 def start(
-    test: Testable,
+    test: HypothesisTest,
     plan: Plan,
     y: Array | None = None,
     observed: Evaluation | None = None,
 ) -> Trial:
     """Return the trial of the test's own series, or of any series or batch `y`."""
-    kind, spec = test.trial_type, test.specification
+    test = test._adapted
+    spec, cost = test.specification, test.relative_cost
     if y is None:
-        y, observed = test.sample.work, kind.observe(test)
-    plan = plan if test.effort == plan.effort else replace(plan, effort=test.effort)
-    return kind(test, plan, spec, y, observed or kind.compute(test, spec, y))
+        y, observed = test.sample.work, observe(test)
+    plan = plan if cost == plan.relative_cost else replace(plan, relative_cost=cost)
+    return test._trial_type(test, plan, spec, y, observed or test.compute(y, spec))
 
 
-def null_of(test: Testable) -> NullHypothesis:
+def observe(test: HypothesisTest) -> Evaluation:
+    """Evaluate the user's series, refusing a statistic that is not finite."""
+    with np.errstate(all="ignore"):
+        observed = test.compute(test.sample.work, test.specification)
+    for name, value in observed.statistics.items():
+        if not np.isfinite(value):
+            raise DataError(
+                f"The {name} statistic cannot be computed: too little of the "
+                "series is random. Try fewer lags or deterministic terms."
+            )
+    return observed
+
+
+def null_of(test: HypothesisTest) -> NullHypothesis:
     """Return the null hypothesis that a test declares."""
-    return test.trial_type.null_of(test)
-
-
-def each_on_its_own(
-    observed: Evaluation, draws: Array, tails: Mapping[str, Tail]
-) -> Inference:
-    """Give each statistic the distribution of its own column of draws."""
-    distributions: dict[str, Distribution] = {
-        name: DrawnDistribution(draws[:, column].copy(), tails[name])
-        for column, name in enumerate(observed.statistics)
-    }
-    return Inference(observed.scalars(), distributions)
+    return test._adapted.null
 
 
 def _replicate(
-    test: Testable, spec: Specification, process: SeriesMaker, noise: Array
+    test: HypothesisTest, spec: Specification, process: SeriesMaker, noise: Array
 ) -> Array:
     return test.compute(process(noise), spec).stacked()
+
+
+def _replicate_parts(
+    test: HypothesisTest,
+    parts: list[tuple[Specification, SeriesMaker]],
+    names: list[str],
+    noise: Array,
+) -> Array:
+    columns: dict[str, Array] = {}
+    for spec, process in parts:
+        found = test.compute(process(noise), spec).statistics
+        columns |= {name: found[name] for name in spec.statistics or ()}
+    return np.stack([columns[name] for name in names], axis=-1)

@@ -1,15 +1,18 @@
-"""What a test computes from a batch of series."""
+"""What a statistic is computed under, and what it returns."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from volroot.components.auxiliary import AuxiliaryRegression
+from volroot.components.lags import LagRule
+from volroot.components.volatility import VolatilityFilter
 from volroot.inference.sieve import SieveFits
 from volroot.numerics.arrays import Array
 from volroot.numerics.shape_likelihood import ShapeFits
+from volroot.numerics.terms import Terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,3 +84,55 @@ class Evaluation:
             self.sieve_fits and self.sieve_fits.row(number),
             self.shape_fits and self.shape_fits.row(number),
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Specification:
+    """The terms, lag rule and volatility of a test. It holds no data.
+
+    The library varies it where it needs to: a bootstrap draw may keep the volatility
+    of the series, and a subsample has shorter terms. So a statistic reads these
+    from the specification that it is given, and its other options from the test.
+
+    Attributes
+    ----------
+    terms : Terms
+        The deterministic terms. ``terms.residuals(y)`` removes them from a batch.
+    lag_rule : LagRule
+        ``lag_rule.choose(y, terms)`` gives each series' lag count.
+    profile : VolatilityFilter
+        Whose squares make the variance profile.
+    volatility : VolatilityFilter or ndarray, optional
+        For a weighted test: an estimator, or the standard deviations of the T shocks.
+    statistics : tuple of str, optional
+        If given, the only statistics that will be read; the others may be left out.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> spec = vr.ADFTest.template(100, trend="ct", lags=2).specification
+    >>> spec.nobs, str(spec.terms), spec.lag_rule.lags
+    (100, 'constant, trend', 2)
+    """
+
+    terms: Terms
+    lag_rule: LagRule
+    profile: VolatilityFilter
+    volatility: VolatilityFilter | Array | None = None
+    statistics: tuple[str, ...] | None = None
+
+    @property
+    def nobs(self) -> int:
+        """The number of points in each series."""
+        return self.terms.basis.shape[-1]
+
+    def with_lags(self, lags: int) -> Specification:
+        """Return the same specification at a fixed lag count."""
+        return replace(self, lag_rule=LagRule(lags))
+
+    def increments(self, y: Array, lags: Array | None = None) -> Array:
+        """Return what accumulates into the variance profile of each series."""
+        if lags is None:
+            rule = self.lag_rule if self.profile.residuals == "adf" else LagRule(0)
+            lags = rule.choose(y, self.terms)
+        return self.profile.increments(y, self.terms, lags)

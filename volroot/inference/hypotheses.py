@@ -1,4 +1,4 @@
-"""Null hypotheses: their wording, and how to draw series under each."""
+"""Null hypotheses: their statements, and how to draw series under each."""
 
 from __future__ import annotations
 
@@ -8,9 +8,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from volroot.components.specification import Specification
 from volroot.exceptions import OptionError
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.processes import Process, SeriesMaker, starting_value
 from volroot.inference.sieve import fit_models, fit_sieve
 from volroot.inference.stationary_process import fit_stationary_process
@@ -35,7 +34,7 @@ class NullHypothesis(ABC):
         The null as the object of "rejects".
     kind : str
         What the null says, in a word or two. Only tests of one kind are combined.
-    against_reversion : bool
+    against_reversion : bool, default=False
         Whether a rejection means that the series reverts to its terms.
 
     Examples
@@ -55,13 +54,20 @@ class NullHypothesis(ABC):
     #: Whether it may also respond to the signs of past shocks.
     allows_leverage: ClassVar[bool] = True
 
-    def wording(self, terms: Terms) -> tuple[str, str, str]:
+    def in_words(self, terms: Terms) -> tuple[str, str, str]:
         """Return the statement, the alternative and the subject, for these terms."""
         words = TERMS_IN_WORDS.get(terms.kind or "", "its deterministic terms")
         return (
             self.statement.replace("{terms}", words),
             self.alternative.replace("{terms}", words),
             self.subject,
+        )
+
+    def draws_like(self, other: NullHypothesis) -> bool:
+        """Whether two hypotheses differ in their words alone."""
+        words = ("statement", "alternative", "subject", "against_reversion")
+        return self is other or self == replace(
+            other, **{name: getattr(self, name) for name in words}
         )
 
     @abstractmethod

@@ -63,7 +63,10 @@ class JointDraws:
             for k in range(0, len(names), COLUMNS_PER_JOB)
         ]
         plan = replace(
-            plan, effort=max(c.trial.plan.effort for c in self.columns.values())
+            plan,
+            relative_cost=max(
+                c.trial.plan.relative_cost for c in self.columns.values()
+            ),
         )
         key = (stream,) if stream else ()
         jobs = [

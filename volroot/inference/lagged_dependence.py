@@ -13,10 +13,10 @@ import numpy as np
 
 from volroot.components.lags import LagRule
 from volroot.inference.distributions import common_scale
-from volroot.inference.multipliers import default_block_size
+from volroot.inference.plan import default_block_size
 from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.filters import ar_filter
-from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.regression import driftless_steps
 from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.terms import Terms
 

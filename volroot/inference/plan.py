@@ -1,7 +1,8 @@
-"""The checked arguments of ``fit``: how a p-value is to be found."""
+"""The checked arguments of ``fit``: the method, and the noise behind its draws."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,19 +11,65 @@ import numpy as np
 
 from volroot.components.lags import LagRule
 from volroot.exceptions import OptionError
-from volroot.inference.multipliers import (
-    MULTIPLIERS,
-    SCHEMES,
-    Multipliers,
-    default_block_size,
-)
 from volroot.inference.runner import Job, Runner, chunk_size
 from volroot.numerics.arrays import Array
+from volroot.numerics.filters import cumulate, recurse
 from volroot.numerics.regression import BYTES_PER_PAIR
 from volroot.options import check_choice, check_integer, check_lags_fit
 
 FEWEST_DRAWS = 99
 MOST_DRAWS = 10_000_000
+SCHEMES = ("sieve", "autoregressive", "block", "dependent")
+MULTIPLIERS = ("rademacher", "gaussian", "mammen")
+
+
+def default_block_size(length: int) -> int:
+    return round(1.75 * length ** (1 / 3))
+
+
+@dataclass(frozen=True)
+class Multipliers:
+    """How the residuals are perturbed: a scheme, fed by independent values."""
+
+    scheme: str
+    distribution: str
+    block_size: int
+
+    def __str__(self) -> str:
+        text = f"{self.scheme}, {self.distribution.capitalize()} multipliers"
+        return text if self.scheme == "sieve" else f"{text}, l = {self.block_size}"
+
+    def draw(self, generator: np.random.Generator, count: int, length: int) -> Array:
+        """Return `count` paths with mean zero and variance one at every date."""
+        size = self.block_size
+        if self.scheme == "block":
+            blocks = self._independent(generator, count, -(-length // size))
+            return np.repeat(blocks, size, axis=-1)[:, :length]
+        if self.scheme == "dependent":
+            # A moving sum has the Bartlett kernel as its autocorrelation.
+            sums = cumulate(self._independent(generator, count, length + size - 1))
+            return (sums[:, size:] - sums[:, :-size]) / math.sqrt(size)
+        values = self._independent(generator, count, length)
+        if self.scheme == "sieve":
+            return values
+        memory = 0.01 ** (1 / size)
+        values = values.astype(float, copy=False)
+        values[:, 1:] *= math.sqrt(1 - memory**2)
+        return recurse(values, [memory])
+
+    def _independent(
+        self, generator: np.random.Generator, count: int, length: int
+    ) -> Array:
+        if self.distribution == "gaussian":
+            return generator.standard_normal((count, length))
+        if self.distribution == "mammen":
+            root = math.sqrt(5)
+            low = generator.random((count, length)) < (root + 1) / (2 * root)
+            return (1 + root) / 2 - root * low
+        octets = generator.integers(0, 256, (count, -(-length // 8)), dtype=np.uint8)
+        return np.unpackbits(octets, axis=-1, count=length).view(np.int8) * 2 - 1
+
+
 GAUSSIAN_NOISE = Multipliers("sieve", "gaussian", 1)
 
 
@@ -51,7 +98,7 @@ class Plan:
     noise: Multipliers
     block_size: int | None
     #: How many times longer than usual a draw takes; chunks are that much smaller.
-    effort: int = 1
+    relative_cost: int = 1
 
     @classmethod
     def read(
@@ -107,7 +154,7 @@ class Plan:
 
     def check_memory(self, n: int, lags: int) -> None:
         """Refuse more lags than a chunk of draws of n points has room for."""
-        draws = min(chunk_size((n - 1) * self.effort), max(self.n_resamples, 1))
+        draws = min(chunk_size((n - 1) * self.relative_cost), max(self.n_resamples, 1))
         check_lags_fit(lags, n, BYTES_PER_PAIR * draws)
 
     def describe(self, runner: Runner, block_sizes: dict[str, int]) -> str:
@@ -129,7 +176,9 @@ class Plan:
     ) -> Job:
         """Return the work of turning `n_resamples` noise paths into statistics."""
         task = partial(_replicate_noise, replicate, self.noise, length)
-        return Job(task, self.n_resamples, chunk_size(length * self.effort), stream)
+        return Job(
+            task, self.n_resamples, chunk_size(length * self.relative_cost), stream
+        )
 
     def draw(
         self, replicate: Callable[[Array], Array], length: int, runner: Runner

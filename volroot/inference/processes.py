@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +10,18 @@ import numpy as np
 from volroot.numerics.arrays import Array, by_group, pad_start
 from volroot.numerics.filters import cumulate, recurse
 from volroot.numerics.impulse import largest_root
+from volroot.numerics.smoothing import fill_flat_stretches
 from volroot.numerics.terms import Terms
 
-# Maps noise paths (draws, T) to series (draws, T + 1).
+# Maps noise paths (draws, T) to series (draws, T + 1), or (draws, p, T + 1).
 SeriesMaker = Callable[[Array], Array]
 LARGEST_ROOT = 0.99
 # Odd 64-bit numbers with no pattern, from a fixed stream.
 HASH_KEYS = np.random.SeedSequence(0).generate_state(64, np.uint64) | np.uint64(1)
+# An outlier is five standard deviations, as a running median of sizes measures them.
+OUTLIER_SIZE = 5 / 0.6745
+MEDIAN_REACH = 12
+REVERSAL_DATES = 3
 
 
 def scrambled(noise: Array) -> Array:
@@ -30,10 +35,40 @@ def scrambled(noise: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Process:
-    """Builds series ``(1 - root L) (1 - ar(L)) X_t = (1 + ma L) shocks_t noise_t``.
+    r"""Turns noise (draws, T) into series (draws, T + 1).
 
-    `dates` says whose multiplier each date takes, if not its own, and `mean` is a
-    path to add to the series.
+    Parameters
+    ----------
+    shocks : ndarray of shape (T,)
+        What the noise of each date multiplies.
+    ar : ndarray, default=()
+        The coefficients of the short-run autoregression.
+    start : float, default=0.0
+        The first value.
+    root : float, default=1.0
+        The dominant root.
+    ma : float, default=0.0
+        The coefficient of a moving average.
+    dates : ndarray of int, optional
+        The date whose multiplier each date takes; by default its own.
+    mean : ndarray of shape (T + 1,), optional
+        A path to add to the series.
+    differencing : sequence of float, optional
+        The coefficients of a polynomial :math:`\delta(L)` to use in place of
+        ``(1, -root)``, such as ``(1, 0, 0, 0, -1)`` for a difference over four dates.
+
+    Notes
+    -----
+    .. math:: \delta(L) (1 - \phi(L)) X_t = (1 + \theta L) \, e_t w_t
+
+    for shocks e and noise w, with zeros before the start.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from volroot.extending import Process
+    >>> Process(np.ones(4), differencing=(1, 0, -1))(np.ones((1, 4)))
+    array([[0., 1., 1., 2., 2.]])
     """
 
     shocks: Array
@@ -43,6 +78,7 @@ class Process:
     ma: float = 0.0
     dates: Array | None = None
     mean: Array | None = None
+    differencing: Sequence[float] | None = None
 
     def __call__(self, noise: Array) -> Array:
         levels = self._levels(noise)
@@ -56,11 +92,10 @@ class Process:
             # The shock before the sample is the first one, with a sign of its own.
             size = self.ma * self.shocks[0]
             shocks[:, 0] += np.where(scrambled(noise) & np.uint64(2**32), size, -size)
-        if self.root == 1 and len(self.ar) == 0:
+        if self.differencing is None and self.root == 1 and len(self.ar) == 0:
             return cumulate(shocks, self.start)
-        polynomial = np.convolve(
-            [1.0, -self.root], np.append(1.0, np.negative(self.ar))
-        )
+        delta = [1.0, -self.root] if self.differencing is None else self.differencing
+        polynomial = np.convolve(delta, np.append(1.0, np.negative(self.ar)))
         levels = recurse(pad_start(shocks, 1), -polynomial[1:])
         if self.start:
             levels += self.start * self.root ** np.arange(levels.shape[-1])
@@ -91,6 +126,53 @@ class ProcessMixture(Process):
         return by_group(self.choices(noise), build, noise)[0]
 
 
+@dataclass(frozen=True, eq=False)
+class VectorProcess:
+    r"""Turns noise (draws, T) into p series at once, of shape (draws, p, T + 1).
+
+    Parameters
+    ----------
+    shocks : ndarray of shape (p, T + 1 - k)
+        What the noise multiplies, from date k on. All series share a date's multiplier,
+        which keeps their correlation.
+    ar : ndarray of shape (k, p, p)
+        The coefficients of the levels at lags 1 to k.
+    start : ndarray of shape (p, k)
+        The first k observations.
+    drift : ndarray that broadcasts to `shocks`, default=0.0
+        The deterministic part of each equation.
+
+    Notes
+    -----
+    .. math:: X_t = \sum_{j=1}^k A_j X_{t-j} + \mu_t + e_t w_t.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from volroot.extending import VectorProcess
+    >>> walks = VectorProcess(np.ones((2, 9)), np.eye(2)[None], np.zeros((2, 1)))
+    >>> walks(np.ones((5, 9))).shape
+    (5, 2, 10)
+    """
+
+    shocks: Array
+    ar: Array
+    start: Array
+    drift: Array | float = 0.0
+
+    def __call__(self, noise: Array) -> Array:
+        (order, width, _), draws = self.ar.shape, len(noise)
+        # With time first, the k earlier dates are one matrix (k p, draws).
+        x = np.empty((noise.shape[-1] + 1, width, draws))
+        x[:order] = self.start.T[..., None]
+        np.multiply(self.shocks.T[..., None], noise.T[order - 1 :, None], out=x[order:])
+        x[order:] += np.broadcast_to(self.drift, self.shocks.shape).T[..., None]
+        oldest_first = np.hstack(list(self.ar[::-1]))
+        for t in range(order, len(x)):
+            x[t] += oldest_first @ x[t - order : t].reshape(-1, draws)
+        return np.ascontiguousarray(x.T)
+
+
 def starting_value(y: Array, terms: Terms) -> float:
     """Without a constant the statistics depend on X_0, so draws keep it."""
     return 0.0 if terms.has_constant else float(y[0])
@@ -102,3 +184,30 @@ def stationary(ar: Array) -> Array:
         return ar
     largest = largest_root(ar)
     return ar * min(1.0, LARGEST_ROOT / largest) ** np.arange(1, len(ar) + 1)
+
+
+def find_outliers(steps: Array) -> Array:
+    """Return whether each change of one series is an outlier. Signs play no part."""
+    # A held rate has a median of zero, and every move would be an outlier.
+    sizes = np.sqrt(fill_flat_stretches(steps**2))
+    around, limit = np.pad(sizes, MEDIAN_REACH, "reflect"), np.abs(steps) / OUTLIER_SIZE
+    smaller = np.zeros(len(steps), dtype=np.int8)
+    for shift in range(2 * MEDIAN_REACH + 1):
+        smaller += around[shift : shift + len(steps)] < limit
+    return smaller > MEDIAN_REACH
+
+
+def multiplier_dates(steps: Array) -> Array | None:
+    """Return the date whose multiplier each date takes, or None if each has its own.
+
+    The dates after an outlier share its multiplier, so a dip that reverses in the
+    data reverses in the draws. The groups depend on sizes alone, which keeps the
+    sign bootstrap exact for symmetric shocks.
+    """
+    outliers = find_outliers(steps)
+    if not outliers.any():
+        return None
+    follows = np.zeros(len(steps), dtype=bool)
+    for lag in range(1, REVERSAL_DATES + 1):
+        follows[lag:] |= outliers[:-lag]
+    return np.maximum.accumulate(np.where(follows, 0, np.arange(len(steps))))

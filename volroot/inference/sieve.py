@@ -7,18 +7,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from volroot.components.lags import LagRule
+from volroot.former import former_names
 from volroot.inference.processes import (
     Process,
     ProcessMixture,
+    multiplier_dates,
     starting_value,
     stationary,
 )
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import ar_filter, decayed_sum
 from volroot.numerics.likelihood import Likelihoods, ModelFits
-from volroot.numerics.outliers import multiplier_dates
-from volroot.numerics.regression import adf_blocks, coefficients, factor, terms_in_play
-from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.regression import (
+    adf_blocks,
+    coefficients,
+    driftless_steps,
+    factor,
+    terms_in_play,
+)
 from volroot.numerics.short_run import ShortRunModels, default_ma_bound
 from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.terms import Terms
@@ -54,16 +60,27 @@ class SieveFits:
 
     models: ShortRunModels
     fits: ModelFits
+    #: The series, terms and rule, if the fits were made ahead for a whole batch.
+    source: tuple[Array, Terms, LagRule] | None = None
 
     def row(self, number: int) -> SieveFits:
-        return SieveFits(self.models, ModelFits(*(f[number] for f in self.fits)))
+        source = self.source and (self.source[0][number], *self.source[1:])
+        return SieveFits(
+            self.models, ModelFits(*(f[number] for f in self.fits)), source
+        )
+
+    def serves(self, y: Array, terms: Terms, rule: LagRule) -> bool:
+        """Whether they hold here: a test's own draws may fit another series."""
+        if self.source is None:
+            return True
+        return self.source[1:] == (terms, rule) and np.array_equal(self.source[0], y)
 
 
 def fit_models(y: Array, terms: Terms, rule: LagRule, sigma: Array | None) -> SieveFits:
     """Fit the models among which a rule's draws are shared, to a batch of series."""
     models = _candidates(y.shape[-1], terms, rule)
     fits = Likelihoods(terms, models)(y, 1 / _weights(y, terms, sigma))
-    return SieveFits(models, fits)
+    return SieveFits(models, fits, (y, terms, rule))
 
 
 def fit_sieve(
@@ -80,7 +97,8 @@ def fit_sieve(
     """
     weights, order = _weights(y, terms, sigma), rule.largest(len(y), len(terms))
     if isinstance(rule.lags, str):
-        fitted = fitted or fit_models(y, terms, rule, 1 / weights)
+        if fitted is None or not fitted.serves(y, terms, rule):
+            fitted = fit_models(y, terms, rule, 1 / weights)
         return mix_models(y, terms, weights, fitted.models, fitted.fits)
     plain = _white_noise(y, terms, weights)
     if order == 0:
@@ -116,3 +134,6 @@ def with_short_run(plain: Process, ar: Array, ma: float) -> Process:
     shocks = ar_filter(plain.shocks, ar)
     shocks = decayed_sum(shocks, -ma) if ma else shocks
     return replace(plain, shocks=shocks, ar=ar, ma=float(ma))
+
+
+__getattr__ = former_names(__name__)

@@ -17,7 +17,7 @@ from volroot.numerics.regression import (
     factor,
     regression_residuals,
 )
-from volroot.numerics.shock_filter import nested_bic
+from volroot.numerics.short_run import nested_bic
 
 RUN_IN = 25
 # The upper bits of a path's hash, which are well mixed.

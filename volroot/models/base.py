@@ -3,56 +3,77 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
 from volroot.components.auxiliary import AuxiliaryRegression
-from volroot.components.specification import Specification
 from volroot.components.volatility import VarianceProfile, VolatilityFilter
 from volroot.data.sample import MIN_POINTS, Missing, NoData
 from volroot.data.terms import Trend
 from volroot.data.values import MAX_POINTS
-from volroot.inference.distributions import Distribution, Tail
-from volroot.inference.engine import (
-    Inference,
-    Replicator,
-    Trial,
-    each_on_its_own,
-    start,
+from volroot.exceptions import OptionError, warn
+from volroot.former import (
+    HOOK_ALIASES,
+    NEWER_NAMES,
+    FormerMembers,
+    compat,
+    former_names,
 )
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.distributions import Distribution, DrawnDistribution, Tail
+from volroot.inference.engine import Inference, Replicator, Trial, start
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Progress, Runner
-from volroot.models.assembly import assemble
 from volroot.models.model import Model
 from volroot.numerics.arrays import Array
 from volroot.options import (
     check_choice,
     check_integer,
     explain_keywords,
+    fixed_options,
     inherits,
-    is_shipped,
 )
-from volroot.results.results import Doubt, UnitRootResults
+from volroot.results.results import (
+    Caveat,
+    Description,
+    Fitted,
+    TestResults,
+    UnitRootResults,
+)
 
 Test = TypeVar("Test", bound="HypothesisTest")
+NOT_ROBUST = (
+    "The asymptotic p-value assumes constant variance and is not valid when "
+    "volatility changes; method='bootstrap' is."
+)
 
 
-class HypothesisTest(Model):
+@fixed_options
+class HypothesisTest(Model, FormerMembers):
     """Base class of tests: set `title`, `tails` and `null`, and write :meth:`compute`.
 
     Parameters
     ----------
     endog : array_like, Series or one-column DataFrame
         The series, in levels.
-    trend : {"c", "n", "ct", "ctt"}
-        A constant, nothing, a linear trend or a quadratic one.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
     exog : array_like, DataFrame or DeterministicProcess, optional
         Further deterministic columns.
     statistic : str, optional
-        The statistic to headline; by default the first in `tails`.
-    missing : {"trim", "drop", "raise"}
-        Remove missing values at the ends, remove them anywhere, or refuse them.
+        The statistic that decides; by default the first in `tails`.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
 
     Attributes
     ----------
@@ -64,10 +85,17 @@ class HypothesisTest(Model):
         Statistics in words, for reports; by default their names are printed.
     null : NullHypothesis
         What is tested. It words the summary, and draws the bootstrap's series.
+    null_by_statistic : dict of str to NullHypothesis
+        In place of `null`, if the statistics test different hypotheses.
     methods : tuple of str
         The ways to a p-value, the default first.
-    limit_is_robust : bool
-        Whether :meth:`limits` hold under changing variance. If not, the summary warns.
+    asymptotics_are_robust : bool
+        Whether :meth:`asymptotic_distributions` hold under changing variance.
+
+    See Also
+    --------
+    UnitRootTest : The same base, with a unit root as its null.
+    check_test : Checks a subclass.
 
     Examples
     --------
@@ -90,26 +118,21 @@ class HypothesisTest(Model):
     title: ClassVar[str] = "Hypothesis test"
     tails: Mapping[str, Tail]
     labels: Mapping[str, str] = {}
-    null: NullHypothesis
+    null_by_statistic: Mapping[str, NullHypothesis] = {}
     methods: ClassVar[tuple[str, ...]] = ("bootstrap",)
-    limit_is_robust: ClassVar[bool] = False
+    asymptotics_are_robust: ClassVar[bool] = False
     profile: VolatilityFilter = VarianceProfile()
     #: Whether :meth:`pool` makes the statistic, so that it needs the draws.
     pools_draws: ClassVar[bool] = False
-    trial_type: ClassVar[type[Trial]] = Trial
+    _trial_type = Trial
     _unlisted = Model._unlisted | {
-        *("compute", "null_draws", "limits", "limit_is_robust", "facts", "notes"),
-        *("doubts", "auxiliary", "results", "profile", "pools_draws", "trial_type"),
-        *(
-            "pool",
-            "prepare_batch",
-            "column_tails",
-            "use_volatility",
-            "labels",
-            "effort",
-        ),
+        *("compute", "null_draws", "null_by_statistic", "facts", "notes", "labels"),
+        *("auxiliary", "results", "profile", "use_volatility", "column_tails"),
+        *("pool", "pools_draws", "prepare_batch"),
+        *(*HOOK_ALIASES, *HOOK_ALIASES.values(), *vars(FormerMembers)),
     }
 
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -119,27 +142,48 @@ class HypothesisTest(Model):
         statistic: str | None = None,
         missing: Missing = "trim",
     ) -> None:
-        self._check_declarations()
-        name = next(iter(self.tails)) if statistic is None else statistic
-        self.statistic = check_choice("statistic", name, self.tails)
-        super().__init__(endog, trend=trend, exog=exog, missing=missing)
-
-    def _check_declarations(self) -> None:
         name = type(self).__name__
         if inherits(self, HypothesisTest, "compute", "evaluate"):
             raise TypeError(f"{name} is abstract: it must implement compute(y, spec).")
-        if not hasattr(type(self), "null") and "null" not in vars(self):
+        declared = "null" in vars(self) or self.null_by_statistic
+        if not declared and inherits(self, HypothesisTest, "null"):
             raise TypeError(
                 f"{name} must declare its null hypothesis, as in null = UnitRoot() or "
                 "null = Stationarity()."
             )
+        headline = next(iter(self.tails)) if statistic is None else statistic
+        self.statistic = check_choice("statistic", headline, self.tails)
+        if statistic is None:
+            self._print_as_passed(statistic=None)
+        super().__init__(endog, trend=trend, exog=exog, missing=missing)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in NEWER_NAMES and not NEWER_NAMES[name](value):
+            compat("methods").keep_own(self, name, value)
+        else:
+            super().__setattr__(name, value)
 
     @classmethod
     def template(cls: type[Test], nobs: int, **options: Any) -> Test:
         """Build the test with no data, to :meth:`evaluate` batches of `nobs` points."""
-        return cls(
-            NoData(check_integer("nobs", nobs, MIN_POINTS, MAX_POINTS)), **options
-        )
+        nobs = check_integer("nobs", nobs, MIN_POINTS, MAX_POINTS)
+        try:
+            return cls(NoData(nobs), **options)
+        except OptionError:
+            raise
+        except Exception:
+            pass  # The constructor reads its series. Any other fault will recur.
+        return compat("stand_in").template(cls, nobs, options)
+
+    @cached_property
+    def null(self) -> NullHypothesis:
+        """The null hypothesis of the headline statistic."""
+        return self.null_by_statistic[self.statistic]
+
+    @property
+    def _adapted(self) -> HypothesisTest:
+        """The test as the engine sees it: itself, unless written for release 0.1."""
+        return self
 
     @property
     def specification(self) -> Specification:
@@ -167,24 +211,38 @@ class HypothesisTest(Model):
 
         Parameters
         ----------
-        method : {"bootstrap", "simulation", "asymptotic", "subsampling", "permutation"}
-            One of the test's `methods`; by default the first, which is the wild
-            bootstrap for all but the tests of volatility.
-        n_resamples : int
+        method : str, optional
+            One of the test's `methods`; by default the first.
+
+            - "bootstrap": the wild bootstrap, which is the default for all but the
+              tests of volatility.
+            - "simulation": Gaussian draws.
+            - "asymptotic": the asymptotic distribution, with no draws.
+            - "subsampling": the statistic on blocks of the series.
+            - "permutation": the shocks in random order.
+        n_resamples : int, default=1999
             The number of draws, from 99 to 1e7.
         rng : int or numpy Generator, optional
             With None, a fresh seed is drawn and kept in ``results.seed``.
         n_jobs : int, optional
             Workers for a long run; -1 uses every core. None means one, unless
             ``joblib.parallel_config`` sets it. The output is the same.
-        progress : bool or "auto"
+        progress : bool or "auto", default="auto"
             Whether to show a progress bar; "auto" does so on long runs in a terminal
             or a notebook.
         scheme : {"sieve", "autoregressive", "block", "dependent"}, optional
-            How the bootstrap copies serial correlation; by default "sieve".
+            How the bootstrap copies serial correlation.
+
+            - "sieve": by fitted short-run models, which is the default.
+            - "autoregressive": by multipliers that follow an AR(1).
+            - "block": by one multiplier for each block of dates.
+            - "dependent": by multipliers that are moving sums.
         multiplier : {"rademacher", "gaussian", "mammen"}, optional
-            By default random signs, but Gaussian for the autoregressive and
-            dependent schemes.
+            The distribution of the multipliers.
+
+            - "rademacher": random signs, the default for the sieve and block schemes.
+            - "gaussian": standard normal, the default for the other two.
+            - "mammen": two values that also copy skewness.
         block_size : int, optional
             The length l of a dependent scheme, by default ``1.75 T ** (1/3)``,
             or of a subsample, by default chosen from the data.
@@ -192,6 +250,7 @@ class HypothesisTest(Model):
         Returns
         -------
         UnitRootResults
+            Or the subclass that the test's page names.
         """
         self._require_series()
         plan = Plan.read(
@@ -205,7 +264,7 @@ class HypothesisTest(Model):
         )
         runner = Runner.read(rng, n_jobs, progress, random=plan.is_random)
         trial = start(self, plan)
-        return assemble(trial, trial.infer(runner), runner)
+        return trial.test._assemble(trial, trial.infer(runner), runner)
 
     # Hooks for subclasses. Only the first must be written.
 
@@ -220,11 +279,13 @@ class HypothesisTest(Model):
     def null_draws(self, trial: Trial) -> Replicator:
         """Return the map from noise (draws, T) to statistics (draws, statistics).
 
-        By default, :meth:`compute` is run on the series that the null hypothesis draws.
+        By default, :meth:`compute` is run on the series that each null draws.
         """
-        return trial.replicate(trial.process())
+        return trial.replicate_each_null()
 
-    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
         """Return the asymptotic distribution of each statistic that has one."""
         return {}
 
@@ -236,9 +297,9 @@ class HypothesisTest(Model):
         """Return cautions about the method, to print under the conclusion."""
         return []
 
-    def doubts(
+    def caveats(
         self, observed: Evaluation, distribution: Distribution, plan: Plan
-    ) -> list[Doubt]:
+    ) -> list[Caveat]:
         """Return remarks that are printed only if they bear on the verdict."""
         return []
 
@@ -246,12 +307,13 @@ class HypothesisTest(Model):
         """Return the regression behind the statistic, if there is one."""
         return None
 
-    def results(self, observed: Evaluation, **fields: Any) -> UnitRootResults:
+    def results(self, observed: Evaluation, **fields: Any) -> TestResults:
         """Build the results; a test with more to show returns a subclass."""
-        return UnitRootResults(**fields)
+        is_one_series = self.sample.work.ndim == 1
+        return UnitRootResults(**fields) if is_one_series else TestResults(**fields)
 
     @property
-    def effort(self) -> int:
+    def relative_cost(self) -> int:
         """About how many times longer than usual a draw takes.
 
         A slow test gets smaller chunks of draws, so that its progress can be seen.
@@ -267,10 +329,78 @@ class HypothesisTest(Model):
 
     def pool(self, observed: Evaluation, draws: Array) -> Inference:
         """Return the statistics with the null distributions that the draws make."""
-        return each_on_its_own(observed, draws, self.column_tails)
+        tails = self.column_tails
+        distributions: dict[str, Distribution] = {
+            name: DrawnDistribution(draws[:, column].copy(), tails[name])
+            for column, name in enumerate(observed.statistics)
+        }
+        return Inference(observed.scalars(), distributions)
+
+    @property
+    def _counts_extreme_draws(self) -> bool:
+        """Whether p-values are known to do so, which lets the draws stop early."""
+        return inherits(self, HypothesisTest, "pool")
 
     def prepare_batch(self, trial: Trial) -> Evaluation:
         """Fit the null to every series of a batch, which is far quicker than singly."""
-        if not is_shipped(self.null_draws):
-            return trial.observed  # Draws of its own may fit it to another series.
-        return self.null.prepare_batch(trial.y, trial.sieve_spec, trial.observed)
+        return trial.test.null.prepare_batch(trial.y, trial.sieve_spec, trial.observed)
+
+    # From a finished trial to the results.
+
+    def _assemble(self, trial: Trial, inference: Inference, runner: Runner) -> Any:
+        observed = trial.observed
+        fields = {
+            "statistic": inference.statistics[self.statistic],
+            "pvalue": inference.pvalue(self.statistic),
+            "statistic_name": self.statistic,
+            "lags": int(observed.lags or 0),
+            "method": trial.plan.method,
+            "seed": runner.seed if trial.plan.is_random else None,
+            "sample": self.sample,
+            "about": self._describe(trial, inference, runner),
+            "_statistics": inference.statistics,
+            "_distributions": inference.distributions,
+        }
+        if trial.y.ndim == 1:
+            fields["_fitted"] = Fitted(
+                observed.detrended,
+                observed.volatility,
+                trial.spec.increments(trial.y, observed.lags),
+                self.auxiliary(observed),
+            )
+        return self.results(observed, **fields)
+
+    def _describe(
+        self, trial: Trial, inference: Inference, runner: Runner
+    ) -> Description:
+        observed, plan, spec = trial.observed, trial.plan, trial.spec
+        distribution, season = (
+            inference.distributions[self.statistic],
+            self.sample.season,
+        )
+        facts = self.facts(observed)
+        if observed.lags is not None:
+            rule = spec.lag_rule.describe(spec.nobs, len(spec.terms))
+            facts.setdefault("Lags", f"{observed.lags} ({rule})")
+        facts["Method"] = plan.describe(runner, inference.block_sizes)
+        notes = self.notes(observed, plan.method)
+        if plan.method == "asymptotic" and not self.asymptotics_are_robust:
+            notes.append(NOT_ROBUST)
+        if isinstance(distribution, DrawnDistribution) and distribution.failures:
+            notes.append(
+                f"{distribution.failures} of {len(distribution.draws)} draws were "
+                "degenerate. They count as extreme, which raises the p-value."
+            )
+            warn(notes[-1])
+        return Description(
+            self.title,
+            *trial.test.null.in_words(spec.terms),
+            tuple(facts.items()),
+            tuple(notes),
+            tuple(self.caveats(observed, distribution, plan)),
+            () if season is None else (season.advice(),),
+            tuple(trial.test.labels.items()),
+        )
+
+
+__getattr__ = former_names(__name__)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC
-from collections.abc import Callable
-from functools import cached_property, wraps
-from typing import Any, ClassVar, TypeVar
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar, TypeVar, cast
 
 import pandas as pd
 
 from volroot.components.lags import LagRule
-from volroot.data.sample import Missing, Sample, read_setting
+from volroot.data.sample import Missing, NoData, Sample, empty_sample, read_sample
 from volroot.data.terms import Trend
 from volroot.exceptions import (
     DataError,
@@ -19,55 +19,27 @@ from volroot.exceptions import (
     each_warning_once,
     warn,
 )
-from volroot.models.parameters import describe_shared
+from volroot.former import compat
 from volroot.numerics.regression import BYTES_PER_PAIR
 from volroot.options import (
     FixedOptions,
-    as_keywords,
     brief,
     check_lags_fit,
-    defaults_of,
-    explain_keywords,
-    is_shipped,
+    fixed_options,
+    options_of,
 )
 
 Self = TypeVar("Self", bound="Model")
 
 
-def keeps_arguments(constructor: Callable[..., None]) -> Callable[..., None]:
-    """Record the call for ``repr``, and make the library's options attributes."""
-    checked = explain_keywords(constructor)
-    # An outside constructor may take what cannot be pickled, so it chooses for itself.
-    defaults = defaults_of(constructor) if is_shipped(constructor) else {}
-
-    @wraps(constructor)
-    def construct(self: Model, *args: Any, **options: Any) -> None:
-        checked(self, *args, **options)
-        options.pop("endog", None)
-        for name, default in defaults.items():
-            if not hasattr(self, name):
-                vars(self)[name] = options.get(name, default)
-        self._call = (*map(brief, args[1:]), *as_keywords(constructor, options))
-
-    return construct
-
-
+@fixed_options
 class Model(FixedOptions, ABC):
     """A checked series with its deterministic terms and a lag rule."""
 
-    trend: Trend
-    exog: Any
-    missing: Missing
     rule = LagRule()
-    _call: tuple[str, ...] = ()
     #: Names for subclasses and for the engine, which ``dir`` keeps from users.
     _unlisted: ClassVar[set[str]] = {"sample", "rule", "use_lags", "detrender"}
-
-    def __init_subclass__(cls) -> None:
-        if cls.__doc__ and is_shipped(cls):
-            cls.__doc__ = describe_shared(cls.__doc__)
-        if "__init__" in vars(cls):
-            cls.__init__ = keeps_arguments(cls.__init__)  # type: ignore[method-assign]
+    _as_passed: Mapping[str, str] = {}
 
     def __init__(
         self,
@@ -77,47 +49,53 @@ class Model(FixedOptions, ABC):
         exog: Any = None,
         missing: Missing = "trim",
     ) -> None:
-        self._setting = setting = read_setting(endog, trend, exog, missing)
-        self.terms = setting.terms
-        if isinstance(setting, Sample):
-            self.sample = setting
-            if setting.season is not None:
-                warn(setting.season.advice(), SeasonalityWarning)
+        self.trend: str = trend
+        self.exog = exog
+        self.missing = missing
+        self._as_passed = {**self._as_passed}
+        if isinstance(endog, NoData):
+            self.sample = cast(Sample, empty_sample(endog.nobs, trend, exog, missing))
+        else:
+            self.sample = read_sample(endog, trend, exog, missing)
+            if self.sample.season is not None:
+                warn(self.sample.season.advice(), SeasonalityWarning)
+        self.terms = self.sample.terms
+
+    def _print_as_passed(self, **options: Any) -> None:
+        """Keep for ``repr`` the options whose attributes hold what was made of them."""
+        self._as_passed = {
+            **self._as_passed,
+            **{k: brief(v) for k, v in options.items()},
+        }
 
     def __repr__(self) -> str:
-        name, setting = type(self).__name__, self._setting
-        if isinstance(setting, Sample):
-            data = f"<{setting.label}, {setting.span}>"
-            return f"{name}({', '.join([data, *self._call])})"
-        return f"{name}.template({', '.join([str(len(setting)), *self._call])})"
+        cls, sample, options = type(self), self.sample, []
+        for name, default in list(options_of(cls).items())[1:]:
+            text = self._as_passed.get(name) or brief(vars(self).get(name, default))
+            if text != brief(default):
+                options.append(f"{name}={text}")
+        if isinstance(sample, Sample):
+            data = f"<{sample.label}, {sample.span}>"
+            return f"{cls.__name__}({', '.join([data, *options])})"
+        return f"{cls.__name__}.template({', '.join([str(len(sample)), *options])})"
 
     def __dir__(self) -> list[str]:
-        unlisted = self._unlisted - defaults_of(type(self)).keys()
+        unlisted = self._unlisted - options_of(type(self)).keys()
         return [name for name in super().__dir__() if name not in unlisted]
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name == "endog" and is_shipped(type(self)):
-            raise AttributeError(
-                f"endog cannot be changed. Make a new {type(self).__name__} instead."
-            )
-        super().__setattr__(name, value)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_as_passed" not in state:
+            compat("states").upgrade(self)
 
     def _require_series(self) -> None:
-        if not isinstance(self._setting, Sample) or "_stand_in" in vars(self):
+        if not isinstance(self.sample, Sample):
             raise DataError(f"{self!r} has no series. Pass one to the constructor.")
 
     @cached_property
-    def sample(self) -> Sample:
-        """The checked series. The constructor sets it, unless there is none."""
-        raise DataError(f"{self!r} has no series. Pass one to the constructor.")
-
-    @cached_property
-    def endog(self) -> pd.Series | None:
+    def endog(self) -> pd.Series | pd.DataFrame | None:
         """The observations used, in time order; None for a template."""
-        sample = self._setting
-        if not isinstance(sample, Sample):
-            return None
-        return sample.series(sample.values, sample.name)
+        return self.sample.to_pandas() if isinstance(self.sample, Sample) else None
 
     @classmethod
     def from_formula(
@@ -164,6 +142,6 @@ class Model(FixedOptions, ABC):
 
     def use_lags(self, rule: LagRule) -> None:
         """Adopt a lag rule, after checking that it fits the length of the series."""
-        n = len(self._setting)
+        n = len(self.sample)
         check_lags_fit(rule.largest(n, len(self.terms)), n, BYTES_PER_PAIR)
         self.rule = rule

@@ -28,8 +28,8 @@ from volroot.numerics.break_moments import (
     with_breaks,
 )
 from volroot.numerics.filters import cumulate
-from volroot.numerics.likelihood import COLLINEAR, reversion_speeds, start_variance
-from volroot.numerics.moments import eliminations, log_sum_exp
+from volroot.numerics.likelihood import reversion_speeds, start_variance
+from volroot.numerics.moments import COLLINEAR, eliminations, log_sum_exp
 from volroot.numerics.shapes import PRIOR_VARIANCES, Shape
 from volroot.numerics.short_run import ShortRunModels
 

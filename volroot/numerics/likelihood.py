@@ -1,51 +1,65 @@
 """Each short-run model's likelihood under a unit root, and under mean reversion.
 
-With x the level and d the change, a model is the weighted regression
+With x the level, d the change and z the terms besides a constant, a model is
 
-    d_t = pi x_{t-1} + alpha + lags of d + slopes of the terms
-          + sigma_t (e_t + theta e_{t-1}).
+    d_t = -g phi(1) x_{t-1} + alpha + beta' (dz_t + g z_{t-1}) + lags of d
+          + sigma_t (e_t + theta e_{t-1}),
 
-The null is pi = alpha = 0. The alternative averages over the speed of reversion and
-over how far from its mean the series starts, which acts as a ridge on alpha.
+where g = c / T is the speed of reversion and phi(1) is one less the sum of the lag
+coefficients. The null is g = alpha = 0. Under the alternative alpha is normal with
+variance k v(g, theta): that of a start k times as variable as the stationary series.
+
+Weight the rows by 1 / sigma, divide by 1 + theta L, and partial out the lags and the
+q slopes beta. Let u be what is left of d + g phi(1) x, and i of the constant. Then
+
+    SSR(g, k) = u'u - E + E / (1 + k v i'i),    E = (i'u)^2 / i'i,
+
+    ln L(g, k) = -((T - q) ln SSR(g, k) + ln(1 + k v i'i) + ln det) / 2,
+
+and under the null SSR = u'u. The determinant is that of the slopes' moments and of the
+moving average. The alternative averages L over g and k.
+
+Shapes in the comments use B for series, M for models, G for speeds, K for spreads, and
+V for the variables d, x and the rows that span every deterministic regressor.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from volroot.numerics.arrays import TINY, Array, combine, difference, project
-from volroot.numerics.filters import cumulate, decayed_sum
+from volroot.numerics.arrays import TINY, Array, difference
+from volroot.numerics.filters import cumulate
 from volroot.numerics.moments import (
-    ar_moments,
+    CHANGE,
+    COLLINEAR,
+    FIXED,
+    LEVEL,
+    ModelMoments,
     eliminate,
     eliminations,
-    fixed_moments,
+    in_tiles,
     log_sum_exp,
-    ma_moments,
 )
 from volroot.numerics.short_run import ShortRunModels
 from volroot.numerics.terms import Terms
 
-# The variance of the start, in stationary variances, and its prior.
+# The values of k, and their prior.
 SPREADS = np.array([0.25, 1.0, 5.0, 25.0])
 SPREAD_PRIOR = np.array([3, 3, 2, 3]) / 11
 SPEED_PRIOR_DECAY = 0.7
+# A floor under phi(1), without which lags that sum to one would rule out reversion.
 SMALLEST_DAMPING = 0.1
-COLLINEAR = 1e-13
-# Values that a tile of series, and of their small matrices, may hold to stay in cache.
-SERIES_TILE = 36_000
+# Values that the small matrices of a tile of series may hold, to stay in cache.
 ALGEBRA_TILE = 600_000
-# Where the variables stand once the lags are partialled out.
-CHANGE, LEVEL, FIXED = 0, 1, 2
+# Where u, i and the first regressor of beta stand in the regression at one speed.
+TARGET, CONSTANT, SLOPES = 0, 1, 2
 
 
 def reversion_speeds(length: int, smallest_c: float) -> tuple[Array, Array]:
-    """Return c / T, doubling up to white noise and beyond, and its prior."""
+    """Return g = c / T, doubling up to white noise and beyond, and its prior."""
     c = smallest_c * 2.0 ** np.arange(30)
     speeds = np.append(c[c < 0.8 * length] / length, [1.0, 1.5])
     prior = SPEED_PRIOR_DECAY ** np.arange(len(speeds))
@@ -53,7 +67,7 @@ def reversion_speeds(length: int, smallest_c: float) -> tuple[Array, Array]:
 
 
 def start_variance(speeds: Array, theta: Array) -> Array:
-    """Return the variance (speeds, models) of alpha, for a stationary start."""
+    """Return v(g, theta), of shape (G, M): the variance of alpha if k is one."""
     g = speeds[:, None]
     return g * ((1 + theta) ** 2 - 2 * g * theta) / (2 - g)
 
@@ -96,45 +110,42 @@ class Likelihoods:
     ) -> None:
         self.terms, self.models = terms, models
         self.length = length = terms.basis.shape[-1] - 1
-        self.z = self._regressors()
-        self.log_prior = models.log_prior(length)[:, None]
-        speeds, prior = reversion_speeds(length, self._smallest_c())
-        self.start_prior = np.outer(prior, spread_prior).ravel()
-        variance = start_variance(speeds, models.theta)
-        self.start_variance = (SPREADS[:, None] * variance[:, None])[..., None]
+        self.z = self._regressors()  # (q, T + 1)
+        self.moments = ModelMoments(self.z, terms.has_constant, models)
+        self.model_log_prior = models.log_prior(length)[:, None]  # (M, 1)
+        speeds, speed_prior = reversion_speeds(length, self._smallest_c())
+        self.start_prior = np.outer(speed_prior, spread_prior).ravel()  # (G K,)
+        v = start_variance(speeds, models.theta)
+        self.alpha_variance = (SPREADS[:, None] * v[:, None])[..., None]  # (G, K, M, 1)
+        # The null comes first, as a speed of zero.
+        self.regressions = self._regressions(np.append(0.0, speeds))
 
-        # Every deterministic regressor is a combination of these rows.
-        self.fixed = _span([np.ones(length), *self.z[:, :-1], *difference(self.z)])
-        self.constant = self.fixed.sum(axis=-1)
-        self.maps = self._maps(np.append(0.0, speeds))
-        # Under a moving average, a last row stands for the shock before the sample.
-        rows = np.vstack([self.fixed, np.eye(1, length)])
-        self.filtered = np.empty((len(models.thetas), *rows.shape))
-        for filtered, ma in zip(self.filtered, models.thetas, strict=True):
-            filtered[:] = decayed_sum(rows, -ma)
-            filtered[-1] *= -ma
+    # The shapes of the mean in `shape_likelihood.py` override these three.
 
     def _regressors(self) -> Array:
-        """Return the terms, besides a constant, whose slopes are fitted."""
+        """Return z: the terms, besides a constant, whose slopes are fitted."""
         terms = self.terms
         return cumulate(terms.differenced) if terms.has_constant else terms.basis
 
     def _smallest_c(self) -> float:
         return 9.5 if self.terms.trending else 7.0
 
-    def _charge(self, pivots: list[Array], sigma: Array) -> tuple[int, Array]:
-        """Return the rows that the slopes use up, and the log determinant they add."""
+    def _cost_of_slopes(self, pivots: list[Array], sigma: Array) -> tuple[int, Array]:
+        """Return q, and the log determinant of the slopes' moments from its pivots."""
         return len(pivots), sum((np.log(p) for p in pivots), np.zeros(()))
 
-    def _maps(self, speeds: Array) -> Array:
-        """Return, by speed, the target, the constant and the slopes as combinations."""
-        maps = np.zeros((len(speeds), 2 + len(self.z), FIXED + len(self.fixed)))
-        maps[:, 0, CHANGE], maps[:, 0, LEVEL] = 1.0, speeds
-        maps[:, 1, FIXED:] = self.constant * self.terms.has_constant
-        levels, changes = self.z[:, :-1], difference(self.z)
-        maps[:, 2:, FIXED:] = changes @ self.fixed.T
-        maps[:, 2:, FIXED:] += speeds[:, None, None] * (levels @ self.fixed.T)
-        return maps
+    def _regressions(self, speeds: Array) -> Array:
+        """Return each speed's regression as mixes of variables: (1 + G, 2 + q, V)."""
+        fixed, g = self.moments.fixed, speeds[:, None, None]
+        mixes = np.zeros((len(speeds), SLOPES + len(self.z), FIXED + len(fixed)))
+        # d + g x
+        mixes[:, TARGET, CHANGE], mixes[:, TARGET, LEVEL] = 1.0, speeds
+        if self.terms.has_constant:
+            mixes[:, CONSTANT, FIXED:] = self.moments.constant
+        # dz + g z
+        mixes[:, SLOPES:, FIXED:] = difference(self.z) @ fixed.T
+        mixes[:, SLOPES:, FIXED:] += g * (self.z[:, :-1] @ fixed.T)
+        return mixes
 
     def __call__(self, y: Array, sigma: Array, *, each_lag: bool = True) -> ModelFits:
         """Fit series (..., T + 1) with standard deviations (T,) or (..., T).
@@ -144,146 +155,65 @@ class Likelihoods:
         batch, lags = y.shape[:-1], self.models.orders[-1]
         y = y.reshape(-1, self.length + 1)
         sigma = sigma if sigma.ndim == 1 else sigma.reshape(len(y), -1)
-        probes = np.eye(lags) if each_lag else np.ones((1, lags))
-        step = ALGEBRA_TILE // (len(self.log_prior) * self.maps.size)
-        fields = _in_tiles(partial(self._fit, probes), y, sigma, step)
+        lag_mixes = np.eye(lags) if each_lag else np.ones((1, lags))
+        step = ALGEBRA_TILE // (len(self.models) * self.regressions.size)
+        fields = in_tiles(partial(self._fit, lag_mixes), y, sigma, step)
         return ModelFits(*(f.T.reshape(*batch, *f.shape[-2::-1]) for f in fields))
 
-    def _fit(self, probes: Array, y: Array, sigma: Array) -> tuple[Array, ...]:
+    def _fit(self, lag_mixes: Array, y: Array, sigma: Array) -> tuple[Array, ...]:
         """Return the fields of `ModelFits`, with their axes reversed."""
-        # In units of the first shock, whose variance also scales the priors.
-        precision = (sigma[..., :1] / sigma) ** 2
-        own, mixed, start = _in_tiles(
-            self._moments, y, sigma, SERIES_TILE // self.length
-        )
-        ar_part = self._joined(own, self.fixed[None], precision, start)
-        parts = [_by_order(ar_part, self.models.orders, probes, 0)]
-        log_det = np.zeros((len(self.log_prior), len(y)))
-        if self.models.thetas:
-            ma_part = self._joined(mixed, self.filtered, precision, start)
-            ma_part[-1, -1] += 1.0
-            orders = self.models.ma_orders
-            parts.append(_by_order(ma_part, orders, probes, 1))
-            earlier = np.tile(np.log(ma_part[-1, -1]), (len(orders), 1))
-            log_det[-len(earlier) :] = earlier
-        gram = np.concatenate(parts, axis=-2)
+        # (mixes + V, V, M, B). A mix's row ends as minus that mix of lag coefficients.
+        gram, ma_log_det, sum_of_squares = self.moments(y, sigma, lag_mixes)
+        mixes = len(lag_mixes)
+        null_lag_sum = -gram[:mixes, CHANGE].sum(axis=0)  # (M, B)
+        *_, given_all = eliminations(gram, gram.shape[1] - 1, COLLINEAR)
+        ar = -given_all[:mixes, CHANGE]  # (mixes, M, B)
+        damping = np.maximum(1 - ar.sum(axis=0), SMALLEST_DAMPING)  # phi(1): (M, B)
 
-        null_lag_sum = -gram[: len(probes), CHANGE].sum(axis=0)
-        *_, unrestricted = eliminations(gram, gram.shape[1] - 1, COLLINEAR)
-        ar = -unrestricted[: len(probes), CHANGE]
-        damping = np.maximum(1 - ar.sum(axis=0), SMALLEST_DAMPING)
+        left, q, log_det = self._without_slopes(gram[mixes:], damping, sigma)
         # However good the fit, rounding leaves this much of the sum of squares.
-        floor = COLLINEAR * own[1, 1] + TINY
-        null, alternative = self._likelihoods(
-            gram[len(probes) :], damping, floor, sigma
-        )
-        shared = self.log_prior - log_det / 2
-        return null + shared, alternative + shared, ar, null_lag_sum
+        floor = COLLINEAR * sum_of_squares + TINY
+        ssr = np.maximum(left[TARGET, TARGET, 0], floor)
+        null = -((self.length - q) * np.log(ssr) + log_det[0]) / 2  # (M, B)
+        alternative = self._alternative(left[:, :, 1:], q, log_det[1:], floor)
+        common = self.model_log_prior - ma_log_det / 2
+        return null + common, alternative + common, ar, null_lag_sum
 
-    def _moments(self, y: Array, sigma: Array) -> tuple[Array, ...]:
-        """Return the moments of both kinds of model, and the level's first value."""
-        weights = sigma[..., :1] / sigma
-        if len(self.z):
-            changes = difference(self.z) * weights[..., None, :]
-            y = y - combine(project(difference(y) * weights, changes), self.z)
-        x, precision = y - y[:, :1], weights**2
-        x /= sigma[..., :1]
-        own = ar_moments(x, self.fixed, precision, self.models.orders[-1])[:, :, None]
-        mixed = own[:0]
-        if self.models.thetas:
-            mixed = ma_moments(
-                x, self.filtered, precision, np.array(self.models.thetas)
-            )
-        return own, mixed, y[:, 0] / sigma[..., 0]
-
-    def _joined(
-        self, top: Array, fixed: Array, precision: Array, start: Array
-    ) -> Array:
-        """Complete the matrix; without a constant, give the level its start back."""
-        count = len(top)
-        gram = np.empty((top.shape[1], *top.shape[1:]))
-        gram[:count], gram[count:, :count] = top, top[:, count:].swapaxes(0, 1)
-        gram[count:, count:] = fixed_moments(fixed, precision)
-        if not self.terms.has_constant:
-            rows = slice(count, count + len(self.constant))
-            for side in (gram, gram.swapaxes(0, 1)):
-                side[0] += start * np.tensordot(self.constant, side[rows], 1)
-        return gram
-
-    def _likelihoods(
-        self, gram: Array, damping: Array, floor: Array, sigma: Array
-    ) -> tuple[Array, Array]:
-        """Return the null and the averaged alternative from partialled moments."""
+    def _without_slopes(
+        self, gram: Array, damping: Array, sigma: Array
+    ) -> tuple[Array, int, Array]:
+        """Return the moments (2, 2, 1 + G, M, B) of u and i, with q and ln det."""
+        # x becomes phi(1) x.
         gram[LEVEL] *= damping
         gram[:, LEVEL] *= damping
-        speeds, size, width = self.maps.shape
-        half = self.maps.reshape(-1, width) @ gram.reshape(width, -1)
-        both = self.maps[:, None] @ half.reshape(speeds, size, width, -1)
-        left = np.moveaxis(both.reshape(speeds, size, size, *damping.shape), 0, 2)
+        # R gram R' for each speed's regression R, as two matrix products.
+        speeds, size, variables = self.regressions.shape
+        rows = self.regressions.reshape(-1, variables) @ gram.reshape(variables, -1)
+        moments = self.regressions[:, None] @ rows.reshape(speeds, size, variables, -1)
+        moments = np.moveaxis(moments.reshape(speeds, size, size, *damping.shape), 0, 2)
         pivots = []
         for _ in self.z:
-            left, pivot = eliminate(left)
+            moments, pivot = eliminate(moments)
             pivots.append(damping**2 * np.maximum(pivot, TINY))
-        used, log_det = self._charge(pivots, sigma)
-        log_det = np.broadcast_to(log_det, left.shape[2:])
-        ssr, shared, ones = left[0, 0], left[0, 1, 1:], np.abs(left[1, 1, 1:])
-        half_rows = (self.length - used) / 2
-        null = -half_rows * np.log(np.maximum(ssr[0], floor)) - log_det[0] / 2
+        q, log_det = self._cost_of_slopes(pivots, sigma)
+        return moments, q, np.broadcast_to(log_det, moments.shape[2:])
 
-        # The ridge on alpha leaves 1 / stretch of what a free alpha would explain.
-        explained = shared**2 / (ones + TINY)
-        stretch = self.start_variance * ones[:, None]
-        stretch += 1
-        logs = explained[:, None] / stretch
-        logs += np.maximum(ssr[1:] - explained, floor)[:, None]
-        np.log(logs, out=logs)
-        logs *= 2 * half_rows
-        logs += np.log(stretch, out=stretch)
+    def _alternative(self, left: Array, q: int, log_det: Array, floor: Array) -> Array:
+        """Return ln of the average of L(g, k), of shape (M, B).
+
+        This is most of the work of a draw, so the large array is changed in place.
+        """
+        uu, iu = left[TARGET, TARGET], left[TARGET, CONSTANT]  # (G, M, B)
+        ii = np.abs(left[CONSTANT, CONSTANT])
+        explained = iu**2 / (ii + TINY)  # E
+        shrinkage = self.alpha_variance * ii[:, None]  # (G, K, M, B)
+        shrinkage += 1  # 1 + k v i'i
+        ssr = explained[:, None] / shrinkage
+        ssr += np.maximum(uu - explained, floor)[:, None]
+        log_l = np.log(ssr, out=ssr)
+        log_l *= self.length - q
+        log_l += np.log(shrinkage, out=shrinkage)
         if len(self.z):
-            logs += log_det[1:, None]
-        logs *= -0.5
-        return null, log_sum_exp(logs.reshape(-1, *null.shape), self.start_prior)
-
-
-def _in_tiles(
-    function: Callable[[Array, Array], tuple[Array, ...]],
-    y: Array,
-    sigma: Array,
-    step: int,
-) -> list[Array]:
-    """Apply a function to about `step` series at a time; its outputs end in them."""
-    step = -(-len(y) // -(-len(y) // max(step, 1)))
-    tiles = [
-        function(y[k : k + step], sigma if sigma.ndim == 1 else sigma[k : k + step])
-        for k in range(0, len(y), step)
-    ]
-    return [np.concatenate(parts, axis=-1) for parts in zip(*tiles, strict=True)]
-
-
-def _by_order(moments: Array, orders: range, probes: Array, extra: int) -> Array:
-    """Partial out the last `extra` variables, then the lags up to each order.
-
-    The `probes`, combinations of the lags, ride along as rows on top, and end as
-    minus that combination of the lag coefficients.
-    """
-    lags, size = orders[-1], len(moments)
-    first_fixed = 3 if extra else lags + 2
-    kept = [1, 0, *range(first_fixed, size - extra)]
-    order = np.array([*kept, *range(lags + 1, 1, -1), *range(size - extra, size)])
-    gram = np.zeros((len(probes) + len(order), len(order), *moments.shape[2:]))
-    gram[len(probes) :] = moments[order[:, None], order]
-    columns = slice(len(kept), len(kept) + lags)
-    gram[: len(probes), columns] = probes[:, :lags, None, None][:, ::-1]
-    stages = chain([gram], eliminations(gram, lags + extra, COLLINEAR))
-    cores = [left[: len(probes) + len(kept), : len(kept)].copy() for left in stages]
-    return np.concatenate(cores[extra + orders[0] :], axis=-2)
-
-
-def _span(columns: list[Array]) -> Array:
-    """Return orthonormal rows with the same span."""
-    rows = np.array(columns)
-    rows /= np.linalg.norm(rows, axis=-1, keepdims=True) + TINY
-    if len(rows) == 1:
-        return rows
-    _, singular, basis = np.linalg.svd(rows, full_matrices=False)
-    return basis[singular > 1e-9]
+            log_l += log_det[:, None]
+        log_l *= -0.5
+        return log_sum_exp(log_l.reshape(-1, *uu.shape[1:]), self.start_prior)

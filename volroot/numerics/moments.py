@@ -6,12 +6,145 @@ small matrices is a few long loops.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import chain
 
 import numpy as np
 
-from volroot.numerics.arrays import SEGMENT, TINY, Array, cross, dot, lagged, pad_start
+from volroot.numerics.arrays import (
+    SEGMENT,
+    TINY,
+    Array,
+    combine,
+    cross,
+    difference,
+    dot,
+    lagged,
+    pad_start,
+    project,
+)
 from volroot.numerics.filters import decayed_sum
+from volroot.numerics.short_run import ShortRunModels
+
+COLLINEAR = 1e-13
+# Values that a tile of series may hold, to stay in cache.
+SERIES_TILE = 36_000
+# Where the variables stand once the lags are partialled out.
+CHANGE, LEVEL, FIXED = 0, 1, 2
+
+
+class ModelMoments:
+    """The moments of change, level and terms, given each short-run model's lags.
+
+    `z` (q, T + 1) holds the terms besides a constant. Every deterministic regressor is
+    a combination of the orthonormal rows `fixed`, and `constant` gives that of a one.
+    """
+
+    def __init__(self, z: Array, has_constant: bool, models: ShortRunModels) -> None:
+        self.z, self.has_constant, self.models = z, has_constant, models
+        length = z.shape[-1] - 1
+        self.fixed = _span([np.ones(length), *z[:, :-1], *difference(z)])  # (r, T)
+        self.constant = self.fixed.sum(axis=-1)
+        # Under a moving average, a last row stands for the shock before the sample.
+        rows = np.vstack([self.fixed, np.eye(1, length)])
+        self.filtered = np.empty((len(models.thetas), *rows.shape))
+        for filtered, theta in zip(self.filtered, models.thetas, strict=True):
+            filtered[:] = decayed_sum(rows, -theta)
+            filtered[-1] *= -theta
+
+    def __call__(self, y: Array, sigma: Array, lag_mixes: Array) -> tuple[Array, ...]:
+        """Return the moments (mixes + V, V, models, B) of series (B, T + 1).
+
+        With them come each moving average's log determinant (models, B), and the sum of
+        the squared changes (B,). All is in units of the first shock, whose variance
+        also scales the priors.
+        """
+        models, precision = self.models, (sigma[..., :1] / sigma) ** 2
+        step = SERIES_TILE // precision.shape[-1]
+        of_ar, of_ma, start = in_tiles(self._of_series, y, sigma, step)
+        gram = self._completed(of_ar, self.fixed[None], precision, start)
+        parts = [_by_order(gram, models.orders, lag_mixes, 0)]
+        log_det = np.zeros((len(models), len(y)))
+        if models.thetas:
+            gram = self._completed(of_ma, self.filtered, precision, start)
+            gram[-1, -1] += 1.0  # The prior of the shock before the sample.
+            parts.append(_by_order(gram, models.ma_orders, lag_mixes, 1))
+            by_model = np.tile(np.log(gram[-1, -1]), (len(models.ma_orders), 1))
+            log_det[-len(by_model) :] = by_model
+        return np.concatenate(parts, axis=-2), log_det, of_ar[1, 1]
+
+    def _of_series(self, y: Array, sigma: Array) -> tuple[Array, ...]:
+        """Return the series' rows for both kinds of model, and its first value."""
+        weights, models = sigma[..., :1] / sigma, self.models
+        if len(self.z):
+            changes = difference(self.z) * weights[..., None, :]
+            y = y - combine(project(difference(y) * weights, changes), self.z)
+        x, precision = y - y[:, :1], weights**2
+        x /= sigma[..., :1]
+        of_ar = ar_moments(x, self.fixed, precision, models.orders[-1])[:, :, None]
+        of_ma = of_ar[:0]
+        if models.thetas:
+            of_ma = ma_moments(x, self.filtered, precision, np.array(models.thetas))
+        return of_ar, of_ma, y[:, 0] / sigma[..., 0]
+
+    def _completed(
+        self, top: Array, fixed: Array, precision: Array, start: Array
+    ) -> Array:
+        """Add the terms' rows; without a constant, give the level its start back."""
+        count = len(top)
+        gram = np.empty((top.shape[1], *top.shape[1:]))
+        gram[:count], gram[count:, :count] = top, top[:, count:].swapaxes(0, 1)
+        gram[count:, count:] = fixed_moments(fixed, precision)
+        if not self.has_constant:
+            rows = slice(count, count + len(self.constant))
+            for side in (gram, gram.swapaxes(0, 1)):
+                side[0] += start * np.tensordot(self.constant, side[rows], 1)
+        return gram
+
+
+def in_tiles(
+    function: Callable[[Array, Array], tuple[Array, ...]],
+    y: Array,
+    sigma: Array,
+    step: int,
+) -> list[Array]:
+    """Apply a function to about `step` series at a time; its outputs end in them."""
+    step = -(-len(y) // -(-len(y) // max(step, 1)))
+    tiles = [
+        function(y[k : k + step], sigma if sigma.ndim == 1 else sigma[k : k + step])
+        for k in range(0, len(y), step)
+    ]
+    return [np.concatenate(parts, axis=-1) for parts in zip(*tiles, strict=True)]
+
+
+def _by_order(moments: Array, orders: range, lag_mixes: Array, extra: int) -> Array:
+    """Partial out the last `extra` variables, then the lags up to each order.
+
+    The `lag_mixes`, combinations of the lags, ride along as rows on top, and end as
+    minus that combination of the lag coefficients.
+    """
+    lags, size, mixes = orders[-1], len(moments), len(lag_mixes)
+    first_fixed = 3 if extra else lags + 2
+    kept = [1, 0, *range(first_fixed, size - extra)]
+    order = np.array([*kept, *range(lags + 1, 1, -1), *range(size - extra, size)])
+    gram = np.zeros((mixes + len(order), len(order), *moments.shape[2:]))
+    gram[mixes:] = moments[order[:, None], order]
+    gram[:mixes, len(kept) : len(kept) + lags] = lag_mixes[:, :lags, None, None][
+        :, ::-1
+    ]
+    stages = chain([gram], eliminations(gram, lags + extra, COLLINEAR))
+    cores = [left[: mixes + len(kept), : len(kept)].copy() for left in stages]
+    return np.concatenate(cores[extra + orders[0] :], axis=-2)
+
+
+def _span(columns: list[Array]) -> Array:
+    """Return orthonormal rows with the same span."""
+    rows = np.array(columns)
+    rows /= np.linalg.norm(rows, axis=-1, keepdims=True) + TINY
+    if len(rows) == 1:
+        return rows
+    _, singular, basis = np.linalg.svd(rows, full_matrices=False)
+    return basis[singular > 1e-9]
 
 
 def _products(rows: Array, series: Array) -> Array:

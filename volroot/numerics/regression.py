@@ -25,9 +25,11 @@ from volroot.numerics.arrays import (
     lagged,
     pad_start,
     pick,
+    residualise,
     solve_normal,
 )
 from volroot.numerics.filters import quasi_difference
+from volroot.numerics.terms import Terms
 
 # Cross-products lose about eps / pivot in accuracy; below this pivot QR takes over.
 SMALLEST_PIVOT = 1e-7
@@ -36,6 +38,7 @@ EXPLICIT_SIZE = 20_000
 CACHE_SIZE = 100_000
 # A regression holds about three copies of each cross-product.
 BYTES_PER_PAIR = 24
+RESIDUALS = ("restricted", "ar1", "adf")
 
 
 def stack_rows(blocks: list[Array], piece: slice = slice(None)) -> Array:
@@ -293,3 +296,24 @@ def information_criteria(
         cost = cost + slope**2 * level_left[..., :1] / variance
     penalty = math.log(rows) if name.endswith("bic") else 2.0
     return np.log(variance) + penalty * cost / rows
+
+
+def driftless_steps(y: Array, terms: Terms, weights: Array | None = None) -> Array:
+    """Return the differences less the fit of the differenced deterministic terms."""
+    return residualise(difference(y), terms.differenced, weights)
+
+
+def residuals_of(kind: str, y: Array, terms: Terms, lags: Array) -> Array:
+    """Return the T residuals of one of the three regressions in `RESIDUALS`."""
+    if kind == "restricted":
+        return driftless_steps(y, terms)
+    lags = np.broadcast_to(lags if kind == "adf" else 0, y.shape[:-1])
+    residuals = adf_residuals(terms.residuals(y), lags, terms.basis)
+    # The first dates have no row in the regression. Zeros would read as a calm
+    # spell, so the plain differences stand in.
+    early = np.arange(residuals.shape[-1]) < lags[..., None]
+    return (
+        np.where(early, driftless_steps(y, terms), residuals)
+        if lags.any()
+        else residuals
+    )

@@ -116,10 +116,10 @@ class _Unbroken(Likelihoods):
     def _smallest_c(self) -> float:
         return self.shape.smallest_c
 
-    def _charge(self, pivots: list[Array], sigma: Array) -> tuple[int, Array]:
+    def _cost_of_slopes(self, pivots: list[Array], sigma: Array) -> tuple[int, Array]:
         # The pivots are in units of the first shock.
         pivots = [pivot / sigma[..., 0] ** 2 for pivot in pivots]
-        used, log_det = super()._charge(pivots[: len(self.exog)], sigma)
+        used, log_det = super()._cost_of_slopes(pivots[: len(self.exog)], sigma)
         if self.shape.trends:
             log_det = log_det + np.log1p(PRIOR_VARIANCES["slope"] * pivots[-1])
         return used, log_det

@@ -36,7 +36,7 @@ def likeliest_arma(x: Array, most_lags: int) -> tuple[Array, float]:
             fixed = decayed_sum(fixed, -theta)
         for order in range(1, len(windows)):
             lower = factor([fixed, windows[1 : order + 1], windows[:1]], weights)
-            cost = order + 2 * bool(theta)
+            cost = order + 2 if theta else order
             bic = rows * math.log(lower[-1, -1] ** 2 + TINY) + cost * math.log(rows)
             if bic < least[0]:
                 least = bic, coefficients(lower)[len(fixed) :], theta

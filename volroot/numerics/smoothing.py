@@ -8,8 +8,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from volroot.numerics.arrays import TINY, Array, difference, dot, once_if_shared
-from volroot.numerics.filters import convolve, exponential_sum
+from volroot.numerics.arrays import (
+    TINY,
+    Array,
+    difference,
+    dot,
+    once_if_shared,
+    pad_start,
+)
+from volroot.numerics.filters import convolve, decayed_sum, exponential_sum
 
 # Each kernel is a function of distance / window, and about zero from 1 on.
 KERNELS: dict[str, Callable[[Array], Array]] = {
@@ -24,6 +31,9 @@ CACHED_LENGTH = 20_000
 TIE = 1e-9
 # Equal changes in a user's series stay equal in float32, or on top of a huge level.
 RECORDED_TIE = 1e-5
+DECAYS = (0.6, 0.8, 0.9, 0.95, 0.98)
+# The share of the forecast that comes from the recent past; the rest is the mean.
+SHARES = (0.5, 0.8, 0.95, 0.995)
 
 
 def _kernel_sum(x: Array, kernel: str, window: int, sides: int) -> Array:
@@ -139,3 +149,22 @@ def pilot_weights(residuals: Array) -> Array:
     """Return first-round weights, which a flat stretch cannot dominate."""
     squares = fill_flat_stretches(residuals**2)
     return np.broadcast_to(smooth_weights(squares), squares.shape)
+
+
+def forecast_variance(squares: Array) -> Array:
+    """Return the likeliest exponentially weighted forecast of each square (..., T).
+
+    It is relative to their mean. The mean itself competes too, and is spared BIC's
+    ln T, having no parameters to fit.
+    """
+    length, mean = squares.shape[-1], squares.mean(axis=-1, keepdims=True)
+    best = np.broadcast_to(mean, squares.shape)
+    least = length * (np.log(mean) + 1) - math.log(length)
+    surprises = pad_start((squares - mean)[..., :-1], 1)
+    for decay in DECAYS:
+        recent = (1 - decay) * decayed_sum(surprises, decay)
+        for share in SHARES:
+            forecast = mean + share * recent
+            loss = (np.log(forecast) + squares / forecast).sum(axis=-1, keepdims=True)
+            best, least = np.where(loss < least, forecast, best), np.fmin(loss, least)
+    return best / mean

@@ -10,8 +10,9 @@ from itertools import takewhile
 
 import numpy as np
 
-from volroot.exceptions import DataError
+from volroot.exceptions import DataError, OptionError
 from volroot.numerics.arrays import Array, combine, difference, dot, project
+from volroot.options import check_choice
 
 TRENDS = ("n", "c", "ct", "ctt")
 POLYNOMIAL_NAMES = ("constant", "trend", "trend squared")
@@ -105,6 +106,15 @@ class Terms:
     def residuals(self, y: Array) -> Array:
         """Return the least-squares residuals of `y` on the terms."""
         return self.remove(y, project(y, self.basis)) if len(self) else y
+
+
+def check_trend(trend: object) -> None:
+    if isinstance(trend, str) and trend == "auto":
+        raise OptionError(
+            "trend='auto' is for LikelihoodRatioTest and diagnose only. Choose from "
+            f"{', '.join(map(repr, TRENDS))}."
+        )
+    check_choice("trend", trend, TRENDS)
 
 
 def build_terms(

@@ -9,7 +9,7 @@ from typing import Any
 from volroot.data.dates import format_label
 from volroot.results.formats import format_number, format_periods, format_pvalue
 from volroot.results.persistence import PersistenceResults
-from volroot.results.results import UnitRootResults
+from volroot.results.results import TestResults
 
 STAR_LEVELS = (0.10, 0.05, 0.01)
 SUM, SUM_INTERVAL = "Sum of AR coefficients", "95% interval"
@@ -33,7 +33,7 @@ METHODS = {"bootstrap": "wild bootstrap"}
 class Cell:
     """One result, with the p-value to show: its own, or an adjusted one."""
 
-    result: UnitRootResults
+    result: TestResults
     pvalue: float
 
     @property
@@ -63,16 +63,17 @@ class Cell:
 
     def text(self, digits: int, stars: bool) -> dict[str, str]:
         result = self.result
+        statistic = format_number(result.statistic, digits)
         return {
-            "Statistic": format_number(result.statistic, digits) + self.stars * stars,
+            "Statistic": statistic + self.stars if stars else statistic,
             "p-value": format_pvalue(self.pvalue, result.smallest_pvalue),
             **({SHAPE: self.shape} if self.shape else {}),
             **({BREAKS: self.break_dates} if self.break_dates else {}),
-            "Lags": result._lags_in_words,
+            "Lags": result.lags_in_words,
             **_common_text(result),
             "Method": METHODS.get(result.method, result.method),
-            "Null hypothesis": re.sub("^(an?|the) ", "", result._wording.subject),
-            "Type of statistic": result._label,
+            "Null hypothesis": re.sub("^(an?|the) ", "", result.about.subject),
+            "Type of statistic": result.statistic_label,
         }
 
 
@@ -95,7 +96,7 @@ class PersistenceCell:
         return {
             SUM: f"{result.estimate:.{digits}f}",
             SUM_INTERVAL: " to ".join(sums),
-            HALF_LIFE: result._duration(result.half_life),
+            HALF_LIFE: result.duration(result.half_life),
             HALF_LIFE_INTERVAL: " to ".join(
                 map(format_periods, result.half_life_conf_int())
             ),
@@ -105,29 +106,29 @@ class PersistenceCell:
         }
 
 
-def _common_fields(result: UnitRootResults | PersistenceResults) -> dict[str, Any]:
-    sample = result._sample
+def _common_fields(result: TestResults | PersistenceResults) -> dict[str, Any]:
+    sample = result.sample
     return {
         "lags": result.lags,
         "nobs": result.nobs,
         "start": format_label(sample.index[0]),
         "end": format_label(sample.index[-1]),
         "series": sample.label,
-        "terms": getattr(result, "_terms_in_words", str(sample.terms)),
+        "terms": result.terms_in_words,
     }
 
 
-def _common_text(result: UnitRootResults | PersistenceResults) -> dict[str, str]:
-    sample = result._sample
+def _common_text(result: TestResults | PersistenceResults) -> dict[str, str]:
+    sample = result.sample
     return {
         "Series": sample.label,
         "Sample": sample.span,
         "Observations": str(result.nobs),
-        TERMS: _common_fields(result)["terms"],
+        TERMS: result.terms_in_words,
     }
 
 
-def cell_of(result: UnitRootResults | PersistenceResults) -> Cell | PersistenceCell:
+def cell_of(result: TestResults | PersistenceResults) -> Cell | PersistenceCell:
     if isinstance(result, PersistenceResults):
         return PersistenceCell(result)
     return Cell(result, result.pvalue)

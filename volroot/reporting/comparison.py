@@ -25,18 +25,17 @@ from volroot.reporting.cells import (
     PersistenceCell,
     cell_of,
 )
-from volroot.reporting.publish import to_summary
 from volroot.reporting.report import Report
 from volroot.reporting.table import Table
 from volroot.results.multiple import MultipleResults
 from volroot.results.persistence import PersistenceResults
-from volroot.results.results import UnitRootResults
+from volroot.results.results import TestResults
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 SETTINGS = ("Null hypothesis", "Type of statistic", TERMS, "Further terms", "Method")
-SINGLE = (UnitRootResults, PersistenceResults)
+SINGLE = (TestResults, PersistenceResults)
 PERSISTENCE_NOTE = (
     "Persistence is the sum of the AR coefficients, above its 95% interval and the "
     "half-life."
@@ -113,10 +112,9 @@ class Comparison:
             keys = list(dict.fromkeys([*keys, *(k for cell in cells for k in cell)]))
             rows = [[key, *(cell.get(key, "") for cell in cells)] for key in keys]
             table = Table(header, rows, (sum(key in FINDINGS for key in keys),))
-        notes += [
-            *self._notes,
-            *[STAR_NOTE] * (self._stars and any("p-value" in c for c in cells)),
-        ]
+        notes += self._notes
+        if self._stars and any("p-value" in cell for cell in cells):
+            notes.append(STAR_NOTE)
         return Report("", (), [table], [" ".join(notes)], (), self.caption, self.label)
 
     def _series_table(self, header: list[str], texts: Texts) -> tuple[Table, str]:
@@ -159,12 +157,13 @@ class Comparison:
                 if setting := " or ".join(values):
                     sharing.setdefault(setting, []).append(str(test))
             parts = [f"{v} for {', '.join(tests)}" for v, tests in sharing.items()]
-            notes += [f"{key}: {'; '.join(parts)}."] * bool(parts)
+            if parts:
+                notes.append(f"{key}: {'; '.join(parts)}.")
         return notes
 
     def summary(self) -> Summary:
         """Return the table as a statsmodels ``Summary``."""
-        return to_summary(self._report())
+        return self._report().summary()
 
     def as_text(self) -> str:
         """Return the table as text, 80 columns wide."""
@@ -277,18 +276,22 @@ def compare(
         Results of single tests, or of :class:`Persistence`, give a column each, titled
         by the keys. A dict of :class:`MultipleResults` by test, or of
         ``{series: {test: results}}``, gives series down and tests across.
-    stars : bool
+    stars : bool, default=True
         Whether to mark rejection at 10%, 5% and 1%.
-    digits : int
+    digits : int, default=3
         Decimals of the statistics.
-    caption : str, optional
+    caption : str, default=""
         A title, as plain text. In LaTeX it makes the table a float.
-    label : str, optional
+    label : str, default=""
         The key by which LaTeX refers to the table.
 
     Returns
     -------
     Comparison
+
+    See Also
+    --------
+    Comparison : Text, HTML, LaTeX and CSV.
 
     Examples
     --------
@@ -311,10 +314,10 @@ def compare(
     corrected: dict[str, list[str]] = {}
     for key, item in named.items():
         if isinstance(item, MultipleResults):
-            for series in item._columns:
+            for series in item.columns:
                 row = cells.setdefault(series, {})
-                if series in item._results:
-                    row[key] = Cell(item[series], item._adjusted[series])
+                if series in item:
+                    row[key] = Cell(item[series], item.adjusted_pvalues[series])
             if item.correction != "none":
                 corrected.setdefault(item.correction, []).append(str(key))
         elif isinstance(item, SINGLE):

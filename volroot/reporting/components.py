@@ -4,22 +4,18 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from volroot.components.detrending import DetrendResults
-from volroot.components.long_run_variance import LongRunVarianceResults
-from volroot.components.volatility_results import VolatilityResults
 from volroot.data.dates import format_label
-from volroot.rendering import summarise
-from volroot.reporting.publish import to_summary
 from volroot.reporting.report import Report
 from volroot.reporting.single import sample_facts
 from volroot.reporting.table import Table
 
 if TYPE_CHECKING:
-    from statsmodels.iolib.summary import Summary
+    from volroot.components.detrending import DetrendResults
+    from volroot.components.long_run_variance import LongRunVarianceResults
+    from volroot.components.volatility_results import VolatilityResults
 
 
-@summarise.register(DetrendResults)
-def _detrending(results: DetrendResults) -> Summary:
+def detrending_report(results: DetrendResults) -> Report:
     x = results.detrended
     facts = [
         ("Series", "y" if x.name is None else str(x.name)),
@@ -28,23 +24,21 @@ def _detrending(results: DetrendResults) -> Summary:
     ]
     rows = [[str(term), f"{value:.6g}"] for term, value in results.params.items()]
     tables = [Table(["", "coefficient"], rows)] if rows else []
-    return to_summary(Report("Detrending", facts, tables))
+    return Report("Detrending", facts, tables)
 
 
-@summarise.register(LongRunVarianceResults)
-def _long_run_variance(results: LongRunVarianceResults) -> Summary:
+def long_run_variance_report(results: LongRunVarianceResults) -> Report:
     values = {
         "Estimate": results.long_run_variance,
         "Lags": results.lags,
         "Bandwidth": results.bandwidth,
     }
     facts = [(name, f"{x:.4g}") for name, x in values.items() if x is not None]
-    return to_summary(Report("Long-run variance", facts))
+    return Report("Long-run variance", facts)
 
 
-@summarise.register(VolatilityResults)
-def _volatility(results: VolatilityResults) -> Summary:
-    sigma, facts = results.volatility.iloc[1:], sample_facts(results._sample)
+def volatility_report(results: VolatilityResults) -> Report:
+    sigma, facts = results.volatility.iloc[1:], sample_facts(results.sample)
     if results.window is not None:
         facts.append(("Kernel window", f"{results.window} observations"))
     rows = [
@@ -54,4 +48,4 @@ def _volatility(results: VolatilityResults) -> Summary:
     table = Table(["", "standard deviation", "date"], rows)
     share = results.inverse(0.5)
     note = f"Half of the variance accrues in the first {share:.0%} of the sample."
-    return to_summary(Report("Volatility of the shocks", facts, [table], [note]))
+    return Report("Volatility of the shocks", facts, [table], [note])

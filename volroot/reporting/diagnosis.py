@@ -9,15 +9,14 @@ from typing import TYPE_CHECKING
 
 from volroot.data.dates import format_label
 from volroot.numerics.level_effects import suits_logs
-from volroot.rendering import Layout, as_page, layout, summarise
 from volroot.reporting import drawing, story
+from volroot.reporting.drawing import Layout
 from volroot.reporting.plots import series_panels
-from volroot.reporting.publish import to_summary
 from volroot.reporting.report import Report
 from volroot.reporting.single import DECIDES, sample_facts
 from volroot.reporting.table import Table
-from volroot.results.diagnosis import CONVENTIONAL, Diagnoses, Diagnosis
 from volroot.results.formats import (
+    CONVENTIONAL,
     format_number,
     format_periods,
     format_pvalue,
@@ -25,43 +24,42 @@ from volroot.results.formats import (
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from statsmodels.iolib.summary import Summary
+
+    from volroot.results.diagnosis import Diagnoses, Diagnosis
 
 
-@summarise.register(Diagnosis)
-def _summary(page: Diagnosis) -> Summary:
-    decisive, others = page._decisive, page._results[CONVENTIONAL]
-    terms = decisive._terms_in_words
-    if page._description is not None:
-        terms += f"; in the other rows, {others._terms_in_words}"
+def diagnosis_report(page: Diagnosis) -> Report:
+    decisive, others = page.decisive_results, page.results[CONVENTIONAL]
+    terms = decisive.terms_in_words
+    if page.description is not None:
+        terms += f"; in the other rows, {others.terms_in_words}"
     facts = [
-        *sample_facts(decisive._sample),
+        *sample_facts(decisive.sample),
         ("Deterministic terms", terms),
-        ("Robust p-values", dict(decisive._wording.facts)["Method"]),
+        ("Robust p-values", dict(decisive.about.facts)["Method"]),
         ("Verdict rests on", f"{page.decisive} test, named in advance"),
     ]
     rows = [
         [
-            name + DECIDES * (name == page.decisive),
+            name + DECIDES if name == page.decisive else name,
             format_number(result.statistic),
             format_pvalue(result.pvalue, result.smallest_pvalue),
-            result._lags_in_words,
+            result.lags_in_words,
             "rejected" if result.reject(page.alpha) else "not rejected",
         ]
-        for name, result in page._results.items()
+        for name, result in page.results.items()
     ]
     table = Table(["", "statistic", "p-value", "lags", "unit root"], rows, (1,))
     report = Report("Unit root diagnosis", facts, [table], story.notes(page))
-    return to_summary(replace(report, lead=story.lead(page)))
+    return replace(report, lead=story.lead(page))
 
 
-@summarise.register(Diagnoses)
-def _table_of_verdicts(found: Diagnoses) -> Summary:
+def verdicts_report(found: Diagnoses) -> Report:
     rows, in_logs, contradicted = [], [], []
-    for name, page in found._pages.items():
-        result, persistence, life = page._decisive, page.persistence, ""
+    for name, page in found.pages.items():
+        result, persistence, life = page.decisive_results, page.persistence, ""
         if persistence is not None:
-            slow = persistence._lingers
+            slow = persistence.lingers
             life = format_periods(
                 persistence.slow_half_life if slow else persistence.half_life
             )
@@ -76,9 +74,9 @@ def _table_of_verdicts(found: Diagnoses) -> Summary:
                 life,
             ]
         )
-        if suits_logs(result._sample.values):
+        if suits_logs(result.sample.values):
             in_logs.append(str(name))
-        elif page._contradiction is not None:
+        elif page.contradiction is not None:
             contradicted.append(str(name))
     table = Table(["", "verdict", "p-value", "shape", "date", "half-life"], rows)
     notes = [
@@ -90,47 +88,46 @@ def _table_of_verdicts(found: Diagnoses) -> Summary:
     ]
     if in_logs:
         notes.append(f"Take logs of: {', '.join(in_logs)}.")
-    doubted = [
+    with_caveats = [
         str(name)
-        for name, page in found._pages.items()
+        for name, page in found.pages.items()
         if page.reject
-        and (page._decisive._doubts(page.alpha) or page.cross_check == "neither")
+        and (page.decisive_results.caveats(page.alpha) or page.cross_check == "neither")
     ]
-    if doubted:
-        notes.append(f"Read the cautions on the pages of: {', '.join(doubted)}.")
+    if with_caveats:
+        notes.append(f"Read the cautions on the pages of: {', '.join(with_caveats)}.")
     if contradicted:
         notes.append(f"The named trend does not fit: {', '.join(contradicted)}.")
-    notes += [f"Not tested: {name}. {why}" for name, why in found._errors.items()]
-    return to_summary(Report("Unit root diagnoses", (), [table], notes))
+    notes += [f"Not tested: {name}. {why}" for name, why in found.errors.items()]
+    return Report("Unit root diagnoses", (), [table], notes)
 
 
-@layout.register(Diagnosis)
-def _layout(page: Diagnosis) -> Layout:
-    result = page._results[page.decisive]
+def diagnosis_layout(page: Diagnosis) -> Layout:
+    result = page.results[page.decisive]
     panels = series_panels(result)
     if page.volatility_changes:
         for name in ("volatility", "profile"):
             panels[name] = partial(_with_shift, page, panels[name])
     panels["pvalues"] = partial(_draw_pvalues, page)
-    return Layout(f"Unit root diagnosis: {result._sample.label}", panels)
+    return Layout(f"Unit root diagnosis: {result.sample.label}", panels)
 
 
 def _with_shift(page: Diagnosis, panel: Callable[[Axes], None], axes: Axes) -> None:
-    index = page.volatility_test._sample.index
+    index = page.volatility_test.sample.index
     date = drawing.dates(index)[index.get_loc(page.break_date)]
     axes.axvline(date, color=drawing.RED, lw=0.9, label="clearest shift")
     panel(axes)
 
 
 def _draw_pvalues(page: Diagnosis, axes: Axes) -> None:
-    names, results = zip(*reversed(page._results.items()), strict=True)
+    names, results = zip(*reversed(page.results.items()), strict=True)
     pvalues = [result.pvalue for result in results]
     colours = [drawing.BLUE if n == page.decisive else drawing.PALE for n in names]
     axes.barh(names, pvalues, 0.6, color=colours)
     width = min(1.4 * max(*pvalues, page.alpha), 1.0)
     for row, (result, colour) in enumerate(zip(results, colours, strict=True)):
         # Clear of the line at the level, and inside a bar that leaves no room.
-        end, phrase = max(result.pvalue, page.alpha), result._pvalue_phrase
+        end, phrase = max(result.pvalue, page.alpha), result.pvalue_phrase
         inside = end > 0.75 * width
         axes.text(
             end + (-0.015 if inside else 0.015) * width,
@@ -146,8 +143,7 @@ def _draw_pvalues(page: Diagnosis, axes: Axes) -> None:
     drawing.finish(axes, "Unit root p-values (the dark one decides)")
 
 
-@as_page.register(Diagnosis)
-def _with_figure(page: Diagnosis) -> str:
+def with_figure(page: Diagnosis) -> str:
     try:
         picture = drawing.as_html(page.plot())
     except ImportError:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import base64
 import contextlib
 import io
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +15,6 @@ import pandas as pd
 from volroot.data.dates import read_dates
 from volroot.exceptions import DataError, OptionError
 from volroot.options import check_choice
-from volroot.rendering import Layout, draw
 from volroot.reporting.table import one_line
 
 if TYPE_CHECKING:
@@ -61,31 +61,41 @@ def panels(
     return figure, list(axes.ravel())
 
 
-@draw.register(Layout)
-def _draw(plan: Layout, panel: str | None, ax: Any) -> Figure:
-    names = (
-        list(plan.panels)
-        if panel is None
-        else [check_choice("panel", panel, plan.panels)]
-    )
-    if ax is not None:
-        axes = list(np.ravel(ax))
-        if len(axes) != len(names):
-            raise OptionError(
-                f"ax holds {len(axes)} axes, and there are {len(names)} panels. "
-                f"Pass one for each, or choose a panel from {list(plan.panels)}."
+@dataclass(frozen=True)
+class Layout:
+    """A figure as named panels, each of which draws itself on any axes."""
+
+    title: str
+    panels: Mapping[str, Callable[[Axes], None]]
+    columns: int = 2
+    size: tuple[float, float] | None = None
+
+    def draw(self, panel: str | None, ax: Any) -> Figure:
+        names = (
+            list(self.panels)
+            if panel is None
+            else [check_choice("panel", panel, self.panels)]
+        )
+        if ax is not None:
+            axes = list(np.ravel(ax))
+            if len(axes) != len(names):
+                raise OptionError(
+                    f"ax holds {len(axes)} axes, and there are {len(names)} panels. "
+                    f"Pass one for each, or choose a panel from {list(self.panels)}."
+                )
+            figure = axes[0].figure
+        elif panel is None:
+            columns = min(self.columns, len(names))
+            figure, axes = panels(
+                -(-len(names) // columns), columns, self.title, self.size
             )
-        figure = axes[0].figure
-    elif panel is None:
-        columns = min(plan.columns, len(names))
-        figure, axes = panels(-(-len(names) // columns), columns, plan.title, plan.size)
-        for spare in axes[len(names) :]:
-            spare.remove()
-    else:
-        figure, axes = panels(1, 1, plan.title)
-    for name, target in zip(names, axes, strict=False):
-        plan.panels[name](target)
-    return figure
+            for spare in axes[len(names) :]:
+                spare.remove()
+        else:
+            figure, axes = panels(1, 1, self.title)
+        for name, target in zip(names, axes, strict=False):
+            self.panels[name](target)
+        return figure
 
 
 def as_html(figure: Figure) -> str:
@@ -125,7 +135,7 @@ def finish(axes: Axes, title: str, *, legend: bool = True) -> None:
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
     # Between the title and the axes, a legend can cover no data.
-    entries = len(axes.get_legend_handles_labels()[0]) * legend
+    entries = len(axes.get_legend_handles_labels()[0]) if legend else 0
     rows = -(-entries // LEGEND_COLUMNS)
     axes.set_title(plain(title), loc="left", fontsize=10, pad=6 + 12 * rows)
     axes.spines[["top", "right"]].set_visible(False)

@@ -9,19 +9,18 @@ import numpy as np
 import pandas as pd
 
 from volroot.inference.multiplicity import CORRECTIONS
-from volroot.rendering import Layout, layout, summarise
 from volroot.reporting import drawing
+from volroot.reporting.drawing import Layout
 from volroot.reporting.multiple import MOST_LABELS, close_calls
-from volroot.reporting.publish import to_summary
 from volroot.reporting.report import Report
 from volroot.reporting.single import name_of_test
 from volroot.reporting.table import Table
 from volroot.results.formats import format_pvalue
-from volroot.results.integration import IntegrationOrder
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from statsmodels.iolib.summary import Summary
+
+    from volroot.results.integration import IntegrationOrder
 
 
 STEPS = {0: "levels", 1: "changes", 2: "second differences"}
@@ -33,9 +32,9 @@ def _step_name(d: int) -> str:
 
 def _terms_by_step(found: IntegrationOrder) -> str:
     parts = []
-    for d, step in sorted(found._steps.items()):
+    for d, step in sorted(found.steps.items()):
         # Seasonal terms differ by column, and have a note of their own.
-        terms = next(iter(step.results.values()))._terms_in_words.split(", ")
+        terms = next(iter(step.results.values())).terms_in_words.split(", ")
         own = ", ".join(term for term in terms if not term.startswith("season"))
         parts.append(f"{own or 'none'} in the {_step_name(d)}")
     return "; ".join(parts)
@@ -43,7 +42,7 @@ def _terms_by_step(found: IntegrationOrder) -> str:
 
 def _seasons_allowed_for(found: IntegrationOrder) -> list[str]:
     names: dict[tuple[float, ...], list[str]] = {}
-    for name, periods in found._seasons:
+    for name, periods in found.seasons:
         names.setdefault(periods, []).append(str(name))
     return [
         f"Seasonal terms were added for {', '.join(columns)}, to allow for a pattern "
@@ -52,41 +51,39 @@ def _seasons_allowed_for(found: IntegrationOrder) -> list[str]:
     ]
 
 
-@summarise.register(IntegrationOrder)
-def _summary(found: IntegrationOrder) -> Summary:
-    first = found._steps[found.max_order - 1]
+def integration_report(found: IntegrationOrder) -> Report:
+    first = found.steps[found.max_order - 1]
     example = next(iter(first.results.values()))
     facts = [
         ("Test", name_of_test(example)),
         ("Deterministic terms", _terms_by_step(found)),
-        ("Method", first._method_line),
+        ("Method", first.method_in_words),
         ("Level", f"{100 * first.alpha:g}%"),
         ("Correction", CORRECTIONS[first.correction]),
     ]
     rows = []
     for name, (order, *pvalues, _) in found.table.iterrows():
-        if name in found._orders:
+        if name not in found.errors:
             smallest = example.smallest_pvalue
             shown = ["" if np.isnan(p) else format_pvalue(p, smallest) for p in pvalues]
             rows.append([str(name), f"I({order})", *shown])
-    steps = [f"p-value, {_step_name(d)}" for d in found._steps]
+    steps = [f"p-value, {_step_name(d)}" for d in found.steps]
     notes = [
         "Testing runs from the highest difference down, and stops at the first "
         f"unit root that is not rejected. I({found.max_order}) means at least that.",
         *_seasons_allowed_for(found),
         *(
             line
-            for d, step in found._steps.items()
+            for d, step in found.steps.items()
             for line in close_calls(step, f" in the {_step_name(d)}")
         ),
-        *(f"Not tested: {name}. {reason}" for name, reason in found._errors.items()),
+        *(f"Not tested: {name}. {reason}" for name, reason in found.errors.items()),
     ]
     table = Table(["", "order", *steps], rows)
-    return to_summary(Report("Order of integration", facts, [table], notes))
+    return Report("Order of integration", facts, [table], notes)
 
 
-@layout.register(IntegrationOrder)
-def _layout(found: IntegrationOrder) -> Layout:
+def integration_layout(found: IntegrationOrder) -> Layout:
     orders = found.order.dropna().astype(int)
     blocks = -(-len(orders) // MOST_LABELS)
     height = -(-len(orders) // blocks)

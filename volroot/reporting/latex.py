@@ -90,7 +90,7 @@ def _fit(
                 * max(
                     _points(line + room[j])
                     for row, room in zip(cells, rooms, strict=True)
-                    for line in wrap(row[j], wrap_at * (1 + (j == 0)), _points)
+                    for line in wrap(row[j], wrap_at if j else 2 * wrap_at, _points)
                 )
                 for j in range(len(cells[0]))
             ]
@@ -114,7 +114,7 @@ def latex_table(table: Table) -> str:
                 lines.append(r"\midrule")
             shown = [
                 _cell(
-                    wrap(row[j], wrap_at * (1 + (j == 0)), _points),
+                    wrap(row[j], wrap_at if j else 2 * wrap_at, _points),
                     room[j],
                     "r" if j else "l",
                     "t" if number else "b",

@@ -9,32 +9,30 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from volroot.inference.multiplicity import CORRECTIONS, FROM_JOINT_DRAWS
-from volroot.rendering import Layout, layout, summarise
 from volroot.reporting import drawing
-from volroot.reporting.publish import to_summary
+from volroot.reporting.drawing import Layout
 from volroot.reporting.report import Report
 from volroot.reporting.single import MORE_DRAWS, close_call, describe_gap, name_of_test
 from volroot.reporting.table import Table
 from volroot.results.formats import format_number, format_pvalue, pvalue_phrase
-from volroot.results.multiple import MultipleResults
-from volroot.results.results import UnitRootResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from statsmodels.iolib.summary import Summary
+
+    from volroot.results.multiple import MultipleResults
+    from volroot.results.results import UnitRootResults
 
 MOST_LABELS = 40
 
 
-@summarise.register(MultipleResults)
-def _summary(many: MultipleResults) -> Summary:
-    first, rejected = next(iter(many._results.values())), set(many.rejected)
-    untested = f", {len(many._errors)} not" if many._errors else ""
+def multiple_report(many: MultipleResults) -> Report:
+    first, rejected = next(iter(many.results.values())), set(many.rejected)
+    untested = f", {len(many.errors)} not" if many.errors else ""
     facts = [
         ("Test", name_of_test(first)),
-        ("Series", f"{len(many._results)} tested{untested}"),
-        ("Deterministic terms", first._terms_in_words),
-        ("Method", many._method_line),
+        ("Series", f"{len(many.results)} tested{untested}"),
+        ("Deterministic terms", first.terms_in_words),
+        ("Method", many.method_in_words),
         ("Correction", CORRECTIONS[many.correction]),
         ("Null hypothesis", first.null_hypothesis),
         ("Alternative", first.alternative_hypothesis),
@@ -44,12 +42,12 @@ def _summary(many: MultipleResults) -> Summary:
             str(name),
             format_number(result.statistic),
             format_pvalue(result.pvalue, result.smallest_pvalue),
-            format_pvalue(many._adjusted[name], result.smallest_pvalue),
+            format_pvalue(many.adjusted_pvalues[name], result.smallest_pvalue),
             "yes" if name in rejected else "no",
-            result._lags_in_words,
+            result.lags_in_words,
             str(result.nobs),
         ]
-        for name, result in many._results.items()
+        for name, result in many.results.items()
     ]
     header = [
         "",
@@ -61,39 +59,39 @@ def _summary(many: MultipleResults) -> Summary:
         "observations",
     ]
     title = "A test on many series"
-    return to_summary(Report(title, facts, [Table(header, rows)], _notes(many, first)))
+    return Report(title, facts, [Table(header, rows)], _notes(many, first))
 
 
 def _notes(many: MultipleResults, first: UnitRootResults) -> list[str]:
     notes = [
         f"At the {100 * many.alpha:g}% level the test rejects "
-        f"{first._wording.subject} for {len(many.rejected)} of "
-        f"{len(many._results)} series."
+        f"{first.about.subject} for {len(many.rejected)} of "
+        f"{len(many.results)} series."
     ]
     if many.panel_pvalue is not None:
-        smallest = many._smallest_panel_pvalue or first.smallest_pvalue
+        smallest = many.smallest_panel_pvalue or first.smallest_pvalue
         phrase = pvalue_phrase(many.panel_pvalue, smallest)
         notes[0] += f" Panel test that the null holds for all of them: {phrase}."
     notes += close_calls(many)
-    for name, result in many._results.items():
-        if dropped := result._sample.dropped:
+    for name, result in many.results.items():
+        if dropped := result.sample.dropped:
             notes.append(f"{name}: {dropped} missing inside the sample dropped.")
-    gaps = [g for r in many._results.values() for g in describe_gap(r._sample)]
+    gaps = [g for r in many.results.values() for g in describe_gap(r.sample)]
     notes += [f"Gap: {gap}." for gap in dict.fromkeys(gaps)]
     by_reason: dict[str, list[str]] = {}
-    for name, reason in many._errors.items():
+    for name, reason in many.errors.items():
         by_reason.setdefault(reason, []).append(str(name))
     notes += [f"Not tested: {', '.join(v)}. {k}" for k, v in by_reason.items()]
-    return [*notes, *many._remarks, *first._wording.notes]
+    return [*notes, *many.remarks, *first.about.notes]
 
 
 def close_calls(many: MultipleResults, where: str = "") -> list[str]:
     """Return a line on the series whose verdicts another seed could change."""
     close = [
         str(name)
-        for name, result in many._results.items()
+        for name, result in many.results.items()
         if close_call(
-            many._adjusted[name],
+            many.adjusted_pvalues[name],
             result.pvalue_se * _error_scale(many, name),
             many.alpha,
         )
@@ -104,20 +102,19 @@ def close_calls(many: MultipleResults, where: str = "") -> list[str]:
 
 def _error_scale(many: MultipleResults, name: Any) -> float:
     """Return the factor by which the correction scales the error of a p-value."""
-    ratio = many._adjusted[name] / many._results[name].pvalue
-    if ratio > 1 and many._adjusted[name] > 0.5:
+    ratio = many.adjusted_pvalues[name] / many[name].pvalue
+    if ratio > 1 and many.adjusted_pvalues[name] > 0.5:
         return 0.0  # Near the cap of one the scaling does not hold.
     # A step-down p-value is itself a share of draws.
     return math.sqrt(ratio) if many.correction in FROM_JOINT_DRAWS else ratio
 
 
-@layout.register(MultipleResults)
-def _layout(many: MultipleResults) -> Layout:
+def multiple_layout(many: MultipleResults) -> Layout:
     return Layout("", {"pvalues": partial(_draw_pvalues, many)}, size=(9, 4.5))
 
 
 def _draw_pvalues(many: MultipleResults, axes: Axes) -> None:
-    table = many.table.loc[list(many._results)].sort_values("pvalue")
+    table = many.table.loc[list(many.results)].sort_values("pvalue")
     ranks, rejected = np.arange(1, len(table) + 1), table["reject"].to_numpy()
     adjusted = table["adjusted_pvalue"].to_numpy()
     axes.scatter(ranks, table["pvalue"], 14, "0.7", label="p-value")

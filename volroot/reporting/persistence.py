@@ -10,18 +10,17 @@ import numpy as np
 
 from volroot.inference.distributions import NORMAL
 from volroot.numerics.level_effects import suits_logs
-from volroot.rendering import Layout, layout, summarise
 from volroot.reporting import drawing
-from volroot.reporting.publish import to_summary
+from volroot.reporting.drawing import Layout
 from volroot.reporting.report import Report
 from volroot.reporting.single import sample_facts
 from volroot.reporting.table import Table
 from volroot.results.formats import digits_to_tell_apart, format_periods
-from volroot.results.persistence import PersistenceResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from statsmodels.iolib.summary import Summary
+
+    from volroot.results.persistence import PersistenceResults
 
 TAKE_LOGS = (
     "Take logs first. The series moves by percentages rather than by amounts, so in "
@@ -35,13 +34,12 @@ FOLLOWS_LEVEL = (
 )
 
 
-@summarise.register(PersistenceResults)
-def _summary(results: PersistenceResults, alpha: float) -> Summary:
-    sample = results._sample
+def persistence_report(results: PersistenceResults, alpha: float) -> Report:
+    sample = results.sample
     facts = [
         *sample_facts(sample),
-        ("Deterministic terms", str(sample.terms)),
-        *results._facts,
+        ("Deterministic terms", results.terms_in_words),
+        *results.facts,
     ]
     sums = (results.estimate, *results.conf_int(alpha))
     digits = digits_to_tell_apart(sums)
@@ -50,7 +48,7 @@ def _summary(results: PersistenceResults, alpha: float) -> Summary:
         ["Sum of the coefficients", *(f"{total:.{digits}f}" for total in sums)],
         [f"Half-life in {results.unit}s", *map(format_periods, lives)],
     ]
-    if results._lingers:
+    if results.lingers:
         slow = format_periods(results.slow_half_life)
         rows.insert(0, [f"Slow half-life in {results.unit}s", slow, "", ""])
     span = (f"{coverage(alpha)} interval", 2, 4)
@@ -58,7 +56,7 @@ def _summary(results: PersistenceResults, alpha: float) -> Summary:
     notes = [half_life_in_words(results, alpha), *_gaps(results, alpha)]
     if suits_logs(sample.values):
         notes.insert(0, TAKE_LOGS)
-    elif results._follows_level:
+    elif results.follows_level:
         notes.append(FOLLOWS_LEVEL)
     notes.append(
         "The estimate is median-unbiased; weighted least squares, which is biased "
@@ -66,7 +64,7 @@ def _summary(results: PersistenceResults, alpha: float) -> Summary:
     )
     if sample.season is not None:
         notes.append(sample.season.advice())
-    return to_summary(Report("Persistence", facts, [table], notes))
+    return Report("Persistence", facts, [table], notes)
 
 
 def coverage(alpha: float) -> str:
@@ -74,13 +72,13 @@ def coverage(alpha: float) -> str:
 
 
 def half_life_in_words(results: PersistenceResults, alpha: float) -> str:
-    if not results._lingers:
+    if not results.lingers:
         return _plain_half_life(results, alpha)
-    quick, share = results._duration(results.half_life), results._slowest_part[1]
+    quick, share = results.duration(results.half_life), results.slowest_part[1]
     if math.isinf(results.slow_half_life):
         slow = "shows no sign of dying out"
     else:
-        slow = f"has a half-life of {results._duration(results.slow_half_life)}"
+        slow = f"has a half-life of {results.duration(results.slow_half_life)}"
     return (
         f"The lasting part of a shock {slow}. That part is about {min(share, 1):.0%} "
         f"of it, and the rest is noise, so a whole shock first halves in {quick}."
@@ -93,20 +91,20 @@ def _plain_half_life(results: PersistenceResults, alpha: float) -> str:
         if results.conf_int(alpha)[0] <= 1:
             return f"Shocks do not die out. The {level} interval allows no return."
         opening = f"The whole {level} interval lies above one"
-        if suits_logs(results._sample.values):
+        if suits_logs(results.sample.values):
             return f"{opening}, as steady growth in levels implies."
-        if results._follows_level:
+        if results.follows_level:
             return f"{opening}, but volatility that follows the level can cause that."
         return f"Shocks do not die out. {opening}: the series is explosive."
     if math.isinf(results.half_life):
         return (
             f"The estimate is that shocks never die out. The {level} interval allows "
-            f"any half-life from {results._duration(low)} up, so it may be infinite."
+            f"any half-life from {results.duration(low)} up, so it may be infinite."
         )
-    opening = f"The half-life of a shock is {results._duration(results.half_life)}"
+    opening = f"The half-life of a shock is {results.duration(results.half_life)}"
     if math.isinf(high):
         return (
-            f"{opening}. The {level} interval starts at {results._duration(low)} and "
+            f"{opening}. The {level} interval starts at {results.duration(low)} and "
             "reaches a unit root, so the half-life may be infinite."
         )
     ends = " to ".join(dict.fromkeys(map(format_periods, (low, high))))
@@ -126,13 +124,12 @@ def _gaps(results: PersistenceResults, alpha: float) -> list[str]:
     ]
 
 
-@layout.register(PersistenceResults)
-def _layout(results: PersistenceResults) -> Layout:
+def persistence_layout(results: PersistenceResults) -> Layout:
     panels = {
         "response": partial(_draw_response, results),
         "confidence": partial(_draw_confidence, results),
     }
-    return Layout(f"Persistence: {results._sample.label}", panels)
+    return Layout(f"Persistence: {results.sample.label}", panels)
 
 
 def _draw_response(results: PersistenceResults, axes: Axes) -> None:
@@ -143,7 +140,7 @@ def _draw_response(results: PersistenceResults, axes: Axes) -> None:
     axes.plot(paths.index, paths["response"], **drawing.LINE)
     axes.axhline(0.5, label="half of the shock", **drawing.GUIDE)
     if results.half_life <= paths.index[-1]:
-        label = f"half-life: {results._duration(results.half_life)}"
+        label = f"half-life: {results.duration(results.half_life)}"
         axes.plot(results.half_life, 0.5, "o", ms=4, color=drawing.RED, label=label)
     # An explosive end of the band would flatten all the rest.
     top = min(paths["upper"].max(), 2.5 * paths["response"].max())
@@ -153,8 +150,8 @@ def _draw_response(results: PersistenceResults, axes: Axes) -> None:
 
 
 def _draw_confidence(results: PersistenceResults, axes: Axes) -> None:
-    curve = results._curve
-    low, high = results.conf_int(results._smallest_alpha)
+    curve = results.curve
+    low, high = results.conf_int(results.smallest_alpha)
     sums = np.linspace(low, high, 300)
     pvalues = [
         2 * NORMAL.cdf(-abs(z)) for z in np.interp(sums, curve.sums, curve.scores)

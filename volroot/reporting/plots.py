@@ -14,15 +14,16 @@ from volroot.components.long_run_variance import (
     KernelLongRunVariance,
     profile_standard_error,
 )
-from volroot.components.volatility_results import VolatilityResults
 from volroot.inference.distributions import NORMAL, Distribution, DrawnDistribution
 from volroot.numerics.arrays import Array
-from volroot.rendering import Layout, layout
 from volroot.reporting import drawing
-from volroot.results.results import UnitRootResults
+from volroot.reporting.drawing import Layout
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from volroot.components.volatility_results import VolatilityResults
+    from volroot.results.results import TestResults, UnitRootResults
 
 
 KOLMOGOROV_5_PERCENT = 1.3581
@@ -30,15 +31,18 @@ CROWDED = 600
 Panels = dict[str, Callable[["Axes"], None]]
 
 
-@layout.register(VolatilityResults)
-def _volatility_layout(results: VolatilityResults) -> Layout:
-    return Layout(results._sample.label, _volatility_panels(results, "Residuals"))
+def volatility_layout(results: VolatilityResults) -> Layout:
+    return Layout(results.sample.label, _volatility_panels(results, "Residuals"))
 
 
-@layout.register(UnitRootResults)
+def null_layout(results: TestResults) -> Layout:
+    panels = {"null": partial(_draw_null, results=results)}
+    return Layout(f"{results.title}: {results.sample.label}", panels)
+
+
 def results_layout(results: UnitRootResults) -> Layout:
-    panels = series_panels(results) | {"null": partial(_draw_null, results=results)}
-    return Layout(f"{results.title}: {results._sample.label}", panels)
+    plain = null_layout(results)
+    return replace(plain, panels={**series_panels(results), **plain.panels})
 
 
 def layout_by_date(
@@ -58,22 +62,24 @@ def _volatility_panels(path: VolatilityResults, title: str) -> Panels:
     shocks, profile = (path.resid, path.volatility), path.variance_profile
     return {
         "volatility": lambda axes: draw_shocks(axes, *shocks, title),
-        "profile": lambda axes: draw_profile(axes, profile, path._residuals),
+        "profile": lambda axes: draw_profile(
+            axes, profile, shocks[0].to_numpy() / path.sample.scale
+        ),
     }
 
 
 def series_panels(results: UnitRootResults) -> Panels:
     """Return the panels of the series, its differences and its variance profile."""
-    drifts = len(results._sample.terms.differenced)
+    drifts = len(results.sample.terms.differenced)
     title = "Changes, less their drift" if drifts else "Changes"
     series: Panels = {"series": partial(draw_series, results=results)}
-    return series | _volatility_panels(results._path, title)
+    return series | _volatility_panels(results.volatility_results, title)
 
 
 def draw_series(
     axes: Axes, results: UnitRootResults, trend: str = "deterministic part"
 ) -> None:
-    sample = results._sample
+    sample = results.sample
     dates = drawing.dates(sample.index)
     axes.plot(dates, sample.values, **drawing.LINE)
     if hasattr(results, "fitted_mean"):
@@ -150,8 +156,8 @@ def _plain_log_axis(axes: Axes) -> None:
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
-def _draw_null(axes: Axes, results: UnitRootResults) -> None:
-    edges, shares = _bins(results._distribution)
+def _draw_null(axes: Axes, results: TestResults) -> None:
+    edges, shares = _bins(results.distribution)
     logarithmic = _spans_decades(edges[0], edges[-1]) and results.statistic > 0
     widths = np.diff(np.log(edges) if logarithmic else edges)
     axes.stairs(shares / widths, edges, fill=True, color=drawing.PALE)
@@ -159,7 +165,9 @@ def _draw_null(axes: Axes, results: UnitRootResults) -> None:
         _plain_log_axis(axes)
     point = results.critical_values["5%"]
     axes.axvline(point, color="0.4", ls="--", lw=0.8, label="5% critical value")
-    label = f"observed ({results._pvalue_phrase})"
+    label = f"observed ({results.pvalue_phrase})"
     axes.axvline(results.statistic, color=drawing.RED, label=drawing.plain(label))
     axes.set_yticks([])
-    drawing.finish(axes, f"Null distribution of the {results._label} statistic")
+    drawing.finish(
+        axes, f"Null distribution of the {results.statistic_label} statistic"
+    )

@@ -9,10 +9,20 @@ import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from volroot.reporting.latex import escape, latex_table, paragraph, tabular
-from volroot.reporting.table import AFTER_UNITS, NUMERIC_CELL, Table, one_line
-from volroot.reporting.text import WIDTH, text_table
+from volroot.reporting.table import (
+    AFTER_UNITS,
+    NUMERIC_CELL,
+    WIDTH,
+    Table,
+    one_line,
+    text_table,
+)
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,12 @@ class Report:
     label: str = ""
     #: Paragraphs that come before everything but the title.
     lead: Sequence[str] = ()
+
+    def summary(self) -> Summary:
+        # statsmodels is slow to import, so it waits until a summary is asked for.
+        from volroot.reporting.summary import Summary
+
+        return Summary(self)
 
     def as_text(self) -> str:
         lines = [
@@ -51,7 +67,8 @@ class Report:
         if self.facts:
             lines.append("=" * WIDTH)
         for table in self.tables:
-            lines += [table.title.center(WIDTH).rstrip()] * bool(table.title)
+            if table.title:
+                lines.append(table.title.center(WIDTH).rstrip())
             lines += text_table(table)
         for note in self.notes:
             lines += ["", *_wrapped(note)]
@@ -65,7 +82,8 @@ class Report:
             rows = [_html_row(fact, align="left") for fact in self.facts]
             parts.append(f'<table class="simpletable">{"".join(rows)}</table>')
         for table in self.tables:
-            parts += [f"<p>{_html(table.title)}</p>"] * bool(table.title)
+            if table.title:
+                parts.append(f"<p>{_html(table.title)}</p>")
             header = _html_span(table) + _html_row(table.header, tag="th")
             body = "".join(map(_html_numbers, table.rows, table.padding()))
             parts.append(
@@ -87,7 +105,9 @@ class Report:
             rows = [row.replace(" & ", r" & \raggedright ", 1) for row in rows]
             parts.append(tabular(r"@{}lp{0.62\linewidth}@{}", rows))
         for table in self.tables:
-            parts += [paragraph(table.title)] * bool(table.title) + [latex_table(table)]
+            if table.title:
+                parts.append(paragraph(table.title))
+            parts.append(latex_table(table))
         parts += _latex_notes([*self.notes, *self.lines], r"\footnotesize")
         body = "\n\n\\medskip\n".join(parts)
         if not (self.caption or self.label):
@@ -97,14 +117,16 @@ class Report:
             r"\centering",
             rf"\caption{{{paragraph(self.caption)}}}",
         ]
-        head += [rf"\label{{{self.label}}}"] * bool(self.label) + [r"\smallskip"]
-        return "\n".join([*head, body, r"\end{table}", ""])
+        if self.label:
+            head.append(rf"\label{{{self.label}}}")
+        return "\n".join([*head, r"\smallskip", body, r"\end{table}", ""])
 
     def as_csv(self) -> str:
         rows: list[Sequence[str]] = [[t] for t in (self.title, self.caption) if t]
         rows += [*([note] for note in self.lead), *self.facts]
         for table in self.tables:
-            rows += [[table.title]] * bool(table.title)
+            if table.title:
+                rows.append([table.title])
             rows += [table.full_header(), *table.rows]
         rows += [[note] for note in (*self.notes, *self.lines)]
         buffer = io.StringIO()

@@ -1,9 +1,9 @@
-"""The summary of one test on one series. A family may add to its two parts."""
+"""The summary of one test on one series."""
 
 from __future__ import annotations
 
 import math
-from functools import singledispatch
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,55 +11,47 @@ import numpy as np
 from volroot.data.calendar import longest_hole
 from volroot.data.dates import format_label
 from volroot.data.sample import Sample
-from volroot.rendering import summarise
-from volroot.reporting.publish import to_summary
 from volroot.reporting.report import Report
 from volroot.reporting.table import Table
-from volroot.results.formats import format_number, format_pvalue
-from volroot.results.results import LEVELS, UnitRootResults
+from volroot.results.formats import LEVELS, format_number, format_pvalue
 
 if TYPE_CHECKING:
-    from statsmodels.iolib.summary import Summary
+    from volroot.results.results import TestResults
 
 
 DECIDES = " (decides)"
 MORE_DRAWS = "Another seed could change the verdict; fit with more draws to settle it."
 
 
-@summarise.register(UnitRootResults)
-def _summary(results: UnitRootResults, alpha: float) -> Summary:
-    sample = results._sample
+def single_report(
+    results: TestResults,
+    alpha: float,
+    tables: Sequence[Table] = (),
+    conclusions: Sequence[str] = (),
+) -> Report:
+    """Return the report; a family may give its own tables or conclusions."""
+    about = results.about
     facts = [
-        *sample_facts(sample),
-        ("Deterministic terms", results._terms_in_words),
-        *results._wording.facts,
+        *sample_facts(results.sample),
+        ("Deterministic terms", results.terms_in_words),
+        *about.facts,
         ("Null hypothesis", results.null_hypothesis),
         ("Alternative", results.alternative_hypothesis),
     ]
-    notes = [*conclusions(results, alpha), *cautions(results, alpha)]
-    notes += [*results._wording.remarks, *results._wording.notes]
-    return to_summary(Report(results.title, facts, tables(results, alpha), notes))
+    notes = [*(conclusions or [verdict(results, alpha)]), *cautions(results, alpha)]
+    notes += [*about.remarks, *about.notes]
+    return Report(results.title, facts, tables or [statistics_table(results)], notes)
 
 
-@singledispatch
-def tables(results: UnitRootResults, alpha: float) -> list[Table]:
-    return [statistics_table(results, list(results._distributions))]
-
-
-@singledispatch
-def conclusions(results: UnitRootResults, alpha: float) -> list[str]:
-    return [verdict(results, alpha)]
-
-
-def verdict(results: UnitRootResults, alpha: float) -> str:
+def verdict(results: TestResults, alpha: float) -> str:
     verb = "rejects" if results.reject(alpha) else "does not reject"
     return (
-        f"At the {100 * alpha:g}% level the {results._label} statistic "
-        f"{verb} {results._wording.subject} ({results._pvalue_phrase})."
+        f"At the {100 * alpha:g}% level the {results.statistic_label} statistic "
+        f"{verb} {results.about.subject} ({results.pvalue_phrase})."
     )
 
 
-def likely_dates(results: UnitRootResults) -> str:
+def likely_dates(results: TestResults) -> str:
     """Return a sentence on the range of a break's date, if the results have one."""
     if len(set(ends := getattr(results, "break_range", ()))) < 2:
         return ""
@@ -72,25 +64,28 @@ def close_call(pvalue: float, error: float, alpha: float) -> bool:
     return error > 0 and abs(pvalue - alpha) <= 2 * error
 
 
-def cautions(results: UnitRootResults, alpha: float) -> list[str]:
+def cautions(results: TestResults, alpha: float) -> list[str]:
     """Return what bears on the verdict at this level."""
-    doubts = results._doubts(alpha)
+    caveats = results.caveats(alpha)
     if not close_call(results.pvalue, results.pvalue_se, alpha):
-        return doubts
+        return caveats
     return [
         "This is a close call: the p-value is within two Monte Carlo errors of the "
         f"level (one error is {results.pvalue_se:.2g}). {MORE_DRAWS}",
-        *doubts,
+        *caveats,
     ]
 
 
 def statistics_table(
-    results: UnitRootResults, names: list[str], corner: str = "", marked: bool = False
+    results: TestResults,
+    names: Sequence[str] = (),
+    corner: str = "",
+    marked: bool = False,
 ) -> Table:
     """Return a row per statistic; among several, the one that decides is marked."""
-    rows = []
-    for name, (value, pvalue, *points) in results._frame(names).iterrows():
-        distribution, label = results._distributions[name], results._wording.label(name)
+    rows, names = [], names or list(results.distributions)
+    for name, (value, pvalue, *points) in results.table_of(names).iterrows():
+        distribution, label = results.distributions[name], results.about.label(name)
         if name == results.statistic_name and (marked or len(names) > 1):
             label += DECIDES
         shown = format_pvalue(pvalue, distribution.smallest_pvalue)
@@ -107,9 +102,10 @@ def _digits_to_tell_apart(points: list[float]) -> int:
     return int(np.clip(1 - math.floor(math.log10(gap)), 3, 8)) if 0 < gap < 1 else 3
 
 
-def name_of_test(results: UnitRootResults) -> str:
-    several = len(results._distributions) > 1
-    return results.title + f", {results._label} statistic" * several
+def name_of_test(results: TestResults) -> str:
+    if len(results.distributions) == 1:
+        return results.title
+    return f"{results.title}, {results.statistic_label} statistic"
 
 
 def sample_facts(sample: Sample) -> list[tuple[str, str]]:

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 from volroot.data.dates import format_label
 from volroot.numerics.level_effects import suits_logs
 from volroot.reporting.persistence import TAKE_LOGS, coverage, half_life_in_words
 from volroot.reporting.single import cautions, likely_dates
-from volroot.results.diagnosis import CONVENTIONAL, Diagnosis
-from volroot.results.formats import format_ratio
+from volroot.results.formats import CONVENTIONAL, format_ratio
+
+if TYPE_CHECKING:
+    from volroot.results.diagnosis import Diagnosis
 
 # A shape with less of the weight than this is no more than the best of several.
 CLEAR_SHAPE = 0.75
@@ -18,15 +21,15 @@ CLEAR_SHAPE = 0.75
 def lead(page: Diagnosis) -> list[str]:
     """Return the verdict, with whatever a reader must know before trusting it."""
     before, after = [], []
-    if suits_logs(page._decisive._sample.values):
+    if suits_logs(page.decisive_results.sample.values):
         before.append(TAKE_LOGS)
-    elif page._contradiction is not None:
+    elif page.contradiction is not None:
         before.append(
             "The data contradict the trend that you named: the mean of the series "
-            f"looks like {page._contradiction}. Terms that do not fit can hide mean "
+            f"looks like {page.contradiction}. Terms that do not fit can hide mean "
             "reversion, or imitate it. Call diagnose without naming a trend."
         )
-    alone = sum(result.reject(page.alpha) for result in page._results.values()) == 1
+    alone = sum(result.reject(page.alpha) for result in page.results.values()) == 1
     if page.cross_check == "neither" and alone and not page.break_dates:
         after.append(
             "Do not rely on this: no other test rejects a unit root, and stationarity "
@@ -38,7 +41,7 @@ def lead(page: Diagnosis) -> list[str]:
 def notes(page: Diagnosis) -> list[str]:
     paragraphs = [
         _shape(page),
-        *cautions(page._decisive, page.alpha),
+        *cautions(page.decisive_results, page.alpha),
         _seasons(page),
         _persistence(page),
         _cross_check(page),
@@ -50,14 +53,14 @@ def notes(page: Diagnosis) -> list[str]:
 
 
 def _shape(page: Diagnosis) -> str:
-    weights = getattr(page._decisive, "shape_weights", None)
+    weights = getattr(page.decisive_results, "shape_weights", None)
     if weights is None:
         return ""
     (_, first), (rival, second), *_ = weights.sort_values(ascending=False).items()
     opening = "The likeliest mean" if page.reject else "If it has a mean, the likeliest"
-    text = f"{opening} is {page._description}, with {first:.0%} of the weight"
+    text = f"{opening} is {page.description}, with {first:.0%} of the weight"
     text += "." if first >= CLEAR_SHAPE else f'; next is "{rival}", with {second:.0%}.'
-    return f"{text} {likely_dates(page._decisive)}".strip()
+    return f"{text} {likely_dates(page.decisive_results)}".strip()
 
 
 def _seasons(page: Diagnosis) -> str:
@@ -71,17 +74,17 @@ def _seasons(page: Diagnosis) -> str:
 
 
 def _around(page: Diagnosis) -> str:
-    return "the terms above" if page._description is None else "that mean"
+    return "the terms above" if page.description is None else "that mean"
 
 
 def _persistence(page: Diagnosis) -> str:
     if (persistence := page.persistence) is None:
         return ""
-    alpha = max(page.alpha, persistence._smallest_alpha)
+    alpha = max(page.alpha, persistence.smallest_alpha)
     text = f"Persistence: measured around {_around(page)}, "
     words = half_life_in_words(persistence, alpha)
     text += words[0].lower() + words[1:]
-    if persistence._follows_level and "follows the level" not in words:
+    if persistence.follows_level and "follows the level" not in words:
         text += " Volatility follows the level here, which can distort that figure."
     low, high = persistence.half_life_conf_int(alpha)
     endless = math.isinf(persistence.slow_half_life)
@@ -90,19 +93,17 @@ def _persistence(page: Diagnosis) -> str:
             "That is at odds with the verdict, which weighs the first observation and "
             "moving averages as well. Treat the rejection as fragile."
         )
-    elif page.reject and math.isinf(high) and not persistence._lingers:
+    elif page.reject and math.isinf(high) and not persistence.lingers:
         why = (
             f"That can go with a rejection: a two-sided {coverage(alpha)} interval "
             f"asks for as much evidence as a test at {50 * alpha:g}%, and it rests on "
             "another statistic."
         )
     elif (
-        not page.reject
-        and not endless
-        and (math.isfinite(high) or persistence._lingers)
+        not page.reject and not endless and (math.isfinite(high) or persistence.lingers)
     ):
         why = "This does not overturn the verdict, which also allows for "
-        if page._description is not None:
+        if page.description is not None:
             why += "having searched for the shape, and for "
         why += "a small permanent part that noise hides."
     else:
@@ -131,7 +132,7 @@ def _cross_check(page: Diagnosis) -> str:
     }[str(page.cross_check)]
     return (
         f"As a cross-check, the KPSS test {verb} stationarity around {_around(page)} "
-        f"({kpss._pvalue_phrase}). {reading}"
+        f"({kpss.pvalue_phrase}). {reading}"
     )
 
 
@@ -139,17 +140,17 @@ def _volatility(page: Diagnosis) -> str:
     shifts, moves = page.volatility_test, page.constant_volatility_test
     if page.volatility_changes:
         return (
-            f"Volatility shifts for good ({shifts._pvalue_phrase}). The clearest "
+            f"Volatility shifts for good ({shifts.pvalue_phrase}). The clearest "
             f"shift is at {format_label(page.break_date)}, when the standard "
             f"deviation {'rises' if page.volatility_ratio > 1 else 'falls'} to "
             f"{format_ratio(page.volatility_ratio)} times its earlier level."
         )
     if moves is not None and page.volatility_moves:
         return (
-            f"Volatility moves ({moves._pvalue_phrase}), but there is no clear "
-            f"sign that it shifts for good ({shifts._pvalue_phrase})."
+            f"Volatility moves ({moves.pvalue_phrase}), but there is no clear "
+            f"sign that it shifts for good ({shifts.pvalue_phrase})."
         )
-    phrase = (moves or shifts)._pvalue_phrase
+    phrase = (moves or shifts).pvalue_phrase
     return f"There is no clear sign that volatility changes ({phrase})."
 
 
@@ -157,13 +158,13 @@ def _dissenters(page: Diagnosis) -> list[str]:
     """Return the robust tests that conclude otherwise than the verdict."""
     return [
         name
-        for name, result in page._results.items()
+        for name, result in page.results.items()
         if name != CONVENTIONAL and result.reject(page.alpha) != page.reject
     ]
 
 
 def _conventional(page: Diagnosis) -> str:
-    name, result = "The conventional Dickey-Fuller test", page._results[CONVENTIONAL]
+    name, result = "The conventional Dickey-Fuller test", page.results[CONVENTIONAL]
     simulated = (
         ""
         if result.method == "asymptotic"
@@ -184,35 +185,35 @@ def _reason_to_differ(page: Diagnosis) -> str | None:
     """Return why the conventional test differs, or None if volatility is to blame."""
     if page.reject and page.break_dates:
         return "It leaves out the break in the mean, which looks like a lasting shock."
-    if page._at_equal_lags is None:
+    if page.at_equal_lags is None:
         return ""
-    (decisive, robust_adf), lags = page._at_equal_lags, page._results[CONVENTIONAL].lags
+    (decisive, robust_adf), lags = page.at_equal_lags, page.results[CONVENTIONAL].lags
     if decisive.reject(page.alpha) != page.reject:
         cause = "The lag count explains this"
-        if page._decisive._lags_in_words == "averaged":
+        if page.decisive_results.lags_in_words == "averaged":
             cause = (
                 "The model of the short run explains this, since a fixed lag count "
                 "leaves out moving averages and the other counts"
             )
-        if page._description is not None:
+        if page.description is not None:
             cause = (
                 "It takes the terms and the lag count as known, where the verdict "
                 "averages over them and over moving averages"
             )
         return (
             f"{cause}: held to the same terms and lags={lags}, the {page.decisive} "
-            f"test sides with it ({decisive._pvalue_phrase})."
+            f"test sides with it ({decisive.pvalue_phrase})."
         )
     if _dissenters(page):
         return "Its p-value need not be at fault: it has robust tests on its side."
     if not page.volatility_moves:
         return "With no clear change in volatility, either test may be the one misled."
-    if page.reject and page._decisive._doubts(page.alpha):
+    if page.reject and page.decisive_results.caveats(page.alpha):
         return "Given the caution above, either test may be misled."
     if not page.reject and robust_adf.reject(page.alpha):
         return (
             "Its p-value is not at fault, since the bootstrap at the same lags rejects "
-            f"too ({robust_adf._pvalue_phrase}). The two statistics weigh the evidence "
+            f"too ({robust_adf.pvalue_phrase}). The two statistics weigh the evidence "
             "differently."
         )
     return None

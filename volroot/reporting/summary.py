@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from statsmodels.iolib import summary
 from statsmodels.iolib.table import SimpleTable
 
-from volroot.reporting.report import Report
 from volroot.reporting.table import Table
-from volroot.storage import register_loaded_classes
+from volroot.storage import reduce
+
+if TYPE_CHECKING:
+    from volroot.reporting.report import Report
 
 
 class Summary(summary.Summary):
@@ -28,6 +31,9 @@ class Summary(summary.Summary):
         for table in report.tables:
             self.tables.append(SimpleTable(list(table.rows), list(table.header)))
         self.extra_txt = "\n".join(report.notes)
+
+    def __reduce__(self) -> Any:
+        return reduce(self) if type(self) is Summary else super().__reduce__()
 
     def add_extra_txt(self, etext: list[str]) -> None:
         """Show these lines at the end, in place of any added before.
@@ -87,7 +93,3 @@ def _has_header(table: SimpleTable) -> bool:
 
 def _cells(table: SimpleTable) -> list[list[str]]:
     return [[str(cell.data) for cell in row] for row in table]
-
-
-# This module is loaded late, after the package has registered the others.
-register_loaded_classes()

@@ -4,14 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from volroot.rendering import Plotted, Summarised
+from volroot.results.formats import CONVENTIONAL
 from volroot.results.multiple import look_up
 from volroot.results.persistence import PersistenceResults
 from volroot.results.results import UnitRootResults
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
+
+    from volroot.reporting.drawing import Layout
 
 NAMED_SHAPES = {"n": "zero", "c": "constant", "ct": "trend", "ctt": "quadratic trend"}
 FIELDS = {
@@ -23,7 +29,6 @@ FIELDS = {
     "slow_half_life": float,
     "error": object,
 }
-CONVENTIONAL = "ADF, conventional"
 # By whether a unit root is rejected, and whether stationarity is.
 READINGS = {
     (True, False): "stationary",
@@ -84,11 +89,11 @@ class Diagnosis(Plotted):
     constant_volatility_test: UnitRootResults | None = None
     seasonal_period: float | None = None
     #: If the verdicts differ: the decisive test and ADF at the conventional lag count.
-    _at_equal_lags: tuple[UnitRootResults, UnitRootResults] | None = None
+    at_equal_lags: tuple[UnitRootResults, UnitRootResults] | None = None
     stationarity_test: UnitRootResults | None = None
     persistence: PersistenceResults | None = None
     #: If the series plainly contradicts a named trend, the shape that it has, in words.
-    _contradiction: str | None = None
+    contradiction: str | None = None
 
     def __repr__(self) -> str:
         return f"<Diagnosis: {self.verdict}>"
@@ -109,22 +114,23 @@ class Diagnosis(Plotted):
         return pd.DataFrame(rows, list(self._results), columns)
 
     @property
-    def _decisive(self) -> UnitRootResults:
+    def decisive_results(self) -> UnitRootResults:
+        """The results of the test on which the verdict rests."""
         return self._results[self.decisive]
 
     @property
-    def _description(self) -> str | None:
+    def description(self) -> str | None:
         """The shape in words, if it was found rather than named."""
-        return getattr(self._decisive, "description", None)
+        return getattr(self.decisive_results, "description", None)
 
     @property
     def shape(self) -> str:
-        named = NAMED_SHAPES[self._decisive._sample.terms.trend]
-        return getattr(self._decisive, "shape", named)
+        named = NAMED_SHAPES[self.decisive_results.sample.terms.trend]
+        return getattr(self.decisive_results, "shape", named)
 
     @property
     def break_dates(self) -> tuple[Any, ...]:
-        return getattr(self._decisive, "break_dates", ())
+        return getattr(self.decisive_results, "break_dates", ())
 
     @property
     def volatility_changes(self) -> bool:
@@ -162,14 +168,30 @@ class Diagnosis(Plotted):
     @property
     def verdict(self) -> str:
         """The conclusion, in one sentence."""
-        result = self._decisive
-        basis = f"at the {100 * self.alpha:g}% level ({result._pvalue_phrase})"
+        result = self.decisive_results
+        basis = f"at the {100 * self.alpha:g}% level ({result.pvalue_phrase})"
         if not self.reject:
             return f"A unit root is not rejected {basis}, so shocks may be permanent."
         meaning = result.alternative_hypothesis.replace("The", "the", 1)
-        if self._description is not None:
-            meaning = f"the series reverts to {self._description}."
+        if self.description is not None:
+            meaning = f"the series reverts to {self.description}."
         return f"A unit root is rejected {basis}: {meaning}"
+
+    def summary(self) -> Summary:
+        """Return the report as a statsmodels ``Summary``."""
+        from volroot.reporting.diagnosis import diagnosis_report
+
+        return diagnosis_report(self).summary()
+
+    def _layout(self) -> Layout:
+        from volroot.reporting.diagnosis import diagnosis_layout
+
+        return diagnosis_layout(self)
+
+    def _repr_html_(self) -> str:
+        from volroot.reporting.diagnosis import with_figure
+
+        return with_figure(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -222,11 +244,27 @@ class Diagnoses(Summarised):
         table = pd.DataFrame(rows, self._columns.copy(), list(FIELDS), object)
         return table.astype(FIELDS)
 
+    @property
+    def pages(self) -> dict[Any, Diagnosis]:
+        """The page of each column that could be tested."""
+        return dict(self._pages)
+
+    @property
+    def errors(self) -> dict[Any, str]:
+        """Why each column that is left out could not be tested."""
+        return dict(self._errors)
+
+    def summary(self) -> Summary:
+        """Return the report as a statsmodels ``Summary``."""
+        from volroot.reporting.diagnosis import verdicts_report
+
+        return verdicts_report(self).summary()
+
 
 def _row(page: Diagnosis) -> dict[str, Any]:
     return {
         "verdict": "reverts" if page.reject else "may have a unit root",
-        "pvalue": page._decisive.pvalue,
+        "pvalue": page.decisive_results.pvalue,
         "shape": page.shape,
         "break_date": next(iter(page.break_dates), None),
         "half_life": getattr(page.persistence, "half_life", None),

@@ -7,6 +7,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
+LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
+#: The row of a diagnosis that holds the usual Dickey-Fuller test.
+CONVENTIONAL = "ADF, conventional"
+
 
 def format_number(value: float, digits: int = 3) -> str:
     if not math.isfinite(value):

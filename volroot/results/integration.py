@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from volroot.data.panel import differences
 from volroot.rendering import Plotted
 from volroot.results.multiple import MultipleResults
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
+
+    from volroot.reporting.drawing import Layout
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +44,7 @@ class IntegrationOrder(Plotted):
     _errors: dict[Any, str]
     _steps: dict[int, MultipleResults]
     #: The columns that were given seasonal terms, with their periods.
-    _seasons: tuple[tuple[Any, tuple[float, ...]], ...] = ()
+    seasons: tuple[tuple[Any, tuple[float, ...]], ...] = ()
 
     def __repr__(self) -> str:
         counts = self.order.value_counts().sort_index()
@@ -71,3 +76,19 @@ class IntegrationOrder(Plotted):
         for d, step in self._steps.items():
             table[f"pvalue_d{d}"] = step.table["adjusted_pvalue"]
         return table.assign(error=[self._errors.get(name) for name in table.index])
+
+    @property
+    def errors(self) -> dict[Any, str]:
+        """Why each column that is left out could not be tested."""
+        return dict(self._errors)
+
+    def summary(self) -> Summary:
+        """Return the report as a statsmodels ``Summary``."""
+        from volroot.reporting.integration import integration_report
+
+        return integration_report(self).summary()
+
+    def _layout(self) -> Layout:
+        from volroot.reporting.integration import integration_layout
+
+        return integration_layout(self)

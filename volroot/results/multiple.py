@@ -4,15 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from volroot.exceptions import OptionError
+from volroot.former import former_names
 from volroot.options import list_choices
 from volroot.rendering import Plotted
 from volroot.results.results import UnitRootResults
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
+
+    from volroot.reporting.drawing import Layout
 
 Found = TypeVar("Found")
 
@@ -65,9 +72,9 @@ class MultipleResults(Plotted):
     _results: dict[Any, UnitRootResults]
     _adjusted: dict[Any, float]
     _errors: dict[Any, str]
-    _method_line: str
-    _smallest_panel_pvalue: float | None = None
-    _remarks: tuple[str, ...] = ()
+    method_in_words: str
+    smallest_panel_pvalue: float | None = None
+    remarks: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return (
@@ -127,3 +134,32 @@ class MultipleResults(Plotted):
         errors = {str(name): reason for name, reason in self._errors.items()}
         settings = {name: getattr(self, name) for name in names.split()}
         return settings | {"series": series, "errors": errors}
+
+    @property
+    def errors(self) -> dict[Any, str]:
+        """Why each column that is left out could not be tested."""
+        return dict(self._errors)
+
+    @property
+    def columns(self) -> pd.Index:
+        """The names of all columns, tested or not."""
+        return self._columns.copy()
+
+    @property
+    def adjusted_pvalues(self) -> Mapping[Any, float]:
+        """The p-value of each tested column, after the correction."""
+        return MappingProxyType(self._adjusted)
+
+    def summary(self) -> Summary:
+        """Return the report as a statsmodels ``Summary``."""
+        from volroot.reporting.multiple import multiple_report
+
+        return multiple_report(self).summary()
+
+    def _layout(self) -> Layout:
+        from volroot.reporting.multiple import multiple_layout
+
+        return multiple_layout(self)
+
+
+__getattr__ = former_names(__name__)

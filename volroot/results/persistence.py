@@ -18,11 +18,13 @@ from volroot.numerics.arrays import Array
 from volroot.numerics.impulse import half_life, impulse_response, level_coefficients
 from volroot.numerics.slow_root import likeliest_arma, slowest_part
 from volroot.options import check_integer, check_number
-from volroot.rendering import Plotted, summarise
+from volroot.rendering import Plotted
 from volroot.results.formats import format_periods
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
+
+    from volroot.reporting.drawing import Layout
 
 LONGEST_HORIZON = 10_000_000
 QUICK_HALF_LIFE, LINGERING = 3.0, 3.0
@@ -70,7 +72,7 @@ class ConfidenceCurve:
     def half_life(self, total: float, shift: Array | float = 0.0) -> float:
         return math.inf if total >= 1 else half_life(self.coefficients(total, shift))
 
-    def limits(
+    def bounds(
         self, measure: Callable[..., Any], estimate: float, alpha: float
     ) -> tuple[Array, Array]:
         """Return the lowest and highest plausible values of ``measure(sum, shift)``.
@@ -130,31 +132,32 @@ class PersistenceResults(Plotted):
     unit: str
     n_resamples: int
     seed: int
-    _curve: ConfidenceCurve
-    _sample: Sample
-    _facts: tuple[tuple[str, str], ...]
+    curve: ConfidenceCurve
+    sample: Sample
+    facts: tuple[tuple[str, str], ...]
     #: Whether the estimated weights rise and fall with the level.
-    _follows_level: bool = False
+    follows_level: bool = False
 
     def __repr__(self) -> str:
         return (
-            f"<Persistence of {self._sample.label}: {self.estimate:.3f}, "
-            f"half-life {self._duration(self.half_life)}>"
+            f"<Persistence of {self.sample.label}: {self.estimate:.3f}, "
+            f"half-life {self.duration(self.half_life)}>"
         )
 
     @property
     def nobs(self) -> int:
         """Observations in the sample."""
-        return len(self._sample)
+        return len(self.sample)
 
     @property
     def half_life(self) -> float:
         """The time, in `unit`, until half of a shock is gone for good; perhaps inf."""
-        return self._curve.half_life(self.estimate)
+        return self.curve.half_life(self.estimate)
 
     @cached_property
-    def _slowest_part(self) -> tuple[float, float]:
-        sample = self._sample
+    def slowest_part(self) -> tuple[float, float]:
+        """The root behind `slow_half_life`, and the share of a shock that it holds."""
+        sample = self.sample
         x = sample.terms.residuals(sample.work)
         most_lags = min(max(self.lags + 1, 2), len(x) // 4)
         return slowest_part(*likeliest_arma(x, most_lags))
@@ -168,23 +171,24 @@ class PersistenceResults(Plotted):
         of a shock or more. It comes from the autoregression or the ARMA model that BIC
         prefers, and has no interval.
         """
-        root = self._slowest_part[0]
+        root = self.slowest_part[0]
         if root >= 1:
             return math.inf
         return max(self.half_life, math.log(0.5) / math.log(root) if root else 0.0)
 
     @property
-    def _lingers(self) -> bool:
+    def lingers(self) -> bool:
         """Whether half of a shock goes at once, and the rest far more slowly."""
         quick, slow = self.half_life, self.slow_half_life
         return quick < QUICK_HALF_LIFE and slow > LINGERING * max(quick, 1)
 
     @property
-    def _smallest_alpha(self) -> float:
+    def smallest_alpha(self) -> float:
+        """The lowest level that the draws allow."""
         return 2 / (self.n_resamples + 1)
 
     def _level(self, alpha: float) -> float:
-        if check_number("alpha", alpha, 0, 1) < self._smallest_alpha * (1 - 1e-9):
+        if check_number("alpha", alpha, 0, 1) < self.smallest_alpha * (1 - 1e-9):
             raise OptionError(
                 f"alpha={alpha:g} is beyond {self.n_resamples} draws. Fit with "
                 f"n_resamples={math.ceil(2 / alpha) - 1} or more."
@@ -193,7 +197,7 @@ class PersistenceResults(Plotted):
 
     def conf_set(self, alpha: float = 0.05) -> list[tuple[float, float]]:
         """Return the sums not rejected: one interval or, with gaps, several."""
-        return self._curve.accepted(self._level(alpha))
+        return self.curve.accepted(self._level(alpha))
 
     def conf_int(self, alpha: float = 0.05) -> tuple[float, float]:
         """Return the interval for the sum, with coverage ``1 - alpha``.
@@ -211,9 +215,9 @@ class PersistenceResults(Plotted):
         """
 
         def log_life(*arguments: Any) -> float:
-            return math.log(self._curve.half_life(*arguments))
+            return math.log(self.curve.half_life(*arguments))
 
-        low, high = self._curve.limits(log_life, self.estimate, self._level(alpha))
+        low, high = self.curve.bounds(log_life, self.estimate, self._level(alpha))
         return math.exp(low), math.exp(high)
 
     def impulse_response(
@@ -229,9 +233,9 @@ class PersistenceResults(Plotted):
         check_integer("horizon", horizon, 1, LONGEST_HORIZON)
 
         def path(*arguments: Any) -> Array:
-            return impulse_response(self._curve.coefficients(*arguments), horizon)
+            return impulse_response(self.curve.coefficients(*arguments), horizon)
 
-        lower, upper = self._curve.limits(path, self.estimate, self._level(alpha))
+        lower, upper = self.curve.bounds(path, self.estimate, self._level(alpha))
         columns = {"response": path(self.estimate), "lower": lower, "upper": upper}
         return pd.DataFrame(columns).rename_axis(f"{self.unit}s")
 
@@ -242,18 +246,31 @@ class PersistenceResults(Plotted):
             "n_resamples seed"
         )
         return {
-            "series": self._sample.label,
+            "series": self.sample.label,
             **{name: getattr(self, name) for name in names.split()},
             "conf_int": self.conf_int(),
             "half_life_conf_int": self.half_life_conf_int(),
         }
 
-    def summary(self, alpha: float = 0.05) -> Summary:
-        """Return the report as a statsmodels ``Summary``, with intervals at `alpha`."""
-        return summarise(self, alpha)
-
-    def _duration(self, periods: float) -> str:
+    def duration(self, periods: float) -> str:
+        """Return a time in words, such as "6 quarters"."""
         if math.isinf(periods):
             return "infinite"
         count = format_periods(periods)
-        return f"{count} {self.unit}{'s' * (count != '1')}"
+        return f"1 {self.unit}" if count == "1" else f"{count} {self.unit}s"
+
+    @property
+    def terms_in_words(self) -> str:
+        """The deterministic terms, such as "constant, trend"."""
+        return str(self.sample.terms)
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """Return the report as a statsmodels ``Summary``, with intervals at `alpha`."""
+        from volroot.reporting.persistence import persistence_report
+
+        return persistence_report(self, alpha).summary()
+
+    def _layout(self) -> Layout:
+        from volroot.reporting.persistence import persistence_layout
+
+        return persistence_layout(self)

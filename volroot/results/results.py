@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -13,21 +15,52 @@ from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.volatility import KernelVolatility
 from volroot.components.volatility_results import VolatilityResults
 from volroot.data.sample import Sample
+from volroot.former import former_names
 from volroot.inference.distributions import Distribution, DrawnDistribution, check_level
 from volroot.numerics.arrays import Array
-from volroot.numerics.residuals import driftless_steps
-from volroot.rendering import Plotted, summarise
-from volroot.results.decision import decision
-from volroot.results.formats import format_number, pvalue_phrase
+from volroot.numerics.regression import driftless_steps
+from volroot.rendering import Plotted
+from volroot.results.formats import LEVELS, format_number, pvalue_phrase
+from volroot.storage import RenamedFields
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
-LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
+    from volroot.reporting.drawing import Layout
+
+
+class _Bound(functools.partial[bool]):
+    """A bound method is always true; this is as true as its default call."""
+
+    def __bool__(self) -> bool:
+        return self()
+
+    def __eq__(self, other: object) -> bool:
+        return self() == other
+
+    def __hash__(self) -> int:
+        return hash(self())
+
+    def __repr__(self) -> str:
+        return repr(self())
+
+
+class decision:
+    """Decorates a method whose arguments all have defaults."""
+
+    def __init__(self, method: Callable[..., bool]) -> None:
+        self.method = method
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Callable[..., bool]:
+        if instance is None:
+            return self.method
+        bound = _Bound(self.method, instance)
+        bound.__doc__ = self.method.__doc__
+        return bound
 
 
 @dataclass(frozen=True)
-class Doubt:
+class Caveat:
     """A remark on a verdict: on a rejection, or by default on a failure to reject.
 
     With a `pvalue`, from another way to test, it applies only where that disagrees.
@@ -49,8 +82,8 @@ class Doubt:
 
 
 @dataclass(frozen=True)
-class Wording:
-    """What a test says of itself."""
+class Description(RenamedFields):
+    """A test in words: its hypotheses, the lines of its summary, and its cautions."""
 
     title: str
     null_hypothesis: str
@@ -58,11 +91,16 @@ class Wording:
     subject: str
     facts: tuple[tuple[str, str], ...] = ()
     notes: tuple[str, ...] = ()
-    doubts: tuple[Doubt, ...] = ()
+    caveats: tuple[Caveat, ...] = ()
     #: Cautions about this series, where `notes` are about the method.
     remarks: tuple[str, ...] = ()
     #: Statistics in words, where their names in code are not fit to print.
     labels: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def doubts(self) -> tuple[Caveat, ...]:
+        """The name of `caveats` in release 0.3."""
+        return self.caveats
 
     def label(self, name: str) -> str:
         return dict(self.labels).get(
@@ -81,8 +119,8 @@ class Fitted:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class UnitRootResults(Plotted):
-    r"""The outcome of a test. It cannot be changed, and it pickles.
+class TestResults(Plotted):
+    r"""What the results of every test have. They cannot be changed, and they pickle.
 
     Attributes
     ----------
@@ -96,6 +134,14 @@ class UnitRootResults(Plotted):
         How the p-value was found.
     seed : int or None
         Pass it as ``rng`` to repeat the run. None if nothing was drawn.
+    sample : Sample
+        The checked data, with their dates and terms.
+    about : Description
+        The words of the summary.
+
+    See Also
+    --------
+    UnitRootResults : Adds the series that a test of one series finds.
 
     Notes
     -----
@@ -120,92 +166,110 @@ class UnitRootResults(Plotted):
     seed: int | None
     _statistics: dict[str, float]
     _distributions: dict[str, Distribution]
-    _sample: Sample
-    _wording: Wording
-    _fitted: Fitted
+    sample: Sample
+    about: Description
+    __test__ = False  # Its name would otherwise make pytest collect it.
 
     def __repr__(self) -> str:
         return (
             f"<{self.title}: {self.statistic_name} = {format_number(self.statistic)}, "
-            f"{self._pvalue_phrase}, {self.method}>"
+            f"{self.pvalue_phrase}, {self.method}>"
         )
 
     @property
-    def _distribution(self) -> Distribution:
+    def statistics(self) -> dict[str, float]:
+        """The value of each statistic."""
+        return dict(self._statistics)
+
+    @property
+    def distributions(self) -> dict[str, Distribution]:
+        """The null distribution of each statistic."""
+        return dict(self._distributions)
+
+    @property
+    def distribution(self) -> Distribution:
+        """The null distribution of the headline statistic."""
         return self._distributions[self.statistic_name]
 
     @property
-    def _label(self) -> str:
-        return self._wording.label(self.statistic_name)
+    def statistic_label(self) -> str:
+        """The name of the headline statistic in words."""
+        return self.about.label(self.statistic_name)
 
     @property
-    def _pvalue_phrase(self) -> str:
+    def pvalue_phrase(self) -> str:
+        """The p-value as in a sentence, such as "p < 0.0005"."""
         return pvalue_phrase(self.pvalue, self.smallest_pvalue)
 
     @property
-    def _terms_in_words(self) -> str:
-        return str(self._sample.terms)
+    def terms_in_words(self) -> str:
+        """The deterministic terms, such as "constant, trend"."""
+        return str(self.sample.terms)
 
     @property
-    def _lags_in_words(self) -> str:
+    def lags_in_words(self) -> str:
         """The count, "averaged" if none is chosen, or "none" if the test has none."""
-        line = dict(self._wording.facts).get("Lags", "none")
+        line = dict(self.about.facts).get("Lags", "none")
         return "averaged" if line.startswith("averaged") else line.partition(" (")[0]
 
     @property
     def title(self) -> str:
         """The name of the test."""
-        return self._wording.title
+        return self.about.title
 
     @property
     def null_hypothesis(self) -> str:
         """The null hypothesis in words."""
-        return self._wording.null_hypothesis
+        return self.about.null_hypothesis
 
     @property
     def alternative_hypothesis(self) -> str:
         """The alternative hypothesis in words."""
-        return self._wording.alternative_hypothesis
+        return self.about.alternative_hypothesis
+
+    @property
+    def endog(self) -> pd.Series:
+        """The observations tested, in time order; a frame for several series."""
+        return self.sample.to_pandas()
 
     @property
     def nobs(self) -> int:
         """Observations in the sample; ``regression.nobs`` counts rows after lags."""
-        return len(self._sample)
+        return len(self.sample)
 
     @property
     def critical_values(self) -> dict[str, float]:
         """The 1%, 5% and 10% points."""
-        return _critical_values(self._distribution)
+        return _critical_values(self.distribution)
 
     @property
     def null_distribution(self) -> Array | None:
         """The draws of the statistic, or None if the method makes none."""
         return (
-            self._distribution.draws.copy()
-            if isinstance(self._distribution, DrawnDistribution)
+            self.distribution.draws.copy()
+            if isinstance(self.distribution, DrawnDistribution)
             else None
         )
 
     @property
     def smallest_pvalue(self) -> float:
         """The least p-value that the draws or table can give; at it, p is a bound."""
-        return self._distribution.smallest_pvalue
+        return self.distribution.smallest_pvalue
 
     @property
     def pvalue_se(self) -> float:
         """The Monte Carlo standard error of the p-value; 0 if nothing was drawn."""
-        if self.seed is None or not isinstance(self._distribution, DrawnDistribution):
+        if self.seed is None or not isinstance(self.distribution, DrawnDistribution):
             return 0.0
-        return math.sqrt(
-            self.pvalue * (1 - self.pvalue) / len(self._distribution.draws)
-        )
+        return math.sqrt(self.pvalue * (1 - self.pvalue) / len(self.distribution.draws))
 
     @property
     def table(self) -> pd.DataFrame:
         """Every statistic of the family, with its p-value and critical values."""
-        return self._frame(list(self._distributions))
+        return self.table_of(self._distributions)
 
-    def _frame(self, names: list[str]) -> pd.DataFrame:
+    def table_of(self, names: Iterable[str]) -> pd.DataFrame:
+        """Return the same table for these statistics."""
         rows = {}
         for name in names:
             value, distribution = self._statistics[name], self._distributions[name]
@@ -213,15 +277,65 @@ class UnitRootResults(Plotted):
             rows[name] = row | _critical_values(distribution)
         return pd.DataFrame.from_dict(rows, orient="index")
 
-    @property
-    def endog(self) -> pd.Series:
-        """The observations tested, in time order."""
-        return self._sample.series(self._sample.values, self._sample.name)
+    @decision
+    def reject(self, alpha: float = 0.05) -> bool:
+        """Return whether the null is rejected at level `alpha`: p <= alpha.
+
+        Without the brackets, as in ``if result.reject:``, the level is 5%.
+        """
+        return self.pvalue <= check_level(
+            alpha, self.distribution, drawn=self.seed is not None
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the headline figures as plain Python values."""
+        names = (
+            "statistic_name statistic pvalue pvalue_se critical_values lags nobs "
+            "method seed null_hypothesis alternative_hypothesis"
+        )
+        head = {"test": self.title, "series": self.sample.label}
+        return head | {name: getattr(self, name) for name in names.split()}
+
+    def caveats(self, alpha: float = 0.05) -> list[str]:
+        """Return the remarks that bear on the verdict at this level."""
+        rejected = self.reject(alpha)
+        return [c.text for c in self.about.caveats if c.applies(rejected, alpha)]
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
+        from volroot.reporting.single import single_report
+
+        return single_report(self, alpha).summary()
+
+    def _layout(self) -> Layout:
+        from volroot.reporting.plots import null_layout
+
+        return null_layout(self)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class UnitRootResults(TestResults):
+    """The outcome of a test of one series, with its residuals and volatility.
+
+    See Also
+    --------
+    TestResults : The statistic, the p-value, the table and the summary.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> len(vr.ADFTest(macro["unemp"], lags=1).fit(rng=0).resid)
+    201
+    """
+
+    _fitted: Fitted
 
     @property
     def detrended(self) -> pd.Series:
         """The series less its deterministic terms; by OLS if the test fits none."""
-        sample, x = self._sample, self._fitted.detrended
+        sample, x = self.sample, self._fitted.detrended
         x = sample.terms.residuals(sample.work) if x is None else x
         return sample.series(x * sample.scale, "detrended")
 
@@ -229,9 +343,9 @@ class UnitRootResults(Plotted):
     def resid(self) -> pd.Series:
         """Residuals of the auxiliary regression, or else the detrended differences."""
         if self._fitted.regression is None:
-            return self._path.resid
-        residuals = self._fitted.regression.residuals(self._sample)
-        return self._sample.series(residuals, "resid")
+            return self.volatility_results.resid
+        residuals = self._fitted.regression.residuals(self.sample)
+        return self.sample.series(residuals, "resid")
 
     @property
     def regression(self) -> Any:
@@ -241,14 +355,15 @@ class UnitRootResults(Plotted):
         it do not hold under a unit root.
         """
         regression = self._fitted.regression
-        return None if regression is None else regression.fit(self._sample)
+        return None if regression is None else regression.fit(self.sample)
 
     @cached_property
-    def _path(self) -> VolatilityResults:
-        steps = driftless_steps(self._sample.work, self._sample.terms)
+    def volatility_results(self) -> VolatilityResults:
+        """The changes with their volatility and variance profile."""
+        steps = driftless_steps(self.sample.work, self.sample.terms)
         sigma, increments = self._fitted.volatility, self._fitted.increments
         return VolatilityResults(
-            self._sample,
+            self.sample,
             steps,
             KernelVolatility().volatility(steps) if sigma is None else sigma,
             steps**2 if increments is None else increments,
@@ -257,42 +372,23 @@ class UnitRootResults(Plotted):
     @property
     def volatility(self) -> pd.Series:
         """The shocks' standard deviation: the test's, or a default kernel estimate."""
-        return self._path.volatility
+        return self.volatility_results.volatility
 
     @property
     def variance_profile(self) -> pd.Series:
         """The share of total variance accrued by each date."""
-        return self._path.variance_profile
+        return self.volatility_results.variance_profile
 
-    @decision
-    def reject(self, alpha: float = 0.05) -> bool:
-        """Return whether the null is rejected at level `alpha`: p <= alpha.
+    def _layout(self) -> Layout:
+        from volroot.reporting.plots import results_layout
 
-        Without the brackets, as in ``if result.reject:``, the level is 5%.
-        """
-        return self.pvalue <= check_level(
-            alpha, self._distribution, drawn=self.seed is not None
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return the headline figures as plain Python values."""
-        names = (
-            "statistic_name statistic pvalue pvalue_se critical_values lags nobs "
-            "method seed null_hypothesis alternative_hypothesis"
-        )
-        head = {"test": self.title, "series": self._sample.label}
-        return head | {name: getattr(self, name) for name in names.split()}
-
-    def summary(self, alpha: float = 0.05) -> Summary:
-        """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
-        return summarise(self, alpha)
-
-    def _doubts(self, alpha: float) -> list[str]:
-        rejected = self.reject(alpha)
-        return [d.text for d in self._wording.doubts if d.applies(rejected, alpha)]
+        return results_layout(self)
 
 
 def _critical_values(distribution: Distribution) -> dict[str, float]:
     return {
         key: float(distribution.critical_value(level)) for key, level in LEVELS.items()
     }
+
+
+__getattr__ = former_names(__name__)

@@ -12,7 +12,6 @@ import pandas as pd
 
 from volroot.data.sample import MIN_POINTS
 from volroot.exceptions import SeasonalityWarning, VolrootWarning, each_warning_once
-from volroot.inference.engine import null_of
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.runner import Jobs, Progress, read_seed
 from volroot.models.base import HypothesisTest
@@ -70,9 +69,9 @@ def check_test(
     Parameters
     ----------
     test : subclass of HypothesisTest
-    nobs : int
+    nobs : int, default=100
         The length of the series tried.
-    n_replications : int
+    n_replications : int, default=2000
         Replications for each check of size. With 0, size and power are not checked.
     rng, n_jobs, progress
         As in :meth:`HypothesisTest.fit`.
@@ -89,6 +88,10 @@ def check_test(
     ------
     ConformanceError
         If a check fails. It is an ``AssertionError``, and names every failure.
+
+    See Also
+    --------
+    volroot.simulation.run_study : Size and power in designs of your own.
 
     Notes
     -----
@@ -117,9 +120,9 @@ def check_test(
     procedure = Procedure(test, **options)
     length = check_integer("nobs", nobs, MIN_POINTS) - 1
     check_integer("n_replications", n_replications, 0)
-    template, seed = procedure.template(length), read_seed(rng)
+    template, seed = procedure.template(length)._adapted, read_seed(rng)
     generator = np.random.default_rng(seed)
-    y = null_of(template).example(generator.standard_normal((SERIES, length)))
+    y = template.null.example(generator.standard_normal((SERIES, length)))
     found = _check_statistics(procedure, template, y, generator)
     if n_replications and all(passed for passed, _ in found.values()):
         run = {"rng": seed, "n_jobs": n_jobs, "progress": progress}
@@ -160,7 +163,7 @@ def _check_statistics(
         with each_warning_once(VolrootWarning, SeasonalityWarning):
             built = procedure.test(y[0], **procedure.test_options)
             results = built.fit(method=procedure.method, n_resamples=99, rng=0)
-        return [results._statistics[name] for name in names]
+        return [results.statistics[name] for name in names]
 
     names, terms, expected = (
         template.evaluate(y[0]).statistics,
@@ -188,11 +191,11 @@ def _check_statistics(
 def _check_size(
     procedure: Procedure, template: HypothesisTest, count: int, run: dict[str, Any]
 ) -> Outcomes:
-    null, length = null_of(template), template.specification.nobs - 1
+    null, length = template.null, template.specification.nobs - 1
     designs: dict[str, Design] = {"constant variance": _UnderHypothesis(null=null)}
     method = procedure.method or template.methods[0]
     robust = method == "bootstrap" or (
-        method == "asymptotic" and template.limit_is_robust
+        method == "asymptotic" and template.asymptotics_are_robust
     )
     if null.allows_changing_volatility and robust:
         fall = Shift(5, 1, at=0.2)
@@ -217,7 +220,7 @@ def _check_size(
 def _check_power(
     procedure: Procedure, template: HypothesisTest, run: dict[str, Any]
 ) -> Outcomes:
-    null, length = null_of(template), template.specification.nobs - 1
+    null, length = template.null, template.specification.nobs - 1
     if null.counterexample(np.ones((1, length)), np.random.default_rng(0)) is None:
         return {}
     design, count = _UnderHypothesis(null=null, holds=False), POWER_REPLICATIONS

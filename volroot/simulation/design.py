@@ -32,23 +32,27 @@ class Design:
     ----------
     volatility : VolatilityModel or array_like
         The standard deviation :math:`\sigma_t` of the shocks.
-    ar, ma : float or sequence of float
+    ar, ma : float or sequence of float, default=()
         Coefficients of the ARMA shocks, which start from zero unless run in.
-    innovations : {"normal", "t", "skewed", "left_skewed"}, Resampled or array_like
-        Standardised to variance one. "skewed" is a centred chi-square, and
-        "left_skewed" its negative. Real shocks are resampled singly, or as
+    innovations : str, Resampled or array_like, default="normal"
+        The shocks, standardised to variance one. Real ones are resampled singly, or as
         :class:`Resampled` says.
-    df : float
+
+        - "normal": Gaussian.
+        - "t": Student's t.
+        - "skewed": a centred chi-square.
+        - "left_skewed": its negative.
+    df : float, default=5.0
         Degrees of freedom of the t or the chi-square.
-    root, c : float
+    root, c : float, default=1.0 and 0.0
         The mean root is ``root - c / T``: fixed, or local to unity.
-    omega2 : float
+    omega2 : float, default=0.0
         The variance of a Gaussian random root.
-    deterministic : sequence of float
+    deterministic : sequence of float, default=()
         Coefficients of :math:`1, t, t^2, \dots`, added to the series.
-    mean : array_like, optional
+    mean : array_like, default=()
         Any other deterministic path of T + 1 values, such as a break.
-    start : float or "stationary"
+    start : float or "stationary", default=0.0
         The starting value :math:`X_0`. With "stationary" the process is run in at
         its first volatility, so that it starts from its own distribution; one with
         a unit root, which has none, starts at zero with its shocks run in.
@@ -125,7 +129,7 @@ class Design:
         >>> sim.Design.from_result(res, c=7).length
         202
         """
-        sample = result._sample
+        sample = result.sample
         model = fit_sieve(sample.work, sample.terms, LagRule(result.lags), None)
         fields: dict[str, Any] = {
             "volatility": Path(

@@ -46,13 +46,18 @@ def power_envelope(
     volatility : array_like, VolatilityModel or results
         Standard deviations, a model (of which one path is drawn), or a fitted
         test or filter, whose estimated volatility is used.
-    c : float or sequence of float
+    c : float or sequence of float, default=range(0, 21)
         Local alternatives: the root is ``1 - c / T``.
-    score : {"gaussian", "t"}
-        The density of the shocks, and `df` the degrees of freedom of the t.
-    alpha : float
+    score : {"gaussian", "t"}, default="gaussian"
+        The density of the shocks.
+
+        - "gaussian": the normal.
+        - "t": Student's.
+    df : float, default=5.0
+        The degrees of freedom of the t density.
+    alpha : float, default=0.05
         The level. Every curve is corrected to this size.
-    n_replications, steps : int
+    n_replications, steps : int, default=10000 and 1000
         The number and the length of the simulated paths.
     rng, n_jobs, progress
         As in :meth:`volroot.HypothesisTest.fit`.
@@ -63,6 +68,10 @@ def power_envelope(
         Power by c, for the ``envelope`` and four coefficient tests given the true
         volatility: Gaussian ``MLE``, ``Dickey-Fuller``, ``Cavaliere-Taylor`` and
         ``Beare``. :func:`plot_envelope` draws it.
+
+    See Also
+    --------
+    plot_envelope : Draws it.
 
     Notes
     -----
@@ -134,7 +143,7 @@ def _statistics(
             best.details["J"],
             mle.statistics["coefficient"],
             plain.evaluate(y).statistics["coefficient"],
-            m_parts(y[:, dates], np.mean(sigma**2), floats=False)[-1],
+            m_parts(y[:, dates], np.mean(sigma**2), subtract_start=False)[-1],
             rescaled.evaluate(y).statistics["coefficient"],
         ]
         columns.append(np.stack(values, axis=-1))

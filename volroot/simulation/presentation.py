@@ -9,8 +9,8 @@ import pandas as pd
 
 from volroot.exceptions import OptionError
 from volroot.options import check_choice
-from volroot.rendering import Layout, draw
 from volroot.reporting import drawing
+from volroot.reporting.drawing import Layout
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,8 +38,13 @@ def paper_table(
     ----------
     study : DataFrame
         From :func:`run_study`.
-    value : {"rejection_rate", "size_adjusted_power"}
-    se : bool
+    value : {"rejection_rate", "size_adjusted_power"}, default="rejection_rate"
+        The column to show.
+
+        - "rejection_rate": the share of replications that reject.
+        - "size_adjusted_power": the share beyond the critical value found under the
+          null.
+    se : bool, default=False
         Whether cells are text with the standard error in brackets, or numbers.
 
     Examples
@@ -73,8 +78,12 @@ def plot_power(
     ----------
     study : DataFrame
         From :func:`run_study`, with designs that differ in their root.
-    value : {"rejection_rate", "size_adjusted_power"}
-        The column to draw.
+    value : {"rejection_rate", "size_adjusted_power"}, default="rejection_rate"
+        The column to show.
+
+        - "rejection_rate": the share of replications that reject.
+        - "size_adjusted_power": the share beyond the critical value found under the
+          null.
     ax : matplotlib Axes or sequence of them, optional
         Where to draw, with one for each sample size.
 
@@ -96,7 +105,7 @@ def plot_power(
         f"T = {length}": partial(_draw_power, rows, value)
         for length, rows in study.groupby("T")
     }
-    return draw(Layout("", panels, len(panels)), None, ax)
+    return Layout("", panels, len(panels)).draw(None, ax)
 
 
 def _draw_power(rows: pd.DataFrame, value: str, axes: Axes) -> None:
@@ -121,7 +130,7 @@ def plot_envelope(envelope: pd.DataFrame, *, ax: Any = None) -> Figure:
     >>> figure = sim.plot_envelope(curves)
     """
     panels = {"power": partial(_draw_envelope, envelope)}
-    return draw(Layout("", panels, size=(7, 4.5)), None, ax)
+    return Layout("", panels, size=(7, 4.5)).draw(None, ax)
 
 
 def _draw_envelope(envelope: pd.DataFrame, axes: Axes) -> None:

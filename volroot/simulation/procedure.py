@@ -29,7 +29,7 @@ class Procedure:
     test : subclass of HypothesisTest
     method : str, optional
         By default the test's own default.
-    n_resamples : int
+    n_resamples : int, default=199
         Draws per replication. Size does not depend on it as long as ``alpha *
         (n_resamples + 1)`` is whole; 199 costs a point or two of power.
     **options
@@ -76,7 +76,7 @@ class Procedure:
         self, length: int, alpha: Levels, all_statistics: bool = True
     ) -> BatchTest:
         """Check every option at this length, before any replication is run."""
-        test = self.template(length)
+        test = self.template(length)._adapted
         fit_options = (self.options.get(name) for name in FIT_OPTIONS)
         plan = Plan.read(
             test.methods, length, self.method, self.n_resamples, *fit_options
@@ -160,9 +160,14 @@ class BatchTest:
     def headline(self) -> str:
         return self.test.statistic
 
+    @property
+    def is_batched(self) -> bool:
+        """Whether a whole batch is decided at once, with no draws."""
+        return self.plan.method == "asymptotic"
+
     def __call__(self, y: Array, seeds: Array, decide: bool) -> Outcome:
         """Test each row; without `decide`, only the statistics are wanted."""
-        draws = (decide or self.test.pools_draws) and self.plan.method != "asymptotic"
+        draws = (decide or self.test.pools_draws) and not self.is_batched
         batch: Trial | None
         try:
             batch = start(self.test, self.plan, y)
@@ -191,12 +196,12 @@ class BatchTest:
         return _row_by_row(one, len(y), len(self.tails), self.levels)
 
     def _without_draws(self, trial: Trial) -> tuple[Array, Array]:
-        if self.plan.method != "asymptotic":
+        if not self.is_batched:
             statistics = trial.observed.stacked()
             return statistics, np.zeros((*statistics.shape, len(self.levels)))
-        limits, values = trial.limits(), trial.observed.statistics
+        tables, values = trial.asymptotic_distributions(), trial.observed.statistics
         rejections = [
-            np.stack([limits[k].rejects(values[k], a) for a in self.levels], axis=-1)
+            np.stack([tables[k].rejects(values[k], a) for a in self.levels], axis=-1)
             for k in self.tails
         ]
         statistics = np.stack([values[name] for name in self.tails], axis=-1)
@@ -210,6 +215,7 @@ class FunctionTest:
     function: Callable[[Array], float]
     levels: Array
     headline = "pvalue"
+    is_batched = False
 
     @property
     def tails(self) -> dict[str, Tail]:

@@ -23,7 +23,11 @@ class Resampled:
         skewness and the tails. Blocks also keep the clusters of volatility, its
         response to the sign of a shock, and any autocorrelation.
     missing : {"trim", "drop", "raise"}, default="trim"
-        Remove missing values at the ends, remove them anywhere, or refuse them.
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
 
     Notes
     -----

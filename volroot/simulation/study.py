@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from volroot.exceptions import OptionError, SeasonalityWarning, each_warning_once, warn
+from volroot.former import former_names
 from volroot.inference.distributions import orientation
 from volroot.inference.plan import MOST_DRAWS
 from volroot.inference.runner import Job, Jobs, Progress, Runner, chunk_size
@@ -49,11 +50,11 @@ def run_study(
     designs : dict, list or one Design
     sizes : int or sequence of int, optional
         Values of T; a series has T + 1 points. By default each design's `length`.
-    n_replications : int
-    alpha : float or sequence of float
+    n_replications : int, default=1000
+    alpha : float or sequence of float, default=0.05
         The level of the tests. Several levels share their replications and draws,
         and give a row each, told apart by a column ``alpha``.
-    all_statistics : bool
+    all_statistics : bool, default=False
         Whether to give a row to every statistic of a test, or to its headline one.
     rng, n_jobs, progress
         As in :meth:`volroot.HypothesisTest.fit`, but by default all cores, or what
@@ -281,3 +282,6 @@ def simulate_statistics(
     if outcome.errors:
         warn(f"{len(outcome.errors)} replications failed. First: {outcome.errors[0]}")
     return pd.DataFrame(outcome.statistics, columns=list(runnable.tails))
+
+
+__getattr__ = former_names(__name__)

@@ -10,16 +10,17 @@ from typing import Any
 import numpy as np
 
 from volroot.components.lags import Lags
-from volroot.data.containers import to_pandas
 from volroot.data.panel import read_dated_panel
 from volroot.data.sample import Missing
 from volroot.data.terms import TrendOrAuto
+from volroot.data.values import to_pandas
 from volroot.exceptions import (
     OptionError,
     SeasonalityWarning,
     VolrootError,
     each_warning_once,
 )
+from volroot.former import former_names
 from volroot.inference.runner import Job, Progress, Runner
 from volroot.numerics.terms import TRENDS
 from volroot.options import check_choice, check_number, explain_keywords
@@ -59,20 +60,47 @@ def diagnose(
     data : DataFrame, optional
         The columns of a formula.
     trend : {"auto", "c", "n", "ct", "ctt"}, default="auto"
-        With "auto" the verdict averages over a constant, a trend, a shift in level and
-        a bend. A formula names the trend by writing ``0``, ``1`` or ``trend``.
-    exog, missing
-        See :class:`HypothesisTest`.
+        The deterministic terms. A formula names them by writing ``0``, ``1`` or
+        ``trend``.
+
+        - "auto": the verdict averages over a constant, a trend, a shift in level and a
+          bend.
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
     time : str or list of str, optional
         The column of dates in a frame or in `data`.
-    lags, max_lags
-        As in :class:`ADFTest`.
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
+        The number of lagged differences, or the criterion that chooses it.
+
+        - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
+        - "rmaic": the modified AIC, on changes divided by their volatility.
+        - "maic": the modified AIC of Ng and Perron.
+        - "mbic": their modified BIC.
+        - "aic": Akaike's criterion.
+        - "bic": Schwarz's criterion.
+    max_lags : int, optional
+        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
     ma_bound : float, optional
         As in :class:`LikelihoodRatioTest`, the only test that it affects.
-    decisive : {"likelihood_ratio", "adaptive", "adf", "time_transformed"}
-        The one test on which the verdict rests. Choosing it after seeing the
-        p-values would void its level. Only the first can search for the shape; for the
-        others "auto" means a constant.
+    decisive : str, default="likelihood_ratio"
+        The one test on which the verdict rests. Choosing it after seeing the p-values
+        would void its level. Only the first can search for the shape; for the others
+        "auto" means a constant.
+
+        - "likelihood_ratio": :class:`LikelihoodRatioTest`.
+        - "adaptive": :class:`AdaptiveTest`.
+        - "adf": :class:`ADFTest`.
+        - "time_transformed": :class:`TimeTransformedMTest`.
     alpha : float, default=0.05
         The level.
     n_resamples, rng, n_jobs, progress
@@ -81,6 +109,11 @@ def diagnose(
     Returns
     -------
     Diagnosis, or Diagnoses for a frame of several series
+
+    See Also
+    --------
+    LikelihoodRatioTest : The test behind the verdict.
+    MultipleTest : Many series, with errors controlled over all.
 
     Notes
     -----
@@ -183,3 +216,6 @@ def _page_or_error(
             return maker(series)
     except VolrootError as error:
         return error
+
+
+__getattr__ = former_names(__name__)

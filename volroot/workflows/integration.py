@@ -89,17 +89,22 @@ def integration_order(
     Parameters
     ----------
     frame : DataFrame, Series or array
-    max_order : int
+    max_order : int, default=2
         The highest order considered.
     test : subclass of UnitRootTest, optional
         A test of a unit root against mean reversion.
         By default :class:`LikelihoodRatioTest`, with ``ma_bound=-0.5`` for the
         differences. :class:`ADFTest` runs with ``lags="bic"``, and is selected by an
         option that only it has, such as ``detrend``.
-    trend : {"c", "n", "ct", "ctt", "auto"}
-        The terms of the levels. Each difference lowers the degree, down to a
-        constant. "auto" applies to the levels and to the first differences, in which a
-        bend is a shift.
+    trend : {"c", "n", "ct", "ctt", "auto"}, default="c"
+        The terms of the levels. Each difference lowers the degree, down to a constant.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+        - "auto": any shape, in the levels and in the first differences, where a bend is
+          a shift.
     correction, alpha, time
         As in :class:`MultipleTest`, applied at each step.
     n_resamples, rng, n_jobs, progress
@@ -110,6 +115,10 @@ def integration_order(
     Returns
     -------
     IntegrationOrder
+
+    See Also
+    --------
+    MultipleTest : The test at each step.
 
     Notes
     -----
@@ -170,7 +179,7 @@ def integration_order(
                 raise
             errors |= error.reasons
             break
-        errors |= steps[d]._errors
+        errors |= steps[d].errors
         remaining = steps[d].rejected
         orders |= dict.fromkeys(remaining, d)
         if not remaining:
@@ -192,7 +201,7 @@ def _trend_of_difference(trend: str, d: int) -> str:
 def _check_hypotheses(test: HypothesisTest) -> None:
     null = null_of(test)
     if null.kind != UNIT_ROOT_KIND or not null.against_reversion:
-        statement, alternative, _ = null.wording(test.terms)
+        statement, alternative, _ = null.in_words(test.terms)
         raise OptionError(
             "integration_order needs a test of a unit root against mean reversion, "
             f"which {type(test).__name__} is not. Its null: {statement} "

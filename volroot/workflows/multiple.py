@@ -17,12 +17,12 @@ from volroot.exceptions import (
     each_warning_once,
     warn,
 )
+from volroot.former import former_names
 from volroot.inference import multiplicity
 from volroot.inference.engine import Trial, null_of, start
 from volroot.inference.joint_draws import Column, JointDraws
 from volroot.inference.plan import MOST_DRAWS, Plan
 from volroot.inference.runner import Progress, Runner
-from volroot.models.assembly import assemble
 from volroot.models.base import HypothesisTest
 from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.options import (
@@ -31,6 +31,7 @@ from volroot.options import (
     check_choice,
     check_number,
     explain_keywords,
+    fixed_options,
 )
 from volroot.results.multiple import MultipleResults
 from volroot.workflows.default_test import default_test
@@ -44,6 +45,7 @@ class NoColumnError(DataError):
     reasons: dict[Any, str]
 
 
+@fixed_options
 class MultipleTest(FixedOptions):
     """Run a test on every column, and control the errors over all of them.
 
@@ -54,11 +56,17 @@ class MultipleTest(FixedOptions):
     test : subclass of HypothesisTest, optional
         By default :class:`LikelihoodRatioTest`. An option that only
         :class:`AdaptiveTest` has, such as ``cbar``, selects that test.
-    correction : str
-        "fdr_bh" or "fdr_by" control the false discovery rate; "romano_wolf",
-        "holm" or "bonferroni" the family-wise error rate. "sqt" is the sequential
-        quantile test, and "none" leaves the p-values as they are.
-    alpha : float
+    correction : str, default="fdr_bh"
+        How errors are controlled over the columns.
+
+        - "fdr_bh": the false discovery rate, by Benjamini and Hochberg.
+        - "fdr_by": the same under any dependence, by Benjamini and Yekutieli.
+        - "romano_wolf": the family-wise error rate, from the joint draws.
+        - "holm": the family-wise error rate, by Holm.
+        - "bonferroni": the same, by Bonferroni.
+        - "sqt": the sequential quantile test.
+        - "none": the p-values are left as they are.
+    alpha : float, default=0.05
         The level.
     quantiles : sequence of float, optional
         For "sqt", the shares of stationary series to test in turn; by default
@@ -67,6 +75,11 @@ class MultipleTest(FixedOptions):
         The column of dates, or columns such as ``["year", "quarter"]``.
     **options
         Passed to the test: ``trend``, ``lags``, ``missing`` and so on.
+
+    See Also
+    --------
+    diagnose : A full page for each column.
+    integration_order : How often to difference each column.
 
     Notes
     -----
@@ -198,7 +211,7 @@ class MultipleTest(FixedOptions):
                 spread = draws.with_lagged_dependence(joint, self._length)
             panel = multiplicity.panel_test(spread)
         results = {
-            name: assemble(trials[name], inference, runner)
+            name: trials[name].test._assemble(trials[name], inference, runner)
             for name, inference in inferences.items()
         }
         if from_draws:
@@ -311,3 +324,6 @@ def require_one(usable: dict[Any, Any], errors: dict[Any, VolrootError]) -> None
     failure = NoColumnError(f"No column can be tested. In {name!r}: {error}")
     failure.reasons = {name: str(error) for name, error in errors.items()}
     raise failure
+
+
+__getattr__ = former_names(__name__)

@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 
 from volroot.components.lags import Lags
-from volroot.components.specification import Specification
 from volroot.data.sample import Sample, read_sample
 from volroot.data.values import one_column, to_float
 from volroot.exceptions import DataError
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import Process, starting_value
 from volroot.models.persistence.persistence import Persistence
@@ -27,6 +26,7 @@ from volroot.models.unit_root.time_transformed import TimeTransformedMTest
 from volroot.models.volatility.constant import ConstantVolatilityTest
 from volroot.models.volatility.stationary import StationaryVolatilityTest
 from volroot.numerics.arrays import Array
+from volroot.numerics.regression import driftless_steps
 from volroot.numerics.shapes import SHAPES
 from volroot.numerics.variance_breaks import best_break
 from volroot.results.diagnosis import CONVENTIONAL, Diagnosis
@@ -122,7 +122,7 @@ class PageMaker:
         ratio = self._fit(
             LikelihoodRatioTest, sample, trend=trend, ma_bound=self.ma_bound
         )
-        shaped, mismatch = ratio._sample, None
+        shaped, mismatch = ratio.sample, None
         if isinstance(ratio, ShapeResults):
             # A test that is given a searched-for date would have the wrong p-value.
             polynomial = "ct" if SHAPES[ratio.shape].trends else "c"
@@ -144,7 +144,7 @@ class PageMaker:
                 self._fit(ADFTest, sample, lags),
             )
         shifts = StationaryVolatilityTest(shaped).fit()
-        count, change = _likeliest_shift(shifts._path._residuals)
+        count, change = _likeliest_shift(driftless_steps(shaped.work, shaped.terms))
         persistence = None
         # The verdict stands even if the series is too smooth for an interval.
         with contextlib.suppress(DataError):

@@ -147,7 +147,7 @@ def test_a_set_with_gaps_is_reported_as_such():
         np.array([2.5, 0, -2.5, 0, -2.5]),
     )
     curve = ConfidenceCurve(sums, scores, np.zeros((5, 0)), np.zeros((0, 0)))
-    result = replace(quick(vr.Persistence(walk(), lags=0)), _curve=curve, estimate=0.9)
+    result = replace(quick(vr.Persistence(walk(), lags=0)), curve=curve, estimate=0.9)
     (low, first), (second, high) = result.conf_set()
     assert low < 0.9 < first < 0.95 < second < 1 < high
     assert result.conf_int() == (low, high)
@@ -233,7 +233,7 @@ def test_the_ends_of_a_narrow_stretch_are_told_apart():
     sums = np.array([0.9, 0.95, 1.0, 1.0008, 1.001, 1.0012, 1.1])
     scores = np.array([3, 0, -3, -3, 0, -3, -3.0])
     curve = ConfidenceCurve(sums, scores, np.zeros((7, 0)), np.zeros((0, 0)))
-    result = replace(quick(vr.Persistence(walk(), lags=0)), _curve=curve)
+    result = replace(quick(vr.Persistence(walk(), lags=0)), curve=curve)
     assert "and 1.0009 to 1.0011" in words(result.summary())
 
 
@@ -273,7 +273,7 @@ def test_the_slowest_part_is_that_of_statsmodels_arma():
     from statsmodels.tsa.arima.model import ARIMA
 
     _, ar, ma, _ = ARIMA(noisy(0), order=(1, 0, 1)).fit().params
-    root, share = quick(vr.Persistence(noisy(0)))._slowest_part
+    root, share = quick(vr.Persistence(noisy(0))).slowest_part
     assert root == pytest.approx(ar, abs=0.005)
     assert share == pytest.approx((ar + ma) / ar, abs=0.04)
 

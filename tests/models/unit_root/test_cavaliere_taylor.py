@@ -76,9 +76,7 @@ def test_gls_tables_meet_the_response_surface_of_arch(trend):
     # MZt and the GLS t ratio share one limit.
     points = mackinnoncrit(regression=trend, dist_type="dfgls")
     for test in (vr.MTest, vr.ADFTest):
-        null = (
-            test(Y, trend=trend, detrend="gls").fit(method="asymptotic")._distribution
-        )
+        null = test(Y, trend=trend, detrend="gls").fit(method="asymptotic").distribution
         for level, point in zip([0.01, 0.05, 0.10], points, strict=True):
             assert null.pvalue(point) == pytest.approx(
                 level, abs=margin(level, 200_000)

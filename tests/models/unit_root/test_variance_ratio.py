@@ -30,7 +30,7 @@ def test_variance_ratio_is_literal(d, trend, detrend):
 
 
 def test_variance_ratio_table_meets_independent_points():
-    null = vr.FractionalVarianceRatioTest(Y).fit(method="asymptotic")._distribution
+    null = vr.FractionalVarianceRatioTest(Y).fit(method="asymptotic").distribution
     for point, level in [(1.757, 0.10), (1.820, 0.05), (1.931, 0.01)]:
         assert null.pvalue(point) == pytest.approx(level, abs=margin(level, 10_000))
 

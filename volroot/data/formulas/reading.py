@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -14,7 +15,6 @@ import patsy
 import patsy.builtins
 
 from volroot.data.calendar import between
-from volroot.data.containers import to_pandas
 from volroot.data.dates import format_label
 from volroot.data.formulas.scope import HELPERS, CalendarTerms, Columns, OutsideValues
 from volroot.data.formulas.text import (
@@ -24,11 +24,12 @@ from volroot.data.formulas.text import (
     series_name,
     split_formula,
 )
-from volroot.data.panel import read_frame
+from volroot.data.panel import Panel, read_frame
 from volroot.data.sample import check_length, usable_rows
+from volroot.data.system import absent_rows
 from volroot.data.terms import Trend
-from volroot.data.timeline import Timeline, frame_timeline
-from volroot.data.values import one_column, to_float
+from volroot.data.timeline import PlacedSeries, Timeline, frame_timeline
+from volroot.data.values import one_column, to_float, to_pandas
 from volroot.exceptions import DataError, OptionError, VolrootError
 from volroot.numerics.arrays import Array
 from volroot.options import list_choices
@@ -44,6 +45,44 @@ def read_formula(
     caller: patsy.EvalEnvironment,
 ) -> tuple[pd.Series, Trend, pd.DataFrame | None]:
     """Return the ``endog``, ``trend`` and ``exog`` that a formula stands for."""
+    arguments = formula, data, time, subset, missing, caller
+    (endog,), trend, exog = _read(*arguments, with_regressors=False)
+    return endog, trend, exog
+
+
+def read_regression_formula(
+    formula: str,
+    data: Any,
+    *,
+    time: Any,
+    subset: Any,
+    missing: str,
+    caller: patsy.EvalEnvironment,
+) -> tuple[Panel, Trend, pd.DataFrame | None]:
+    """Do the same for ``"a ~ b + c + trend"``, with b and c as series beside a.
+
+    A term is such a regressor if it is made from the numeric columns of `data`.
+    Dummies, categories and the calendar terms are deterministic.
+    """
+    arguments = formula, data, time, subset, missing, caller
+    series, trend, exog = _read(*arguments, with_regressors=True)
+    timeline = series[0].timeline
+    if len({column.name for column in series}) < len(series):
+        raise OptionError(f"{series[0].name} stands on both sides of {formula!r}.")
+    frame = pd.DataFrame({column.name: column.array for column in series})
+    return Panel(frame.set_axis(timeline.index), timeline), trend, exog
+
+
+def _read(
+    formula: str,
+    data: Any,
+    time: Any,
+    subset: Any,
+    missing: str,
+    caller: patsy.EvalEnvironment,
+    *,
+    with_regressors: bool,
+) -> tuple[list[PlacedSeries], Trend, pd.DataFrame | None]:
     data = to_pandas(data)[0]
     if not isinstance(data, (pd.DataFrame, pd.Series, Mapping)):
         raise DataError(f"data must be a DataFrame, not {type(data).__name__}.")
@@ -53,13 +92,46 @@ def read_formula(
     environment = caller.with_outer_namespace({**vars(patsy.builtins), "np": np})
     with _explained(formula, frame):
         refuse_arithmetic(right)
-        values = _left_side(left, Columns(frame, timeline), environment)
-        keep = usable_rows(values, timeline.index, missing)[0]
+        columns = Columns(frame, timeline)
+        terms = patsy.ModelDesc.from_formula(right).rhs_termlist
+        values = _left_side(left, columns, environment)
+        found, gaps = {}, values
+        if with_regressors:
+            found = _regressors(terms, frame, columns, environment)
+            named = {left: values} | {term.name(): x for term, x in found.items()}
+            gaps = np.where(absent_rows(named, timeline.index, missing), np.nan, values)
+        keep = usable_rows(gaps, timeline.index, missing)[0]
         used = Columns(frame, timeline.take(keep))
         check_length(len(used.timeline), 0)
         kept = None if isinstance(keep, slice) else keep
-        trend, exog = _right_side(right, used, kept, environment)
-    return timeline.place(values, series_name(left)), trend, exog
+        terms = [term for term in terms if term not in found]
+        trend, exog = _right_side(right, terms, used, kept, environment)
+    series = [(left, values), *((term.name(), x) for term, x in found.items())]
+    return [timeline.place(x, series_name(code)) for code, x in series], trend, exog
+
+
+def _regressors(
+    terms: list[patsy.Term],
+    frame: pd.DataFrame,
+    columns: Columns,
+    environment: patsy.EvalEnvironment,
+) -> dict[patsy.Term, Array]:
+    """Return the terms that are series in their own right, with their values."""
+    numeric = {str(name) for name in frame.select_dtypes("number").columns}
+    found = {}
+    for term in terms:
+        code = term.name()
+        words = {
+            *re.findall(r"\w+", code),
+            *re.findall(r"""Q\(['"](.*?)['"]\)""", code),
+        }
+        is_called = code.startswith(("C(", *(f"{name}(" for name in HELPERS)))
+        if len(term.factors) != 1 or is_called or not words & numeric:
+            continue
+        values = _left_side(f"1.0 * ({code})", columns, environment)
+        if len(np.unique(values[~np.isnan(values)])) > 2:
+            found[term] = values
+    return found
 
 
 def _select_rows(frame: pd.DataFrame, time: Any, subset: Any) -> Timeline:
@@ -116,9 +188,12 @@ class _Factor(patsy.EvalFactor):
 
 
 def _right_side(
-    code: str, columns: Columns, kept: Array | None, environment: patsy.EvalEnvironment
+    code: str,
+    terms: list[patsy.Term],
+    columns: Columns,
+    kept: Array | None,
+    environment: patsy.EvalEnvironment,
 ) -> tuple[Trend, pd.DataFrame | None]:
-    terms = patsy.ModelDesc.from_formula(code).rhs_termlist
     names, timeline = {term.name() for term in terms}, columns.timeline
     trend: Trend = "c" if "Intercept" in names else "n"
     if trend == "c" and "trend" in names and "trend" not in set(columns):
@@ -176,7 +251,8 @@ def _explained(formula: str, frame: pd.DataFrame) -> Iterator[None]:
             raise OptionError(
                 f"In the formula {formula!r}, {cause}. {advice}"
             ) from None
-        power = " For a power write **, and right of '~' I(x**2)." * ("^" in formula)
+        power = " For a power write **, and right of '~' I(x**2)."
         raise DataError(
-            f"The formula {formula!r} cannot be evaluated: {error}{power}"
+            f"The formula {formula!r} cannot be evaluated: {error}"
+            + (power if "^" in formula else "")
         ) from error

@@ -14,9 +14,8 @@ import patsy
 import patsy.builtins
 
 from volroot.data import calendar
-from volroot.data.containers import plain_dtype, to_pandas
 from volroot.data.timeline import Timeline
-from volroot.data.values import to_float
+from volroot.data.values import plain_dtype, to_float, to_pandas
 from volroot.exceptions import DataError, OptionError
 from volroot.numerics.arrays import Array
 from volroot.options import check_integer, check_number

@@ -9,9 +9,9 @@ import numpy as np
 from volroot.data.dates import format_label
 from volroot.data.sample import check_length
 from volroot.exceptions import OptionError
+from volroot.inference.asymptotic import tabulated
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation
-from volroot.inference.limits import tabulated
 from volroot.models.breaks.dates import check_trim
 from volroot.models.breaks.results import BreakResults
 from volroot.models.unit_root.base import UnitRootTest
@@ -30,8 +30,8 @@ class BreakTest(UnitRootTest):
     methods = ("bootstrap", "simulation", "asymptotic")
     trim: float
 
-    def _check_setting(self, trim: float, extra_terms: int, hint: str) -> None:
-        name, n = type(self).__name__, len(self._setting)
+    def _check_search(self, trim: float, extra_terms: int, hint: str) -> None:
+        name, n = type(self).__name__, len(self.sample)
         if self.trend != "ct":
             raise OptionError(
                 f"{name} needs a constant and a linear trend: trend='ct', or 1 + trend "
@@ -42,7 +42,7 @@ class BreakTest(UnitRootTest):
         check_length(n, len(self.terms) + extra_terms)
         self.rule.largest(n, len(self.terms) + extra_terms)
 
-    def _limit(self, key: str) -> Distribution | None:
+    def _tabulated(self, key: str) -> Distribution | None:
         standard = self.terms.kind == "ct" and self.trim == USUAL_TRIM
         return tabulated(key, "lower") if standard else None
 

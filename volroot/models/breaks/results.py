@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from volroot.data.dates import format_label
+from volroot.models.breaks.report import break_layout
 from volroot.numerics.arrays import Array
 from volroot.results.results import UnitRootResults
+
+if TYPE_CHECKING:
+    from volroot.reporting.drawing import Layout
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,7 +45,7 @@ class BreakResults(UnitRootResults):
     @property
     def sequence(self) -> pd.Series:
         """The t ratio by date; with two breaks, given the best other date."""
-        index = self._sample.index[self._rows]
+        index = self.sample.index[self._rows]
         return pd.Series(self._sequence, index, name=self.statistic_name, copy=True)
 
     def to_dict(self) -> dict[str, Any]:
@@ -49,3 +53,11 @@ class BreakResults(UnitRootResults):
         return super().to_dict() | {
             "break_dates": [*map(format_label, self.break_dates)]
         }
+
+    @property
+    def searched_rows(self) -> Array:
+        """The positions in the sample of the dates in `sequence`."""
+        return self._rows.copy()
+
+    def _layout(self) -> Layout:
+        return break_layout(self)

@@ -10,24 +10,27 @@ import numpy as np
 
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule, Lags
-from volroot.components.specification import Specification
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
 from volroot.inference.distributions import Distribution
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis, UnitRoot
 from volroot.inference.processes import SeriesMaker
 from volroot.inference.shape_draws import mix_shapes
 from volroot.models.breaks.base import USUAL_TRIM, BreakTest, by_date
 from volroot.models.breaks.dates import break_search
 from volroot.numerics.arrays import Array, by_group
-from volroot.numerics.regression import gls_coefficients
-from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.regression import driftless_steps, gls_coefficients
 from volroot.numerics.shape_likelihood import ShapeFits, ShapeLikelihoods, with_break
 from volroot.numerics.short_run import ShortRunModels, default_ma_bound
 from volroot.numerics.smoothing import pilot_weights
-from volroot.options import check_integer, check_lags_fit
+from volroot.options import (
+    check_integer,
+    check_lags_fit,
+    explain_keywords,
+    fixed_options,
+)
 
 # Two breaks take time in proportion to the square of the length.
 LONGEST_FOR_TWO = 1000
@@ -77,25 +80,48 @@ class UnitRootWithBreaks(UnitRoot):
         return observed
 
 
+@fixed_options
 class TrendBreakTest(BreakTest):
     r"""Test for a unit root when the slope of the trend may break at unknown dates.
 
     Parameters
     ----------
-    endog, exog, missing
-        See :class:`HypothesisTest`.
-    trend : {"ct"}
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"ct"}, default="ct"
         The test always has a constant and a linear trend.
-    statistic : {"MDF"}
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"MDF"}, default="MDF"
         The smallest DF-GLS t ratio.
-    breaks : {1, 2}
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    breaks : {1, 2}, default=1
         The most breaks allowed for. Two need a sample of at most 1,000 points.
-    trim : float
+    trim : float, default=0.15
         The share of the sample at either end in which no break is looked for, and the
         least distance between two breaks.
-    lags, max_lags
-        As in :class:`ADFTest`. The count is chosen once, after the likeliest breaks
-        have been removed, and "auto" means BIC.
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
+        The number of lagged differences, or the criterion that chooses it once, after
+        the likeliest breaks have been removed.
+
+        - "auto": BIC.
+        - "rmaic": the modified AIC, on changes divided by their volatility.
+        - "maic": the modified AIC of Ng and Perron.
+        - "mbic": their modified BIC.
+        - "aic": Akaike's criterion.
+        - "bic": Schwarz's criterion.
+    max_lags : int, optional
+        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
+
+    See Also
+    --------
+    LikelihoodRatioTest : With ``trend="auto"``, it averages over breaks.
+    ZivotAndrewsTest : Allows a break under the alternative only.
 
     Notes
     -----
@@ -129,6 +155,7 @@ class TrendBreakTest(BreakTest):
     labels = {"MDF": "minimum DF-GLS"}
     breaks: int
 
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -145,7 +172,9 @@ class TrendBreakTest(BreakTest):
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
-        self.breaks, n = check_integer("breaks", breaks, 1, 2), len(self._setting)
+        self.lags = lags
+        self.max_lags = max_lags
+        self.breaks, n = check_integer("breaks", breaks, 1, 2), len(self.sample)
         if breaks == 2 and n > LONGEST_FOR_TWO:
             raise OptionError(
                 f"A search for two breaks is limited to {LONGEST_FOR_TWO:,} "
@@ -154,7 +183,7 @@ class TrendBreakTest(BreakTest):
                 "with ramp(date)."
             )
         self.use_lags(LagRule("bic" if lags == "auto" else lags, max_lags))
-        self._check_setting(trim, breaks, "Without a trend, use LikelihoodRatioTest.")
+        self._check_search(trim, breaks, "Without a trend, use LikelihoodRatioTest.")
         if not isinstance(lags, str):
             check_lags_fit(lags, n, BYTES_PER_PAIR_AND_DATE * n)
 
@@ -163,8 +192,8 @@ class TrendBreakTest(BreakTest):
         return UnitRootWithBreaks(breaks=self.breaks, trim=self.trim)
 
     @property
-    def effort(self) -> int:
-        return 1 if self.breaks == 1 else max(1, len(self._setting) // 25)
+    def relative_cost(self) -> int:
+        return 1 if self.breaks == 1 else max(1, len(self.sample) // 25)
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
         n, rule, terms = y.shape[-1], spec.lag_rule, spec.terms
@@ -190,8 +219,10 @@ class TrendBreakTest(BreakTest):
         details = {"breaks": best} | by_date(search.dates, least)
         return Evaluation({"MDF": ratios.min()}, lags, detrended, details=details)
 
-    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
-        return {"MDF": self._limit(f"MDF {self.breaks}")}
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
+        return {"MDF": self._tabulated(f"MDF {self.breaks}")}
 
     def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression:
         return observed.regression()

@@ -8,11 +8,10 @@ from typing import Any, Literal
 import numpy as np
 
 from volroot.components.lags import LagRule, Lags
-from volroot.components.specification import Specification
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.inference.distributions import Distribution
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.plan import Plan
 from volroot.models.breaks.base import USUAL_TRIM, BreakTest, by_date
@@ -21,8 +20,8 @@ from volroot.models.breaks.dummy_search import t_ratios_by_date
 from volroot.numerics.arrays import Array, by_group, residualise
 from volroot.numerics.regression import information_criteria, stack_rows, terms_in_play
 from volroot.numerics.terms import Terms
-from volroot.options import check_choice
-from volroot.results.results import Doubt
+from volroot.options import check_choice, explain_keywords, fixed_options
+from volroot.results.results import Caveat
 
 # The regressors of each kind of break: 0 is a step and 1 a ramp.
 CHANGES = {"level": (0,), "slope": (1,), "both": (0, 1)}
@@ -31,25 +30,51 @@ MOST_ADDED_LAGS = 2
 IN_WORDS = {"level": "the level", "slope": "the slope", "both": "level and slope"}
 
 
+@fixed_options
 class ZivotAndrewsTest(BreakTest):
     r"""Test a unit root without a break against reversion to a trend with one.
 
     Parameters
     ----------
-    endog, exog, missing
-        See :class:`HypothesisTest`.
-    trend : {"ct"}
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"ct"}, default="ct"
         The test always has a constant and a linear trend.
-    statistic : {"t"}
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"t"}, default="t"
         The smallest t ratio.
-    change : {"level", "slope", "both"}
-        What breaks. In arch and statsmodels these are "c", "t" and "ct".
-    trim : float
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    change : {"level", "slope", "both"}, default="level"
+        What breaks.
+
+        - "level": the level, which is "c" in arch and statsmodels.
+        - "slope": the slope, their "t".
+        - "both": both at one date, their "ct".
+    trim : float, default=0.15
         The share of the sample at either end in which no break is looked for.
-    lags, max_lags
-        As in :class:`ADFTest`. Here "auto" then adds up to two lags, if BIC prefers
-        them with the likeliest break in the regression. A criterion that you name
-        ignores the break, as in arch.
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
+        The number of lagged differences, or the criterion that chooses it. A named
+        criterion ignores the break, as in arch.
+
+        - "auto": as in :class:`ADFTest`, plus up to two lags if BIC prefers them with
+          the likeliest break in the regression.
+        - "rmaic": the modified AIC, on changes divided by their volatility.
+        - "maic": the modified AIC of Ng and Perron.
+        - "mbic": their modified BIC.
+        - "aic": Akaike's criterion.
+        - "bic": Schwarz's criterion.
+    max_lags : int, optional
+        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
+
+    See Also
+    --------
+    TrendBreakTest : Allows a break under both hypotheses.
 
     Notes
     -----
@@ -88,9 +113,7 @@ class ZivotAndrewsTest(BreakTest):
         "a unit root without a break",
     )
 
-    # A test stored by release 0.3 chooses its lags without the break.
-    _lags_allow_for_break = False
-
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -107,10 +130,13 @@ class ZivotAndrewsTest(BreakTest):
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
-        self._kinds = CHANGES[check_choice("change", change, CHANGES)]
-        self._change, self._lags_allow_for_break = change, True
+        self.lags = lags
+        self.max_lags = max_lags
+        self.change = check_choice("change", change, CHANGES)
+        self._kinds = CHANGES[change]
+        self._lags_allow_for_break = lags == "auto"
         self.use_lags(LagRule(lags, max_lags))
-        self._check_setting(trim, len(self._kinds), "Say what breaks with change=.")
+        self._check_search(trim, len(self._kinds), "Say what breaks with change=.")
 
     def _search(self, x: Array, lags: Array, terms: Terms, dates: Array) -> Array:
         """Return the t ratio of each series at every date."""
@@ -125,9 +151,7 @@ class ZivotAndrewsTest(BreakTest):
     def _breaks(self, dates: Array, n: int) -> Array:
         """Return the regressors (..., kinds, n) of a break at each series' date."""
         since = np.maximum(np.arange(n) - dates[..., None], 0.0)
-        return (
-            np.stack([since if kind else since > 0 for kind in self._kinds], -2) * 1.0
-        )
+        return np.stack([since if kind else np.sign(since) for kind in self._kinds], -2)
 
     def _with_lags_given_the_break(
         self, x: Array, spec: Specification, dates: Array
@@ -169,24 +193,26 @@ class ZivotAndrewsTest(BreakTest):
             detrended = residualise(x, np.vstack([terms.basis, self._breaks(best, n)]))
         return Evaluation({"t": ratios.min(axis=-1)}, lags, detrended, details=details)
 
-    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
-        return {"t": self._limit(f"ZA {self._change}")}
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
+        return {"t": self._tabulated(f"ZA {self.change}")}
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        facts = {"Break in": IN_WORDS[self._change]} | super().facts(observed)
-        if self.rule.lags == "auto" and self._lags_allow_for_break:
+        facts = {"Break in": IN_WORDS[self.change]} | super().facts(observed)
+        if self._lags_allow_for_break:
             largest = self.rule.largest(len(self.sample), len(self.terms))
             facts["Lags"] = f"{observed.lags} (allowing for the break, up to {largest})"
         return facts
 
-    def doubts(
+    def caveats(
         self, observed: Evaluation, distribution: Distribution, plan: Plan
-    ) -> list[Doubt]:
+    ) -> list[Caveat]:
         text = (
             "This rejection need not mean that the series is stationary, because a "
             "break is no part of the null. With a break in the slope, this test "
             "rejects a random walk whose drift breaks far too often. TrendBreakTest "
             "allows for a break under both hypotheses."
         )
-        caution = Doubt(text, on_rejection=True)
-        return [*super().doubts(observed, distribution, plan), caution]
+        caution = Caveat(text, on_rejection=True)
+        return [*super().caveats(observed, distribution, plan), caution]

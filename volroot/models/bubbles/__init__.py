@@ -1,5 +1,1 @@
 """Is the series explosive for a time?"""
-
-from volroot.models.bubbles import report
-
-__all__ = ["report"]

@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 
 from volroot.components.lags import LagRule
-from volroot.components.specification import Specification
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
+from volroot.inference.asymptotic import by_length
 from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
-from volroot.inference.evaluation import Evaluation
-from volroot.inference.limits import by_length
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.plan import Plan
 from volroot.models.base import HypothesisTest
 from volroot.models.bubbles.hypotheses import NoBubble
@@ -30,11 +29,17 @@ from volroot.models.bubbles.windows import (
 from volroot.numerics.arrays import TINY, Array, difference
 from volroot.numerics.filters import exponential_sum
 from volroot.numerics.level_effects import suits_logs
-from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.regression import driftless_steps
 from volroot.numerics.smoothing import fill_flat_stretches
 from volroot.numerics.variance_breaks import step_variance
-from volroot.options import check_flag, check_integer, check_lags_fit
-from volroot.results.results import Doubt
+from volroot.options import (
+    check_flag,
+    check_integer,
+    check_lags_fit,
+    explain_keywords,
+    fixed_options,
+)
+from volroot.results.results import Caveat
 
 # The time taken grows with the square of the length.
 LONGEST_SERIES = 5000
@@ -58,28 +63,48 @@ def local_volatility(y: Array) -> Array:
     return np.sqrt(exponential_sum(squares, decay) / total + TINY)
 
 
+@fixed_options
 class BubbleTest(HypothesisTest):
     r"""Test whether a series, such as a price, is explosive for a time.
 
     Parameters
     ----------
-    endog, exog, missing
-        See :class:`HypothesisTest`.
-    trend : {"c", "ct", "ctt"}
-        Every window has a constant of its own. Any other terms are first removed from
-        the whole series, by least squares.
-    statistic : {"GSADF", "SADF"}
-        Search all windows, or only those that start with the sample.
-    lags : int
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"c", "ct", "ctt"}, default="c"
+        Every window has a constant of its own. Other terms are first removed from the
+        whole series, by least squares.
+
+        - "c": no others.
+        - "ct": a linear trend.
+        - "ctt": a quadratic trend.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"GSADF", "SADF"}, default="GSADF"
+        The statistic that decides.
+
+        - "GSADF": the largest t ratio of all windows.
+        - "SADF": the largest of those that start with the sample.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    lags : int, default=0
         The number of lagged differences in every window.
     min_window : int, optional
         The fewest regression rows in a window; by default ``0.01 n + 1.8 sqrt(n)``,
         rounded down, for n observations.
-    min_length : int
+    min_length : int, default=1
         The fewest observations in a dated episode. It does not affect the p-value.
     weighted : bool, default=False
         Whether each row of every window is weighted by one over the local variance.
         That costs no power when volatility is constant, and adds much when it changes.
+
+    See Also
+    --------
+    BubbleResults : The dated episodes.
 
     Notes
     -----
@@ -115,8 +140,8 @@ class BubbleTest(HypothesisTest):
     tails = {"GSADF": "upper", "SADF": "upper"}
     null = NoBubble()
     methods = ("bootstrap", "asymptotic")
-    weighted = False
 
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -133,7 +158,8 @@ class BubbleTest(HypothesisTest):
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
-        n = len(self._setting)
+        self.min_window = min_window
+        n = len(self.sample)
         if n > LONGEST_SERIES:
             raise OptionError(
                 f"BubbleTest is limited to {LONGEST_SERIES:,} observations, because "
@@ -143,7 +169,7 @@ class BubbleTest(HypothesisTest):
             )
         if not self.terms.has_constant:
             raise OptionError("BubbleTest always has a constant. Use trend='c'.")
-        self._lags = check_integer("lags", lags, 0)
+        self.lags = check_integer("lags", lags, 0)
         # The rule is that of the draws, which always allow for one lag.
         self.use_lags(LagRule(max(lags, 1)))
         window = default_window(n) if min_window is None else min_window
@@ -158,8 +184,8 @@ class BubbleTest(HypothesisTest):
         check_lags_fit(lags, n, bytes_per_pair(n) / 2)
 
     @property
-    def effort(self) -> int:
-        return max(1, len(self._setting) * (1 + self._lags) // 100)
+    def relative_cost(self) -> int:
+        return max(1, len(self.sample) * (1 + self.lags) // 100)
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
         x = y if spec.terms.kind == "c" else spec.terms.residuals(y)
@@ -167,16 +193,18 @@ class BubbleTest(HypothesisTest):
         if self.weighted:
             kept = spec.volatility
             sigma = kept if isinstance(kept, np.ndarray) else local_volatility(x)
-        found = sup_statistics(x, self._lags, self._window, _weights(sigma))
-        lags = np.full(y.shape[:-1], self._lags)
+        found = sup_statistics(x, self.lags, self._window, _weights(sigma))
+        lags = np.full(y.shape[:-1], self.lags)
         return Evaluation({"GSADF": found[0], "SADF": found[1]}, lags, None, sigma)
 
     def null_draws(self, trial: Trial) -> Replicator:
         kept = replace(trial.spec, volatility=trial.observed.volatility)
         return trial.replicate(trial.process(), kept)
 
-    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
-        n = len(self._setting)
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
+        n = len(self.sample)
         usual = self.terms.kind == "c" and self._window == default_window(n)
         if self.weighted or not usual:
             return {}
@@ -186,12 +214,12 @@ class BubbleTest(HypothesisTest):
         return {
             "Shortest window": f"{self._window} rows",
             "Weighted by volatility": "yes" if self.weighted else "no",
-            "Lags": f"{self._lags} (fixed)",
+            "Lags": f"{self.lags} (fixed)",
         }
 
-    def doubts(
+    def caveats(
         self, observed: Evaluation, distribution: Distribution, plan: Plan
-    ) -> list[Doubt]:
+    ) -> list[Caveat]:
         text = (
             "Explosive means moving away from earlier values ever faster, so a crash "
             "can cause a rejection too."
@@ -204,10 +232,10 @@ class BubbleTest(HypothesisTest):
             )
         elif plan.method != "bootstrap" and _drifts(steps):
             text += (
-                " So can a drift, which this series has and the table leaves out; "
-                "method='bootstrap' allows for it."
+                " So can a drift, which this series has and the asymptotic "
+                "distribution leaves out; method='bootstrap' allows for it."
             )
-        doubts = [Doubt(text, on_rejection=True)]
+        caveats = [Caveat(text, on_rejection=True)]
         if (
             plan.method == "bootstrap"
             and not self.weighted
@@ -217,13 +245,13 @@ class BubbleTest(HypothesisTest):
                 "Volatility rises during the sample. That leaves this test little "
                 "power against a bubble in the calmer part; weighted=True has far more."
             )
-            doubts.append(Doubt(text))
-        return doubts
+            caveats.append(Caveat(text))
+        return caveats
 
     def results(self, observed: Evaluation, **fields: Any) -> BubbleResults:
         y = self.sample.work  # It is free of any terms but the constant already.
         weights = _weights(observed.volatility)
-        sequence = backward_sequence(y, self._lags, self._window, weights)
+        sequence = backward_sequence(y, self.lags, self._window, weights)
         return BubbleResults(**fields, min_length=self.min_length, _sequence=sequence)
 
 

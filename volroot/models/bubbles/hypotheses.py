@@ -7,14 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volroot.components.specification import Specification
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import Process, SeriesMaker, stationary
 from volroot.numerics.arrays import TINY, Array, lagged, pad_start
 from volroot.numerics.filters import ar_filter, recurse
-from volroot.numerics.regression import coefficients, factor
-from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.regression import coefficients, driftless_steps, factor
 from volroot.numerics.smoothing import pilot_weights
 
 RUN_LAGS = 6

@@ -5,23 +5,24 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from volroot.data.dates import format_label
-from volroot.models.bubbles.results import BubbleResults
-from volroot.rendering import Layout, layout
 from volroot.reporting import drawing
+from volroot.reporting.drawing import Layout
 from volroot.reporting.plots import layout_by_date
-from volroot.reporting.single import statistics_table, tables
+from volroot.reporting.report import Report
+from volroot.reporting.single import single_report, statistics_table
 from volroot.reporting.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from volroot.models.bubbles.results import BubbleResults
+
 MOST_EPISODES = 12
 
 
-@tables.register(BubbleResults)
-def _with_episodes(results: BubbleResults, alpha: float) -> list[Table]:
-    index, values = results._sample.index, results._sample.values
-    runs = results._runs(alpha, results.min_length)
+def bubble_report(results: BubbleResults, alpha: float) -> Report:
+    index, values = results.sample.index, results.sample.values
+    runs = results.episode_rows(alpha, results.min_length)
     longest = sorted(sorted(runs, key=lambda run: run[0] - run[2])[:MOST_EPISODES])
     rows = [
         [
@@ -33,19 +34,19 @@ def _with_episodes(results: BubbleResults, alpha: float) -> list[Table]:
     ]
     title = "" if len(runs) == len(rows) else f"The {len(rows)} longest of {len(runs)}"
     episodes = Table(["Episodes", "start", "peak", "end", "length"], rows, title=title)
-    return [statistics_table(results, list(results._distributions))] + [
-        episodes
-    ] * bool(rows)
+    tables = [statistics_table(results), episodes] if rows else []
+    return single_report(results, alpha, tables)
 
 
-@layout.register(BubbleResults)
-def _layout(results: BubbleResults) -> Layout:
+def bubble_layout(results: BubbleResults) -> Layout:
     return layout_by_date(results, _draw_series, _draw_sequence)
 
 
 def _shade(results: BubbleResults, axes: Axes) -> None:
-    dates = drawing.dates(results._sample.index)
-    for number, (first, _, last) in enumerate(results._runs(0.05, results.min_length)):
+    dates = drawing.dates(results.sample.index)
+    for number, (first, _, last) in enumerate(
+        results.episode_rows(0.05, results.min_length)
+    ):
         label = None if number else "episode"
         axes.axvspan(
             dates[first], dates[last], color=drawing.RED, alpha=0.2, label=label
@@ -53,14 +54,15 @@ def _shade(results: BubbleResults, axes: Axes) -> None:
 
 
 def _draw_series(results: BubbleResults, axes: Axes) -> None:
-    sample = results._sample
+    sample = results.sample
     axes.plot(drawing.dates(sample.index), sample.values, **drawing.LINE)
     _shade(results, axes)
     drawing.finish(axes, "Series")
 
 
 def _draw_sequence(results: BubbleResults, axes: Axes) -> None:
-    axes.plot(drawing.dates(results._sample.index), results._sequence, **drawing.LINE)
+    sequence = results.sequence.reindex(results.sample.index).to_numpy()
+    axes.plot(drawing.dates(results.sample.index), sequence, **drawing.LINE)
     _shade(results, axes)
-    axes.axhline(results._threshold(0.05), label="5% critical value", **drawing.GUIDE)
+    axes.axhline(results.threshold(0.05), label="5% critical value", **drawing.GUIDE)
     drawing.finish(axes, "The largest t ratio of the windows that end at each date")

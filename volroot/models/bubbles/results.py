@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from volroot.data.dates import format_label
 from volroot.inference.distributions import check_level
+from volroot.models.bubbles.report import bubble_layout, bubble_report
 from volroot.numerics.arrays import Array
 from volroot.options import check_integer
 from volroot.results.results import UnitRootResults
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
+
+    from volroot.reporting.drawing import Layout
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,21 +46,22 @@ class BubbleResults(UnitRootResults):
     @property
     def sequence(self) -> pd.Series:
         """BSADF: at each date, the largest t ratio of the windows that end there."""
-        return self._sample.series(self._sequence, "BSADF").dropna()
+        return self.sample.series(self._sequence, "BSADF").dropna()
 
     @property
     def episodes(self) -> pd.DataFrame:
         """The episodes at the 5% level; see :meth:`find_episodes`."""
         return self.find_episodes()
 
-    def _threshold(self, alpha: float) -> float:
+    def threshold(self, alpha: float = 0.05) -> float:
+        """Return the value that `sequence` exceeds during an episode."""
         distribution = self._distributions["GSADF"]
         check_level(alpha, distribution, drawn=self.seed is not None)
         return float(distribution.critical_value(alpha))
 
-    def _runs(self, alpha: float, min_length: int) -> list[tuple[int, int, int]]:
+    def episode_rows(self, alpha: float, min_length: int) -> list[tuple[int, int, int]]:
         """Return the first, highest and last row of each episode."""
-        above = np.nan_to_num(self._sequence, nan=-np.inf) > self._threshold(alpha)
+        above = np.nan_to_num(self._sequence, nan=-np.inf) > self.threshold(alpha)
         edges = np.flatnonzero(np.diff(above, prepend=False, append=False))
         return [
             (first, first + int(self._sequence[first:stop].argmax()), stop - 1)
@@ -71,7 +78,7 @@ class BubbleResults(UnitRootResults):
 
         Parameters
         ----------
-        alpha : float
+        alpha : float, default=0.05
             The level.
         min_length : int, optional
             Leave out shorter runs; by default as given to the test.
@@ -83,8 +90,8 @@ class BubbleResults(UnitRootResults):
             (the last date above the critical value) and its ``length`` in observations.
         """
         shortest = self.min_length if min_length is None else min_length
-        runs = self._runs(alpha, check_integer("min_length", shortest, 1))
-        rows, index = np.array(runs, dtype=int).reshape(-1, 3).T, self._sample.index
+        runs = self.episode_rows(alpha, check_integer("min_length", shortest, 1))
+        rows, index = np.array(runs, dtype=int).reshape(-1, 3).T, self.sample.index
         dates = dict(
             zip(
                 ("start", "peak", "end"),
@@ -101,3 +108,10 @@ class BubbleResults(UnitRootResults):
             for row in self.episodes.to_dict("records")
         ]
         return super().to_dict() | {"episodes": episodes}
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
+        return bubble_report(self, alpha).summary()
+
+    def _layout(self) -> Layout:
+        return bubble_layout(self)

@@ -169,10 +169,12 @@ def trace_curve(model: Autoregression, plan: Plan, runner: Runner) -> Confidence
 
 def _next_sums(sums: Array, scores: Array, reach: float, narrowest: float) -> Array:
     width = sums[-1] - sums[0]
-    new = [sums[0] - width / 2] * bool(scores[0] < reach)
-    new += [sums[-1] + width / 2] * bool(scores[-1] > -reach)
+    new = [sums[0] - width / 2] if scores[0] < reach else []
+    if scores[-1] > -reach:
+        new.append(sums[-1] + width / 2)
     # The distribution changes quickest at a unit root, where gaps can open.
-    new += [1.0] * bool(sums[0] < 1 < sums[-1] and 1 not in sums)
+    if sums[0] < 1 < sums[-1] and 1 not in sums:
+        new.append(1.0)
     # The last few draws in a tail make the score jump, and splitting cannot mend that.
     inner = scores.clip(SCORE_GAP - reach, reach - SCORE_GAP)
     split = (np.abs(np.diff(inner)) > SCORE_GAP) & (np.diff(sums) > narrowest)

@@ -18,29 +18,59 @@ from volroot.models.model import Model
 from volroot.models.persistence.inversion import Autoregression, trace_curve
 from volroot.numerics.arrays import Array
 from volroot.numerics.level_effects import volatility_follows_level
-from volroot.numerics.regression import adf_blocks, factor, terms_in_play
-from volroot.numerics.residuals import residuals_of
-from volroot.numerics.shock_filter import nested_bic
+from volroot.numerics.regression import (
+    adf_blocks,
+    residuals_of,
+    stack_rows,
+    terms_in_play,
+)
 from volroot.numerics.smoothing import zero_where_held
-from volroot.options import explain_keywords
+from volroot.options import explain_keywords, fixed_options
 from volroot.results.persistence import PersistenceResults
 
 
+@fixed_options
 class Persistence(Model):
     r"""Estimate how long shocks last, with intervals robust to changing volatility.
 
     Parameters
     ----------
-    endog, trend, exog, missing
-        See :class:`HypothesisTest`.
-    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}
-        The number of lagged differences, or the criterion that chooses it. "auto" is
-        one more than BIC chooses in the regression weighted by volatility.
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
+        The number of lagged differences, or the criterion that chooses it.
+
+        - "auto": one more than BIC chooses in the regression weighted by volatility.
+        - "rmaic": the modified AIC, on changes divided by their volatility.
+        - "maic": the modified AIC of Ng and Perron.
+        - "mbic": their modified BIC.
+        - "aic": Akaike's criterion.
+        - "bic": Schwarz's criterion.
     max_lags : int, optional
         The most lags tried; by default ``12 * (T / 100) ** 0.25``.
     volatility : VolatilityFilter, array_like or Series, optional
         An estimator, or known standard deviations. By default
         :class:`TwoSpeedVolatility`. An array of ones turns the weighting off.
+
+    See Also
+    --------
+    PersistenceResults : Intervals, half-lives and impulse responses.
+    LikelihoodRatioTest : The recommended test of a unit root.
 
     Notes
     -----
@@ -72,6 +102,7 @@ class Persistence(Model):
     True
     """
 
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -84,6 +115,9 @@ class Persistence(Model):
         volatility: Any = None,
     ) -> None:
         super().__init__(endog, trend=trend, exog=exog, missing=missing)
+        self.lags = lags
+        self.max_lags = max_lags
+        self.volatility = volatility
         self.use_lags(LagRule(lags, max_lags))
         self._weighting = read_weighting(volatility, self.sample)
 
@@ -98,10 +132,10 @@ class Persistence(Model):
             sigma = sigma.volatility(zero_where_held(shocks, x))
         kept = terms_in_play(terms.basis, largest)
         basis, past, level, change = adf_blocks(x, largest, kept)
-        lower = factor([basis, level, past, change], 1 / sigma[largest:])
-        bic = nested_bic(lower[-1], change.shape[-1])[len(kept) + 1 :]
+        others = stack_rows([basis, level])
+        by_bic = LagRule("bic").choose_in(change, past, others, 1 / sigma[largest:])
         # A lag too many only widens the interval, but a lag too few biases it.
-        lags = min(int(bic.argmin()) + 1, largest)
+        lags = min(int(by_bic) + 1, largest)
         return lags, f"one more than weighted BIC, up to {largest}"
 
     @explain_keywords
@@ -118,7 +152,7 @@ class Persistence(Model):
 
         Parameters
         ----------
-        n_resamples : int
+        n_resamples : int, default=1999
             The number of draws at each sum that is tried.
         rng, n_jobs, progress, multiplier
             As in :meth:`HypothesisTest.fit`.

@@ -7,20 +7,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from volroot.components.lags import LagRule
-from volroot.components.specification import Specification
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis, UnitRoot
 from volroot.inference.processes import (
     LARGEST_ROOT,
     Process,
+    SeriesMaker,
+    multiplier_dates,
     starting_value,
     stationary,
 )
 from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.filters import ar_filter, recurse
-from volroot.numerics.outliers import multiplier_dates
-from volroot.numerics.regression import adf_factor, coefficients
-from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.regression import adf_factor, coefficients, driftless_steps
 from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.terms import Terms
 
@@ -43,6 +42,8 @@ class ExactUnitRoot(UnitRoot):
     alternative: str = "Its root varies at random around one."
     subject: str = "an exact unit root"
     against_reversion: bool = False
+    #: The shocks' standard deviation in a simulation, if it is known.
+    sigma: float | None = None
     # Leverage ties the variance to the level, which is what a random root does.
     allows_leverage = False
 
@@ -54,7 +55,7 @@ class ExactUnitRoot(UnitRoot):
     def simulation(
         self, y: Array, spec: Specification, observed: Evaluation
     ) -> Process:
-        return _gaussian(y, spec.terms)
+        return _gaussian(y, spec.terms, self.sigma)
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class FixedRoot(NullHypothesis):
     alternative: str = "The root varies at random."
     subject: str = "a fixed root"
     kind: str = "fixed root"
+    sigma: float | None = None
     allows_leverage = False
 
     def example(self, shocks: Array) -> Array:
@@ -73,9 +75,13 @@ class FixedRoot(NullHypothesis):
     def counterexample(self, shocks: Array, rng: np.random.Generator) -> Array:
         return _with_random_root(shocks, 0.9, rng)
 
-    def bootstrap(self, y: Array, spec: Specification, observed: Evaluation) -> Process:
+    def bootstrap(
+        self, y: Array, spec: Specification, observed: Evaluation
+    ) -> SeriesMaker:
         assert observed.detrended is not None
         root = fitted_root(observed.detrended, int(observed.lags or 0))
+        if root >= 1:
+            return UnitRoot().bootstrap(y, spec, observed)
         return fit_root_sieve(observed.detrended, spec.terms, spec.lag_rule, root)
 
     def simulation(
@@ -83,11 +89,11 @@ class FixedRoot(NullHypothesis):
     ) -> Process:
         assert observed.detrended is not None
         root = fitted_root(observed.detrended, int(observed.lags or 0))
-        return replace(_gaussian(y, spec.terms), root=root)
+        return replace(_gaussian(y, spec.terms, self.sigma), root=root)
 
 
-def _gaussian(y: Array, terms: Terms) -> Process:
-    shocks = np.full(len(y) - 1, driftless_steps(y, terms).std())
+def _gaussian(y: Array, terms: Terms, sigma: float | None) -> Process:
+    shocks = np.full(len(y) - 1, sigma or driftless_steps(y, terms).std())
     return Process(shocks, start=starting_value(y, terms))
 
 

@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.iterated import IteratedDetrender
 from volroot.components.lags import LagRule, Lags
-from volroot.components.specification import Specification
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import ConvergenceWarning, OptionError, warn
 from volroot.inference.distributions import Distribution
-from volroot.inference.engine import Replicator, Trial
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
-from volroot.inference.processes import Process
 from volroot.models.base import HypothesisTest
 from volroot.models.random_root.corrections import CORRECTIONS
 from volroot.models.random_root.estimation import estimate, fit_variance_ratio
@@ -30,17 +27,19 @@ from volroot.models.random_root.hypotheses import (
     ExactUnitRoot,
     FixedRoot,
 )
-from volroot.models.random_root.results import NOT_CONVERGED, RandomCoefficientResults
+from volroot.models.random_root.report import NOT_CONVERGED
+from volroot.models.random_root.results import RandomCoefficientResults
+from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import TINY, Array, by_group, dot
-from volroot.options import check_choice, check_number
-from volroot.results.results import Doubt
+from volroot.options import check_choice, check_number, explain_keywords, fixed_options
+from volroot.results.results import Caveat
 
 CORRECTION_WORDS = {
     "lags": "allowed for by lagged differences",
     "kernel": "allowed for by long-run variances",
     "none": "not allowed for in the statistic",
 }
-NULLS: dict[str, NullHypothesis] = {
+NULLS: dict[str, ExactUnitRoot | FixedRoot] = {
     "joint": ExactUnitRoot(
         "The series has an exact unit root.",
         "The root is below one on average, or random.",
@@ -55,28 +54,68 @@ NULLS: dict[str, NullHypothesis] = {
 }
 
 
+@UnitRootTest.register  # It derived from that class once, which programs may check.
+@fixed_options
 class RandomCoefficientTest(HypothesisTest):
     r"""Test whether an autoregressive root is one, is fixed, or both.
 
     Parameters
     ----------
-    endog, trend, exog, missing
-        See :class:`HypothesisTest`.
-    statistic : {"joint", "rho", "omega2"}
-        The null: an exact unit root, a mean root of one, or a fixed root.
-    correction : {"lags", "none", "kernel"}
-        For serial correlation: lagged differences (our extension), none
-        (section 3.1), or long-run variances (section 3.2).
-    information : {"expected", "hessian"}
-        The denominator of the score for omega2. The paper prints the Hessian but
-        tabulates the expected information. With the Hessian the statistic is
-        signed, and zero if the Hessian is not positive.
-    lags, max_lags
-        As in :class:`ADFTest`. Under the other corrections only the bootstrap uses it.
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"joint", "rho", "omega2"}, default="joint"
+        The statistic that decides, each with a null of its own.
+
+        - "joint": an exact unit root.
+        - "rho": a mean root of one.
+        - "omega2": a fixed root.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    correction : {"lags", "none", "kernel"}, default="lags"
+        The allowance for serial correlation.
+
+        - "lags": lagged differences, which is this library's extension.
+        - "none": none, as in section 3.1.
+        - "kernel": long-run variances, as in section 3.2.
+    information : {"expected", "hessian"}, default="expected"
+        The denominator of the score for omega2.
+
+        - "expected": the expected information, which the paper tabulates.
+        - "hessian": the Hessian, which the paper prints. The statistic is then signed,
+          and zero if the Hessian is not positive.
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
+        The number of lagged differences, or the criterion that chooses it. Under the
+        other corrections only the bootstrap uses it.
+
+        - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
+        - "rmaic": the modified AIC, on changes divided by their volatility.
+        - "maic": the modified AIC of Ng and Perron.
+        - "mbic": their modified BIC.
+        - "aic": Akaike's criterion.
+        - "bic": Schwarz's criterion.
+    max_lags : int, optional
+        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
     variances : (float, float), optional
         The true omega2 and sigma2, to use in place of estimates.
     detrend : IteratedDetrender, optional
         To set the tolerance or the step limit of the iteration.
+
+    See Also
+    --------
+    StochasticUnitRootTest : Earlier tests against a random root.
 
     Notes
     -----
@@ -114,10 +153,10 @@ class RandomCoefficientTest(HypothesisTest):
     tails = {"joint": "upper", "rho": "lower", "omega2": "upper"}
     labels = {"rho": "mean root", "omega2": "root variance"}
     methods = ("bootstrap", "simulation", "subsampling")
-    variances: tuple[float, float] | None
     #: The `variances` in the units that statistics see.
     _known_variances: tuple[float, float] | None = None
 
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -136,6 +175,10 @@ class RandomCoefficientTest(HypothesisTest):
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
+        self.lags = lags
+        self.max_lags = max_lags
+        self.variances = variances
+        self.detrend = detrend
         self.correction = check_choice("correction", correction, CORRECTIONS)
         self.information = check_choice(
             "information", information, ("expected", "hessian")
@@ -149,13 +192,21 @@ class RandomCoefficientTest(HypothesisTest):
                 raise OptionError("variances must be the pair (omega2, sigma2).")
             self._known_variances = (
                 check_number("omega2", variances[0], 0, closed=True),
-                check_number("sigma2", variances[1], 0) / self._setting.scale**2,
+                check_number("sigma2", variances[1], 0) / self.sample.scale**2,
             )
 
     @property
-    def null(self) -> NullHypothesis:  # type: ignore[override]
-        """The null of the headline statistic."""
-        return NULLS[self.statistic]
+    def null_by_statistic(self) -> Mapping[str, NullHypothesis]:  # type: ignore[override]
+        """The null of omega2 leaves the root free, so it has draws of its own."""
+        if self._known_variances is None:
+            return NULLS
+        sigma = self._known_variances[1] ** 0.5
+        return {name: replace(null, sigma=sigma) for name, null in NULLS.items()}
+
+    def evaluate(self, y: Array, *, omega2_only: bool = False) -> Evaluation:
+        """Return the statistics of a batch; `omega2_only` spares the other two."""
+        wanted = ("omega2",) if omega2_only else None
+        return self.compute(y, replace(self.specification, statistics=wanted))
 
     def _variance(self, x: Array, shocks: Array) -> Array:
         if self._known_variances is not None:
@@ -169,9 +220,7 @@ class RandomCoefficientTest(HypothesisTest):
         )
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
-        return self._scores(y, spec, omega2_only=False)
-
-    def _scores(self, y: Array, spec: Specification, omega2_only: bool) -> Evaluation:
+        omega2_only = spec.statistics == ("omega2",)
         coefficients, converged = self.detrender.iterate(y, spec.terms)
         u = spec.terms.remove(y, coefficients) if len(spec.terms) else y
         scores = CORRECTIONS[self.correction](
@@ -180,11 +229,9 @@ class RandomCoefficientTest(HypothesisTest):
 
         def at_lag(k: int, u: Array) -> tuple[Array, ...]:
             omega2 = scores.omega2(u, k)
-            return (
-                (omega2,)
-                if omega2_only
-                else (*scores.joint_and_rho(u, k, omega2), omega2)
-            )
+            if omega2_only:
+                return (omega2,)
+            return (*scores.joint_and_rho(u, k, omega2), omega2)
 
         lags = (
             spec.lag_rule.choose(y, spec.terms) if self.correction == "lags" else None
@@ -195,26 +242,6 @@ class RandomCoefficientTest(HypothesisTest):
         names = list(self.tails)[-len(values) :]
         statistics = dict(zip(names, values, strict=True))
         return Evaluation(statistics, lags, u, details={"converged": converged})
-
-    def null_draws(self, trial: Trial) -> Replicator:
-        """The null of omega2 leaves the root free, so it gets series of its own."""
-        unit, fixed = (
-            cast(Process, trial.process(NULLS[k])) for k in ("joint", "omega2")
-        )
-        if trial.plan.method == "simulation" and self._known_variances is not None:
-            shocks = np.full(len(trial.y) - 1, self._known_variances[1] ** 0.5)
-            unit, fixed = replace(unit, shocks=shocks), replace(fixed, shocks=shocks)
-        if fixed.root >= 1:
-            return trial.replicate(unit)
-        omega2 = trial.replicate(fixed)
-        if trial.has_shipped_statistic:
-            omega2 = partial(self._omega2_draws, trial.spec, fixed)
-        return partial(_with_own_last_column, trial.replicate(unit), omega2)
-
-    def _omega2_draws(
-        self, spec: Specification, process: Process, noise: Array
-    ) -> Array:
-        return self._scores(process(noise), spec, omega2_only=True).stacked()
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
         return {
@@ -231,10 +258,10 @@ class RandomCoefficientTest(HypothesisTest):
             ],
         }.get(method, [])
 
-    def doubts(
+    def caveats(
         self, observed: Evaluation, distribution: Distribution, plan: Plan
-    ) -> list[Doubt]:
-        return [] if self.statistic == "rho" else [Doubt(LEVERAGE, on_rejection=True)]
+    ) -> list[Caveat]:
+        return [] if self.statistic == "rho" else [Caveat(LEVERAGE, on_rejection=True)]
 
     def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression:
         return observed.regression()
@@ -248,9 +275,3 @@ class RandomCoefficientTest(HypothesisTest):
         return RandomCoefficientResults(
             **fields, converged=converged, _estimates=estimates
         )
-
-
-def _with_own_last_column(others: Replicator, last: Replicator, noise: Array) -> Array:
-    draws = others(noise)
-    draws[:, -1] = last(noise)[:, -1]
-    return draws

@@ -3,11 +3,19 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
-from volroot.models.random_root.results import NOT_CONVERGED, RandomCoefficientResults
-from volroot.reporting.single import conclusions, statistics_table, tables, verdict
+from volroot.reporting.report import Report
+from volroot.reporting.single import single_report, statistics_table, verdict
 from volroot.reporting.table import Table
 
+if TYPE_CHECKING:
+    from volroot.models.random_root.results import RandomCoefficientResults
+
+NOT_CONVERGED = (
+    "The estimation did not converge, so the figures rest on its last step. Try "
+    "detrend=IteratedDetrender(max_iterations=...) or fewer lags."
+)
 PARAMETERS = {
     "alpha": "constant",
     "beta": "trend",
@@ -17,8 +25,7 @@ PARAMETERS = {
 }
 
 
-@tables.register(RandomCoefficientResults)
-def _with_estimates(results: RandomCoefficientResults, alpha: float) -> list[Table]:
+def random_root_report(results: RandomCoefficientResults, alpha: float) -> Report:
     rows = [
         [
             PARAMETERS.get(name, str(name)),
@@ -29,12 +36,14 @@ def _with_estimates(results: RandomCoefficientResults, alpha: float) -> list[Tab
             results.params.items(), results.bse, strict=True
         )
     ]
-    tests = statistics_table(results, list(results._distributions))
-    return [tests, Table(["", "estimate", "standard error"], rows)]
+    tables = [
+        statistics_table(results),
+        Table(["", "estimate", "standard error"], rows),
+    ]
+    return single_report(results, alpha, tables, _conclusions(results, alpha))
 
 
-@conclusions.register(RandomCoefficientResults)
-def _with_suggestion(results: RandomCoefficientResults, alpha: float) -> list[str]:
+def _conclusions(results: RandomCoefficientResults, alpha: float) -> list[str]:
     together = f" Together the three tests suggest {results.suggestion(alpha)}."
     notes = [verdict(results, alpha) + together]
     if results.bse.isna().any():

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from volroot.inference.distributions import check_level
 from volroot.models.random_root.estimation import Estimates
+from volroot.models.random_root.report import random_root_report
 from volroot.results.results import UnitRootResults
 
-NOT_CONVERGED = (
-    "The estimation did not converge, so the figures rest on its last step. Try "
-    "detrend=IteratedDetrender(max_iterations=...) or fewer lags."
-)
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,3 +76,7 @@ class RandomCoefficientResults(UnitRootResults):
         if self._rejects("joint", alpha):
             return "no exact unit root, but not whether it is stochastic or absent"
         return "an exact unit root"
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
+        return random_root_report(self, alpha).summary()

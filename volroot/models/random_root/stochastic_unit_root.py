@@ -7,33 +7,70 @@ from typing import Any
 import numpy as np
 
 from volroot.components.lags import LagRule, Lags
-from volroot.components.specification import Specification
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.inference.distributions import Distribution
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.plan import Plan
 from volroot.models.base import HypothesisTest
 from volroot.models.random_root.hypotheses import GAUSSIAN_ONLY, LEVERAGE, ExactUnitRoot
+from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import Array, by_group, dot, lagged
 from volroot.numerics.filters import cumulate
-from volroot.numerics.regression import regression_residuals, terms_in_play
-from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.regression import (
+    driftless_steps,
+    regression_residuals,
+    terms_in_play,
+)
 from volroot.numerics.terms import build_terms
-from volroot.results.results import Doubt
+from volroot.options import explain_keywords, fixed_options
+from volroot.results.results import Caveat
 
 
+@UnitRootTest.register  # It derived from that class once, which programs may check.
+@fixed_options
 class StochasticUnitRootTest(HypothesisTest):
     r"""Test an exact unit root against a root that varies at random around one.
 
     Parameters
     ----------
-    endog, trend, exog, missing
-        See :class:`HypothesisTest`.
-    statistic : {"H", "Z"}
-        Leybourne, McCabe and Tremayne's, or McCabe and Tremayne's.
-    lags, max_lags
-        As in :class:`ADFTest`.
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"H", "Z"}, default="H"
+        The statistic that decides.
+
+        - "H": that of Leybourne, McCabe and Tremayne.
+        - "Z": that of McCabe and Tremayne.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
+        The number of lagged differences, or the criterion that chooses it.
+
+        - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
+        - "rmaic": the modified AIC, on changes divided by their volatility.
+        - "maic": the modified AIC of Ng and Perron.
+        - "mbic": their modified BIC.
+        - "aic": Akaike's criterion.
+        - "bic": Schwarz's criterion.
+    max_lags : int, optional
+        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
+
+    See Also
+    --------
+    RandomCoefficientTest : Also estimates the root's mean and variance.
 
     Notes
     -----
@@ -70,6 +107,7 @@ class StochasticUnitRootTest(HypothesisTest):
     null = ExactUnitRoot()
     methods = ("bootstrap", "simulation")
 
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -84,6 +122,8 @@ class StochasticUnitRootTest(HypothesisTest):
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
+        self.lags = lags
+        self.max_lags = max_lags
         self.use_lags(LagRule(lags, max_lags))
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
@@ -108,10 +148,10 @@ class StochasticUnitRootTest(HypothesisTest):
     def notes(self, observed: Evaluation, method: str) -> list[str]:
         return [GAUSSIAN_ONLY] if method == "simulation" else []
 
-    def doubts(
+    def caveats(
         self, observed: Evaluation, distribution: Distribution, plan: Plan
-    ) -> list[Doubt]:
-        return [Doubt(LEVERAGE, on_rejection=True)]
+    ) -> list[Caveat]:
+        return [Caveat(LEVERAGE, on_rejection=True)]
 
 
 def _score(shocks: Array, start: Array | float) -> Array:

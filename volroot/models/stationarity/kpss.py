@@ -8,17 +8,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.components.specification import Specification
-from volroot.components.volatility import KernelVolatility, VolatilityFilter
+from volroot.components.volatility import VolatilityFilter
 from volroot.components.weighting import describe_weighting, read_weighting
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
+from volroot.inference.asymptotic import tabulated
 from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import Stationarity
-from volroot.inference.limits import tabulated
 from volroot.inference.stationary_process import largest_stationary_root
 from volroot.models.base import HypothesisTest
 from volroot.numerics.arrays import (
@@ -32,29 +31,52 @@ from volroot.numerics.arrays import (
 from volroot.numerics.filters import bartlett_variance, cumulate
 from volroot.numerics.regression import factor, regression_residuals, terms_in_play
 from volroot.numerics.smoothing import pilot_weights, zero_where_held
-from volroot.options import check_choice, check_integer
+from volroot.options import check_choice, check_integer, explain_keywords, fixed_options
 
 RULES = {"prewhitened": "after prewhitening", "hobijn": "rule of Hobijn and others"}
 
 
+@fixed_options
 class KPSSTest(HypothesisTest):
     r"""Test the null that a series is stationary, against a unit root.
 
     Parameters
     ----------
-    endog, trend, exog, missing
-        See :class:`HypothesisTest`.
-    statistic : {"KPSS"}
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"KPSS"}, default="KPSS"
         The only statistic.
-    lags : {"prewhitened", "hobijn"} or int
-        How the long-run variance is found. An integer is the number of lags in the
-        Bartlett estimator, and "hobijn" chooses it as arch and statsmodels do.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    lags : int or {"prewhitened", "hobijn"}, default="prewhitened"
+        The number of lags in the Bartlett long-run variance, or the rule for it.
+
+        - "prewhitened": Andrews' rule, on the residuals of an AR(1).
+        - "hobijn": the rule that arch and statsmodels use.
     weighted : bool, optional
         Whether calm periods count for more, which adds power when volatility changes.
         By default they do with "prewhitened", and do not with the classical rules.
     volatility : VolatilityFilter, array_like or Series, optional
         An estimator, or known standard deviations, to weight by. By default
         :class:`TwoSpeedVolatility`.
+
+    See Also
+    --------
+    LikelihoodRatioTest : The recommended test of a unit root.
+    diagnose : Reads both tests together.
 
     Notes
     -----
@@ -86,9 +108,8 @@ class KPSSTest(HypothesisTest):
     tails = {"KPSS": "upper"}
     null = Stationarity()
     methods = ("bootstrap", "asymptotic")
-    # A test stored by release 0.3 keeps the filter that it had.
-    _weighting: VolatilityFilter | Array = KernelVolatility()
 
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -104,11 +125,13 @@ class KPSSTest(HypothesisTest):
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
+        self.lags = lags
+        self.weighted = weighted
+        self.volatility = volatility
         if isinstance(lags, str):
             check_choice("lags", lags, RULES)
         else:
-            check_integer("lags", lags, 0, len(self._setting) - 1)
-        self._lags = lags
+            check_integer("lags", lags, 0, len(self.sample) - 1)
         if weighted not in (None, True, False):
             raise OptionError(
                 f"weighted must be True, False or None, not {weighted!r}."
@@ -118,7 +141,7 @@ class KPSSTest(HypothesisTest):
         elif not weighted and volatility is not None:
             raise OptionError("volatility needs weighted=True.")
         self._weighted = bool(weighted)
-        self._weighting = read_weighting(volatility, self._setting)
+        self._weighting = read_weighting(volatility, self.sample)
 
     @property
     def specification(self) -> Specification:
@@ -141,28 +164,30 @@ class KPSSTest(HypothesisTest):
         return Evaluation({"KPSS": statistic}, lags, u, sigma, window=window)
 
     def _long_run_variance(self, u: Array) -> tuple[Array, Array]:
-        if self._lags == "prewhitened":
+        if self.lags == "prewhitened":
             return prewhitened_variance(u)
-        fixed = not isinstance(self._lags, str)
-        lags = np.full(u.shape[:-1], self._lags) if fixed else hobijn_lags(u)
+        fixed = not isinstance(self.lags, str)
+        lags = np.full(u.shape[:-1], self.lags) if fixed else hobijn_lags(u)
         return bartlett_variance(u, lags), lags
 
     def null_draws(self, trial: Trial) -> Replicator:
         kept = replace(trial.spec, volatility=trial.observed.volatility)
         return trial.replicate(trial.process(), kept)
 
-    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
         return {"KPSS": tabulated(f"KPSS {self.terms.kind}", "upper")}
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        how = RULES[self._lags] if isinstance(self._lags, str) else "fixed"
+        how = RULES[self.lags] if isinstance(self.lags, str) else "fixed"
         facts = {"Lags": f"{observed.lags} ({how})"}
         if self._weighted:
             facts["Volatility"] = describe_weighting(self._weighting, observed.window)
         return facts
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
-        if self._lags == "prewhitened" or method == "bootstrap":
+        if self.lags == "prewhitened" or method == "bootstrap":
             return []
         return [
             "This p-value is also too small for a stationary series that reverts "

@@ -11,7 +11,6 @@ import numpy as np
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.detrending import default_cbar
 from volroot.components.lags import LagRule, Lags
-from volroot.components.specification import Specification
 from volroot.components.volatility import VolatilityFilter
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
@@ -21,7 +20,7 @@ from volroot.inference.distributions import (
     TabulatedDistribution,
 )
 from volroot.inference.engine import Replicator, Trial
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.processes import Process
 from volroot.models.unit_root.densities import ShockDensity, read_density
 from volroot.models.unit_root.weighted import (
@@ -40,30 +39,67 @@ from volroot.numerics.regression import (
     terms_in_play,
 )
 from volroot.numerics.terms import Terms
-from volroot.options import check_number
+from volroot.options import check_number, explain_keywords, fixed_options
 
 
+@fixed_options
 class AdaptiveTest(WeightedTest):
     r"""Boswijk's test, which gains power by weighting calm periods more.
 
     Parameters
     ----------
-    endog, trend, exog, missing
-        See :class:`HypothesisTest`.
-    statistic : {"point_optimal", "t", "coefficient"}
-        The ratio of weighted sums of squares, or one of the paper's two statistics.
-    lags, max_lags
-        As in :class:`ADFTest`.
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"point_optimal", "t", "coefficient"}, default="point_optimal"
+        The statistic that decides.
+
+        - "point_optimal": the ratio of weighted sums of squares.
+        - "t": the paper's t statistic.
+        - "coefficient": the paper's coefficient statistic.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
+        The number of lagged differences, or the criterion that chooses it.
+
+        - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
+        - "rmaic": the modified AIC, on changes divided by their volatility.
+        - "maic": the modified AIC of Ng and Perron.
+        - "mbic": their modified BIC.
+        - "aic": Akaike's criterion.
+        - "bic": Schwarz's criterion.
+    max_lags : int, optional
+        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
     volatility : VolatilityFilter, array_like or Series, optional
         An estimator, or known standard deviations. By default
         :class:`TwoSpeedVolatility`.
-    score : {"gaussian", "t"}
+    score : {"gaussian", "t"}, default="gaussian"
         The density assumed for the standardised shocks.
-    df : float
+
+        - "gaussian": the normal.
+        - "t": Student's, which gains power under fat tails.
+    df : float, default=5.0
         The degrees of freedom of the t score, above 2.
     cbar : float, optional
         The test is tuned to the root ``1 - cbar / T``: by default 7, or 13.5 if a
         term trends.
+
+    See Also
+    --------
+    LikelihoodRatioTest : The recommended test of a unit root.
+    power_envelope : The most power that weighting can give.
 
     Notes
     -----
@@ -111,6 +147,7 @@ class AdaptiveTest(WeightedTest):
     labels = {"point_optimal": "point-optimal"}
     methods = ("bootstrap", "simulation", "asymptotic")
 
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -129,13 +166,17 @@ class AdaptiveTest(WeightedTest):
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
+        self.lags = lags
+        self.max_lags = max_lags
+        self.df = df
         self.use_lags(LagRule(lags, max_lags))
         self.use_volatility(volatility)
+        self._print_as_passed(score=score, cbar=cbar)
         self.score = read_density(score, df)
         if cbar is None:
             self.cbar = default_cbar(self.terms)
         else:
-            self.cbar = check_number("cbar", cbar, 0, len(self._setting))
+            self.cbar = check_number("cbar", cbar, 0, len(self.sample))
 
     def _loss(
         self, terms: Terms, x: Array, root: float, ar: Array, weights: Array
@@ -199,7 +240,9 @@ class AdaptiveTest(WeightedTest):
         process = partial(_with_density, self.score, weighted_walk(trial))
         return trial.replicate(process, with_fitted_volatility(trial).with_lags(0))
 
-    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
         sigma = observed.volatility
         if sigma is None or self.terms.kind not in ("n", "c"):
             return {}

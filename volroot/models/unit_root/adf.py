@@ -8,33 +8,67 @@ from typing import Any
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.detrending import Detrender, read_detrender
 from volroot.components.lags import LagRule, Lags
-from volroot.components.specification import Specification
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
+from volroot.inference.asymptotic import dickey_fuller_distributions
 from volroot.inference.distributions import Distribution
-from volroot.inference.evaluation import Evaluation
-from volroot.inference.limits import dickey_fuller_limits
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import Array
 from volroot.numerics.regression import fit_adf
+from volroot.options import explain_keywords, fixed_options
 
 
+@fixed_options
 class ADFTest(UnitRootTest):
     r"""The augmented Dickey-Fuller test, with a p-value robust to volatility.
 
     Parameters
     ----------
-    endog, trend, exog, missing
-        See :class:`HypothesisTest`.
-    statistic : {"t", "coefficient"}
-        The t ratio of the lagged level, or its normalised coefficient.
-    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}
-        The number of lagged differences, or the criterion that chooses it. "auto"
-        is the smaller of the rescaled MAIC's choice and BIC's plus two.
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"t", "coefficient"}, default="t"
+        The statistic that decides.
+
+        - "t": the t ratio of the lagged level.
+        - "coefficient": its normalised coefficient.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
+        The number of lagged differences, or the criterion that chooses it.
+
+        - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
+        - "rmaic": the modified AIC, on changes divided by their volatility.
+        - "maic": the modified AIC of Ng and Perron.
+        - "mbic": their modified BIC.
+        - "aic": Akaike's criterion.
+        - "bic": Schwarz's criterion.
     max_lags : int, optional
         The most lags tried; by default ``12 * (T / 100) ** 0.25``.
-    detrend : {"ols", "gls"} or Detrender
-        How the terms are removed. With "gls" this is the DF-GLS test.
+    detrend : {"ols", "gls"} or Detrender, default="ols"
+        How the deterministic terms are removed.
+
+        - "ols": by least squares.
+        - "gls": by least squares on quasi-differences, which makes this the DF-GLS
+          test.
+
+    See Also
+    --------
+    LikelihoodRatioTest : The recommended test of a unit root.
+    PhillipsPerronTest : Corrects for serial correlation without lags.
 
     Notes
     -----
@@ -67,6 +101,7 @@ class ADFTest(UnitRootTest):
     tails = {"t": "lower", "coefficient": "lower"}
     methods = ("bootstrap", "simulation", "asymptotic")
 
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -82,8 +117,11 @@ class ADFTest(UnitRootTest):
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
+        self.lags = lags
+        self.max_lags = max_lags
+        self.detrend = detrend
         self.use_lags(LagRule(lags, max_lags))
-        self.detrender = read_detrender(detrend, self._setting)
+        self.detrender = read_detrender(detrend, self.sample)
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
         lags = spec.lag_rule.choose(y, spec.terms)
@@ -91,9 +129,11 @@ class ADFTest(UnitRootTest):
         fit = fit_adf(x, lags, self.detrender.kept_terms(spec.terms))
         return Evaluation({"t": fit.t, "coefficient": fit.coefficient}, lags, x)
 
-    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
         detrending = self.detrender.limit_name(self.terms)
-        return dickey_fuller_limits(detrending, self.terms.kind)
+        return dickey_fuller_distributions(detrending, self.terms.kind)
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
         return {"Detrending": str(self.detrender)}

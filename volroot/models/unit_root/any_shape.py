@@ -7,9 +7,8 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from volroot.components.specification import Specification
 from volroot.inference.engine import Replicator, Trial
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import SeriesMaker
 from volroot.inference.shape_draws import mix_shapes

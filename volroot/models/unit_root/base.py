@@ -15,7 +15,7 @@ from volroot.inference.hypotheses import NullHypothesis, UnitRoot
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Runner
 from volroot.models.base import HypothesisTest
-from volroot.results.results import Doubt
+from volroot.results.results import Caveat
 
 # Fewer lags get a few draws of their own if they bring the p-value below this.
 WORTH_A_CHECK, CHECK_DRAWS = 0.5, 199
@@ -27,6 +27,10 @@ class UnitRootTest(HypothesisTest):
     It is a :class:`HypothesisTest`, with the same parameters, whose null is
     :class:`UnitRoot`. It adds ``method="simulation"``, which runs the statistic without
     lags on Gaussian walks that have the variance profile of the series.
+
+    See Also
+    --------
+    HypothesisTest : The parameters and the hooks.
 
     Examples
     --------
@@ -54,9 +58,9 @@ class UnitRootTest(HypothesisTest):
             return super().null_draws(trial)
         return trial.replicate(trial.process(), trial.spec.with_lags(0))
 
-    def doubts(
+    def caveats(
         self, observed: Evaluation, distribution: Distribution, plan: Plan
-    ) -> list[Doubt]:
+    ) -> list[Caveat]:
         """Say so if the statistic at BIC's lag count would have rejected."""
         y, lags, name = self.sample.work, int(observed.lags or 0), self.statistic
         if lags == 0 or "rule" not in vars(self) or self.rule.lags == "bic":
@@ -80,4 +84,4 @@ class UnitRootTest(HypothesisTest):
             f"{lags}, the test rejects. Long lags guard against false rejections, but "
             "cost power far from a unit root; LikelihoodRatioTest needs no such choice."
         )
-        return [Doubt(text, pvalue)]
+        return [Caveat(text, pvalue)]

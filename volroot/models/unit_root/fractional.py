@@ -8,34 +8,60 @@ from typing import Any
 import numpy as np
 
 from volroot.components.detrending import Detrender, read_detrender
-from volroot.components.specification import Specification
 from volroot.components.volatility import VolatilityFilter, read_profile
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
+from volroot.inference.asymptotic import variance_ratio
 from volroot.inference.distributions import Distribution
-from volroot.inference.evaluation import Evaluation
-from volroot.inference.limits import variance_ratio
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.filters import convolve, cumulate
-from volroot.options import check_number
+from volroot.options import check_number, explain_keywords, fixed_options
 
 
+@fixed_options
 class FractionalVarianceRatioTest(UnitRootTest):
     r"""A unit root test whose statistic needs no lag length or bandwidth.
 
     Parameters
     ----------
-    endog, trend, exog, missing
-        See :class:`HypothesisTest`.
-    statistic : {"tau"}
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"tau"}, default="tau"
         The variance ratio, which is the only statistic.
-    d : float
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    d : float, default=0.1
         The order of fractional summation, above 0. Small values have more power.
-    detrend : {"ols", "gls"} or Detrender
+    detrend : {"ols", "gls"} or Detrender, default="ols"
         How the deterministic terms are removed.
-    profile : {"restricted", "ar1", "adf"} or VolatilityFilter
+
+        - "ols": by least squares.
+        - "gls": by least squares on quasi-differences.
+    profile : {"restricted", "ar1", "adf"} or VolatilityFilter, default="restricted"
         Whose squares make the variance profile that ``method="simulation"`` uses.
+
+        - "restricted": those of the differences.
+        - "ar1": those of the residuals of an AR(1).
+        - "adf": those of the residuals of the ADF regression.
+
+    See Also
+    --------
+    LikelihoodRatioTest : The recommended test of a unit root.
 
     Notes
     -----
@@ -70,6 +96,7 @@ class FractionalVarianceRatioTest(UnitRootTest):
     labels = {"tau": "variance ratio"}
     methods = ("bootstrap", "simulation", "asymptotic")
 
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -85,10 +112,12 @@ class FractionalVarianceRatioTest(UnitRootTest):
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
+        self.detrend = detrend
         # tau grows like Gamma(d) squared, and leaves float64 not far beyond.
         self.d = check_number("d", d, 0, 80)
-        self.detrender = read_detrender(detrend, self._setting)
-        self.profile = read_profile(profile, len(self._setting) - 1)
+        self.detrender = read_detrender(detrend, self.sample)
+        self._print_as_passed(profile=profile)
+        self.profile = read_profile(profile, len(self.sample) - 1)
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
         x = self.detrender.detrend(y, spec.terms)
@@ -99,7 +128,9 @@ class FractionalVarianceRatioTest(UnitRootTest):
         summed = convolve(x, weights)
         return Evaluation({"tau": dot(x, x) / dot(summed, summed)}, detrended=x)
 
-    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
         detrending = self.detrender.limit_name(self.terms)
         return {"tau": variance_ratio(self.d, detrending, self.terms.kind)}
 

@@ -98,7 +98,7 @@ def shape_results(
     regression = AuxiliaryRegression(found.detrended, lags, True, sigma)
     dates = sample.index[list(found.rows)].tolist()
     fitted = Fitted(found.detrended, sigma, None, regression)
-    fields = fields | {"_sample": shaped, "_fitted": fitted}
+    fields = fields | {"sample": shaped, "_fitted": fitted}
     return ShapeResults(
         **fields,
         shape=found.name,

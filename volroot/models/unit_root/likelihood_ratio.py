@@ -9,13 +9,12 @@ import numpy as np
 
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule, Lags
-from volroot.components.specification import Specification
 from volroot.data.sample import Missing, check_length
 from volroot.data.terms import TrendOrAuto
 from volroot.exceptions import OptionError
 from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis, UnitRoot
 from volroot.inference.plan import Plan
 from volroot.inference.processes import SeriesMaker
@@ -28,7 +27,7 @@ from volroot.models.unit_root.any_shape import (
     unbroken_terms,
 )
 from volroot.models.unit_root.likeliest_shape import shape_results
-from volroot.models.unit_root.likelihood_doubts import (
+from volroot.models.unit_root.likelihood_caveats import (
     LARGEST_USUAL_LEVEL,
     distant_start,
     lasting_shares,
@@ -44,10 +43,10 @@ from volroot.models.unit_root.weighted import (
 from volroot.numerics.arrays import Array
 from volroot.numerics.likelihood import Likelihoods, shares
 from volroot.numerics.short_run import ShortRunModels, default_ma_bound, default_order
-from volroot.options import check_number
-from volroot.results.results import Doubt, UnitRootResults
+from volroot.options import check_number, explain_keywords, fixed_options
+from volroot.results.results import Caveat, TestResults
 
-MOST_SHAPE_TERMS, SHAPE_EFFORT = 3, 4
+MOST_SHAPE_TERMS, SHAPE_COST = 3, 4
 
 
 class _NullOfTrend:
@@ -57,23 +56,44 @@ class _NullOfTrend:
         return UnitRootOfAnyShape() if test and test._any_shape else UnitRoot()
 
 
+@fixed_options
 class LikelihoodRatioTest(WeightedTest):
     r"""The recommended test: it has power near a unit root and far from one.
 
     Parameters
     ----------
-    endog, exog, missing
-        See :class:`HypothesisTest`.
-    trend : {"c", "n", "ct", "ctt", "auto"}
-        A constant, no terms at all, a linear trend or a quadratic one. With "auto" both
-        hypotheses average over a constant and a trend, with or without a shift in level
-        or a bend at an unknown date, and ``fit`` returns :class:`ShapeResults`.
-    statistic : {"LR"}
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"c", "n", "ct", "ctt", "auto"}, default="c"
+        The deterministic terms.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+        - "auto": both hypotheses average over a constant and a trend, with or without a
+          shift in level or a bend at an unknown date. ``fit`` then returns
+          :class:`ShapeResults`.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"LR"}, default="LR"
         The log of the averaged likelihood ratio, which is the only statistic.
-    lags : "auto", int or {"rmaic", "maic", "mbic", "aic", "bic"}
-        With "auto" no lag is chosen: both hypotheses average over autoregressions
-        and moving averages. An integer means that one autoregression, and a
-        criterion the one that it chooses.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
+        The order of the one autoregression to use, or how to find it.
+
+        - "auto": none is chosen. Both hypotheses average over autoregressions and
+          moving averages.
+        - "rmaic": the modified AIC, on changes divided by their volatility.
+        - "maic": the modified AIC of Ng and Perron.
+        - "mbic": their modified BIC.
+        - "aic": Akaike's criterion.
+        - "bic": Schwarz's criterion.
     max_lags : int, optional
         The longest autoregression; by default ``12 * (T / 100) ** 0.25``.
     volatility : VolatilityFilter, array_like or Series, optional
@@ -84,6 +104,12 @@ class LikelihoodRatioTest(WeightedTest):
         root, between -1 and 0. White noise is a unit root with a coefficient of -1,
         so without a bound nothing could be rejected. The default is
         :math:`-1 + 2.5 / \sqrt T`, with 3.2 if a term trends, and at most -0.5.
+
+    See Also
+    --------
+    diagnose : This test with cross-checks, in one call.
+    Persistence : How long shocks last.
+    KPSSTest : The opposite null.
 
     Notes
     -----
@@ -131,6 +157,7 @@ class LikelihoodRatioTest(WeightedTest):
     labels = {"LR": "log likelihood ratio"}
     null: Any = _NullOfTrend()
 
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -144,25 +171,27 @@ class LikelihoodRatioTest(WeightedTest):
         volatility: Any = None,
         ma_bound: float | None = None,
     ) -> None:
-        self.trend = trend  # type: ignore[assignment]
         fixed = "c" if trend == "auto" else trend
         super().__init__(
             endog, trend=fixed, exog=exog, statistic=statistic, missing=missing
         )
+        self.trend = trend
+        self.lags = lags
+        self.max_lags = max_lags
         if self._any_shape:
             if self.terms.spans(1):
                 raise OptionError(
                     "trend='auto' decides whether there is a linear trend, but exog "
                     "holds one. Leave it out, or name the trend."
                 )
-            check_length(len(self._setting), len(self.terms) + MOST_SHAPE_TERMS)
+            check_length(len(self.sample), len(self.terms) + MOST_SHAPE_TERMS)
         self.use_lags(LagRule(lags, max_lags))
         self.use_volatility(volatility)
-        length = len(self._setting) - 1
+        self._print_as_passed(ma_bound=ma_bound)
+        length = len(self.sample) - 1
         if ma_bound is None:
-            ma_bound = default_ma_bound(
-                length, self.terms.trending and not self._any_shape
-            )
+            trending = self.terms.trending and not self._any_shape
+            ma_bound = default_ma_bound(length, trending)
         elif lags != "auto":
             raise OptionError(
                 f"ma_bound needs lags='auto': lags={lags!r} means one "
@@ -172,11 +201,11 @@ class LikelihoodRatioTest(WeightedTest):
 
     @property
     def _any_shape(self) -> bool:
-        return getattr(self, "trend", None) == "auto"
+        return self.trend == "auto"
 
     @property
-    def effort(self) -> int:
-        return SHAPE_EFFORT if self._any_shape else 1
+    def relative_cost(self) -> int:
+        return SHAPE_COST if self._any_shape else 1
 
     def _shocks(self, y: Array, spec: Specification, kind: str) -> Array:
         return super()._shocks(
@@ -212,7 +241,7 @@ class LikelihoodRatioTest(WeightedTest):
         if trial.plan.method != "bootstrap":
             return trial.replicate(weighted_walk(trial), with_fitted_volatility(trial))
         fitted, sigma = trial.observed.sieve_fits, trial.observed.volatility
-        quick = keeps_volatility(trial.spec) and trial.has_shipped_statistic
+        quick = keeps_volatility(trial.spec) and trial.computes_as(WeightedTest)
         if quick and sigma is not None and (shapes := trial.observed.shape_fits):
             return quick_draws(trial, shapes, sigma)
         averages = trial.sieve_spec.lag_rule.lags == "auto"
@@ -236,28 +265,28 @@ class LikelihoodRatioTest(WeightedTest):
             )
         return facts
 
-    def doubts(
+    def caveats(
         self, observed: Evaluation, distribution: Distribution, plan: Plan
-    ) -> list[Doubt]:
+    ) -> list[Caveat]:
         shapes, sigma = observed.shape_fits, observed.volatility
         fitted = shapes or observed.sieve_fits
         if self.rule.lags != "auto" or fitted is None or sigma is None:
-            return super().doubts(observed, distribution, plan)
-        doubts = small_permanent_part(*lasting_shares(fitted), self.ma_bound)
+            return super().caveats(observed, distribution, plan)
+        caveats = small_permanent_part(*lasting_shares(fitted), self.ma_bound)
         ratio, found = float(observed.statistics["LR"]), _model_weights(observed)
         if found is None or distribution.pvalue(ratio) > LARGEST_USUAL_LEVEL:
-            return doubts
+            return caveats
         terms = unbroken_terms(self.terms, shapes) if shapes else self.terms
         if terms is not None:
             y = self.sample.work
-            doubts += distant_start(y, terms, sigma, found[0], ratio, distribution)
-        return doubts + level_effect(self.sample, sigma)
+            caveats += distant_start(y, terms, sigma, found[0], ratio, distribution)
+        return caveats + level_effect(self.sample, sigma)
 
     def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression:
         levels, lags = self.terms.residuals(self.sample.work), int(observed.lags or 0)
         return AuxiliaryRegression(levels, lags, True, observed.volatility)
 
-    def results(self, observed: Evaluation, **fields: Any) -> UnitRootResults:
+    def results(self, observed: Evaluation, **fields: Any) -> TestResults:
         if not self._any_shape:
             return super().results(observed, **fields)
         return shape_results(self.sample, observed, fields)

@@ -15,36 +15,82 @@ from volroot.components.long_run_variance import (
     LongRunVariance,
     read_lrv,
 )
-from volroot.components.specification import Specification
 from volroot.components.volatility import VolatilityFilter, read_profile
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
+from volroot.inference.asymptotic import table_key, tabulated
 from volroot.inference.distributions import Distribution
-from volroot.inference.evaluation import Evaluation
-from volroot.inference.limits import table_key, tabulated
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import Array, dot
+from volroot.options import explain_keywords, fixed_options
 
 
+@fixed_options
 class MTest(UnitRootTest):
     r"""The M unit root tests, with a p-value robust to volatility.
 
     Parameters
     ----------
-    endog, trend, exog, missing
-        See :class:`HypothesisTest`.
-    statistic : {"MZt", "MZa", "MSB", "MPT"}
-        The modified t ratio, coefficient, Sargan-Bhargava or point-optimal statistic.
-        The last needs GLS detrending.
-    lags, max_lags
-        As in :class:`ADFTest`.
-    detrend : {"gls", "ols"} or Detrender
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"MZt", "MZa", "MSB", "MPT"}, default="MZt"
+        The statistic that decides.
+
+        - "MZt": the modified t ratio.
+        - "MZa": the modified coefficient.
+        - "MSB": the modified Sargan-Bhargava statistic.
+        - "MPT": the modified point-optimal statistic, which needs GLS detrending.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
+        The number of lagged differences, or the criterion that chooses it.
+
+        - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
+        - "rmaic": the modified AIC, on changes divided by their volatility.
+        - "maic": the modified AIC of Ng and Perron.
+        - "mbic": their modified BIC.
+        - "aic": Akaike's criterion.
+        - "bic": Schwarz's criterion.
+    max_lags : int, optional
+        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
+    detrend : {"gls", "ols"} or Detrender, default="gls"
         How the deterministic terms are removed.
-    lrv : {"ar", "bartlett", "parzen", "qs"} or LongRunVariance
-        The estimator of the long-run variance :math:`s^2`.
-    profile : {"restricted", "ar1", "adf"} or VolatilityFilter
+
+        - "gls": by least squares on quasi-differences.
+        - "ols": by least squares.
+    lrv : {"ar", "bartlett", "parzen", "qs"} or LongRunVariance, default="ar"
+        The estimator of the long-run variance.
+
+        - "ar": from an autoregression.
+        - "bartlett": Bartlett's kernel.
+        - "parzen": Parzen's kernel.
+        - "qs": the quadratic spectral kernel.
+    profile : {"restricted", "ar1", "adf"} or VolatilityFilter, default="restricted"
         Whose squares make the variance profile that ``method="simulation"`` uses.
+
+        - "restricted": those of the differences.
+        - "ar1": those of the residuals of an AR(1).
+        - "adf": those of the residuals of the ADF regression.
+
+    See Also
+    --------
+    TimeTransformedMTest : The same statistics in variance time.
+    LikelihoodRatioTest : The recommended test of a unit root.
 
     Notes
     -----
@@ -77,6 +123,7 @@ class MTest(UnitRootTest):
     tails = {"MZt": "lower", "MZa": "lower", "MSB": "lower", "MPT": "lower"}
     methods = ("bootstrap", "simulation", "asymptotic")
 
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -94,7 +141,11 @@ class MTest(UnitRootTest):
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
-        rule, length = LagRule(lags, max_lags), len(self._setting) - 1
+        self.lags = lags
+        self.max_lags = max_lags
+        self.detrend = detrend
+        self._print_as_passed(lrv=lrv, profile=profile)
+        rule, length = LagRule(lags, max_lags), len(self.sample) - 1
         self.lrv = read_lrv(lrv, rule, length)
         own = self.lrv.rule if isinstance(self.lrv, ARLongRunVariance) else rule
         if rule == LagRule() or (rule.is_default and not own.is_default):
@@ -102,7 +153,7 @@ class MTest(UnitRootTest):
         elif own != rule and not own.is_default:
             raise OptionError("Give lags to the test or to its lrv, not to both.")
         self.use_lags(rule)
-        self.detrender = read_detrender(detrend, self._setting)
+        self.detrender = read_detrender(detrend, self.sample)
         self.profile = read_profile(profile, length)
         if statistic == "MPT" and not isinstance(self.detrender, GLSDetrender):
             raise OptionError(
@@ -125,13 +176,13 @@ class MTest(UnitRootTest):
         self, x: Array, variance: Array | float, spec: Specification
     ) -> dict[str, Array]:
         """Return the statistics of detrended series with a given long-run variance."""
-        floats = bool(len(spec.terms)) and not self.detrender.anchored
-        moment, end, mza = m_parts(x, variance, floats)
+        subtract_start = bool(len(spec.terms)) and not self.detrender.anchored
+        moment, end, mza = m_parts(x, variance, subtract_start)
         msb = np.sqrt(moment / variance)
         statistics = {"MZt": mza * msb, "MZa": mza, "MSB": msb}
         if "MPT" in self.tails and isinstance(self.detrender, GLSDetrender):
             cbar = self.detrender.local_alternative(spec.terms)
-            end_weight = cbar + spec.terms.trending
+            end_weight = 1 + cbar if spec.terms.trending else cbar
             statistics["MPT"] = (cbar**2 * moment + end_weight * end) / variance
         return statistics
 
@@ -139,14 +190,16 @@ class MTest(UnitRootTest):
         variance, lags, x = self._long_run_variance(y, spec)
         return Evaluation(self._m_statistics(x, variance, spec), lags, x)
 
-    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
         detrending, kind = self.detrender.limit_name(self.terms), self.terms.kind
-        limits = {
+        found = {
             name: tabulated(table_key(name, detrending, kind), "lower")
             for name in observed.statistics
         }
         # MPT holds cbar itself, so it needs the tabulated one even without terms.
-        return limits if detrending else limits | {"MPT": None}
+        return found if detrending else found | {"MPT": None}
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
         return {"Detrending": str(self.detrender), "Long-run variance": str(self.lrv)}
@@ -155,9 +208,11 @@ class MTest(UnitRootTest):
         return observed.regression(with_terms=not self.detrender.anchored)
 
 
-def m_parts(x: Array, variance: Array | float, floats: bool) -> tuple[Array, ...]:
-    """Return Q, ``X_T ** 2 / T`` and MZa. A series that `floats` starts off zero."""
+def m_parts(
+    x: Array, variance: Array | float, subtract_start: bool
+) -> tuple[Array, ...]:
+    """Return Q, ``X_T ** 2 / T`` and MZa, perhaps less ``X_0 ** 2 / T``."""
     length, past = x.shape[-1] - 1, x[..., :-1]
     moment, end = dot(past, past) / length**2, x[..., -1] ** 2 / length
-    first = x[..., 0] ** 2 / length if floats else 0.0
+    first = x[..., 0] ** 2 / length if subtract_start else 0.0
     return moment, end, (end - first - variance) / (2 * moment)

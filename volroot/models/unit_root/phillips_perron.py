@@ -9,31 +9,54 @@ from typing import Any
 import numpy as np
 
 from volroot.components.auxiliary import AuxiliaryRegression
-from volroot.components.specification import Specification
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
+from volroot.inference.asymptotic import dickey_fuller_distributions
 from volroot.inference.distributions import Distribution
-from volroot.inference.evaluation import Evaluation
-from volroot.inference.limits import dickey_fuller_limits
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import Array, difference, dot, residualise
 from volroot.numerics.filters import bartlett_variance
 from volroot.numerics.regression import terms_in_play
-from volroot.options import check_integer
+from volroot.options import check_integer, explain_keywords, fixed_options
 
 
+@fixed_options
 class PhillipsPerronTest(UnitRootTest):
     r"""The Phillips-Perron test, with a p-value robust to volatility.
 
     Parameters
     ----------
-    endog, trend, exog, missing
-        See :class:`HypothesisTest`.
-    statistic : {"t", "coefficient"}
-        The corrected t ratio, or the corrected coefficient.
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"t", "coefficient"}, default="t"
+        The statistic that decides.
+
+        - "t": the corrected t ratio.
+        - "coefficient": the corrected coefficient.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
     lags : int, optional
         The number of autocovariances in the long-run variance; by default
         ``12 * (n / 100) ** 0.25``, rounded up, for n observations.
+
+    See Also
+    --------
+    ADFTest : Corrects for serial correlation with lags.
+    LikelihoodRatioTest : The recommended test of a unit root.
 
     Notes
     -----
@@ -69,6 +92,7 @@ class PhillipsPerronTest(UnitRootTest):
     tails = {"t": "lower", "coefficient": "lower"}
     methods = ("bootstrap", "simulation", "asymptotic")
 
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -82,7 +106,8 @@ class PhillipsPerronTest(UnitRootTest):
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
-        n = len(self._setting)
+        self.lags = lags
+        n = len(self.sample)
         self._lags = min(math.ceil(12 * (n / 100) ** 0.25), n - 2)
         if lags is not None:
             self._lags = check_integer("lags", lags, 0, n - 2)
@@ -105,8 +130,10 @@ class PhillipsPerronTest(UnitRootTest):
         }
         return Evaluation(statistics, np.full(y.shape[:-1], self._lags), x)
 
-    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
-        return dickey_fuller_limits("ols", self.terms.kind)
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
+        return dickey_fuller_distributions("ols", self.terms.kind)
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
         return {"Lags": f"{self._lags} (in the Bartlett long-run variance)"}

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from volroot.data.dates import format_label
+from volroot.models.unit_root.report import shape_report, union_report
 from volroot.results.results import UnitRootResults
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,12 +31,16 @@ class UnionResults(UnitRootResults):
     @property
     def table(self) -> pd.DataFrame:
         """The union statistic, with its p-value and critical values."""
-        return self._frame(["union"])
+        return self.table_of(["union"])
 
     @property
     def components(self) -> pd.DataFrame:
         """The same for each test on its own, with no allowance for the others."""
-        return self._frame(list(self._distributions)[1:])
+        return self.table_of(list(self._distributions)[1:])
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
+        return union_report(self, alpha).summary()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,7 +96,7 @@ class ShapeResults(UnitRootResults):
         return (self.endog - self.detrended).rename("fitted mean")
 
     @property
-    def _terms_in_words(self) -> str:
+    def terms_in_words(self) -> str:
         return ", ".join(filter(None, ["averaged over six shapes", self._exog]))
 
     def to_dict(self) -> dict[str, Any]:
@@ -98,3 +106,7 @@ class ShapeResults(UnitRootResults):
             "shape_weights": dict(self._shape_weights),
             "break_dates": [*map(format_label, self.break_dates)],
         }
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
+        return shape_report(self, alpha).summary()

@@ -6,10 +6,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
-from volroot.components.specification import Specification
 from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.models.unit_root.m import MTest
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate
@@ -21,12 +20,63 @@ class TimeTransformedMTest(MTest):
 
     Parameters
     ----------
-    endog, trend, exog, missing
-        See :class:`HypothesisTest`.
-    statistic : {"MZt", "MZa", "MSB"}
-        The modified t ratio, coefficient or Sargan-Bhargava statistic.
-    lags, max_lags, detrend, lrv, profile
-        As in :class:`MTest`.
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"MZt", "MZa", "MSB"}, default="MZt"
+        The statistic that decides.
+
+        - "MZt": the modified t ratio.
+        - "MZa": the modified coefficient.
+        - "MSB": the modified Sargan-Bhargava statistic.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
+        The number of lagged differences, or the criterion that chooses it.
+
+        - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
+        - "rmaic": the modified AIC, on changes divided by their volatility.
+        - "maic": the modified AIC of Ng and Perron.
+        - "mbic": their modified BIC.
+        - "aic": Akaike's criterion.
+        - "bic": Schwarz's criterion.
+    max_lags : int, optional
+        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
+    detrend : {"gls", "ols"} or Detrender, default="gls"
+        How the deterministic terms are removed.
+
+        - "gls": by least squares on quasi-differences.
+        - "ols": by least squares.
+    lrv : {"ar", "bartlett", "parzen", "qs"} or LongRunVariance, default="ar"
+        The estimator of the long-run variance.
+
+        - "ar": from an autoregression.
+        - "bartlett": Bartlett's kernel.
+        - "parzen": Parzen's kernel.
+        - "qs": the quadratic spectral kernel.
+    profile : {"restricted", "ar1", "adf"} or VolatilityFilter, default="restricted"
+        Whose squares make the variance profile.
+
+        - "restricted": those of the differences.
+        - "ar1": those of the residuals of an AR(1).
+        - "adf": those of the residuals of the ADF regression.
+
+    See Also
+    --------
+    MTest : The same statistics in calendar time.
+    VarianceProfile : The profile on its own.
 
     Notes
     -----
@@ -38,8 +88,8 @@ class TimeTransformedMTest(MTest):
     after fitting the deterministic terms, transformed alike, to that series.
     The long-run variance comes from the series in calendar time.
 
-    With no terms or a constant the usual limits hold under any volatility path.
-    With a trend the limit depends on the profile, and ``method="simulation"``
+    With no terms or a constant the usual critical values hold under any volatility.
+    With a trend the distribution depends on the profile, and ``method="simulation"``
     draws it (Theorem 6). Both reject too rarely in small samples.
 
     References
@@ -59,7 +109,7 @@ class TimeTransformedMTest(MTest):
 
     title = "Time-transformed M test (Cavaliere-Taylor)"
     tails = {"MZt": "lower", "MZa": "lower", "MSB": "lower"}
-    limit_is_robust = True
+    asymptotics_are_robust = True
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
         variance, lags, x = self._long_run_variance(y, spec)
@@ -79,8 +129,14 @@ class TimeTransformedMTest(MTest):
         transformed = replace(spec, terms=spec.terms.take(dates))
         return partial(self._limit_functionals, transformed)
 
-    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
-        return super().limits(observed) if self.terms.kind in ("n", "c") else {}
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
+        return (
+            super().asymptotic_distributions(observed)
+            if self.terms.kind in ("n", "c")
+            else {}
+        )
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
         return super().facts(observed) | {"Variance profile": str(self.profile)}

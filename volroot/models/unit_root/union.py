@@ -5,13 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from volroot.components.lags import LagRule, Lags
-from volroot.components.specification import Specification
 from volroot.data.sample import Missing, NoData, Sample
 from volroot.data.terms import Trend
 from volroot.exceptions import OptionError, SeasonalityWarning, each_warning_once
@@ -23,7 +22,7 @@ from volroot.inference.distributions import (
     orientation,
 )
 from volroot.inference.engine import Inference, Replicator, Trial, null_of, start
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UNIT_ROOT_KIND, NullHypothesis, UnitRoot
 from volroot.inference.plan import Plan
 from volroot.models.base import HypothesisTest
@@ -33,7 +32,8 @@ from volroot.models.unit_root.base import UnitRootTest
 from volroot.models.unit_root.results import UnionResults
 from volroot.numerics.arrays import Array
 from volroot.numerics.terms import TRENDS
-from volroot.results.results import Doubt
+from volroot.options import explain_keywords, fixed_options, inherits
+from volroot.results.results import Caveat
 
 TERMS_WORDS = {"n": "no terms", "c": "constant", "ct": "trend", "ctt": "quadratic"}
 DEFAULT_TRENDS = {"n": ("n", "c"), "c": ("c", "ct"), "ct": ("ct",), "ctt": ("ctt",)}
@@ -47,15 +47,31 @@ class UnionDistribution(DrawnDistribution):
     parts: tuple[Distribution, ...]
 
 
+@fixed_options
 class UnionTest(UnitRootTest):
     r"""Reject if any of several tests does, at the right overall level.
 
     Parameters
     ----------
-    endog, trend, exog, missing
-        See :class:`HypothesisTest`.
-    statistic : {"union"}
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"union"}, default="union"
         The normal score of the smallest p-value, which is the only statistic.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
     tests : list or dict, optional
         The tests to combine: classes, ``(class, options)`` pairs, or tests built
         on the same series. Each must have a unit root as its null hypothesis.
@@ -64,8 +80,23 @@ class UnionTest(UnitRootTest):
         mean, and :class:`ADFTest`, which is best when it starts far from it.
         With ``trend="c"`` both are run with and without a linear trend, and with
         ``trend="n"`` with and without a constant.
-    lags, max_lags
-        As in :class:`ADFTest`. It applies to the default tests only.
+    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
+        The number of lagged differences, or the criterion that chooses it, in the
+        default tests.
+
+        - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
+        - "rmaic": the modified AIC, on changes divided by their volatility.
+        - "maic": the modified AIC of Ng and Perron.
+        - "mbic": their modified BIC.
+        - "aic": Akaike's criterion.
+        - "bic": Schwarz's criterion.
+    max_lags : int, optional
+        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
+
+    See Also
+    --------
+    LikelihoodRatioTest : Averages over alternatives instead.
+    MultipleTest : One test on many series.
 
     Notes
     -----
@@ -97,6 +128,7 @@ class UnionTest(UnitRootTest):
     methods = ("bootstrap",)
     pools_draws = True
 
+    @explain_keywords
     @each_warning_once()
     def __init__(
         self,
@@ -113,11 +145,12 @@ class UnionTest(UnitRootTest):
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
-        if isinstance(sample := self._setting, Sample):
+        self.lags = lags
+        self.max_lags = max_lags
+        if isinstance(sample := self.sample, Sample):
             # The tests may differ in their terms, so none are taken out beforehand.
-            self._setting = self.sample = replace(
-                sample, work=sample.values / sample.scale
-            )
+            self.sample = replace(sample, work=sample.values / sample.scale)
+        self._print_as_passed(tests=tests)
         if tests is None:
             tests = [
                 (test, {"trend": kind, "lags": lags, "max_lags": max_lags})
@@ -158,7 +191,7 @@ class UnionTest(UnitRootTest):
             )
         if "bootstrap" not in test.methods:
             raise OptionError(f"{type(test).__name__} has no bootstrap to share.")
-        ours, theirs = self._setting, test._setting
+        ours, theirs = self.sample, test.sample
         if len(ours) != len(theirs) or (
             isinstance(ours, Sample)
             and not np.array_equal(test.sample.values, ours.values)
@@ -166,7 +199,7 @@ class UnionTest(UnitRootTest):
             raise OptionError(f"{test!r} was built on another series or sample.")
         return test
 
-    @cached_property
+    @property
     def null(self) -> NullHypothesis:  # type: ignore[override]
         """A unit root, against whatever the tests in the union find."""
         tests = self.tests.values()
@@ -191,7 +224,7 @@ class UnionTest(UnitRootTest):
         return {label: t.tails[t.statistic] for label, t in self.tests.items()}
 
     def _seen_by(self, test: HypothesisTest, y: Array) -> Array:
-        return test.terms.clear(y) * (self._setting.scale / test._setting.scale)
+        return test.terms.clear(y) * (self.sample.scale / test.sample.scale)
 
     def _parts(self, trial: Trial) -> list[Trial]:
         pairs = zip(self.tests.values(), trial.observed.parts, strict=True)
@@ -231,13 +264,17 @@ class UnionTest(UnitRootTest):
             {"union": pooled, **alone.distributions},
         )
 
+    @property
+    def _counts_extreme_draws(self) -> bool:
+        return inherits(self, UnionTest, "pool")
+
     def facts(self, observed: Evaluation) -> dict[str, str]:
         lags = ", ".join(str(int(part.lags or 0)) for part in observed.parts)
         return {"Lags": f"{lags} (in the order of the tests below)"}
 
-    def doubts(
+    def caveats(
         self, observed: Evaluation, distribution: Distribution, plan: Plan
-    ) -> list[Doubt]:
+    ) -> list[Caveat]:
         if not isinstance(distribution, UnionDistribution):
             return []
         if distribution.pvalue(distribution.statistic) <= 0.01:
@@ -247,12 +284,12 @@ class UnionTest(UnitRootTest):
         )
         # A test's own p-value counts once for every test in the union.
         shorter = [
-            (doubt.pvalue * len(self.tests), doubt.text)
+            (caveat.pvalue * len(self.tests), caveat.text)
             for test, part, own in parts
-            for doubt in test.doubts(part, own, plan)
-            if doubt.pvalue is not None and not doubt.on_rejection
+            for caveat in test.caveats(part, own, plan)
+            if caveat.pvalue is not None and not caveat.on_rejection
         ]
-        return [Doubt(text, pvalue) for pvalue, text in sorted(shorter)[:1]]
+        return [Caveat(text, pvalue) for pvalue, text in sorted(shorter)[:1]]
 
     def results(self, observed: Evaluation, **fields: Any) -> UnionResults:
         fields["lags"] = max(int(part.lags or 0) for part in observed.parts)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from volroot.components.specification import Specification
 from volroot.components.volatility import VolatilityFilter
 from volroot.components.weighting import (
     describe_weighting,
@@ -13,7 +12,7 @@ from volroot.components.weighting import (
     weighting_shocks,
 )
 from volroot.inference.engine import Replicator, Trial
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.processes import Process, starting_value
 from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import Array
@@ -22,14 +21,15 @@ from volroot.numerics.arrays import Array
 class WeightedTest(UnitRootTest):
     """A test given the shocks' standard deviations, known or estimated."""
 
-    limit_is_robust = True
+    asymptotics_are_robust = True
     volatility: Any
     #: A known path, matched to the dates and in the units that statistics see.
     _known_volatility: Array | None = None
 
     def use_volatility(self, volatility: Any) -> None:
         """Adopt the ``volatility`` option: a filter, or a known path."""
-        source = read_weighting(volatility, self._setting)
+        self._print_as_passed(volatility=volatility)
+        source = read_weighting(volatility, self.sample)
         if isinstance(source, VolatilityFilter):
             self.volatility = source
         else:

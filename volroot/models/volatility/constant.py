@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 
 from volroot.components.lags import LagRule, Lags
-from volroot.components.specification import Specification
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.inference.engine import Replicator, Trial
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.models.base import HypothesisTest
+from volroot.models.unit_root.base import UnitRootTest
 from volroot.models.volatility.hypotheses import ConstantVolatility
 from volroot.models.volatility.shocks import Shocks, likeliest_shocks
 from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.smoothing import best_window
+from volroot.options import explain_keywords, fixed_options
 
 # Sizes closer than this share of the mean size differ by rounding alone.
 TIE_TOLERANCE = 1e-6
@@ -29,20 +30,41 @@ MODELS = {
 }
 
 
+@UnitRootTest.register  # It derived from that class once, which programs may check.
+@fixed_options
 class ConstantVolatilityTest(HypothesisTest):
     r"""Test whether the volatility of a series' shocks moves at all.
 
     Parameters
     ----------
-    endog, trend, exog, missing
-        See :class:`HypothesisTest`.
-    statistic : {"kernel"}
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"kernel"}, default="kernel"
         The gain in likelihood from a kernel estimate, which is the only statistic.
-    lags : "auto" or int
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    lags : "auto" or int, default="auto"
         The number of lagged changes in the regression that leaves the shocks. With
         "auto", or the name of any other rule, BIC chooses it.
     max_lags : int, optional
         The largest order tried; by default ``12 * (T / 100) ** 0.25``.
+
+    See Also
+    --------
+    StationaryVolatilityTest : Whether volatility shifts permanently.
 
     Notes
     -----
@@ -79,6 +101,7 @@ class ConstantVolatilityTest(HypothesisTest):
     methods = ("permutation",)
     null = ConstantVolatility()
 
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -93,6 +116,8 @@ class ConstantVolatilityTest(HypothesisTest):
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
+        self.lags = lags
+        self.max_lags = max_lags
         self.use_lags(LagRule(lags, max_lags))
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volroot.components.specification import Specification
-from volroot.inference.evaluation import Evaluation
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.processes import Process, SeriesMaker
 from volroot.numerics.arrays import Array

@@ -17,8 +17,11 @@ from volroot.numerics.arrays import (
     residualise,
 )
 from volroot.numerics.filters import ar_filter
-from volroot.numerics.regression import information_criteria, terms_in_play
-from volroot.numerics.residuals import driftless_steps
+from volroot.numerics.regression import (
+    driftless_steps,
+    information_criteria,
+    terms_in_play,
+)
 from volroot.numerics.terms import Terms
 
 # Under a unit root the level's t ratio is large, so it pays BIC's charge twice.

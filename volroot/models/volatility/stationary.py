@@ -13,35 +13,70 @@ from volroot.components.long_run_variance import (
     profile_standard_error,
     read_lrv,
 )
-from volroot.components.specification import Specification
 from volroot.components.volatility import VarianceProfile, read_profile
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
+from volroot.inference.asymptotic import KOLMOGOROV, KUIPER, tabulated
 from volroot.inference.distributions import Distribution
-from volroot.inference.evaluation import Evaluation
-from volroot.inference.limits import KOLMOGOROV, KUIPER, tabulated
+from volroot.inference.evaluation import Evaluation, Specification
 from volroot.models.base import HypothesisTest
+from volroot.models.unit_root.base import UnitRootTest
 from volroot.models.volatility.hypotheses import StationaryVolatility
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.profile import variance_profile
+from volroot.options import explain_keywords, fixed_options
 
 
+@UnitRootTest.register  # It derived from that class once, which programs may check.
+@fixed_options
 class StationaryVolatilityTest(HypothesisTest):
     r"""Test whether the shocks to a (near-)integrated series keep their variance.
 
     Parameters
     ----------
-    endog, trend, exog, missing
-        See :class:`HypothesisTest`.
-    statistic : {"AD", "CVM", "KS", "R"}
-        Anderson-Darling, Cramer-von Mises, Kolmogorov-Smirnov or the range. AD is
-        best at one shift or a trend; R at a shift that reverses.
-    lrv : {"ar", "bartlett", "parzen", "qs"} or LongRunVariance
-        For the long-run variance :math:`\lambda^2` of the squared residuals.
-        "ar" chooses its order by BIC, as the paper does.
-    profile : {"restricted", "ar1", "adf"} or VarianceProfile
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels. A pandas index gives the dates.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as dummies.
+    statistic : {"AD", "CVM", "KS", "R"}, default="AD"
+        The statistic that decides.
+
+        - "AD": Anderson-Darling, which is best at one shift or a trend.
+        - "CVM": Cramer-von Mises.
+        - "KS": Kolmogorov-Smirnov.
+        - "R": the range, which is best at a shift that reverses.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    lrv : {"ar", "bartlett", "parzen", "qs"} or LongRunVariance, default="ar"
+        The estimator of the long-run variance :math:`\lambda^2` of the squared
+        residuals.
+
+        - "ar": from an autoregression chosen by BIC, as in the paper.
+        - "bartlett": Bartlett's kernel.
+        - "parzen": Parzen's kernel.
+        - "qs": the quadratic spectral kernel.
+    profile : {"restricted", "ar1", "adf"} or VarianceProfile, default="restricted"
         Whose squares make the variance profile.
+
+        - "restricted": those of the differences.
+        - "ar1": those of the residuals of an AR(1).
+        - "adf": those of the residuals of the ADF regression.
+
+    See Also
+    --------
+    ConstantVolatilityTest : Whether volatility moves at all.
 
     Notes
     -----
@@ -77,8 +112,9 @@ class StationaryVolatilityTest(HypothesisTest):
     }
     methods = ("asymptotic", "simulation")
     null = StationaryVolatility()
-    limit_is_robust = True
+    asymptotics_are_robust = True
 
+    @explain_keywords
     def __init__(
         self,
         endog: Any,
@@ -93,8 +129,9 @@ class StationaryVolatilityTest(HypothesisTest):
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
-        self.lrv = read_lrv(lrv, LagRule("bic"), len(self._setting) - 1)
-        self.profile = read_profile(profile, len(self._setting) - 1)
+        self._print_as_passed(lrv=lrv, profile=profile)
+        self.lrv = read_lrv(lrv, LagRule("bic"), len(self.sample) - 1)
+        self.profile = read_profile(profile, len(self.sample) - 1)
         if not isinstance(self.profile, VarianceProfile):
             raise OptionError(
                 "These statistics need raw squares, not smoothed ones. Choose profile "
@@ -117,7 +154,9 @@ class StationaryVolatilityTest(HypothesisTest):
         }
         return Evaluation(statistics)
 
-    def limits(self, observed: Evaluation) -> Mapping[str, Distribution | None]:
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
         integrals = {name: tabulated(name, "upper") for name in ("AD", "CVM")}
         return integrals | {"KS": KOLMOGOROV, "R": KUIPER}
 

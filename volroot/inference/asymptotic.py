@@ -18,7 +18,7 @@ from volroot.inference.distributions import (
 )
 from volroot.numerics.arrays import Array
 
-TABLE_FILE = "limits.csv"
+TABLE_FILE = "quantiles.csv"
 FRACTIONAL_ORDERS = (0.001, 0.05, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0)
 
 
@@ -35,14 +35,14 @@ def table_key(statistic: str, detrending: str | None, kind: str | None) -> str:
 
 
 def tabulated(key: str, tail: Tail) -> Distribution | None:
-    """Return the shipped limit of a statistic, if there is one."""
+    """Return the tabulated distribution of a statistic, if there is one."""
     return TabulatedDistribution(_table()[key], tail) if key in _table() else None
 
 
 def variance_ratio(
     d: float, detrending: str | None, kind: str | None
 ) -> Distribution | None:
-    """Return the limit of the variance ratio, interpolated over d."""
+    """Return the distribution of the variance ratio, interpolated over d."""
     from scipy.interpolate import CubicSpline
 
     orders = np.array(FRACTIONAL_ORDERS)
@@ -100,22 +100,20 @@ CLOSED_FORMS: dict[str, Callable[..., float]] = {
 MACKINNON_TAIL, KOLMOGOROV_TAIL, KUIPER_TAIL = map(ClosedForm, CLOSED_FORMS)
 
 
-def dickey_fuller_limits(
+def dickey_fuller_distributions(
     detrending: str | None, kind: str | None
 ) -> dict[str, Distribution | None]:
-    """Return the limits of the t and coefficient statistics.
+    """Return the distributions of the t and coefficient statistics.
 
     Where MacKinnon's approximation covers t, it is used, as in ``adfuller``.
     """
-    limits = {
+    found = {
         name: tabulated(table_key(name, detrending, kind), "lower")
         for name in ("t", "coefficient")
     }
     if kind == "n" or (detrending == "ols" and kind is not None):
-        limits["t"] = FormulaDistribution(
-            MACKINNON_TAIL, "lower", (-15.0, 8.0), (kind,)
-        )
-    return limits
+        found["t"] = FormulaDistribution(MACKINNON_TAIL, "lower", (-15.0, 8.0), (kind,))
+    return found
 
 
 KOLMOGOROV = FormulaDistribution(KOLMOGOROV_TAIL, "upper", (0.1, 6.0))

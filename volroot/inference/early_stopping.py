@@ -16,7 +16,7 @@ GROWTH = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Settling:
+class EarlyStopping:
     """Runs `replicate` in stages, until each watched statistic is plainly not extreme.
 
     `signs` orients each column so that small values are extreme, and is zero for

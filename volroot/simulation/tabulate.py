@@ -1,7 +1,6 @@
-"""Regenerate the table of limits: ``python -m volroot.inference.make_limits``.
+"""Tabulate the asymptotic distributions: ``python -m volroot.simulation.tabulate``.
 
-This script stands above the library: it runs the tests' own statistics on long
-Gaussian random walks, and nothing imports it.
+This runs the tests' own statistics on long Gaussian random walks.
 """
 
 from __future__ import annotations
@@ -13,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
+from volroot.inference.asymptotic import FRACTIONAL_ORDERS, TABLE_FILE, table_key
 from volroot.inference.distributions import NORMAL, TABLE_GRID
-from volroot.inference.limits import FRACTIONAL_ORDERS, TABLE_FILE, table_key
 from volroot.inference.plan import GAUSSIAN_NOISE, Plan
 from volroot.inference.runner import Runner
 from volroot.models.base import HypothesisTest
@@ -108,19 +107,18 @@ PARTS: dict[str, tuple[Statistics, int, float]] = {
     **{f"bubbles_{n}": (bubbles, n - 1, 0.1) for n in TABLE_LENGTHS},
 }
 
+SHIPPED_TABLE = Path(__file__).parents[1] / "inference" / TABLE_FILE
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--output", default=Path(__file__).with_name(TABLE_FILE))
+    parser.add_argument("--output", default=SHIPPED_TABLE)
     parser.add_argument("--replications", type=int, default=200_000)
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--parts", nargs="+", choices=list(PARTS), default=list(PARTS))
     arguments = parser.parse_args()
-    runner, shipped = (
-        Runner(SEED, arguments.jobs, "auto"),
-        Path(__file__).with_name(TABLE_FILE),
-    )
-    head, *old = shipped.read_text(encoding="utf-8").split("\n# Part ")
+    runner = Runner(SEED, arguments.jobs, "auto")
+    head, *old = SHIPPED_TABLE.read_text(encoding="utf-8").split("\n# Part ")
     sections = {section.partition(":")[0]: section.rstrip() for section in old}
     for name in arguments.parts:
         statistics, length, share = PARTS[name]

@@ -13,7 +13,7 @@ from volroot.numerics.likelihood import SPREAD_PRIOR, Likelihoods, shares
 from volroot.numerics.shape_likelihood import ShapeFits
 from volroot.numerics.short_run import ShortRunModels
 from volroot.numerics.terms import Terms
-from volroot.results.results import Doubt
+from volroot.results.results import Caveat
 
 # A model nearly cancels the unit root if no more than this share of a shock lasts.
 SMALL_LASTING_SHARE = 0.45
@@ -29,7 +29,7 @@ def distant_start(
     models: ShortRunModels,
     statistic: float,
     distribution: Distribution,
-) -> list[Doubt]:
+) -> list[Caveat]:
     """Take off the statistic what it owes to the widest spreads of the start."""
     near, full = (
         Likelihoods(terms, models, prior)(y, sigma, each_lag=False).log_ratio()
@@ -45,13 +45,13 @@ def distant_start(
         f"deterministic terms and then closing the gap. {bend}"
     )
     return [
-        Doubt(
+        Caveat(
             text, distribution.pvalue(float(statistic + near - full)), on_rejection=True
         )
     ]
 
 
-def level_effect(sample: Sample, sigma: Array) -> list[Doubt]:
+def level_effect(sample: Sample, sigma: Array) -> list[Caveat]:
     if not volatility_follows_level(sample.values, sigma):
         return []
     text = (
@@ -59,7 +59,7 @@ def level_effect(sample: Sample, sigma: Array) -> list[Doubt]:
         "not copy that, so before you rely on this rejection, compare with the "
         "series in logs, or with ADFTest, which does not weight."
     )
-    return [Doubt(text, on_rejection=True)]
+    return [Caveat(text, on_rejection=True)]
 
 
 def _lasting(models: ShortRunModels, lag_sum: Array | None) -> Array:
@@ -81,7 +81,7 @@ def lasting_shares(fitted: SieveFits | ShapeFits) -> tuple[Array, Array]:
 
 def small_permanent_part(
     lasting: Array, weights: Array, ma_bound: float
-) -> list[Doubt]:
+) -> list[Caveat]:
     order = np.argsort(lasting)
     median = lasting[order][np.searchsorted(weights[order].cumsum(), 0.5)]
     if median > SMALL_LASTING_SHARE:
@@ -93,4 +93,4 @@ def small_permanent_part(
         "from none. If you would count so little as stationary, say so with "
         f"ma_bound, as in ma_bound={nearer:.2g}."
     )
-    return [Doubt(text)]
+    return [Caveat(text)]

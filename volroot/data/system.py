@@ -1,0 +1,119 @@
+"""Several series that are tested together, on the dates that they share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volroot.data.panel import read_dated_panel
+from volroot.data.sample import Sample, read_sample, usable_rows
+from volroot.data.seasonality import Season
+from volroot.data.values import to_float
+from volroot.exceptions import DataError, each_warning_once
+from volroot.numerics.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class SystemSample(Sample):
+    """Checked series on a common span, with the same deterministic terms.
+
+    It is a :class:`Sample` in which `values` and `work` have shape (p, n), `scale` has
+    shape (p, 1), and `name` is a tuple.
+
+    Attributes
+    ----------
+    columns : tuple of Sample
+        Each series on its own.
+    """
+
+    columns: tuple[Sample, ...] = field(kw_only=True)
+
+    @property
+    def label(self) -> str:
+        return ", ".join(column.label for column in self.columns)
+
+    @cached_property
+    def season(self) -> Season | None:
+        """The first seasonal pattern that the terms leave out of a series, if any."""
+        return next((c.season for c in self.columns if c.season is not None), None)
+
+    def to_pandas(self) -> pd.DataFrame:
+        index = self.index.copy(deep=True)
+        return pd.DataFrame(self.values.T, index, list(self.name), copy=True)
+
+
+@each_warning_once()
+def read_system(
+    frame: Any,
+    trend: str = "c",
+    exog: Any = None,
+    missing: str = "trim",
+    time: Any = None,
+) -> SystemSample:
+    """Check the columns of a frame, and keep the dates on which all are present.
+
+    Parameters
+    ----------
+    frame : DataFrame or 2-D array
+        A column per series.
+    trend, exog, missing
+        As in :class:`~volroot.HypothesisTest`. A row is missing if any series is.
+    time : str or list of str, optional
+        The column of dates, or columns such as ``["year", "quarter"]``.
+
+    Returns
+    -------
+    SystemSample
+        Pass it to the constructor of :class:`~volroot.HypothesisTest` as ``endog``.
+
+    Examples
+    --------
+    >>> from statsmodels.datasets import macrodata
+    >>> from volroot.extending import read_system
+    >>> macro = macrodata.load_pandas().data
+    >>> read_system(macro[["unemp", "cpi"]].assign(cpi=macro["cpi"].diff())).work.shape
+    (2, 202)
+    """
+    panel = read_dated_panel(frame, time)
+    values = {k: to_float(v, f"Column {k!r}") for k, v in panel.frame.items()}
+    absent = absent_rows(values, panel.frame.index, missing)
+    columns = []
+    for name, column in values.items():
+        series = panel.timeline.place(np.where(absent, np.nan, column), name)
+        try:
+            columns.append(read_sample(series, trend, exog, missing))
+        except DataError as error:
+            raise DataError(f"In column {name!r}: {error}") from None
+    stacked = {
+        "values": np.array([column.values for column in columns]),
+        "work": np.array([column.work for column in columns]),
+        "scale": np.array([[column.scale] for column in columns]),
+    }
+    for array in stacked.values():
+        array.flags.writeable = False
+    shared: dict[str, Any] = {
+        f.name: getattr(columns[0], f.name) for f in fields(Sample)
+    }
+    shared |= {**stacked, "name": tuple(values)}
+    system = SystemSample(**shared, columns=tuple(columns))
+    vars(system)["timeline"] = columns[0].timeline
+    return system
+
+
+def absent_rows(columns: dict[Any, Array], index: Any, missing: str) -> Array:
+    """Return whether any column lacks each row; raise if `missing` forbids that."""
+    absent = np.any([np.isnan(values) for values in columns.values()], axis=0)
+    if absent.all():
+        raise DataError("There is no date on which every series is present.")
+    first, last = np.flatnonzero(~absent)[[0, -1]]
+    span = slice(None) if missing == "raise" else slice(first, last + 1)
+    for name, values in columns.items():
+        try:
+            usable_rows(values[span], index[span], missing)
+        except DataError as error:
+            raise DataError(f"In column {name!r}: {error}") from None
+    return absent
