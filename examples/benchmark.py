@@ -11,6 +11,7 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 
 import argparse  # noqa: E402
+import compileall  # noqa: E402
 import signal  # noqa: E402
 import statistics  # noqa: E402
 import subprocess  # noqa: E402
@@ -65,14 +66,15 @@ def python(code):
 
 
 def yardsticks():
-    for length, target, repeats in [(250, 6, 7), (1000, 4, 5), (10_000, 3, 2)]:
+    for length, target, repeats in [(250, 5, 15), (1000, 4, 5), (10_000, 3, 2)]:
         reference = normals(1999, length)
         for test in DEFAULT_TESTS:
             name = f"{test.__name__}, T = {length:,}"
+            most = min(target, 3) if (test, length) == (vr.ADFTest, 250) else target
             found = [
                 ratio(fit(test, walk(length, s)), reference, repeats) for s in range(3)
             ]
-            yield f"{name}: yardsticks", statistics.median(found), f"at most {target}"
+            yield f"{name}: yardsticks", statistics.median(found), f"at most {most}"
     for test in DEFAULT_TESTS:
         found = ratio(fit(test, walk(1000, ma=-0.5)), normals(1999, 1000), 3)
         yield f"{test.__name__}, T = 1,000, MA(-0.5) shocks: yardsticks", found, ""
@@ -122,10 +124,11 @@ def fred_md(path):
         for count in frame.count():
             normals(1999, count - 1)()
 
+    fit(vr.LikelihoodRatioTest, walk(100, ar=0.5))()
     before, elapsed, after = (seconds(call) for call in (reference, test, reference))
     yield "MultipleTest on FRED-MD: seconds", elapsed, ""
     name = "MultipleTest on FRED-MD: times the normals of its columns"
-    yield name, 2 * elapsed / (before + after), "at most 10"
+    yield name, 2 * elapsed / (before + after), "at most 2"
 
 
 def milliseconds():
@@ -252,6 +255,49 @@ print(time.perf_counter() - started, hash(tuple(res.null_distribution)))
         )
 
 
+def many_series():
+    """Half of the columns are random walks, and half have a root of 0.8."""
+
+    def timed(count, n_jobs):
+        code = f"""{PREAMBLE}
+import warnings; warnings.simplefilter("ignore", vr.SeasonalityWarning)
+halves = [vr.simulation.Design(root=root) for root in (1, 0.8)]
+y = np.vstack([d.simulate(249, {count} // 2, rng=k) for k, d in enumerate(halves)])
+vr.MultipleTest(y[-3:].T).fit(n_resamples=99, progress=False)
+started = time.perf_counter()
+found = vr.MultipleTest(y.T).fit(rng=0, n_jobs={n_jobs}, progress=False)
+print(time.perf_counter() - started, peak() / 1024, found.table["pvalue"].sum())
+"""
+        return tuple(map(float, python(code).split()))
+
+    small, large, shared = timed(1000, 1), timed(10_000, 1), timed(10_000, 2)
+    assert large[2] == shared[2], "the p-values depend on n_jobs"
+    for name, (elapsed, megabytes, _) in {"1,000": small, "10,000": large}.items():
+        yield (f"{name} columns", "seconds"), elapsed, ""
+        yield (f"{name} columns", "megabytes in all"), megabytes, "under 1,000"
+    yield "Ten times the columns: times as long", large[0] / small[0], "at most 12"
+    yield (
+        "10,000 columns, n_jobs=2: times as fast",
+        large[0] / shared[0],
+        "at least 1.6",
+    )
+
+
+def cold_start():
+    # As an installed package is, and statsmodels too.
+    compileall.compile_dir(vr.__path__[0], quiet=1)
+    series = (
+        "import numpy as np; y = np.random.default_rng(0).normal(size=250).cumsum()"
+    )
+    ours = "import volroot; print(volroot.diagnose(y, trend='c').summary())"
+    theirs = (
+        "import warnings; warnings.simplefilter('ignore'); "
+        "from statsmodels.tsa.stattools import adfuller; print(adfuller(y))"
+    )
+    calls = (partial(python, f"{series}; {code}") for code in (ours, theirs))
+    yield "A first diagnose: times a first adfuller", ratio(*calls, 7), "under 1"
+
+
 def imports():
     def load(module):
         code = f"import time; t = time.perf_counter(); import {module}; "
@@ -277,6 +323,8 @@ if __name__ == "__main__":
             scale,
             million,
             workers,
+            many_series,
+            cold_start,
             imports,
         )
     }
@@ -292,7 +340,7 @@ if __name__ == "__main__":
         grid = {}
         for label, value, target in parts[part]():
             text = label if isinstance(label, str) else ", ".join(label)
-            print(f"{text:66}{value:8.1f}  {target}", flush=True)
+            print(f"{text:66}{value:8.2f}  {target}", flush=True)
             if isinstance(label, tuple):
                 shown = (
                     f"{value:.1f}" if value < 10 else f"{float(f'{value:.2g}'):,.0f}"

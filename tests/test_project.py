@@ -145,3 +145,16 @@ def test_new_code_enters_few_files_and_never_loads_compat():
     files, compat_is_loaded = output.split()
     assert 10 < int(files) <= 40
     assert compat_is_loaded == "False"
+
+
+def test_diagnose_needs_neither_scipy_signal_nor_scipy_stats():
+    code = """
+import sys, numpy as np, volroot as vr
+y = np.random.default_rng(0).standard_normal(150)
+for series, trend in [(y.cumsum(), "c"), (y + np.arange(150) % 4, "auto")]:
+    str(vr.diagnose(series, trend=trend, n_resamples=199).summary())
+print([name for name in ("scipy.signal", "scipy.stats") if name in sys.modules])
+"""
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+    )

@@ -61,7 +61,7 @@ from volroot.models.volatility.stationary import StationaryVolatilityTest
 from volroot.reporting.comparison import Comparison, compare
 from volroot.results.diagnosis import Diagnoses, Diagnosis
 from volroot.results.integration import IntegrationOrder
-from volroot.results.multiple import MultipleResults
+from volroot.results.multiple import MultiplePersistence, MultipleResults
 from volroot.results.persistence import PersistenceResults
 from volroot.results.results import TestResults, UnitRootResults
 from volroot.simulation import plot_envelope, power_envelope
@@ -104,6 +104,7 @@ __all__ = [
     "LongRunVariance",
     "LongRunVarianceResults",
     "MTest",
+    "MultiplePersistence",
     "MultipleResults",
     "MultipleTest",
     "NullHypothesis",

@@ -51,14 +51,23 @@ def warn(message: str, category: type[Warning] = VolrootWarning) -> None:
 
 
 @contextmanager
-def each_warning_once(*silenced: type[Warning]) -> Iterator[None]:
-    """Merge repeats, for code that reads the same input several times."""
+def holding_warnings() -> Iterator[Held]:
+    """Collect the library's warnings instead of giving them."""
     held: Held = []
     token = _held.set(held)
     try:
-        yield
+        yield held
     finally:
         _held.reset(token)
+
+
+@contextmanager
+def each_warning_once(*silenced: type[Warning]) -> Iterator[None]:
+    """Merge repeats, for code that reads the same input several times."""
+    try:
+        with holding_warnings() as held:
+            yield
+    finally:
         for text, category in dict.fromkeys(held):
             if category not in silenced:
                 warn(text, category)

@@ -36,7 +36,10 @@ def replicate(seed, trend, correction, n_resamples, count, stationary=0, **shock
     result = test.fit(n_resamples=n_resamples, rng=seed, progress=False)
     # One set of draws serves every correction. Large values of LR are extreme.
     fits = result.results.values()
-    joint = -np.column_stack([np.r_[f.statistic, f.null_distribution] for f in fits])
+    shared = min(fit.n_resamples for fit in fits)
+    joint = -np.column_stack(
+        [np.r_[f.statistic, f.null_distribution[:shared]] for f in fits]
+    )
     found = multiplicity.adjust(result.table["pvalue"].to_numpy(), "fdr_bh") <= 0.05
     step_down = multiplicity.step_down(joint) <= 0.05
     too_many = len(result.rejected) > stationary if correction == "sqt" else np.nan
@@ -58,6 +61,11 @@ DESIGNS = {
         {"ar": 0.5, "volatility": FALL},
     ),
     "4 of 8 stationary, fall": (500, ("c", "sqt", 199, 8, 4), {"volatility": FALL}),
+    "60 of 120 stationary, fall": (
+        100,
+        ("c", "fdr_bh", None, 120, 60),
+        {"volatility": FALL},
+    ),
 }
 
 if __name__ == "__main__":

@@ -183,16 +183,6 @@ def test_former_calls_of_the_other_workflows_still_work():
     assert "autoregressive, Gaussian multipliers, l = 5" in words(blocks.summary())
 
 
-def test_only_columns_near_the_smallest_pvalue_get_extra_draws():
-    panel = sim.Design().simulate(60, 60, rng=0).T
-    panel[:, 0] = np.diff(walk(62))
-    result = vr.MultipleTest(panel, test=vr.ADFTest, lags=0).fit(rng=0)
-    counts = np.array([len(r.null_distribution) for r in result.results.values()])
-    assert counts[0] == result.n_resamples == 2399
-    assert np.all(counts[result.table["pvalue"] > 0.01] == 1999)
-    assert len(np.unique(result[0].null_distribution)) == 2399
-
-
 def leading_panel(seed, count=10):
     """Half of each shock is a factor, which reaches column k after k % 3 dates."""
     factor, *own = np.random.default_rng(seed).standard_normal((count + 1, 103))

@@ -143,7 +143,6 @@ class LagRule:
             return lags[()]
         if self.lags == "rmaic":
             steps = driftless_steps(y, terms)
-            steps *= smooth_weights(steps * steps)
-            y = cumulate(steps)
+            y = cumulate(steps, weights=smooth_weights(steps * steps))
         x = terms.residuals(y)
         return np.argmin(information_criteria(x, largest, self.lags, level), axis=-1)

@@ -279,6 +279,9 @@ def _dates_in_a_column(frame: pd.DataFrame) -> bool:
 
 
 def _column_keys(column: pd.Series) -> Array | None:
+    # No year is so small. This spares a wide frame the full reading of each column.
+    if column.dtype == np.float64 and np.any(column.to_numpy() < 1000):
+        return None
     column = column.dropna()
     if len(column) < 2 or column.dtype.kind in "bc":
         return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -20,6 +21,40 @@ from volroot.numerics.arrays import Array
 
 TABLE_FILE = "quantiles.csv"
 FRACTIONAL_ORDERS = (0.001, 0.05, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0)
+
+# MacKinnon (1994): the normal score of the Dickey-Fuller t ratio is a polynomial in it.
+# Each row has the lowest ratio, the one at which the polynomial changes, the highest,
+# and the coefficients below and above the change.
+MACKINNON = {
+    "n": (
+        -19.04,
+        -1.04,
+        math.inf,
+        (0.6344, 1.2378, 0.032496),
+        (0.4797, 0.93557, -0.06999, 0.033066),
+    ),
+    "c": (
+        -18.83,
+        -1.61,
+        2.74,
+        (2.1659, 1.4412, 0.038269),
+        (1.7339, 0.93202, -0.12745, -0.010368),
+    ),
+    "ct": (
+        -16.18,
+        -2.89,
+        0.7,
+        (3.2512, 1.6047, 0.049588),
+        (2.5261, 0.61654, -0.37956, -0.060285),
+    ),
+    "ctt": (
+        -17.17,
+        -3.21,
+        0.54,
+        (4.0003, 1.658, 0.048288),
+        (3.0778, 0.49529, -0.41477, -0.059359),
+    ),
+}
 
 
 @cache
@@ -74,9 +109,12 @@ class ClosedForm:
 
 
 def _mackinnon_tail(statistic: float, kind: str) -> float:
-    from statsmodels.tsa.adfvalues import mackinnonp
-
-    return mackinnonp(statistic, kind)
+    lowest, switch, highest, small, large = MACKINNON[kind]
+    if not lowest <= statistic <= highest:
+        return 0.0 if statistic < lowest else 1.0
+    coefficients = small if statistic <= switch else large
+    score = sum(c * statistic**power for power, c in enumerate(coefficients))
+    return math.erfc(-score / math.sqrt(2)) / 2
 
 
 def _kolmogorov_tail(statistic: float) -> float:

@@ -22,6 +22,7 @@ NORMAL = NormalDist()
 # Tables hold quantiles at these normal scores, between which they are near linear.
 TABLE_GRID = np.linspace(-3.5, 3.5, 71)
 TIE_TOLERANCE = 1e-9
+COLUMNS_AT_ONCE = 256
 
 
 def orientation(tail: Tail) -> int:
@@ -159,6 +160,14 @@ def common_scale(values: Array) -> Array:
     columns are ordered by how far into the tail each value lies, which adds less
     than half a rank.
     """
+    scores = np.empty(values.shape)
+    for first in range(0, values.shape[1], COLUMNS_AT_ONCE):
+        block = slice(first, first + COLUMNS_AT_ONCE)
+        scores[:, block] = _normal_scores(values[:, block])
+    return scores
+
+
+def _normal_scores(values: Array) -> Array:
     from scipy.special import ndtri
 
     finite = np.isfinite(values)

@@ -14,7 +14,7 @@ import numpy as np
 from volroot.components.lags import LagRule
 from volroot.inference.distributions import common_scale
 from volroot.inference.plan import default_block_size
-from volroot.numerics.arrays import TINY, Array
+from volroot.numerics.arrays import TINY, Array, dot
 from volroot.numerics.filters import ar_filter
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.smoothing import pilot_weights
@@ -32,8 +32,20 @@ def unit_shocks(y: Array, terms: Terms) -> Array:
     return shocks / (np.linalg.norm(shocks) + TINY)
 
 
-def _mean_off_diagonal(matrix: Array) -> float:
-    return float((matrix.sum() - matrix.trace()) / (matrix.size - len(matrix)))
+def _mean_square(a: Array, b: Array) -> float:
+    """Return the mean of ``(a_i . b_j) ** 2`` over pairs of different rows.
+
+    It takes a matrix of rows by rows, or of dates by dates, whichever is smaller.
+    """
+    count, length = a.shape
+    total = np.sum((a @ b.T) ** 2) if count < length else np.sum(a.T @ a * (b.T @ b))
+    return float(total - np.sum(dot(a, b) ** 2)) / (count * (count - 1))
+
+
+def _mean_product(a: Array, b: Array) -> float:
+    """Return the mean of ``a_i . b_j`` over pairs of different rows."""
+    total = dot(a.sum(axis=0), b.sum(axis=0)) - dot(a, b).sum()
+    return float(total) / (len(a) * (len(a) - 1))
 
 
 def lost_correlation(shocks: Array, length: int) -> float:
@@ -42,24 +54,24 @@ def lost_correlation(shocks: Array, length: int) -> float:
     `shocks` has a row per series, zero where it is absent, and `length` is that of a
     typical one. Squares are taken less their sampling variance.
     """
-    squares = shocks**2
-    total, noise, leads = shocks @ shocks.T, np.zeros(1), 0.0
-    same_date = _mean_off_diagonal(total**2)
+    squares, nearby, at_lags, noise = shocks**2, shocks.copy(), 0.0, 0.0
     for lag in range(1, default_block_size(length) // 2 + 1):
-        cross = shocks[:, lag:] @ shocks[:, :-lag].T
-        variance = squares[:, lag:] @ squares[:, :-lag].T
-        leads += 2 * _mean_off_diagonal(cross**2 - variance)
-        total, noise = total + cross + cross.T, noise + variance + variance.T
+        at_lags += 2 * _mean_square(shocks[:, lag:], shocks[:, :-lag])
+        noise += 2 * _mean_product(squares[:, lag:], squares[:, :-lag])
+        nearby[:, lag:] += shocks[:, :-lag]
+        nearby[:, :-lag] += shocks[:, lag:]
     # The long-run correlation also counts an effect spread over several dates, but it
     # is the noisier measure, and lowest in the very samples that seem to revert.
-    return max(0.0, leads, _mean_off_diagonal(total**2 - noise) - same_date)
+    long_run = _mean_square(shocks, nearby) - _mean_square(shocks, shocks)
+    return max(0.0, at_lags - noise, long_run - noise)
 
 
 def with_common_factor(joint: Array, lost: float, seed: int) -> Array:
     """Return statistics (first row) and draws as scores, correlated by `lost` more."""
     scores = common_scale(joint)
-    kept = _mean_off_diagonal(scores[1:].T @ scores[1:]) / (len(scores) - 1)
+    kept = _mean_product(scores[1:].T, scores[1:].T) / (len(scores) - 1)
     share = min(lost / max(1 - kept, TINY), 1.0)
     factor = np.random.default_rng(seed).standard_normal((len(scores) - 1, 1))
-    scores[1:] = np.sqrt(1 - share) * scores[1:] + np.sqrt(share) * factor
+    scores[1:] *= np.sqrt(1 - share)
+    scores[1:] += np.sqrt(share) * factor
     return scores

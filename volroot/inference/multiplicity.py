@@ -34,11 +34,19 @@ def adjust(pvalues: Array, correction: str) -> Array:
     """Return adjusted p-values for a correction that needs no draws."""
     if correction == "none":
         return pvalues
-    from statsmodels.stats.multitest import multipletests
-
+    count, order = len(pvalues), np.argsort(pvalues)
+    ranks, ordered = np.arange(1, count + 1), pvalues[order]
+    if correction == "bonferroni":
+        scaled = count * ordered
+    elif correction == "holm":
+        scaled = np.maximum.accumulate((count + 1 - ranks) * ordered)
+    else:
+        factor = count * np.sum(1 / ranks) if correction == "fdr_by" else count
+        scaled = np.minimum.accumulate((factor * ordered / ranks)[::-1])[::-1]
+    adjusted = np.empty(count)
     # Unrounded, 21 / 420 comes out just above 0.05, and is not rejected.
-    adjusted = multipletests(pvalues, method=correction)[1]
-    return np.array([float(f"{pvalue:.14g}") for pvalue in adjusted])
+    adjusted[order] = [float(f"{pvalue:.14g}") for pvalue in np.minimum(scaled, 1)]
+    return adjusted
 
 
 def step_down(joint: Array, quantiles: Sequence[float] | None = None) -> Array:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volroot.numerics.arrays import Array, by_group, pad_start
+from volroot.numerics.arrays import Array, by_group
 from volroot.numerics.filters import cumulate, recurse
 from volroot.numerics.impulse import largest_root
 from volroot.numerics.smoothing import fill_flat_stretches
@@ -86,17 +86,22 @@ class Process:
 
     def _levels(self, noise: Array) -> Array:
         own = noise if self.dates is None else noise.take(self.dates, axis=-1)
-        shocks = own * self.shocks
+        is_walk = self.differencing is None and self.root == 1 and len(self.ar) == 0
+        if is_walk and not self.ma:
+            return cumulate(own, self.start, self.shocks)
+        inputs = np.empty((len(noise), len(self.shocks) + 1))
+        inputs[:, 0] = 0.0
+        shocks = np.multiply(own, self.shocks, out=inputs[:, 1:])
         if self.ma:
             shocks[:, 1:] += self.ma * shocks[:, :-1]
             # The shock before the sample is the first one, with a sign of its own.
             size = self.ma * self.shocks[0]
             shocks[:, 0] += np.where(scrambled(noise) & np.uint64(2**32), size, -size)
-        if self.differencing is None and self.root == 1 and len(self.ar) == 0:
+        if is_walk:
             return cumulate(shocks, self.start)
         delta = [1.0, -self.root] if self.differencing is None else self.differencing
         polynomial = np.convolve(delta, np.append(1.0, np.negative(self.ar)))
-        levels = recurse(pad_start(shocks, 1), -polynomial[1:])
+        levels = recurse(inputs, -polynomial[1:])
         if self.start:
             levels += self.start * self.root ** np.arange(levels.shape[-1])
         return levels

@@ -5,14 +5,16 @@ from __future__ import annotations
 import importlib.util
 import sys
 import time
-from collections.abc import Callable, Generator, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral
 from typing import Any, Literal
 
 import numpy as np
 
-from volroot.exceptions import OptionError
+from volroot.exceptions import Held, OptionError, VolrootError, holding_warnings, warn
 from volroot.options import check_integer
 
 Progress = bool | Literal["auto"]
@@ -27,6 +29,7 @@ PARALLEL_AFTER_SECONDS = 4.0
 # The first chunk may spend this long on imports, which says nothing of the rest.
 IMPORT_SECONDS = 1.0
 PROGRESS_AFTER_SECONDS = 2.0
+FEW_ITEMS, ITEMS_PER_JOB = 4, 32
 
 
 def read_seed(rng: Any) -> int:
@@ -129,29 +132,45 @@ class Runner:
     def run(self, jobs: Sequence[Job], unit: str = "draws") -> list[list[Any]]:
         """Return, for each job, the outputs of its chunks in order."""
         chunks = [(i, rows) for i, job in enumerate(jobs) for rows in job.ranges()]
-        total, done = sum(job.count for job in jobs), 0
         outputs: list[list[Any]] = [[] for _ in jobs]
         stream = self._outputs([(jobs[i], rows) for i, rows in chunks])
-        started, bar = time.perf_counter(), None
-        try:
-            if self.progress is True:
-                bar = _progress_bar(total, 0, unit)
+        total = sum(job.count for job in jobs)
+        with closing(stream), closing(Meter(self.progress, total, unit)) as meter:
             for (i, rows), output in zip(chunks, stream, strict=True):
                 outputs[i].append(output)
-                done += len(rows)
-                waited = time.perf_counter() - started
-                if bar is not None:
-                    bar.update(len(rows))
-                elif (
-                    self.progress and waited > PROGRESS_AFTER_SECONDS and _is_watched()
-                ):
-                    nearly_done = done > 0.8 * total and waited < 10
-                    bar = None if nearly_done else _progress_bar(total, done, unit)
-        finally:
-            if bar is not None:
-                bar.close()
-            stream.close()
+                meter.advance(len(rows))
         return outputs
+
+    def for_each(
+        self,
+        step: Callable[[Any, Runner], Any],
+        items: Mapping[Any, Any],
+        meter: Meter,
+        share: float = 1.0,
+    ) -> dict[Any, Any]:
+        """Return ``step(item, runner)`` for each item, or the error that it raised.
+
+        Workers share the items or, if those are few, the draws of each. Every item
+        moves the meter on by `share`.
+        """
+        alone, whole = Runner(self.seed, nested=True), replace(self, progress=False)
+        outer, inner = (alone, whole) if len(items) < FEW_ITEMS else (whole, alone)
+        size, values = (
+            min(len(items) // ITEMS_PER_JOB + 1, ITEMS_PER_JOB),
+            [*items.values()],
+        )
+        jobs = [
+            Job(partial(_take_steps, step, values[k : k + size], inner), 1, 1)
+            for k in range(0, len(values), size)
+        ]
+        found = []
+        with closing(outer._outputs([(job, range(1)) for job in jobs])) as stream:
+            for outputs, warnings in stream:
+                found += outputs
+                meter.advance(share * len(outputs))
+                for warning in warnings:
+                    warn(*warning)
+        return dict(zip(items, found, strict=True))
 
     def _outputs(self, chunks: list[tuple[Job, range]]) -> Generator[Any, None, None]:
         """Work alone, and hand over to joblib once the rest looks long."""
@@ -176,6 +195,43 @@ class Runner:
         yield from parallel(
             delayed(_run_chunk)(job, self.seed, rows) for job, rows in chunks
         )
+
+
+def _take_steps(
+    step: Callable[[Any, Runner], Any], items: list[Any], runner: Runner, *_: Any
+) -> tuple[list[Any], Held]:
+    outputs = []
+    # A warning given in a worker would not reach the user.
+    with holding_warnings() as held:
+        for item in items:
+            try:
+                outputs.append(step(item, runner))
+            except VolrootError as error:
+                outputs.append(error.with_traceback(None))
+    return outputs, held
+
+
+class Meter:
+    """A progress bar. With "auto" it appears once a watched run has proved long."""
+
+    def __init__(self, progress: Progress, total: int, unit: str) -> None:
+        self.progress, self.total, self.unit = progress, total, unit
+        self.done, self.started = 0.0, time.perf_counter()
+        self.bar = _progress_bar(total, 0, unit) if progress is True else None
+
+    def advance(self, amount: float) -> None:
+        before, self.done = round(self.done), self.done + amount
+        waited = time.perf_counter() - self.started
+        if self.bar is not None:
+            self.bar.update(round(self.done) - before)
+        elif self.progress and waited > PROGRESS_AFTER_SECONDS and _is_watched():
+            nearly_done = self.done > 0.8 * self.total and waited < 10
+            if not nearly_done:
+                self.bar = _progress_bar(self.total, round(self.done), self.unit)
+
+    def close(self) -> None:
+        if self.bar is not None:
+            self.bar.close()
 
 
 def _in_notebook() -> bool:

@@ -10,12 +10,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from volroot.numerics.arrays import Array, dot, lagged, pad_start
+from volroot.numerics.arrays import SEGMENT, Array, dot, lagged, pad_start
 
 BLOCK = 16
 BLOCKED_SIZE = 30_000
 SINGLE_BLOCK = 128
 FEW_VALUES = 4000
+# A recursion on this many series runs quicker a block of dates at a time. That is
+# accurate only while shocks do not grow much within a block.
+MANY_SERIES, LARGEST_RESPONSE = 100, 20.0
 # Up to this many autocovariances, dot products are quicker than an FFT.
 DIRECT_LAGS = 64
 
@@ -24,9 +27,52 @@ def recurse(x: Array, ar: Array | list[float]) -> Array:
     """Return ``y_t = x_t + sum_j ar_j y_{t-j}``, started from zeros."""
     if len(ar) == 0:
         return x
-    from scipy.signal import lfilter
+    rows = x.reshape(-1, x.shape[-1])
+    if len(rows) >= MANY_SERIES:
+        step = _block_step(np.asarray(ar, dtype=float))
+        if np.abs(step).max() < LARGEST_RESPONSE:
+            return _recurse_in_blocks(rows, step).reshape(x.shape)
+    return _recurse_by_date(rows, np.asarray(ar, dtype=float)).reshape(x.shape)
 
-    return lfilter([1.0], np.concatenate([[1.0], np.negative(ar)]), x, axis=-1)
+
+def _recurse_by_date(x: Array, ar: Array) -> Array:
+    """Solve the recursion as a banded triangular system, a segment at a time."""
+    from scipy.linalg.lapack import dtbtrs
+
+    order, length = len(ar), x.shape[-1]
+    bands = np.empty((min(length, SEGMENT + order), order + 1))
+    bands[:] = np.append(-ar[::-1], 1.0)
+    parts: list[Array] = []
+    for start in range(0, length, SEGMENT):
+        inputs, known = x[:, start : start + SEGMENT], order if start else 0
+        if start:
+            # With these inputs it begins with the last values of the one before.
+            inputs = np.hstack([ar_filter(parts[-1][:, -order:], ar), inputs])
+        solved = dtbtrs(bands[: inputs.shape[-1]].T, inputs.T, trans="T", diag="U")[0]
+        parts.append(solved.T[:, known:])
+    return parts[0] if len(parts) == 1 else np.hstack(parts)
+
+
+def _block_step(ar: Array) -> Array:
+    """Return the matrix from p earlier values and a block of inputs to its outputs."""
+    order = len(ar)
+    inputs = np.eye(order + BLOCK)
+    inputs[:order, :order] = ar_filter(np.eye(order), ar)
+    step = np.ascontiguousarray(_recurse_by_date(inputs, ar)[:, order:])
+    # Products that fall below the normal range are very slow, and add nothing.
+    step[np.abs(step) < 1e-150] = 0.0
+    return step
+
+
+def _recurse_in_blocks(x: Array, step: Array) -> Array:
+    order, length = len(step) - BLOCK, x.shape[-1]
+    y = np.empty((len(x), order + -(-length // BLOCK) * BLOCK))
+    y[:, :order] = y[:, order + length :] = 0.0
+    y[:, order : order + length] = x
+    for first in range(0, length, BLOCK):
+        last = first + order + BLOCK
+        y[:, last - BLOCK : last] = y[:, first:last] @ step
+    return y[:, order : order + length]
 
 
 def ar_filter(u: Array, ar: Array) -> Array:
@@ -68,12 +114,15 @@ def autocovariances(x: Array) -> Array:
     return fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[..., :length] / length
 
 
-def in_blocks(x: Array, before: int = 0) -> Array:
-    """Copy `x` after `before` zeros, and fill up with zeros to whole blocks."""
+def in_blocks(x: Array, before: int = 0, weights: Array | None = None) -> Array:
+    """Copy `x` times any weights after `before` zeros, and fill up to whole blocks."""
     end = before + x.shape[-1]
     padded = np.empty((*x.shape[:-1], -(-end // BLOCK) * BLOCK))
     padded[..., :before] = padded[..., end:] = 0.0
-    padded[..., before:end] = x
+    if weights is None:
+        padded[..., before:end] = x
+    else:
+        np.multiply(x, weights, out=padded[..., before:end])
     return padded
 
 
@@ -98,9 +147,11 @@ def _blocked_sum(padded: Array, decay: float) -> Array:
     return (blocks @ matrix).reshape(padded.shape)
 
 
-def cumulate(steps: Array, start: Array | float = 0.0) -> Array:
-    """Return the levels ``X_0 = start, X_t = X_{t-1} + steps_t``."""
-    padded = in_blocks(steps, 1)
+def cumulate(
+    steps: Array, start: Array | float = 0.0, weights: Array | None = None
+) -> Array:
+    """Return the levels ``X_0 = start, X_t = X_{t-1} + steps_t * weights_t``."""
+    padded = in_blocks(steps, 1, weights)
     padded[..., :1] = start
     few = padded.size < BLOCKED_SIZE
     levels = padded.cumsum(axis=-1) if few else _blocked_sum(padded, 1.0)

@@ -36,6 +36,8 @@ SMALLEST_PIVOT = 1e-7
 VANISHING = 1e-9
 EXPLICIT_SIZE = 20_000
 CACHE_SIZE = 100_000
+# LAPACK's cost per call outweighs its speed on this many matrices of up to this size.
+MANY_MATRICES, SMALL_MATRIX = 150, 32
 # A regression holds about three copies of each cross-product.
 BYTES_PER_PAIR = 24
 RESIDUALS = ("restricted", "ar1", "adf")
@@ -75,15 +77,36 @@ def _qr_factor(blocks: list[Array], weights: Array | None) -> Array:
     return np.swapaxes(upper * signs[..., None], -1, -2)
 
 
+def _cholesky_of_many(gram: Array) -> Array:
+    """Factor small matrices a column at a time, with long loops over the batch.
+
+    One that is not positive definite gets NaN on its diagonal.
+    """
+    gram = np.moveaxis(gram, (-2, -1), (0, 1))
+    lower = np.zeros(gram.shape)
+    with np.errstate(all="ignore"):
+        for j in range(len(gram)):
+            column = np.einsum("ik...,k...->i...", lower[j:, :j], lower[j, :j])
+            np.subtract(gram[j:, j], column, out=column)
+            np.multiply(column, 1 / np.sqrt(column[0]), out=lower[j:, j])
+    return np.moveaxis(lower, (0, 1), (-2, -1))
+
+
 def _cholesky(
     gram: Array, sizes: Array, blocks: list[Array], weights: Array | None = None
 ) -> Array:
     """Factor cross-products, and redo by QR the series they serve badly."""
-    try:
-        lower = np.linalg.cholesky(gram)
-    except np.linalg.LinAlgError:
-        return _qr_factor(blocks, weights)
-    weak = lower.diagonal(0, -2, -1) ** 2 < SMALLEST_PIVOT * sizes
+    if (
+        gram.size >= MANY_MATRICES * gram.shape[-1] ** 2
+        and gram.shape[-1] <= SMALL_MATRIX
+    ):
+        lower = _cholesky_of_many(gram)
+    else:
+        try:
+            lower = np.linalg.cholesky(gram)
+        except np.linalg.LinAlgError:
+            return _qr_factor(blocks, weights)
+    weak = ~(lower.diagonal(0, -2, -1) ** 2 > SMALLEST_PIVOT * sizes)
     if weak.any():
         redo = np.asarray(weak.any(axis=-1))
         lower[redo] = _qr_factor(*_select(blocks, weights, redo))
@@ -127,8 +150,15 @@ def factor(blocks: list[Array], weights: Array | None = None) -> Array:
 
 def coefficients(lower: Array) -> Array:
     """Return the coefficients of the target on all the regressors."""
-    if lower.shape[-1] == 2:
-        return lower[..., 1, :1] / lower[..., 0, :1]
+    count = lower.shape[-1] - 1
+    if count == 1 or (
+        lower.size > MANY_MATRICES * (count + 1) ** 2 and count < SMALL_MATRIX
+    ):
+        slopes = lower[..., -1, :-1].copy(order="K")
+        for j in reversed(range(count)):
+            slopes[..., j] /= lower[..., j, j]
+            slopes[..., :j] -= slopes[..., j, None] * lower[..., j, :j]
+        return slopes
     upper = np.swapaxes(lower[..., :-1, :-1], -1, -2)
     return np.linalg.solve(upper, lower[..., -1, :-1, None])[..., 0]
 
@@ -281,11 +311,12 @@ def information_criteria(
     lower = adf_factor(x, largest, terms)[..., -largest - 2 :, -largest - 2 :]
     rows = x.shape[-1] - 1 - largest
     # What k lags leave of the level and the target is in columns k onwards.
-    lagged_level, target = lower[..., -2, -2::-1], lower[..., -1, -2::-1]
-    level_left = np.cumsum(lagged_level**2, axis=-1)[..., ::-1] + TINY
-    shared = np.cumsum(lagged_level * target, axis=-1)[..., ::-1]
+    lagged_level, target = lower[..., -2, :-1], lower[..., -1, :-1]
+    onwards = np.tri(largest + 1)
+    level_left = lagged_level**2 @ onwards + TINY
+    shared = (lagged_level * target) @ onwards
     unexplained = lower[..., -1, -1:] ** 2 + TINY
-    ssr = np.cumsum(target**2, axis=-1)[..., ::-1]
+    ssr = target**2 @ onwards
     slope = shared / level_left
     modified = name not in ("aic", "bic")
     if level or modified:

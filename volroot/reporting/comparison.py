@@ -316,7 +316,9 @@ def compare(
         if isinstance(item, MultipleResults):
             for series in item.columns:
                 row = cells.setdefault(series, {})
-                if series in item:
+                if series in item and series not in item.adjusted_pvalues:
+                    row[key] = cell_of(item[series])
+                elif series in item:
                     row[key] = Cell(item[series], item.adjusted_pvalues[series])
             if item.correction != "none":
                 corrected.setdefault(item.correction, []).append(str(key))

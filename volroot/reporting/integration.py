@@ -63,9 +63,11 @@ def integration_report(found: IntegrationOrder) -> Report:
     ]
     rows = []
     for name, (order, *pvalues, _) in found.table.iterrows():
-        if name not in found.errors:
-            smallest = example.smallest_pvalue
-            shown = ["" if np.isnan(p) else format_pvalue(p, smallest) for p in pvalues]
+        if pd.notna(order):
+            shown = [
+                "" if np.isnan(p) else format_pvalue(p, step[name].smallest_pvalue)
+                for p, step in zip(pvalues, found.steps.values(), strict=True)
+            ]
             rows.append([str(name), f"I({order})", *shown])
     steps = [f"p-value, {_step_name(d)}" for d in found.steps]
     notes = [

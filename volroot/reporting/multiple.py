@@ -8,21 +8,28 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from volroot.data.dates import format_label
 from volroot.inference.multiplicity import CORRECTIONS, FROM_JOINT_DRAWS
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
 from volroot.reporting.report import Report
 from volroot.reporting.single import MORE_DRAWS, close_call, describe_gap, name_of_test
 from volroot.reporting.table import Table
-from volroot.results.formats import format_number, format_pvalue, pvalue_phrase
+from volroot.results.formats import (
+    Span,
+    format_number,
+    format_periods,
+    format_pvalue,
+    pvalue_phrase,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from volroot.results.multiple import MultipleResults
+    from volroot.results.multiple import MultiplePersistence, MultipleResults
     from volroot.results.results import UnitRootResults
 
-MOST_LABELS = 40
+MOST_LABELS, MOST_SHOWN = 40, 3
 
 
 def multiple_report(many: MultipleResults) -> Report:
@@ -58,8 +65,63 @@ def multiple_report(many: MultipleResults) -> Report:
         "lags",
         "observations",
     ]
-    title = "A test on many series"
-    return Report(title, facts, [Table(header, rows)], _notes(many, first))
+    if len({result.n_resamples for result in many.results.values()}) > 1:
+        header.append("draws")
+        for row, result in zip(rows, many.results.values(), strict=True):
+            row.append(str(result.n_resamples))
+    tables = [Table(header, rows)]
+    if keys := list(first.findings):
+        rows = [
+            [str(name), *map(_in_words, result.findings.values())]
+            for name, result in many.results.items()
+        ]
+        tables.append(Table(["", *(key.replace("_", " ") for key in keys)], rows))
+    return Report("A test on many series", facts, tables, _notes(many, first))
+
+
+def _in_words(finding: Any) -> str:
+    """Return a shape, some dates or some spans of dates as text."""
+    if not isinstance(finding, tuple):
+        return f"{finding:.3g}" if isinstance(finding, float) else str(finding)
+    shown = [
+        " to ".join(dict.fromkeys(map(format_label, each)))
+        if isinstance(each, Span)
+        else format_label(each)
+        for each in finding[:MOST_SHOWN]
+    ]
+    more = len(finding) - len(shown)
+    return ", ".join([*shown, f"{more} more"] if more else shown) or "none"
+
+
+def persistence_table_report(many: MultiplePersistence) -> Report:
+    first, rows = next(iter(many.results.values())), []
+    for name, row in many.table.loc[list(many)].iterrows():
+        sums = (f"{row[key]:.3f}" for key in ("estimate", "lower", "upper"))
+        lives = (row[f"half_life{end}"] for end in ("", "_lower", "_upper"))
+        slow = format_periods(row["slow_half_life"]) if many[name].lingers else ""
+        rows.append([str(name), *sums, *map(format_periods, lives), slow])
+    header = ["", "sum", "lower", "upper", "half-life", "lower", "upper", "slow"]
+    facts = [
+        ("Series", f"{len(many)} estimated"),
+        ("Deterministic terms", first.terms_in_words),
+        ("Method", many.method_in_words),
+    ]
+    notes = [
+        f"The sum of the autoregressive coefficients, and the half-life in "
+        f"{first.unit}s, each with its {100 * (1 - many.alpha):g}% interval. The "
+        "intervals are not corrected for the number of series. Where noise halves a "
+        "shock at once, the slow half-life is that of the part that lingers.",
+        *_not_tested(many),
+        *many.remarks,
+    ]
+    return Report("Persistence of many series", facts, [Table(header, rows)], notes)
+
+
+def _not_tested(many: MultipleResults) -> list[str]:
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in many.errors.items():
+        by_reason.setdefault(reason, []).append(str(name))
+    return [f"Not tested: {', '.join(v)}. {k}" for k, v in by_reason.items()]
 
 
 def _notes(many: MultipleResults, first: UnitRootResults) -> list[str]:
@@ -78,10 +140,7 @@ def _notes(many: MultipleResults, first: UnitRootResults) -> list[str]:
             notes.append(f"{name}: {dropped} missing inside the sample dropped.")
     gaps = [g for r in many.results.values() for g in describe_gap(r.sample)]
     notes += [f"Gap: {gap}." for gap in dict.fromkeys(gaps)]
-    by_reason: dict[str, list[str]] = {}
-    for name, reason in many.errors.items():
-        by_reason.setdefault(reason, []).append(str(name))
-    notes += [f"Not tested: {', '.join(v)}. {k}" for k, v in by_reason.items()]
+    notes += _not_tested(many)
     return [*notes, *many.remarks, *first.about.notes]
 
 
@@ -126,9 +185,29 @@ def _draw_pvalues(many: MultipleResults, axes: Axes) -> None:
             axes.scatter(ranks[rows], adjusted[rows], 14, colour, label=label)
     axes.axhline(many.alpha, label=f"{100 * many.alpha:g}% level", **drawing.GUIDE)
     axes.set_yscale("log")
-    if len(table) <= MOST_LABELS:
-        axes.set_xticks(ranks, map(drawing.plain, table.index), rotation=90)
-    else:
-        axes.set_xlabel("series, in order of p-value")
+    _name_series(axes, table.index, "p-value")
     count = f"{len(many.rejected)} of {len(table)} series rejected"
     drawing.finish(axes, f"{count}; correction: {CORRECTIONS[many.correction]}")
+
+
+def persistence_table_layout(many: MultiplePersistence) -> Layout:
+    return Layout("", {"sums": partial(_draw_sums, many)}, size=(9, 4.5))
+
+
+def _draw_sums(many: MultiplePersistence, axes: Axes) -> None:
+    table = many.table.loc[list(many)].sort_values("estimate")
+    ranks, label = np.arange(1, len(table) + 1), f"{100 * (1 - many.alpha):g}% interval"
+    axes.vlines(ranks, table["lower"], table["upper"], color="0.6", label=label)
+    axes.scatter(ranks, table["estimate"], 14, drawing.BLUE, zorder=3, label="estimate")
+    axes.axhline(1, label="unit root", **drawing.GUIDE)
+    _name_series(axes, table.index, "the estimate")
+    drawing.finish(axes, "The sum of the autoregressive coefficients")
+
+
+def _name_series(axes: Axes, names: Any, order: str) -> None:
+    if len(names) <= MOST_LABELS:
+        axes.set_xticks(
+            range(1, len(names) + 1), map(drawing.plain, names), rotation=90
+        )
+    else:
+        axes.set_xlabel(f"series, in order of {order}")

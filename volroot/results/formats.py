@@ -4,12 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 #: The row of a diagnosis that holds the usual Dickey-Fuller test.
 CONVENTIONAL = "ADF, conventional"
+
+
+class Span(NamedTuple):
+    """The first and last date of an episode."""
+
+    start: Any
+    end: Any
 
 
 def format_number(value: float, digits: int = 3) -> str:

@@ -14,7 +14,6 @@ from volroot.exceptions import OptionError
 from volroot.former import former_names
 from volroot.options import list_choices
 from volroot.rendering import Plotted
-from volroot.results.results import UnitRootResults
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
@@ -69,12 +68,14 @@ class MultipleResults(Plotted):
     panel_statistic: float | None
     panel_pvalue: float | None
     _columns: pd.Index
-    _results: dict[Any, UnitRootResults]
+    _results: dict[Any, Any]
     _adjusted: dict[Any, float]
     _errors: dict[Any, str]
     method_in_words: str
     smallest_panel_pvalue: float | None = None
     remarks: tuple[str, ...] = ()
+    #: Results stored before these were kept have None, and the table that they had.
+    _findings: dict[Any, dict[str, Any]] | None = None
 
     def __repr__(self) -> str:
         return (
@@ -82,7 +83,7 @@ class MultipleResults(Plotted):
             f"rejected, {len(self._errors)} not tested>"
         )
 
-    def __getitem__(self, column: Any) -> UnitRootResults:
+    def __getitem__(self, column: Any) -> Any:
         return look_up(column, self._results, self._errors)
 
     def __contains__(self, column: Any) -> bool:
@@ -95,7 +96,7 @@ class MultipleResults(Plotted):
         return len(self._results)
 
     @property
-    def results(self) -> dict[Any, UnitRootResults]:
+    def results(self) -> dict[Any, Any]:
         """The results of each column that could be tested."""
         return dict(self._results)
 
@@ -106,13 +107,13 @@ class MultipleResults(Plotted):
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row per column; ``error`` says why one could not be tested."""
+        """A row per column; ``error`` says why one could not be tested.
 
-        def each(attribute: str) -> list[Any]:
-            found = map(self._results.get, self._columns)
-            return [getattr(result, attribute, np.nan) for result in found]
-
-        rejected = set(self.rejected)
+        After it come the column's own ``n_resamples`` and Monte Carlo error
+        ``pvalue_se``, and what its test found: ``shape``, ``break_dates`` or
+        ``episodes``.
+        """
+        each, rejected = self._each, set(self.rejected)
         columns = {
             "statistic": each("statistic"),
             "pvalue": each("pvalue"),
@@ -122,15 +123,26 @@ class MultipleResults(Plotted):
             "nobs": pd.array(each("nobs"), dtype="Int64"),
             "error": [self._errors.get(name) for name in self._columns],
         }
-        return pd.DataFrame(columns, index=self._columns.copy())
+        if self._findings is not None:
+            columns["n_resamples"] = pd.array(each("n_resamples"), dtype="Int64")
+            columns["pvalue_se"] = each("pvalue_se")
+        return pd.DataFrame(columns | self._found(None), index=self._columns.copy())
+
+    def _each(self, attribute: str) -> list[Any]:
+        found = map(self._results.get, self._columns)
+        return [getattr(result, attribute, np.nan) for result in found]
+
+    def _found(self, absent: Any) -> dict[str, list[Any]]:
+        rows = [(self._findings or {}).get(name, {}) for name in self._columns]
+        keys = dict.fromkeys(key for row in rows for key in row)
+        return {key: [row.get(key, absent) for row in rows] for key in keys}
 
     def to_dict(self) -> dict[str, Any]:
         """Return the settings, and each column's figures, as plain Python values."""
         names = "correction alpha method n_resamples seed panel_statistic panel_pvalue"
-        series = {
-            str(name): result.to_dict() | {"adjusted_pvalue": self._adjusted[name]}
-            for name, result in self._results.items()
-        }
+        series = {str(name): result.to_dict() for name, result in self._results.items()}
+        for name, pvalue in self._adjusted.items():
+            series[str(name)]["adjusted_pvalue"] = pvalue
         errors = {str(name): reason for name, reason in self._errors.items()}
         settings = {name: getattr(self, name) for name in names.split()}
         return settings | {"series": series, "errors": errors}
@@ -160,6 +172,49 @@ class MultipleResults(Plotted):
         from volroot.reporting.multiple import multiple_layout
 
         return multiple_layout(self)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MultiplePersistence(MultipleResults):
+    """The persistence of every column, with uncorrected intervals at `alpha`.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> many = vr.MultipleTest(macro[["unemp", "infl"]], test=vr.Persistence)
+    >>> bool(many.fit(n_resamples=199, rng=0).table.loc["unemp", "half_life"] > 4)
+    True
+    """
+
+    def __repr__(self) -> str:
+        return f"<Persistence of {len(self)} series, {len(self._errors)} not estimated>"
+
+    @property
+    def rejected(self) -> list[Any]:
+        """The columns whose interval lies below a unit root."""
+        return [
+            name for name, row in (self._findings or {}).items() if row["upper"] < 1
+        ]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row per column: the sum of the coefficients, half-lives and intervals."""
+        counts = {k: pd.array(self._each(k), dtype="Int64") for k in ("lags", "nobs")}
+        errors = {"error": [self._errors.get(name) for name in self._columns]}
+        return pd.DataFrame(self._found(np.nan) | counts | errors, self._columns.copy())
+
+    def summary(self) -> Summary:
+        """Return the report as a statsmodels ``Summary``."""
+        from volroot.reporting.multiple import persistence_table_report
+
+        return persistence_table_report(self).summary()
+
+    def _layout(self) -> Layout:
+        from volroot.reporting.multiple import persistence_table_layout
+
+        return persistence_table_layout(self)
 
 
 __getattr__ = former_names(__name__)

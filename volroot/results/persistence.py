@@ -239,6 +239,19 @@ class PersistenceResults(Plotted):
         columns = {"response": path(self.estimate), "lower": lower, "upper": upper}
         return pd.DataFrame(columns).rename_axis(f"{self.unit}s")
 
+    def findings(self, alpha: float = 0.05) -> dict[str, Any]:
+        """Return the estimates and their intervals, for a row in a table of many."""
+        sums, lives = self.conf_int(alpha), self.half_life_conf_int(alpha)
+        return {
+            "estimate": self.estimate,
+            "lower": sums[0],
+            "upper": sums[1],
+            "half_life": self.half_life,
+            "half_life_lower": lives[0],
+            "half_life_upper": lives[1],
+            "slow_half_life": self.slow_half_life,
+        }
+
     def to_dict(self) -> dict[str, Any]:
         """Return the headline figures, with 95% intervals, as plain Python values."""
         names = (

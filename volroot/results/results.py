@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +19,7 @@ from volroot.former import former_names
 from volroot.inference.distributions import Distribution, DrawnDistribution, check_level
 from volroot.numerics.arrays import Array
 from volroot.numerics.regression import driftless_steps
+from volroot.options import check_number
 from volroot.rendering import Plotted
 from volroot.results.formats import LEVELS, format_number, pvalue_phrase
 from volroot.storage import RenamedFields
@@ -138,6 +139,8 @@ class TestResults(Plotted):
         The checked data, with their dates and terms.
     about : Description
         The words of the summary.
+    stopped_early : bool
+        Whether :class:`MultipleTest` settled this series with fewer draws than usual.
 
     See Also
     --------
@@ -168,6 +171,7 @@ class TestResults(Plotted):
     _distributions: dict[str, Distribution]
     sample: Sample
     about: Description
+    stopped_early: bool = field(default=False, kw_only=True)
     __test__ = False  # Its name would otherwise make pytest collect it.
 
     def __repr__(self) -> str:
@@ -257,11 +261,22 @@ class TestResults(Plotted):
         return self.distribution.smallest_pvalue
 
     @property
+    def n_resamples(self) -> int:
+        """The number of random draws behind the p-value; 0 if nothing was drawn."""
+        if self.seed is None or not isinstance(self.distribution, DrawnDistribution):
+            return 0
+        return len(self.distribution.draws)
+
+    @property
+    def findings(self) -> dict[str, Any]:
+        """What the test found besides a p-value, for a row in a table of many."""
+        return {}
+
+    @property
     def pvalue_se(self) -> float:
         """The Monte Carlo standard error of the p-value; 0 if nothing was drawn."""
-        if self.seed is None or not isinstance(self.distribution, DrawnDistribution):
-            return 0.0
-        return math.sqrt(self.pvalue * (1 - self.pvalue) / len(self.distribution.draws))
+        draws = self.n_resamples
+        return math.sqrt(self.pvalue * (1 - self.pvalue) / draws) if draws else 0.0
 
     @property
     def table(self) -> pd.DataFrame:
@@ -283,6 +298,9 @@ class TestResults(Plotted):
 
         Without the brackets, as in ``if result.reject:``, the level is 5%.
         """
+        if self.stopped_early and self.pvalue > 10 * self.smallest_pvalue:
+            # More draws would not bring it down to a level that these cannot reach.
+            return self.pvalue <= check_number("alpha", alpha, 0, 1)
         return self.pvalue <= check_level(
             alpha, self.distribution, drawn=self.seed is not None
         )

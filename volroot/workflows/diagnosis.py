@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from typing import Any
-
-import numpy as np
 
 from volroot.components.lags import Lags
 from volroot.data.panel import read_dated_panel
@@ -17,11 +16,10 @@ from volroot.data.values import to_pandas
 from volroot.exceptions import (
     OptionError,
     SeasonalityWarning,
-    VolrootError,
     each_warning_once,
 )
 from volroot.former import former_names
-from volroot.inference.runner import Job, Progress, Runner
+from volroot.inference.runner import Meter, Progress, Runner
 from volroot.numerics.terms import TRENDS
 from volroot.options import check_choice, check_number, explain_keywords
 from volroot.results.diagnosis import Diagnoses, Diagnosis
@@ -166,11 +164,9 @@ def diagnose(
     series = dict(panel.items())
     if len(series) == 1:
         return maker(*series.values())
-    quiet = replace(maker, draws=draws | {"n_jobs": 1, "progress": False})
-    jobs = [Job(partial(_page_or_error, quiet, y), 1, 1) for y in series.values()]
-    found = {
-        k: page for k, (page,) in zip(series, runner.run(jobs, "series"), strict=True)
-    }
+    quiet = replace(maker, draws=draws | {"progress": False})
+    with closing(Meter(progress, len(series), "series")) as meter:
+        found = runner.for_each(partial(_page, quiet), series, meter)
     pages = {k: page for k, page in found.items() if isinstance(page, Diagnosis)}
     errors = {k: error for k, error in found.items() if k not in pages}
     require_one(pages, errors)
@@ -208,14 +204,9 @@ def _of_formula(
     return replace(maker, trend=trend if named else maker.trend, exog=exog)(endog)
 
 
-def _page_or_error(
-    maker: PageMaker, series: Any, generator: np.random.Generator, rows: range
-) -> Diagnosis | VolrootError:
-    try:
-        with each_warning_once(SeasonalityWarning):
-            return maker(series)
-    except VolrootError as error:
-        return error
+def _page(maker: PageMaker, series: Any, runner: Runner) -> Diagnosis:
+    with each_warning_once(SeasonalityWarning):
+        return replace(maker, draws=maker.draws | {"n_jobs": runner.n_jobs})(series)
 
 
 __getattr__ = former_names(__name__)

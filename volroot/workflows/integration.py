@@ -198,7 +198,9 @@ def _trend_of_difference(trend: str, d: int) -> str:
     return TRENDS[max(degree - d, min(degree, 1))]
 
 
-def _check_hypotheses(test: HypothesisTest) -> None:
+def _check_hypotheses(test: Any) -> None:
+    if not isinstance(test, HypothesisTest):
+        raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
     null = null_of(test)
     if null.kind != UNIT_ROOT_KIND or not null.against_reversion:
         statement, alternative, _ = null.in_words(test.terms)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,12 +21,15 @@ from volroot.exceptions import (
 )
 from volroot.former import former_names
 from volroot.inference import multiplicity
-from volroot.inference.engine import Trial, null_of, start
+from volroot.inference.engine import Inference, null_of, start
 from volroot.inference.joint_draws import Column, JointDraws
 from volroot.inference.plan import MOST_DRAWS, Plan
-from volroot.inference.runner import Progress, Runner
+from volroot.inference.rounds import FEW_EXTREME, MOST_HELD, USUAL_DRAWS, Rounds
+from volroot.inference.runner import Meter, Progress, Runner
 from volroot.models.base import HypothesisTest
+from volroot.models.persistence.persistence import Persistence
 from volroot.models.unit_root.adaptive import AdaptiveTest
+from volroot.numerics.arrays import Array
 from volroot.options import (
     FixedOptions,
     as_keywords,
@@ -33,10 +38,10 @@ from volroot.options import (
     explain_keywords,
     fixed_options,
 )
-from volroot.results.multiple import MultipleResults
+from volroot.results.multiple import MultiplePersistence, MultipleResults
 from volroot.workflows.default_test import default_test
 
-DEFAULT_DRAWS = 1999
+MOST_COLUMNS = 50_000
 
 
 class NoColumnError(DataError):
@@ -52,8 +57,9 @@ class MultipleTest(FixedOptions):
     Parameters
     ----------
     frame : DataFrame or 2-D array
-        A column per series. They may start and end on different dates.
-    test : subclass of HypothesisTest, optional
+        A column per series, and at most 50,000. They may start and end on different
+        dates.
+    test : subclass of HypothesisTest, or Persistence, optional
         By default :class:`LikelihoodRatioTest`. An option that only
         :class:`AdaptiveTest` has, such as ``cbar``, selects that test.
     correction : str, default="fdr_bh"
@@ -90,7 +96,8 @@ class MultipleTest(FixedOptions):
 
     References
     ----------
-    The sequential quantile test is that of Smeekes (2015).
+    The rounds follow Besag and Clifford (1991), and the sequential quantile test
+    Smeekes (2015).
 
     Examples
     --------
@@ -100,8 +107,8 @@ class MultipleTest(FixedOptions):
     >>> macro = macrodata.load_pandas().data
     >>> panel = np.log(macro[["realgdp", "realcons", "realinv", "cpi"]])
     >>> res = vr.MultipleTest(panel, trend="ct").fit(rng=0)
-    >>> list(res.table.columns)
-    ['statistic', 'pvalue', 'adjusted_pvalue', 'reject', 'lags', 'nobs', 'error']
+    >>> list(res.table.columns[:4])
+    ['statistic', 'pvalue', 'adjusted_pvalue', 'reject']
     """
 
     _call: tuple[str, ...] = ()
@@ -111,7 +118,7 @@ class MultipleTest(FixedOptions):
         self,
         frame: Any,
         *,
-        test: Callable[..., HypothesisTest] | None = None,
+        test: Callable[..., Any] | None = None,
         correction: str = "fdr_bh",
         alpha: float = 0.05,
         quantiles: Sequence[float] | None = None,
@@ -140,14 +147,28 @@ class MultipleTest(FixedOptions):
         # A function that builds tests is not kept, since it may not pickle.
         self.test, self.time = test if isinstance(test, type) else None, time
         self.errors: dict[Any, VolrootError] = {}
-        series = dict(panel.items())
-        with each_warning_once(SeasonalityWarning):
-            self.tests: dict[Any, HypothesisTest] = _for_each(
-                series, lambda name: test(series[name], **options), self.errors
+        if len(self.columns) > MOST_COLUMNS:
+            raise DataError(
+                f"frame has {len(self.columns):,} columns, and the limit is "
+                f"{MOST_COLUMNS:,}. If time runs across, pass frame.T. Otherwise test "
+                "it in parts with correction='none', and correct the p-values together."
             )
-        if not all(isinstance(built, HypothesisTest) for built in self.tests.values()):
+        built: dict[Any, Any] = {}
+        with each_warning_once(SeasonalityWarning):
+            for name, series in panel.items():
+                try:
+                    built[name] = test(series, **options)
+                except VolrootError as error:
+                    built[name] = error.with_traceback(None)
+        self.tests = _split_off_errors(built, self.errors)
+        if self._estimates:
+            if correction not in ("fdr_bh", "none"):
+                raise OptionError(
+                    "Persistence gives intervals, and takes no correction."
+                )
+        elif not all(isinstance(each, HypothesisTest) for each in self.tests.values()):
             raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
-        if len({null_of(built).kind for built in self.tests.values()}) > 1:
+        elif len({null_of(each).kind for each in self.tests.values()}) > 1:
             raise OptionError(
                 "Every column must be tested for the same null hypothesis."
             )
@@ -174,16 +195,26 @@ class MultipleTest(FixedOptions):
     ) -> MultipleResults:
         """Test every column. The arguments are those of :meth:`HypothesisTest.fit`.
 
-        Two defaults differ. Every column gets `n_resamples` draws, by default 1999,
-        and those near the smallest p-value get more if the correction needs them.
+        Two defaults differ. Without `n_resamples` the draws come in rounds, and a
+        column stops once its corrected decision is settled. A number that you name is
+        made for every column, and more only if the correction could not otherwise
+        reject one.
+
         With no `scheme`, each column has a sieve of its own, and the panel and
         sequential quantile tests also allow for dependence between columns at lags.
         """
+        if self._estimates:
+            if (method, scheme, block_size) != (None, None, None):
+                raise OptionError("Persistence takes no method, scheme or block_size.")
+            runner = Runner.read(rng, n_jobs, progress)
+            return self._estimate(
+                USUAL_DRAWS if n_resamples is None else n_resamples, multiplier, runner
+            )
         methods = next(iter(self.tests.values())).methods
         if (method or methods[0]) == "bootstrap" and block_size is not None:
             # A block length alone asks for the scheme that release 0.1 used.
             scheme = "autoregressive" if scheme is None else scheme
-        asked = DEFAULT_DRAWS if n_resamples is None else n_resamples
+        asked = USUAL_DRAWS if n_resamples is None else n_resamples
         plan = Plan.read(
             methods, self._length, method, asked, scheme, multiplier, block_size
         )
@@ -192,55 +223,102 @@ class MultipleTest(FixedOptions):
             raise OptionError(
                 f"correction={self.correction!r} needs method='bootstrap'."
             )
-        most = self._most_draws(plan, chosen=n_resamples is not None)
-        plan = replace(plan, n_resamples=most) if from_draws else plan
+        rounds = self._rounds(plan, named=n_resamples is not None)
         runner = Runner.read(rng, n_jobs, progress, random=plan.is_random)
-        errors = dict(self.errors)
-        trials = _for_each(self.tests, lambda k: start(self.tests[k], plan), errors)
-
-        panel: tuple[float | None, float | None] = (None, None)
-        if plan.is_random:
-            columns = _for_each(trials, lambda k: self._column(trials[k]), errors)
-            draws = JointDraws(columns, len(self.dates) - 1, runner)
-            inferences, joint = draws.infer(plan, most)
-        else:
-            inferences = _for_each(trials, lambda k: trials[k].infer(runner), errors)
-        if plan.method == "bootstrap":
-            spread = joint
-            if scheme is None and len(inferences) > 1:
-                spread = draws.with_lagged_dependence(joint, self._length)
-            panel = multiplicity.panel_test(spread)
-        results = {
-            name: trials[name].test._assemble(trials[name], inference, runner)
-            for name, inference in inferences.items()
-        }
-        if from_draws:
-            # Dependence that is lost makes a minimum safer, but not a quantile.
-            source = joint if self.quantiles is None else spread
-            adjusted = multiplicity.step_down(source, self.quantiles)
-        else:
+        errors, adjusted, panel = dict(self.errors), None, [None, None]
+        with closing(Meter(progress, len(self.tests), "series")) as meter:
+            if plan.is_random:
+                lagged = plan.method == "bootstrap" and scheme is None
+                columns = {
+                    name: self._column(test) for name, test in self.tests.items()
+                }
+                draws = JointDraws(columns, len(self.dates) - 1, runner, meter, lagged)
+                inferences, joint = draws.infer(plan, rounds)
+                require_one(inferences, errors := errors | draws.errors)
+                if plan.method == "bootstrap":
+                    *panel, adjusted = self._joint_tests(draws, joint)
+                drawn = {
+                    name: (columns[name], found) for name, found in inferences.items()
+                }
+                share = 1 - meter.done / meter.total
+                found = runner.for_each(partial(_of_draws, plan), drawn, meter, share)
+            else:
+                found = runner.for_each(
+                    partial(_without_draws, plan), self.tests, meter
+                )
+        results = _split_off_errors(found, errors)
+        if adjusted is None:
             pvalues = np.array([result.pvalue for result in results.values()])
-            adjusted = multiplicity.adjust(pvalues, self.correction)
-        floors, made, line = [r.smallest_pvalue for r in results.values()], 0, ""
+            corrected = multiplicity.adjust(pvalues, self.correction)
+            adjusted = dict(zip(results, corrected, strict=True))
+        made = max(result.n_resamples for result in results.values())
+        line = replace(plan, n_resamples=rounds.first).describe(runner, {})
         if not plan.is_random:
-            self._check_floor(max(floors), plan.method)
-        elif (made := round(1 / min(floors)) - 1) > plan.n_resamples:
-            line = f"; {made} near the smallest p-value"
+            self._check_floor(
+                max(r.smallest_pvalue for r in results.values()), plan.method
+            )
+        elif made > rounds.first:
+            line += f"; up to {made} where the decision was still open"
+            if n_resamples is not None:
+                warn(
+                    f"With {n_resamples} draws no series could be rejected on its own "
+                    f"after the correction, so up to {rounds.most} are made where that "
+                    "matters."
+                )
         return MultipleResults(
             self.correction,
             self.alpha,
             plan.method,
             made,
             runner.seed if plan.is_random else None,
-            *panel,
+            panel[0],
+            panel[1],
             self.columns,
             results,
-            dict(zip(results, adjusted.tolist(), strict=True)),
+            {name: float(adjusted[name]) for name in results},
             {name: str(error) for name, error in errors.items()},
-            plan.describe(runner, {}) + line,
-            1 / (1 + plan.n_resamples),
+            line,
+            1 / (1 + rounds.first),
             tuple(_seasonal_advice(self.tests)),
+            {name: result.findings for name, result in results.items()},
         )
+
+    def _joint_tests(self, draws: JointDraws, joint: Array) -> tuple[Any, Any, Any]:
+        """Return the panel statistic, its p-value, and any step-down p-values."""
+        spread, adjusted = joint, None
+        if draws.keeps_shocks and joint.shape[1] > 1:
+            spread = draws.with_lagged_dependence(joint, self._length)
+        if self.correction in multiplicity.FROM_JOINT_DRAWS:
+            # Dependence that is lost makes a minimum safer, but not a quantile.
+            source = joint if self.quantiles is None else spread
+            pvalues = multiplicity.step_down(source, self.quantiles)
+            adjusted = dict(zip(draws.columns, pvalues, strict=True))
+        return *multiplicity.panel_test(spread), adjusted
+
+    def _estimate(
+        self, n_resamples: int, multiplier: str | None, runner: Runner
+    ) -> MultiplePersistence:
+        plan = Plan.read(
+            ["bootstrap"], self._length, None, n_resamples, None, multiplier
+        )
+        with closing(Meter(runner.progress, len(self.tests), "series")) as meter:
+            step = partial(_persistence, n_resamples, multiplier)
+            found = runner.for_each(step, self.tests, meter)
+        results = _split_off_errors(found, errors := dict(self.errors))
+        # This also refuses a level that the draws cannot reach.
+        findings = {name: each.findings(self.alpha) for name, each in results.items()}
+        return MultiplePersistence(
+            *("none", self.alpha, plan.method, n_resamples, runner.seed, None, None),
+            *(self.columns, results, {}),
+            {name: str(error) for name, error in errors.items()},
+            f"inverted tests; {plan.describe(runner, {})}",
+            remarks=tuple(_seasonal_advice(self.tests)),
+            _findings=findings,
+        )
+
+    @property
+    def _estimates(self) -> bool:
+        return all(isinstance(built, Persistence) for built in self.tests.values())
 
     @property
     def _length(self) -> int:
@@ -251,23 +329,31 @@ class MultipleTest(FixedOptions):
     def _needed(self) -> int:
         return multiplicity.draws_needed(self.correction, len(self.tests), self.alpha)
 
-    def _most_draws(self, plan: Plan, chosen: bool) -> int:
-        """Return the draws for a column that may have to be rejected on its own."""
-        if plan.is_random and self._needed > MOST_DRAWS:
+    def _rounds(self, plan: Plan, named: bool) -> Rounds:
+        count, needed, first = len(self.tests), self._needed, plan.n_resamples
+        if plan.is_random and needed > MOST_DRAWS:
             raise OptionError(
-                f"To reject one of {len(self.tests)} series at alpha={self.alpha:g} "
-                f"takes {self._needed:,} draws, and the limit is {MOST_DRAWS:,} (1e7). "
+                f"To reject one of {count} series at alpha={self.alpha:g} "
+                f"takes {needed:,} draws, and the limit is {MOST_DRAWS:,} (1e7). "
                 "Raise alpha, or test fewer series."
             )
-        if not chosen:
-            return max(plan.n_resamples, min(2 * self._needed - 1, MOST_DRAWS))
-        if not plan.is_random or plan.n_resamples >= self._needed - 1:
-            return plan.n_resamples
-        warn(
-            f"With {plan.n_resamples} draws no series could be rejected on its own "
-            f"after the correction, so {self._needed} are made where that matters."
-        )
-        return self._needed
+        if named:
+            most = first if first >= needed - 1 else needed
+        else:
+            most = max(first, min(2 * needed - 1, MOST_DRAWS))
+        if self.correction in multiplicity.FROM_JOINT_DRAWS:
+            if most > first and named:
+                warn(f"{first} draws cannot reach alpha, so {most} are made.")
+            # Each decision rests on the draws of every column, so none can stop.
+            first = most
+        elif not named:
+            return Rounds.by_default(count, most, self.correction, self.alpha)
+        if plan.is_random and count * first > MOST_HELD:
+            raise OptionError(
+                f"{first:,} draws for each of {count:,} series are more than the limit "
+                f"of {MOST_HELD:,} in all. Use fewer, or leave n_resamples unset."
+            )
+        return Rounds(first, most, FEW_EXTREME, self.correction, self.alpha)
 
     def _check_floor(self, floor: float, method: str) -> None:
         if self._needed * floor > 1:
@@ -277,9 +363,32 @@ class MultipleTest(FixedOptions):
                 "method='bootstrap'."
             )
 
-    def _column(self, trial: Trial) -> Column:
-        dates = self.dates.get_indexer(trial.test.sample.index[1:]) - 1
-        return Column(trial, trial.replicator(), dates)
+    def _column(self, test: HypothesisTest) -> Column:
+        return Column(test, self.dates.get_indexer(test.sample.index[1:]) - 1)
+
+
+def _of_draws(plan: Plan, drawn: tuple[Column, Inference], runner: Runner) -> Any:
+    column, inference = drawn
+    made = len(column.oriented(inference)) - 1
+    trial = column.trial(replace(plan, n_resamples=made))
+    results = trial.test._assemble(trial, inference, runner)
+    return replace(results, stopped_early=True) if made < plan.n_resamples else results
+
+
+def _without_draws(plan: Plan, test: HypothesisTest, runner: Runner) -> Any:
+    trial = start(test, plan)
+    return trial.test._assemble(trial, trial.infer(runner), runner)
+
+
+def _persistence(
+    n_resamples: int, multiplier: str | None, model: Persistence, runner: Runner
+) -> Any:
+    run: dict[str, Any] = {
+        "rng": runner.seed,
+        "n_jobs": runner.n_jobs,
+        "multiplier": multiplier,
+    }
+    return model.fit(n_resamples=n_resamples, progress=False, **run)
 
 
 def _read_quantiles(quantiles: Sequence[float] | None) -> list[float]:
@@ -287,18 +396,12 @@ def _read_quantiles(quantiles: Sequence[float] | None) -> list[float]:
     return [check_number("quantiles", q, 0, 1, closed=True) for q in shares if q]
 
 
-def _for_each(
-    names: Iterable[Any], step: Callable[[Any], Any], errors: dict[Any, VolrootError]
-) -> dict[Any, Any]:
-    """Take one step for every column; those that fail it go to `errors`."""
-    done = {}
-    for name in names:
-        try:
-            done[name] = step(name)
-        except VolrootError as error:
-            errors[name] = error
-    require_one(done, errors)
-    return done
+def _split_off_errors(found: dict[Any, Any], errors: dict[Any, Any]) -> dict[Any, Any]:
+    """Return what succeeded, and move the rest to `errors`."""
+    errors |= {k: v for k, v in found.items() if isinstance(v, VolrootError)}
+    usable = {name: each for name, each in found.items() if name not in errors}
+    require_one(usable, errors)
+    return usable
 
 
 def _seasonal_advice(tests: dict[Any, HypothesisTest]) -> list[str]:

@@ -212,7 +212,7 @@ def test_a_held_rate_does_not_take_all_the_weight():
 
 def test_it_is_refused_where_a_test_is_needed():
     with pytest.raises(vr.OptionError, match="such as ADFTest"):
-        vr.MultipleTest(walk(), test=vr.Persistence)
+        vr.simulation.Procedure(vr.Persistence)
 
 
 def test_a_rate_that_falls_to_zero_is_not_called_explosive():

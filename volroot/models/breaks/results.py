@@ -48,6 +48,11 @@ class BreakResults(UnitRootResults):
         index = self.sample.index[self._rows]
         return pd.Series(self._sequence, index, name=self.statistic_name, copy=True)
 
+    @property
+    def findings(self) -> dict[str, Any]:
+        """The dates of the breaks."""
+        return {"break_dates": self.break_dates}
+
     def to_dict(self) -> dict[str, Any]:
         """Return the headline figures as plain Python values, with dates as text."""
         return super().to_dict() | {

@@ -13,6 +13,7 @@ from volroot.inference.distributions import check_level
 from volroot.models.bubbles.report import bubble_layout, bubble_report
 from volroot.numerics.arrays import Array
 from volroot.options import check_integer
+from volroot.results.formats import Span
 from volroot.results.results import UnitRootResults
 
 if TYPE_CHECKING:
@@ -100,6 +101,16 @@ class BubbleResults(UnitRootResults):
             )
         )
         return pd.DataFrame(dates | {"length": rows[2] - rows[0] + 1})
+
+    @property
+    def findings(self) -> dict[str, Any]:
+        """The first and last date of each episode at the 5% level."""
+        index, rows = self.sample.index, self.episode_rows(0.05, self.min_length)
+        return {
+            "episodes": tuple(
+                Span(index[first], index[last]) for first, _, last in rows
+            )
+        }
 
     def to_dict(self) -> dict[str, Any]:
         """Return the headline figures as plain Python values, with dates as text."""

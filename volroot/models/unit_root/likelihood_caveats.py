@@ -29,12 +29,20 @@ def distant_start(
     models: ShortRunModels,
     statistic: float,
     distribution: Distribution,
+    averaged: bool,
 ) -> list[Caveat]:
-    """Take off the statistic what it owes to the widest spreads of the start."""
-    near, full = (
-        Likelihoods(terms, models, prior)(y, sigma, each_lag=False).log_ratio()
-        for prior in (ORDINARY_START, SPREAD_PRIOR)
-    )
+    """Take off the statistic what it owes to the widest spreads of the start.
+
+    Unless it is `averaged` over shapes or altered, it is the ratio for `terms`.
+    """
+
+    def ratio(prior: Array) -> float:
+        fits = Likelihoods(terms, models, prior)(y, sigma, each_lag=False)
+        return float(fits.log_ratio())
+
+    near = ratio(ORDINARY_START)
+    if averaged:
+        near += statistic - ratio(SPREAD_PRIOR)
     bend = (
         "A trend that curves looks the same: try trend='ctt'."
         if terms.trending
@@ -44,11 +52,7 @@ def distant_start(
         "The rejection rests on the series starting unusually far from its "
         f"deterministic terms and then closing the gap. {bend}"
     )
-    return [
-        Caveat(
-            text, distribution.pvalue(float(statistic + near - full)), on_rejection=True
-        )
-    ]
+    return [Caveat(text, distribution.pvalue(near), on_rejection=True)]
 
 
 def level_effect(sample: Sample, sigma: Array) -> list[Caveat]:

@@ -43,7 +43,7 @@ from volroot.models.unit_root.weighted import (
 from volroot.numerics.arrays import Array
 from volroot.numerics.likelihood import Likelihoods, shares
 from volroot.numerics.short_run import ShortRunModels, default_ma_bound, default_order
-from volroot.options import check_number, explain_keywords, fixed_options
+from volroot.options import check_number, explain_keywords, fixed_options, inherits
 from volroot.results.results import Caveat, TestResults
 
 MOST_SHAPE_TERMS, SHAPE_COST = 3, 4
@@ -279,7 +279,12 @@ class LikelihoodRatioTest(WeightedTest):
         terms = unbroken_terms(self.terms, shapes) if shapes else self.terms
         if terms is not None:
             y = self.sample.work
-            caveats += distant_start(y, terms, sigma, found[0], ratio, distribution)
+            plain = not shapes and inherits(
+                self, LikelihoodRatioTest, "compute", "evaluate"
+            )
+            caveats += distant_start(
+                y, terms, sigma, found[0], ratio, distribution, not plain
+            )
         return caveats + level_effect(self.sample, sigma)
 
     def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression:

@@ -99,6 +99,11 @@ class ShapeResults(UnitRootResults):
     def terms_in_words(self) -> str:
         return ", ".join(filter(None, ["averaged over six shapes", self._exog]))
 
+    @property
+    def findings(self) -> dict[str, Any]:
+        """The likeliest shape, and the date of any break."""
+        return {"shape": self.shape, "break_dates": self.break_dates}
+
     def to_dict(self) -> dict[str, Any]:
         """Return the headline figures as plain Python values, with dates as text."""
         return super().to_dict() | {
