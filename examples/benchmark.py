@@ -283,6 +283,26 @@ print(time.perf_counter() - started, peak() / 1024, found.table["pvalue"].sum())
     )
 
 
+def cointegration():
+    from statsmodels.tsa.stattools import coint
+
+    adf = fit(vr.ADFTest, walk(249))
+    for width, target in [(2, 4), (4, 15), (8, 60)]:
+        y = sim.SystemDesign(width=width, ar=0.4).simulate(249, rng=0).T
+        found = ratio(fit(vr.JohansenTest, y), adf, 3)
+        yield f"JohansenTest, {width} series: ADFTest fits", found, f"at most {target}"
+    y = sim.SystemDesign(width=100, rank=10, adjustment=0.3).simulate(249, rng=0)
+    started = time.perf_counter()
+    found = vr.screen_pairs(y.T, rng=0, progress=False)
+    elapsed = time.perf_counter() - started
+    loop = seconds(lambda: [coint(y[a], y[b]) for a, b in found.columns])
+    true = sum(a < 20 and a % 2 == 0 and b == a + 1 for a, b in found.rejected)
+    yield "screen_pairs, 100 series: true pairs found", true, "of 10"
+    yield "screen_pairs, 100 series: false ones", len(found.rejected) - true, ""
+    yield "screen_pairs, 100 series: seconds", elapsed, ""
+    yield "screen_pairs: times a loop of coint", elapsed / loop, "at most 5"
+
+
 def cold_start():
     # As an installed package is, and statsmodels too.
     compileall.compile_dir(vr.__path__[0], quiet=1)
@@ -324,6 +344,7 @@ if __name__ == "__main__":
             million,
             workers,
             many_series,
+            cointegration,
             cold_start,
             imports,
         )

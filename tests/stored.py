@@ -21,12 +21,12 @@ FEW = {"n_resamples": 99, "rng": 0}
 def _tests(y, frame):
     sigma = np.linspace(2, 1, len(y))
     classes = [getattr(vr, name) for name in vr.__all__ if name.endswith("Test")]
-    plain = [
-        c
-        for c in classes
-        if c not in (vr.HypothesisTest, vr.UnitRootTest, vr.MultipleTest)
-    ]
+    systems = (vr.JohansenTest, vr.EngleGrangerTest)
+    others = (vr.HypothesisTest, vr.UnitRootTest, vr.MultipleTest, *systems)
+    plain = [c for c in classes if c not in others]
+    pair = frame.assign(b=frame["a"] + frame["b"])
     return {test.__name__: test(y) for test in plain} | {
+        **{test.__name__: test(pair) for test in systems},
         "formula": vr.ADFTest.from_formula("a ~ trend + step('1995')", frame, lags=1),
         "known volatility": vr.AdaptiveTest(y, volatility=sigma, score="t"),
         "filter": vr.RescaledTest(y, volatility=vr.KernelVolatility(1, decay=0.7)),
@@ -65,6 +65,7 @@ def _laboratory():
     ]
     return {type(model).__name__: model for model in models} | {
         "Design": sim.Design(volatility=models[1], ar=0.3, ma=0.2, c=5, start=1.0),
+        "SystemDesign": sim.SystemDesign(adjustment=0.3, own_volatility=models[1:2]),
         "real shocks": sim.Design(innovations=sim.Resampled(series()[1]["b"], 4)),
         "Procedure": sim.Procedure(vr.ADFTest, lags=1, method="asymptotic"),
     }
@@ -112,6 +113,12 @@ def build():
     objects |= {
         "MultipleTest": many,
         "MultipleResults": many.fit(**FEW),
+        "many episodes": vr.MultipleTest(frame, test=vr.BubbleTest).fit(**FEW),
+        "many half-lives": vr.MultipleTest(frame, test=vr.Persistence).fit(**FEW),
+        "PairResults": vr.screen_pairs(
+            frame.assign(b=frame["a"] + frame["b"]), trend="n", **FEW
+        ),
+        "vector": results["JohansenTest fitted"].test_vector([1, -1]),
         "by series": vr.compare({"adaptive": many.fit(**FEW)}),
         "IntegrationOrder": vr.integration_order(frame.assign(flat=1.0), **FEW),
         "Diagnosis": vr.diagnose(y, exog=np.arange(60) > 30, **FEW),
@@ -150,6 +157,8 @@ def figures(item):
     if isinstance(item, vr.UnitRootResults):
         parts = [item.table, item.detrended, item.resid, item.volatility]
         return np.concatenate([np.ravel(part) for part in parts]).tolist()
+    if isinstance(item, (vr.JohansenResults, vr.EngleGrangerResults)):
+        return [*np.ravel(item.table), *np.ravel(item.spreads)]
     if isinstance(item, vr.DetrendResults):
         return [*item.detrended, *item.params]
     if isinstance(item, vr.LongRunVarianceResults):

@@ -40,6 +40,9 @@ from volroot.models.breaks.trend_break import TrendBreakTest
 from volroot.models.breaks.zivot_andrews import ZivotAndrewsTest
 from volroot.models.bubbles.bubble import BubbleTest
 from volroot.models.bubbles.results import BubbleResults
+from volroot.models.cointegration.engle_granger import EngleGrangerTest
+from volroot.models.cointegration.johansen import JohansenTest
+from volroot.models.cointegration.results import EngleGrangerResults, JohansenResults
 from volroot.models.persistence.persistence import Persistence
 from volroot.models.random_root.random_coefficient import RandomCoefficientTest
 from volroot.models.random_root.results import RandomCoefficientResults
@@ -62,6 +65,7 @@ from volroot.reporting.comparison import Comparison, compare
 from volroot.results.diagnosis import Diagnoses, Diagnosis
 from volroot.results.integration import IntegrationOrder
 from volroot.results.multiple import MultiplePersistence, MultipleResults
+from volroot.results.pairs import PairResults
 from volroot.results.persistence import PersistenceResults
 from volroot.results.results import TestResults, UnitRootResults
 from volroot.simulation import plot_envelope, power_envelope
@@ -69,6 +73,7 @@ from volroot.simulation.conformance import ConformanceError, check_test
 from volroot.workflows.diagnosis import diagnose
 from volroot.workflows.integration import integration_order
 from volroot.workflows.multiple import MultipleTest
+from volroot.workflows.pairs import screen_pairs
 
 storage.register_loaded_classes()
 sys.meta_path.append(FormerModules())
@@ -91,12 +96,16 @@ __all__ = [
     "Detrender",
     "Diagnoses",
     "Diagnosis",
+    "EngleGrangerResults",
+    "EngleGrangerTest",
     "Evaluation",
     "FractionalVarianceRatioTest",
     "GLSDetrender",
     "HypothesisTest",
     "IntegrationOrder",
     "IteratedDetrender",
+    "JohansenResults",
+    "JohansenTest",
     "KPSSTest",
     "KernelLongRunVariance",
     "KernelVolatility",
@@ -110,6 +119,7 @@ __all__ = [
     "NullHypothesis",
     "OLSDetrender",
     "OptionError",
+    "PairResults",
     "Persistence",
     "PersistenceResults",
     "PhillipsPerronTest",
@@ -144,5 +154,6 @@ __all__ = [
     "integration_order",
     "plot_envelope",
     "power_envelope",
+    "screen_pairs",
     "simulation",
 ]

@@ -76,6 +76,14 @@ HOMES = {
     "models.bubbles.results": "BubbleResults",
     "models.persistence.persistence": "Persistence",
     "results.persistence": "ConfidenceCurve PersistenceResults",
+    "models.cointegration.engle_granger": "EngleGrangerTest",
+    "models.cointegration.johansen": "JohansenTest PairTest",
+    "models.cointegration.results": "EngleGrangerResults JohansenResults",
+    "models.cointegration.short_run": "ShortRun",
+    "models.cointegration.system": "CointegratingRank System",
+    "models.cointegration.vecm": "Deterministics ErrorCorrection",
+    "results.pairs": "PairResults",
+    "simulation.system_design": "SystemDesign",
     "workflows.multiple": "MultipleTest",
     "simulation.design": "Design",
     "simulation.procedure": "Procedure",
@@ -87,7 +95,15 @@ HOMES = {
 }
 MODULE_OF = {n: f"volroot.{m}" for m, names in HOMES.items() for n in names.split()}
 # Cached values, which are worked out again when they are next needed.
-DERIVED = {"endog", "null", "differenced", "volatility_results", "slowest_part"}
+DERIVED = {
+    "endog",
+    "null",
+    "differenced",
+    "volatility_results",
+    "slowest_part",
+    "_estimator",
+    "pvalues_alone",
+}
 FORMER_NAMES = {
     "Doubt": "Caveat",
     "EmptySetting": "EmptySample",

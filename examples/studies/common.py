@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+import volroot as vr
 from volroot import simulation as sim
 
 TABLES = Path(__file__).resolve().parents[2] / "docs" / "tables"
@@ -23,6 +24,23 @@ SHOCKS = {
     "MA(0.5)": {"ma": 0.5},
     "MA(-0.5)": {"ma": -0.5},
     "skewed": {"innovations": "skewed", "df": 4},
+}
+MAIN = {
+    "Likelihood ratio": vr.LikelihoodRatioTest,
+    "Adaptive": vr.AdaptiveTest,
+    "ADF": vr.ADFTest,
+}
+AGAINST_REVERSION = MAIN | {
+    "Phillips-Perron": vr.PhillipsPerronTest,
+    "Union": vr.UnionTest,
+    "M": vr.MTest,
+    "Time-transformed M": vr.TimeTransformedMTest,
+    "Rescaled": vr.RescaledTest,
+    "Variance ratio": vr.FractionalVarianceRatioTest,
+}
+RANDOM_ROOT = {
+    "Random coefficient": vr.RandomCoefficientTest,
+    "Stochastic unit root": vr.StochasticUnitRootTest,
 }
 
 

@@ -8,7 +8,16 @@ import warnings
 import numpy as np
 import pandas as pd
 from arch.data import sp500
-from common import chosen, publish, publish_rows, rates, run_parts, study
+from common import (
+    AGAINST_REVERSION,
+    RANDOM_ROOT,
+    chosen,
+    publish,
+    publish_rows,
+    rates,
+    run_parts,
+    study,
+)
 from joblib import Parallel, delayed
 
 import volroot as vr
@@ -23,17 +32,8 @@ SHOCKS = {
     ),
 }
 TESTS = {
-    "Likelihood ratio": vr.LikelihoodRatioTest,
-    "Adaptive": vr.AdaptiveTest,
-    "ADF": vr.ADFTest,
-    "Phillips-Perron": vr.PhillipsPerronTest,
-    "Union": vr.UnionTest,
-    "M": vr.MTest,
-    "Time-transformed M": vr.TimeTransformedMTest,
-    "Rescaled": vr.RescaledTest,
-    "Variance ratio": vr.FractionalVarianceRatioTest,
-    "Random coefficient": vr.RandomCoefficientTest,
-    "Stochastic unit root": vr.StochasticUnitRootTest,
+    **AGAINST_REVERSION,
+    **RANDOM_ROOT,
     "Trend break": vr.TrendBreakTest,
     "Zivot-Andrews": vr.ZivotAndrewsTest,
     "KPSS": vr.KPSSTest,

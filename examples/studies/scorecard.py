@@ -7,6 +7,9 @@ import warnings
 
 import pandas as pd
 from common import (
+    AGAINST_REVERSION,
+    MAIN,
+    RANDOM_ROOT,
     VOLATILITY,
     chosen,
     design,
@@ -21,23 +24,6 @@ from statsmodels.tsa.stattools import adfuller
 import volroot as vr
 from volroot import simulation as sim
 
-MAIN = {
-    "Likelihood ratio": vr.LikelihoodRatioTest,
-    "Adaptive": vr.AdaptiveTest,
-    "ADF": vr.ADFTest,
-}
-AGAINST_REVERSION = MAIN | {
-    "Phillips-Perron": vr.PhillipsPerronTest,
-    "Union": vr.UnionTest,
-    "M": vr.MTest,
-    "Time-transformed M": vr.TimeTransformedMTest,
-    "Rescaled": vr.RescaledTest,
-    "Variance ratio": vr.FractionalVarianceRatioTest,
-}
-RANDOM_ROOT = {
-    "Random coefficient": vr.RandomCoefficientTest,
-    "Stochastic unit root": vr.StochasticUnitRootTest,
-}
 SPREAD = (1 - 0.9**2) ** -0.5
 
 

@@ -55,6 +55,8 @@ class NoData:
     """Takes the place of ``endog`` when only the length of the series is known."""
 
     nobs: int
+    #: The number of series, for a test of several.
+    width: int = 1
 
     def __array__(self, *arguments: Any, **options: Any) -> Array:
         raise TypeError("A template has no series.")
@@ -67,6 +69,7 @@ class EmptySample(BaseSample):
     terms: Terms
     timeline: Timeline
     scale: float = 1.0
+    kept = None
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -137,6 +140,10 @@ class Sample(BaseSample):
     def season(self) -> Season | None:
         """The clearest seasonal pattern that the terms leave out, if any."""
         return find_season(self)
+
+    def seasonal_advice(self) -> list[str]:
+        """Return a caution if the terms leave out a seasonal pattern."""
+        return [] if self.season is None else [self.season.advice()]
 
     def with_terms(self, terms: Terms) -> Sample:
         """Return the same series under other terms, which need not span these."""

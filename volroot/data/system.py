@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
@@ -9,11 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.data.panel import read_dated_panel
+from volroot.data.dates import format_label
+from volroot.data.panel import read_dated_panel, read_frame
 from volroot.data.sample import Sample, read_sample, usable_rows
 from volroot.data.seasonality import Season
-from volroot.data.values import to_float
-from volroot.exceptions import DataError, each_warning_once
+from volroot.data.values import as_array, one_column, to_float, to_pandas
+from volroot.exceptions import DataError, each_warning_once, warn
 from volroot.numerics.arrays import Array
 
 
@@ -40,6 +42,9 @@ class SystemSample(Sample):
     def season(self) -> Season | None:
         """The first seasonal pattern that the terms leave out of a series, if any."""
         return next((c.season for c in self.columns if c.season is not None), None)
+
+    def seasonal_advice(self) -> list[str]:
+        return [c.season.advice(f"{c.label} has") for c in self.columns if c.season]
 
     def to_pandas(self) -> pd.DataFrame:
         index = self.index.copy(deep=True)
@@ -78,6 +83,8 @@ def read_system(
     >>> read_system(macro[["unemp", "cpi"]].assign(cpi=macro["cpi"].diff())).work.shape
     (2, 202)
     """
+    if isinstance(frame, SystemSample):
+        return frame
     panel = read_dated_panel(frame, time)
     values = {k: to_float(v, f"Column {k!r}") for k, v in panel.frame.items()}
     absent = absent_rows(values, panel.frame.index, missing)
@@ -117,3 +124,50 @@ def absent_rows(columns: dict[Any, Array], index: Any, missing: str) -> Array:
         except DataError as error:
             raise DataError(f"In column {name!r}: {error}") from None
     return absent
+
+
+def side_by_side(endog: Any, regressors: Any) -> pd.DataFrame:
+    """Return one series and its regressors as a frame, matched by date or by row."""
+    column, index, name = one_column(endog)
+    left = pd.DataFrame({"y" if name is None else name: to_float(column)}, index)
+    right, labelled = to_pandas(regressors)
+    if not isinstance(right, (pd.DataFrame, pd.Series, Mapping)):
+        values, labelled = as_array(right, "regressors"), False
+        if values.ndim not in (1, 2):
+            raise DataError("regressors must be a DataFrame or an array of columns.")
+        values = values.reshape(len(values), -1)
+        right = {f"x{k + 1}": values[:, k] for k in range(values.shape[1])}
+    elif isinstance(right, pd.Series) and right.name is None:
+        right = right.rename("x1")
+    elif isinstance(right, Mapping):
+        labelled = any(isinstance(each, pd.Series) for each in right.values())
+    right = read_frame(right, "regressors")
+    if index is None or not labelled:
+        if len(left) != len(right):
+            raise DataError(f"endog has {len(left)} rows, and regressors {len(right)}.")
+        index = right.index if index is None else index
+        return pd.concat([left.set_axis(index), right.set_axis(index)], axis=1)
+    if left.index.equals(right.index):
+        return pd.concat([left, right], axis=1)
+    return _on_common_dates(left, right)
+
+
+def _on_common_dates(left: pd.DataFrame, right: pd.DataFrame) -> pd.DataFrame:
+    # Reading each timeline refuses duplicate dates, and puts the rows in order.
+    left, right = (read_dated_panel(frame).frame for frame in (left, right))
+    common = left.index[left.index.isin(right.index)]
+    if len(common) == 0 or left.index.dtype.kind != right.index.dtype.kind:
+        spans = (
+            f"{format_label(f.index[0])} to {format_label(f.index[-1])}"
+            for f in (left, right)
+        )
+        raise DataError(
+            "endog and regressors have no date in common: they run from "
+            f"{' and from '.join(spans)}. Give both the same kind of index."
+        )
+    if len(common) < max(len(left), len(right)):
+        warn(
+            f"endog has {len(left)} dates and regressors {len(right)}, of which they "
+            f"share {len(common)}. Only those are used."
+        )
+    return pd.concat([left.loc[common], right.loc[common]], axis=1)

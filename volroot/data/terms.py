@@ -12,8 +12,10 @@ from volroot.data.values import plain_dtype, to_float
 from volroot.exceptions import DataError
 from volroot.former import former_names
 from volroot.numerics.arrays import Array
+from volroot.numerics.terms import Terms
 
 Trend = Literal["n", "c", "ct", "ctt"]
+MANY_CHANGES, IRREGULAR, SLOW = 20, 0.2, 0.5
 TrendOrAuto = Literal["n", "c", "ct", "ctt", "auto"]
 
 
@@ -32,6 +34,32 @@ def read_exog(frame: pd.DataFrame, index: pd.Index) -> dict[str, Array]:
             raise DataError(f"{what} is missing or infinite at {first}.")
         columns[str(label)] = values
     return columns
+
+
+def wandering_terms(terms: Terms) -> list[str]:
+    """Return a warning for each column of exog that looks like a random walk.
+
+    Its changes are as irregular as noise, unlike those of a wave or a dummy, and are
+    small beside its departures from a line.
+    """
+    advice = []
+    for name, column in terms.exog.items():
+        column = column / np.abs(column).max()
+        steps = np.diff(column)
+        if len(np.unique(steps.round(9))) < min(len(steps) / 3, MANY_CHANGES):
+            continue
+        time = np.linspace(-1, 1, len(column))
+        level = column - np.polyval(np.polyfit(time, column, 1), time)
+        roughness = np.diff(steps).var() / steps.var()
+        if roughness > IRREGULAR and steps.var() / level.var() < min(
+            SLOW, roughness / 3
+        ):
+            advice.append(
+                f"The term {name!r} wanders like a random series, but is taken to be "
+                "deterministic, so the test will reject far too often. To ask whether "
+                "series move together, use EngleGrangerTest, with it as a regressor."
+            )
+    return advice
 
 
 __getattr__ = former_names(__name__)

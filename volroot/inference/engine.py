@@ -111,7 +111,10 @@ class Trial:
         return partial(_replicate, self.test, spec or self.spec, process)
 
     def replicate_each_null(self) -> Replicator:
-        """Return the same map, with every statistic drawn under its own null."""
+        """Return the same map, with every statistic drawn under its own null.
+
+        Draws that the specification does not ask for are left at zero.
+        """
         nulls = self.test.null_by_statistic
         if not nulls:
             return self.replicate(self.process())
@@ -119,7 +122,8 @@ class Trial:
         while names:
             null = nulls[names[0]]
             own = tuple(name for name in names if null.draws_like(nulls[name]))
-            parts.append((replace(self.spec, statistics=own), self.process(null)))
+            if self.spec.statistics is None or {*own} & {*self.spec.statistics}:
+                parts.append((replace(self.spec, statistics=own), self.process(null)))
             names = [name for name in names if name not in own]
         return partial(
             _replicate_parts, self.test, parts, list(self.observed.statistics)
@@ -165,8 +169,13 @@ class Trial:
         read = statistics if every or test.pools_draws else (test.statistic,)
         tails = test.column_tails
         signs = [orientation(tails[n]) if n in read else 0 for n in statistics]
+        wanted = self
+        if test.null_by_statistic and not every:
+            wanted = replace(
+                self, spec=replace(self.spec, statistics=(test.statistic,))
+            )
         stopping = EarlyStopping(
-            self.replicator(),
+            wanted.replicator(),
             self.observed.stacked(),
             np.array(signs),
             alpha,
@@ -254,7 +263,7 @@ def _replicate_parts(
     names: list[str],
     noise: Array,
 ) -> Array:
-    columns: dict[str, Array] = {}
+    columns = dict.fromkeys(names, np.zeros(len(noise)))
     for spec, process in parts:
         found = test.compute(process(noise), spec).statistics
         columns |= {name: found[name] for name in spec.statistics or ()}

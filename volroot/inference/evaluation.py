@@ -106,6 +106,8 @@ class Specification:
         For a weighted test: an estimator, or the standard deviations of the T shocks.
     statistics : tuple of str, optional
         If given, the only statistics that will be read; the others may be left out.
+    is_draw : bool
+        For a test's own use: whether the series are draws that keep the data's choices.
 
     Examples
     --------
@@ -120,6 +122,7 @@ class Specification:
     profile: VolatilityFilter
     volatility: VolatilityFilter | Array | None = None
     statistics: tuple[str, ...] | None = None
+    is_draw: bool = False
 
     @property
     def nobs(self) -> int:

@@ -16,7 +16,7 @@ from volroot.inference.processes import (
     stationary,
 )
 from volroot.numerics.arrays import Array
-from volroot.numerics.filters import ar_filter, decayed_sum
+from volroot.numerics.filters import ar_filter, whiten
 from volroot.numerics.likelihood import Likelihoods, ModelFits
 from volroot.numerics.regression import (
     adf_blocks,
@@ -131,8 +131,7 @@ def mix_models(
 def with_short_run(plain: Process, ar: Array, ma: float) -> Process:
     """Return the process that has these dynamics, and the same changes as `plain`."""
     ar = stationary(ar * (LARGEST_LAG_SUM / max(ar.sum(), LARGEST_LAG_SUM)))
-    shocks = ar_filter(plain.shocks, ar)
-    shocks = decayed_sum(shocks, -ma) if ma else shocks
+    shocks = whiten(ar_filter(plain.shocks, ar), ma)
     return replace(plain, shocks=shocks, ar=ar, ma=float(ma))
 
 

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, TypeVar
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.volatility import VarianceProfile, VolatilityFilter
 from volroot.data.sample import MIN_POINTS, Missing, NoData
-from volroot.data.terms import Trend
+from volroot.data.terms import Trend, wandering_terms
 from volroot.data.values import MAX_POINTS
 from volroot.exceptions import OptionError, warn
 from volroot.former import (
@@ -374,10 +374,7 @@ class HypothesisTest(Model, FormerMembers):
         self, trial: Trial, inference: Inference, runner: Runner
     ) -> Description:
         observed, plan, spec = trial.observed, trial.plan, trial.spec
-        distribution, season = (
-            inference.distributions[self.statistic],
-            self.sample.season,
-        )
+        distribution = inference.distributions[self.statistic]
         facts = self.facts(observed)
         if observed.lags is not None:
             rule = spec.lag_rule.describe(spec.nobs, len(spec.terms))
@@ -398,7 +395,7 @@ class HypothesisTest(Model, FormerMembers):
             tuple(facts.items()),
             tuple(notes),
             tuple(self.caveats(observed, distribution, plan)),
-            () if season is None else (season.advice(),),
+            (*self.sample.seasonal_advice(), *wandering_terms(spec.terms)),
             tuple(trial.test.labels.items()),
         )
 

@@ -10,8 +10,15 @@ from typing import Any, ClassVar, TypeVar, cast
 import pandas as pd
 
 from volroot.components.lags import LagRule
-from volroot.data.sample import Missing, NoData, Sample, empty_sample, read_sample
-from volroot.data.terms import Trend
+from volroot.data.sample import (
+    EmptySample,
+    Missing,
+    NoData,
+    Sample,
+    empty_sample,
+    read_sample,
+)
+from volroot.data.terms import Trend, wandering_terms
 from volroot.exceptions import (
     DataError,
     OptionError,
@@ -54,11 +61,15 @@ class Model(FixedOptions, ABC):
         self.missing = missing
         self._as_passed = {**self._as_passed}
         if isinstance(endog, NoData):
-            self.sample = cast(Sample, empty_sample(endog.nobs, trend, exog, missing))
+            endog = empty_sample(endog.nobs, trend, exog, missing)
+        if isinstance(endog, EmptySample):
+            self.sample = cast(Sample, endog)
         else:
             self.sample = read_sample(endog, trend, exog, missing)
-            if self.sample.season is not None:
-                warn(self.sample.season.advice(), SeasonalityWarning)
+            for advice in self.sample.seasonal_advice():
+                warn(advice, SeasonalityWarning)
+            for advice in wandering_terms(self.sample.terms):
+                warn(advice)
         self.terms = self.sample.terms
 
     def _print_as_passed(self, **options: Any) -> None:

@@ -24,10 +24,9 @@ from volroot.numerics.break_moments import (
     RAMP,
     STEP,
     among_breaks,
-    whiten,
     with_breaks,
 )
-from volroot.numerics.filters import cumulate
+from volroot.numerics.filters import cumulate, whiten
 from volroot.numerics.likelihood import reversion_speeds, start_variance
 from volroot.numerics.moments import COLLINEAR, eliminations, log_sum_exp
 from volroot.numerics.shapes import PRIOR_VARIANCES, Shape

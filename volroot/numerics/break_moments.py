@@ -14,14 +14,9 @@ from __future__ import annotations
 import numpy as np
 
 from volroot.numerics.arrays import Array
-from volroot.numerics.filters import cumulate, decayed_sum
+from volroot.numerics.filters import cumulate, decayed_sum, whiten
 
 IMPULSE, STEP, RAMP = range(3)
-
-
-def whiten(rows: Array, theta: float) -> Array:
-    """Divide by ``1 + theta L``."""
-    return decayed_sum(rows, -theta) if theta else rows
 
 
 def _later(x: Array, decay: float = 1.0) -> Array:

@@ -15,10 +15,9 @@ from volroot.numerics.break_moments import (
     RAMP,
     STEP,
     among_breaks,
-    whiten,
     with_breaks,
 )
-from volroot.numerics.filters import cumulate
+from volroot.numerics.filters import cumulate, whiten
 from volroot.numerics.shapes import Shape, break_dates
 
 # The weight of dates spread without regard to the series, beside the regressions' one.

@@ -166,6 +166,11 @@ def decayed_sum(x: Array, decay: float) -> Array:
     return _blocked_sum(in_blocks(x), decay)[..., :length]
 
 
+def whiten(x: Array, theta: float) -> Array:
+    """Divide by ``1 + theta L``."""
+    return decayed_sum(x, -theta) if theta else x
+
+
 def exponential_sum(x: Array, decay: float) -> Array:
     """Return ``sum_s decay ** |t - s| * x_s``.
 

@@ -36,6 +36,8 @@ SMALLEST_PIVOT = 1e-7
 VANISHING = 1e-9
 EXPLICIT_SIZE = 20_000
 CACHE_SIZE = 100_000
+# From this many rows, one matrix product beats a dot product for each pair.
+MANY_ROWS = 9
 # LAPACK's cost per call outweighs its speed on this many matrices of up to this size.
 MANY_MATRICES, SMALL_MATRIX = 150, 32
 # A regression holds about three copies of each cross-product.
@@ -125,6 +127,8 @@ def _lower_products(rows: Array) -> Array:
     count = rows.shape[-2]
     if rows.size < EXPLICIT_SIZE or count < 4:
         return cross(rows, rows)
+    if count >= MANY_ROWS:
+        return rows @ rows.swapaxes(-1, -2)
     gram = np.zeros((*rows.shape[:-1], count))
     for j in range(count):
         gram[..., j, : j + 1] = dot(rows[..., : j + 1, :], rows[..., j : j + 1, :])
@@ -146,6 +150,11 @@ def factor(blocks: list[Array], weights: Array | None = None) -> Array:
         for rows in _pieces(part, own):
             gram[tile] += _lower_products(rows)
     return _cholesky(gram, gram.diagonal(0, -2, -1), blocks, weights)
+
+
+def lower_factor(rows: Array) -> Array:
+    """Return the factor of a few short rows by QR, up to the signs of its columns."""
+    return np.swapaxes(np.linalg.qr(np.swapaxes(rows, -1, -2), mode="r"), -1, -2)
 
 
 def coefficients(lower: Array) -> Array:

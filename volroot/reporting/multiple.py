@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from volroot.results.multiple import MultiplePersistence, MultipleResults
+    from volroot.results.pairs import PairResults
     from volroot.results.results import UnitRootResults
 
 MOST_LABELS, MOST_SHOWN = 40, 3
@@ -56,15 +58,7 @@ def multiple_report(many: MultipleResults) -> Report:
         ]
         for name, result in many.results.items()
     ]
-    header = [
-        "",
-        "statistic",
-        "p-value",
-        "adjusted",
-        "rejected",
-        "lags",
-        "observations",
-    ]
+    header = ["", "statistic", "p-value", "adjusted", "rejected", "lags", "rows"]
     if len({result.n_resamples for result in many.results.values()}) > 1:
         header.append("draws")
         for row, result in zip(rows, many.results.values(), strict=True):
@@ -115,6 +109,58 @@ def persistence_table_report(many: MultiplePersistence) -> Report:
         *many.remarks,
     ]
     return Report("Persistence of many series", facts, [Table(header, rows)], notes)
+
+
+def pairs_report(found: PairResults) -> Report:
+    first, count = next(iter(found.results.values())), len(found.rejected)
+    table = found.table.loc[list(found)].sort_values(
+        ["pvalue", "statistic"], ascending=[True, False]
+    )
+    shown = table.iloc[: count + MOST_SHOWN]
+    rows = [
+        [
+            " and ".join(map(str, pair)),
+            f"{row['hedge_ratio']:.4g}",
+            format_periods(row["half_life"]),
+            format_pvalue(row["pvalue"], found[pair].smallest_pvalue),
+            format_pvalue(row["adjusted_pvalue"], found[pair].smallest_pvalue),
+            "yes" if row["reject"] else "no",
+        ]
+        for pair, row in shown.iterrows()
+    ]
+    facts = [
+        ("Test", first.title),
+        (
+            "Pairs",
+            f"{len(found)} tested"
+            + (f", {len(found.errors)} not" if found.errors else ""),
+        ),
+        ("Deterministic terms", first.terms_in_words),
+        ("Method", found.method_in_words),
+        ("Correction", CORRECTIONS[found.correction]),
+    ]
+    notes = [
+        f"At the {100 * found.alpha:g}% level, {count} of {len(found)} pairs "
+        f"{'is' if count == 1 else 'are'} found to be cointegrated. The spread is the "
+        "first series less the hedge ratio times the second, and its half-life is in "
+        f"{first.unit}s."
+    ]
+    if len(shown) < len(table):
+        notes[0] += f" The table shows the {len(shown)} smallest p-values."
+    doubted = [
+        " and ".join(map(str, p)) for p in found.rejected if found[p].caveats(0.5)
+    ]
+    if doubted:
+        notes.append(f"Read the cautions in the summaries of: {'; '.join(doubted)}.")
+    reasons = Counter(found.errors.values())
+    notes += [
+        f"Not tested, {n} pair{'s' if n > 1 else ''}: {why}"
+        for why, n in reasons.items()
+    ]
+    header = ["", "hedge ratio", "half-life", "p-value", "adjusted", "cointegrated"]
+    return Report(
+        "A screen of pairs", facts, [Table(header, rows)], [*notes, *found.remarks]
+    )
 
 
 def _not_tested(many: MultipleResults) -> list[str]:

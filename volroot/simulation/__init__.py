@@ -6,6 +6,7 @@ from volroot.simulation.presentation import paper_table, plot_envelope, plot_pow
 from volroot.simulation.procedure import Procedure
 from volroot.simulation.resampled import Resampled
 from volroot.simulation.study import run_study, simulate_statistics
+from volroot.simulation.system_design import SystemDesign
 from volroot.simulation.volatility import (
     GARCH,
     Constant,
@@ -31,6 +32,7 @@ __all__ = [
     "Resampled",
     "Shift",
     "Stochastic",
+    "SystemDesign",
     "Trend",
     "VolatilityModel",
     "paper_table",

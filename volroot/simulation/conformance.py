@@ -45,6 +45,10 @@ class _UnderHypothesis(Design):
     null: NullHypothesis = field(repr=False)
     holds: bool = True
 
+    @property
+    def width(self) -> int:  # type: ignore[override]
+        return getattr(self.null, "width", 1)
+
     def simulate(
         self, length: int | None = None, count: int | None = None, *, rng: Any = None
     ) -> Array:
@@ -161,7 +165,7 @@ def _check_statistics(
 
     def from_fit() -> list[float]:
         with each_warning_once(VolrootWarning, SeasonalityWarning):
-            built = procedure.test(y[0], **procedure.test_options)
+            built = procedure.test(y[0].T, **procedure.test_options)
             results = built.fit(method=procedure.method, n_resamples=99, rng=0)
         return [results.statistics[name] for name in names]
 
@@ -171,8 +175,8 @@ def _check_statistics(
         singly(y),
     )
     unknown = [name for name in names if name not in template.column_tails]
-    shifted = y + rng.normal(0, 20, (len(y), len(terms))) @ terms.basis
-    nested = y.reshape(2, -1, y.shape[-1])
+    shifted = y + rng.normal(0, 20, (*y.shape[:-1], len(terms))) @ terms.basis
+    nested = y.reshape(2, -1, *y.shape[1:])
     return {
         "every statistic has a tail": (not unknown, ", ".join(unknown or names)),
         "scale changes nothing": _compare(lambda: singly(37.5 * y), expected),

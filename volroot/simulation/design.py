@@ -90,6 +90,7 @@ class Design:
     mean: Any = field(default=(), repr=False)
     start: float | Literal["stationary"] = 0.0
     length: int | None = None
+    width = 1  # The series that are made at once.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "volatility", as_model(self.volatility))

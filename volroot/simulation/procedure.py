@@ -15,6 +15,7 @@ from volroot.inference.engine import Inference, Trial, start
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Runner
 from volroot.models.base import HypothesisTest
+from volroot.models.cointegration.base import SystemTest
 from volroot.numerics.arrays import Array
 
 FIT_OPTIONS = ("scheme", "multiplier", "block_size")
@@ -68,15 +69,24 @@ class Procedure:
         """The options that go to the constructor."""
         return {k: v for k, v in self.options.items() if k not in FIT_OPTIONS}
 
-    def template(self, length: int) -> HypothesisTest:
-        """Return the test, built for batches of ``length + 1`` points."""
-        return self.test.template(length + 1, **self.test_options)
+    def template(self, length: int, width: int | None = None) -> HypothesisTest:
+        """Return the test, built for batches of ``length + 1`` points.
+
+        `width` is the number of series that a design makes at once.
+        """
+        options, takes_several = self.test_options, issubclass(self.test, SystemTest)
+        if width is not None and takes_several != (width > 1):
+            needed = "SystemDesign" if takes_several else "Design of one series"
+            raise OptionError(f"{self.test.__name__} needs a {needed}.")
+        if takes_several and width is not None:
+            options["width"] = width
+        return self.test.template(length + 1, **options)
 
     def prepare(
-        self, length: int, alpha: Levels, all_statistics: bool = True
+        self, length: int, alpha: Levels, all_statistics: bool = True, width: int = 1
     ) -> BatchTest:
         """Check every option at this length, before any replication is run."""
-        test = self.template(length)._adapted
+        test = self.template(length, width)._adapted
         fit_options = (self.options.get(name) for name in FIT_OPTIONS)
         plan = Plan.read(
             test.methods, length, self.method, self.n_resamples, *fit_options
@@ -223,19 +233,19 @@ class FunctionTest:
 
     def __call__(self, y: Array, seeds: Array, decide: bool) -> Outcome:
         def one(row: int) -> tuple[float, Array]:
-            pvalue = float(self.function(y[row]))
+            pvalue = float(self.function(y[row].T))
             return pvalue, pvalue <= self.levels
 
         return _row_by_row(one, len(y), 1, self.levels)
 
 
 def prepare(
-    test: Any, length: int, alpha: Levels, all_statistics: bool = True
+    test: Any, length: int, alpha: Levels, all_statistics: bool = True, width: int = 1
 ) -> BatchTest | FunctionTest:
     """Return the runnable form of anything that a study accepts as a test."""
     test = Procedure(test) if is_test_class(test) else test
     if isinstance(test, Procedure):
-        return test.prepare(length, alpha, all_statistics)
+        return test.prepare(length, alpha, all_statistics, width)
     if not callable(test):
         raise OptionError(
             f"{test!r} is not a test class, a Procedure or a function giving a p-value."

@@ -106,8 +106,8 @@ def run_study(
         )
     ]
     runnable = {
-        key: prepare(tests[key[0]], key[1], levels, all_statistics)
-        for key in dict.fromkeys((test, length) for test, _, _, length in cells)
+        (t, n, width): prepare(tests[t], n, levels, all_statistics, width)
+        for t, n, width in dict.fromkeys((t, n, d.width) for t, _, d, n in cells)
     }
     # Whether each run needs decisions: a null that only adjusts size does not.
     runs = {
@@ -117,9 +117,11 @@ def run_study(
     runs |= {(t, _key(design), n): (design, True) for t, _, design, n in cells}
     jobs = [
         Job(
-            partial(_replicate, runnable[test, length], design, length, decide),
+            partial(
+                _replicate, runnable[test, length, design.width], design, length, decide
+            ),
             n_replications,
-            min(REPLICATION_CHUNK, chunk_size(length)),
+            min(REPLICATION_CHUNK, chunk_size(length * design.width)),
             (_stream(design), length),
         )
         for (test, _, length), (design, decide) in runs.items()
@@ -130,7 +132,7 @@ def run_study(
     rows = []
     for test, label, design, length in cells:
         procedure, outcome = (
-            runnable[test, length],
+            runnable[test, length, design.width],
             outcomes[test, _key(design), length],
         )
         null = outcomes[test, _key(design.under_null()), length]
@@ -275,7 +277,7 @@ def simulate_statistics(
     check_integer("n_replications", n_replications, 1, MOST_DRAWS)
     length = design.check_length(length)
     procedure = test if isinstance(test, Procedure) else Procedure(test)
-    runnable = procedure.prepare(length, 0.05)
+    runnable = procedure.prepare(length, 0.05, width=design.width)
     task = partial(_replicate, runnable, design, length, False)
     job = Job(task, n_replications, chunk_size(length))
     outcome = Outcome.join(Runner.read(rng, n_jobs, progress).run([job])[0])

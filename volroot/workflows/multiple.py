@@ -175,6 +175,29 @@ class MultipleTest(FixedOptions):
         for advice in _seasonal_advice(self.tests):
             warn(advice, SeasonalityWarning)
 
+    @classmethod
+    def _of(
+        cls,
+        built: dict[Any, Any],
+        columns: Any,
+        dates: Any,
+        correction: str,
+        alpha: float,
+    ) -> MultipleTest:
+        """Return the same for tests built already, or errors in their place."""
+        many = cls.__new__(cls)
+        errors: dict[Any, VolrootError] = {}
+        vars(many).update(
+            correction=correction,
+            alpha=check_number("alpha", alpha, 0, 1),
+            quantiles=_read_quantiles(None) if correction == "sqt" else None,
+            columns=columns,
+            dates=dates,
+            errors=errors,
+            tests=_split_off_errors(built, errors),
+        )
+        return many
+
     def __repr__(self) -> str:
         return (
             f"MultipleTest({', '.join([f'<{len(self.columns)} series>', *self._call])})"

@@ -1,0 +1,1 @@
+"""Do several series move together?"""

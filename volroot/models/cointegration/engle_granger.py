@@ -1,0 +1,215 @@
+"""Tests on the residual of a cointegrating regression."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from volroot.components.lags import LagRule, Lags
+from volroot.data.sample import Missing
+from volroot.data.system import side_by_side
+from volroot.data.terms import Trend
+from volroot.inference.distributions import Distribution
+from volroot.inference.engine import Replicator, Trial
+from volroot.inference.evaluation import Evaluation, Specification
+from volroot.inference.hypotheses import NullHypothesis
+from volroot.inference.plan import Plan
+from volroot.models.cointegration.base import SystemTest, read_series
+from volroot.models.cointegration.results import EngleGrangerResults
+from volroot.models.cointegration.short_run import most_lags
+from volroot.models.cointegration.system import CointegratingRank, System, system_of
+from volroot.models.cointegration.vecm import Deterministics
+from volroot.numerics.arrays import Array, difference, dot, residualise
+from volroot.numerics.filters import bartlett_variance
+from volroot.numerics.regression import fit_adf, regression_residuals
+from volroot.numerics.terms import Terms
+from volroot.options import explain_keywords, fixed_options
+from volroot.results.results import Caveat
+
+ROWS_PER_EXTRA_LAG = 100
+
+
+@fixed_options
+class EngleGrangerTest(SystemTest):
+    r"""Test whether the residual of a regression in levels has a unit root.
+
+    Parameters
+    ----------
+    endog : array_like, Series or DataFrame
+        The series on the left. Without `regressors` it is the first column, and the
+        other columns are the regressors.
+    regressors : array_like, Series or DataFrame, optional
+        One to eleven series in levels. The dates that all have are used.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms of the regression.
+
+        - "c": a constant.
+        - "n": none.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns of the regression, such as dummies.
+    statistic : {"t", "Zt"}, default="t"
+        The statistic that decides.
+
+        - "t": Engle and Granger's, the Dickey-Fuller t ratio of the residual.
+        - "Zt": Phillips and Ouliaris', corrected by a Bartlett long-run variance.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with rows in which a series is missing.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    lags : int or {"auto", "aic", "bic"}, default="auto"
+        The lagged differences behind t and the draws, chosen as in
+        :class:`JohansenTest`. "auto" raises that count to the modified AIC's for the
+        residual, up to one lag for each 100 observations after the first 100. An
+        integer is also the bandwidth of Zt, which is otherwise
+        ``4 * (n / 100) ** (2 / 9)``.
+    max_lags : int, optional
+        The most lags tried; by default ``8 * (n / 100) ** 0.25``, or ``n / (5 p)``.
+
+    See Also
+    --------
+    JohansenTest : Treats the series alike, and has more power when volatility changes.
+
+    Notes
+    -----
+    Regress the series on the regressors and the terms, and call the residual u. The t
+    statistic is that of :math:`\pi` in
+
+    .. math:: \Delta u_t = \pi u_{t-1} + \sum_{j=1}^k \phi_j \Delta u_{t-j} + e_t.
+
+    Small values of both statistics reject. With an integer `lags` they equal those of
+    statsmodels' ``coint`` and arch's ``phillips_ouliaris``. The draws are series that
+    are not cointegrated, with one random sign for each date, and both regressions are
+    run on each.
+
+    References
+    ----------
+    Engle and Granger (1987); Phillips and Ouliaris (1990).
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> test = vr.EngleGrangerTest.from_formula("tbilrate ~ infl", macro, lags=1)
+    >>> list(test.fit(rng=0).vectors.index)
+    ['tbilrate', 'infl', 'constant']
+    """
+
+    title = "Engle-Granger cointegration test"
+    tails = {"t": "lower", "Zt": "lower"}
+
+    @explain_keywords
+    def __init__(
+        self,
+        endog: Any,
+        regressors: Any = None,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        statistic: str = "t",
+        missing: Missing = "trim",
+        lags: Lags = "auto",
+        max_lags: int | None = None,
+    ) -> None:
+        self.regressors = regressors
+        self.lags = lags
+        self.max_lags = max_lags
+        self._print_as_passed(regressors=None)
+        frame = endog if regressors is None else side_by_side(endog, regressors)
+        sample = read_series(frame, trend, exog, missing, None)
+        self._use_series(frame, sample)
+        super().__init__(
+            sample, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+        self.use_lags(LagRule(lags, max_lags))
+
+    @property
+    def null(self) -> NullHypothesis:
+        alternative = "The residual of their regression is stationary."
+        return CointegratingRank(alternative=alternative, width=self.width)
+
+    @property
+    def relative_cost(self) -> int:
+        return 1 + self.width // 3
+
+    def _of_one(self, y: Array, spec: Specification) -> Evaluation:
+        y = spec.terms.clear(y)
+        y = y - y[:, :1] if spec.terms.has_constant else y
+        system = System.of(y, spec.lag_rule, _deterministics(spec.terms), weighted=True)
+        if spec.lag_rule.lags == "auto":
+            lags = max(system.lags, _lags_for_turbulence(system.x, spec))
+            system = replace(system, short_run=replace(system.short_run, lags=lags))
+        statistics = self._of_draws(system.x, spec.with_lags(system.lags))
+        return Evaluation(
+            statistics, np.array(system.lags), details={"system": np.array(system)}
+        )
+
+    def _of_draws(self, x: Array, spec: Specification) -> dict[str, Array]:
+        n, lags = x.shape[-1], int(spec.lag_rule.lags)
+        u = _residual(x, spec.terms)
+        level, change = u[..., :-1], difference(u)
+        moment = dot(level, level)
+        slope = dot(level, change) / moment
+        shocks = change - slope[..., None] * level
+        bandwidth = (
+            int(4 * (n / 100) ** (2 / 9)) if isinstance(self.lags, str) else lags
+        )
+        long_run = bartlett_variance(shocks, bandwidth)
+        bias = ((n - 1) * long_run - dot(shocks, shocks)) / (2 * moment)
+        return {
+            "t": fit_adf(u, np.full(u.shape[:-1], lags)).t,
+            "Zt": (slope - bias) / np.sqrt(long_run * (n - 1) / n / moment),
+        }
+
+    def null_draws(self, trial: Trial) -> Replicator:
+        kept = trial.spec.with_lags(system_of(trial.observed).lags)
+        return trial.replicate(trial.process(), replace(kept, is_draw=True))
+
+    def notes(self, observed: Evaluation, method: str) -> list[str]:
+        order = (
+            f"These figures depend on {self.sample.name[0]} being the series on the "
+            "left. Those of JohansenTest do not depend on the order."
+        )
+        return [*super().notes(observed, method), order]
+
+    def caveats(
+        self, observed: Evaluation, distribution: Distribution, plan: Plan
+    ) -> list[Caveat]:
+        drift = [] if self.terms.trending else self._drift_caveat("Use trend='ct'.")
+        return [*drift, *super().caveats(observed, distribution, plan)]
+
+    def results(self, observed: Evaluation, **fields: Any) -> EngleGrangerResults:
+        return EngleGrangerResults(**fields)
+
+
+def _residual(x: Array, terms: Terms) -> Array:
+    return regression_residuals([terms.basis, x[..., 1:, :], x[..., :1, :]])
+
+
+def _lags_for_turbulence(x: Array, spec: Specification) -> int:
+    """Return the modified AIC's choice for the residual, as far as a sample affords.
+
+    Daily returns are serially correlated mostly in turbulent spells. The system's
+    weighted choice hardly sees those, but they dominate the unweighted t ratio.
+    """
+    width, n = x.shape
+    most = most_lags(spec.lag_rule, n, width, len(spec.terms) + 1)
+    most = min(most, n // ROWS_PER_EXTRA_LAG - 1)
+    if most < 1:
+        return 0
+    return int(LagRule("maic", most).choose(_residual(x, spec.terms), spec.terms))
+
+
+def _deterministics(terms: Terms) -> Deterministics:
+    """Return the changes of the terms as free, and the rest of them as restricted."""
+    free = np.hstack([terms.differenced[:, :1], terms.differenced])
+    if not len(terms):
+        return Deterministics.of(terms.basis, free)
+    _, sizes, rows = np.linalg.svd(residualise(terms.basis, free), full_matrices=False)
+    return Deterministics.of(rows[sizes > 0.05], free)

@@ -1,0 +1,153 @@
+"""The short run of a system: a lag count, and moving averages to filter out.
+
+Dividing the changes by 1 + theta L keeps the rank. If all series share theta it keeps
+the slopes of the relations too, so the statistics use that filter. A moving average in
+only some series goes into the draws instead.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from volroot.components.lags import LagRule
+from volroot.exceptions import OptionError
+from volroot.inference.processes import SeriesMaker
+from volroot.models.cointegration.vecm import Deterministics, blocks, trace_statistics
+from volroot.numerics.arrays import Array, difference
+from volroot.numerics.filters import cumulate, whiten
+from volroot.numerics.regression import factor, lower_factor, stack_rows
+
+COMMON_THETAS = -np.arange(8) / 10
+OWN_THETAS = (-0.3, -0.5, -0.7)
+# With more lags beside it, a moving average can pass slow reversion off as a unit root.
+MOST_MA_LAGS = 1
+# The rows that must be left once every coefficient of an equation has one.
+SPARE_ROWS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class ShortRun:
+    """The statistic's `lags` and `theta`, and the draws' own if they differ."""
+
+    lags: int
+    theta: float = 0.0
+    own_lags: int = 0
+    own_thetas: Array | None = None
+
+
+def most_lags(rule: LagRule, n: int, width: int, term_count: int) -> int:
+    """Return the most lags in play, or raise if they leave too few rows."""
+    limit = (n - 1 - term_count - 2 * width - SPARE_ROWS) // (width + 1)
+    name, asked = (
+        ("max_lags", rule.max_lags)
+        if isinstance(rule.lags, str)
+        else ("lags", rule.lags)
+    )
+    if asked is None:
+        return min(int(8 * (n / 100) ** 0.25), n // (5 * width), limit)
+    if int(asked) > limit:
+        raise OptionError(
+            f"{name}={asked} is too large for {width} series of {n} observations: the "
+            f"limit is {limit}."
+        )
+    return int(asked)
+
+
+def without_moving_average(
+    y: Array, thetas: Array | float, terms: Deterministics
+) -> Array:
+    """Return the series (p, n) whose changes, less their drift, are divided so."""
+    thetas, drift = np.broadcast_to(thetas, len(y)), terms.drift(y)
+    steps = difference(y) - drift
+    filtered = [whiten(u, t) for u, t in zip(steps, thetas, strict=True)]
+    gain = 1 / (1 + thetas[:, None])
+    return cumulate(np.array(filtered) + gain * drift, gain * y[:, :1])
+
+
+def _criteria(x: Array, most: int, terms: Deterministics, weights: Array) -> Array:
+    """Return the criterion (candidates, lags) of systems x, each at its best rank."""
+    parts, width = blocks(x, most, terms), x.shape[-2]
+    rows, size = parts[-1].shape[-1], 2 * width + len(terms.restricted)
+    # What k lags leave of [Z1, dx] is in the factor's columns from lag k + 1 onwards.
+    tail = factor(parts, weights[most:])[:, -size:, len(parts[0]) :]
+    kept = np.arange(tail.shape[-1]) >= width * np.arange(most + 1)[:, None, None]
+    lower = lower_factor(tail[:, None] * kept)  # (candidates, lags, size, size)
+    at_full_rank = 2 * np.log(np.abs(lower.diagonal(0, -2, -1)[..., -width:])).sum(-1)
+    ranks = np.arange(width + 1)
+    lost = np.append(
+        trace_statistics(lower, width, rows), np.zeros((*lower.shape[:2], 1)), -1
+    )
+    by_rank = lost + math.log(rows) * ranks * (size - ranks)
+    lag_cost = 2 * math.log(math.log(rows)) * width**2 * np.arange(most + 1)
+    return rows * at_full_rank + by_rank.min(axis=-1) + lag_cost
+
+
+def choose_short_run(
+    y: Array, rule: LagRule, terms: Deterministics, weights: Array
+) -> ShortRun:
+    """Choose for all ranks at once. `weights` are those of the n - 1 changes."""
+    (width, n), term_count = y.shape, len(terms.free) + len(terms.restricted)
+    most = most_lags(rule, n, width, term_count)
+    if not isinstance(rule.lags, str):
+        return ShortRun(most)
+    if rule.lags != "auto":
+        free, *past, levels, restricted, changes = blocks(y, most, terms)
+        lagged, others = (
+            np.vstack([changes[:0], *past]),
+            stack_rows([free, restricted, levels]),
+        )
+        return ShortRun(int(rule.choose_in(changes, lagged, others, weights[most:])))
+
+    filtered = np.array([without_moving_average(y, t, terms) for t in COMMON_THETAS])
+    common, rows = _criteria(filtered, most, terms, weights), n - 1 - most
+    plain = common[0].min()
+    common[1:] += 2 * math.log(math.log(rows))
+    common[1:, MOST_MA_LAGS + 1 :] = np.inf
+    which, lags = np.unravel_index(common.argmin(), common.shape)
+    best = ShortRun(int(lags), float(COMMON_THETAS[which]))
+
+    # Give one series after another a moving average, while that pays BIC's charge and
+    # the search among the series.
+    charge, least = math.log(rows) + 2 * math.log(width), common.min()
+    own, taken = (
+        filtered[np.rint(-10 * np.array(OWN_THETAS)).astype(int)],
+        np.zeros(width),
+    )
+    base, so_far = y, plain
+    for count in range(1, width):
+        options = [(i, k) for i in np.flatnonzero(taken == 0) for k in range(len(own))]
+        candidates = np.repeat(base[None], len(options), axis=0)
+        for candidate, (i, k) in zip(candidates, options, strict=True):
+            candidate[i] = own[k, i]
+        criteria = _criteria(candidates, most, terms, weights) + count * charge
+        criteria[:, MOST_MA_LAGS + 1 :] = np.inf
+        if criteria.min() >= so_far:
+            break
+        which, lags = np.unravel_index(criteria.argmin(), criteria.shape)
+        (i, k), base, so_far = options[which], candidates[which], criteria.min()
+        taken[i] = OWN_THETAS[k]
+        if so_far < least:
+            best = ShortRun(best.lags, best.theta, int(lags), taken.copy())
+    return best
+
+
+@dataclass(frozen=True, eq=False)
+class Recoloured:
+    """Draws series z, and turns their departures from z into departures from x.
+
+    That is a multiplication by ``(1 + own L) / (1 + theta L)``.
+    """
+
+    process: SeriesMaker
+    z: Array
+    x: Array
+    own: Array
+    theta: float
+
+    def __call__(self, noise: Array) -> Array:
+        gaps = self.process(noise) - self.z
+        gaps[..., 1:] += self.own[:, None] * gaps[..., :-1]
+        return self.x + whiten(gaps, self.theta)

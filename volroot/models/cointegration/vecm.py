@@ -1,0 +1,129 @@
+"""The error correction model, by reduced rank regression with weighted rows.
+
+    dx_t = alpha beta' Z1_t + Psi Z2_t + e_t
+
+Z1 holds the lagged levels and the restricted terms, and Z2 the free terms and the k
+lagged changes. Series have shape (..., p, n), and T = n - 1 - k rows are used.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from volroot.inference.processes import VectorProcess
+from volroot.numerics.arrays import Array, difference
+from volroot.numerics.regression import factor, stack_rows, terms_in_play
+
+
+@dataclass(frozen=True, eq=False)
+class Deterministics:
+    """Rows (terms, n) that enter the relations, and orthonormal ones that are free."""
+
+    restricted: Array
+    free: Array
+
+    @classmethod
+    def of(cls, restricted: Array, free: Array) -> Deterministics:
+        return cls(restricted, np.linalg.qr(free.T)[0].T if len(free) else free)
+
+    def drift(self, x: Array) -> Array:
+        """Return the least-squares fit of the changes on the free terms."""
+        rows = terms_in_play(self.free, 0)[:, 1:]
+        if not len(rows):
+            return np.zeros((*x.shape[:-1], x.shape[-1] - 1))
+        basis = np.linalg.qr(rows.T)[0]
+        return difference(x) @ basis @ basis.T
+
+
+def blocks(x: Array, lags: int, terms: Deterministics) -> list[Array]:
+    """Return the free terms, each lag, the levels, the restricted terms and dx."""
+    changes = difference(x)
+    past = [changes[..., lags - j : -j] for j in range(1, lags + 1)]
+    free, restricted = terms_in_play(terms.free, lags), terms.restricted
+    return [
+        free[:, lags + 1 :],
+        *past,
+        x[..., lags:-1],
+        restricted[:, lags + 1 :],
+        changes[..., lags:],
+    ]
+
+
+def concentrated(x: Array, lags: int, terms: Deterministics, weights: Array) -> Array:
+    """Return the lower factor of the moments of [Z1, dx] given Z2."""
+    size = 2 * x.shape[-2] + len(terms.restricted)
+    return factor(blocks(x, lags, terms), weights)[..., -size:, -size:]
+
+
+def _ratio_matrix(lower: Array, width: int) -> Array:
+    """Return C = inv(L00) L01, whose squared singular values are mu."""
+    ratio = np.linalg.solve(lower[..., -width:, -width:], lower[..., -width:, :-width])
+    return np.clip(np.nan_to_num(ratio, nan=1e100), -1e100, 1e100)
+
+
+def trace_statistics(lower: Array, width: int, rows: int) -> Array:
+    """Return ``T sum_{i > r} ln(1 + mu_i)`` for r = 0..p-1, on the last axis."""
+    ratio = _ratio_matrix(lower, width)
+    rising = np.linalg.eigvalsh(ratio @ ratio.swapaxes(-1, -2))
+    return rows * np.cumsum(np.log1p(np.maximum(rising, 0)), axis=-1)[..., ::-1]
+
+
+def relations(lower: Array, width: int, rank: int) -> Array:
+    """Return beta (..., p1, rank): inv(L11') times the first singular vectors of C."""
+    directions = np.linalg.svd(_ratio_matrix(lower, width), full_matrices=False)[2]
+    upper = lower[..., :-width, :-width].swapaxes(-1, -2)
+    return np.linalg.solve(upper, directions[..., :rank, :].swapaxes(-1, -2))
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorCorrection:
+    """The model of one system `x`, fitted given `beta`. Residuals are unweighted."""
+
+    x: Array
+    lags: int
+    terms: Deterministics
+    weights: Array
+    beta: Array
+    alpha: Array
+    psi: Array
+    residuals: Array
+
+    @classmethod
+    def given(
+        cls, beta: Array, x: Array, lags: int, terms: Deterministics, weights: Array
+    ) -> ErrorCorrection:
+        *short_run, levels, restricted, changes = blocks(x, lags, terms)
+        rows = stack_rows([*short_run, beta.T @ np.vstack([levels, restricted])])
+        norms = np.linalg.norm(rows * weights, axis=-1, keepdims=True) + 1e-100
+        scaled = (rows * weights / norms).T
+        slopes = (np.linalg.lstsq(scaled, (changes * weights).T, None)[0] / norms).T
+        psi, alpha = np.hsplit(slopes, [len(rows) - beta.shape[1]])
+        return cls(x, lags, terms, weights, beta, alpha, psi, changes - slopes @ rows)
+
+    @classmethod
+    def at_rank(
+        cls, rank: int, x: Array, lags: int, terms: Deterministics, weights: Array
+    ) -> ErrorCorrection:
+        beta = np.zeros((len(x) + len(terms.restricted), 0))
+        if rank:
+            beta = relations(concentrated(x, lags, terms, weights), len(x), rank)
+        return cls.given(beta, x, lags, terms, weights)
+
+    def process(self) -> VectorProcess:
+        """Return the same model in levels; multipliers of one rebuild the series."""
+        width, lags = len(self.x), self.lags
+        free, *_, restricted, _ = blocks(self.x, lags, self.terms)
+        pi, gammas = self.alpha @ self.beta.T, self.psi[:, len(free) :]
+        by_lag = gammas.reshape(width, lags, width).swapaxes(0, 1)
+        first = -(np.eye(width) + pi[:, :width])
+        ar = np.diff([first, *by_lag, np.zeros((width, width))], axis=0)
+        drift = pi[:, width:] @ restricted + self.psi[:, : len(free)] @ free
+        return VectorProcess(self.residuals, ar, self.x[:, : lags + 1], drift)
+
+    def largest_root(self) -> float:
+        ar, width = self.process().ar, len(self.x)
+        companion = np.eye(len(ar) * width, k=-width)
+        companion[:width] = np.hstack(list(ar))
+        return float(np.abs(np.linalg.eigvals(companion)).max())

@@ -1,0 +1,102 @@
+"""Weights for the rows of a system, from its residuals (p, T).
+
+They do not change when the series are replaced by combinations of them.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from volroot.components.weighting import (
+    TOLERATED_BIAS,
+    TwoSpeedVolatility,
+    shortest_slow_window,
+)
+from volroot.numerics.arrays import Array
+from volroot.numerics.filters import exponential_sum
+from volroot.numerics.regression import lower_factor
+from volroot.numerics.smoothing import fill_flat_stretches
+
+SMALLEST_VARIANCE = 1e-10
+SHRINKAGES = (1.0, 0.5, 0.2, 0.05, 0.01)
+
+
+def _whitener(residuals: Array) -> Array:
+    """Return the matrix that gives the residuals an identity covariance."""
+    return np.linalg.inv(lower_factor(residuals)) * math.sqrt(residuals.shape[-1])
+
+
+def _bandwidths(length: int) -> list[float]:
+    return [*2.0 ** np.arange(int(math.log2(length / 2)) + 1), math.inf]
+
+
+def _shortest_safe_bandwidth(length: int) -> float:
+    # A window is five bandwidths, and the grid doubles.
+    return shortest_slow_window(length) / 10
+
+
+def _kernel_sums(values: Array, bandwidth: float) -> tuple[Array, Array]:
+    """Return the sums with weights ``exp(-|t - j| / h)``, and those of the weights."""
+    rows = np.vstack([values, np.ones(values.shape[-1])])
+    sums = exponential_sum(rows, math.exp(-1 / bandwidth))
+    return sums[:-1], sums[-1]
+
+
+def scalar_weights(residuals: Array) -> Array:
+    """Return one over the common volatility of the residuals, a date's own left out.
+
+    In a long sample a short bandwidth is kept only if it gives the shocks no drift; see
+    :class:`TwoSpeedVolatility`, which otherwise takes its place.
+    """
+    white, length = _whitener(residuals) @ residuals, residuals.shape[-1]
+    squares = fill_flat_stretches(np.mean(white**2, axis=0))
+    fits = []
+    for bandwidth in _bandwidths(length):
+        (sums,), total = _kernel_sums(squares, bandwidth)
+        variance = np.maximum((sums - squares) / (total - 1), SMALLEST_VARIANCE)
+        fits.append(
+            (np.sum(np.log(variance) + squares / variance), bandwidth, variance)
+        )
+    _, bandwidth, variance = min(fits, key=lambda fit: fit[0])
+    if bandwidth >= _shortest_safe_bandwidth(length):
+        return variance**-0.5
+    safe = TwoSpeedVolatility(pretest=False).volatility(np.sqrt(squares)) ** -2
+    gaps = white * (1 / variance - safe)
+    drift = gaps.sum(axis=-1)
+    wald = drift @ np.linalg.lstsq(gaps @ gaps.T, drift, None)[0] / len(white)
+    gain = max(np.sum(1 / variance) / safe.sum(), 1.0)
+    return np.sqrt(1 / variance if wald < (TOLERATED_BIAS * gain) ** 2 else safe)
+
+
+def precision_matrices(residuals: Array) -> Array:
+    """Return the inverse (T, p, p) of a kernel estimate of each date's covariance."""
+    (width, length), whitener = residuals.shape, _whitener(residuals)
+    white = whitener @ residuals
+    squares = np.mean(white**2, axis=0)
+    # A date on which nothing moves gets a typical variance, as with scalar weights.
+    filled = (fill_flat_stretches(squares) - squares) * np.eye(width)[..., None]
+    products = (white[:, None] * white + filled).reshape(-1, length)
+
+    def spectrum(means: Array) -> tuple[Array, Array]:
+        values, axes = np.linalg.eigh(means.T.reshape(length, width, width))
+        return np.maximum(values, SMALLEST_VARIANCE), axes
+
+    def shrunk(values: Array, share: float) -> Array:
+        return (1 - share) * values + share * values.mean(axis=-1, keepdims=True)
+
+    fits = []
+    for bandwidth in _bandwidths(length):
+        if bandwidth >= _shortest_safe_bandwidth(length):
+            sums, total = _kernel_sums(products, bandwidth)
+            values, axes = spectrum((sums - products) / (total - 1))
+            along = np.einsum("tij,it->tj", axes, white) ** 2
+            for share in SHRINKAGES:
+                variances = shrunk(values, share)
+                loss = np.sum(np.log(variances) + along / variances)
+                fits.append((loss, bandwidth, share))
+    _, bandwidth, share = min(fits)
+    values, axes = spectrum(np.divide(*_kernel_sums(products, bandwidth)))
+    axes = whitener.T @ axes
+    return (axes / shrunk(values, share)[:, None]) @ axes.swapaxes(-1, -2)
