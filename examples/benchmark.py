@@ -303,6 +303,16 @@ def cointegration():
     yield "screen_pairs: times a loop of coint", elapsed / loop, "at most 5"
 
 
+def seasons():
+    adf = fit(vr.ADFTest, walk(239))
+    airline = sim.SeasonalDesign(period=12, root=1, ma=-0.4, seasonal_ma=-0.55)
+    monthly = fit(vr.SeasonalUnitRootTest, airline.simulate(239, rng=0), period=12)
+    name = "n = 240: ADFTest fits"
+    yield f"SeasonalUnitRootTest, {name}", ratio(monthly, adf, 7), "at most 10"
+    ratios = fit(vr.LoMacKinlayTest, walk(239))
+    yield f"LoMacKinlayTest, {name}", ratio(ratios, adf, 7), "at most 2"
+
+
 def cold_start():
     # As an installed package is, and statsmodels too.
     compileall.compile_dir(vr.__path__[0], quiet=1)
@@ -345,6 +355,7 @@ if __name__ == "__main__":
             workers,
             many_series,
             cointegration,
+            seasons,
             cold_start,
             imports,
         )

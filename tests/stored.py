@@ -67,6 +67,7 @@ def _laboratory():
         "Design": sim.Design(volatility=models[1], ar=0.3, ma=0.2, c=5, start=1.0),
         "SystemDesign": sim.SystemDesign(adjustment=0.3, own_volatility=models[1:2]),
         "real shocks": sim.Design(innovations=sim.Resampled(series()[1]["b"], 4)),
+        "SeasonalDesign": sim.SeasonalDesign(seasonal_ma=-0.5),
         "Procedure": sim.Procedure(vr.ADFTest, lags=1, method="asymptotic"),
     }
 
@@ -108,6 +109,9 @@ def build():
             getattr(result, "volatility", [0])
         )  # Leaves the cached path in the pickle.
     objects = tests | results | _laboratory()
+    drifting = (
+        y + objects["SeasonalDesign"].simulate(59, rng=0) + 9 * (y.index.quarter == 1)
+    )
     objects |= {type(c).__name__: c for c in components}
     objects |= {f"{type(c).__name__} fitted": c.fit(y) for c in components}
     objects |= {
@@ -122,6 +126,8 @@ def build():
         "by series": vr.compare({"adaptive": many.fit(**FEW)}),
         "IntegrationOrder": vr.integration_order(frame.assign(flat=1.0), **FEW),
         "Diagnosis": vr.diagnose(y, exog=np.arange(60) > 30, **FEW),
+        "seasonal orders": vr.integration_order(drifting, **FEW),
+        "drifting seasons": vr.diagnose(drifting, trend="c", **FEW),
         "Diagnoses": vr.diagnose(frame.assign(flat=1.0), **FEW),
         "Evaluation of shapes": tests["any shape"].evaluate(y.to_numpy()),
         "Summary": results["ADFTest fitted"].summary(),

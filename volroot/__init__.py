@@ -47,6 +47,10 @@ from volroot.models.persistence.persistence import Persistence
 from volroot.models.random_root.random_coefficient import RandomCoefficientTest
 from volroot.models.random_root.results import RandomCoefficientResults
 from volroot.models.random_root.stochastic_unit_root import StochasticUnitRootTest
+from volroot.models.random_walk.lo_mackinlay import LoMacKinlayTest
+from volroot.models.random_walk.results import LoMacKinlayResults
+from volroot.models.seasons.hegy import SeasonalUnitRootTest
+from volroot.models.seasons.results import SeasonalResults
 from volroot.models.stationarity.kpss import KPSSTest
 from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.models.unit_root.adf import ADFTest
@@ -110,6 +114,8 @@ __all__ = [
     "KernelLongRunVariance",
     "KernelVolatility",
     "LikelihoodRatioTest",
+    "LoMacKinlayResults",
+    "LoMacKinlayTest",
     "LongRunVariance",
     "LongRunVarianceResults",
     "MTest",
@@ -126,6 +132,8 @@ __all__ = [
     "RandomCoefficientResults",
     "RandomCoefficientTest",
     "RescaledTest",
+    "SeasonalResults",
+    "SeasonalUnitRootTest",
     "SeasonalityWarning",
     "ShapeResults",
     "Specification",

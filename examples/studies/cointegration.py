@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from arch.data import nasdaq, sp500
-from common import publish, rates, run_parts, study
+from common import publish, publish_levels, rates, run_parts, study
 from joblib import Parallel, delayed
 from statsmodels.tsa.stattools import coint
 from statsmodels.tsa.vector_ar.vecm import coint_johansen
@@ -52,14 +52,6 @@ def by_width(make):
     return {
         f"{p} series, {name}": each for p in (2, 4) for name, each in make(p).items()
     }
-
-
-def publish_levels(found, name, options, columns="test"):
-    for level, suffix in [(0.05, "size"), (0.01, "small_level")]:
-        rows = found[found["alpha"] == level]
-        table = rows.pivot(index="design", columns=columns, values="rejection_rate")
-        table = table.loc[rows["design"].unique(), rows[columns].unique()]
-        publish((100 * table).round(1), f"{name}_{suffix}", options)
 
 
 def size(options):

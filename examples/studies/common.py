@@ -92,6 +92,14 @@ def publish(table, name, options):
         table.to_csv(options.output / f"{name}.csv", lineterminator="\n")
 
 
+def publish_levels(found, name, options, columns="test"):
+    for level, suffix in [(0.05, "size"), (0.01, "small_level")]:
+        rows = found[found["alpha"] == level]
+        table = rows.pivot(index="design", columns=columns, values="rejection_rate")
+        table = table.loc[rows["design"].unique(), rows[columns].unique()]
+        publish((100 * table).round(1), f"{name}_{suffix}", options)
+
+
 def publish_rows(table, name, options):
     """Publish a table of which only the rows in ``--tests`` may have been run."""
     if options.tests and not options.quick:

@@ -84,9 +84,14 @@ def _named_by_dates(columns: pd.Index) -> bool:
     return False
 
 
-def differences(column: pd.Series, order: int) -> pd.Series:
-    """Difference the values that are present `order` times, keeping their dates."""
+def differences(column: pd.Series, order: int, period: int | None = None) -> pd.Series:
+    """Difference the values that are present `order` times, keeping their dates.
+
+    With a `period`, a seasonal difference comes first.
+    """
     values = to_float(column)
+    if period:
+        values = values - pd.Series(values).shift(period).to_numpy()
     present = np.flatnonzero(~np.isnan(values))
     changes = np.full(len(values), np.nan)
     changes[present[order:]] = np.diff(values[present], order)

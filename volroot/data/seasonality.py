@@ -16,7 +16,7 @@ import numpy as np
 
 from volroot.data import calendar
 from volroot.data.timeline import Timeline
-from volroot.numerics.arrays import TINY, Array
+from volroot.numerics.arrays import TINY, Array, difference
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.terms import Terms
@@ -60,6 +60,10 @@ SMALLEST_SHARE = 0.04
 class DatedSeries(Protocol):
     """What the search reads of a sample."""
 
+    @property
+    def values(self) -> Array: ...
+    @property
+    def scale(self) -> float: ...
     @property
     def work(self) -> Array: ...
     @property
@@ -185,7 +189,21 @@ def _line_pvalue(steps: Array, period: float) -> float:
 def find_season(sample: DatedSeries) -> Season | None:
     """Return the clearest seasonal pattern that the sample's terms leave, if any."""
     periods, places, dated = _calendar(sample)
-    steps = driftless_steps(sample.work, sample.terms)
+    period = _clearest(driftless_steps(sample.work, sample.terms), places, periods)
+    return None if period is None else Season(period, dated)
+
+
+def has_pattern(sample: DatedSeries, period: int) -> bool:
+    """Whether the series repeats with this period, whatever its terms allow for."""
+    periods: dict[float, float] = {period: 1}
+    if period == 52:
+        periods = dict.fromkeys(CALENDAR_PERIODS["week"], 1)
+    steps = difference(sample.values / sample.scale)
+    return _clearest(steps, _calendar(sample)[1], periods) is not None
+
+
+def _clearest(steps: Array, places: Array, periods: dict[float, float]) -> float | None:
+    """Return the period of the clearest pattern in changes between these places."""
     # Rows that are absent count as no change, to keep the seasons in step.
     spaced = np.zeros(places[-1])
     spaced[places[1:] - 1] = steps = steps - steps.mean()
@@ -204,10 +222,7 @@ def find_season(sample: DatedSeries) -> Season | None:
     total = sum(periods.values())
     found = {p: _line_pvalue(spaced, p) * total / periods[p] for p in candidates}
     clear = [period for period, pvalue in found.items() if pvalue < FALSE_ALARMS]
-    if not clear:
-        return None
-    period = min(clear, key=lambda p: _bic(plain, p))
-    return Season(period, dated)
+    return min(clear, key=lambda p: _bic(plain, p), default=None)
 
 
 def _bic(steps: Array, period: float) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -69,6 +70,19 @@ class Evaluation:
         assert self.detrended is not None
         lags = int(self.lags or 0)
         return AuxiliaryRegression(self.detrended, lags, with_terms, self.volatility)
+
+    @classmethod
+    def of_rows(cls, rows: list[Evaluation]) -> Evaluation:
+        """Return the evaluation of a batch whose series were evaluated one by one."""
+
+        def joined(field: str) -> Any:
+            values = [getattr(row, field) for row in rows]
+            if isinstance(values[0], dict):
+                return {k: np.array([each[k] for each in values]) for k in values[0]}
+            return None if values[0] is None else np.array(values)
+
+        fields = ("statistics", "lags", "detrended", "volatility", "details")
+        return cls(*map(joined, fields))
 
     def row(self, number: int) -> Evaluation:
         """Return the evaluation of one series of a two-dimensional batch."""

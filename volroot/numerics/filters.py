@@ -195,13 +195,18 @@ def tail_sums(x: Array) -> Array:
     return np.cumsum(x[..., ::-1], axis=-1)[..., ::-1]
 
 
+def lagged_products(u: Array, most: int) -> Array:
+    """Return ``sum_t u_t u_{t-j}`` for j = 0..most, on the last axis."""
+    length = u.shape[-1]
+    if most > DIRECT_LAGS:
+        return length * autocovariances(u)[..., : most + 1]
+    products = [dot(u[..., j:], u[..., : length - j]) for j in range(most + 1)]
+    return np.stack(products, axis=-1)
+
+
 def bartlett_variance(u: Array, lags: Array | int) -> Array:
     """Return Newey and West's long-run variance, at each series' own lag count."""
-    length, most = u.shape[-1], int(np.max(lags))
-    if most > DIRECT_LAGS:
-        covariances = autocovariances(u)[..., : most + 1]
-    else:
-        products = [dot(u[..., j:], u[..., : length - j]) for j in range(most + 1)]
-        covariances = np.stack(products, axis=-1) / length
+    most = int(np.max(lags))
+    covariances = lagged_products(u, most) / u.shape[-1]
     weights = np.maximum(1 - np.arange(most + 1) / (np.asarray(lags)[..., None] + 1), 0)
     return 2 * (weights * covariances).sum(axis=-1) - covariances[..., 0]

@@ -96,6 +96,8 @@ def verdicts_report(found: Diagnoses) -> Report:
     ]
     if with_caveats:
         notes.append(f"Read the cautions on the pages of: {', '.join(with_caveats)}.")
+    if drifting := [str(k) for k, page in found.pages.items() if page.seasons_drift]:
+        notes.append(f"The seasons may drift in: {', '.join(drifting)}.")
     if contradicted:
         notes.append(f"The named trend does not fit: {', '.join(contradicted)}.")
     notes += [f"Not tested: {name}. {why}" for name, why in found.errors.items()]

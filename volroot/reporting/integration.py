@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from volroot.results.integration import IntegrationOrder
+    from volroot.results.multiple import MultipleResults
 
 
 STEPS = {0: "levels", 1: "changes", 2: "second differences"}
@@ -51,6 +52,28 @@ def _seasons_allowed_for(found: IntegrationOrder) -> list[str]:
     ]
 
 
+def _drifting_seasons(found: IntegrationOrder) -> list[str]:
+    notes = [
+        f"The seasons of {name} were taken as fixed, without a test. {reason}"
+        for name, reason in found.seasonal_errors
+    ]
+    orders = found.seasonal_order.dropna()
+    if names := ", ".join(map(str, orders.index[orders == 1])):
+        drifting = (
+            f"The seasons may drift in {names}: seasonal unit roots are not rejected. "
+            f"Take the difference over {found.period} rows first. The order and its "
+            "tests are those of that difference."
+        )
+        return [drifting, *notes]
+    return notes
+
+
+def _pvalue(step: MultipleResults, name: Any) -> str:
+    if name not in step:
+        return ""
+    return format_pvalue(step.adjusted_pvalues[name], step[name].smallest_pvalue)
+
+
 def integration_report(found: IntegrationOrder) -> Report:
     first = found.steps[found.max_order - 1]
     example = next(iter(first.results.values()))
@@ -61,32 +84,40 @@ def integration_report(found: IntegrationOrder) -> Report:
         ("Level", f"{100 * first.alpha:g}%"),
         ("Correction", CORRECTIONS[first.correction]),
     ]
-    rows = []
-    for name, (order, *pvalues, _) in found.table.iterrows():
-        if pd.notna(order):
-            shown = [
-                "" if np.isnan(p) else format_pvalue(p, step[name].smallest_pvalue)
-                for p, step in zip(pvalues, found.steps.values(), strict=True)
-            ]
-            rows.append([str(name), f"I({order})", *shown])
-    steps = [f"p-value, {_step_name(d)}" for d in found.steps]
+    steps = {_step_name(d): step for d, step in found.steps.items()}
+    orders = {"order": found.order.dropna().map("I({})".format)}
+    if found.seasonal_step is not None:
+        steps = {"seasons": found.seasonal_step, **steps}
+        orders["seasonal order"] = found.seasonal_order.dropna().map(str)
+    rows = [
+        [
+            str(name),
+            *(each[name] for each in orders.values()),
+            *(_pvalue(step, name) for step in steps.values()),
+        ]
+        for name in orders["order"].index
+    ]
     notes = [
         "Testing runs from the highest difference down, and stops at the first "
         f"unit root that is not rejected. I({found.max_order}) means at least that.",
+        *_drifting_seasons(found),
         *_seasons_allowed_for(found),
         *(
             line
-            for d, step in found.steps.items()
-            for line in close_calls(step, f" in the {_step_name(d)}")
+            for label, step in steps.items()
+            for line in close_calls(step, f" in the {label}")
         ),
         *(f"Not tested: {name}. {reason}" for name, reason in found.errors.items()),
     ]
-    table = Table(["", "order", *steps], rows)
+    table = Table(["", *orders, *(f"p-value, {label}" for label in steps)], rows)
     return Report("Order of integration", facts, [table], notes)
 
 
 def integration_layout(found: IntegrationOrder) -> Layout:
     orders = found.order.dropna().astype(int)
+    drifts = found.seasonal_order[orders.index] == 1
+    marks = [", seasonal difference" if each else "" for each in drifts]
+    orders.index = [f"{n}{mark}" for n, mark in zip(orders.index, marks, strict=True)]
     blocks = -(-len(orders) // MOST_LABELS)
     height = -(-len(orders) // blocks)
     panels = {

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from volroot.data.dates import format_label
 from volroot.numerics.level_effects import suits_logs
@@ -29,6 +29,8 @@ def lead(page: Diagnosis) -> list[str]:
             f"looks like {page.contradiction}. Terms that do not fit can hide mean "
             "reversion, or imitate it. Call diagnose without naming a trend."
         )
+    if page.seasons_drift:
+        after.append(_drifting_seasons(page))
     alone = sum(result.reject(page.alpha) for result in page.results.values()) == 1
     if page.cross_check == "neither" and alone and not page.break_dates:
         after.append(
@@ -63,14 +65,34 @@ def _shape(page: Diagnosis) -> str:
     return f"{text} {likely_dates(page.decisive_results)}".strip()
 
 
-def _seasons(page: Diagnosis) -> str:
-    if page.seasonal_period is None:
-        return ""
-    return (
-        "The series has a seasonal pattern that repeats every "
-        f"{page.seasonal_period:g} rows. Every test here allows for it, with seasonal "
-        "terms added to yours."
+def _drifting_seasons(page: Diagnosis) -> str:
+    test: Any = page.seasonal_test
+    text = (
+        "The seasons may drift: seasonal unit roots are not rejected "
+        f"({test.pvalue_phrase}). "
     )
+    if page.reject:
+        text += "The verdict takes them as fixed, so do not rely on it. "
+    return text + (
+        f"Take the difference over {test.period} rows, or let integration_order choose "
+        "the differences."
+    )
+
+
+def _seasons(page: Diagnosis) -> str:
+    sentences, test = [], page.seasonal_test
+    if page.seasonal_period is not None:
+        sentences.append(
+            "The series has a seasonal pattern that repeats every "
+            f"{page.seasonal_period:g} rows. Every test here allows for it, with "
+            "seasonal terms added to yours."
+        )
+    if test is not None and not page.seasons_drift:
+        sentences.append(
+            "The seasons need no seasonal difference: seasonal unit roots are rejected "
+            f"({test.pvalue_phrase})."
+        )
+    return " ".join(sentences)
 
 
 def _around(page: Diagnosis) -> str:

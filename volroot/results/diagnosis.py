@@ -54,6 +54,8 @@ class Diagnosis(Plotted):
         How long shocks last, unless no interval can be found.
     seasonal_period : float or None
         The period of a seasonal pattern that was found and allowed for.
+    seasonal_test : SeasonalResults or None
+        The test of seasonal unit roots, if the series has a pattern that it can test.
     break_date : label
         The first date after the likeliest single shift in variance. It means
         little unless `volatility_changes`.
@@ -94,6 +96,7 @@ class Diagnosis(Plotted):
     persistence: PersistenceResults | None = None
     #: If the series plainly contradicts a named trend, the shape that it has, in words.
     contradiction: str | None = None
+    seasonal_test: UnitRootResults | None = None
 
     def __repr__(self) -> str:
         return f"<Diagnosis: {self.verdict}>"
@@ -142,6 +145,12 @@ class Diagnosis(Plotted):
         """Whether volatility moves at all, in passing spells or for good."""
         test = self.constant_volatility_test
         return self.volatility_changes or (test is not None and test.reject(self.alpha))
+
+    @property
+    def seasons_drift(self) -> bool:
+        """Whether the series has seasons, and seasonal unit roots are not rejected."""
+        test = self.seasonal_test
+        return test is not None and not test.reject(self.alpha)
 
     @property
     def reject(self) -> bool:

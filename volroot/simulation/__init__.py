@@ -5,6 +5,7 @@ from volroot.simulation.envelope import power_envelope
 from volroot.simulation.presentation import paper_table, plot_envelope, plot_power
 from volroot.simulation.procedure import Procedure
 from volroot.simulation.resampled import Resampled
+from volroot.simulation.seasonal_design import SeasonalDesign
 from volroot.simulation.study import run_study, simulate_statistics
 from volroot.simulation.system_design import SystemDesign
 from volroot.simulation.volatility import (
@@ -30,6 +31,7 @@ __all__ = [
     "Periodic",
     "Procedure",
     "Resampled",
+    "SeasonalDesign",
     "Shift",
     "Stochastic",
     "SystemDesign",

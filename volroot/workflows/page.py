@@ -32,7 +32,7 @@ from volroot.numerics.variance_breaks import best_break
 from volroot.results.diagnosis import CONVENTIONAL, Diagnosis
 from volroot.results.results import UnitRootResults
 from volroot.workflows.named_trend import contradiction, leaves_room_for_shapes
-from volroot.workflows.seasons import with_seasons
+from volroot.workflows.seasons import drift_of_seasons, with_seasons
 
 ROBUST = {
     "likelihood_ratio": ("Likelihood ratio", LikelihoodRatioTest),
@@ -84,9 +84,10 @@ class PageMaker:
     alpha: float
     draws: dict[str, Any]
 
-    def _read(self, endog: Any, trend: str) -> tuple[Sample, float | None]:
-        """Return the sample, with terms for any seasons, and their period."""
-        sample = read_sample(endog, trend, self.exog, self.missing)
+    def _with_seasons(
+        self, endog: Any, sample: Sample, trend: str
+    ) -> tuple[Sample, float | None]:
+        """Return the sample with terms for any seasons, and their period."""
         if (season := sample.season) is None:
             return sample, None
         if not sample.labelled:
@@ -115,7 +116,9 @@ class PageMaker:
 
     def __call__(self, endog: Any) -> Diagnosis:
         named = "c" if self.trend == "auto" else self.trend
-        sample, period = self._read(endog, named)
+        sample = read_sample(endog, named, self.exog, self.missing)
+        drift = drift_of_seasons(sample, self.alpha, self.draws)
+        sample, period = self._with_seasons(endog, sample, named)
         label, test = ROBUST[self.decisive]
         searches = self.trend == "auto" and test is LikelihoodRatioTest
         trend = "auto" if searches and leaves_room_for_shapes(sample) else named
@@ -163,4 +166,5 @@ class PageMaker:
             KPSSTest(shaped).fit(**self.draws),
             persistence,
             mismatch,
+            drift,
         )

@@ -1,13 +1,26 @@
-"""Allowing for the seasonal patterns that a workflow finds."""
+"""The seasonal patterns that a workflow finds: allowing for them, and testing them."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from volroot.data.sample import Sample
-from volroot.data.seasonality import Season
+from volroot.data.seasonal_sample import LONGEST_PERIOD
+from volroot.data.seasonality import Season, has_pattern
+from volroot.data.values import to_float
+from volroot.exceptions import DataError
+from volroot.models.seasons.hegy import SeasonalUnitRootTest
+from volroot.models.seasons.results import SeasonalResults
+from volroot.numerics.seasonal import filtered_differences
+from volroot.results.results import UnitRootResults
+
+# Draws beyond the level's own that a remark on the seasons is worth.
+TAIL_DRAWS = 25
 
 
 def with_seasons(sample: Sample, season: Season) -> tuple[pd.DataFrame, list[float]]:
@@ -25,3 +38,44 @@ def with_seasons(sample: Sample, season: Season) -> tuple[pd.DataFrame, list[flo
         periods.append(found.period)
         found = replace(sample, terms=terms).season
     return pd.DataFrame(terms.exog, sample.index), periods
+
+
+def less_seasons(sample: Sample, seasons: pd.DataFrame) -> pd.Series:
+    """Return the series less the least-squares fit of its seasonal dummies."""
+    dummies = seasons.to_numpy()
+    regressors = np.hstack([dummies, np.ones((len(sample), 1)), sample.terms.basis.T])
+    slopes = np.linalg.lstsq(regressors, sample.values, None)[0][: dummies.shape[1]]
+    return sample.series(sample.values - dummies @ slopes, sample.name)
+
+
+def drift_of_seasons(
+    sample: Sample, alpha: float, draws: dict[str, Any]
+) -> UnitRootResults | None:
+    """Test whether a sample's seasons drift, if it has any that can be tested."""
+    period = sample.period
+    if period is None and sample.season is not None:
+        period = round(sample.season.period)
+    if (
+        not period
+        or not 1 < period <= LONGEST_PERIOD
+        or not has_pattern(sample, period)
+    ):
+        return None
+    sample = sample.with_terms(sample.terms.with_trend("ct"))
+    count = min(draws["n_resamples"], max(math.ceil(TAIL_DRAWS / alpha) - 1, 99))
+    draws = draws | {"n_resamples": count}
+    try:
+        return SeasonalUnitRootTest(sample, period=period).fit(**draws)
+    except DataError:
+        return None
+
+
+def prefiltered_difference(column: pd.Series, found: SeasonalResults) -> pd.Series:
+    """Return a column's seasonal difference, without its seasonal moving average.
+
+    That has the same order, and the moving average would pass for mean reversion.
+    """
+    sample, values = found.sample, np.full(len(column), np.nan)
+    changes = filtered_differences(sample.values, found.period, found.seasonal_ma)
+    values[np.flatnonzero(~np.isnan(to_float(column)))[found.period :]] = changes
+    return pd.Series(values, column.index, name=column.name)

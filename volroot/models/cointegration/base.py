@@ -123,12 +123,7 @@ class SystemTest(HypothesisTest):
             return Evaluation(self._of_draws(y, spec))
         if y.ndim == 2:
             return self._of_one(y, spec)
-        found = [self.compute(system, spec) for system in y]
-        statistics = {k: np.array([f.statistics[k] for f in found]) for k in self.tails}
-        systems = np.array([f.details["system"] for f in found])
-        return Evaluation(
-            statistics, np.array([f.lags for f in found]), details={"system": systems}
-        )
+        return Evaluation.of_rows([self.compute(system, spec) for system in y])
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
         short_run, rule = system_of(observed).short_run, self.rule

@@ -1,0 +1,1 @@
+"""Can the changes be predicted?"""

@@ -1,0 +1,204 @@
+"""Lo and MacKinlay's variance ratio test of a random walk."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from volroot.data.sample import Missing, NoData, empty_sample, read_sample
+from volroot.data.terms import Trend
+from volroot.exceptions import OptionError
+from volroot.inference.distributions import Distribution
+from volroot.inference.engine import Replicator, Trial
+from volroot.inference.evaluation import Evaluation, Specification
+from volroot.inference.hypotheses import NullHypothesis
+from volroot.inference.plan import Plan
+from volroot.inference.processes import Process, SeriesMaker
+from volroot.models.base import HypothesisTest
+from volroot.models.random_walk.results import LoMacKinlayResults
+from volroot.numerics.arrays import Array, dot
+from volroot.numerics.filters import cumulate, lagged_products, recurse
+from volroot.numerics.regression import driftless_steps
+from volroot.options import check_integer, explain_keywords, fixed_options
+from volroot.results.results import Caveat
+
+HORIZONS = (2, 4, 8, 16)
+# The changes of noise have a ratio of 1 / q at horizon q.
+LIKE_NOISE = 1.5
+
+
+@dataclass(frozen=True)
+class RandomWalk(NullHypothesis):
+    """The changes are uncorrelated, and of any volatility."""
+
+    statement: str = "The series is a random walk: its changes are uncorrelated."
+    alternative: str = "Past changes help to predict the next ones."
+    subject: str = "a random walk"
+    kind: str = "random walk"
+
+    def example(self, shocks: Array) -> Array:
+        return cumulate(shocks)
+
+    def counterexample(self, shocks: Array, rng: np.random.Generator) -> Array:
+        return cumulate(recurse(shocks, [0.5]))
+
+    def bootstrap(
+        self, y: Array, spec: Specification, observed: Evaluation
+    ) -> SeriesMaker:
+        return Process(driftless_steps(y, spec.terms))
+
+
+@fixed_options
+class LoMacKinlayTest(HypothesisTest):
+    r"""Test whether the changes of a series can be predicted from their own past.
+
+    Parameters
+    ----------
+    endog : array_like, Series or one-column DataFrame
+        The series in levels, such as log prices; not the returns.
+    trend : {"c", "n", "ct", "ctt"}, default="c"
+        The deterministic terms.
+
+        - "c", "ct": the changes have a constant mean, so the levels have a trend.
+        - "n": the changes have a mean of zero.
+        - "ctt": the levels have a quadratic trend.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns of the levels, such as dummies.
+    statistic : str, default="joint"
+        The statistic that decides.
+
+        - "joint": the largest absolute z over the horizons.
+        - "horizon 2", "horizon 4" and so on: the absolute z at one of them.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values.
+
+        - "trim": remove those at the ends, and refuse any inside.
+        - "drop": remove them all, and join the pieces.
+        - "raise": refuse them all.
+    horizons : int or sequence of int, default=(2, 4, 8, 16)
+        The horizons in rows, from 2 to half the number of changes. A short sample
+        keeps those of the default that fit.
+
+    See Also
+    --------
+    LikelihoodRatioTest : Asks whether shocks last, whatever the short run does.
+
+    Notes
+    -----
+    Let :math:`u_t` be the T changes less their mean. At horizon q, with
+    :math:`m = q (T - q + 1) (1 - q / T)`,
+
+    .. math::
+
+       VR = \frac{\sum (u_t + \dots + u_{t-q+1})^2 / m}{\sum u_t^2 / (T - 1)}, \qquad
+       z = (VR - 1) \Big/ \sqrt{4 \sum_{k<q} \Big(1 - \frac{k}{q}\Big)^2
+           \frac{\sum u_t^2 u_{t-k}^2}{(\sum u_t^2)^2}}.
+
+    These equal the defaults of arch's ``VarianceRatio``. The draws give each change a
+    random sign.
+
+    References
+    ----------
+    Lo and MacKinlay (1988); Chow and Denning (1993) for the joint test; Kim (2006) for
+    the wild bootstrap.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> gdp = np.log(macrodata.load_pandas().data["realgdp"])
+    >>> res = vr.LoMacKinlayTest(gdp).fit(rng=0)
+    >>> res.reject(), bool((res.ratios > 1).all())
+    (True, True)
+    """
+
+    title = "Lo-MacKinlay variance ratio test"
+    null = RandomWalk()
+
+    @explain_keywords
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        trend: Trend = "c",
+        exog: Any = None,
+        statistic: str = "joint",
+        missing: Missing = "trim",
+        horizons: int | Sequence[int] = HORIZONS,
+    ) -> None:
+        terms = "ct" if trend == "c" else trend
+        sample: Any
+        if isinstance(endog, NoData):
+            sample = empty_sample(endog.nobs, terms, exog, missing)
+        else:
+            sample = read_sample(endog, terms, exog, missing)
+        self.horizons = _read_horizons(horizons, len(sample) - 1)
+        self._print_as_passed(horizons=horizons)
+        names = ["joint", *(f"horizon {q}" for q in self.horizons)]
+        self.tails = dict.fromkeys(names, "upper")
+        super().__init__(
+            sample, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+
+    def compute(self, y: Array, spec: Specification) -> Evaluation:
+        u = driftless_steps(y, spec.terms)
+        x, length, total = cumulate(u), u.shape[-1], dot(u, u)[..., None]
+        q, lags = np.array(self.horizons), np.arange(1, self.horizons[-1])
+        changes = [x[..., k:] - x[..., :-k] for k in self.horizons]
+        squares = np.stack([dot(each, each) for each in changes], axis=-1)
+        ratios = (
+            squares / (q * (length - q + 1) * (1 - q / length)) * (length - 1) / total
+        )
+        kernel = np.maximum(1 - lags[:, None] / q, 0)  # (lags, horizons)
+        clustering = lagged_products(u**2, len(lags))[..., 1:]
+        errors = 2 * np.sqrt(clustering @ kernel**2) / total
+        sizes = np.abs(ratios - 1) / errors
+        statistics = [sizes.max(axis=-1), *np.moveaxis(sizes, -1, 0)]
+        details = {"ratios": ratios, "errors": errors}
+        return Evaluation(
+            dict(zip(self.tails, statistics, strict=True)), details=details
+        )
+
+    def null_draws(self, trial: Trial) -> Replicator:
+        if trial.plan.noise.scheme != "sieve":
+            raise OptionError(
+                "LoMacKinlayTest takes no scheme or block_size: dependent multipliers "
+                "would copy the very correlation that it tests for."
+            )
+        return super().null_draws(trial)
+
+    def caveats(
+        self, observed: Evaluation, distribution: Distribution, plan: Plan
+    ) -> list[Caveat]:
+        longest, ratio = self.horizons[-1], observed.details["ratios"][-1]
+        if longest < 8 or longest * ratio > LIKE_NOISE:
+            return []
+        text = (
+            "The ratios are close to one over the horizon, as for a series of returns. "
+            "If that is what this is, pass the log prices, or the returns' running sum."
+        )
+        return [Caveat(text, on_rejection=True)]
+
+    def results(self, observed: Evaluation, **fields: Any) -> LoMacKinlayResults:
+        found = observed.details
+        return LoMacKinlayResults(
+            **fields,
+            horizons=self.horizons,
+            _ratios=found["ratios"],
+            _errors=found["errors"],
+        )
+
+
+def _read_horizons(horizons: Any, length: int) -> tuple[int, ...]:
+    if horizons is HORIZONS:
+        return tuple(q for q in HORIZONS if q <= length // 2)
+    given = list(horizons) if np.iterable(horizons) else [horizons]
+    if not given:
+        raise OptionError("horizons is empty. Pass whole numbers, such as (2, 4, 8).")
+    return tuple(
+        sorted({check_integer("Each horizon", q, 2, length // 2) for q in given})
+    )

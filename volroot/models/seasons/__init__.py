@@ -1,0 +1,1 @@
+"""Do the seasons drift?"""

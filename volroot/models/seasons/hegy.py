@@ -1,0 +1,275 @@
+"""The HEGY test of seasonal unit roots."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+
+from volroot.components.lags import LagRule
+from volroot.components.weighting import TwoSpeedVolatility, describe_weighting
+from volroot.data.sample import Missing
+from volroot.data.seasonal_sample import cycle_names, read_seasonal_sample
+from volroot.inference.distributions import Tail
+from volroot.inference.engine import Replicator, Trial
+from volroot.inference.evaluation import Evaluation, Specification
+from volroot.inference.hypotheses import NullHypothesis
+from volroot.models.base import HypothesisTest
+from volroot.models.seasons import short_run
+from volroot.models.seasons.results import SeasonalResults
+from volroot.models.seasons.short_run import SeasonalUnitRoots, detrended, hegy_blocks
+from volroot.numerics.arrays import Array, dot
+from volroot.numerics.regression import factor
+from volroot.numerics.seasonal import without_seasonal_ma
+from volroot.numerics.terms import Terms
+from volroot.options import (
+    check_choice,
+    check_flag,
+    check_number,
+    explain_keywords,
+    fixed_options,
+)
+
+RULES = {"auto": "Hannan-Quinn", "aic": "AIC", "bic": "BIC"}
+
+
+@fixed_options
+class SeasonalUnitRootTest(HypothesisTest):
+    r"""Test whether the seasons drift, so that a seasonal difference is needed.
+
+    Parameters
+    ----------
+    endog : array_like, Series or one-column DataFrame
+        The series, in levels and not seasonally adjusted, with no period absent.
+    trend : {"c", "ct", "ctt"}, default="c"
+        The deterministic terms. A dummy for each season is always added.
+
+        - "c": a constant.
+        - "ct": a constant and a linear trend.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as a step.
+    statistic : str, default="seasonal"
+        The statistic that decides.
+
+        - "seasonal": the F ratio of all seasonal frequencies together.
+        - "zero": the t ratio at frequency zero, for an ordinary unit root.
+        - "cycle 12", "cycle 6" and so on: one frequency, by the rows in its cycle.
+        - "all": the F ratio of every frequency.
+    missing : {"trim", "drop", "raise"}, default="trim"
+        What to do with missing values. Any inside the sample are refused, since they
+        would put the seasons out of step.
+
+        - "trim", "drop": remove those at the ends.
+        - "raise": refuse those too.
+    period : int, optional
+        The rows S in a cycle, from 2 to 52. By default the dates give it.
+    lags : int or {"auto", "aic", "bic"}, default="auto"
+        The number of lagged seasonal differences, or how it is chosen.
+
+        - "auto": by Hannan and Quinn's criterion, with a seasonal moving average.
+        - "aic": by Akaike's criterion, with none.
+        - "bic": by Schwarz's criterion, with none.
+    max_lags : int, optional
+        The most lags tried; by default S + 1 or ``6 * (n / 100) ** 0.25``, whichever is
+        larger, and fewer in a short sample.
+    weighted : bool, default=True
+        Whether each row is divided by the volatility of its shock.
+    ma_bound : float, optional
+        The lowest seasonal moving average that still counts as drift. By default it is
+        -0.7, and in long samples -0.8 or -0.9.
+
+    See Also
+    --------
+    integration_order : Decides the seasonal and the ordinary differences together.
+
+    Notes
+    -----
+    Regress :math:`y_t - y_{t-S}` on the terms, on its own lags, and on
+
+    .. math::
+
+       \sum_{k=1}^S \cos(\omega_j k) \, y_{t-k}, \qquad
+       -\sum_{k=1}^S \sin(\omega_j k) \, y_{t-k}, \qquad
+       \omega_j = 2 \pi j / S, \quad 0 \le j \le S / 2.
+
+    At frequencies 0 and :math:`\pi` there is only the first sum, and a small t ratio
+    rejects. Each other frequency has the F ratio of its pair. With an integer `lags`
+    and ``weighted=False`` these are the textbook statistics. With "auto" the series is
+    first divided by :math:`1 + \Theta L^S`, for the likeliest :math:`\Theta`.
+
+    References
+    ----------
+    Hylleberg, Engle, Granger and Yoo (1990); Cavaliere, Skrobotov and Taylor (2019) for
+    the wild bootstrap. The weights and the filter are this library's own.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import elnino
+    >>> sea = elnino.load_pandas().data.drop(columns="YEAR").to_numpy().ravel()
+    >>> test = vr.SeasonalUnitRootTest(sea, period=12, lags=2, weighted=False)
+    >>> res = test.fit(n_resamples=199, rng=0)
+    >>> round(res.statistic, 4), res.reject()
+    (60.0014, True)
+    """
+
+    title = "HEGY test of seasonal unit roots"
+
+    @explain_keywords
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        trend: Literal["c", "ct", "ctt"] = "c",
+        exog: Any = None,
+        statistic: str = "seasonal",
+        missing: Missing = "trim",
+        period: int | None = None,
+        lags: int | Literal["auto", "aic", "bic"] = "auto",
+        max_lags: int | None = None,
+        weighted: bool = True,
+        ma_bound: float | None = None,
+    ) -> None:
+        sample, self.period = read_seasonal_sample(endog, trend, exog, missing, period)
+        self._print_as_passed(period=period)
+        self.lags = check_choice("lags", lags, RULES) if isinstance(lags, str) else lags
+        self.max_lags = max_lags
+        self.weighted = check_flag("weighted", weighted)
+        self.ma_bound = ma_bound
+        self._bound = short_run.default_seasonal_bound(len(sample), self.period)
+        if ma_bound is not None:
+            self._bound = check_number("ma_bound", ma_bound, -0.9, 0, closed=True)
+        cycles = cycle_names(sample, self.period)
+        self.labels = {"zero": "zero frequency", "all": "all frequencies", **cycles}
+        tails: dict[str, Tail] = {"seasonal": "upper", "zero": "lower"}
+        tails |= {name: "lower" if name == "cycle 2" else "upper" for name in cycles}
+        self.tails = tails | {"all": "upper"}
+        super().__init__(
+            sample, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+        self.rule = LagRule(lags, max_lags)
+        self._most = short_run.most_lags(
+            self.rule, len(sample), self.period, len(self.terms)
+        )
+
+    @property
+    def null(self) -> NullHypothesis:
+        if self.statistic == "seasonal":
+            return SeasonalUnitRoots(period=self.period)
+        where = {"zero": "frequency zero", "all": "every frequency"}.get(
+            self.statistic, f"its {self.labels[self.statistic]}"
+        )
+        subject = f"a unit root at {where}"
+        alternative = (
+            "At least one is absent." if self.statistic == "all" else "It has none."
+        )
+        return SeasonalUnitRoots(
+            f"The series has {subject}.",
+            alternative,
+            subject,
+            subject,
+            period=self.period,
+        )
+
+    @property
+    def relative_cost(self) -> int:
+        return 1 + self.period // 4
+
+    def compute(self, y: Array, spec: Specification) -> Evaluation:
+        if spec.is_draw:
+            return Evaluation(self._statistics(y, spec))
+        if y.ndim > 1:
+            return Evaluation.of_rows([self.compute(row, spec) for row in y])
+        period, terms, y = self.period, spec.terms, detrended(y, spec.terms)
+        weights = short_run.first_weights(y, period, self._most, terms)
+        criteria = short_run.short_run_criteria(y, period, spec, weights, self._bound)
+        theta, lags = short_run.likeliest(criteria)
+        x = without_seasonal_ma(y, period, theta)
+        shocks = short_run.fit_shocks(x, period, lags, terms, weights)[1]
+        sigma = TwoSpeedVolatility().volatility(shocks) if self.weighted else None
+        statistics = self._statistics(
+            x, replace(spec.with_lags(lags), volatility=sigma)
+        )
+        details = {"theta": np.array(theta), "shocks": shocks}
+        details |= {"criteria": criteria, "weights": weights}
+        return Evaluation(statistics, np.array(lags), y, sigma, details)
+
+    def _statistics(self, x: Array, spec: Specification) -> dict[str, Array]:
+        lags, sigma = int(spec.lag_rule.lags), spec.volatility
+        weights = (
+            1 / sigma[self.period - 1 + lags :]
+            if isinstance(sigma, np.ndarray)
+            else None
+        )
+        found = hegy_statistics(x, self.period, lags, spec.terms, weights)
+        return dict(zip(self.tails, found, strict=True))
+
+    def null_draws(self, trial: Trial) -> Replicator:
+        kept = trial.spec.with_lags(int(trial.observed.lags or 0))
+        kept = replace(kept, volatility=trial.observed.volatility, is_draw=True)
+        return trial.replicate(trial.process(), kept)
+
+    def facts(self, observed: Evaluation) -> dict[str, str]:
+        how = (
+            f"{RULES[self.lags]}, up to {self._most}"
+            if isinstance(self.lags, str)
+            else "fixed"
+        )
+        facts = {"Period": str(self.period), "Lags": f"{observed.lags} ({how})"}
+        if self.lags == "auto":
+            theta = float(observed.details["theta"])
+            found = f"{theta:g}, filtered out" if theta else "none"
+            facts["Seasonal MA"] = f"{found} (allowed down to {self._bound:g})"
+        if self.weighted:
+            facts["Volatility"] = describe_weighting(TwoSpeedVolatility())
+        return facts
+
+    def notes(self, observed: Evaluation, method: str) -> list[str]:
+        if self.lags == "auto":
+            return []
+        return [
+            "Lags alone cannot copy a seasonal moving average, which most series with "
+            "drifting seasons have. The test then rejects far too often; lags='auto' "
+            "allows for it."
+        ]
+
+    def results(self, observed: Evaluation, **fields: Any) -> SeasonalResults:
+        found = observed.details
+        return SeasonalResults(
+            **fields,
+            period=self.period,
+            seasonal_ma=float(found["theta"]),
+            _shocks=found["shocks"],
+        )
+
+
+def hegy_statistics(
+    x: Array, period: int, lags: int, terms: Terms, weights: Array | None
+) -> list[Array]:
+    """Return the seasonal F, each frequency's statistic from 0 up, and the F of all."""
+    blocks = hegy_blocks(detrended(x, terms), period, lags, terms)
+    full = factor(blocks, weights)
+    freedom = blocks[-1].shape[-1] - (full.shape[-1] - 1)
+    # Given the terms and lags, the levels are L z and the target's part in them is c'z,
+    # for orthonormal rows z. Its unit is the standard error of the regression.
+    lower = full[..., -period - 1 : -1, -period - 1 : -1]  # (..., S, S)
+    c = full[..., -1, -period - 1 : -1] * np.sqrt(freedom) / full[..., -1, -1:]
+    # The sums are orthogonal, so a sum's coefficient is that sum of the levels' own.
+    angles = np.outer(np.arange(1, period + 1), np.arange(period // 2 + 1))
+    angles = 2 * np.pi * angles / period
+    waves = np.hstack([np.cos(angles), np.sin(angles)])
+    loads = np.linalg.solve(lower, np.broadcast_to(waves, (*c.shape, waves.shape[-1])))
+    cosines, sines = np.split(loads.swapaxes(-1, -2), 2, axis=-2)
+    each = []
+    for j in range(period // 2 + 1):
+        a, b = cosines[..., j, :], sines[..., j, :]
+        t = dot(a, c) / np.sqrt(dot(a, a))
+        if 0 < 2 * j < period:
+            b = b - a * (dot(a, b) / dot(a, a))[..., None]
+            t = (t**2 + dot(b, c) ** 2 / dot(b, b)) / 2
+        each.append(t)
+    total, level = dot(c, c), lower.sum(axis=-2)
+    seasonal = (total - dot(c, level) ** 2 / dot(level, level)) / (period - 1)
+    return [seasonal, *each, total / period]
