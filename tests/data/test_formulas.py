@@ -50,6 +50,7 @@ def test_polynomial_formulas_equal_trend_exactly(test, right, trend):
         ("pop", DATA["pop"]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The term .*pop.* wanders")
 def test_terms_equal_their_columns(term, columns):
     expected = quick(vr.ADFTest(DATA["unemp"], exog=columns))
     assert_same(fit(f"unemp ~ 1 + {term}"), expected)
@@ -212,6 +213,7 @@ def test_weekdays_leak_no_warning():
 
 
 @pytest.mark.parametrize("backend", ["numpy_nullable", "pyarrow"])
+@pytest.mark.filterwarnings("ignore:The term .*pop.* wanders")
 def test_nullable_and_arrow_columns_on_the_right(backend):
     frame = DATA.assign(late=TIME > 90, name=np.where(TIME % 3, "x", "y"))
     formula = "unemp ~ C(quarter) + np.log(pop) + late + name + year:late"

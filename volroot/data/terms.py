@@ -11,7 +11,7 @@ from volroot.data.dates import format_label
 from volroot.data.values import plain_dtype, to_float
 from volroot.exceptions import DataError
 from volroot.former import former_names
-from volroot.numerics.arrays import Array
+from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.terms import Terms
 
 Trend = Literal["n", "c", "ct", "ctt"]
@@ -50,7 +50,10 @@ def wandering_terms(terms: Terms) -> list[str]:
             continue
         time = np.linspace(-1, 1, len(column))
         level = column - np.polyval(np.polyfit(time, column, 1), time)
-        roughness = np.diff(steps).var() / steps.var()
+        # Medians, because a wave jumps wherever rows are absent.
+        moves = steps[steps != 0]
+        spread = np.median(np.abs(moves - np.median(moves))) + TINY
+        roughness = min(np.median(np.abs(np.diff(moves))) / spread, 2.0) ** 2
         if roughness > IRREGULAR and steps.var() / level.var() < min(
             SLOW, roughness / 3
         ):

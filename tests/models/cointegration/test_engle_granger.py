@@ -78,6 +78,7 @@ def test_a_unit_root_test_given_a_wandering_term_names_this_class():
     fixed = [
         np.sqrt(time),
         np.sin(time / 9),
+        np.cos((time + 2 * (time // 5)) / 58),  # a yearly wave on weekdays
         time % 12,
         np.diff(walk(201, 2)),
         time > 50,
