@@ -127,7 +127,9 @@ def test_rows_that_cannot_be_undone(orders):
     holed.iloc[3] = late.iloc[0] = np.nan
     for rows, message in [
         (changes[1:], "with no gap"),
-        (holed, "missing at 2020-04"),
+        (holed, "missing or infinite at 2020-04"),
+        (changes.drop(changes.index[3]), "absent after 2020-03"),
+        (changes[::3], "one quarter apart"),
         (late, "must begin right after"),
         (changes.rename(columns={"walk": "wlak"}), "Did you mean 'walk'"),
         (changes.to_numpy()[:, :2], "not in the sample"),

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volroot.data import calendar
 from volroot.data.dates import format_label, read_dates
 from volroot.data.panel import read_dated_panel
+from volroot.data.timeline import Timeline
 from volroot.data.values import to_float, to_pandas
 from volroot.exceptions import DataError
 from volroot.options import list_choices
@@ -17,12 +19,15 @@ from volroot.options import list_choices
 LONGEST_STEP = 1.25
 
 
-def read_rows(data: Any, columns: pd.Index, time: Any) -> tuple[pd.DataFrame, bool]:
+def read_rows(
+    data: Any, sample: pd.DataFrame, time: Any, seasonal: bool
+) -> tuple[pd.DataFrame, bool]:
     """Return rows under the sample's column names, and whether they were one series."""
     data, names = to_pandas(data)[0], [] if time is None else np.ravel(time).tolist()
     is_dated = isinstance(data, pd.DataFrame) and all(n in data for n in names)
-    frame = read_dated_panel(data, time if is_dated else None).frame
-    is_series = np.ndim(data) == 1
+    panel = read_dated_panel(data, time if is_dated else None)
+    _check_spacing(panel.timeline, read_dated_panel(sample).timeline, seasonal)
+    frame, columns, is_series = panel.frame, sample.columns, np.ndim(data) == 1
     unknown = [name for name in frame.columns if name not in columns]
     by_position = is_series or isinstance(frame.columns, pd.RangeIndex)
     if unknown and by_position and frame.shape[1] == len(columns):
@@ -33,6 +38,17 @@ def read_rows(data: Any, columns: pd.Index, time: Any) -> tuple[pd.DataFrame, bo
             f"{list_choices(unknown[0], columns)}"
         )
     return frame, is_series
+
+
+def _check_spacing(later: Timeline, sample: Timeline, seasonal: bool) -> None:
+    unit, own = calendar.spacing(later), calendar.spacing(sample)
+    if None not in (unit, own) and unit != own:
+        raise DataError(f"These rows are one {unit} apart, and the sample's one {own}.")
+    if seasonal and len(gaps := np.flatnonzero(np.diff(calendar.places(later)) > 1)):
+        raise DataError(
+            f"A period is absent after {format_label(later.index[gaps[0]])}, which "
+            "puts the seasons out of step. Give every period a row."
+        )
 
 
 def rows_before(sample: pd.Index, later: pd.Index) -> int | None:
@@ -56,7 +72,7 @@ def is_next(sample: pd.Index, later: pd.Index) -> bool:
     if read_dates(sample) is not None and read_dates(later) is not None:
         return rows_before(sample, later) == len(sample)
     counted = sample.dtype.kind == later.dtype.kind == "i"
-    return counted and bool(later[0] == sample[-1] + 1)
+    return counted and later[:1].tolist() == [sample[-1] + 1]
 
 
 def undo_differences(
@@ -71,10 +87,11 @@ def undo_differences(
     if not lags or not len(present):
         return pd.Series(values, changes.index)
     first, end = present[0], present[-1] + 1
-    if len(present) < end - first:
-        gap = format_label(changes.index[first + np.argmax(np.isnan(values[first:]))])
+    if not (finite := np.isfinite(values[first:end])).all():
+        gap = format_label(changes.index[first + np.argmin(finite)])
         raise DataError(
-            f"{changes.name!r} is missing at {gap}, so its later levels are unknown."
+            f"{changes.name!r} is missing or infinite at {gap}, so its later levels "
+            "are unknown."
         )
     before = known[max(start + first - lags, 0) : start + first]
     if len(before) < lags or np.isnan(before).any():

@@ -108,7 +108,8 @@ class IntegrationOrder(Plotted):
         return pd.DataFrame(columns, index=frame.index)
 
     def _read(self, frame: Any) -> tuple[pd.DataFrame, bool]:
-        rows, is_series = read_rows(frame, self._frame.columns, self._time)
+        seasonal = bool(self.seasonal_order.any())
+        rows, is_series = read_rows(frame, self._frame, self._time, seasonal)
         if not any(name in self._orders for name in rows.columns):
             name = rows.columns[0]
             raise DataError(f"{name!r} has no order. {self._errors[name]}")
