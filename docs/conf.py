@@ -15,8 +15,8 @@ author = "the volroot developers"
 copyright = f"2026, {author}"
 release = volroot.__version__
 
-extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax", "numpydoc", "myst_nb"]
-extensions += ["run_examples", "heat_maps"]
+extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx.ext.autosummary"]
+extensions += ["numpydoc", "myst_nb", "run_examples", "heat_maps"]
 html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["manual.css"]
@@ -24,6 +24,7 @@ default_role = "literal"
 exclude_patterns = ["_build", "jupyter_execute"]
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
+autosummary_generate = False
 numpydoc_show_class_members = False
 toc_object_entries = False
 

@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 from support import ROOT
 
+import volroot as vr
 from volroot.compat.paths import former_paths
 
 # Each layer may import those before it; modules at the top level serve them all.
@@ -41,10 +42,21 @@ def test_the_readme_quotes_the_scorecard():
     rows = re.findall(r"^(\S.*?)  +([\d.]+) +([\d.]+)$", README, re.MULTILINE)
     tests = ["Likelihood ratio", "adfuller"]
     columns = [size[c] for c in ("constant", "early fall", "dip")]
-    columns += [power[c] for c in ("0.85", "0.93, stochastic")]
+    columns += [power[c] for c in ("0.85", "0.93, stochastic", "0.9, from 4 s.d.")]
     assert [[float(x) for x in row[1:]] for row in rows] == [
         c[tests].tolist() for c in columns
     ]
+
+
+def test_the_citation_names_this_version():
+    lines = (ROOT / "CITATION.cff").read_text(encoding="utf-8").splitlines()
+    assert f"version: {vr.__version__}" in lines
+
+
+def test_the_index_of_the_api_has_every_public_name():
+    page = (ROOT / "docs" / "api.rst").read_text(encoding="utf-8")
+    listed = set(re.findall(r"^   (?:simulation\.)?(\w+)$", page, re.MULTILINE))
+    assert {*vr.__all__, *vr.simulation.__all__} - listed == {"extending", "simulation"}
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

@@ -1,13 +1,12 @@
 """The ``heatmap`` directive: one of the tables that the studies write, in colour."""
 
-import textwrap
+from html import escape
 
 import numpy as np
 import pandas as pd
 from docutils import nodes
 from docutils.parsers.rst import directives
-from matplotlib import colors, pyplot
-from run_examples import save_figure
+from matplotlib import colormaps, colors
 from sphinx.util.docutils import SphinxDirective
 
 FULL_NAMES = {
@@ -46,40 +45,53 @@ def in_words(label):
 def colouring(target):
     """Return white at the target, red on its bad side and blue on the other."""
     if target is None:
-        return pyplot.get_cmap("Greens"), colors.Normalize(0, 130)
+        return colormaps["Greens"], colors.Normalize(0, 130)
     if target > 50:
-        return pyplot.get_cmap("RdBu"), colors.TwoSlopeNorm(
-            target, target - 20, target + 20
-        )
-    return pyplot.get_cmap("RdBu_r"), colors.TwoSlopeNorm(target, -target, 4 * target)
+        return colormaps["RdBu"], colors.TwoSlopeNorm(target, target - 20, target + 20)
+    return colormaps["RdBu_r"], colors.TwoSlopeNorm(target, -target, 4 * target)
 
 
-def draw(table, target):
-    rows, columns = table.shape
-    heads = [
-        textwrap.fill(in_words(c), 11, break_long_words=False) for c in table.columns
-    ]
-    crowded = columns > 9  # the row labels then take two lines, to leave room
-    stubs = [textwrap.fill(in_words(r), 19 if crowded else 99) for r in table.index]
-    height = (
-        0.25
-        + (0.36 if crowded else 0.29) * rows
-        + 0.16 * max(h.count("\n") + 1 for h in heads)
-    )
-    width = min(3.0 + 1.1 * columns, 8.4)
-    figure, axes = pyplot.subplots(figsize=(width, height), layout="constrained")
+class ColouredEntry(nodes.entry):
+    """A cell whose ``style`` goes into its HTML tag."""
+
+
+def visit_coloured_entry(translator, node):
+    translator.body.append(f'<td style="{escape(node["style"])}">')
+
+
+def depart_coloured_entry(translator, node):
+    translator.body.append("</td>")
+
+
+def text_entry(text):
+    return nodes.entry("", nodes.paragraph("", text))
+
+
+def number_entry(value, palette, scale):
+    if np.isnan(value):
+        return nodes.entry()
+    colour = palette(scale(value))
+    ink = "white" if np.mean(colour[:3]) < 0.45 else "black"
+    style = f"background: {colors.to_hex(colour)}; color: {ink}"
+    return ColouredEntry("", nodes.paragraph("", f"{value:.1f}"), style=style)
+
+
+def coloured_table(table, target):
+    """Return the table as nodes, so that its words reach the manual's search."""
     palette, scale = colouring(target)
-    axes.imshow(table, cmap=palette, norm=scale, aspect="auto")
-    for (row, column), value in np.ndenumerate(table.to_numpy()):
-        if not np.isnan(value):
-            dark = np.mean(palette(scale(value))[:3]) < 0.45
-            style = {"ha": "center", "va": "center", "size": 9}
-            axes.text(column, row, f"{value:.1f}", color="w" if dark else "k", **style)
-    axes.set_xticks(range(columns), heads, size=7.5 if crowded else 8.5)
-    axes.set_yticks(range(rows), stubs, size=8.5 if crowded else 9)
-    axes.tick_params(length=0, labeltop=True, labelbottom=False)
-    axes.spines[:].set_color("0.8")
-    return figure
+    header = nodes.row("", text_entry(""), *(text_entry(in_words(c)) for c in table))
+    rows = [
+        nodes.row(
+            "",
+            text_entry(in_words(label)),
+            *(number_entry(value, palette, scale) for value in values),
+        )
+        for label, values in table.iterrows()
+    ]
+    widths = [nodes.colspec(colwidth=1) for _ in header]
+    parts = [*widths, nodes.thead("", header), nodes.tbody("", *rows)]
+    group = nodes.tgroup("", *parts, cols=len(header))
+    return nodes.table("", group, classes=["heat-map", "colwidths-auto"])
 
 
 class HeatMap(SphinxDirective):
@@ -94,17 +106,13 @@ class HeatMap(SphinxDirective):
         self.env.note_dependency(str(path))
         table = pd.read_csv(path, index_col=list(range(self.options.get("labels", 1))))
         table = table.filter(regex=self.options.get("columns", "."))
-        figure, caption = (
-            draw(table, self.options.get("target")),
-            " ".join(self.content),
-        )
-        image = save_figure(figure, self.env, f"{name}-{self.lineno}", table.to_csv())
-        image["width"] = f"{100 * figure.get_figwidth() / 8.4:.0f}%"
-        text = nodes.caption(
-            caption, "", *self.state.inline_text(caption, self.lineno)[0]
-        )
-        return [nodes.figure("", image, text)]
+        caption = " ".join(self.content)
+        found = coloured_table(table, self.options.get("target"))
+        words = self.state.inline_text(caption, self.lineno)[0]
+        found.insert(0, nodes.title(caption, "", *words))
+        return [found]
 
 
 def setup(app):
+    app.add_node(ColouredEntry, html=(visit_coloured_entry, depart_coloured_entry))
     app.add_directive("heatmap", HeatMap)

@@ -2,6 +2,7 @@
 
 As in a notebook, a block shows what it prints, the value of its last line, and any
 figures. An error, or a warning that the block does not catch, fails the build.
+Every page starts with the names in ``preamble.txt``, which it offers to show.
 """
 
 import ast
@@ -19,6 +20,7 @@ from matplotlib.figure import Figure
 import volroot
 
 matplotlib.use("Agg")
+PREAMBLE = (Path(__file__).parents[1] / "preamble.txt").read_text(encoding="utf-8")
 
 
 def save_figure(figure, env, name, alt):
@@ -58,8 +60,18 @@ def outputs(code, namespace, env, name):
         yield save_figure(pyplot.figure(number), env, f"{name}-{number}", alt)
 
 
+def folded_preamble():
+    opening = '<details class="preamble"><summary>Imports and data</summary>'
+    return [
+        nodes.raw("", opening, format="html"),
+        nodes.literal_block(PREAMBLE, PREAMBLE, language="python"),
+        nodes.raw("", "</details>", format="html"),
+    ]
+
+
 def show_outputs(app, doctree):
     namespace = {"__name__": "manual"}
+    exec(PREAMBLE, namespace)
     blocks = [
         b for b in doctree.findall(nodes.literal_block) if b.get("language") == "python"
     ]
@@ -69,6 +81,9 @@ def show_outputs(app, doctree):
         )
         place = block.parent.index(block) + 1
         block.parent[place:place] = found
+    if blocks and "volroot as vr" not in blocks[0].astext():
+        place = blocks[0].parent.index(blocks[0])
+        blocks[0].parent[place:place] = folded_preamble()
 
 
 def setup(app):

@@ -5,6 +5,8 @@ per cent.
 """
 
 import argparse
+import subprocess
+import sys
 import zlib
 from pathlib import Path
 
@@ -115,3 +117,7 @@ def report(cells, reproduce, group, options, rounding=0.05):
     print(f"\nAgreement\n{agreement.to_string()}")
     if options.save:
         agreement.to_csv(options.save, lineterminator="\n")
+    if options.save and not options.quick:
+        script = f"replication/{Path(sys.argv[0]).name}"
+        guard = [HERE.parent / "guards.py", script, "--record", options.save.parent]
+        subprocess.run([sys.executable, *guard], check=True, capture_output=True)

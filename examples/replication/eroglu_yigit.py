@@ -1,4 +1,4 @@
-"""Eroglu and Yigit (2016): Tables 1-4, with power both raw and size-adjusted."""
+"""Eroğlu and Yiğit (2016): Tables 1-4, with power both raw and size-adjusted."""
 
 from functools import cache
 

@@ -1,6 +1,8 @@
 """What the studies share: their designs, their arguments and their output."""
 
 import argparse
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +11,7 @@ import volroot as vr
 from volroot import simulation as sim
 
 TABLES = Path(__file__).resolve().parents[2] / "docs" / "tables"
+GUARDS = Path(__file__).resolve().parents[1] / "guards.py"
 VOLATILITY = {
     "constant": sim.Constant(),
     "late rise": sim.Shift(1, 5, at=0.9),
@@ -71,6 +74,10 @@ def run_parts(description, *parts):
     options = arguments(description, parts)
     for name in options.parts:
         parts[name](options)
+        if not options.quick:
+            script = f"studies/{Path(sys.argv[0]).name}"
+            guard = [GUARDS, script, name, "--record", options.output]
+            subprocess.run([sys.executable, *guard], check=True, capture_output=True)
 
 
 def study(tests, designs, options, seed, length=100, count=2000, **settings):

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from common import arguments, publish
+from common import publish, run_parts
 from joblib import Parallel, delayed
 from scipy.signal import lfilter
 
@@ -68,8 +68,9 @@ DESIGNS = {
     ),
 }
 
-if __name__ == "__main__":
-    options, rows = arguments(__doc__), {}
+
+def error_rates(options):
+    rows = {}
     for label, (count, settings, shocks) in DESIGNS.items():
         count = 1 if options.quick else count
         outcomes = Parallel(options.jobs)(
@@ -79,3 +80,7 @@ if __name__ == "__main__":
         rows[label] = {"replications": count, **rates}
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("design")
     publish(table, "many_series", options)
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, error_rates)

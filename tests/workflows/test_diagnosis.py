@@ -53,8 +53,8 @@ def test_diagnose_tells_moving_volatility_from_a_lasting_shift():
         vr.diagnose(y, trend="c", n_resamples=199, rng=0) for y in series
     )
     assert rate.volatility_moves and not rate.volatility_changes
-    assert "no clear sign that it shifts for good" in words(rate.summary())
-    assert "Volatility shifts for good" in words(gdp.summary())
+    assert "no clear sign of a permanent shift" in words(rate.summary())
+    assert "Volatility shifts permanently" in words(gdp.summary())
     assert not calm.volatility_moves
 
 

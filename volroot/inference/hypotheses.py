@@ -108,7 +108,7 @@ class UnitRoot(NullHypothesis):
 
     References
     ----------
-    Cavaliere and Taylor (2008).
+    Cavaliere and Taylor (2008), and their (2009) for the sieve.
 
     Examples
     --------

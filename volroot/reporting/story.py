@@ -162,15 +162,15 @@ def _volatility(page: Diagnosis) -> str:
     shifts, moves = page.volatility_test, page.constant_volatility_test
     if page.volatility_changes:
         return (
-            f"Volatility shifts for good ({shifts.pvalue_phrase}). The clearest "
-            f"shift is at {format_label(page.break_date)}, when the standard "
+            f"Volatility shifts permanently ({shifts.pvalue_phrase}). The "
+            f"clearest shift is at {format_label(page.break_date)}, when the standard "
             f"deviation {'rises' if page.volatility_ratio > 1 else 'falls'} to "
             f"{format_ratio(page.volatility_ratio)} times its earlier level."
         )
     if moves is not None and page.volatility_moves:
         return (
             f"Volatility moves ({moves.pvalue_phrase}), but there is no clear "
-            f"sign that it shifts for good ({shifts.pvalue_phrase})."
+            f"sign of a permanent shift ({shifts.pvalue_phrase})."
         )
     phrase = (moves or shifts).pvalue_phrase
     return f"There is no clear sign that volatility changes ({phrase})."

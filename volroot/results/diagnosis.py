@@ -45,7 +45,7 @@ class Diagnosis(Plotted):
     Attributes
     ----------
     volatility_test : UnitRootResults
-        The test of stationary volatility: does it shift for good?
+        The test of stationary volatility: does it shift permanently?
     constant_volatility_test : UnitRootResults
         The test of constant volatility: does it move at all?
     stationarity_test : UnitRootResults
@@ -137,12 +137,12 @@ class Diagnosis(Plotted):
 
     @property
     def volatility_changes(self) -> bool:
-        """Whether volatility shifts for good: stationary volatility is rejected."""
+        """Whether volatility shifts permanently: stationary volatility is rejected."""
         return self.volatility_test.reject(self.alpha)
 
     @property
     def volatility_moves(self) -> bool:
-        """Whether volatility moves at all, in passing spells or for good."""
+        """Whether volatility moves at all, temporarily or permanently."""
         test = self.constant_volatility_test
         return self.volatility_changes or (test is not None and test.reject(self.alpha))
 

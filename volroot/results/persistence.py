@@ -151,7 +151,7 @@ class PersistenceResults(Plotted):
 
     @property
     def half_life(self) -> float:
-        """The time, in `unit`, until half of a shock is gone for good; perhaps inf."""
+        """The time, in `unit`, until half of a shock is finally gone; perhaps inf."""
         return self.curve.half_life(self.estimate)
 
     @cached_property

@@ -213,7 +213,7 @@ class Stochastic(VolatilityModel):
 
     Model 4 of Cavaliere and Taylor (2004). Each replication has its own path,
     unless `seed` fixes one for all replications and sample sizes, as in Boswijk
-    (2005). Eroglu and Yigit's ``exp(4 B(s))`` is ``nu=8``.
+    (2005). Eroğlu and Yiğit's ``exp(4 B(s))`` is ``nu=8``.
 
     Examples
     --------

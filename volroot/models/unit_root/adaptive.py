@@ -123,7 +123,8 @@ class AdaptiveTest(WeightedTest):
 
     References
     ----------
-    Boswijk (2005), equations (29) and (33).
+    Boswijk (2005), equations (29) and (33); Boswijk and Zu (2018) for the wild
+    bootstrap.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""The fractional variance ratio test of Eroglu and Yigit."""
+"""The fractional variance ratio test of Eroğlu and Yiğit."""
 
 from __future__ import annotations
 
@@ -79,7 +79,7 @@ class FractionalVarianceRatioTest(UnitRootTest):
 
     References
     ----------
-    Eroglu and Yigit (2016), equations (6) to (8), after Nielsen (2009).
+    Eroğlu and Yiğit (2016), equations (6) to (8), after Nielsen (2009).
 
     Examples
     --------

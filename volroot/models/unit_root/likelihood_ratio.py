@@ -136,7 +136,7 @@ class LikelihoodRatioTest(WeightedTest):
 
     References
     ----------
-    The weighting follows Boswijk (2005), and the averaging over the start Mueller
+    The weighting follows Boswijk (2005), and the averaging over the start Müller
     and Elliott (2003). The combination is this library's own.
 
     Examples

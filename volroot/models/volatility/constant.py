@@ -81,7 +81,7 @@ class ConstantVolatilityTest(HypothesisTest):
     Large values reject. The p-value comes from random permutations of the
     :math:`q_t`, so it holds for any distribution of independent shocks. Passing
     spells of turbulence, such as GARCH, count as movement here;
-    :class:`StationaryVolatilityTest` asks whether volatility shifts for good.
+    :class:`StationaryVolatilityTest` asks whether volatility shifts permanently.
 
     References
     ----------

@@ -40,6 +40,6 @@ class ConstantVolatility(StationaryVolatility):
     """The variance of the shocks never moves."""
 
     statement: str = "The shocks have constant volatility."
-    alternative: str = "Their volatility moves, in passing spells or for good."
+    alternative: str = "Their volatility moves, temporarily or permanently."
     subject: str = "constant volatility"
     kind: str = "constant volatility"
