@@ -155,8 +155,9 @@ def side_by_side(endog: Any, regressors: Any) -> pd.DataFrame:
 def _on_common_dates(left: pd.DataFrame, right: pd.DataFrame) -> pd.DataFrame:
     # Reading each timeline refuses duplicate dates, and puts the rows in order.
     left, right = (read_dated_panel(frame).frame for frame in (left, right))
-    common = left.index[left.index.isin(right.index)]
-    if len(common) == 0 or left.index.dtype.kind != right.index.dtype.kind:
+    alike = left.index.dtype.kind == right.index.dtype.kind
+    common = left.index[left.index.isin(right.index)] if alike else []
+    if len(common) == 0:
         spans = (
             f"{format_label(f.index[0])} to {format_label(f.index[-1])}"
             for f in (left, right)
