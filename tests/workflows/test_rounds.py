@@ -45,7 +45,8 @@ def test_only_open_columns_go_on_and_each_reports_its_own_draws():
 def test_many_clear_rejections_settle_each_other():
     result = vr.MultipleTest(panel(150, 150), **PLAIN).fit(rng=0)
     assert set(range(150)) <= set(result.rejected)
-    assert result.n_resamples < 500
+    # Half the columns are rejected, so the corrected level is 0.025.
+    assert result.n_resamples <= rounds.MARGIN * rounds.FEW_EXTREME / 0.025
 
 
 def test_a_named_number_is_made_in_full():

@@ -22,9 +22,10 @@ from volroot.inference.multiplicity import adjust
 from volroot.numerics.arrays import Array
 
 USUAL_DRAWS = 1999
-# With h extreme draws a p-value has a relative error of 1 / sqrt(h). Ten cost about
-# 1% of the discoveries, and a small frame can afford more.
-FEW_EXTREME, MOST_EXTREME, EXTREME_IN_ALL = 10, 100, 1200
+# With h extreme draws a p-value has a relative error of 1 / sqrt(h). Fifteen lose
+# 3% of the discoveries or more only where many p-values crowd the corrected level.
+# Time grows in proportion to h, and a small frame can afford more.
+FEW_EXTREME, MOST_EXTREME, EXTREME_IN_ALL = 15, 100, 1200
 # Each round ends between these multiples of the draws before it.
 LEAST_GROWTH, MOST_GROWTH = 1.25, 2.0
 # Series that stop in a round lower the threshold, which would call for one more.
@@ -46,7 +47,7 @@ class Rounds:
     @classmethod
     def by_default(cls, count: int, most: int, correction: str, alpha: float) -> Rounds:
         extreme = min(max(EXTREME_IN_ALL // count, FEW_EXTREME), MOST_EXTREME)
-        first = math.ceil(max(10 * extreme, FEW_EXTREME / alpha, 200) - 1e-9) - 1
+        first = math.ceil(max(10 * extreme, 10 / alpha, 200) - 1e-9) - 1
         return cls(min(first, USUAL_DRAWS), most, extreme, correction, alpha)
 
     def is_open(self, pvalues: Array, made: int) -> Array:
