@@ -21,6 +21,7 @@ html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["manual.css"]
 default_role = "literal"
+smartquotes = False  # an option such as "ct" must survive being copied
 exclude_patterns = ["_build", "jupyter_execute"]
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
@@ -42,7 +43,8 @@ for notebook in (HERE.parent / "examples").glob("*.ipynb"):
 
 def hide_private_signature(app, what, name, obj, options, signature, returns):
     """Users never build results, whose constructors take private fields."""
-    if what == "class" and any(mark in (signature or "") for mark in ("(_", ", _")):
+    private = any(mark in (signature or "") for mark in ("(_", ", _"))
+    if what == "class" and (private or name.endswith("Results")):
         return "", returns
     return None
 

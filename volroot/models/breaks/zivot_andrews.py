@@ -211,8 +211,9 @@ class ZivotAndrewsTest(BreakTest):
         text = (
             "This rejection need not mean that the series is stationary, because a "
             "break is no part of the null. With a break in the slope, this test "
-            "rejects a random walk whose drift breaks far too often. TrendBreakTest "
-            "allows for a break under both hypotheses."
+            "rejects a random walk whose drift breaks far too often. Under both "
+            "hypotheses, LikelihoodRatioTest with trend='auto' allows for a shift or "
+            "a bend, and TrendBreakTest for a bend."
         )
         caution = Caveat(text, on_rejection=True)
         return [*super().caveats(observed, distribution, plan), caution]
