@@ -137,12 +137,26 @@ def milliseconds():
     tests += [vr.FractionalVarianceRatioTest, vr.UnionTest, vr.KPSSTest]
     tests += [vr.TrendBreakTest, vr.ZivotAndrewsTest, vr.BubbleTest, vr.Persistence]
     tests += [vr.ConstantVolatilityTest, vr.StationaryVolatilityTest]
-    tests += [vr.RandomCoefficientTest, vr.StochasticUnitRootTest]
+    tests += [vr.RandomCoefficientTest, vr.StochasticUnitRootTest, vr.LoMacKinlayTest]
+    one, two = sim.Design(), sim.SystemDesign(width=2)
+    monthly = partial(vr.SeasonalUnitRootTest, period=12)
+    rows = {test.__name__: (test, one) for test in tests} | {
+        "SeasonalUnitRootTest, monthly": (monthly, sim.SeasonalDesign(period=12)),
+        "JohansenTest, two series": (vr.JohansenTest, two),
+        "EngleGrangerTest, two series": (vr.EngleGrangerTest, two),
+    }
     fit(vr.ADFTest, walk(100, ar=0.5))()
-    for test in tests:
+    for name, (test, design) in rows.items():
         for length in (100, 250, 1000):
-            times = [seconds(fit(test, walk(length, seed))) for seed in range(3)]
-            yield (test.__name__, f"T = {length:,}"), 1e3 * statistics.median(times), ""
+            series = (design.simulate(length, rng=seed).T for seed in range(3))
+            times = [seconds(fit(test, y)) for y in series]
+            yield (name, f"T = {length:,}"), 1e3 * statistics.median(times), ""
+
+
+def two_breaks():
+    for points in (250, 1000):
+        call = fit(vr.TrendBreakTest, walk(points - 1), breaks=2)
+        yield ("seconds", f"n = {points:,}"), seconds(call), ""
 
 
 def against_adf():
@@ -347,6 +361,7 @@ if __name__ == "__main__":
             any_shape,
             yardsticks,
             milliseconds,
+            two_breaks,
             against_adf,
             peers,
             studies,
