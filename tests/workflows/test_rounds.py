@@ -45,8 +45,8 @@ def test_only_open_columns_go_on_and_each_reports_its_own_draws():
 def test_many_clear_rejections_settle_each_other():
     result = vr.MultipleTest(panel(150, 150), **PLAIN).fit(rng=0)
     assert set(range(150)) <= set(result.rejected)
-    # Half the columns are rejected, so the corrected level is 0.025.
-    assert result.n_resamples <= rounds.MARGIN * rounds.FEW_EXTREME / 0.025
+    # Half are rejected, so the corrected level is 0.025: 1.1 * 15 / 0.025 draws.
+    assert result.n_resamples <= 660
 
 
 def test_a_named_number_is_made_in_full():
