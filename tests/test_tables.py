@@ -24,6 +24,11 @@ def parts_of(script):
     return re.findall(r"\w+", found[1]) if found else []
 
 
+@pytest.mark.parametrize("script", SCRIPTS)
+def test_every_part_of_a_script_has_a_guard(script):
+    assert set(GUARDS[script]) == set(parts_of(script) or [""])
+
+
 @slow
 @pytest.mark.table_guard
 @pytest.mark.parametrize("script", SCRIPTS)
@@ -32,7 +37,7 @@ def test_a_script_runs_and_repeats_the_replications_behind_its_tables(script):
     found = json.loads(subprocess.check_output(command, text=True))
     stale = [
         part
-        for part, recorded in GUARDS.get(script, {}).items()
+        for part, recorded in GUARDS[script].items()
         if abs(found[part] - recorded) > 1e-3
     ]
     assert not stale, f"The figures have changed. Run examples/{script} again: {stale}"
