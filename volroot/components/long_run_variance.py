@@ -33,8 +33,11 @@ class LongRunVarianceResults(Summarised):
     Attributes
     ----------
     long_run_variance : float
+        The estimate, in the squared units of the series.
     lags : int or None
+        The order of an autoregressive estimator.
     bandwidth : float or None
+        The bandwidth of a kernel estimator.
     """
 
     long_run_variance: float

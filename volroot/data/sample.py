@@ -86,6 +86,7 @@ class Sample(BaseSample):
     index : Index
         The dates, or row numbers.
     terms : Terms
+        The deterministic regressors.
     period : int or None
         The rows in a seasonal cycle: 4 for quarterly dates, 12 for monthly ones, 52 for
         weekly, 7 or 5 for daily and 24 for hourly. Otherwise it is None.

@@ -58,9 +58,11 @@ class Trial:
     Attributes
     ----------
     test : HypothesisTest
+        The test, with its own options.
     plan : Plan
         The checked arguments of ``fit``.
     spec : Specification
+        Its terms, lag rule and volatility for this series.
     y : ndarray
         The series, rescaled and with a combination of its terms removed. Several series
         of a system have shape (p, n).

@@ -27,6 +27,7 @@ class Evaluation:
     lags : ndarray of int, optional
         The lag count of each series.
     detrended : ndarray of shape (..., n), optional
+        Each series less its fitted deterministic terms.
     volatility : ndarray of shape (..., T), optional
         Standard deviations of the shocks, if the test weights by them.
     details : dict of str to ndarray

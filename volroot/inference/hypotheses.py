@@ -108,7 +108,7 @@ class UnitRoot(NullHypothesis):
 
     References
     ----------
-    Cavaliere and Taylor (2008), and their (2009) for the sieve.
+    Cavaliere and Taylor (2008); for the sieve, Cavaliere and Taylor (2009).
 
     Examples
     --------

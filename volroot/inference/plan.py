@@ -90,7 +90,9 @@ class Plan:
     Attributes
     ----------
     method : str
+        How the p-value is found.
     n_resamples : int
+        The number of draws.
     """
 
     method: str

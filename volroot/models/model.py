@@ -132,6 +132,7 @@ class Model(FixedOptions, ABC):
         time : str or list of str, optional
             The column of dates, or columns such as ``["year", "quarter"]``.
         subset : boolean mask, labels or slice of dates, optional
+            The rows to test; by default all.
         **options
             Passed to the constructor. The only `trend` allowed is "auto".
         """

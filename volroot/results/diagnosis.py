@@ -69,7 +69,9 @@ class Diagnosis(Plotted):
     break_dates : tuple
         The date at which that shape breaks, if it does.
     alpha : float
+        The level of the verdicts.
     seed : int
+        Pass it as `rng` to repeat the run.
 
     Examples
     --------
@@ -212,6 +214,7 @@ class Diagnoses(Summarised):
     Attributes
     ----------
     seed : int
+        Pass it as `rng` to repeat the run.
 
     Examples
     --------

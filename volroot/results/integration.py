@@ -29,6 +29,7 @@ class IntegrationOrder(Plotted):
     max_order : int
         An order equal to this means "at least".
     seed : int
+        Pass it as `rng` to repeat the run.
     period : int or None
         The rows in a seasonal cycle, as given or as the dates imply.
     seasonal_step : MultipleResults or None

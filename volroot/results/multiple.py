@@ -41,12 +41,15 @@ class MultipleResults(Plotted):
     Attributes
     ----------
     correction : str
+        How errors were controlled over the columns.
     alpha : float
         The level at which ``table["reject"]`` is decided.
     method : str
+        How the p-values were found.
     n_resamples : int
         The most draws made for any column, which may be more than were asked for.
     seed : int or None
+        Pass it as `rng` to repeat the run. None if nothing was drawn.
     panel_statistic, panel_pvalue : float or None
         The test that every series has a unit root. It needs the bootstrap.
 

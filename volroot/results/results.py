@@ -69,8 +69,11 @@ class Caveat:
     Attributes
     ----------
     text : str
+        The remark, in full sentences.
     pvalue : float, optional
+        The p-value of the other way to test.
     on_rejection : bool
+        Whether the remark is on a rejection.
     """
 
     text: str

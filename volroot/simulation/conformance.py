@@ -73,6 +73,7 @@ def check_test(
     Parameters
     ----------
     test : subclass of HypothesisTest
+        The class to check.
     nobs : int, default=100
         The length of the series tried.
     n_replications : int, default=2000

@@ -28,6 +28,7 @@ class Procedure:
     Parameters
     ----------
     test : subclass of HypothesisTest
+        The class to run on each replication.
     method : str, optional
         By default the test's own default.
     n_resamples : int, default=199

@@ -48,9 +48,11 @@ def run_study(
         Each a test class, a :class:`Procedure`, or a function from an array to a
         p-value. The keys of a dict label the rows.
     designs : dict, list or one Design
+        The processes that generate the series.
     sizes : int or sequence of int, optional
         Values of T; a series has T + 1 points. By default each design's `length`.
     n_replications : int, default=1000
+        The number of series drawn for each design and size.
     alpha : float or sequence of float, default=0.05
         The level of the tests. Several levels share their replications and draws,
         and give a row each, told apart by a column ``alpha``.
@@ -253,7 +255,9 @@ def simulate_statistics(
     Parameters
     ----------
     test : test class or Procedure
+        The test whose statistics are wanted.
     design : Design
+        The process that generates the series.
     length : int, optional
         T; by default the design's.
     n_replications, rng, n_jobs, progress

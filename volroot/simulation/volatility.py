@@ -159,10 +159,11 @@ class Trend(VolatilityModel):
 
 @dataclass(frozen=True)
 class Logistic(VolatilityModel):
-    """The variance moves between two levels by ``1 / (1 + exp(-speed (s - at)))``.
+    """The variance moves smoothly from one level to another.
 
-    `before` and `after` are standard deviations. In Cavaliere and Taylor (2004),
-    section 2, gamma is ``speed / T``.
+    By the fraction s of the sample it has gone ``1 / (1 + exp(-speed * (s - at)))``
+    of the way. `before` and `after` are standard deviations. In Cavaliere and Taylor
+    (2004), section 2, gamma is ``speed / T``.
 
     Examples
     --------
@@ -209,7 +210,9 @@ class Periodic(VolatilityModel):
 
 @dataclass(frozen=True)
 class Stochastic(VolatilityModel):
-    """The variance is ``exp(nu J(s))``, where ``dJ = -c J ds + dW``.
+    r"""Stochastic volatility, whose logarithm wanders or reverts at the speed `c`.
+
+    .. math:: \sigma^2(s) = \exp(\nu J(s)), \qquad dJ = -c J \, ds + dW.
 
     Model 4 of Cavaliere and Taylor (2004). Each replication has its own path,
     unless `seed` fixes one for all replications and sample sizes, as in Boswijk
@@ -243,7 +246,10 @@ class Stochastic(VolatilityModel):
 
 @dataclass(frozen=True)
 class GARCH(VolatilityModel):
-    """``h_t = 1 - alpha - beta + alpha e_{t-1}^2 + beta h_{t-1}``, from h = 1.
+    r"""GARCH(1, 1) volatility, whose unconditional variance is one.
+
+    .. math:: h_t = 1 - \alpha - \beta + \alpha u_{t-1}^2 + \beta h_{t-1},
+        \qquad u_t = \sqrt{h_t} e_t, \qquad h_1 = 1.
 
     With `leverage` between -1 and 1, alpha is scaled by ``1 + leverage`` after a
     fall and by ``1 - leverage`` after a rise. Distaso (2007), Table 7, has none.

@@ -109,6 +109,7 @@ def integration_order(
     Parameters
     ----------
     frame : DataFrame, Series or array
+        A column per series, in levels.
     max_order : int, default=2
         The highest order considered.
     test : subclass of UnitRootTest, optional

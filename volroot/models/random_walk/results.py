@@ -26,6 +26,7 @@ class LoMacKinlayResults(UnitRootResults):
     Attributes
     ----------
     horizons : tuple of int
+        The numbers of periods over which changes are summed.
 
     Examples
     --------
