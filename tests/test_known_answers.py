@@ -9,7 +9,7 @@ import volroot as vr
 # The literature's answer is the one asserted. With no options the p-value is 0.053.
 MISSED = pytest.mark.xfail(strict=True, reason="a known miss, stated in the manual")
 CASES = [
-    pytest.param(name, trend, marks=[MISSED, pytest.mark.slow])
+    pytest.param(name, trend, marks=MISSED)
     if (name, trend) == ("annual sunspots", "auto")
     else (name, trend)
     for name, (_, usual) in KNOWN.items()

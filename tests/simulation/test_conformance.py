@@ -1,10 +1,14 @@
 """Every shipped test passes the public check, and each kind of fault fails it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from support import every_test, size_check, skip_unless_it_takes, slow
+from support import every_test, margin, size_check, skip_unless_it_takes, slow
 
 import volroot as vr
+from volroot import simulation as sim
+from volroot.simulation.conformance import SIZE_LEVELS, SIZE_SLACK
 
 
 @every_test
@@ -17,6 +21,20 @@ def test_shipped_statistics_conform(test, trend):
 
 @slow
 @size_check
+@every_test
+def test_size_after_a_fall_in_variance_if_the_null_allows_one(test, count=2000):
+    design = sim.Design(root=0.5 if test is vr.KPSSTest else 1)
+    procedure = sim.Procedure(test, n_resamples=99)
+    if procedure.template(99).null.allows_changing_volatility:
+        design = replace(design, volatility=sim.Shift(5, 1, at=0.2))
+    run = {"n_replications": count, "alpha": SIZE_LEVELS, "rng": 0, "n_jobs": 1}
+    study = sim.run_study(procedure, design, 99, **run)
+    assert study["failures"].tolist() == [0, 0]
+    for alpha, rate in zip(SIZE_LEVELS, study["rejection_rate"], strict=True):
+        assert abs(rate - alpha) <= SIZE_SLACK * alpha + margin(alpha, count)
+
+
+@slow
 @every_test
 def test_shipped_tests_hold_their_size_and_have_power(test):
     table = vr.check_test(test, progress=False)

@@ -39,9 +39,11 @@ def test_government_spending_is_integrated_once():
 
 def test_seasons_are_allowed_for_column_by_column():
     days = pd.date_range("2020-01-01", periods=1095)
-    counts = np.random.default_rng(0).poisson(40 + 10 * days.weekday, (3, len(days)))
+    counts = np.random.default_rng(0).poisson(
+        40 + 10 * days.day_of_week, (3, len(days))
+    )
     frame = pd.DataFrame(counts.T, days, list("abc")).assign(walk=walk(len(days)))
-    frame["both"] = frame["walk"] + 3 * days.weekday
+    frame["both"] = frame["walk"] + 3 * days.day_of_week
     found = vr.integration_order(frame, n_resamples=199, rng=0)
     assert found.order.tolist() == [0, 0, 0, 1, 1]
     text = words(found.summary())
