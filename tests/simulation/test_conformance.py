@@ -1,14 +1,12 @@
 """Every shipped test passes the public check, and each kind of fault fails it."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from support import every_test, margin, size_check, skip_unless_it_takes, slow
 
 import volroot as vr
 from volroot import simulation as sim
-from volroot.simulation.conformance import SIZE_LEVELS, SIZE_SLACK
+from volroot.simulation.conformance import SIZE_LEVELS, SIZE_SLACK, _size_designs
 
 
 @every_test
@@ -23,10 +21,11 @@ def test_shipped_statistics_conform(test, trend):
 @size_check
 @every_test
 def test_size_after_a_fall_in_variance_if_the_null_allows_one(test, count=2000):
-    design = sim.Design(root=0.5 if test is vr.KPSSTest else 1)
     procedure = sim.Procedure(test, n_resamples=99)
-    if procedure.template(99).null.allows_changing_volatility:
-        design = replace(design, volatility=sim.Shift(5, 1, at=0.2))
+    template = procedure.template(99)
+    falls = template.null.allows_changing_volatility
+    designs = _size_designs(procedure, template)
+    design = designs["a fall in variance" if falls else "constant variance"]
     run = {"n_replications": count, "alpha": SIZE_LEVELS, "rng": 0, "n_jobs": 1}
     study = sim.run_study(procedure, design, 99, **run)
     assert study["failures"].tolist() == [0, 0]

@@ -193,10 +193,8 @@ def _check_statistics(
     }
 
 
-def _check_size(
-    procedure: Procedure, template: HypothesisTest, count: int, run: dict[str, Any]
-) -> Outcomes:
-    null, length = template.null, template.specification.nobs - 1
+def _size_designs(procedure: Procedure, template: HypothesisTest) -> dict[str, Design]:
+    null = template.null
     designs: dict[str, Design] = {"constant variance": _UnderHypothesis(null=null)}
     method = procedure.method or template.methods[0]
     robust = method == "bootstrap" or (
@@ -207,6 +205,14 @@ def _check_size(
         designs["a fall in variance"] = _UnderHypothesis(null=null, volatility=fall)
         if null.allows_leverage:
             designs["leverage and skewness"] = _UnderHypothesis.with_leverage(null=null)
+    return designs
+
+
+def _check_size(
+    procedure: Procedure, template: HypothesisTest, count: int, run: dict[str, Any]
+) -> Outcomes:
+    designs = _size_designs(procedure, template)
+    length = template.specification.nobs - 1
     study = run_study(
         procedure, designs, length, n_replications=count, alpha=SIZE_LEVELS, **run
     )
