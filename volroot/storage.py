@@ -107,6 +107,7 @@ DERIVED = {
     "volatility_results",
     "slowest_part",
     "_estimator",
+    "_finished",
     "pvalues_alone",
 }
 FORMER_NAMES = {

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.testing import assert_array_equal
 from scipy.ndimage import median_filter
 
-from volroot.inference.processes import find_outliers, multiplier_dates
+from volroot.numerics.outliers import find_outliers, multiplier_dates
 
 
 def test_outliers_are_literal():

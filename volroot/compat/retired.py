@@ -20,6 +20,7 @@ from volroot.reporting.plots import series_panels
 from volroot.results.results import UnitRootResults
 
 BATCH_CHUNK, SLOW_CHUNK, DRAWS_PER_CHUNK, REVERSION_COST = 1000, 250, 250, 3.0
+OUTLIER_SIZE, MEDIAN_REACH, REVERSAL_DATES = 5 / 0.6745, 12, 3
 SEASONS = [((85, 95), "quarter"), ((27, 32), "month"), ((1, 1), "dayofweek")]
 RUNNING_SUM = np.triu(np.ones((BLOCK, BLOCK)))
 YEAR_FIRST = re.compile(r"\d{4}([-/.]\d{1,2}([-/.]\d{1,2}([T ].*)?)?|\d{4})?")

@@ -1,4 +1,4 @@
-"""Stopping a study's draws once no more of them could lead to a rejection."""
+"""Stopping the draws of one test once its decision is certain, or all but."""
 
 from __future__ import annotations
 
@@ -13,6 +13,9 @@ from volroot.numerics.arrays import Array
 # A call has a fixed cost of some tens of draws, so stages are not made shorter.
 FIRST_STAGE = 32
 GROWTH = 3
+# The chance of so many extreme draws, and of so few, if the p-value were at the level.
+# Stopping early at a small p-value flatters it a little, so that takes more.
+TOO_MANY, TOO_FEW = 1e-3, 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,3 +44,19 @@ class EarlyStopping:
             beyond += (self.signs * (stages[-1] - self.observed) < 0).sum(axis=0)
             start, stop = stop, GROWTH * stop
         return np.concatenate(stages)
+
+
+def round_totals(most: int) -> list[int]:
+    """Return the draws made by the end of each round: 99, 199, 399, ..., `most`."""
+    doubled = [100 * 2**k - 1 for k in range(int(math.log2((most + 1) / 100)))]
+    return [*doubled, most]
+
+
+def is_plain(pvalue: float, made: int, alpha: float) -> bool:
+    """Whether more draws are very unlikely to take a p-value across the level."""
+    from scipy.special import bdtr, bdtrc
+
+    extreme = round(pvalue * (made + 1)) - 1
+    if pvalue <= alpha:
+        return bool(bdtr(extreme, made, alpha) < TOO_FEW)
+    return bool(extreme and bdtrc(extreme - 1, made, alpha) < TOO_MANY)

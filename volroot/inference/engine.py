@@ -18,7 +18,7 @@ from volroot.inference.distributions import (
     Distribution,
     orientation,
 )
-from volroot.inference.early_stopping import EarlyStopping
+from volroot.inference.early_stopping import EarlyStopping, is_plain, round_totals
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
@@ -184,6 +184,21 @@ class Trial:
             self.plan.n_resamples,
         )
         return self._draw(stopping, runner)
+
+    def infer_in_rounds(self, runner: Runner, alpha: float) -> tuple[Inference, int]:
+        """Make the first of the draws of :meth:`infer`, until the decision is plain.
+
+        The second value is the number that were made.
+        """
+        job = self.plan.job(self.replicator(), self.spec.nobs - 1)
+        rounds, made = [], 0
+        for total in round_totals(self.plan.n_resamples):
+            rounds.append(runner.collect(replace(job, count=total, made=made)))
+            inference = self.test.pool(self.observed, np.concatenate(rounds))
+            made = total
+            if is_plain(inference.pvalue(self.test.statistic), made, alpha):
+                break
+        return inference, made
 
     def _draw(self, replicate: Replicator, runner: Runner) -> Inference:
         draws = self.plan.draw(replicate, self.spec.nobs - 1, runner)

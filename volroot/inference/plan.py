@@ -177,10 +177,9 @@ class Plan:
         stream: tuple[int, ...] = (),
     ) -> Job:
         """Return the work of turning `n_resamples` noise paths into statistics."""
-        task = partial(_replicate_noise, replicate, self.noise, length)
-        return Job(
-            task, self.n_resamples, chunk_size(length * self.relative_cost), stream
-        )
+        chunk = chunk_size(length * self.relative_cost)
+        task = partial(_replicate_noise, replicate, self.noise, length, chunk)
+        return Job(task, self.n_resamples, chunk, stream)
 
     def draw(
         self, replicate: Callable[[Array], Array], length: int, runner: Runner
@@ -193,9 +192,11 @@ def _replicate_noise(
     replicate: Callable[[Array], Array],
     noise: Multipliers,
     length: int,
+    chunk: int,
     generator: np.random.Generator,
     rows: range,
 ) -> Array:
+    skipped = rows.start % chunk
     # A degenerate draw shows as NaN, which the caller counts and reports.
     with np.errstate(all="ignore"):
-        return replicate(noise.draw(generator, len(rows), length))
+        return replicate(noise.draw(generator, skipped + len(rows), length)[skipped:])

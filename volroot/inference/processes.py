@@ -10,7 +10,6 @@ import numpy as np
 from volroot.numerics.arrays import Array, by_group
 from volroot.numerics.filters import cumulate, recurse
 from volroot.numerics.impulse import largest_root
-from volroot.numerics.smoothing import fill_flat_stretches
 from volroot.numerics.terms import Terms
 
 # Maps noise paths (draws, T) to series (draws, T + 1), or (draws, p, T + 1).
@@ -18,10 +17,6 @@ SeriesMaker = Callable[[Array], Array]
 LARGEST_ROOT = 0.99
 # Odd 64-bit numbers with no pattern, from a fixed stream.
 HASH_KEYS = np.random.SeedSequence(0).generate_state(64, np.uint64) | np.uint64(1)
-# An outlier is five standard deviations, as a running median of sizes measures them.
-OUTLIER_SIZE = 5 / 0.6745
-MEDIAN_REACH = 12
-REVERSAL_DATES = 3
 
 
 def scrambled(noise: Array) -> Array:
@@ -31,6 +26,11 @@ def scrambled(noise: Array) -> Array:
     """
     spread = noise[:, :: -(-noise.shape[-1] // len(HASH_KEYS))]
     return (spread > 0) @ HASH_KEYS[: spread.shape[-1]]
+
+
+def at_shared_dates(noise: Array, dates: Array | None) -> Array:
+    """Give each date the multiplier of another, as ``multiplier_dates`` names it."""
+    return noise if dates is None else noise.take(dates, axis=-1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ class Process:
         return levels if self.mean is None else levels + self.mean
 
     def _levels(self, noise: Array) -> Array:
-        own = noise if self.dates is None else noise.take(self.dates, axis=-1)
+        own = at_shared_dates(noise, self.dates)
         is_walk = self.differencing is None and self.root == 1 and len(self.ar) == 0
         if is_walk and not self.ma:
             return cumulate(own, self.start, self.shocks)
@@ -146,6 +146,8 @@ class VectorProcess:
         The first k observations.
     drift : ndarray that broadcasts to `shocks`, default=0.0
         The deterministic part of each equation.
+    dates : ndarray of int, optional
+        The date whose multiplier each of the T dates takes; by default its own.
 
     Notes
     -----
@@ -164,8 +166,10 @@ class VectorProcess:
     ar: Array
     start: Array
     drift: Array | float = 0.0
+    dates: Array | None = None
 
     def __call__(self, noise: Array) -> Array:
+        noise = at_shared_dates(noise, self.dates)
         (order, width, _), draws = self.ar.shape, len(noise)
         # With time first, the k earlier dates are one matrix (k p, draws).
         x = np.empty((noise.shape[-1] + 1, width, draws))
@@ -189,30 +193,3 @@ def stationary(ar: Array) -> Array:
         return ar
     largest = largest_root(ar)
     return ar * min(1.0, LARGEST_ROOT / largest) ** np.arange(1, len(ar) + 1)
-
-
-def find_outliers(steps: Array) -> Array:
-    """Return whether each change of one series is an outlier. Signs play no part."""
-    # A held rate has a median of zero, and every move would be an outlier.
-    sizes = np.sqrt(fill_flat_stretches(steps**2))
-    around, limit = np.pad(sizes, MEDIAN_REACH, "reflect"), np.abs(steps) / OUTLIER_SIZE
-    smaller = np.zeros(len(steps), dtype=np.int8)
-    for shift in range(2 * MEDIAN_REACH + 1):
-        smaller += around[shift : shift + len(steps)] < limit
-    return smaller > MEDIAN_REACH
-
-
-def multiplier_dates(steps: Array) -> Array | None:
-    """Return the date whose multiplier each date takes, or None if each has its own.
-
-    The dates after an outlier share its multiplier, so a dip that reverses in the
-    data reverses in the draws. The groups depend on sizes alone, which keeps the
-    sign bootstrap exact for symmetric shocks.
-    """
-    outliers = find_outliers(steps)
-    if not outliers.any():
-        return None
-    follows = np.zeros(len(steps), dtype=bool)
-    for lag in range(1, REVERSAL_DATES + 1):
-        follows[lag:] |= outliers[:-lag]
-    return np.maximum.accumulate(np.where(follows, 0, np.arange(len(steps))))

@@ -53,17 +53,22 @@ def chunk_size(length: int) -> int:
 class Job:
     """`count` draws, made by ``task(generator, rows)`` for one range at a time.
 
-    Jobs with the same `stream` and `chunk` get the same random numbers.
+    Jobs with the same `stream` and `chunk` get the same random numbers. A job that
+    carries on another leaves out the draws that were `made` already.
     """
 
     task: Callable[[np.random.Generator, range], Any]
     count: int
     chunk: int
     stream: tuple[int, ...] = ()
+    made: int = 0
 
     def ranges(self) -> list[range]:
-        starts = range(0, self.count, self.chunk)
-        return [range(start, min(start + self.chunk, self.count)) for start in starts]
+        starts = range(self.made - self.made % self.chunk, self.count, self.chunk)
+        return [
+            range(max(start, self.made), min(start + self.chunk, self.count))
+            for start in starts
+        ]
 
 
 def _run_chunk(job: Job, seed: int, rows: range) -> Any:
@@ -134,7 +139,7 @@ class Runner:
         chunks = [(i, rows) for i, job in enumerate(jobs) for rows in job.ranges()]
         outputs: list[list[Any]] = [[] for _ in jobs]
         stream = self._outputs([(jobs[i], rows) for i, rows in chunks])
-        total = sum(job.count for job in jobs)
+        total = sum(len(rows) for _, rows in chunks)
         with closing(stream), closing(Meter(self.progress, total, unit)) as meter:
             for (i, rows), output in zip(chunks, stream, strict=True):
                 outputs[i].append(output)

@@ -11,13 +11,13 @@ from volroot.former import former_names
 from volroot.inference.processes import (
     Process,
     ProcessMixture,
-    multiplier_dates,
     starting_value,
     stationary,
 )
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import ar_filter, whiten
 from volroot.numerics.likelihood import Likelihoods, ModelFits
+from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import (
     adf_blocks,
     coefficients,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
@@ -265,6 +266,16 @@ class HypothesisTest(Model, FormerMembers):
         runner = Runner.read(rng, n_jobs, progress, random=plan.is_random)
         trial = start(self, plan)
         return trial.test._assemble(trial, trial.infer(runner), runner)
+
+    def _fit_in_rounds(self, runner: Runner, alpha: float, most: int) -> Any:
+        """Do as :meth:`fit` with `most` draws, but stop once the decision is plain."""
+        trial = start(self, Plan.read(self.methods, len(self.sample) - 1, None, most))
+        inference, made = trial.infer_in_rounds(runner, alpha)
+        trial = replace(trial, plan=replace(trial.plan, n_resamples=made))
+        results = trial.test._assemble(trial, inference, runner)
+        if made == most:
+            return results
+        return replace(results, stopped_early=True, _unfinished=(self, most))
 
     # Hooks for subclasses. Only the first must be written.
 

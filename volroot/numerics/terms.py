@@ -90,7 +90,8 @@ class Terms:
         """Return the terms at other dates; `positions` may have batch axes."""
         if self.kind in ("n", "c"):
             return replace(self, basis=self.basis[:, : positions.shape[-1]])
-        return replace(self, basis=np.moveaxis(self.basis[:, positions], 0, -2))
+        basis = np.moveaxis(self.basis[:, positions], 0, -2)
+        return replace(self, basis=basis if self.kind else _independent_rows(basis))
 
     def remove(self, y: Array, coefficients: Array) -> Array:
         """Subtract the combination of the basis with these coefficients."""
@@ -167,6 +168,16 @@ def _new_direction(column: Array, basis: list[Array]) -> Array | None:
         rest = rest - dot(rest, row) * row
     left = dot(rest, rest)
     return rest / np.sqrt(left) if left > COLLINEAR**2 * size else None
+
+
+def _independent_rows(rows: Array) -> Array:
+    """Return orthonormal rows with the same span, and zeros for those too many.
+
+    A dummy vanishes, or repeats the other terms, where its date is passed over.
+    """
+    sizes, mixes = np.linalg.eigh(rows @ rows.swapaxes(-1, -2))
+    scales = np.where(sizes > COLLINEAR, np.maximum(sizes, COLLINEAR) ** -0.5, 0.0)
+    return (mixes * scales[..., None, :]).swapaxes(-1, -2) @ rows
 
 
 def _grows_steadily(column: Array) -> bool:

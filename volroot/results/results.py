@@ -143,7 +143,7 @@ class TestResults(Plotted):
     about : Description
         The words of the summary.
     stopped_early : bool
-        Whether :class:`MultipleTest` settled this series with fewer draws than usual.
+        Whether a workflow settled this test with fewer draws than usual.
 
     See Also
     --------
@@ -175,6 +175,8 @@ class TestResults(Plotted):
     sample: Sample
     about: Description
     stopped_early: bool = field(default=False, kw_only=True)
+    #: The test and its full number of draws, if the rest of those can still be made.
+    _unfinished: tuple[Any, int] | None = field(default=None, kw_only=True)
     __test__ = False  # Its name would otherwise make pytest collect it.
 
     def __repr__(self) -> str:
@@ -304,9 +306,18 @@ class TestResults(Plotted):
         if self.stopped_early and self.pvalue > 10 * self.smallest_pvalue:
             # More draws would not bring it down to a level that these cannot reach.
             return self.pvalue <= check_number("alpha", alpha, 0, 1)
+        if self._unfinished and check_number("alpha", alpha) < self.smallest_pvalue:
+            return self._finished.reject(alpha)
         return self.pvalue <= check_level(
             alpha, self.distribution, drawn=self.seed is not None
         )
+
+    @cached_property
+    def _finished(self) -> TestResults:
+        """The results with every draw, for a level that the first ones cannot reach."""
+        assert self._unfinished is not None
+        test, most = self._unfinished
+        return test.fit(n_resamples=most, rng=self.seed, progress=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the headline figures as plain Python values."""

@@ -14,6 +14,7 @@ import numpy as np
 
 from volroot.inference.processes import VectorProcess
 from volroot.numerics.arrays import Array, difference
+from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import factor, stack_rows, terms_in_play
 
 
@@ -120,7 +121,8 @@ class ErrorCorrection:
         first = -(np.eye(width) + pi[:, :width])
         ar = np.diff([first, *by_lag, np.zeros((width, width))], axis=0)
         drift = pi[:, width:] @ restricted + self.psi[:, : len(free)] @ free
-        return VectorProcess(self.residuals, ar, self.x[:, : lags + 1], drift)
+        dates = multiplier_dates(difference(self.x) - self.terms.drift(self.x))
+        return VectorProcess(self.residuals, ar, self.x[:, : lags + 1], drift, dates)
 
     def largest_root(self) -> float:
         ar, width = self.process().ar, len(self.x)

@@ -12,10 +12,12 @@ from volroot.components.volatility import VolatilityFilter
 from volroot.exceptions import DataError
 from volroot.inference.distributions import NORMAL
 from volroot.inference.plan import Plan
+from volroot.inference.processes import at_shared_dates
 from volroot.inference.runner import Runner
-from volroot.numerics.arrays import Array
+from volroot.numerics.arrays import Array, difference
 from volroot.numerics.filters import ar_filter, recurse
 from volroot.numerics.impulse import largest_root, level_coefficients
+from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import (
     adf_blocks,
     coefficients,
@@ -46,6 +48,7 @@ class ImposedSum:
     weights: Array
     first: Array
     terms: Array
+    dates: Array | None
 
     def t_ratio(self, x: Array) -> Array:
         estimate, error = weighted_sum(x, len(self.slopes), self.terms, self.weights)
@@ -59,6 +62,7 @@ class ImposedSum:
     def __call__(self, noise: Array) -> Array:
         """Return the t ratios of the series rebuilt from multipliers."""
         ar, known = level_coefficients(self.total, self.slopes), len(self.first)
+        noise = at_shared_dates(noise, self.dates)
         inputs = np.empty((len(noise), noise.shape[-1] + 1))
         inputs[:, :known] = ar_filter(self.first, ar)
         np.multiply(noise[:, known - 1 :], self.shocks, out=inputs[:, known:])
@@ -104,6 +108,11 @@ class Autoregression:
         blocks = adf_blocks(self.x, self.lags, self.terms)
         return self._weights(regression_residuals(blocks))
 
+    @cached_property
+    def dates(self) -> Array | None:
+        """The date whose multiplier each date takes, at every sum."""
+        return multiplier_dates(difference(self.x))
+
     def least_squares(self) -> tuple[float, float]:
         """Return the weighted sum of the coefficients, and its standard error."""
         estimate, error = weighted_sum(self.x, self.lags, self.terms, self.weights)
@@ -130,7 +139,7 @@ class Autoregression:
         parts = zip(
             sums.tolist(), slopes, shocks, self._weights(shocks), firsts, strict=True
         )
-        return [ImposedSum(*part, self.terms) for part in parts]
+        return [ImposedSum(*part, self.terms, self.dates) for part in parts]
 
     def scores(self, fits: list[ImposedSum], plan: Plan, runner: Runner) -> Array:
         """Return the normal score of each observed t ratio among its draws."""

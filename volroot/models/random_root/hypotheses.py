@@ -13,12 +13,12 @@ from volroot.inference.processes import (
     LARGEST_ROOT,
     Process,
     SeriesMaker,
-    multiplier_dates,
     starting_value,
     stationary,
 )
 from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.filters import ar_filter, recurse
+from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import adf_factor, coefficients, driftless_steps
 from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.terms import Terms

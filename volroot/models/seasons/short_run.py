@@ -16,6 +16,7 @@ from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.processes import Process, ProcessMixture, SeriesMaker, stationary
 from volroot.inference.sieve import NEGLIGIBLE_WEIGHT
 from volroot.numerics.arrays import Array, lagged, pad_start
+from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import (
     coefficients,
     factor,
@@ -186,9 +187,16 @@ class SeasonalUnitRoots(NullHypothesis):
             theta, lags = THETAS[row], int(criteria[row].argmin())
             x = without_seasonal_ma(detrended(y, terms), period, theta)
             ar, shocks = fit_shocks(x, period, lags, terms, weights)
+            # A dip enters the seasonal differences twice, one cycle apart.
+            dates = multiplier_dates(shocks, echo=period)
             models.append(
                 _SeasonalProcess(
-                    shocks, ar, differencing=delta, period=period, theta=theta
+                    shocks,
+                    ar,
+                    dates=dates,
+                    differencing=delta,
+                    period=period,
+                    theta=theta,
                 )
             )
         shares = shares[kept] / shares[kept].sum()
