@@ -12,11 +12,12 @@ import pickle
 import sys
 from typing import Any
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 # Where each stored class lives now. One that is renamed goes into `FORMER_NAMES`.
 HOMES = {
     "numerics.terms": "Terms",
     "numerics.short_run": "ShortRunModels",
+    "numerics.outliers": "Episode",
     "numerics.likelihood": "ModelFits",
     "numerics.shape_likelihood": "ShapeFit ShapeFits",
     "data.dates": "Dates",
@@ -41,7 +42,7 @@ HOMES = {
     "inference.hypotheses": "Stationarity UnitRoot",
     "inference.asymptotic": "ClosedForm",
     "inference.sieve": "SieveFits",
-    "results.diagnosis": "Diagnoses Diagnosis",
+    "results.diagnosis": "Diagnoses Diagnosis Drift Mean",
     "results.formats": "Span",
     "results.integration": "IntegrationOrder",
     "results.multiple": "MultiplePersistence MultipleResults",

@@ -29,17 +29,16 @@ PLAN = Plan.read(["bootstrap"], 119, None, 99)
     "test",
     BOOTSTRAP_TESTS[:6],
 )
-@pytest.mark.parametrize("second", [4, 70])
-def test_sign_bootstrap_is_exact_without_lags(test, trend, second):
+@pytest.mark.parametrize(("second", "span"), [(4, 0), (9, 5), (70, 8)])
+def test_sign_bootstrap_is_exact_without_lags(test, trend, second, span):
     """Given the sizes of the shocks, the draws are the true null distribution.
 
-    With an outlier, that is also given whether each of its next three dates reverses.
+    With an outlier, that is also given whether each date of its episode reverses.
     """
     sizes = np.array([3, second, 0.3, 1, 0.6, 0.2, 1.4, 0.9, 2.2, 1.1])
     noise = np.array(list(itertools.product([-1, 1], repeat=10)))
     signs = noise.copy()
-    if second == 70:
-        signs[:, 2:5] = signs[:, 1:2] * [-1, 1, -1]
+    signs[:, 2 : 2 + span] = signs[:, 1:2] * np.resize([-1, 1], span)
     every_sample = 2 + np.c_[np.zeros(1024), (signs * sizes).cumsum(axis=1)]
     template = test.template(11, trend=trend, lags=0)
     truth = template.evaluate(every_sample).stacked()

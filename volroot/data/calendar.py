@@ -30,6 +30,7 @@ SPACINGS = {
 MOST_ABSENT = 0.2
 # A hole is long from this many periods and days; holidays are shorter.
 HOLE_PERIODS, HOLE_DAYS = 4, 14
+PERIODS: dict[str | None, str] = {"month": "M", "quarter": "Q", "year": "Y"}
 
 
 def _local(timeline: Timeline) -> Array | None:
@@ -214,3 +215,15 @@ def period_name(timeline: Timeline) -> str:
     ):
         return "business day"
     return {None: "period", "half": "half-year"}.get(unit, str(unit))
+
+
+def date_in_words(timeline: Timeline, row: int) -> tuple[str, str]:
+    """Return a preposition and a date, no finer than the spacing of the rows."""
+    label, unit = timeline.index[row], spacing(timeline)
+    if timeline.dates is None:
+        name = timeline.index.name
+        return "at", f"{name if isinstance(name, str) else 'row'} {format_label(label)}"
+    if isinstance(label, pd.Timestamp) and unit in PERIODS:
+        label = label.tz_localize(None).to_period(PERIODS[unit])
+    on = {"hour": "at", "day": "on", "week": "on"}.get(str(unit), "in")
+    return on, format_label(label)

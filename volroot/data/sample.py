@@ -15,7 +15,7 @@ from volroot.data.calendar import seasonal_period
 from volroot.data.dates import format_label, read_dates
 from volroot.data.degenerate import refuse_degenerate
 from volroot.data.seasonality import Season, find_season
-from volroot.data.terms import read_exog
+from volroot.data.terms import read_exog, wandering_terms
 from volroot.data.timeline import PlacedSeries, Timeline, read_timeline
 from volroot.data.values import one_column, precision, to_float
 from volroot.exceptions import DataError, warn
@@ -145,6 +145,10 @@ class Sample(BaseSample):
     def seasonal_advice(self) -> list[str]:
         """Return a caution if the terms leave out a seasonal pattern."""
         return [] if self.season is None else [self.season.advice()]
+
+    def exog_advice(self) -> list[str]:
+        """Return a caution for each column of exog that looks like a random walk."""
+        return wandering_terms(self.terms) if self.terms.exog else []
 
     def with_terms(self, terms: Terms) -> Sample:
         """Return the same series under other terms, which need not span these."""

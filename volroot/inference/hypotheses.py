@@ -21,6 +21,11 @@ TERMS_IN_WORDS = {"n": "zero", "c": "a constant", "ct": "a linear trend"}
 UNIT_ROOT_KIND = "unit root"
 
 
+def terms_in_a_sentence(terms: Terms) -> str:
+    """Return what completes "The series reverts to"."""
+    return TERMS_IN_WORDS.get(terms.kind or "", "its deterministic terms")
+
+
 @dataclass(frozen=True)
 class NullHypothesis(ABC):
     """Base class of null hypotheses. A test declares one as its ``null``.
@@ -56,7 +61,7 @@ class NullHypothesis(ABC):
 
     def in_words(self, terms: Terms) -> tuple[str, str, str]:
         """Return the statement, the alternative and the subject, for these terms."""
-        words = TERMS_IN_WORDS.get(terms.kind or "", "its deterministic terms")
+        words = terms_in_a_sentence(terms)
         return (
             self.statement.replace("{terms}", words),
             self.alternative.replace("{terms}", words),

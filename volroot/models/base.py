@@ -10,7 +10,7 @@ from typing import Any, ClassVar, TypeVar
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.volatility import VarianceProfile, VolatilityFilter
 from volroot.data.sample import MIN_POINTS, Missing, NoData
-from volroot.data.terms import Trend, wandering_terms
+from volroot.data.terms import Trend
 from volroot.data.values import MAX_POINTS
 from volroot.exceptions import OptionError, warn
 from volroot.former import (
@@ -21,7 +21,7 @@ from volroot.former import (
     former_names,
 )
 from volroot.inference.distributions import Distribution, DrawnDistribution, Tail
-from volroot.inference.engine import Inference, Replicator, Trial, start
+from volroot.inference.engine import Inference, Replicator, Trial, observe, start
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
@@ -267,9 +267,12 @@ class HypothesisTest(Model, FormerMembers):
         trial = start(self, plan)
         return trial.test._assemble(trial, trial.infer(runner), runner)
 
-    def _fit_in_rounds(self, runner: Runner, alpha: float, most: int) -> Any:
+    def _fit_in_rounds(
+        self, runner: Runner, alpha: float, most: int, observed: Evaluation | None
+    ) -> Any:
         """Do as :meth:`fit` with `most` draws, but stop once the decision is plain."""
-        trial = start(self, Plan.read(self.methods, len(self.sample) - 1, None, most))
+        plan = Plan.read(self.methods, len(self.sample) - 1, None, most)
+        trial = start(self, plan, self.sample.work, observed or observe(self))
         inference, made = trial.infer_in_rounds(runner, alpha)
         trial = replace(trial, plan=replace(trial.plan, n_resamples=made))
         results = trial.test._assemble(trial, inference, runner)
@@ -406,7 +409,7 @@ class HypothesisTest(Model, FormerMembers):
             tuple(facts.items()),
             tuple(notes),
             tuple(self.caveats(observed, distribution, plan)),
-            (*self.sample.seasonal_advice(), *wandering_terms(spec.terms)),
+            (*self.sample.seasonal_advice(), *self.sample.exog_advice()),
             tuple(trial.test.labels.items()),
         )
 

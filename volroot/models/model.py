@@ -18,7 +18,7 @@ from volroot.data.sample import (
     empty_sample,
     read_sample,
 )
-from volroot.data.terms import Trend, wandering_terms
+from volroot.data.terms import Trend
 from volroot.exceptions import (
     DataError,
     OptionError,
@@ -68,7 +68,7 @@ class Model(FixedOptions, ABC):
             self.sample = read_sample(endog, trend, exog, missing)
             for advice in self.sample.seasonal_advice():
                 warn(advice, SeasonalityWarning)
-            for advice in wandering_terms(self.sample.terms):
+            for advice in self.sample.exog_advice():
                 warn(advice)
         self.terms = self.sample.terms
 

@@ -95,7 +95,10 @@ def _plain_half_life(results: PersistenceResults, alpha: float) -> str:
             return f"{opening}, as steady growth in levels implies."
         if results.follows_level:
             return f"{opening}, but volatility that follows the level can cause that."
-        return f"Shocks do not die out. {opening}: the series is explosive."
+        return (
+            f"{opening}. A trend that the terms leave out can cause that, and so can "
+            "explosive growth, which BubbleTest looks for."
+        )
     if math.isinf(results.half_life):
         return (
             f"The estimate is that shocks never die out. The {level} interval allows "

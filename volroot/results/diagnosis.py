@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import pandas as pd
 
+from volroot.data.sample import Sample
+from volroot.inference.hypotheses import terms_in_a_sentence
+from volroot.numerics.outliers import OUTLIER_SIZE, Episode, find_episodes
+from volroot.numerics.regression import driftless_steps
+from volroot.numerics.smoothing import pilot_weights
 from volroot.rendering import Plotted, Summarised
-from volroot.results.formats import CONVENTIONAL
+from volroot.results.formats import CONVENTIONAL, evidence
 from volroot.results.multiple import look_up
 from volroot.results.persistence import PersistenceResults
 from volroot.results.results import UnitRootResults
@@ -19,6 +24,7 @@ if TYPE_CHECKING:
 
     from volroot.reporting.drawing import Layout
 
+Outcome = Literal["reverts", "mostly reverts", "wanders", "unclear"]
 NAMED_SHAPES = {"n": "zero", "c": "constant", "ct": "trend", "ctt": "quadratic trend"}
 FIELDS = {
     "verdict": object,
@@ -28,6 +34,7 @@ FIELDS = {
     "half_life": float,
     "slow_half_life": float,
     "error": object,
+    "outcome": object,
 }
 # By whether a unit root is rejected, and whether stationarity is.
 READINGS = {
@@ -38,20 +45,62 @@ READINGS = {
 }
 
 
+class Mean(NamedTuple):
+    """A shape that a diagnosis searched for, the date of any break, and its words."""
+
+    shape: str
+    dates: tuple[Any, ...]
+    description: str
+
+
+class Drift(NamedTuple):
+    """The average change before and after any bend, and if it is beyond chance."""
+
+    changes: tuple[float, ...]
+    is_clear: bool
+
+
+def episodes_of(sample: Sample) -> tuple[Episode, ...]:
+    """Return the episodes among the changes of a series, less their drift."""
+    terms = sample.terms.with_trend("ctt" if sample.terms.spans(2) else "ct")
+    weights = pilot_weights(driftless_steps(sample.work, terms))
+    episodes = find_episodes(driftless_steps(sample.work, terms, weights))
+    # A change that stands out only from what follows it is not worth naming.
+    return tuple(each for each in episodes if abs(each.size) >= OUTLIER_SIZE)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnosis(Plotted):
     """What :func:`diagnose` returns. In a notebook it shows its summary and figure.
 
+    Only the decisive test is sure to be there. Any other calculation that fails is
+    None, and :attr:`errors` says why.
+
     Attributes
     ----------
+    narrower_test : UnitRootResults or None
+        If the decisive test does not reject, the test of a unit root of which at least
+        half of each shock lasts. It is left out where it plainly could not reject.
     volatility_test : UnitRootResults
         The test of stationary volatility: does it shift permanently?
     constant_volatility_test : UnitRootResults
         The test of constant volatility: does it move at all?
     stationarity_test : UnitRootResults
-        The KPSS test, as a cross-check. The verdict does not rest on it.
+        The KPSS test. It tells "wanders" from "unclear".
     persistence : PersistenceResults or None
-        How long shocks last, unless no interval can be found.
+        How long shocks last.
+    unweighted_half_life : float or None
+        The half-life with calm and turbulent dates counting alike.
+    bubble_test : BubbleResults or None
+        :class:`BubbleTest`, if the interval for the persistence lies above one.
+    around_a_constant : UnitRootResults or None
+        If the shape was searched for, the same test around a constant alone, as
+        :func:`integration_order` runs it.
+    cycle_period : float or None
+        The period of a cycle that dominates the series, seasons apart.
+    drift : Drift or None
+        Unless the series reverts, its average ``changes`` before and after any bend,
+        and whether a drift ``is_clear``.
     seasonal_period : float or None
         The period of a seasonal pattern that was found and allowed for.
     seasonal_test : SeasonalResults or None
@@ -64,8 +113,9 @@ class Diagnosis(Plotted):
     decisive : str
         The row of :attr:`table` on which the verdict rests.
     shape : str
-        The shape of the mean that the verdict found, as in :class:`ShapeResults`, or
-        the one that you named.
+        The shape of the mean, as in :class:`ShapeResults`, or the one that you named.
+        It is a finding only if the series `reverts`. Otherwise it holds every likely
+        term, and serves only to measure persistence around.
     break_dates : tuple
         The date at which that shape breaks, if it does.
     alpha : float
@@ -83,7 +133,7 @@ class Diagnosis(Plotted):
     True
     """
 
-    volatility_test: UnitRootResults
+    volatility_test: UnitRootResults | None
     break_date: Any
     volatility_ratio: float
     decisive: str
@@ -99,6 +149,16 @@ class Diagnosis(Plotted):
     #: If the series plainly contradicts a named trend, the shape that it has, in words.
     contradiction: str | None = None
     seasonal_test: UnitRootResults | None = None
+    narrower_test: UnitRootResults | None = None
+    around_a_constant: UnitRootResults | None = None
+    unweighted_half_life: float | None = None
+    bubble_test: UnitRootResults | None = None
+    cycle_period: float | None = None
+    drift: Drift | None = None
+    #: A diagnosis stored before format 6 has neither of these two.
+    _mean: Mean | None = None
+    _episodes: tuple[Episode, ...] | None = None
+    _errors: tuple[tuple[str, str], ...] = ()
 
     def __repr__(self) -> str:
         return f"<Diagnosis: {self.verdict}>"
@@ -124,23 +184,86 @@ class Diagnosis(Plotted):
         return self._results[self.decisive]
 
     @property
+    def basis(self) -> UnitRootResults:
+        """The narrower test if it rejects, and otherwise the decisive one."""
+        narrower = self.narrower_test
+        rejects = narrower is not None and narrower.reject(self.alpha)
+        return narrower if narrower and rejects else self.decisive_results
+
+    @property
+    def reverts(self) -> bool:
+        """Whether the outcome is "reverts" or "mostly reverts"."""
+        return self.basis.reject(self.alpha)
+
+    @property
+    def outcome(self) -> Outcome:
+        """The verdict in four grades.
+
+        - "reverts": a unit root is rejected.
+        - "mostly reverts": only one of which half of each shock or more lasts is.
+        - "wanders": neither is rejected, and stationarity is.
+        - "unclear": nothing is rejected.
+        """
+        if self.reverts:
+            return "reverts" if self.reject else "mostly reverts"
+        return "wanders" if self.cross_check == "a unit root" else "unclear"
+
+    @property
+    def errors(self) -> dict[str, str]:
+        """Why each calculation that is left out failed."""
+        return dict(self._errors)
+
+    @property
+    def outliers(self) -> pd.DataFrame:
+        """A row for each episode, which counts as one observation in the draws.
+
+        An episode runs from ``start`` to ``end``. Its main outlier is the change at
+        ``date``, whose ``size`` is in standard deviations of the changes before it.
+        """
+        sample, episodes = self.decisive_results.sample, self._episodes
+        if episodes is None:
+            episodes = episodes_of(self._results[CONVENTIONAL].sample)
+        dates = sample.index[1:].to_flat_index()
+        return pd.DataFrame(
+            {
+                "date": dates[[each.outlier for each in episodes]],
+                "size": pd.array([each.size for each in episodes], float),
+                "start": dates[[each.first for each in episodes]],
+                "end": dates[[each.last for each in episodes]],
+            }
+        )
+
+    @property
+    def _searched(self) -> Mean | None:
+        found: Any = self.decisive_results
+        if self._mean is None and hasattr(found, "description"):
+            return Mean(found.shape, found.break_dates, found.description)
+        return self._mean
+
+    @property
     def description(self) -> str | None:
         """The shape in words, if it was found rather than named."""
-        return getattr(self.decisive_results, "description", None)
+        return self._searched.description if self._searched else None
 
     @property
     def shape(self) -> str:
         named = NAMED_SHAPES[self.decisive_results.sample.terms.trend]
-        return getattr(self.decisive_results, "shape", named)
+        return self._searched.shape if self._searched else named
 
     @property
     def break_dates(self) -> tuple[Any, ...]:
-        return getattr(self.decisive_results, "break_dates", ())
+        return self._searched.dates if self._searched else ()
+
+    @property
+    def explosive(self) -> bool:
+        """Whether the interval for the sum and :class:`BubbleTest` both say so."""
+        return self.bubble_test is not None and self.bubble_test.reject(self.alpha)
 
     @property
     def volatility_changes(self) -> bool:
         """Whether volatility shifts permanently: stationary volatility is rejected."""
-        return self.volatility_test.reject(self.alpha)
+        test = self.volatility_test
+        return test is not None and test.reject(self.alpha)
 
     @property
     def volatility_moves(self) -> bool:
@@ -162,7 +285,8 @@ class Diagnosis(Plotted):
     @property
     def misled(self) -> bool:
         """Whether the conventional test would have concluded otherwise."""
-        return self._results[CONVENTIONAL].reject(self.alpha) != self.reject
+        usual = self._results.get(CONVENTIONAL)
+        return usual is not None and usual.reject(self.alpha) != self.reject
 
     @property
     def cross_check(self) -> str | None:
@@ -179,14 +303,32 @@ class Diagnosis(Plotted):
     @property
     def verdict(self) -> str:
         """The conclusion, in one sentence."""
-        result = self.decisive_results
-        basis = f"at the {100 * self.alpha:g}% level ({result.pvalue_phrase})"
-        if not self.reject:
-            return f"A unit root is not rejected {basis}, so shocks may be permanent."
-        meaning = result.alternative_hypothesis.replace("The", "the", 1)
-        if self.description is not None:
-            meaning = f"the series reverts to {self.description}."
-        return f"A unit root is rejected {basis}: {meaning}"
+        result, kpss = self.decisive_results, self.stationarity_test
+        level, p = f"at the {100 * self.alpha:g}% level", evidence(result)
+        mean = self.description or terms_in_a_sentence(result.sample.terms)
+        if self.outcome == "reverts":
+            return (
+                f"A unit root is rejected {level} ({p}): the series reverts to {mean}."
+            )
+        if self.outcome == "mostly reverts":
+            return (
+                "The series mostly reverts: most of each shock dies out, and it "
+                f"returns to {mean} ({evidence(self.basis)}), but a small permanent "
+                f"part is not ruled out {level} ({p})."
+            )
+        if kpss is None:
+            return f"The answer is unclear: a unit root is not rejected {level} ({p})."
+        if self.outcome == "wanders":
+            return (
+                "The series wanders: a unit root describes it better than reversion, "
+                f"since {level} stationarity is rejected ({evidence(kpss)}) and a unit "
+                f"root is not ({p})."
+            )
+        return (
+            "The answer is unclear: this sample cannot tell a unit root from "
+            f"reversion, since {level} it rejects neither a unit root ({p}) nor "
+            f"stationarity ({evidence(kpss)})."
+        )
 
     def summary(self) -> Summary:
         """Return the report as a statsmodels ``Summary``."""
@@ -222,8 +364,8 @@ class Diagnoses(Summarised):
     >>> from statsmodels.datasets import macrodata
     >>> macro = macrodata.load_pandas().data
     >>> found = vr.diagnose(macro[["unemp", "cpi"]], n_resamples=199, rng=0)
-    >>> found.table.loc["cpi", "verdict"], found["cpi"].reject
-    ('may have a unit root', False)
+    >>> found.table.loc["cpi", "outcome"], found["cpi"].reject
+    ('wanders', False)
     """
 
     seed: int
@@ -248,7 +390,10 @@ class Diagnoses(Summarised):
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row per column; ``error`` says why one could not be diagnosed."""
+        """A row per column, with its ``outcome``, or the ``error`` in its place.
+
+        ``verdict`` and ``pvalue`` are those of the decisive test alone.
+        """
         rows = [
             _row(self._pages[name]) if name in self else {"error": self._errors[name]}
             for name in self._columns
@@ -282,4 +427,5 @@ def _row(page: Diagnosis) -> dict[str, Any]:
         "half_life": getattr(page.persistence, "half_life", None),
         "slow_half_life": getattr(page.persistence, "slow_half_life", None),
         "error": None,
+        "outcome": page.outcome,
     }

@@ -4,9 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+
+from volroot.inference.rounds import USUAL_DRAWS
+
+if TYPE_CHECKING:
+    from volroot.results.results import TestResults
 
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 #: The row of a diagnosis that holds the usual Dickey-Fuller test.
@@ -37,16 +42,45 @@ def format_pvalue(pvalue: float, smallest: float = 0.0) -> str:
     return ">0.9995" if pvalue > 0.9995 else f"{pvalue:.4f}"
 
 
+def format_drawn_pvalue(pvalue: float, draws: int) -> str:
+    """Show a p-value down to the first digit of its Monte Carlo error.
+
+    It is rounded up, so that it never seems to be on the other side of a level.
+    """
+    error = max(math.sqrt(pvalue * (1 - pvalue) / draws), 1 / (draws + 1))
+    digits = math.ceil(-math.log10(error) - 1e-9)
+    shown = max(math.ceil(pvalue * 10**digits - 1e-9), 1) / 10**digits
+    if shown == 1:
+        return f">{1 - 10**-digits:.{digits}f}"
+    return f"{'<' if pvalue * (draws + 1) < 1.5 else ''}{shown:.{digits}f}"
+
+
 def pvalue_phrase(pvalue: float, smallest: float) -> str:
-    text = format_pvalue(pvalue, smallest)
+    return _as_phrase(format_pvalue(pvalue, smallest))
+
+
+def _as_phrase(text: str) -> str:
+    """Turn a formatted p-value into "p = 0.03" or "p < 0.01"."""
     return f"p {text[0]} {text[1:]}" if text[0] in "<>" else f"p = {text}"
+
+
+def shown_pvalue(result: TestResults) -> str:
+    """Return a p-value with no more digits than its draws support; a table has none."""
+    return format_drawn_pvalue(result.pvalue, result.n_resamples or USUAL_DRAWS)
+
+
+def evidence(result: TestResults) -> str:
+    """Return the same for a sentence, such as "p = 0.43"."""
+    return _as_phrase(shown_pvalue(result))
 
 
 def format_periods(periods: float) -> str:
     """Show a length of time no more finely than it can be known."""
     if math.isinf(periods):
         return "infinite"
-    return f"{periods:.0f}" if periods >= 10 else f"{periods:.1f}".removesuffix(".0")
+    return (
+        format_ratio(periods) if periods >= 10 else f"{periods:.1f}".removesuffix(".0")
+    )
 
 
 def format_ratio(ratio: float) -> str:

@@ -51,6 +51,12 @@ class ConfidenceCurve:
         share = gaps[left] / (gaps[left] - gaps[left + 1])
         return self.sums[left] + share * (self.sums[left + 1] - self.sums[left])
 
+    @property
+    def median(self) -> float:
+        """The median-unbiased sum."""
+        medians = self.crossings(0.0)
+        return float(medians[len(medians) // 2])
+
     def accepted(self, alpha: float) -> list[tuple[float, float]]:
         """Return the stretches that a two-sided test at this level does not reject."""
         limit = NORMAL.inv_cdf(1 - alpha / 2)
@@ -202,10 +208,10 @@ class PersistenceResults(Plotted):
     def conf_int(self, alpha: float = 0.05) -> tuple[float, float]:
         """Return the interval for the sum, with coverage ``1 - alpha``.
 
-        It spans any gaps in :meth:`conf_set`.
+        It spans any gaps in :meth:`conf_set`, and the estimate.
         """
         pieces = self.conf_set(alpha)
-        return pieces[0][0], pieces[-1][1]
+        return min(pieces[0][0], self.estimate), max(pieces[-1][1], self.estimate)
 
     def half_life_conf_int(self, alpha: float = 0.05) -> tuple[float, float]:
         """Return the interval for the half-life; an end may be inf.

@@ -19,10 +19,12 @@ from volroot.exceptions import (
     each_warning_once,
 )
 from volroot.former import former_names
+from volroot.inference.plan import check_draws
 from volroot.inference.runner import Meter, Progress, Runner
 from volroot.numerics.terms import TRENDS
 from volroot.options import check_choice, check_number, explain_keywords
 from volroot.results.diagnosis import Diagnoses, Diagnosis
+from volroot.workflows.draws import Draws
 from volroot.workflows.multiple import require_one
 from volroot.workflows.page import ROBUST, PageMaker
 
@@ -42,7 +44,7 @@ def diagnose(
     ma_bound: float | None = None,
     decisive: str = "likelihood_ratio",
     alpha: float = 0.05,
-    n_resamples: int = 1999,
+    n_resamples: int | None = None,
     rng: Any = None,
     n_jobs: int | None = None,
     progress: Progress = "auto",
@@ -89,7 +91,8 @@ def diagnose(
     max_lags : int, optional
         The most lags tried; by default ``12 * (T / 100) ** 0.25``.
     ma_bound : float, optional
-        As in :class:`LikelihoodRatioTest`, the only test that it affects.
+        As in :class:`LikelihoodRatioTest`, the only test that it affects. If you name
+        it, no narrower null is tested.
     decisive : str, default="likelihood_ratio"
         The one test on which the verdict rests. Choosing it after seeing the p-values
         would void its level. Only the first can search for the shape; for the others
@@ -101,7 +104,10 @@ def diagnose(
         - "time_transformed": :class:`TimeTransformedMTest`.
     alpha : float, default=0.05
         The level.
-    n_resamples, rng, n_jobs, progress
+    n_resamples : int, optional
+        The number of draws in every calculation. By default each test draws in rounds,
+        from 99 up to 1,999, and stops once its decision is plain.
+    rng, n_jobs, progress
         As in :meth:`HypothesisTest.fit`.
 
     Returns
@@ -115,9 +121,14 @@ def diagnose(
 
     Notes
     -----
-    The KPSS cross-check, the half-life and the tests of volatility take the shape that
-    the verdict found, with its date. The other unit root tests take its constant or
-    trend but no break, since their p-values cannot allow for the search.
+    If the decisive test does not reject, the likelihood ratio is tried again with
+    ``ma_bound=-0.5``, and for a series that cycles with ``max_lags=2``. That test and
+    KPSS give the grades of :attr:`Diagnosis.outcome`.
+
+    KPSS, the half-life and the tests of volatility take the shape to which the series
+    reverts. If it is not found to revert, they take every likely term. The
+    other unit root tests take the constant or the trend but no break,
+    since their p-values cannot allow for the search.
 
     The conventional test is ADF with its constant-variance p-value and, unless
     `lags` says otherwise, lags by AIC, as most software runs it. The date of the
@@ -131,8 +142,8 @@ def diagnose(
     >>> from statsmodels.datasets import nile
     >>> flow = nile.load_pandas().data.astype(int).set_index("year")["volume"]
     >>> page = vr.diagnose(flow, rng=0)
-    >>> page.reject, page.shape, page.break_dates
-    (True, 'shift', (1899,))
+    >>> page.outcome, page.shape, page.break_dates
+    ('reverts', 'shift', (1899,))
     """
     check_choice("trend", trend, ("auto", *TRENDS))
     check_choice("decisive", decisive, ROBUST)
@@ -140,15 +151,10 @@ def diagnose(
         check_number("alpha", alpha, 0, 1),
         Runner.read(rng, n_jobs, progress),
     )
-    draws = {
-        "n_resamples": n_resamples,
-        "rng": runner.seed,
-        "n_jobs": n_jobs,
-        "progress": progress,
-    }
-    maker = PageMaker(
-        trend, exog, missing, lags, max_lags, ma_bound, decisive, alpha, draws
+    draws = Draws(
+        None if n_resamples is None else check_draws(n_resamples), alpha, runner
     )
+    maker = PageMaker(trend, exog, missing, lags, max_lags, ma_bound, decisive, draws)
     if isinstance(endog, str):
         from patsy import EvalEnvironment
 
@@ -164,9 +170,8 @@ def diagnose(
     series = dict(panel.items())
     if len(series) == 1:
         return maker(*series.values())
-    quiet = replace(maker, draws=draws | {"progress": False})
     with closing(Meter(progress, len(series), "series")) as meter:
-        found = runner.for_each(partial(_page, quiet), series, meter)
+        found = runner.for_each(partial(_page, maker), series, meter)
     pages = {k: page for k, page in found.items() if isinstance(page, Diagnosis)}
     errors = {k: error for k, error in found.items() if k not in pages}
     require_one(pages, errors)
@@ -206,7 +211,7 @@ def _of_formula(
 
 def _page(maker: PageMaker, series: Any, runner: Runner) -> Diagnosis:
     with each_warning_once(SeasonalityWarning):
-        return replace(maker, draws=maker.draws | {"n_jobs": runner.n_jobs})(series)
+        return replace(maker, draws=replace(maker.draws, runner=runner))(series)
 
 
 __getattr__ = former_names(__name__)

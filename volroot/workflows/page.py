@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import contextlib
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,25 +13,31 @@ import pandas as pd
 from volroot.components.lags import Lags
 from volroot.data.sample import Sample, read_sample
 from volroot.data.values import one_column, to_float
-from volroot.exceptions import DataError
+from volroot.inference.engine import observe
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import Process, starting_value
+from volroot.models.bubbles.bubble import LONGEST_SERIES, BubbleTest
 from volroot.models.persistence.persistence import Persistence
 from volroot.models.stationarity.kpss import KPSSTest
 from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.models.unit_root.adf import ADFTest
+from volroot.models.unit_root.likeliest_shape import LikeliestShape
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.models.unit_root.results import ShapeResults
 from volroot.models.unit_root.time_transformed import TimeTransformedMTest
 from volroot.models.volatility.constant import ConstantVolatilityTest
 from volroot.models.volatility.stationary import StationaryVolatilityTest
 from volroot.numerics.arrays import Array
+from volroot.numerics.cycles import cycle_period
+from volroot.numerics.drift import drift_is_clear
+from volroot.numerics.level_effects import suits_logs
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.shapes import SHAPES
 from volroot.numerics.variance_breaks import best_break
-from volroot.results.diagnosis import CONVENTIONAL, Diagnosis
+from volroot.results.diagnosis import CONVENTIONAL, Diagnosis, Drift, Mean, episodes_of
 from volroot.results.results import UnitRootResults
+from volroot.workflows.draws import Draws
 from volroot.workflows.named_trend import contradiction, leaves_room_for_shapes
 from volroot.workflows.seasons import drift_of_seasons, with_seasons
 
@@ -42,6 +49,13 @@ ROBUST = {
 }
 # The share of the sample at either end in which no shift is looked for.
 TRIMMING = 0.05
+# Under the narrower null at least half of each shock lasts.
+NARROWER_BOUND = -0.5
+FAR_FROM_LEVEL, SLIGHT_WEIGHT = 5, 0.05
+# Given more lags, a unit root can imitate a cycle.
+LAGS_BESIDE_A_CYCLE = 2
+# A smaller change in the slope, as a share of it, is not worth a word.
+SMALLEST_BEND = 0.25
 
 
 @dataclass(frozen=True)
@@ -71,8 +85,24 @@ def _likeliest_shift(steps: Any) -> tuple[int, float]:
 
 
 @dataclass(frozen=True)
+class _SideCalculations:
+    """Runs what a diagnosis can do without, and keeps the reason for each failure."""
+
+    errors: dict[str, str] = field(default_factory=dict)
+
+    def __call__(
+        self, name: str, calculate: Callable[..., Any], *arguments: Any
+    ) -> Any:
+        try:
+            return calculate(*arguments)
+        except Exception as error:
+            self.errors[name] = str(error) or type(error).__name__
+            return None
+
+
+@dataclass(frozen=True)
 class PageMaker:
-    """The checked options of ``diagnose``. `draws` are those of every ``fit``."""
+    """The checked options of ``diagnose``."""
 
     trend: str
     exog: Any
@@ -81,8 +111,68 @@ class PageMaker:
     max_lags: int | None
     ma_bound: float | None
     decisive: str
-    alpha: float
-    draws: dict[str, Any]
+    draws: Draws
+
+    def __call__(self, endog: Any) -> Diagnosis:
+        alpha, side = self.draws.alpha, _SideCalculations()
+        named = "c" if self.trend == "auto" else self.trend
+        sample = read_sample(endog, named, self.exog, self.missing)
+        seasonal = side("Seasonal unit roots", drift_of_seasons, sample, self.draws)
+        sample, period = self._with_seasons(endog, sample, named)
+        cycle = cycle_period(sample.terms.with_trend("ct").residuals(sample.work))
+
+        label, test = ROBUST[self.decisive]
+        searches = self.trend == "auto" and test is LikelihoodRatioTest
+        own = {"trend": "auto"} if searches and leaves_room_for_shapes(sample) else {}
+        built, narrower = self._build(test, sample, **own), None
+        observed = observe(built)
+        decisive = self.draws.fit(built, observed=observed)
+        # A level beyond the draws fails here, not in summary().
+        is_open = not decisive.reject(alpha) and test is LikelihoodRatioTest
+        if is_open and (cycle or _bound_matters(decisive, observed, alpha)):
+            narrower = side("Narrower null", self._narrower, sample, cycle, own)
+        basis = narrower if narrower and narrower.reject(alpha) else decisive
+        reverts = basis.reject(alpha)
+
+        shaped, unbroken, mean, wide = sample, sample, None, None
+        if isinstance(basis, ShapeResults):
+            if reverts:
+                shaped = basis.sample
+                mean = Mean(basis.shape, basis.break_dates, basis.description)
+            else:
+                wide = LikeliestShape.widest(sample, observed)
+                shaped, mean = sample.with_terms(wide.terms), _mean_of(wide, sample)
+            # A test that is given a searched-for date would have the wrong p-value.
+            unbroken = _with_trend(sample, "ct" if SHAPES[mean.shape].trends else "c")
+        results = self._table(unbroken, decisive, side)
+        count, change = _likeliest_shift(driftless_steps(shaped.work, shaped.terms))
+        return Diagnosis(
+            volatility_test=side("Stationary volatility", _volatility_shifts, shaped),
+            break_date=sample.index[count + 1],
+            volatility_ratio=change,
+            decisive=label,
+            alpha=alpha,
+            seed=self.draws.runner.seed,
+            _results=results,
+            constant_volatility_test=side(
+                "Constant volatility", self._fit, ConstantVolatilityTest, shaped
+            ),
+            seasonal_period=period,
+            at_equal_lags=side("Equal lags", self._at_equal_lags, unbroken, results),
+            stationarity_test=side("KPSS", lambda: self.draws.fit(KPSSTest(shaped))),
+            contradiction=None if mean else side("Shape", contradiction, sample, named),
+            seasonal_test=seasonal,
+            narrower_test=narrower,
+            around_a_constant=(
+                side("Around a constant", self._fit, test, sample) if mean else None
+            ),
+            cycle_period=cycle,
+            drift=None if reverts else side("Drift", _drift, sample, wide),
+            **self._persistence(sample, shaped, reverts, side),
+            _mean=mean,
+            _episodes=episodes_of(unbroken),
+            _errors=tuple(side.errors.items()),
+        )
 
     def _with_seasons(
         self, endog: Any, sample: Sample, trend: str
@@ -95,76 +185,119 @@ class PageMaker:
         exog = with_seasons(sample, season)[0]
         return read_sample(endog, trend, exog, self.missing), season.period
 
-    def _fit(
-        self,
-        test: Any,
-        sample: Sample,
-        lags: Lags | None = None,
-        method: str = "",
-        **own: Any,
-    ) -> Any:
-        """Fit a test or an estimator to a sample, which holds its own terms."""
-        lags = self.lags if lags is None else lags
-        built = test(sample, lags=lags, max_lags=self.max_lags, **own)
-        return built.fit(**self.draws, **({"method": method} if method else {}))
+    def _build(self, test: Any, sample: Sample, **own: Any) -> Any:
+        """Build a test or an estimator on a sample, which holds its own terms."""
+        options: dict[str, Any] = {"lags": self.lags, "max_lags": self.max_lags}
+        if test is LikelihoodRatioTest:
+            options["trend"] = sample.terms.trend
+            options["ma_bound"] = None if "lags" in own else self.ma_bound
+        return test(sample, **options | own)
+
+    def _fit(self, test: Any, sample: Sample, **own: Any) -> Any:
+        return self.draws.fit(self._build(test, sample, **own))
+
+    def _narrower(
+        self, sample: Sample, cycle: float | None, own: dict[str, Any]
+    ) -> UnitRootResults | None:
+        """Test the null that much of each shock lasts, unless it is no narrower."""
+        if self.ma_bound is not None or self.lags != "auto":
+            return None
+        if cycle and self.max_lags is None:
+            own = own | {"max_lags": LAGS_BESIDE_A_CYCLE}
+        elif self._build(LikelihoodRatioTest, sample, **own).ma_bound >= NARROWER_BOUND:
+            return None
+        return self._fit(LikelihoodRatioTest, sample, ma_bound=NARROWER_BOUND, **own)
+
+    def _table(
+        self, sample: Sample, decisive: UnitRootResults, side: _SideCalculations
+    ) -> dict[str, UnitRootResults]:
+        """Return the results of each unit root test that can be run."""
+        results = {CONVENTIONAL: side(CONVENTIONAL, self._conventional, sample)}
+        for key, (name, test) in ROBUST.items():
+            decides = key == self.decisive
+            results[name] = decisive if decides else side(name, self._fit, test, sample)
+        return {name: found for name, found in results.items() if found is not None}
 
     def _conventional(self, sample: Sample) -> UnitRootResults:
         lags: Lags = "aic" if self.lags in ("auto", "rmaic") else self.lags
         if sample.terms.kind:
-            return self._fit(ADFTest, sample, lags, method="asymptotic")
-        return self._fit(_ConventionalADF, sample, lags, method="simulation")
-
-    def __call__(self, endog: Any) -> Diagnosis:
-        named = "c" if self.trend == "auto" else self.trend
-        sample = read_sample(endog, named, self.exog, self.missing)
-        drift = drift_of_seasons(sample, self.alpha, self.draws)
-        sample, period = self._with_seasons(endog, sample, named)
-        label, test = ROBUST[self.decisive]
-        searches = self.trend == "auto" and test is LikelihoodRatioTest
-        trend = "auto" if searches and leaves_room_for_shapes(sample) else named
-        ratio = self._fit(
-            LikelihoodRatioTest, sample, trend=trend, ma_bound=self.ma_bound
+            return self._build(ADFTest, sample, lags=lags).fit(method="asymptotic")
+        return self.draws.fit(
+            self._build(_ConventionalADF, sample, lags=lags), "simulation"
         )
-        shaped, mismatch = ratio.sample, None
-        if isinstance(ratio, ShapeResults):
-            # A test that is given a searched-for date would have the wrong p-value.
-            polynomial = "ct" if SHAPES[ratio.shape].trends else "c"
-            sample = sample.with_terms(sample.terms.with_trend(polynomial))
-        else:
-            mismatch = contradiction(sample, named)
 
-        results = {CONVENTIONAL: self._conventional(sample)}
-        for name, other in ROBUST.values():
-            results[name] = (
-                ratio if other is LikelihoodRatioTest else self._fit(other, sample)
-            )
-        # A level beyond the draws fails here, not in summary().
-        rejects = {name: result.reject(self.alpha) for name, result in results.items()}
-        at_equal_lags, lags = None, results[CONVENTIONAL].lags
-        if rejects[label] != rejects[CONVENTIONAL]:
-            at_equal_lags = (
-                self._fit(test, sample, lags),
-                self._fit(ADFTest, sample, lags),
-            )
-        shifts = StationaryVolatilityTest(shaped).fit()
-        count, change = _likeliest_shift(driftless_steps(shaped.work, shaped.terms))
-        persistence = None
-        # The verdict stands even if the series is too smooth for an interval.
-        with contextlib.suppress(DataError):
-            persistence = self._fit(Persistence, shaped)
-        return Diagnosis(
-            shifts,
-            sample.index[count + 1],
-            change,
-            label,
-            self.alpha,
-            self.draws["rng"],
-            results,
-            self._fit(ConstantVolatilityTest, shaped),
-            period,
-            at_equal_lags,
-            KPSSTest(shaped).fit(**self.draws),
-            persistence,
-            mismatch,
-            drift,
+    def _at_equal_lags(
+        self, sample: Sample, results: dict[str, UnitRootResults]
+    ) -> tuple[UnitRootResults, UnitRootResults] | None:
+        (label, test), alpha = ROBUST[self.decisive], self.draws.alpha
+        usual = results.get(CONVENTIONAL)
+        if usual is None or usual.reject(alpha) == results[label].reject(alpha):
+            return None
+        fit = partial(self._fit, sample=sample, lags=usual.lags)
+        return fit(test), fit(ADFTest)
+
+    def _persistence(
+        self, sample: Sample, shaped: Sample, reverts: bool, side: _SideCalculations
+    ) -> dict[str, Any]:
+        """Return the fields of a diagnosis that say how long shocks last."""
+        build, ones = partial(self._build, Persistence, shaped), np.ones(sample.length)
+        if (found := side("Persistence", lambda: self.draws.estimate(build()))) is None:
+            return {}
+        unweighted = side(
+            "Unweighted half-life", lambda: self.draws.half_life(build(volatility=ones))
         )
+        fields = {"persistence": found, "unweighted_half_life": unweighted}
+        above_one = found.conf_int(max(self.draws.alpha, found.smallest_alpha))[0] > 1
+        if above_one and not reverts and _may_be_explosive(sample.values):
+            fields["bubble_test"] = side("Bubbles", self._bubbles, shaped)
+        return fields
+
+    def _bubbles(self, shaped: Sample) -> UnitRootResults | None:
+        if len(shaped) > LONGEST_SERIES:
+            return None
+        has_constant = shaped.terms.has_constant
+        sample = shaped if has_constant else _with_trend(shaped, "c")
+        return self.draws.fit(BubbleTest(sample))
+
+
+def _with_trend(sample: Sample, trend: str) -> Sample:
+    return sample.with_terms(sample.terms.with_trend(trend))
+
+
+def _bound_matters(found: UnitRootResults, observed: Evaluation, alpha: float) -> bool:
+    """Whether the narrower null could be rejected, where the wider one was not.
+
+    It cannot if the evidence is far too weak, and what it leaves out has no weight.
+    """
+    if (fits := observed.shape_fits) is None or found.pvalue < FAR_FROM_LEVEL * alpha:
+        return True
+    left_out = fits.fits["constant"].models.theta < NARROWER_BOUND
+    return bool(fits.model_weights(alternative=False)[left_out].sum() > SLIGHT_WEIGHT)
+
+
+def _may_be_explosive(values: Array) -> bool:
+    """Whether a series leaves its start faster than a line does, and not by growth."""
+    distances = np.abs(values - values[0])
+    halfway, end = distances[: len(values) // 2].max(), distances[-1]
+    return bool(end > max(2 * halfway, 0.9 * distances.max())) and not suits_logs(
+        values
+    )
+
+
+def _volatility_shifts(sample: Sample) -> UnitRootResults:
+    return StationaryVolatilityTest(sample).fit()
+
+
+def _mean_of(shape: LikeliestShape, sample: Sample) -> Mean:
+    dates = tuple(sample.index[list(shape.rows[:1])].tolist())
+    return Mean(shape.name, dates, shape.in_words(sample))
+
+
+def _drift(sample: Sample, shape: LikeliestShape | None) -> Drift:
+    changes, bend = [float(np.diff(sample.values).mean())], None
+    if shape and "ramp" in shape.slopes:
+        slope, ramp = shape.slopes["slope"], shape.slopes["ramp"]
+        if abs(ramp) > SMALLEST_BEND * abs(slope):
+            changes, bend = [slope, slope + ramp], shape.rows[0]
+    y, terms = sample.values / sample.scale, sample.terms.with_trend("c")
+    return Drift(tuple(changes), drift_is_clear(y, terms, bend))

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,9 +16,7 @@ from volroot.models.seasons.hegy import SeasonalUnitRootTest
 from volroot.models.seasons.results import SeasonalResults
 from volroot.numerics.seasonal import filtered_differences
 from volroot.results.results import UnitRootResults
-
-# Draws beyond the level's own that a remark on the seasons is worth.
-TAIL_DRAWS = 25
+from volroot.workflows.draws import Draws
 
 
 def with_seasons(sample: Sample, season: Season) -> tuple[pd.DataFrame, list[float]]:
@@ -48,9 +44,7 @@ def less_seasons(sample: Sample, seasons: pd.DataFrame) -> pd.Series:
     return sample.series(sample.values - dummies @ slopes, sample.name)
 
 
-def drift_of_seasons(
-    sample: Sample, alpha: float, draws: dict[str, Any]
-) -> UnitRootResults | None:
+def drift_of_seasons(sample: Sample, draws: Draws) -> UnitRootResults | None:
     """Test whether a sample's seasons drift, if it has any that can be tested."""
     period = sample.period
     if period is None and sample.season is not None:
@@ -62,10 +56,8 @@ def drift_of_seasons(
     ):
         return None
     sample = sample.with_terms(sample.terms.with_trend("ct"))
-    count = min(draws["n_resamples"], max(math.ceil(TAIL_DRAWS / alpha) - 1, 99))
-    draws = draws | {"n_resamples": count}
     try:
-        return SeasonalUnitRootTest(sample, period=period).fit(**draws)
+        return draws.fit(SeasonalUnitRootTest(sample, period=period))
     except DataError:
         return None
 

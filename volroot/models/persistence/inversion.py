@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,10 +14,9 @@ from volroot.inference.distributions import NORMAL
 from volroot.inference.plan import Plan
 from volroot.inference.processes import at_shared_dates
 from volroot.inference.runner import Runner
-from volroot.numerics.arrays import Array, difference
+from volroot.numerics.arrays import Array
 from volroot.numerics.filters import ar_filter, recurse
 from volroot.numerics.impulse import largest_root, level_coefficients
-from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import (
     adf_blocks,
     coefficients,
@@ -35,6 +34,8 @@ FIRST_STEPS = np.array([-3.0, -1.5, 0.0, 1.5, 3.0, 5.0])
 # Neighbours are split until their normal scores differ by less than this, or they are
 # this many standard errors apart.
 SCORE_GAP, NARROWEST = 0.5, 0.02
+# The same for a search with few draws, and the scores that surround the median.
+WIDE_GAP, CENTRAL_REACH = 1.25, 1.0
 MOST_ROUNDS = 40
 
 
@@ -88,6 +89,8 @@ class Autoregression:
     terms: Array
     lags: int
     volatility: VolatilityFilter | Array
+    #: The date whose multiplier each date takes, if some share theirs.
+    dates: Array | None = None
 
     def _weights(self, residuals: Array) -> Array:
         if not isinstance(self.volatility, VolatilityFilter):
@@ -107,11 +110,6 @@ class Autoregression:
         """One over the volatility of the least-squares residuals."""
         blocks = adf_blocks(self.x, self.lags, self.terms)
         return self._weights(regression_residuals(blocks))
-
-    @cached_property
-    def dates(self) -> Array | None:
-        """The date whose multiplier each date takes, at every sum."""
-        return multiplier_dates(difference(self.x))
 
     def least_squares(self) -> tuple[float, float]:
         """Return the weighted sum of the coefficients, and its standard error."""
@@ -157,8 +155,18 @@ def _reach(plan: Plan) -> float:
     return -NORMAL.inv_cdf(0.5 / (plan.n_resamples + 1))
 
 
-def trace_curve(model: Autoregression, plan: Plan, runner: Runner) -> ConfidenceCurve:
-    """Search outwards until all draws reject, and inwards where the score moves."""
+def trace_curve(
+    model: Autoregression,
+    plan: Plan,
+    runner: Runner,
+    gap: float = SCORE_GAP,
+    reach: float = math.inf,
+) -> ConfidenceCurve:
+    """Search outwards until all draws reject, and inwards where the score moves.
+
+    Neighbouring sums end up within `gap` in score. The search stops at any `reach`.
+    """
+    reach = min(reach, _reach(plan) - 1e-9)
     centre, error = model.least_squares()
     sums, scores, slopes = np.zeros(0), np.zeros(0), np.zeros((0, model.lags))
     new = centre + error * FIRST_STEPS
@@ -167,7 +175,7 @@ def trace_curve(model: Autoregression, plan: Plan, runner: Runner) -> Confidence
         sums, order = np.unique(np.append(sums, new), return_index=True)
         scores = np.append(scores, model.scores(fits, plan, runner))[order]
         slopes = np.vstack([slopes, *(fit.slopes for fit in fits)])[order]
-        new = _next_sums(sums, scores, _reach(plan) - 1e-9, NARROWEST * error)
+        new = _next_sums(sums, scores, reach, gap, NARROWEST * error)
         if len(new) == 0:
             return ConfidenceCurve(sums, scores, slopes, model.slope_errors())
     raise DataError(
@@ -176,7 +184,20 @@ def trace_curve(model: Autoregression, plan: Plan, runner: Runner) -> Confidence
     )
 
 
-def _next_sums(sums: Array, scores: Array, reach: float, narrowest: float) -> Array:
+def central_curve(
+    model: Autoregression, plan: Plan, runner: Runner, gap: float = SCORE_GAP
+) -> ConfidenceCurve:
+    """Return the curve near the median, with a sign of its own for every date.
+
+    Draws that copy an episode whole resemble the data at almost any sum, so they give
+    an honest interval but no estimate.
+    """
+    return trace_curve(replace(model, dates=None), plan, runner, gap, CENTRAL_REACH)
+
+
+def _next_sums(
+    sums: Array, scores: Array, reach: float, gap: float, narrowest: float
+) -> Array:
     width = sums[-1] - sums[0]
     new = [sums[0] - width / 2] if scores[0] < reach else []
     if scores[-1] > -reach:
@@ -186,5 +207,5 @@ def _next_sums(sums: Array, scores: Array, reach: float, narrowest: float) -> Ar
         new.append(1.0)
     # The last few draws in a tail make the score jump, and splitting cannot mend that.
     inner = scores.clip(SCORE_GAP - reach, reach - SCORE_GAP)
-    split = (np.abs(np.diff(inner)) > SCORE_GAP) & (np.diff(sums) > narrowest)
+    split = (np.abs(np.diff(inner)) > gap) & (np.diff(sums) > narrowest)
     return np.concatenate([new, (sums[:-1] + sums[1:])[split] / 2])

@@ -15,9 +15,15 @@ from volroot.data.terms import Trend
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Progress, Runner
 from volroot.models.model import Model
-from volroot.models.persistence.inversion import Autoregression, trace_curve
-from volroot.numerics.arrays import Array
+from volroot.models.persistence.inversion import (
+    SCORE_GAP,
+    Autoregression,
+    central_curve,
+    trace_curve,
+)
+from volroot.numerics.arrays import Array, difference
 from volroot.numerics.level_effects import volatility_follows_level
+from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import (
     adf_blocks,
     residuals_of,
@@ -85,6 +91,7 @@ class Persistence(Model):
     against wild bootstrap draws that have that value. With :math:`F(\alpha)` the share
     of draws at or below the observed ratio, the interval at level a holds the values
     with :math:`a / 2 \le F \le 1 - a / 2`, and the estimate solves :math:`F = 1 / 2`.
+    For the interval, an outlier and its aftermath share one sign.
 
     References
     ----------
@@ -161,25 +168,42 @@ class Persistence(Model):
         -------
         PersistenceResults
         """
-        sample, x = self.sample, self.terms.residuals(self.sample.work)
-        plan = Plan.read(["bootstrap"], len(x) - 1, None, n_resamples, None, multiplier)
-        runner = Runner.read(rng, n_jobs, progress)
+        plan = self._plan(n_resamples, multiplier)
+        return self._fit(plan, Runner.read(rng, n_jobs, progress), SCORE_GAP)
+
+    def _plan(self, n_resamples: int, multiplier: str | None = None) -> Plan:
+        length = len(self.sample) - 1
+        return Plan.read(["bootstrap"], length, None, n_resamples, None, multiplier)
+
+    def _autoregression(self, plan: Plan) -> tuple[Autoregression, str]:
+        """Return the model to invert, and how its lags were chosen."""
+        x = self.terms.residuals(self.sample.work)
         lags, rule = self._choose_lags(x)
         plan.check_memory(len(x), lags)
         terms = terms_in_play(self.terms.basis, lags)
-        model = Autoregression(x, terms, lags, self._weighting)
-        curve = trace_curve(model, plan, runner)
-        medians = curve.crossings(0.0)
+        dates = multiplier_dates(difference(x))
+        return Autoregression(x, terms, lags, self._weighting, dates), rule
+
+    def _half_life(self, plan: Plan, runner: Runner) -> float:
+        """Return the estimate alone, which takes far fewer sums than an interval."""
+        curve = central_curve(self._autoregression(plan)[0], plan, runner)
+        return curve.half_life(curve.median)
+
+    def _fit(self, plan: Plan, runner: Runner, gap: float) -> PersistenceResults:
+        (model, rule), sample = self._autoregression(plan), self.sample
+        centre = curve = trace_curve(model, plan, runner, gap)
+        if model.dates is not None:
+            centre = central_curve(model, plan, runner, gap)
         estimated = isinstance(self._weighting, VolatilityFilter)
         facts = {
             "Volatility": describe_weighting(self._weighting),
-            "Lags": f"{lags} ({rule})",
+            "Lags": f"{model.lags} ({rule})",
             "Method": f"inverted tests; {plan.describe(runner, {})}",
         }
         return PersistenceResults(
-            float(medians[len(medians) // 2]),
+            centre.median,
             model.least_squares()[0],
-            lags,
+            model.lags,
             period_name(sample.timeline),
             plan.n_resamples,
             runner.seed,

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule
 from volroot.components.weighting import weighting_shocks
-from volroot.data.calendar import spacing
+from volroot.data.calendar import date_in_words
 from volroot.data.dates import format_label
 from volroot.data.sample import Sample
 from volroot.inference.evaluation import Evaluation
@@ -20,16 +19,17 @@ from volroot.models.unit_root.results import ShapeResults
 from volroot.numerics.arrays import Array, dot, project, with_first
 from volroot.numerics.filters import quasi_difference
 from volroot.numerics.shape_likelihood import ShapeFits, ShapeLikelihoods
-from volroot.numerics.shapes import SHAPES
+from volroot.numerics.shapes import PRIOR_VARIANCES, SHAPES, Shape
 from volroot.numerics.terms import Terms
 from volroot.results.results import Fitted
 
 # The roots tried for the fitted mean, from a random walk to white noise.
 ROOTS = (1.0, 0.95, 0.85, 0.7, 0.5, 0.25, 0.0)
 RANGE_SHARE = 0.9
+# The weight from which a term is likely: under both hypotheses, or under reversion.
+LIKELY, LIKELY_IF_IT_REVERTS = 0.25, 0.5
 # In standard errors of the kurtosis, and in standard deviations.
 FAT_TAILS, LARGEST_SHOCK = 2.0, 3.0
-PERIODS: dict[str | None, str] = {"month": "M", "quarter": "Q", "year": "Y"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class LikeliestShape:
     """A shape with its `weights` among all, the rows of its break, and its terms.
 
     `rows` holds the likeliest row of the break, then the ends of its likely range.
-    `rises` says of each term whether its coefficient is positive.
+    `slopes` holds the coefficient of each term, in the user's units.
     """
 
     name: str
@@ -45,14 +45,34 @@ class LikeliestShape:
     rows: tuple[int, ...]
     terms: Terms
     detrended: Array
-    rises: dict[str, bool]
+    slopes: dict[str, float]
 
     @classmethod
     def of(cls, sample: Sample, observed: Evaluation) -> LikeliestShape:
         sigma, fits = _without_outliers(sample, observed)
         cells = fits.weights()
+        name = max(SHAPES, key=lambda name: cells[name].sum())
+        return cls._fitted(SHAPES[name], sample, sigma, fits)
+
+    @classmethod
+    def widest(cls, sample: Sample, observed: Evaluation) -> LikeliestShape:
+        """Return the shape with every term that is likely under either hypothesis.
+
+        A unit root can follow any path, so its likeliest shape may be far too plain.
+        """
+        sigma, fits = _without_outliers(sample, observed)
+        both, reverting = fits.weights(), fits.weights(null=False)
+        terms = _likely_terms(both, LIKELY)
+        terms |= _likely_terms(reverting, LIKELY_IF_IT_REVERTS)
+        shape = next(each for each in SHAPES.values() if terms <= {*each.terms})
+        return cls._fitted(shape, sample, sigma, fits)
+
+    @classmethod
+    def _fitted(
+        cls, shape: Shape, sample: Sample, sigma: Array, fits: ShapeFits
+    ) -> LikeliestShape:
+        cells = fits.weights()
         weights = {name: float(cells[name].sum()) for name in SHAPES}
-        shape = SHAPES[max(weights, key=weights.__getitem__)]
         fit, by_date, rows = fits.fits[shape.name], cells[shape.name].sum(axis=0), ()
         if shape.is_broken:
             tails = np.array([1 - RANGE_SHARE, 1 + RANGE_SHARE]) / 2
@@ -65,18 +85,22 @@ class LikeliestShape:
         breaks = {names[t]: path for t, path in columns.items() if t != "slope"}
         terms = sample.terms.with_trend("ct" if shape.trends else "c", breaks)
         detrended = _detrend(sample.work, terms, sigma)
-        slopes = sample.with_terms(terms).params(detrended)
-        rises = {term: bool(slopes.get(name, 0) > 0) for term, name in names.items()}
-        return cls(shape.name, weights, rows, terms, detrended, rises)
+        params = sample.with_terms(terms).params(detrended)
+        slopes = {term: float(params.get(name, 0)) for term, name in names.items()}
+        return cls(shape.name, weights, rows, terms, detrended, slopes)
 
     def in_words(self, sample: Sample) -> str:
         """Return what completes "The series reverts to"."""
         if not SHAPES[self.name].is_broken:
             if self.name == "constant":
                 return "a constant"
-            return f"a {'rising' if self.rises['slope'] else 'falling'} linear trend"
-        on, label = _when(sample, self.rows[0])
-        step, ramp = ("rose" if self.rises.get(t) else "fell" for t in ("step", "ramp"))
+            return (
+                f"a {'rising' if self.slopes['slope'] > 0 else 'falling'} linear trend"
+            )
+        on, label = date_in_words(sample.timeline, self.rows[0])
+        step, ramp = (
+            "rose" if self.slopes.get(t, 0) > 0 else "fell" for t in ("step", "ramp")
+        )
         return {
             "shift": f"a level that {step} {on} {label}",
             "trend with a shift": f"a trend whose level {step} {on} {label}",
@@ -85,6 +109,14 @@ class LikeliestShape:
                 f"a trend whose level {step}, and whose slope {ramp}, {on} {label}"
             ),
         }[self.name]
+
+
+def _likely_terms(cells: dict[str, Array], least: float) -> set[str]:
+    weights = dict.fromkeys(PRIOR_VARIANCES, 0.0)
+    for name, shape in SHAPES.items():
+        for term in shape.terms:
+            weights[term] += cells[name].sum()
+    return {term for term, weight in weights.items() if weight > least}
 
 
 def shape_results(
@@ -132,18 +164,6 @@ def _without_outliers(sample: Sample, observed: Evaluation) -> tuple[Array, Shap
     return sigma, ShapeLikelihoods(sample.terms, models, break_models)(
         y[None], sigma
     ).row(0)
-
-
-def _when(sample: Sample, row: int) -> tuple[str, str]:
-    """Return a preposition and a date, no finer than the spacing of the rows."""
-    label, unit = sample.index[row], spacing(sample.timeline)
-    if sample.timeline.dates is None:
-        return "at", f"row {format_label(label)}"
-    if isinstance(label, pd.Timestamp) and unit in PERIODS:
-        label = label.tz_localize(None).to_period(PERIODS[unit])
-    return {"hour": "at", "day": "on", "week": "on"}.get(str(unit), "in"), format_label(
-        label
-    )
 
 
 def _detrend(y: Array, terms: Terms, sigma: Array) -> Array:
