@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import functools
 import importlib
 import inspect
+import operator
 from collections.abc import Callable, Mapping
 from importlib.machinery import ModuleSpec
+from inspect import Parameter
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
+
+Class = TypeVar("Class", bound=type)
 
 # The hooks of release 0.3 that have been renamed. Either name may be overridden.
 HOOK_ALIASES = {
@@ -15,6 +20,7 @@ HOOK_ALIASES = {
     "limit_is_robust": "asymptotics_are_robust",
     "doubts": "caveats",
     "effort": "relative_cost",
+    "trial_type": "_trial_type",
 }
 # The methods by which release 0.1 ran a test, with their parameters.
 METHODS = {
@@ -117,11 +123,14 @@ def _has_former_style(cls: type) -> bool:
 
 
 class _InCompat:
+    def __init__(self, home: str = "FormerMethods") -> None:
+        self.home = home
+
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
 
     def __get__(self, test: Any, owner: type) -> Any:
-        methods = compat("methods").FormerMethods
+        methods = getattr(compat("methods"), self.home)
         return vars(methods)[self.name].__get__(test, owner)
 
 
@@ -137,10 +146,56 @@ class FormerMembers:
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
-        for pair in HOOK_ALIASES.items():
-            written = [vars(c)[n] for c in cls.__mro__ for n in pair if n in vars(c)]
-            for name in pair:
-                if inspect.getattr_static(cls, name, None) is not written[0]:
-                    setattr(cls, name, written[0])
+        _share_overrides(cls, HOOK_ALIASES)
         if _has_former_style(cls):
             compat("methods").adopt(cls)
+
+
+def _share_overrides(cls: type, aliases: Mapping[str, str]) -> None:
+    """Put the latest definition of each member under both of its names."""
+    for pair in aliases.items():
+        written = [vars(c)[n] for c in cls.__mro__ for n in pair if n in vars(c)]
+        for name in pair:
+            if inspect.getattr_static(cls, name, None) is not written[0]:
+                setattr(cls, name, written[0])
+
+
+class FormerNullMembers:
+    """What null hypotheses had in release 0.3. Either name may be overridden."""
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        _share_overrides(cls, {"wording": "in_words"})
+
+
+class FormerTrialMembers:
+    """What trials had in release 0.3."""
+
+    compute, observe, null_of, limits = (
+        _InCompat("FormerTrialMethods") for _ in range(4)
+    )
+    counts_extreme_draws = _InCompat("FormerTrialMethods")
+    has_shipped_statistic = _InCompat("FormerTrialMethods")
+
+
+def former_keywords(**names: str) -> Callable[[Class], Class]:
+    """Let a class take and show some of its arguments under their former names too."""
+
+    def decorate(cls: Any) -> Any:
+        construct, signature = cls.__init__, inspect.signature(cls.__init__)
+
+        @functools.wraps(construct)
+        def accept(self: Any, *arguments: Any, **keywords: Any) -> None:
+            for former in names.keys() & keywords.keys():
+                keywords[names[former]] = keywords.pop(former)
+            construct(self, *arguments, **keywords)
+
+        parameters = [*signature.parameters.values()]
+        for former, present in names.items():
+            setattr(cls, former, property(operator.attrgetter(present)))
+            parameters.append(Parameter(former, Parameter.KEYWORD_ONLY, default=None))
+        vars(accept)["__signature__"] = signature.replace(parameters=parameters)
+        cls.__init__ = accept
+        return cls
+
+    return decorate

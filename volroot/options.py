@@ -75,9 +75,12 @@ def check_number(
     raise OptionError(f"{name} must be a finite number in {span}, not {value!r}.")
 
 
-def check_lags_fit(lags: int, nobs: int, bytes_per_pair: float) -> None:
-    """Refuse lags whose cross-products, of this size each, would exhaust the memory."""
+def check_lags_fit(
+    lags: int, nobs: int, bytes_per_pair: float, bytes_per_lag: float = 1.0
+) -> None:
+    """Refuse lags whose cross-products, or whose rows, would exhaust the memory."""
     limit = max(math.isqrt(int(MOST_BYTES / bytes_per_pair)) - 2, 0)
+    limit = min(limit, int(MOST_BYTES / bytes_per_lag))
     if lags > limit:
         raise OptionError(
             f"{lags:,} lags would need more than {MOST_BYTES / 1e9:.0f} GB of memory "

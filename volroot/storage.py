@@ -12,6 +12,8 @@ import pickle
 import sys
 from typing import Any
 
+from volroot.stored_dates import decode, encode, holds_dates
+
 FORMAT_VERSION = 6
 # Where each stored class lives now. One that is renamed goes into `FORMER_NAMES`.
 HOMES = {
@@ -145,8 +147,12 @@ def _is_stored_class(value: Any) -> bool:
     return isinstance(value, type) and MODULE_OF.get(value.__name__) == value.__module__
 
 
-def rebuild(version: int, name: str, items: tuple[Any, ...], classes: Any) -> Any:
-    """Return an object of a stored class, ready for pickle to fill in its state."""
+def rebuild(version: int, name: str, items: tuple[Any, ...], attributes: Any) -> Any:
+    """Return an object of a stored class, ready for pickle to fill in its state.
+
+    `attributes` are those that hold a class, by its name, or dates, encoded. From
+    format 6 the `items` of a tuple are encoded too.
+    """
     name = FORMER_NAMES.get(name, name)
     if version > FORMAT_VERSION or name not in MODULE_OF:
         raise pickle.UnpicklingError(
@@ -154,22 +160,29 @@ def rebuild(version: int, name: str, items: tuple[Any, ...], classes: Any) -> An
             f"{version}. Upgrade volroot to open it."
         )
     cls = _stored_class(name)
-    instance = cls.__new__(cls, *items)
-    for attribute, stored_name in classes:
-        vars(instance)[attribute] = _stored_class(stored_name)
+    instance = cls.__new__(cls, *(map(decode, items) if version >= 6 else items))
+    for attribute, stored in attributes:
+        is_class = isinstance(stored, str)
+        vars(instance)[attribute] = (
+            _stored_class(stored) if is_class else decode(stored)
+        )
     return instance
 
 
 def reduce(instance: Any) -> tuple[Any, ...]:
     """Return what pickle stores of an object of a listed class."""
-    state, classes = {}, []
+    state, attributes = {}, list[tuple[str, Any]]()
     for key, value in getattr(instance, "__dict__", {}).items():
+        if key in DERIVED:
+            continue
         if _is_stored_class(value):
-            classes.append((key, value.__name__))
-        elif key not in DERIVED:
+            attributes.append((key, value.__name__))
+        elif holds_dates(value):
+            attributes.append((key, encode(value)))
+        else:
             state[key] = value
-    items = tuple(instance) if isinstance(instance, tuple) else ()
-    arguments = FORMAT_VERSION, type(instance).__name__, items, tuple(classes)
+    items = tuple(map(encode, instance)) if isinstance(instance, tuple) else ()
+    arguments = FORMAT_VERSION, type(instance).__name__, items, tuple(attributes)
     return rebuild, arguments, state or None
 
 

@@ -181,6 +181,27 @@ def _is_taken(test: Any, name: str) -> bool:
     return name in vars(test) or hasattr(type(test), name)
 
 
+class FormerTrialMethods:
+    """What a trial had in release 0.3."""
+
+    null_of, observe = staticmethod(engine.null_of), staticmethod(engine.observe)
+
+    @staticmethod
+    def compute(test: Any, spec: Specification, y: Array) -> Evaluation:
+        return test._adapted.compute(y, spec)
+
+    def limits(self: Any) -> Any:
+        return self.asymptotic_distributions()
+
+    @property
+    def has_shipped_statistic(self: Any) -> bool:
+        return str(self.test.compute.__module__).startswith("volroot.models")
+
+    @property
+    def counts_extreme_draws(self: Any) -> bool:
+        return self.plan.is_random and self.test._counts_extreme_draws
+
+
 @dataclass(frozen=True, eq=False)
 class FormerSpecification(Specification):
     """Asks the test for the increments of its variance profile."""

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import textwrap
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,12 @@ import pandas as pd
 from volroot.data.sample import Sample
 from volroot.numerics.arrays import Array
 from volroot.numerics.regression import adf_blocks, adf_residuals, stack_rows
+
+EXPLANATION = (
+    "This regression is run on the detrended series. Its constant and trend take up "
+    "what detrending left, and are not the level or the slope of the series. The "
+    "p-values above do not hold under a unit root."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +44,21 @@ class AuxiliaryRegression:
         rows = stack_rows(adf_blocks(self.levels * sample.scale, self.lags, terms))
         names = [f"diff.L{lag}" for lag in range(1, self.lags + 1)]
         term_names = list(sample.terms.names) if self.with_terms else []
-        target = sample.series(rows[-1], "diff")
+        target = sample.series(rows[-1], "diff of detrended")
         columns = [*term_names, *names, "level.L1"]
         regressors = pd.DataFrame(rows[:-1].T, target.index, columns)
         regressors = regressors[["level.L1", *names, *term_names]]
         if self.sigma is None:
-            return OLS(target, regressors).fit()
-        return WLS(target, regressors, weights=self.sigma[self.lags :] ** -2.0).fit()
+            fitted = OLS(target, regressors).fit()
+        else:
+            weights = self.sigma[self.lags :] ** -2.0
+            fitted = WLS(target, regressors, weights=weights).fit()
+        fitted.params.name = "on the detrended series"
+        fitted.summary = partial(_with_explanation, fitted.summary)
+        return fitted
+
+
+def _with_explanation(summary: Any, *arguments: Any, **options: Any) -> Any:
+    tables = summary(*arguments, **options)
+    tables.add_extra_txt([*textwrap.wrap(EXPLANATION, 78), "", tables.extra_txt or ""])
+    return tables

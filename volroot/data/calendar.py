@@ -45,6 +45,15 @@ def spacing(timeline: Timeline) -> str | None:
     return next((k for k, v in SPACINGS.items() if abs(days / v - 1) < 0.1), None)
 
 
+def rows_in_a_day(timeline: Timeline) -> int | None:
+    """Return how many rows fill a day, if they are less than a day apart and fit it."""
+    if (local := _local(timeline)) is None or len(local) < 2:
+        return None
+    step = np.median(np.diff(local) / DAY)
+    count = round(1 / step) if step > 0 else 0
+    return count if count > 1 and abs(count * step - 1) < 1e-6 else None
+
+
 def places(timeline: Timeline, kept: Array | None = None) -> Array:
     """Return each row's count of periods since the first, absent periods included.
 
@@ -120,6 +129,27 @@ def position_of(date: Any, timeline: Timeline) -> int:
     return position
 
 
+def rows_within(first: Any, last: Any, timeline: Timeline) -> Array:
+    """Return the rows from the start of one date to the end of another."""
+    index = timeline.index
+    span = f"{format_label(index[0])} to {format_label(index[-1])}"
+    dates = repr(first) if first is last else f"{first!r} to {last!r}"
+    try:
+        inside = ~_before(first, timeline, end=False) & _before(
+            last, timeline, end=True
+        )
+    except (ValueError, TypeError) as error:
+        raise DataError(
+            f"{dates} cannot be placed in a sample that runs from {span} ({error}). "
+            "Write it like the index, year first; time= names a date column."
+        ) from None
+    if not inside.any():
+        raise DataError(
+            f"No observation falls in {dates}. The sample runs from {span}."
+        )
+    return np.flatnonzero(inside)
+
+
 def between(dates: slice, timeline: Timeline) -> slice:
     """Return the rows within a slice of dates; as in pandas, both ends are included."""
     index = timeline.index
@@ -183,14 +213,14 @@ def _read_date(date: Any, index: pd.Index) -> tuple[Dates, Any]:
             QUARTER.fullmatch(date),
             date.strip().isdigit() and len(date) == 4,
         )
-        freq = index.freqstr[0] if isinstance(index, pd.PeriodIndex) else ""
+        freq = index.freq.rule_code[0] if isinstance(index, pd.PeriodIndex) else ""
         month = int(start.astype("M8[M]").astype(int))
         if (quarter and freq == "Q") or (year and freq in ("A", "Y")):
             # The index may count its quarters and years from another month.
             name = f"{1970 + month // 12}" + (
                 f"Q{month % 12 // 3 + 1}" if quarter else ""
             )
-            date = pd.Period(name, index.freq)
+            date = pd.Period(name, index.freq.base)
         elif quarter:
             return found, (start.astype("M8[M]") + 3).astype("M8[us]")
         else:
@@ -225,5 +255,5 @@ def date_in_words(timeline: Timeline, row: int) -> tuple[str, str]:
         return "at", f"{name if isinstance(name, str) else 'row'} {format_label(label)}"
     if isinstance(label, pd.Timestamp) and unit in PERIODS:
         label = label.tz_localize(None).to_period(PERIODS[unit])
-    on = {"hour": "at", "day": "on", "week": "on"}.get(str(unit), "in")
-    return on, format_label(label)
+    on = "on" if unit in ("day", "week") else "in"
+    return "at" if rows_in_a_day(timeline) else on, format_label(label)

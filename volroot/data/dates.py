@@ -16,7 +16,9 @@ from volroot.former import former_names
 from volroot.numerics.arrays import Array
 
 DAY = np.timedelta64(1, "D")
+FINER_THAN_SECONDS = (pd.offsets.Milli, pd.offsets.Micro, pd.offsets.Nano)
 NUMBER = re.compile(r"\d+(\.\d+)?")
+DATE_NAME = re.compile(r"year|yr|date|time|period|month|quarter", re.IGNORECASE)
 PERIOD_NAME = re.compile(
     r"(^|[\W_])(q|m|h|w|d|mo|mon|wk|hr)$|quarter|qtr|month|week|day|hour|half|semester"
     r"|season|period|minute|time"
@@ -87,6 +89,8 @@ def read_dates(index: pd.Index) -> Dates | None:
 
 
 def period_starts(periods: pd.PeriodIndex) -> Array:
+    if isinstance(periods.freq, FINER_THAN_SECONDS):
+        return periods.asfreq(pd.offsets.Micro(), "start").asi8.view("M8[us]")
     # Timestamps of older pandas do not reach back to 1500; counts of seconds do.
     seconds = periods.asfreq(pd.offsets.Second(), "start").asi8
     return seconds.view("M8[s]").astype("M8[us]")

@@ -16,6 +16,8 @@ from volroot.data.values import as_array, to_float, to_pandas
 from volroot.exceptions import DataError, warn
 from volroot.former import former_names
 
+MOST_COLUMNS = 50_000
+
 
 @dataclass(frozen=True, eq=False)
 class Panel:
@@ -48,7 +50,7 @@ def read_dated_panel(data: Any, time: Any = None) -> Panel:
     """Return the series of a frame, less any columns that `time` names."""
     if isinstance(data, Panel):
         return data
-    data = to_pandas(data)[0]
+    data = to_pandas(data, time if isinstance(time, (list, tuple)) else [time])[0]
     if not isinstance(data, (pd.DataFrame, pd.Series, Mapping)):
         data = as_array(data, "frame")
         if data.ndim not in (1, 2):
@@ -56,6 +58,12 @@ def read_dated_panel(data: Any, time: Any = None) -> Panel:
         if np.ma.isMaskedArray(data):
             data = np.ma.filled(data.astype(float), np.nan)
     frame = read_frame(data, "frame")
+    if (count := frame.shape[1] - len(time_names(frame, time))) > MOST_COLUMNS:
+        raise DataError(
+            f"frame has {count:,} columns, and the limit is {MOST_COLUMNS:,}. If time "
+            "runs across, pass frame.T. Otherwise test it in parts with "
+            "correction='none', and correct the p-values together."
+        )
     if not frame.columns.is_unique:
         twice = frame.columns[frame.columns.duplicated()][0]
         raise DataError(f"The column name {twice!r} appears twice. Rename one.")

@@ -142,9 +142,9 @@ class Sample(BaseSample):
         """The clearest seasonal pattern that the terms leave out, if any."""
         return find_season(self)
 
-    def seasonal_advice(self) -> list[str]:
+    def seasonal_advice(self, option: str = "") -> list[str]:
         """Return a caution if the terms leave out a seasonal pattern."""
-        return [] if self.season is None else [self.season.advice()]
+        return [] if self.season is None else [self.season.advice(option=option)]
 
     def exog_advice(self) -> list[str]:
         """Return a caution for each column of exog that looks like a random walk."""

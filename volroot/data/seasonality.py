@@ -7,10 +7,11 @@ with its neighbours, so serial correlation and cycles of irregular length do not
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import compress
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -102,16 +103,32 @@ class Season:
             for wave in (np.sin, np.cos)
         }
 
-    def advice(self, subject: str = "The series has") -> str:
+    def advice(self, subject: str = "The series has", option: str = "") -> str:
+        """Return a caution. `option` names a test's own argument for a period."""
         smooth = (
             "" if self.period > MOST_DUMMIES else f" or fourier(k, {self.period:g})"
         )
+        add = "Add"
+        if option and self.period <= MOST_DUMMIES:
+            add = f"Pass {option}={self.period:g}, add"
         return (
             f"{subject} a seasonal pattern, repeating every {self.period:g} rows, "
             "that the deterministic terms leave out. It can pass for mean reversion, "
-            f"or hide it. Add {self.term}{smooth} to a formula, or pass seasonal "
+            f"or hide it. {add} {self.term}{smooth} to a formula, or pass seasonal "
             "dummies as exog."
         )
+
+
+def joint_advice(seasons: Mapping[Any, Season | None], option: str = "") -> list[str]:
+    """Return one caution for all the series that share a seasonal pattern."""
+    names: dict[Season, list[str]] = {}
+    for name, season in seasons.items():
+        if season is not None:
+            names.setdefault(season, []).append(str(name))
+    return [
+        season.advice(f"{', '.join(own)} {'has' if len(own) == 1 else 'have'}", option)
+        for season, own in names.items()
+    ]
 
 
 def _calendar(sample: DatedSeries) -> tuple[dict[float, float], Array, bool]:
@@ -126,6 +143,8 @@ def _calendar(sample: DatedSeries) -> tuple[dict[float, float], Array, bool]:
         days = timeline.dates.local.astype("M8[D]")
         if np.is_busday(days).all():
             return {5: 1}, np.busday_count(days[0], days), True
+    if unit is None and (day := calendar.rows_in_a_day(timeline)):
+        return {day: 1, 7 * day: 1}, places, False
     if unit is None:
         return dict(USUAL_PERIODS), places, False
     return dict.fromkeys(CALENDAR_PERIODS[unit], 1), places, True
@@ -186,9 +205,13 @@ def _line_pvalue(steps: Array, period: float) -> float:
     return 2 * float(min(alone, fdtrc(freedom.sum(), 2 * len(distinct), pooled)))
 
 
-def find_season(sample: DatedSeries) -> Season | None:
-    """Return the clearest seasonal pattern that the sample's terms leave, if any."""
+def find_season(sample: DatedSeries, known: Sequence[float] = ()) -> Season | None:
+    """Return the clearest seasonal pattern that the sample's terms leave, if any.
+
+    A few waves leave something of a long pattern, so `known` periods are passed over.
+    """
     periods, places, dated = _calendar(sample)
+    periods = {p: w for p, w in periods.items() if round(p) not in map(round, known)}
     period = _clearest(driftless_steps(sample.work, sample.terms), places, periods)
     return None if period is None else Season(period, dated)
 

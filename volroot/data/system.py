@@ -13,7 +13,7 @@ import pandas as pd
 from volroot.data.dates import format_label
 from volroot.data.panel import read_dated_panel, read_frame
 from volroot.data.sample import Sample, read_sample, usable_rows
-from volroot.data.seasonality import Season
+from volroot.data.seasonality import Season, joint_advice
 from volroot.data.values import as_array, one_column, to_float, to_pandas
 from volroot.exceptions import DataError, each_warning_once, warn
 from volroot.numerics.arrays import Array
@@ -43,8 +43,8 @@ class SystemSample(Sample):
         """The first seasonal pattern that the terms leave out of a series, if any."""
         return next((c.season for c in self.columns if c.season is not None), None)
 
-    def seasonal_advice(self) -> list[str]:
-        return [c.season.advice(f"{c.label} has") for c in self.columns if c.season]
+    def seasonal_advice(self, option: str = "") -> list[str]:
+        return joint_advice({c.label: c.season for c in self.columns}, option)
 
     def to_pandas(self) -> pd.DataFrame:
         index = self.index.copy(deep=True)

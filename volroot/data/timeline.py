@@ -10,13 +10,12 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.date_text import PARSE_FIRST, AmbiguousDatesError
-from volroot.data.dates import UNSTACK, Dates, format_label, read_dates
+from volroot.data.dates import DATE_NAME, UNSTACK, Dates, format_label, read_dates
 from volroot.data.values import as_array, to_pandas
 from volroot.exceptions import DataError, warn
 from volroot.numerics.arrays import Array
 
 SORTED = "The rows were not in time order; they have been sorted by date."
-DATE_NAME = re.compile(r"year|yr|date|time|period|month|quarter", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)

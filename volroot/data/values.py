@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
+from collections.abc import Container
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -10,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volroot.data.dates import DATE_NAME, read_dates
 from volroot.exceptions import DataError
 from volroot.numerics.arrays import Array
 
@@ -76,7 +79,7 @@ def to_float(column: Any, what: str = "The series") -> Array:
     if isinstance(column.dtype, pd.SparseDtype):
         column = column.sparse.to_dense()
     dtype = column.dtype
-    if isinstance(dtype, pd.CategoricalDtype) or "dictionary" in str(dtype.type):
+    if isinstance(dtype, pd.CategoricalDtype) or _is_dictionary(dtype):
         raise _wrong_type(what, "category (categorical)")
     if dtype.kind in "bcMm" or isinstance(dtype, pd.PeriodDtype):
         raise _wrong_type(what, str(dtype))
@@ -90,6 +93,11 @@ def to_float(column: Any, what: str = "The series") -> Array:
     if isinstance(dtype, np.dtype):
         return np.array(getattr(column, "values", column), dtype=float)
     return column.to_numpy(dtype=float, na_value=np.nan, copy=True)
+
+
+def _is_dictionary(dtype: Any) -> bool:
+    """Whether this is Arrow's kind of categorical."""
+    return isinstance(dtype, pd.ArrowDtype) and str(dtype).startswith("dictionary")
 
 
 def precision(column: Any) -> float:
@@ -142,17 +150,18 @@ def _is(data: Any, library: str, *names: str) -> bool:
     )
 
 
-def to_pandas(data: Any) -> tuple[Any, bool]:
+def to_pandas(data: Any, coordinates: Container[Any] = ()) -> tuple[Any, bool]:
     """Return `data` as a Series or DataFrame, and whether its rows have labels.
 
     Anything else comes back as it is. Rows without labels are matched by position.
+    Of an xarray Dataset's coordinates, only the index and those named are kept.
     """
     if isinstance(data, (pd.Series, pd.DataFrame)):
         return data, True
     if isinstance(data, (np.ndarray, list, tuple)):
         return data, False
     if _is(data, "xarray", "DataArray", "Dataset"):
-        return _from_xarray(data)
+        return _from_xarray(data, coordinates)
     if _is(data, "polars", "LazyFrame"):
         data = data.collect()
     if _is(data, "polars", "DataFrame"):
@@ -177,6 +186,9 @@ def _from_polars(column: Any) -> pd.Series:
     """Convert through numpy, since polars' own route needs pyarrow."""
     if str(column.dtype).endswith("Int128"):  # numpy has no such type.
         column = column.cast(float)
+    if column.dtype.is_nested():
+        # It is refused by name, if it is ever read.
+        return pd.Series(column.to_list(), dtype=object, name=column.name or None)
     series = pd.Series(column.to_numpy(), name=column.name or None)
     if zone := getattr(column.dtype, "time_zone", None):
         return series.dt.tz_localize("UTC").dt.tz_convert(zone)
@@ -185,23 +197,41 @@ def _from_polars(column: Any) -> pd.Series:
     return series
 
 
-def _from_xarray(data: Any) -> tuple[Any, bool]:
+def _from_xarray(data: Any, coordinates: Container[Any]) -> tuple[Any, bool]:
     data = data.drop_vars([name for name, c in data.coords.items() if c.ndim == 0])
     dated = [c for c in data.coords.values() if c.ndim == 1 and c.dtype.kind == "M"]
     if dated and dated[0].dims[0] not in data.indexes:
         data = data.swap_dims({dated[0].dims[0]: dated[0].name})
         dated = [data[dated[0].name]]
     if not _is(data, "xarray", "DataArray"):
-        return data.to_dataframe(), bool(data.indexes)
+        others = [
+            c for c in data.coords if c not in data.indexes and c not in coordinates
+        ]
+        return data.drop_vars(others).to_dataframe(), bool(data.indexes)
     if data.ndim not in (1, 2):
         return data.to_numpy(), False
-    time = (
-        dated[0].dims[0] if dated else "time" if "time" in data.dims else data.dims[0]
-    )
+    time = dated[0].dims[0] if dated else _time_dimension(data)
     converted = (
         data.to_series() if data.ndim == 1 else data.transpose(time, ...).to_pandas()
     )
     return converted, time in data.indexes
+
+
+def _time_dimension(array: Any) -> Any:
+    """Return the dimension that has dates, or a name like theirs, or else the first."""
+    if "time" in array.dims:
+        return "time"
+    for name, index in array.indexes.items():
+        # Codes can look like years, so numbers need the name too.
+        with contextlib.suppress(DataError):
+            if (
+                name in array.dims
+                and index.dtype.kind not in "iuf"
+                and read_dates(index)
+            ):
+                return name
+    named = (name for name in array.dims if DATE_NAME.search(str(name)))
+    return next(named, array.dims[0])
 
 
 def plain_dtype(column: pd.Series) -> pd.Series:
@@ -209,6 +239,8 @@ def plain_dtype(column: pd.Series) -> pd.Series:
     dtype = column.dtype
     if isinstance(dtype, pd.SparseDtype):
         return column.sparse.to_dense()
+    if _is_dictionary(dtype):
+        return column.astype(object).astype("category")
     kept = (np.dtype, pd.CategoricalDtype, pd.DatetimeTZDtype, pd.PeriodDtype)
     if isinstance(dtype, kept) or dtype.kind in "Mm":
         return column

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from volroot.exceptions import DataError, OptionError
+from volroot.former import FormerTrialMembers
 from volroot.inference.distributions import (
     Distribution,
     orientation,
@@ -52,7 +53,7 @@ class Inference:
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Trial(FormerTrialMembers):
     """One test under one plan, with a series and its statistics.
 
     Attributes

@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from volroot.exceptions import OptionError
+from volroot.former import FormerNullMembers
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.processes import Process, SeriesMaker, starting_value
 from volroot.inference.sieve import fit_models, fit_sieve
@@ -27,7 +28,7 @@ def terms_in_a_sentence(terms: Terms) -> str:
 
 
 @dataclass(frozen=True)
-class NullHypothesis(ABC):
+class NullHypothesis(FormerNullMembers, ABC):
     """Base class of null hypotheses. A test declares one as its ``null``.
 
     Parameters

@@ -11,6 +11,7 @@ import numpy as np
 
 from volroot.components.lags import LagRule
 from volroot.exceptions import OptionError
+from volroot.former import former_keywords
 from volroot.inference.runner import Job, Runner, chunk_size
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate, recurse
@@ -19,6 +20,8 @@ from volroot.options import check_choice, check_integer, check_lags_fit
 
 FEWEST_DRAWS = 99
 MOST_DRAWS = 10_000_000
+# How many candidate models are fitted together, and how often their rows are copied.
+MODELS_AT_ONCE, ROW_COPIES = 16, 4
 SCHEMES = ("sieve", "autoregressive", "block", "dependent")
 MULTIPLIERS = ("rademacher", "gaussian", "mammen")
 
@@ -83,6 +86,14 @@ def check_draws(n_resamples: int) -> int:
         ) from None
 
 
+def check_kept_lags(lags: int, n: int, width: int = 1) -> None:
+    """Refuse too many lags in a model of `width` series that is fitted as a whole."""
+    regressions = max(chunk_size(n * width), MODELS_AT_ONCE)
+    per_lag = ROW_COPIES * 8 * n * width
+    check_lags_fit(lags, n, BYTES_PER_PAIR * width**2 * regressions, per_lag)
+
+
+@former_keywords(effort="relative_cost")
 @dataclass(frozen=True)
 class Plan:
     """A method with its number of draws and the noise that drives them.

@@ -409,7 +409,10 @@ class HypothesisTest(Model, FormerMembers):
             tuple(facts.items()),
             tuple(notes),
             tuple(self.caveats(observed, distribution, plan)),
-            (*self.sample.seasonal_advice(), *self.sample.exog_advice()),
+            (
+                *self.sample.seasonal_advice(self._period_option),
+                *self.sample.exog_advice(),
+            ),
             tuple(trial.test.labels.items()),
         )
 

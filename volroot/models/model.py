@@ -43,7 +43,10 @@ Self = TypeVar("Self", bound="Model")
 class Model(FixedOptions, ABC):
     """A checked series with its deterministic terms and a lag rule."""
 
+    sample: Sample
     rule = LagRule()
+    #: The option that adds seasonal terms, if there is one.
+    _period_option: ClassVar[str] = ""
     #: Names for subclasses and for the engine, which ``dir`` keeps from users.
     _unlisted: ClassVar[set[str]] = {"sample", "rule", "use_lags", "detrender"}
     _as_passed: Mapping[str, str] = {}
@@ -66,7 +69,7 @@ class Model(FixedOptions, ABC):
             self.sample = cast(Sample, endog)
         else:
             self.sample = read_sample(endog, trend, exog, missing)
-            for advice in self.sample.seasonal_advice():
+            for advice in self.sample.seasonal_advice(self._period_option):
                 warn(advice, SeasonalityWarning)
             for advice in self.sample.exog_advice():
                 warn(advice)
@@ -124,9 +127,9 @@ class Model(FixedOptions, ABC):
         ----------
         formula : str
             The series on the left, as arithmetic on columns; on the right ``0``,
-            ``1``, ``trend``, ``step(date)``, ``ramp(date)``, ``seasonal()``,
-            ``fourier(k)`` or columns. It runs as Python code, so never pass an
-            untrusted one.
+            ``1``, ``trend``, ``step(date)``, ``ramp(date)``, ``pulse(date)``,
+            ``seasonal()``, ``fourier(k)`` or columns. It runs as Python code, so never
+            pass an untrusted one.
         data : DataFrame
             From pandas or polars, or an Arrow table, an xarray Dataset or a dict.
         time : str or list of str, optional

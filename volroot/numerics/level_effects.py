@@ -10,6 +10,9 @@ from volroot.numerics.arrays import TINY, Array, difference
 FOLLOWS_LEVEL = 0.5
 # A series grows steadily if time explains this share of the variance of its logs.
 STEADY_GROWTH = 0.8
+# The factors by which it must rise, or fall. A gap that closes also falls by
+# percentages, as it reverts, but seldom so far.
+SMALLEST_RISE, SMALLEST_FALL = 3, 10
 # A gain in twice the log likelihood of each change.
 FAR_LIKELIER = 0.2
 
@@ -29,7 +32,8 @@ def suits_logs(values: Array) -> bool:
     Its changes must be likelier in logs, by the criterion of Box and Cox (1964): far
     likelier, unless its path is also much straighter in logs.
     """
-    if values.min() <= 0 or values.max() < 3 * values.min():
+    factor = SMALLEST_RISE if values[-1] > values[0] else SMALLEST_FALL
+    if values.min() <= 0 or values.max() < factor * values.min():
         return False
     levels, n = values / values.max(), len(values)
     logs = np.log(levels)

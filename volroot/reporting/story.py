@@ -12,7 +12,7 @@ from volroot.data.calendar import date_in_words, period_name
 from volroot.numerics.level_effects import suits_logs
 from volroot.reporting.persistence import TAKE_LOGS, coverage, half_life_in_words
 from volroot.reporting.single import close_call, likely_dates
-from volroot.results.formats import CONVENTIONAL, evidence, format_periods, format_ratio
+from volroot.results.formats import CONVENTIONAL, evidence, format_ratio
 
 if TYPE_CHECKING:
     from volroot.results.diagnosis import Diagnosis
@@ -80,8 +80,8 @@ def cautions(page: Diagnosis) -> list[str]:
     deciding = [result] if page.reverts else [result, page.narrower_test]
     if any(r and close_call(r.pvalue, r.pvalue_se, page.alpha) for r in deciding):
         found.append(
-            "This is a close call, within two Monte Carlo errors of the level. A larger "
-            "n_resamples would settle it."
+            "This is a close call, within two Monte Carlo errors of the level. A "
+            "larger n_resamples would settle it."
         )
     return found
 
@@ -133,7 +133,7 @@ def _drift(page: Diagnosis) -> str:
 def _cycle(page: Diagnosis) -> str:
     if page.cycle_period is None:
         return ""
-    period = format_periods(page.cycle_period)
+    period = f"{page.cycle_period:.0f}"
     return f"The series cycles, with a period of about {period} {_unit(page)}s."
 
 

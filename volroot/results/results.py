@@ -383,8 +383,9 @@ class UnitRootResults(TestResults):
     def regression(self) -> Any:
         """The auxiliary regression as statsmodels results, or None.
 
-        It is run on the detrended series. The p-values that statsmodels prints in
-        it do not hold under a unit root.
+        It is run on the detrended series, so its ``constant`` and ``trend`` are near
+        zero, and are not the level or the slope of the series. The p-values that
+        statsmodels prints in it do not hold under a unit root.
         """
         regression = self._fitted.regression
         return None if regression is None else regression.fit(self.sample)

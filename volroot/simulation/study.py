@@ -7,7 +7,9 @@ import math
 import re
 import zlib
 from collections.abc import Mapping, Sequence
+from dataclasses import fields, is_dataclass
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -171,8 +173,24 @@ def _stream(design: Design) -> int:
 
     Designs that differ in their root alone share one, so power curves are smooth.
     """
-    text = re.sub(r"0x[0-9a-fA-F]+", "", repr(design.under_null()))
-    return zlib.crc32(text.encode())
+    return zlib.crc32(_spelt(design.under_null()).encode())
+
+
+def _spelt(value: Any, default: Any = None) -> str:
+    """Return a repr in which equal numbers look alike, whatever their types."""
+    if is_dataclass(value):
+        shown = (field for field in fields(value) if field.repr)
+        parts = (f"{f.name}={_spelt(getattr(value, f.name), f.default)}" for f in shown)
+        return f"{type(value).__qualname__}({', '.join(parts)})"
+    if isinstance(value, (tuple, list)):
+        items = [repr(float(x)) if isinstance(x, Real) else _spelt(x) for x in value]
+        return f"({', '.join(items)}{',' * (len(items) == 1)})"
+    if isinstance(value, Real):
+        if isinstance(default, Real) and value == default:
+            return repr(default)
+        return repr(int(float(value)) if float(value).is_integer() else float(value))
+    text = re.sub(r"\bnp\.\w+\(([^()]*)\)", r"\1", repr(value))
+    return re.sub(r"0x[0-9a-fA-F]+", "", text)
 
 
 def _labelled(items: Any, argument: str) -> dict[Any, Any]:

@@ -193,7 +193,9 @@ def integration_order(
     if not remaining:
         require_one({}, {name: DataError(reason) for name, reason in errors.items()})
     patterned = replace(panel, frame=panel.frame[seasonal.patterned])
-    of_seasons, untested = _seasonal_step(patterned, period, common, draws)
+    of_seasons, untested = _seasonal_step(
+        patterned, period, common | {"missing": options.get("missing", "trim")}, draws
+    )
     levels = panel.frame.copy(deep=False)
     if of_seasons is not None:
         seasonal.drifting = {*of_seasons} - {*of_seasons.rejected}

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from volroot.data.panel import read_dated_panel
+from volroot.data.seasonality import joint_advice
 from volroot.exceptions import (
     DataError,
     OptionError,
@@ -40,8 +41,6 @@ from volroot.options import (
 )
 from volroot.results.multiple import MultiplePersistence, MultipleResults
 from volroot.workflows.default_test import default_test
-
-MOST_COLUMNS = 50_000
 
 
 class NoColumnError(DataError):
@@ -147,12 +146,6 @@ class MultipleTest(FixedOptions):
         # A function that builds tests is not kept, since it may not pickle.
         self.test, self.time = test if isinstance(test, type) else None, time
         self.errors: dict[Any, VolrootError] = {}
-        if len(self.columns) > MOST_COLUMNS:
-            raise DataError(
-                f"frame has {len(self.columns):,} columns, and the limit is "
-                f"{MOST_COLUMNS:,}. If time runs across, pass frame.T. Otherwise test "
-                "it in parts with correction='none', and correct the p-values together."
-            )
         built: dict[Any, Any] = {}
         with each_warning_once(SeasonalityWarning):
             for name, series in panel.items():
@@ -428,15 +421,7 @@ def _split_off_errors(found: dict[Any, Any], errors: dict[Any, Any]) -> dict[Any
 
 
 def _seasonal_advice(tests: dict[Any, HypothesisTest]) -> list[str]:
-    """Return one message for all the columns that share a seasonal pattern."""
-    names: dict[Any, list[str]] = {}
-    for name, test in tests.items():
-        if test.sample.season is not None:
-            names.setdefault(test.sample.season, []).append(str(name))
-    return [
-        season.advice(f"{', '.join(found)} {'has' if len(found) == 1 else 'have'}")
-        for season, found in names.items()
-    ]
+    return joint_advice({name: test.sample.season for name, test in tests.items()})
 
 
 def require_one(usable: dict[Any, Any], errors: dict[Any, VolrootError]) -> None:

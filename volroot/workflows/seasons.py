@@ -9,7 +9,7 @@ import pandas as pd
 
 from volroot.data.sample import Sample
 from volroot.data.seasonal_sample import LONGEST_PERIOD
-from volroot.data.seasonality import Season, has_pattern
+from volroot.data.seasonality import Season, find_season, has_pattern
 from volroot.data.values import to_float
 from volroot.exceptions import DataError
 from volroot.models.seasons.hegy import SeasonalUnitRootTest
@@ -27,12 +27,12 @@ def with_seasons(sample: Sample, season: Season) -> tuple[pd.DataFrame, list[flo
     terms = sample.terms
     periods: list[float] = []
     found: Season | None = season
-    while found is not None and found.period not in periods:
+    while found is not None:
         name = f"season of {found.period:g}" if periods else "season"
         own = {k.replace("season", name): v for k, v in found.columns(sample).items()}
         terms = terms.with_trend(terms.trend, own)
         periods.append(found.period)
-        found = replace(sample, terms=terms).season
+        found = find_season(replace(sample, terms=terms), periods)
     return pd.DataFrame(terms.exog, sample.index), periods
 
 

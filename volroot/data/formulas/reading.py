@@ -83,7 +83,7 @@ def _read(
     *,
     with_regressors: bool,
 ) -> tuple[list[PlacedSeries], Trend, pd.DataFrame | None]:
-    data = to_pandas(data)[0]
+    data = to_pandas(data, getattr(data, "coords", ()))[0]
     if not isinstance(data, (pd.DataFrame, pd.Series, Mapping)):
         raise DataError(f"data must be a DataFrame, not {type(data).__name__}.")
     frame = read_frame(data, "data")

@@ -20,7 +20,7 @@ from volroot.exceptions import DataError, OptionError
 from volroot.numerics.arrays import Array
 from volroot.options import check_integer, check_number
 
-HELPERS = ("trend", "step", "ramp", "seasonal", "fourier")
+HELPERS = ("trend", "step", "ramp", "pulse", "seasonal", "fourier")
 # Methods whose argument is a table to look values up in, not a column.
 LOOKUPS = ("map", "isin", "replace")
 
@@ -61,6 +61,18 @@ class CalendarTerms:
 
     def ramp(self, date: Any) -> Any:
         return np.maximum(self.trend - 1 - calendar.position_of(date, self.timeline), 0)
+
+    def pulse(self, first: Any, last: Any = None) -> Any:
+        rows = calendar.rows_within(
+            first, first if last is None else last, self.timeline
+        )
+        if len(rows) > len(self.trend) // 2:
+            raise OptionError(
+                f"pulse() covers {len(rows)} of the {len(self.trend)} observations, "
+                "and the limit is half of them. For a lasting change, use step()."
+            )
+        dummies = (self.trend[:, None] == rows + 1).astype(float)
+        return dummies[:, 0] if len(rows) == 1 else dummies
 
     def seasonal(self, period: int | None = None) -> Any:
         if period is not None:

@@ -14,8 +14,8 @@ from volroot.exceptions import OptionError
 
 QUOTED = re.compile(r"""('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`)""")
 BARE_DATE = re.compile(
-    r"\b(step|ramp)\(\s*(?:date\s*=\s*)?"
-    r"(\d{4}\s*[-/:A-Za-z][-/:\w\s]*|\d\d?[-/]\d+[-/]\d+|\d\d?[-/]\d{4})\)"
+    r"\b(step|ramp|pulse)\((?:[^(),]*,)?\s*(?:\w+\s*=\s*)?"
+    r"(\d{4}\s*[-/:A-Za-z][-/:\w\s]*|\d\d?[-/]\d+[-/]\d+|\d\d?[-/]\d{4})(?:,[^()]*)?\)"
 )
 
 

@@ -13,17 +13,18 @@ from volroot.data.values import MAX_POINTS
 from volroot.exceptions import DataError, OptionError, each_warning_once, warn
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
-from volroot.inference.plan import Plan
+from volroot.inference.plan import Plan, check_kept_lags
 from volroot.models.base import HypothesisTest
 from volroot.models.cointegration.short_run import SPARE_ROWS, most_lags
 from volroot.models.cointegration.system import system_of
 from volroot.numerics.arrays import Array, difference, dot
 from volroot.numerics.filters import bartlett_variance
-from volroot.options import check_integer
+from volroot.options import check_choice, check_integer
 from volroot.results.results import Caveat
 
 Test = TypeVar("Test", bound="SystemTest")
 MOST_SERIES = 12
+CRITERIA = ("auto", "aic", "bic")
 # With fewer observations for each series, the bootstrap rejects too often.
 ROWS_PER_SERIES = 25
 CLEAR_DRIFT, STRONG_MA = 3.0, -0.45
@@ -72,7 +73,11 @@ class SystemTest(HypothesisTest):
         )
 
     def use_lags(self, rule: LagRule) -> None:
-        most_lags(rule, len(self.sample), self.width, len(self.terms) + 1)
+        if isinstance(rule.lags, str):
+            check_choice("lags", rule.lags, CRITERIA)
+        n = len(self.sample)
+        most = most_lags(rule, n, self.width, len(self.terms) + 1)
+        check_kept_lags(most, n, self.width)
         self.rule = rule
 
     @classmethod

@@ -144,6 +144,7 @@ class JohansenTest(SystemTest):
     title = "Johansen cointegration test"
     #: The highest null rank tested, if not every one is.
     _highest_rank: int | None = None
+    _period_option = "seasons"
 
     @explain_keywords
     def __init__(

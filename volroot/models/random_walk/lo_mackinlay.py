@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,16 +17,22 @@ from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
-from volroot.inference.processes import Process, SeriesMaker
+from volroot.inference.processes import Process, SeriesMaker, scrambled
 from volroot.models.base import HypothesisTest
 from volroot.models.random_walk.results import LoMacKinlayResults
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.filters import cumulate, lagged_products, recurse
 from volroot.numerics.regression import driftless_steps
+from volroot.numerics.smoothing import RECORDED_TIE
 from volroot.options import check_integer, explain_keywords, fixed_options
 from volroot.results.results import Caveat
 
 HORIZONS = (2, 4, 8, 16)
+MOST_HORIZONS = 500
+# The share of dates without a move from which the draws keep them so, and the t ratio
+# from which the moves go mostly one way.
+OFTEN_HELD, ONE_SIDED = 0.6, 2.0
+NO_ERROR = 1e-7
 # The changes of noise have a ratio of 1 / q at horizon q.
 LIKE_NOISE = 1.5
 
@@ -48,7 +55,31 @@ class RandomWalk(NullHypothesis):
     def bootstrap(
         self, y: Array, spec: Specification, observed: Evaluation
     ) -> SeriesMaker:
-        return Process(driftless_steps(y, spec.terms))
+        steps = driftless_steps(y, spec.terms)
+        moves = steps - np.median(steps)
+        held = np.abs(moves) <= RECORDED_TIE * np.abs(moves).mean()
+        if not len(spec.terms.differenced) or held.mean() < OFTEN_HELD:
+            return Process(steps)
+        # Less their mean, the dates without a move are equal, which signs would undo.
+        if abs(moves.sum()) < ONE_SIDED * np.linalg.norm(moves):
+            return partial(_with_shuffled_signs, moves, np.flatnonzero(~held))
+        return partial(_with_shuffled_dates, steps)
+
+
+def _shuffled(values: Array, noise: Array) -> Array:
+    """Return the values in a random order of its own for each noise path."""
+    generators = map(np.random.default_rng, scrambled(noise))
+    return np.array([each.permutation(values) for each in generators])
+
+
+def _with_shuffled_signs(moves: Array, dates: Array, noise: Array) -> Array:
+    steps = np.zeros(noise.shape)
+    steps[:, dates] = np.abs(moves[dates]) * _shuffled(np.sign(moves[dates]), noise)
+    return cumulate(steps)
+
+
+def _with_shuffled_dates(steps: Array, noise: Array) -> Array:
+    return cumulate(_shuffled(steps, noise))
 
 
 @fixed_options
@@ -79,8 +110,8 @@ class LoMacKinlayTest(HypothesisTest):
         - "drop": remove them all, and join the pieces.
         - "raise": refuse them all.
     horizons : int or sequence of int, default=(2, 4, 8, 16)
-        The horizons in rows, from 2 to half the number of changes. A short sample
-        keeps those of the default that fit.
+        Up to 500 horizons in rows, from 2 to half the number of changes. A short
+        sample keeps those of the default that fit.
 
     See Also
     --------
@@ -98,7 +129,8 @@ class LoMacKinlayTest(HypothesisTest):
            \frac{\sum u_t^2 u_{t-k}^2}{(\sum u_t^2)^2}}.
 
     These equal the defaults of arch's ``VarianceRatio``. The draws give each change a
-    random sign.
+    random sign. If the series rarely moves, they shuffle the signs among its moves, or
+    the dates of the moves if those go mostly one way.
 
     References
     ----------
@@ -148,15 +180,16 @@ class LoMacKinlayTest(HypothesisTest):
         u = driftless_steps(y, spec.terms)
         x, length, total = cumulate(u), u.shape[-1], dot(u, u)[..., None]
         q, lags = np.array(self.horizons), np.arange(1, self.horizons[-1])
-        changes = [x[..., k:] - x[..., :-k] for k in self.horizons]
+        changes = (x[..., k:] - x[..., :-k] for k in self.horizons)
         squares = np.stack([dot(each, each) for each in changes], axis=-1)
         ratios = (
             squares / (q * (length - q + 1) * (1 - q / length)) * (length - 1) / total
         )
-        kernel = np.maximum(1 - lags[:, None] / q, 0)  # (lags, horizons)
         clustering = lagged_products(u**2, len(lags))[..., 1:]
-        errors = 2 * np.sqrt(clustering @ kernel**2) / total
-        sizes = np.abs(ratios - 1) / errors
+        sums = [clustering[..., : k - 1] @ (1 - lags[: k - 1] / k) ** 2 for k in q]
+        errors = 2 * np.sqrt(np.maximum(np.stack(sums, axis=-1), 0)) / total
+        # If no two moves fall within a horizon, it holds no evidence.
+        sizes = np.abs(ratios - 1) / np.where(errors > NO_ERROR, errors, np.inf)
         statistics = [sizes.max(axis=-1), *np.moveaxis(sizes, -1, 0)]
         details = {"ratios": ratios, "errors": errors}
         return Evaluation(
@@ -199,6 +232,11 @@ def _read_horizons(horizons: Any, length: int) -> tuple[int, ...]:
     given = list(horizons) if np.iterable(horizons) else [horizons]
     if not given:
         raise OptionError("horizons is empty. Pass whole numbers, such as (2, 4, 8).")
+    if len(given) > MOST_HORIZONS:
+        raise OptionError(
+            f"There are {len(given):,} horizons, and the limit is {MOST_HORIZONS}. "
+            "Neighbours say much the same, so double them, as in (2, 4, 8, 16)."
+        )
     return tuple(
         sorted({check_integer("Each horizon", q, 2, length // 2) for q in given})
     )

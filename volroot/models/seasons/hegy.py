@@ -15,6 +15,7 @@ from volroot.inference.distributions import Tail
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
+from volroot.inference.plan import check_kept_lags
 from volroot.models.base import HypothesisTest
 from volroot.models.seasons import short_run
 from volroot.models.seasons.results import SeasonalResults
@@ -153,6 +154,7 @@ class SeasonalUnitRootTest(HypothesisTest):
         self._most = short_run.most_lags(
             self.rule, len(sample), self.period, len(self.terms)
         )
+        check_kept_lags(self._most, len(sample))
 
     @property
     def null(self) -> NullHypothesis:
