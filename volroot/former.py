@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-import functools
 import importlib
 import inspect
-import operator
 from collections.abc import Callable, Mapping
 from importlib.machinery import ModuleSpec
-from inspect import Parameter
 from types import ModuleType
-from typing import Any, TypeVar
-
-Class = TypeVar("Class", bound=type)
+from typing import Any
 
 # The hooks of release 0.3 that have been renamed. Either name may be overridden.
 HOOK_ALIASES = {
@@ -176,26 +171,3 @@ class FormerTrialMembers:
     )
     counts_extreme_draws = _InCompat("FormerTrialMethods")
     has_shipped_statistic = _InCompat("FormerTrialMethods")
-
-
-def former_keywords(**names: str) -> Callable[[Class], Class]:
-    """Let a class take and show some of its arguments under their former names too."""
-
-    def decorate(cls: Any) -> Any:
-        construct, signature = cls.__init__, inspect.signature(cls.__init__)
-
-        @functools.wraps(construct)
-        def accept(self: Any, *arguments: Any, **keywords: Any) -> None:
-            for former in names.keys() & keywords.keys():
-                keywords[names[former]] = keywords.pop(former)
-            construct(self, *arguments, **keywords)
-
-        parameters = [*signature.parameters.values()]
-        for former, present in names.items():
-            setattr(cls, former, property(operator.attrgetter(present)))
-            parameters.append(Parameter(former, Parameter.KEYWORD_ONLY, default=None))
-        vars(accept)["__signature__"] = signature.replace(parameters=parameters)
-        cls.__init__ = accept
-        return cls
-
-    return decorate

@@ -6,6 +6,7 @@ import difflib
 import functools
 import inspect
 import math
+import operator
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
@@ -17,6 +18,7 @@ from volroot.exceptions import OptionError
 
 P = ParamSpec("P")
 R = TypeVar("R")
+Class = TypeVar("Class", bound=type)
 Fixed = TypeVar("Fixed", bound="FixedOptions")
 MOST_ITEMS_SHOWN = 8
 MOST_BYTES = 8e9
@@ -131,6 +133,31 @@ def fixed_options(cls: type[Fixed]) -> type[Fixed]:
     """
     cls._fixed = cls._fixed | set(inspect.signature(cls).parameters)
     return cls
+
+
+def former_keywords(**names: str) -> Callable[[Class], Class]:
+    """Let a class take and show some of its arguments under their former names too."""
+
+    def decorate(cls: Any) -> Any:
+        construct, signature = cls.__init__, inspect.signature(cls.__init__)
+
+        @functools.wraps(construct)
+        def accept(self: Any, *arguments: Any, **keywords: Any) -> None:
+            for former in names.keys() & keywords.keys():
+                keywords[names[former]] = keywords.pop(former)
+            construct(self, *arguments, **keywords)
+
+        parameters = [*signature.parameters.values()]
+        for former, present in names.items():
+            setattr(cls, former, property(operator.attrgetter(present)))
+            parameters.append(
+                inspect.Parameter(former, inspect.Parameter.KEYWORD_ONLY, default=None)
+            )
+        vars(accept)["__signature__"] = signature.replace(parameters=parameters)
+        cls.__init__ = accept
+        return cls
+
+    return decorate
 
 
 def takes_keyword(function: Callable[..., Any], name: str) -> bool:

@@ -42,7 +42,7 @@ def holds_dates(value: Any) -> bool:
         return holds_dates([*value, *value.values()])
     if type(value) in (tuple, list):
         return any(map(holds_dates, value))
-    return isinstance(value, (pd.Period, dt.datetime))
+    return isinstance(value, (pd.Period, pd.Timedelta, dt.datetime))
 
 
 def encode(value: Any) -> tuple[Any, ...]:
@@ -63,7 +63,7 @@ def encode(value: Any) -> tuple[Any, ...]:
         return "dict", encode(list(value.items()))
     if isinstance(value, (tuple, list)):
         return type(value).__name__, [encode(item) for item in value]
-    is_python = not isinstance(value, (pd.Period, pd.Timestamp))
+    is_python = not isinstance(value, (pd.Period, pd.Timedelta, pd.Timestamp))
     if is_python and value.tzinfo is None:
         return "as it is", value
     return "date", _encode_index(pd.Index([value])), is_python

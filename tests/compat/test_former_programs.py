@@ -5,18 +5,21 @@ import json
 import pickle
 import subprocess
 import sys
+from dataclasses import replace
 
 import former_subclasses
 import numpy as np
 import pandas as pd
 import pytest
+from members import members
 from numpy.testing import assert_allclose
 from support import ROOT, dated, quick, walk, words
 
 import volroot as vr
 from volroot import simulation as sim
-from volroot.extending import Doubt
+from volroot.extending import Doubt, Plan, Trial
 from volroot.former import METHODS
+from volroot.inference.plan import GAUSSIAN_NOISE
 
 DATA = ROOT / "tests" / "data"
 RECORDED = json.loads((DATA / "subclasses_0.2.json").read_text())
@@ -32,6 +35,35 @@ def test_every_released_name_is_there(line):
             assert hasattr(found, part.removesuffix("()")), name
             found = getattr(found, part.removesuffix("()"))
             found = found(walk(60)) if part.endswith("()") else found
+
+
+def test_every_member_of_every_release_is_there():
+    now = members()
+    for line in (DATA / "released_members.txt").read_text().splitlines():
+        path, *words = line.split()
+        # The library calls this hook by position, whatever its arguments are named.
+        assert {*words} - now[path] <= {"doubts(null)"}, path
+
+
+def test_the_members_of_release_0_3_work():
+    test = vr.ADFTest(walk(), lags=1)
+    plan = Plan("bootstrap", 99, GAUSSIAN_NOISE, None, effort=3)
+    assert (plan.relative_cost, replace(plan, effort=2).effort) == (3, 2)
+    observed, spec = Trial.observe(test), test.specification
+    trial = test.trial_type(test, plan, spec, test.sample.work, observed)
+    assert Trial.compute(test, spec, trial.y).scalars() == observed.scalars()
+    assert trial.limits()["t"].critical_value(0.05) == pytest.approx(-2.86, abs=0.03)
+    assert trial.counts_extreme_draws and trial.has_shipped_statistic
+    assert Trial.null_of(test).wording(test.terms)[2] == "a unit root"
+
+    class Reworded(vr.UnitRoot):
+        def wording(self, terms):
+            return ("It wanders.", *super().wording(terms)[1:])
+
+    class Own(vr.ADFTest):
+        null = Reworded()
+
+    assert Own(walk()).fit(method="asymptotic").null_hypothesis == "It wanders."
 
 
 def test_a_former_module_may_be_the_first_import():

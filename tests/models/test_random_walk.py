@@ -8,6 +8,7 @@ from support import (
     assert_same,
     dated,
     macro,
+    margin,
     quick,
     rough_walk,
     size_check,
@@ -78,3 +79,30 @@ def test_dependent_multipliers_are_refused():
 @size_check
 def test_size_and_power():
     assert vr.check_test(vr.LoMacKinlayTest)["passed"].all()
+
+
+RARE_MOVES = {
+    "either way": lambda rng, shape: rng.choice(
+        [-0.25, 0, 0.25], shape, p=[0.01, 0.98, 0.01]
+    ),
+    "counts": lambda rng, shape: rng.poisson(0.05, shape),
+}
+
+
+@pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
+@pytest.mark.parametrize(
+    ("moves", "trend"), [("either way", "c"), ("either way", "n"), ("counts", "c")]
+)
+def test_size_when_the_series_rarely_moves(moves, trend, count=200):
+    series = RARE_MOVES[moves](np.random.default_rng(0), (count, 1000)).cumsum(axis=1)
+    tests = (vr.LoMacKinlayTest(y, trend=trend) for y in series)
+    found = np.mean(
+        [t.fit(n_resamples=99, rng=k).reject() for k, t in enumerate(tests)]
+    )
+    assert 0 < found < 0.05 + margin(0.05, count)
+
+
+def test_rare_moves_that_come_in_runs_are_found():
+    steps = np.zeros((50, 20))
+    steps[:, :2] = np.random.default_rng(0).choice([-0.25, 0.25], (50, 1))
+    assert vr.LoMacKinlayTest(steps.ravel().cumsum()).fit(rng=0).reject(0.01)

@@ -1,10 +1,20 @@
-"""The search for outliers."""
+"""Outliers, and the episodes that share one sign in the draws."""
+
+import math
 
 import numpy as np
+import pytest
 from numpy.testing import assert_array_equal
 from scipy.ndimage import median_filter
+from support import assert_within, slow, walk
 
-from volroot.numerics.outliers import find_outliers, multiplier_dates
+import volroot as vr
+from volroot import simulation as sim
+from volroot.numerics.outliers import find_episodes, find_outliers, multiplier_dates
+
+
+def dip(size, rate, n=110, at=60):
+    return np.r_[np.zeros(at), -size * rate ** np.arange(n - at)]
 
 
 def test_outliers_are_literal():
@@ -14,7 +24,80 @@ def test_outliers_are_literal():
     assert find_outliers(steps).sum() > 5
 
 
+def test_spans_are_literal():
+    steps = np.random.default_rng(1).standard_t(1.2, 600)
+    steps[:5], sizes, expected = [1, -2, 0.5, 1.5, -0.7], np.abs(steps), np.arange(600)
+    sizes[:5] = np.abs(steps[:5])
+    for t in np.flatnonzero(find_outliers(steps)):
+        usual = max(np.median(sizes[max(t - 25, 0) : t]), np.median(sizes) / 3) / 0.6745
+        span = max(3, math.floor(15 * math.log(sizes[t] / usual / 4)))
+        expected[t + 1 : t + 1 + span] = expected[t]
+    assert_array_equal(multiplier_dates(steps), expected)
+    assert_array_equal(multiplier_dates(sizes), expected)
+
+
 def test_moves_of_a_held_rate_are_no_outliers():
     steps = np.zeros(100)
     steps[::9] = np.random.default_rng(0).uniform(0.25, 0.75, 12)
     assert multiplier_dates(steps) is None
+
+
+def test_a_spike_is_one_episode_dated_at_its_start():
+    steps = np.diff(walk(201))
+    steps[[50, 51, 150]] = 30, -31, -12
+    first, second = find_episodes(steps)
+    assert (first.first, first.outlier, second.outlier) == (50, 50, 150)
+    assert first.size > 20 and second.size < -8 and first.last - 50 > second.last - 150
+
+
+def test_episodes_of_a_system_do_not_depend_on_mixtures():
+    steps = np.diff([walk(110) + dip(60, 0.9), walk(110, 1), walk(110, 2)])
+    dates = multiplier_dates(steps)
+    assert np.count_nonzero(dates == 59) > 25
+    assert_array_equal(multiplier_dates(np.tri(3) * [1e3, 1, -2] @ steps), dates)
+    assert multiplier_dates(np.diff([walk(110, k) for k in range(12)])) is None
+
+
+TESTS = {
+    "likelihood ratio": lambda y, _: vr.LikelihoodRatioTest(y, trend="ct"),
+    "any shape": lambda y, _: vr.LikelihoodRatioTest(y, trend="auto"),
+    "ADF": lambda y, _: vr.ADFTest(y, trend="ct"),
+    "Johansen": lambda y, other: vr.JohansenTest(np.c_[y, other]),
+    "Engle-Granger": lambda y, other: vr.EngleGrangerTest(y, other),
+}
+DIPS = pytest.mark.parametrize(("size", "rate"), [(20, 0.9), (100, 0.9), (30, 0.96)])
+
+
+def rejections(tests):
+    return np.mean([t.fit(n_resamples=99, rng=k).reject() for k, t in enumerate(tests)])
+
+
+@slow
+@DIPS
+@pytest.mark.parametrize("name", TESTS)
+def test_size_with_a_dip_that_heals_slowly(name, size, rate, count=500):
+    ours, others = (sim.Design().simulate(109, count, rng=k) for k in (0, 1))
+    tests = map(TESTS[name], ours + dip(size, rate), others)
+    assert_within(rejections(tests), 0, 0.075, count)
+
+
+@slow
+@DIPS
+@pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
+@pytest.mark.parametrize("period", [4, 12])
+def test_seasonal_size_with_such_a_dip(period, size, rate, count=500):
+    series = sim.SeasonalDesign(period=period).simulate(109, count, rng=0)
+    tests = (
+        vr.SeasonalUnitRootTest(y, period=period) for y in series + dip(size, rate)
+    )
+    assert_within(rejections(tests), 0, 0.075, count)
+
+
+def test_a_recovery_does_not_rule_out_a_unit_root(count=40):
+    series = sim.Design().simulate(109, count, rng=0) + dip(100, 0.9)
+    tests = (vr.LikelihoodRatioTest(y, trend="ct") for y in series)
+    assert_within(rejections(tests), 0, 0.1, count)
+    ends = [
+        vr.Persistence(y).fit(n_resamples=99, rng=0).conf_int()[1] for y in series[:20]
+    ]
+    assert_within(np.mean(np.less(ends, 1)), 0, 0.1, 20)

@@ -59,3 +59,9 @@ def test_extreme_pvalues_are_bounds():
             None,
             0,
         )
+
+
+def test_the_regression_says_that_its_trend_is_no_slope():
+    fit = quick(vr.LikelihoodRatioTest(walk() + np.arange(200), trend="ct")).regression
+    assert "not the level or the slope of the series" in words(fit.summary())
+    assert "detrended" in fit.model.endog_names

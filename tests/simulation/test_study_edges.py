@@ -56,3 +56,22 @@ def test_size_adjusted_power_takes_the_right_tail_of_the_designs_own_null(test):
     allowed = 3.5 * row["size_adjusted_se"] + margin(expected, 20_000)
     assert row["size_adjusted_power"] == pytest.approx(expected, abs=allowed)
     assert expected < row["rejection_rate"] - allowed or expected > 0.9
+
+
+@pytest.mark.parametrize(
+    "twin",
+    [
+        sim.Design(volatility=sim.Shift(5.0, 1.0, np.float64(0.1))),
+        sim.Design(volatility=sim.Shift(np.int64(5), 1, 0.1), start=0, df=5.0),
+    ],
+)
+def test_equal_designs_share_a_stream(twin):
+    design, test = (
+        sim.Design(volatility=sim.Shift(5, 1, 0.1)),
+        sim.Procedure(vr.ADFTest, method="asymptotic"),
+    )
+    run = {"n_replications": 300, "alpha": [0.05, 0.3, 0.6], "rng": 0}
+    first, second = (
+        sim.run_study(test, d, 40, **run)["rejection_rate"] for d in (design, twin)
+    )
+    assert design == twin and first.equals(second)

@@ -9,12 +9,14 @@ from support import (
     macro,
     quick,
     rough_walk,
+    shared,
     walk,
     words,
 )
 
 import volroot as vr
 from volroot import simulation as sim
+from volroot.numerics.level_effects import suits_logs
 
 Y = rough_walk()
 
@@ -34,10 +36,10 @@ def test_diagnose_dates_the_fall_and_warns_of_the_conventional_test():
             == vr.LikelihoodRatioTest(y).fit(n_resamples=199, rng=0).reject()
         )
         text = " ".join(str(page.summary()).split())
-        assert ("agrees." in text) == (not page.misled)
+        assert ("agrees." in text) == (not page.misled and page.reject == page.reverts)
         blamed += "would have misled" in text
         if "would have misled" in text:
-            assert page.table["reject"].iloc[1:].nunique() == 1
+            assert not page.at_equal_lags[1].reject()
     assert blamed
     assert "<img" in pages[0]._repr_html_()
 
@@ -62,14 +64,17 @@ def test_diagnose_does_not_blame_volatility_for_a_difference_in_lags():
     design = sim.Design(ma=-0.7, volatility=sim.Shift(1, 3, 0.5))
     explained = 0
     for y in design.simulate(100, 12, rng=0):
-        page = vr.diagnose(y, trend="c", n_resamples=99, rng=1)
+        page = vr.diagnose(y, trend="c", ma_bound=-0.8, n_resamples=99, rng=1)
         if page.misled:
-            lags = page.table.loc["ADF, conventional", "lags"]
+            lags, text = (
+                page.table.loc["ADF, conventional", "lags"],
+                words(page.summary()),
+            )
             vanishes = (
                 quick(vr.LikelihoodRatioTest(y, lags=lags)).reject() != page.reject
             )
-            assert ("short run explains" in words(page.summary())) == vanishes
-            assert not (vanishes and "would have misled" in words(page.summary()))
+            assert ("its lag count as known" in text) == vanishes
+            assert not (vanishes and "would have misled" in text)
             explained += vanishes
     assert explained
 
@@ -77,16 +82,16 @@ def test_diagnose_does_not_blame_volatility_for_a_difference_in_lags():
 @pytest.mark.parametrize(
     ("reading", "phrase", "y"),
     [
-        ("stationary", "agree that the series is stationary", np.diff(walk())),
+        ("stationary", "KPSS test does not reject", np.diff(walk())),
         (
             "a unit root",
-            "A unit root would explain both",
+            "stationarity is rejected",
             np.log(macro()["cpi"]),
         ),
-        ("too little evidence", "too little evidence", macro()["infl"][1:]),
+        ("too little evidence", "nor stationarity", macro()["infl"][1:]),
         (
             "neither",
-            "neither a unit root nor",
+            "The KPSS test rejects",
             np.diff(walk(401)) + np.arange(400) / 400,
         ),
     ],
@@ -99,15 +104,16 @@ def test_diagnose_reads_the_pair_of_tests(reading, phrase, y):
     assert page.reject == page.results[page.decisive].reject()
 
 
-def test_diagnose_takes_the_option_that_it_advises():
+def test_diagnose_takes_the_option_that_it_shows():
     page = vr.diagnose(NILE, trend="c", n_resamples=199, rng=0)
     text = words(page.summary())
-    assert "ma_bound=-0.5" in text and "lag count explains" not in text
-    assert "leaves out moving averages" in text
+    assert "ma_bound=-0.5" in text
     bounded = vr.diagnose(NILE, trend="c", ma_bound=-0.5, n_resamples=199, rng=0)
     alone = vr.LikelihoodRatioTest(NILE, ma_bound=-0.5).fit(n_resamples=199, rng=0)
     assert bounded.results[page.decisive].pvalue == alone.pvalue
-    assert alone.pvalue < page.results[page.decisive].pvalue
+    assert (
+        page.narrower_test.pvalue == alone.pvalue < page.results[page.decisive].pvalue
+    )
 
 
 def test_steady_growth_in_levels_is_first_told_to_take_logs():
@@ -124,3 +130,17 @@ def test_a_large_shift_is_printed_without_an_exponent():
     y = sim.Design(volatility=sim.Shift(1, 140, 0.5)).simulate(200, rng=0)
     text = words(vr.diagnose(y, trend="c", n_resamples=99, rng=0).summary())
     assert re.search(r"rises to 1\d0 times", text)
+
+
+def test_a_gap_that_closes_is_not_told_to_take_logs():
+    table = shared("panels/penn_world_table.csv", index_col=["year", "isocode"])
+    incomes = np.log(table["rgdpna"] / table["pop"]).unstack()
+    gaps = [incomes[a] - incomes[b] for a in incomes for b in incomes if a != b]
+    assert not any(suits_logs(gap.dropna().to_numpy()) for gap in gaps)
+
+
+@pytest.mark.parametrize(
+    ("rate", "advised"), [(-0.02, False), (-0.08, True), (0.02, True)]
+)
+def test_only_a_steep_fall_is_told_to_take_logs(rate, advised):
+    assert suits_logs(np.exp(rate * np.arange(70) + 0.01 * walk(70))) == advised

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from numpy.testing import assert_allclose, assert_array_equal
+from statsmodels.datasets import co2
 from support import (
     macro,
     shared,
@@ -58,3 +59,11 @@ def test_the_summary_gives_the_terms_and_the_step_of_a_close_call():
     text = words(found.summary())
     assert "constant, trend in the levels; constant in the changes" in text
     assert "Close calls in the levels" in text
+
+
+def test_advice_on_gaps_can_be_followed():
+    y = co2.load_pandas().data["co2"].resample("MS").mean()
+    text = words(
+        vr.integration_order(y, missing="drop", n_resamples=99, rng=0).summary()
+    )
+    assert 'missing="drop"' not in text and "Fill" in text

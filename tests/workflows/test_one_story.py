@@ -20,30 +20,37 @@ ASSERTS_A_UNIT_ROOT = re.compile(r"(has|is|have) a unit root|agree that [^.]*uni
 
 def check_page(page):
     report = page.summary()._report
-    text, result = " ".join([*report.lead, *report.notes]), page.results[page.decisive]
-    assert page.verdict in report.lead and ". " not in page.verdict
+    paragraphs = [*report.lead, *report.notes]
+    text, following = (
+        " ".join(paragraphs),
+        paragraphs[paragraphs.index(page.verdict) + 1 :],
+    )
+    assert not page.errors
+    assert page.outcome in page.verdict and ". " not in page.verdict
+    assert len(following) <= 5 and max(len(p.split()) for p in following) < 100
     assert not ASSERTS_A_UNIT_ROOT.search(text)
     assert not re.search(r"\b(nan|inf|None)\b|\de[+-]\d", text)
     assert ("reverts to" in page.verdict) == page.reject
+    assert ("likeliest mean" in text) == page.reverts == (page.drift is None)
+    assert ("is explosive" in text) == page.explosive
 
-    terms = str(result.sample.terms)
+    terms = str(page.stationarity_test.sample.terms)
     assert ("trend" in terms) == (page.shape not in ("constant", "shift"))
     assert ("step(" in terms) == ("shift" in page.shape)
     assert ("ramp(" in terms) == ("bend" in page.shape)
-    assert str(page.stationarity_test.sample.terms) == terms
-    assert "stationarity around that mean" in text
-    if (persistence := page.persistence) is not None:
-        assert str(persistence.sample.terms) == terms
-        assert "measured around that mean" in text
-        bounded = math.isfinite(persistence.half_life_conf_int()[1])
-        if bounded and not page.reject and math.isfinite(persistence.slow_half_life):
+    assert str(page.persistence.sample.terms) == terms
+    if page.reverts:
+        assert str(page.basis.sample.terms) == terms
+        assert "stationarity around that mean" in text
+    assert ("measured around that mean" in text) == page.reverts
+    persistence = page.persistence
+    bounded = math.isfinite(persistence.half_life_conf_int()[1])
+    if page.cycle_period is None:
+        if bounded and not page.reverts and math.isfinite(persistence.slow_half_life):
             assert "does not overturn the verdict" in text
-        if page.reject and not bounded and not persistence.lingers:
+        if page.reverts and not bounded and not persistence.lingers:
             assert "can go with a rejection" in text or "at odds with" in text
-    assert ("Both tests reject" in text) == (page.cross_check == "neither")
-    assert ("agrees." in text) != page.misled
-    robust = page.table["reject"].iloc[1:]
-    assert ("differ from the verdict" in text) == (robust.nunique() > 1)
+    assert ("agrees." in text) == (not page.misled and page.reject == page.reverts)
 
 
 def test_the_nelson_plosser_series():
@@ -72,7 +79,6 @@ def test_the_fred_md_series():
         (0.2 * TIME + NOISE, "reverts to a rising linear trend."),
         (6 * (TIME >= 40) + NOISE, "reverts to a level that rose at row 40."),
         (NOISE, "reverts to a constant."),
-        (walk(), "so shocks may be permanent."),
     ],
 )
 def test_the_page_opens_with_the_verdict(y, ending):
@@ -156,7 +162,7 @@ def test_a_rejection_that_a_curved_trend_causes_is_disowned():
     weekly = co2.load_pandas().data["co2"]
     report = vr.diagnose(weekly, missing="drop", **FEW).summary()._report
     assert report.lead[-1].startswith("Do not rely on this")
-    assert "A trend that curves looks the same" in " ".join(report.notes)
+    assert "A trend that curves looks the same" in report.lead[-1]
 
 
 def test_shocks_that_build_up_are_not_said_to_fade():

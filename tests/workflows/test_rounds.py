@@ -2,6 +2,7 @@
 
 import pickle
 import tracemalloc
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,10 @@ from support import dated, macro, margin, slow, walk, words
 import volroot as vr
 from volroot import simulation as sim
 from volroot.inference import rounds, runner
+from volroot.inference.joint_draws import Column, JointDraws
 from volroot.inference.lagged_dependence import lost_correlation
 from volroot.inference.multiplicity import adjust
-from volroot.inference.plan import default_block_size
+from volroot.inference.plan import Plan, default_block_size
 
 pytestmark = pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
 PLAIN = {"test": vr.ADFTest, "lags": 0}
@@ -54,27 +56,40 @@ def test_a_named_number_is_made_in_full():
     assert (result.table["n_resamples"] == 999).all()
 
 
+class UniformTest:
+    """Stands in for a test whose statistic is its true p-value."""
+
+    statistic, column_tails, relative_cost = "p", {"p": "lower"}, 1
+    pool = vr.HypothesisTest.pool
+    _adapted = property(lambda self: self)
+
+
+@dataclass(eq=False)
+class UniformDraws(JointDraws):
+    def draw(self, plan, names, number=0):
+        rng = np.random.default_rng([self.runner.seed, number, 1])
+        return {name: rng.random((plan.n_resamples, 1)) for name in names}
+
+
 @pytest.mark.parametrize("correction", ["fdr_bh", "holm", "none"])
-def test_the_rule_gives_valid_pvalues(correction, count=130, repeats=400):
-    """Under the null, the share of draws beyond the statistic is uniform."""
+def test_the_rule_gives_valid_pvalues(correction, count=130, repeats=100):
     rng, found = np.random.default_rng(0), []
     rule = rounds.Rounds.by_default(count, 5199, correction, 0.05)
-    for _ in range(repeats):
+    plan = Plan.read(["bootstrap"], 50, None, 1999)
+    for seed in range(repeats):
         truth = np.where(np.arange(count) < 40, 1e-4, rng.random(count))
-        extreme, pvalues = np.zeros(count), np.ones(count)
-        made, total, is_open = 0, rule.first, np.ones(count, bool)
-        while total > made:
-            extreme[is_open] += rng.binomial(total - made, truth[is_open])
-            pvalues[is_open], made = (1 + extreme[is_open]) / (1 + total), total
-            is_open &= rule.is_open(pvalues, made)
-            total = rule.next_total(pvalues, is_open, made)
-        found.append(pvalues)
+        columns = {
+            k: Column(UniformTest(), None, vr.Evaluation({"p": p}))
+            for k, p in enumerate(truth)
+        }
+        draws = UniformDraws(columns, 50, runner.Runner(seed), None)
+        found.append([each.pvalue("p") for each in draws.infer(plan, rule)[0].values()])
     null = np.array(found)[:, 40:]
     for level in (0.005, 0.01, 0.02, 0.05, 0.1):
         assert np.mean(null <= level) < level + margin(level, null.size)
-    rejected = np.array([adjust(p, "fdr_bh") <= 0.05 for p in found])
+    rejected = np.array([adjust(np.array(p), "fdr_bh") <= 0.05 for p in found])
     false_share = rejected[:, 40:].sum(axis=1) / np.maximum(rejected.sum(axis=1), 1)
-    assert false_share.mean() < 0.05
+    assert false_share.mean() < 0.05 and rejected[:, :40].mean() > 0.97
 
 
 @pytest.mark.parametrize("count", [2, 9])

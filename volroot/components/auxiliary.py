@@ -53,7 +53,6 @@ class AuxiliaryRegression:
         else:
             weights = self.sigma[self.lags :] ** -2.0
             fitted = WLS(target, regressors, weights=weights).fit()
-        fitted.params.name = "on the detrended series"
         fitted.summary = partial(_with_explanation, fitted.summary)
         return fitted
 

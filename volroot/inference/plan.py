@@ -11,12 +11,11 @@ import numpy as np
 
 from volroot.components.lags import LagRule
 from volroot.exceptions import OptionError
-from volroot.former import former_keywords
 from volroot.inference.runner import Job, Runner, chunk_size
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate, recurse
 from volroot.numerics.regression import BYTES_PER_PAIR
-from volroot.options import check_choice, check_integer, check_lags_fit
+from volroot.options import check_choice, check_integer, check_lags_fit, former_keywords
 
 FEWEST_DRAWS = 99
 MOST_DRAWS = 10_000_000

@@ -44,6 +44,9 @@ class Model(FixedOptions, ABC):
     """A checked series with its deterministic terms and a lag rule."""
 
     sample: Sample
+    trend: str
+    exog: Any
+    missing: Missing
     rule = LagRule()
     #: The option that adds seasonal terms, if there is one.
     _period_option: ClassVar[str] = ""
@@ -59,7 +62,7 @@ class Model(FixedOptions, ABC):
         exog: Any = None,
         missing: Missing = "trim",
     ) -> None:
-        self.trend: str = trend
+        self.trend = trend
         self.exog = exog
         self.missing = missing
         self._as_passed = {**self._as_passed}

@@ -309,7 +309,10 @@ def _conventional(page: Diagnosis) -> str:
     if page.at_equal_lags is None:
         return f"{name} {finding}."
     decisive, robust_adf = page.at_equal_lags
-    if robust_adf.reject(page.alpha) != rejects and rejects:
+    if decisive.reject(page.alpha) == rejects:
+        known = "its terms and its lag count" if page.description else "its lag count"
+        return f"{name} {finding}, but only because it takes {known} as known."
+    if rejects and not robust_adf.reject(page.alpha):
         if len(page.outliers):
             return f"{name} would have misled: it {finding}, but ignores outliers."
         if page.volatility_moves:
@@ -317,9 +320,6 @@ def _conventional(page: Diagnosis) -> str:
                 f"{name} would have misled: it {finding}, but ignores the change in "
                 "volatility."
             )
-    if decisive.reject(page.alpha) == rejects:
-        known = "its terms and its lag count" if page.description else "its lag count"
-        return f"{name} {finding}, but only because it takes {known} as known."
     return f"{name} {finding}."
 
 

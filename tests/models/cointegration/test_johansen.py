@@ -186,7 +186,8 @@ def test_results_give_dated_labelled_relations():
     assert list(result.vectors.index) == ["Brent", "WTI", "constant"]
     assert result.spreads.index.equals(OIL.index)
     lower, upper = result.conf_int().loc["WTI"]
-    assert lower < result.vectors.loc["WTI", "Brent"] < upper
+    # The two prices move nearly one for one, and 30 years of them tell that well.
+    assert -1.25 < lower < upper - 0.02 < -0.95
     assert "Brent = 1." in words(result.summary()) and "months" in words(
         result.summary()
     )
@@ -303,3 +304,22 @@ def test_size_after_a_fall_in_volatility(test):
 def test_a_moving_average_in_one_of_four_series_goes_into_the_draws():
     design = sim.SystemDesign(width=4, own_ma=[-0.5])
     assert rates(vr.JohansenTest, design, 100, 1000) < 0.1 + margin(0.1, 1000)
+
+
+@pytest.mark.parametrize("test", [vr.JohansenTest, vr.EngleGrangerTest])
+@pytest.mark.parametrize("lags", ["mbic", "maic", "rmaic"])
+def test_a_criterion_for_one_series_is_refused(test, lags):
+    with pytest.raises(vr.OptionError, match="'auto', 'aic', 'bic'"):
+        test(related(), lags=lags)
+
+
+def test_one_seasonal_warning_names_the_option():
+    y = related() + 6 * (np.arange(201) % 4 == 0)[:, None]
+    with pytest.warns(
+        vr.SeasonalityWarning, match="a, b have .* Pass seasons=4"
+    ) as said:
+        vr.JohansenTest(y)
+    assert len(said) == 1
+    assert "seasonal pattern" not in words(
+        quick(vr.JohansenTest(y, seasons=4)).summary()
+    )

@@ -23,6 +23,7 @@ import volroot as vr
 from volroot import simulation as sim
 from volroot.inference.engine import start
 from volroot.inference.plan import Plan
+from volroot.inference.shape_draws import mix_shapes
 from volroot.numerics.date_sampling import systematic_sample
 from volroot.numerics.shape_likelihood import ShapeLikelihoods
 
@@ -70,9 +71,11 @@ def test_sampled_places_add_up_to_the_whole():
 def test_the_shortcuts_in_the_draws_leave_their_distribution():
     trial = start(auto(NILE), Plan.read(["bootstrap"], 99, None, 99))
     signs = np.random.default_rng(0).choice([-1, 1], (100, 99))
-    full = auto(NILE, volatility=trial.observed.volatility).evaluate(
-        trial.process()(signs)
+    y, sigma = trial.y, trial.observed.volatility
+    process = mix_shapes(
+        y, trial.spec.terms, sigma, trial.observed.shape_fits, sieve=True
     )
+    full = auto(NILE, volatility=trial.observed.volatility).evaluate(process(signs))
     gaps = trial.replicator()(signs)[:, 0] - full.statistics["LR"]
     assert abs(gaps.mean()) < 0.02 and gaps.std() < 0.1
 

@@ -149,6 +149,7 @@ class RandomCoefficientTest(HypothesisTest):
     ['alpha', 'beta', 'rho', 'omega2', 'sigma2']
     """
 
+    variances: tuple[float, float] | None
     title = "Random coefficient unit root test (Distaso)"
     tails = {"joint": "upper", "rho": "lower", "omega2": "upper"}
     labels = {"rho": "mean root", "omega2": "root variance"}
