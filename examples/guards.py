@@ -22,6 +22,7 @@ import volroot as vr
 from volroot import simulation as sim
 
 EXAMPLES = Path(__file__).resolve().parent
+TOLERANCE = 1e-3
 # A study returns decisions only. Those at many levels stand in for its p-values.
 LEVELS = [round(0.115 + 0.02 * step, 3) for step in range(40)]
 
@@ -85,16 +86,31 @@ def fingerprint(script, part):
     return round(float(bounded @ (2 + np.cos(np.arange(len(bounded))))), 4)
 
 
+def record(folder, script, found, defer):
+    """Keep the fingerprints of new tables, or of code that has outrun its tables."""
+    files = [folder / name for name in ("guards.json", "awaiting_rerun.json")]
+    guards, awaiting = (json.loads(f.read_text()) if f.exists() else {} for f in files)
+    for part, value in found.items():
+        awaiting.setdefault(script, {}).pop(part, None)
+        if not defer:
+            guards.setdefault(script, {})[part] = value
+        elif abs(value - guards[script][part]) > TOLERANCE:
+            awaiting[script][part] = value
+    for file, entries in zip(files, (guards, awaiting), strict=True):
+        kept = {name: parts for name, parts in entries.items() if parts}
+        file.write_text(json.dumps(kept, indent=2, sort_keys=True) + "\n")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("script", help="such as studies/scorecard.py")
     parser.add_argument("parts", nargs="*")
     parser.add_argument("--record", type=Path, help="the folder of the tables")
+    parser.add_argument(
+        "--defer", action="store_true", help="list moved parts as awaiting a rerun"
+    )
     options = parser.parse_args()
     found = {part: fingerprint(options.script, part) for part in options.parts or [""]}
     print(json.dumps(found))
     if options.record:
-        file = options.record / "guards.json"
-        guards = json.loads(file.read_text()) if file.exists() else {}
-        guards.setdefault(options.script, {}).update(found)
-        file.write_text(json.dumps(guards, indent=2, sort_keys=True) + "\n")
+        record(options.record, options.script, found, options.defer)

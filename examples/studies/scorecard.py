@@ -35,12 +35,16 @@ class Outliers(sim.Design):
         for row in y:
             for pattern in self.patterns:
                 date = rng.integers(5, length - 5)
-                row[date : date + len(pattern)] += pattern
+                row[date : date + len(pattern)] += pattern[: len(row) - date]
         return y
 
 
 class Dip(Outliers):
     patterns = ((-15, -7, -2),)
+
+
+class SlowDip(Outliers):
+    patterns = (tuple(-20 * 0.9**k for k in range(100)),)
 
 
 class Spikes(Outliers):
@@ -67,7 +71,7 @@ def beside_adfuller(tests, n_resamples):
 def size(options):
     designs = {name: design(name) for name in VOLATILITY}
     designs |= {name: design(shocks=name) for name in ("AR(0.5)", "MA(-0.5)")}
-    designs |= {"dip": Dip(), "spikes": Spikes()}
+    designs |= {"dip": Dip(), "slow dip": SlowDip(), "spikes": Spikes()}
     designs["skewed, early fall"] = design("early fall", "skewed")
     tests = beside_adfuller(AGAINST_REVERSION | RANDOM_ROOT, 99)
     table = rates(study(chosen(tests, options), designs, options, 1))
