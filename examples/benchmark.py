@@ -61,8 +61,8 @@ def walk(length, seed=0, **shocks):
     return sim.Design(**shocks).simulate(length, rng=seed)
 
 
-def python(code):
-    return subprocess.check_output([sys.executable, "-c", code], text=True)
+def python(code, folder=None):
+    return subprocess.check_output([sys.executable, "-c", code], text=True, cwd=folder)
 
 
 def yardsticks():
@@ -129,6 +129,34 @@ def fred_md(path):
     yield "MultipleTest on FRED-MD: seconds", elapsed, ""
     name = "MultipleTest on FRED-MD: times the normals of its columns"
     yield name, 2 * elapsed / (before + after), "at most 2"
+
+
+def diagnosis(fred_md=None, release=None):
+    """Python imports the package in its working folder, so any checkout will do."""
+    calls = {
+        "A walk of 250 points": (
+            "ys = np.random.default_rng(0).standard_normal((10, 250)).cumsum(axis=1)",
+            "at most 0.4",
+        )
+    }
+    if fred_md:
+        options = "index_col=0, skiprows=[1], parse_dates=True, date_format='%m/%d/%Y'"
+        read = f"pd.read_csv({str(fred_md.resolve())!r}, {options})"
+        calls["FRED-MD"] = f"ys = [{read}]", "at most 0.25"
+    for name, (data, target) in calls.items():
+        code = f"""{PREAMBLE}
+import pandas as pd
+{data}
+vr.diagnose(walk(100), n_resamples=99)
+started = time.perf_counter()
+for y in ys:
+    vr.diagnose(y, missing="drop", rng=0, progress=False)
+print((time.perf_counter() - started) / len(ys))
+"""
+        yield ("seconds", name), (ours := float(python(code))), ""
+        if release:
+            share = ours / float(python(code, release))
+            yield f"{name}: share of the release's time", share, target
 
 
 def milliseconds():
@@ -359,6 +387,7 @@ if __name__ == "__main__":
         for f in (
             likelihood_ratio,
             any_shape,
+            diagnosis,
             yardsticks,
             milliseconds,
             two_breaks,
@@ -379,7 +408,11 @@ if __name__ == "__main__":
     parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))
     parser.add_argument("--save", type=Path, help="folder for the manual's tables")
     parser.add_argument("--fred-md", type=Path, help="also time this FRED-MD file")
+    parser.add_argument(
+        "--release", type=Path, help="a checkout to time diagnose in too"
+    )
     options = parser.parse_args()
+    parts["diagnosis"] = partial(diagnosis, options.fred_md, options.release)
     if options.fred_md:
         parts["fred_md"] = partial(fred_md, options.fred_md)
         options.parts = [*options.parts, "fred_md"]

@@ -82,7 +82,7 @@ from volroot.workflows.pairs import screen_pairs
 storage.register_loaded_classes()
 sys.meta_path.append(FormerModules())
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "ADFTest",

@@ -1,10 +1,11 @@
-"""How often the seasonal warning and integration_order are right."""
+"""How often the seasonal warning, the grades and integration_order are right."""
 
 import warnings
 
 import numpy as np
 import pandas as pd
 from common import design, publish, run_parts
+from joblib import Parallel, delayed
 
 import volroot as vr
 
@@ -44,6 +45,22 @@ def seasons(options):
     publish(pd.DataFrame(rows).T.rename_axis("series"), "seasons", options)
 
 
+def outcome(y, seed):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", vr.SeasonalityWarning)
+        return vr.diagnose(y, n_resamples=99, rng=seed).outcome
+
+
+def grades(options):
+    rows, names = {}, ["reverts", "mostly reverts", "wanders", "unclear"]
+    for ma in (0, -0.3, -0.5, -0.8):
+        series = design(ma=ma).simulate(100, 1 if options.quick else 1000, rng=3)
+        calls = (delayed(outcome)(y, seed) for seed, y in enumerate(series))
+        found = np.array(Parallel(options.jobs)(calls))
+        rows[ma] = {name: round(100 * np.mean(found == name)) for name in names}
+    publish(pd.DataFrame(rows).T.rename_axis("moving average"), "grades", options)
+
+
 def orders(options):
     walks = design().simulate(49, 2 if options.quick else 2000, rng=2)
     with warnings.catch_warnings():
@@ -58,4 +75,4 @@ def orders(options):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, seasons, orders)
+    run_parts(__doc__, seasons, grades, orders)

@@ -117,8 +117,13 @@ def test_draws_have_the_published_critical_values(test, points):
 
 
 def test_the_interval_of_a_vector_is_two_sided():
-    result = vr.JohansenTest(PAIR, restricted=True, lags=1, weighting="none").fit(rng=0)
-    lower, upper = result.with_rank(1).conf_int().iloc[1]
+    def margin(y):
+        result = vr.JohansenTest(y, restricted=True, lags=1, weighting="none").fit(
+            rng=0
+        )
+        lower, upper = result.with_rank(1).conf_int().iloc[1]
+        return (upper - lower) / 2
+
     fit = VECM(PAIR, k_ar_diff=1, coint_rank=1, deterministic="ci").fit()
-    # One tail of 5% would end at 1.64 standard errors.
-    assert (upper - lower) / 2 / fit.stderr_beta[1, 0] == pytest.approx(1.96, rel=0.08)
+    assert margin(PAIR) / fit.stderr_beta[1, 0] == pytest.approx(1.96, rel=0.08)
+    assert margin(PAIR * [1, -1]) == pytest.approx(margin(PAIR))
