@@ -29,7 +29,7 @@ PLAN = Plan.read(["bootstrap"], 119, None, 99)
     "test",
     BOOTSTRAP_TESTS[:6],
 )
-@pytest.mark.parametrize(("second", "span"), [(4, 0), (9, 5), (70, 8)])
+@pytest.mark.parametrize(("second", "span"), [(4, 0), (9, 3), (70, 8)])
 def test_sign_bootstrap_is_exact_without_lags(test, trend, second, span):
     """Given the sizes of the shocks, the draws are the true null distribution.
 

@@ -29,8 +29,10 @@ def test_spans_are_literal():
     steps[:5], sizes, expected = [1, -2, 0.5, 1.5, -0.7], np.abs(steps), np.arange(600)
     sizes[:5] = np.abs(steps[:5])
     for t in np.flatnonzero(find_outliers(steps)):
-        usual = max(np.median(sizes[max(t - 25, 0) : t]), np.median(sizes) / 3) / 0.6745
-        span = max(3, math.floor(15 * math.log(sizes[t] / usual / 4)))
+        medians = [np.median(sizes[max(t - k, 0) : t]) for k in (25, 5)]
+        usual = max(*medians, np.median(sizes) / 3) / 0.6745
+        usual = max(usual, np.quantile(sizes, 0.9) / 1.645)
+        span = max(3, math.floor(25 * math.log(sizes[t] / usual / 5)))
         expected[t + 1 : t + 1 + span] = expected[t]
     assert_array_equal(multiplier_dates(steps), expected)
     assert_array_equal(multiplier_dates(sizes), expected)

@@ -14,20 +14,24 @@ import numpy as np
 from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.smoothing import fill_flat_stretches
 
-# The median size of a standard normal value.
-NORMAL_MEDIAN = 0.6745
+# The median size of a standard normal value, and the size that a tenth exceed.
+NORMAL_MEDIAN, NORMAL_DECILE = 0.6745, 1.645
 # An outlier is five standard deviations, as the median of 25 sizes measures them.
 OUTLIER_SIZE, WINDOW = 5.0, 25
-# An outlier of z standard deviations takes 15 ln(z / 4) dates to heal, and at least 3.
-HEALING, HEALED_SIZE, SHORTEST_SPAN = 15, 4.0, 3
+# An outlier of z standard deviations takes 25 ln(z / 5) dates to heal, and at least 3.
+HEALING, SHORTEST_SPAN = 25, 3
 # A calm spell must not make a giant of an ordinary outlier.
 CALMEST_SHARE = 1 / 3
+# The fewest earlier changes that can tell how large they usually are.
 FEWEST_EARLIER = 5
 HUBER_LIMIT, MOST_REWEIGHTINGS, SETTLED = 1.5, 20, 0.9
 
 
 class Episode(NamedTuple):
-    """The `first` and `last` of the changes that share a sign, and its main outlier."""
+    """The `first` and `last` of the changes that share a sign, and its main outlier.
+
+    The `size` of that is in standard deviations of the changes before it.
+    """
 
     first: int
     last: int
@@ -60,9 +64,9 @@ def _joint_sizes(steps: Array) -> Array:
     return np.sqrt(np.abs(squares))
 
 
-def _usual_size(width: int) -> float:
-    """Return about the median distance of so many standard normal values from zero."""
-    return math.sqrt(width - 1 + NORMAL_MEDIAN**2)
+def _usual_size(width: int, of_one: float = NORMAL_MEDIAN) -> float:
+    """Return about the same quantile of the distance of so many normal values."""
+    return math.sqrt(width - 1 + of_one**2)
 
 
 def find_outliers(steps: Array, width: int = 1) -> Array:
@@ -75,22 +79,30 @@ def find_outliers(steps: Array, width: int = 1) -> Array:
     return smaller > WINDOW // 2
 
 
-def outlier_sizes(steps: Array) -> tuple[Array, Array]:
-    """Return the outliers' places, and their sizes in earlier standard deviations."""
-    width = 1
-    if steps.ndim == 2:
-        width, steps = len(steps), _joint_sizes(steps)
-    places = np.flatnonzero(find_outliers(steps, width))
-    if not len(places):
-        return places, np.zeros(0)
-    sizes = _sizes(steps)
+def _earlier_deviations(sizes: Array, places: Array, window: int, width: int) -> Array:
+    """Return the standard deviation of so many changes before each place."""
     whole = np.median(sizes)
     earlier = [
-        np.median(sizes[max(t - WINDOW, 0) : t]) if t >= FEWEST_EARLIER else whole
+        np.median(sizes[max(t - window, 0) : t]) if t >= FEWEST_EARLIER else whole
         for t in places
     ]
-    usual = np.maximum(earlier, CALMEST_SHARE * whole) / _usual_size(width)
-    return places, np.abs(steps[places]) / (usual + TINY)
+    return np.maximum(earlier, CALMEST_SHARE * whole) / _usual_size(width) + TINY
+
+
+def _spans(steps: Array, places: Array, width: int) -> Array:
+    """Return how many dates each outlier takes to heal.
+
+    One that volatility has built up to, or of a size that often recurs, is no crash but
+    turbulence, whose dates each hold evidence of their own.
+    """
+    sizes = _sizes(steps)
+    usual, latest = (
+        _earlier_deviations(sizes, places, window, width)
+        for window in (WINDOW, FEWEST_EARLIER)
+    )
+    turbulent = np.quantile(sizes, 0.9) / _usual_size(width, NORMAL_DECILE)
+    z = np.abs(steps[places]) / np.maximum(np.maximum(usual, latest), turbulent)
+    return np.maximum(HEALING * np.log(z / OUTLIER_SIZE), SHORTEST_SPAN).astype(int)
 
 
 def multiplier_dates(steps: Array, echo: int = 0) -> Array | None:
@@ -100,21 +112,24 @@ def multiplier_dates(steps: Array, echo: int = 0) -> Array | None:
     heals in the draws. `steps` is one series (T,), or several (p, T) that share their
     multipliers. An outlier that recurs `echo` dates later takes that much longer.
     """
-    places, sizes = outlier_sizes(steps)
+    width = 1
+    if steps.ndim == 2:
+        width, steps = len(steps), _joint_sizes(steps)
+    places = np.flatnonzero(find_outliers(steps, width))
     if not len(places):
         return None
-    follows = np.zeros(steps.shape[-1], dtype=bool)
-    spans = np.maximum(HEALING * np.log(sizes / HEALED_SIZE), SHORTEST_SPAN)
-    for place, span in zip(places, spans.astype(int) + echo, strict=True):
+    follows = np.zeros(len(steps), dtype=bool)
+    for place, span in zip(places, _spans(steps, places, width) + echo, strict=True):
         follows[place + 1 : place + 1 + span] = True
     return np.maximum.accumulate(np.where(follows, 0, np.arange(len(follows))))
 
 
 def find_episodes(steps: Array) -> list[Episode]:
     """Return the episodes of one series, in time order."""
-    places, sizes = outlier_sizes(steps)
-    dates = multiplier_dates(steps)
-    dates = np.arange(len(steps)) if dates is None else dates
+    if (dates := multiplier_dates(steps)) is None:
+        return []
+    places = np.flatnonzero(find_outliers(steps))
+    sizes = steps[places] / _earlier_deviations(_sizes(steps), places, WINDOW, 1)
     episodes = []
     for first in np.unique(dates[places]):
         own = np.flatnonzero(dates[places] == first)
@@ -122,6 +137,6 @@ def find_episodes(steps: Array) -> list[Episode]:
         moves = np.abs(steps[places[own]])
         main = own[np.argmax(moves >= moves.max() / 2)]
         last = int(np.searchsorted(dates, first, "right")) - 1
-        size = float(np.copysign(sizes[main], steps[places[main]]))
+        size = float(sizes[main])
         episodes.append(Episode(int(first), last, int(places[main]), size))
     return episodes
