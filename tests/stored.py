@@ -127,6 +127,14 @@ def build():
         "IntegrationOrder": vr.integration_order(frame.assign(flat=1.0), **FEW),
         "Diagnosis": vr.diagnose(y, exog=np.arange(60) > 30, **FEW),
         "seasonal orders": vr.integration_order(drifting, **FEW),
+        "filled": vr.ADFTest(y.drop(y.index[9]), missing="fill").fit(**FEW),
+        "filled orders": vr.integration_order(
+            frame.drop(y.index[9]), missing="fill", **FEW
+        ),
+        "an episode": vr.diagnose(y - 30.0 * (y.index.year == 1999), rng=0),
+        "dates in a zone": vr.ADFTest(
+            y.set_axis(pd.date_range("2020-03-01", periods=60, tz="Europe/Paris"))
+        ).fit(**FEW),
         "drifting seasons": vr.diagnose(drifting, trend="c", **FEW),
         "Diagnoses": vr.diagnose(frame.assign(flat=1.0), **FEW),
         "Evaluation of shapes": tests["any shape"].evaluate(y.to_numpy()),

@@ -195,3 +195,35 @@ def test_size_and_power():
     *sizes, power = found["rejection_rate"]
     assert max(sizes) < 0.05 + margin(0.05, 500)
     assert power > 0.8
+
+
+@pytest.mark.parametrize("left", [1.0, 0.9])
+def test_a_shift_in_level_is_taken_out(left):
+    y = np.random.default_rng(0).normal(size=(15, 12)).cumsum(axis=0).ravel()
+    shifted = y + np.append(np.zeros(90), 15 * left ** np.arange(90))
+    plain, found = (
+        vr.SeasonalUnitRootTest(x, period=12).fit(n_resamples=99, rng=0)
+        for x in (y, shifted)
+    )
+    assert "Shifts taken out: 90" in words(found.summary())
+    assert "Shifts taken out" not in words(plain.summary())
+    assert found.statistic == pytest.approx(plain.statistic, rel=0.1)
+
+
+@slow
+@pytest.mark.parametrize("shift", [0, 8, 15])
+def test_power_after_a_fall_and_size_with_a_shift(shift):
+    count, rows, rejected = 500, np.arange(180), 0
+    for seed in range(count):
+        rng = np.random.default_rng(seed)
+        e = rng.normal(size=180)
+        if shift:
+            y = e.reshape(-1, 12).cumsum(axis=0).ravel() + shift * (rows >= 90)
+        else:
+            y = (e * np.where(rows < 40, 3, 1)).cumsum() + np.resize(e[:12], 180)
+        test = vr.SeasonalUnitRootTest(y, period=12)
+        rejected += test.fit(n_resamples=199, rng=rng).reject()
+    if shift:
+        assert rejected / count < 0.05 + margin(0.05, count)
+    else:
+        assert rejected / count > 0.75 - margin(0.75, count)

@@ -53,13 +53,13 @@ def test_the_period_comes_from_the_dates_or_the_user():
     y = TRAIN["seasonal walk"]
     for data, period, expected in [
         (y.to_numpy(), 12, 1),
-        (y.to_numpy(), None, 0),
+        (y.to_numpy(), None, 1),
         (y, 1, 0),
     ]:
         found = vr.integration_order(data, period=period, **FEW)
         assert found.seasonal_order.tolist() == [expected]
-    with pytest.raises(vr.OptionError, match="from 1 to 52"):
-        vr.integration_order(y, period=365)
+    with pytest.raises(vr.OptionError, match="period"):
+        vr.integration_order(y, period=0)
 
 
 def test_real_series():

@@ -28,7 +28,7 @@ def test_integration_order():
     assert found.order.dropna().to_dict() == {"zero": 0, "one": 1, "two": 2}
     assert_allclose(found.differenced.iloc[2:], noise.T[2:], atol=1e-9)
     assert_array_equal(found.table["error"].notna(), [0, 0, 0, 1, 1])
-    assert np.isnan(found.table.loc["two", "pvalue_d0"])
+    assert np.isnan(found.table.loc["zero", "pvalue_d1"])
     assert "I(2)" in str(found.summary())
     assert found.plot().axes
 

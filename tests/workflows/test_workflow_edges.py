@@ -107,7 +107,7 @@ def test_the_panel_statistic_is_the_mean_of_normal_scores():
 
 
 def test_each_difference_lowers_the_trend():
-    steps = orders(NOISE, trend="ctt", max_order=3).steps
+    steps = orders(NOISE, trend="ctt", max_order=3, test=vr.LikelihoodRatioTest).steps
     terms = {d: str(step[0].sample.terms) for d, step in steps.items()}
     assert terms == {
         2: "constant",

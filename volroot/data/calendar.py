@@ -54,21 +54,50 @@ def rows_in_a_day(timeline: Timeline) -> int | None:
     return count if count > 1 and abs(count * step - 1) < 1e-6 else None
 
 
+def _days_apart(timeline: Timeline) -> float | None:
+    if (unit := spacing(timeline)) is not None:
+        return SPACINGS[unit]
+    return 1 / count if (count := rows_in_a_day(timeline)) else None
+
+
+def rows_in_a_year(timeline: Timeline) -> float | None:
+    """Return how many rows fill a year, if they are evenly more than a week apart."""
+    if (local := _local(timeline)) is None or len(local) < 3:
+        return None
+    days = np.diff(local) / DAY
+    if not 8 < days.mean() < 200 or np.ptp(days) > 0.2 * days.mean() + 1:
+        return None
+    count = SPACINGS["year"] / days.mean()
+    return round(count) if abs(count - round(count)) < 0.03 else round(count, 2)
+
+
+def clock_places(timeline: Timeline, kept: Array | None = None) -> Array:
+    """Return the places of the seasons: on the wall clock, if that changes."""
+    counted, dates = places(timeline, kept), timeline.dates
+    day = rows_in_a_day(timeline)
+    if dates is None or not dates.zoned or not day:
+        return counted
+    shifts = np.rint((np.asarray(dates.local) - dates.keys) / DAY * day).astype(int)
+    has_every_hour = counted[-1] > 0.9 * day * ((dates.keys[-1] - dates.keys[0]) / DAY)
+    return counted + has_every_hour * (shifts - shifts[0])
+
+
 def places(timeline: Timeline, kept: Array | None = None) -> Array:
     """Return each row's count of periods since the first, absent periods included.
 
     The calendar tells these if it is regular. Otherwise `kept` does: the rows' places
     in time order before missing values were dropped.
     """
-    unit, local = spacing(timeline), _local(timeline)
-    if unit is not None and local is not None:
-        steps = np.maximum(np.rint(np.diff(local) / DAY / SPACINGS[unit]), 1).astype(
-            int
-        )
+    days, local = _days_apart(timeline), _local(timeline)
+    if days is not None and local is not None:
+        assert timeline.dates is not None
+        # A clock change neither adds a row nor takes one away.
+        times = timeline.dates.keys if days < 1 and timeline.dates.zoned else local
+        steps = np.maximum(np.rint(np.diff(times) / DAY / days), 1).astype(int)
         # Periods that are absent in every cycle, as Sundays may be, are no gaps.
         apart = np.diff(np.flatnonzero(steps > 1))
         recur = len(apart) > 1 and np.mean(apart == np.median(apart)) > 0.7
-        few = SPACINGS[unit] > 7 or len(steps) >= (1 - MOST_ABSENT) * steps.sum()
+        few = days > 7 or len(steps) >= (1 - MOST_ABSENT) * steps.sum()
         if few and not recur:
             return np.append(0, steps.cumsum())
     if kept is None:
@@ -91,10 +120,16 @@ def seasons(timeline: Timeline) -> Array | None:
 def seasonal_period(timeline: Timeline) -> int | None:
     """Return the rows in a year, or for finer dates those in a week or a day."""
     unit, season = spacing(timeline), seasons(timeline)
-    if unit in ("day", "hour") and season is not None:
+    if (day := rows_in_a_day(timeline)) and (local := _local(timeline)) is not None:
+        season = np.floor((local - local.astype("M8[D]")) / DAY * day + 1e-6).astype(
+            int
+        )
+    if (day or unit == "day") and season is not None:
         # Markets leave out weekends and nights; a stray row does not make a season.
         counts = np.bincount(season)
-        return int(np.count_nonzero(counts > counts.max() / 2))
+        return int(np.count_nonzero(counts > counts.max() / 2.5))
+    if unit is None and (count := rows_in_a_year(timeline)):
+        return round(count)
     return {"half": 2, "quarter": 4, "month": 12, "week": 52}.get(str(unit))
 
 

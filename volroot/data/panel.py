@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.dates import read_dates
+from volroot.data.filling import with_every_period
 from volroot.data.timeline import PlacedSeries, Timeline, frame_timeline, time_names
 from volroot.data.values import as_array, to_float, to_pandas
 from volroot.exceptions import DataError, warn
@@ -25,6 +26,12 @@ class Panel:
 
     frame: pd.DataFrame
     timeline: Timeline
+
+    def for_missing(self, missing: Any) -> Panel:
+        """Return the panel with a row for every period, if gaps are to be filled."""
+        if not isinstance(missing, str) or missing != "fill":
+            return self
+        return Panel(*with_every_period(self.frame, self.timeline))
 
     def items(self) -> Iterator[tuple[Any, PlacedSeries]]:
         for name, column in self.frame.items():

@@ -14,18 +14,19 @@ import pandas as pd
 from volroot.data.calendar import seasonal_period
 from volroot.data.dates import format_label, read_dates
 from volroot.data.degenerate import refuse_degenerate
-from volroot.data.seasonality import Season, find_season
+from volroot.data.filling import check_share, fill, with_every_period
+from volroot.data.seasonality import Season, all_seasons, find_season
 from volroot.data.terms import read_exog, wandering_terms
 from volroot.data.timeline import PlacedSeries, Timeline, read_timeline
 from volroot.data.values import one_column, precision, to_float
-from volroot.exceptions import DataError, warn
+from volroot.exceptions import DataError, VolrootWarning, each_warning_once, warn
 from volroot.former import compat
 from volroot.numerics.arrays import Array, difference
 from volroot.numerics.terms import Terms, build_terms, check_trend
 from volroot.options import check_choice
 
-Missing = Literal["trim", "drop", "raise"]
-MISSING = ("trim", "drop", "raise")
+Missing = Literal["trim", "drop", "fill", "raise"]
+MISSING = ("trim", "drop", "fill", "raise")
 MIN_POINTS = 10
 FEW_POINTS = 30
 
@@ -69,7 +70,7 @@ class EmptySample(BaseSample):
     terms: Terms
     timeline: Timeline
     scale: float = 1.0
-    kept = None
+    kept = filled = None
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -88,8 +89,8 @@ class Sample(BaseSample):
     terms : Terms
         The deterministic regressors.
     period : int or None
-        The rows in a seasonal cycle: 4 for quarterly dates, 12 for monthly ones, 52 for
-        weekly, 7 or 5 for daily and 24 for hourly. Otherwise it is None.
+        The rows in a year, or for daily dates those in a week, and for finer ones those
+        in a day. It is None for yearly or irregular dates.
     values : ndarray
         The observations used, in time order and in the user's units.
     work : ndarray
@@ -104,6 +105,8 @@ class Sample(BaseSample):
         Missing values removed from inside the sample.
     kept : ndarray, optional
         If any were, the rows in time order that remain.
+    filled : ndarray, optional
+        The places of any missing values that were filled in.
     """
 
     values: Array
@@ -117,6 +120,7 @@ class Sample(BaseSample):
     labelled: bool
     dropped: int
     kept: Array | None = None
+    filled: Array | None = None
 
     def __len__(self) -> int:
         return self.values.shape[-1]
@@ -196,11 +200,16 @@ def _read_terms(timeline: Timeline, trend: str, exog: Any) -> Terms:
 
 
 def read_sample(
-    endog: Any, trend: str = "c", exog: Any = None, missing: str = "trim"
+    endog: Any,
+    trend: str = "c",
+    exog: Any = None,
+    missing: str = "trim",
+    period: int | None = None,
 ) -> Sample:
     """Check a series and its deterministic terms, or say what is wrong.
 
     A `Sample` has been checked, with the terms that it holds, and is passed through.
+    Gaps are filled around seasons of this `period`, or else of one that is found.
     """
     if isinstance(endog, Sample):
         return endog
@@ -212,9 +221,15 @@ def read_sample(
     else:
         timeline = read_timeline(given_index, len(values))
         values = values if timeline.dates is None else values[timeline.rows]
+    if missing == "fill":
+        series, timeline = with_every_period(pd.Series(values), timeline)
+        values = series.to_numpy(copy=True)
     keep, dropped = usable_rows(values, timeline.index, missing)
     values, timeline = values[keep], timeline.take(keep)
-    terms = _read_terms(timeline, trend, exog)
+    terms, filled = _read_terms(timeline, trend, exog), None
+    if missing == "fill" and np.isnan(values).any():
+        filled = np.flatnonzero(np.isnan(values))
+        values = filled_in(values, timeline, terms, period)
     work, scale = _standardise(values, terms, precision(column))
     if len(values) < FEW_POINTS:
         warn(f"Only {len(values)} observations: the p-value is rough and power low.")
@@ -222,10 +237,26 @@ def read_sample(
     rows = timeline.rows, timeline.length, timeline.labelled
     kept = None if isinstance(keep, slice) else keep
     sample = Sample(
-        values, work, scale, terms, timeline.index, name, *rows, dropped, kept
+        values, work, scale, terms, timeline.index, name, *rows, dropped, kept, filled
     )
     vars(sample)["timeline"] = timeline
     return sample
+
+
+def filled_in(
+    values: Array, timeline: Timeline, terms: Terms, period: int | None
+) -> Array:
+    """Return a series that begins and ends with a value, with its gaps filled."""
+    known = np.flatnonzero(~np.isnan(values))
+    observed = timeline.take(known).place(values[known], None)
+    with each_warning_once(VolrootWarning):
+        joined = replace(read_sample(observed), kept=known)
+    seasons = [Season(period)] if period else all_seasons(joined)
+    whole = replace(joined, values=values, kept=None)
+    vars(whole)["timeline"] = timeline
+    columns = [row for each in seasons for row in each.columns(whole).values()]
+    cycle = round(seasons[0].period) if seasons else None
+    return fill(values, np.vstack([terms.matrix, *columns]), cycle)
 
 
 def usable_rows(
@@ -252,13 +283,15 @@ def usable_rows(
             f'{format_label(index[absent[0]])}. missing="trim" removes those at the '
             'ends; missing="drop" also joins the pieces around those inside.'
         )
-    if len(inside) == 0:
+    if missing == "fill":
+        check_share(len(inside), present[-1] + 1 - present[0])
+    if len(inside) == 0 or missing == "fill":
         return slice(present[0], present[-1] + 1), 0
     if missing == "trim":
         raise DataError(
             f"The series has {len(inside)} missing value(s) inside the sample, the "
-            f"first at {format_label(index[inside[0]])}. Fill them, or pass "
-            'missing="drop" to join the pieces.'
+            f'first at {format_label(index[inside[0]])}. Pass missing="fill" to '
+            'interpolate them, or missing="drop" to join the pieces.'
         )
     return present, len(inside)
 

@@ -10,7 +10,9 @@ import numpy as np
 from volroot.data import calendar
 from volroot.data.dates import format_label
 from volroot.data.sample import NoData, Sample, empty_sample, read_sample
+from volroot.data.seasonality import seasonal_places
 from volroot.exceptions import DataError, OptionError
+from volroot.numerics.arrays import Array
 from volroot.options import check_choice, check_integer
 
 LONGEST_PERIOD = 52
@@ -30,15 +32,26 @@ def read_seasonal_sample(
     if isinstance(endog, NoData):
         sample = empty_sample(endog.nobs, trend, exog, missing)
     else:
-        sample = read_sample(endog, trend, exog, missing)
+        sample = read_sample(
+            endog,
+            trend,
+            exog,
+            missing,
+            period and check_integer("period", period, 2, LONGEST_PERIOD),
+        )
     if period is None and (period := sample.period) is None:
         raise OptionError(
             "The series has no dates that imply a seasonal cycle. Pass the number of "
             "rows in one, such as period=12 for months or period=4 for quarters."
         )
     period, n = check_integer("period", period, 2, LONGEST_PERIOD), len(sample)
-    dummies = 1.0 * (np.arange(n) % period == np.arange(period)[:, None])
-    columns = {f"seasons[{j}]": row - dummies[0] for j, row in enumerate(dummies) if j}
+    columns = _dummies("seasons", np.arange(n), period)
+    if isinstance(sample, Sample):
+        _refuse_gaps(sample, period)
+        # After a clock change, a pattern on the wall clock stands in other rows.
+        places = seasonal_places(sample)
+        if period == sample.period and ((places - np.arange(n)) % period).any():
+            columns |= _dummies("seasons by the clock", places, period)
     terms = sample.terms.with_trend(sample.terms.trend, columns)
     needed = FEWEST_CYCLES * period + max(len(terms) - period, 0) + FURTHER_ROWS
     if n < needed:
@@ -48,7 +61,6 @@ def read_seasonal_sample(
         )
     if not isinstance(sample, Sample):
         return replace(sample, terms=terms), period
-    _refuse_gaps(sample, period)
     seasonal = sample.with_terms(terms)
     if np.abs(seasonal.work).max() < 1e-9 * np.abs(sample.work).max():
         raise DataError(
@@ -61,11 +73,17 @@ def read_seasonal_sample(
     return seasonal, period
 
 
+def _dummies(name: str, places: Array, period: int) -> dict[str, Array]:
+    dummies = 1.0 * (places % period == np.arange(period)[:, None])
+    return {f"{name}[{j}]": row - dummies[0] for j, row in enumerate(dummies) if j}
+
+
 def _refuse_gaps(sample: Sample, period: int) -> None:
     places = calendar.places(sample.timeline, sample.kept)
     steps, seasons = np.diff(places), calendar.seasons(sample.timeline)
     gaps = np.flatnonzero(steps > 1) + 1
-    if not len(gaps) and seasons is not None and period == sample.period:
+    is_whole = period == calendar.rows_in_a_day(sample.timeline)
+    if not (len(gaps) or is_whole) and seasons is not None and period == sample.period:
         # Weekends are absent from every cycle, but holidays only from some.
         slips = np.flatnonzero(seasons[period:] != seasons[:-period])
         gaps = slips + period
@@ -73,8 +91,8 @@ def _refuse_gaps(sample: Sample, period: int) -> None:
         date = format_label(sample.index[gaps[0]])
         raise DataError(
             f"A period is absent or missing before {date}, which puts the seasons out "
-            "of step. Fill the gaps, as with asfreq and interpolate, or test a stretch "
-            "that has none."
+            'of step. Fill the gaps with missing="fill", or test a stretch that has '
+            "none."
         )
 
 

@@ -11,16 +11,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import compress
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from volroot.data import calendar
 from volroot.data.timeline import Timeline
-from volroot.numerics.arrays import TINY, Array, difference
+from volroot.numerics.arrays import TINY, Array, difference, residualise
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.terms import Terms
+
+if TYPE_CHECKING:
+    from volroot.data.sample import Sample
 
 FALSE_ALARMS = 0.001
 # Periods to try when the dates suggest none, and each one's share of false alarms.
@@ -45,8 +48,11 @@ CALENDAR_PERIODS: dict[str, tuple[float, ...]] = {
     "hour": (24, 168),
 }
 FEWEST_CYCLES = 3
+# Up to this many cycles a regression is tried too, if it has changes to spare.
+MOST_FOR_REGRESSION, SPARE_CHANGES, ROUNDING = 6, 4, 1e-20
 # Longer periods get a few waves, not a dummy for each season.
 MOST_DUMMIES, WAVES = 24, 3
+LONGEST_FOR_DUMMIES = 53
 NEIGHBOURS = 10
 MOST_HARMONICS = 12
 TALL_LINE = 5.0
@@ -91,15 +97,19 @@ class Season:
 
     def columns(self, sample: DatedSeries) -> dict[str, Array]:
         """Return regressors for it: dummies that sum to zero, or a few waves."""
-        places, period = _calendar(sample)[1], self.period
-        if period <= MOST_DUMMIES:
+        return self.at(_calendar(sample)[1])
+
+    def at(self, places: Array, name: str = "season") -> dict[str, Array]:
+        """Return the same at any places in the calendar."""
+        period = self.period
+        if period <= MOST_DUMMIES and period == int(period):
             dummies = 1.0 * (places % period == np.arange(period)[:, None])
             return {
-                f"season[{j}]": row - dummies[0] for j, row in enumerate(dummies) if j
+                f"{name}[{j}]": row - dummies[0] for j, row in enumerate(dummies) if j
             }
         return {
-            f"season[{wave.__name__} {k}]": wave(2 * np.pi * k * places / period)
-            for k in range(1, WAVES + 1)
+            f"{name}[{wave.__name__} {k}]": wave(2 * np.pi * k * places / period)
+            for k in range(1, min(WAVES, math.ceil(period / 2) - 1) + 1)
             for wave in (np.sin, np.cos)
         }
 
@@ -131,10 +141,27 @@ def joint_advice(seasons: Mapping[Any, Season | None], option: str = "") -> list
     ]
 
 
+def seasonal_columns(seasons: Sequence[Season], places: Array) -> dict[str, Array]:
+    """Return the regressors of several patterns; later ones name their period."""
+    columns: dict[str, Array] = {}
+    for each in seasons:
+        columns |= each.at(
+            places, f"season of {each.period:g}" if columns else "season"
+        )
+    return columns
+
+
+def seasonal_places(sample: DatedSeries) -> Array:
+    return _calendar(sample)[1]
+
+
 def _calendar(sample: DatedSeries) -> tuple[dict[float, float], Array, bool]:
     """Return the periods to try, each row's place in the calendar, and if dated."""
     timeline = sample.timeline
-    places, unit = calendar.places(timeline, sample.kept), calendar.spacing(timeline)
+    places, unit = (
+        calendar.clock_places(timeline, sample.kept),
+        calendar.spacing(timeline),
+    )
     if (
         unit == "day"
         and timeline.dates is not None
@@ -143,8 +170,13 @@ def _calendar(sample: DatedSeries) -> tuple[dict[float, float], Array, bool]:
         days = timeline.dates.local.astype("M8[D]")
         if np.is_busday(days).all():
             return {5: 1}, np.busday_count(days[0], days), True
-    if unit is None and (day := calendar.rows_in_a_day(timeline)):
-        return {day: 1, 7 * day: 1}, places, False
+    if (day := calendar.rows_in_a_day(timeline)) is not None:
+        # A market's day has only the hours in which it is open.
+        rows = calendar.seasonal_period(timeline) or day
+        periods: dict[float, float] = {day: 1, 7 * day: 1} if rows == day else {rows: 1}
+        return periods, places, unit is not None
+    if unit is None and (year := calendar.rows_in_a_year(timeline)):
+        return dict.fromkeys([round(year), year], 1), places, False
     if unit is None:
         return dict(USUAL_PERIODS), places, False
     return dict.fromkeys(CALENDAR_PERIODS[unit], 1), places, True
@@ -212,8 +244,24 @@ def find_season(sample: DatedSeries, known: Sequence[float] = ()) -> Season | No
     """
     periods, places, dated = _calendar(sample)
     periods = {p: w for p, w in periods.items() if round(p) not in map(round, known)}
-    period = _clearest(driftless_steps(sample.work, sample.terms), places, periods)
+    steps = driftless_steps(sample.work, sample.terms)
+    period = _clearest(steps, places, periods)
+    if period is None and sample.timeline.dates is not None:
+        period = _in_two_cycles(steps, places, periods)
     return None if period is None else Season(period, dated)
+
+
+def all_seasons(sample: Sample, first: Season | None = None) -> list[Season]:
+    """Return the clearest pattern, and any that it hid, as a week's hides a year's."""
+    seasons: list[Season] = []
+    found = first or sample.season
+    while found is not None:
+        seasons.append(found)
+        own = {f"{found.period} {k}": v for k, v in found.columns(sample).items()}
+        terms = sample.terms.with_trend(sample.terms.trend, own)
+        sample = sample.with_terms(terms)
+        found = find_season(sample, [each.period for each in seasons])
+    return seasons
 
 
 def has_pattern(sample: DatedSeries, period: int) -> bool:
@@ -221,14 +269,42 @@ def has_pattern(sample: DatedSeries, period: int) -> bool:
     periods: dict[float, float] = {period: 1}
     if period == 52:
         periods = dict.fromkeys(CALENDAR_PERIODS["week"], 1)
-    steps = difference(sample.values / sample.scale)
-    return _clearest(steps, _calendar(sample)[1], periods) is not None
+    steps, places = difference(sample.values / sample.scale), seasonal_places(sample)
+    return any(find(steps, places, periods) for find in (_clearest, _in_two_cycles))
+
+
+def _in_two_cycles(
+    steps: Array, places: Array, periods: dict[float, float]
+) -> float | None:
+    """Return a period that a regression finds, in too few cycles for the spectrum."""
+    from scipy.special import fdtrc
+
+    levels, length = np.append(0, steps.cumsum()), places[-1] + 1
+    others = np.array([np.ones(len(steps)), places[1:], levels[:-1]])
+    for period in periods:
+        if not 2 * period <= length <= MOST_FOR_REGRESSION * period:
+            continue
+        shapes = [np.array([*Season(period).at(places[1:]).values()])]
+        if MOST_DUMMIES < period <= LONGEST_FOR_DUMMIES:
+            # A few waves miss a spike, such as Christmas week.
+            cycle = round(period)
+            shapes.append(1.0 * (places[1:] % cycle == np.arange(1, cycle)[:, None]))
+        before = np.sum(residualise(steps, others) ** 2)
+        for terms in shapes:
+            freedom = len(steps) - len(others) - len(terms)
+            if freedom < SPARE_CHANGES or before <= ROUNDING * (steps @ steps):
+                continue
+            after = np.sum(residualise(steps, np.vstack([others, terms])) ** 2)
+            ratio = (before - after) / len(terms) / (after / freedom + TINY)
+            if fdtrc(len(terms), freedom, ratio) < FALSE_ALARMS:
+                return period
+    return None
 
 
 def _clearest(steps: Array, places: Array, periods: dict[float, float]) -> float | None:
     """Return the period of the clearest pattern in changes between these places."""
     # Rows that are absent count as no change, to keep the seasons in step.
-    spaced = np.zeros(places[-1])
+    spaced = np.zeros(places.max())
     spaced[places[1:] - 1] = steps = steps - steps.mean()
     periods = {p: w for p, w in periods.items() if FEWEST_CYCLES * p <= len(spaced)}
     if not periods:

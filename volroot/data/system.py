@@ -85,7 +85,7 @@ def read_system(
     """
     if isinstance(frame, SystemSample):
         return frame
-    panel = read_dated_panel(frame, time)
+    panel = read_dated_panel(frame, time).for_missing(missing)
     values = {k: to_float(v, f"Column {k!r}") for k, v in panel.frame.items()}
     absent = absent_rows(values, panel.frame.index, missing)
     columns = []
@@ -105,7 +105,9 @@ def read_system(
     shared: dict[str, Any] = {
         f.name: getattr(columns[0], f.name) for f in fields(Sample)
     }
-    shared |= {**stacked, "name": tuple(values)}
+    gaps = [column.filled for column in columns if column.filled is not None]
+    filled = np.unique(np.concatenate(gaps)) if gaps else None
+    shared |= {**stacked, "name": tuple(values), "filled": filled}
     system = SystemSample(**shared, columns=tuple(columns))
     vars(system)["timeline"] = columns[0].timeline
     return system
@@ -123,6 +125,8 @@ def absent_rows(columns: dict[Any, Array], index: Any, missing: str) -> Array:
             usable_rows(values[span], index[span], missing)
         except DataError as error:
             raise DataError(f"In column {name!r}: {error}") from None
+    if missing == "fill":
+        absent[span] = False  # Each series has its own gaps filled.
     return absent
 
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from volroot.data.filling import shared_dates
 from volroot.exceptions import DataError, OptionError
 from volroot.former import FormerTrialMembers
 from volroot.inference.distributions import (
@@ -23,7 +24,7 @@ from volroot.inference.early_stopping import EarlyStopping, is_plain, round_tota
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
-from volroot.inference.processes import SeriesMaker
+from volroot.inference.processes import SeriesMaker, at_shared_dates
 from volroot.inference.runner import Runner
 from volroot.inference.subsampling import candidate_sizes, subsample
 from volroot.numerics.arrays import Array
@@ -135,7 +136,11 @@ class Trial(FormerTrialMembers):
     def replicator(self) -> Replicator:
         n, terms = self.spec.nobs, self.spec.terms
         self.plan.check_memory(n, self.spec.lag_rule.largest(n, len(terms)))
-        return self.test.null_draws(self)
+        replicate = self.test.null_draws(self)
+        filled = self.test.sample.filled
+        if filled is None or self.plan.method != "bootstrap":
+            return replicate
+        return partial(_at_shared_dates, replicate, shared_dates(filled, n - 1))
 
     def asymptotic_distributions(self) -> dict[str, Distribution]:
         """Return those that exist; raise if the headline statistic has none."""
@@ -273,6 +278,10 @@ def _replicate(
     test: HypothesisTest, spec: Specification, process: SeriesMaker, noise: Array
 ) -> Array:
     return test.compute(process(noise), spec).stacked()
+
+
+def _at_shared_dates(replicate: Replicator, dates: Array, noise: Array) -> Array:
+    return replicate(at_shared_dates(noise, dates))
 
 
 def _replicate_parts(

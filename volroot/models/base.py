@@ -69,11 +69,12 @@ class HypothesisTest(Model, FormerMembers):
         Further deterministic columns.
     statistic : str, optional
         The statistic that decides; by default the first in `tails`.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
 
     Attributes

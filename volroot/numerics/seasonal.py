@@ -43,16 +43,25 @@ def without_seasonal_ma(y: Array, period: int, theta: float) -> Array:
 
 
 def seasonal_innovations(
-    u: Array, period: int, root: float, theta: float, variances: Array
+    u: Array,
+    period: int,
+    root: float,
+    theta: float,
+    variances: Array,
+    before: Array | None = None,
 ) -> tuple[Array, float]:
     """Whiten ``(1 - root L^S) u = (1 + theta L^S) e`` exactly, even at theta = -1.
 
-    The shocks e have these variances. The second value is the log determinant of the
+    The shocks e have these variances, and those of the cycle `before` the first row
+    are by default the first cycle's. The second value is the log determinant of the
     covariance of u. This is a Kalman filter, run a cycle at a time.
     """
     errors = with_seasonal_lag(u, period, -root).copy()
     # What the past adds to the variance of each forecast error.
-    unknown = variances * (root + theta) ** 2 / (1 - root**2)
+    unknown = variances.copy()
+    if before is not None:
+        unknown[:period] = before[: len(unknown)]
+    unknown *= (root + theta) ** 2 / (1 - root**2)
     for start in range(period, len(variances), period):
         now = slice(start, min(start + period, len(variances)))
         last = slice(start - period, now.stop - period)

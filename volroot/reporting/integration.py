@@ -13,14 +13,14 @@ from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
 from volroot.reporting.multiple import MOST_LABELS, close_calls
 from volroot.reporting.report import Report
-from volroot.reporting.single import name_of_test
+from volroot.reporting.single import describe_filling, name_of_test
 from volroot.reporting.table import Table
 from volroot.results.formats import format_pvalue
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from volroot.results.integration import IntegrationOrder
+    from volroot.results.integration import IntegrationOrder, Reason
     from volroot.results.multiple import MultipleResults
 
 
@@ -57,7 +57,13 @@ def _drifting_seasons(found: IntegrationOrder) -> list[str]:
         f"The seasons of {name} were taken as fixed, without a test. {reason}"
         for name, reason in found.seasonal_errors
     ]
-    orders = found.seasonal_order.dropna()
+    orders, step = found.seasonal_order.dropna(), found.seasonal_step
+    unrejected = {*step} - {*step.rejected} if step else set()
+    if kept := [str(k) for k, order in orders.items() if k in unrejected and not order]:
+        notes.append(
+            "The test does not rule out drifting seasons in "
+            f"{', '.join(kept)}, but fixed ones fit better."
+        )
     if names := ", ".join(map(str, orders.index[orders == 1])):
         drifting = (
             f"The seasons may drift in {names}: seasonal unit roots are not rejected. "
@@ -68,6 +74,55 @@ def _drifting_seasons(found: IntegrationOrder) -> list[str]:
     return notes
 
 
+def _reason(order: int, reason: Reason) -> str:
+    if reason == "cycles":
+        return "the levels cycle, and a unit root in them is rejected"
+    if order == 0 and reason == "reverts":
+        return "a unit root in the levels is rejected"
+    left = f"the {_step_name(order)}"
+    why = {
+        "reverts": f"one in {left} is",
+        "noisy": f"differencing {left} would raise their variance",
+        "stationary": f"KPSS finds too little against the stationarity of {left}",
+        "short": f"{left} are too few to test",
+        "limit": "max_order allows no more differences",
+    }[reason]
+    if order == 0:
+        return why
+    opening = f"a unit root in the {_step_name(order - 1)} is not rejected"
+    return f"{opening}, {'and' if reason == 'limit' else 'but'} {why}"
+
+
+def _reasons(found: IntegrationOrder) -> list[str]:
+    names: dict[tuple[int, str], list[str]] = {}
+    orders, seasonal = found.order, found.seasonal_order
+    for name, reason in found.reasons.items():
+        text = _reason(orders[name], reason)
+        if seasonal[name]:
+            text = text.replace("the levels", "the seasonal differences")
+            text = text.replace("the changes", "their changes")
+        names.setdefault((orders[name], text), []).append(str(name))
+    notes = [
+        f"I({order}) for {', '.join(columns)}: {text}."
+        for (order, text), columns in sorted(names.items())
+    ]
+    if (orders == 1).any():
+        notes.append(
+            "A series also gets a difference if it reverts to a mean that the terms "
+            "leave out, or only mostly reverts, since a small permanent part matters "
+            "to a forecast. diagnose tells these apart."
+        )
+    return notes
+
+
+def _filled(found: IntegrationOrder) -> list[str]:
+    index = found.differenced.index if found.filled else None
+    return [
+        f"In {name}, {describe_filling(rows, index)}."
+        for name, rows in (found.filled or {}).items()
+    ]
+
+
 def _pvalue(step: MultipleResults, name: Any) -> str:
     if name not in step:
         return ""
@@ -75,7 +130,8 @@ def _pvalue(step: MultipleResults, name: Any) -> str:
 
 
 def integration_report(found: IntegrationOrder) -> Report:
-    first = found.steps[found.max_order - 1]
+    first = next(iter(found.steps.values()), None) or found.seasonal_step
+    assert first is not None
     example = next(iter(first.results.values()))
     facts = [
         ("Test", name_of_test(example)),
@@ -98,10 +154,10 @@ def integration_report(found: IntegrationOrder) -> Report:
         for name in orders["order"].index
     ]
     notes = [
-        "Testing runs from the highest difference down, and stops at the first "
-        f"unit root that is not rejected. I({found.max_order}) means at least that.",
+        *_reasons(found),
         *_drifting_seasons(found),
         *_seasons_allowed_for(found),
+        *_filled(found),
         *(
             line
             for label, step in steps.items()

@@ -14,7 +14,13 @@ from volroot.inference.multiplicity import CORRECTIONS, FROM_JOINT_DRAWS
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
 from volroot.reporting.report import Report
-from volroot.reporting.single import MORE_DRAWS, close_call, describe_gap, name_of_test
+from volroot.reporting.single import (
+    MORE_DRAWS,
+    close_call,
+    describe_filling,
+    describe_gap,
+    name_of_test,
+)
 from volroot.reporting.table import Table
 from volroot.results.formats import (
     Span,
@@ -184,6 +190,8 @@ def _notes(many: MultipleResults, first: UnitRootResults) -> list[str]:
     for name, result in many.results.items():
         if dropped := result.sample.dropped:
             notes.append(f"{name}: {dropped} missing inside the sample dropped.")
+        if (filled := result.sample.filled) is not None:
+            notes.append(f"{name}: {describe_filling(filled, result.sample.index)}.")
     gaps = [g for r in many.results.values() for g in describe_gap(r.sample)]
     notes += [f"Gap: {gap}." for gap in dict.fromkeys(gaps)]
     notes += _not_tested(many)

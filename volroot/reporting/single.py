@@ -7,10 +7,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from volroot.data.calendar import longest_hole
 from volroot.data.dates import format_label
 from volroot.data.sample import Sample
+from volroot.numerics.arrays import Array
 from volroot.reporting.report import Report
 from volroot.reporting.table import Table
 from volroot.results.formats import LEVELS, format_number, format_pvalue
@@ -114,7 +116,21 @@ def sample_facts(sample: Sample) -> list[tuple[str, str]]:
     if sample.dropped:
         count += f"; {sample.dropped} missing inside the sample were dropped"
     facts = [("Series", sample.label), ("Sample", f"{sample.span} ({count})")]
+    if sample.filled is not None:
+        facts.append(("Filled", describe_filling(sample.filled, sample.index)))
     return facts + [("Gap", gap) for gap in describe_gap(sample)]
+
+
+def describe_filling(filled: Array, index: pd.Index) -> str:
+    """Return how many values were filled in, and where the most were."""
+    longest = max(np.split(filled, np.flatnonzero(np.diff(filled) > 1) + 1), key=len)
+    first, last = map(format_label, index[longest[[0, -1]]])
+    if len(filled) == 1:
+        return f"1 missing value was interpolated, at {first}"
+    text = f"{len(filled)} missing values were interpolated"
+    if len(longest) == 1:
+        return f"{text}, the first at {first}"
+    return f"{text}; the longest gap is {first} to {last}"
 
 
 def describe_gap(sample: Sample) -> list[str]:

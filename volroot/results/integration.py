@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 import pandas as pd
 
-from volroot.data.continuation import is_next, read_rows, rows_before, undo_differences
-from volroot.data.dates import format_label
-from volroot.data.panel import differences
-from volroot.exceptions import DataError
+from volroot.data.continuation import differencing
+from volroot.data.differences import Differences
+from volroot.data.grid import places_in
+from volroot.data.seasonality import Season, seasonal_columns
+from volroot.options import check_flag
 from volroot.rendering import Plotted
 from volroot.results.multiple import MultipleResults
 
@@ -18,6 +20,9 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
     from volroot.reporting.drawing import Layout
+
+#: Why a column is differenced no further.
+Reason = Literal["reverts", "cycles", "noisy", "stationary", "short", "limit"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,11 +32,11 @@ class IntegrationOrder(Plotted):
     Attributes
     ----------
     max_order : int
-        An order equal to this means "at least".
+        The most differences allowed, so a column that has so many may need more.
     seed : int
         Pass it as `rng` to repeat the run.
     period : int or None
-        The rows in a seasonal cycle, as given or as the dates imply.
+        The rows in a seasonal cycle, as given, as the dates imply, or as was found.
     seasonal_step : MultipleResults or None
         The :class:`SeasonalUnitRootTest` of each column that has a seasonal pattern.
 
@@ -58,6 +63,10 @@ class IntegrationOrder(Plotted):
     #: Why the seasons of some columns could not be tested, and were taken as fixed.
     seasonal_errors: tuple[tuple[Any, str], ...] = ()
     _time: Any = None
+    _reasons: dict[Any, Reason] | None = None
+    #: With ``missing="fill"``, the rows that were filled in each column that had gaps.
+    filled: dict[Any, Any] | None = None
+    _drifting: tuple[Any, ...] | None = None
 
     def __repr__(self) -> str:
         counts = self.order.value_counts().sort_index()
@@ -86,6 +95,8 @@ class IntegrationOrder(Plotted):
 
     def _period_of(self, name: Any) -> int | None:
         """Return the period of a column's seasonal difference, if it needs one."""
+        if self._drifting is not None:
+            return self.period if name in self._drifting else None
         step = self.seasonal_step
         drifts = step is not None and name in step and name not in step.rejected
         return self.period if drifts else None
@@ -96,40 +107,67 @@ class IntegrationOrder(Plotted):
         return dict(self._steps)
 
     @property
+    def reasons(self) -> dict[Any, Reason]:
+        """Why each column is differenced no further.
+
+        - "reverts": a unit root is rejected in what is left.
+        - "cycles": the same, for a series that cycles.
+        - "noisy": another difference would raise the variance.
+        - "stationary": KPSS finds too little against the stationarity of what is left.
+        - "short": too few observations are left to test.
+        - "limit": `max_order` is reached.
+        """
+        return dict(
+            self._reasons
+            or {
+                name: "limit" if order == self.max_order else "reverts"
+                for name, order in self._orders.items()
+            }
+        )
+
+    @property
+    def _differences(self) -> Differences:
+        polynomials = {
+            name: differencing(order, self._period_of(name))
+            for name, order in self._orders.items()
+        }
+        around = None
+        if self.filled is not None:
+            fixed = dict(self.seasons)
+            around = {
+                name: (period,)
+                if (period := self._period_of(name))
+                else fixed.get(name, ())
+                for name in self._orders
+            }
+        return Differences(self._frame, polynomials, self._errors, self._time, around)
+
+    @property
     def differenced(self) -> pd.DataFrame:
         """Each column that has an order, with its differences taken."""
-        return self._differences(self._frame)
+        return self._differences.of_sample()
 
-    def _differences(self, frame: pd.DataFrame) -> pd.DataFrame:
-        columns = {
-            name: differences(frame[name], self._orders[name], self._period_of(name))
-            for name in frame.columns
-            if name in self._orders
-        }
-        return pd.DataFrame(columns, index=frame.index)
-
-    def _read(self, frame: Any) -> tuple[pd.DataFrame, bool]:
-        seasonal = bool(self.seasonal_order.any())
-        rows, is_series = read_rows(frame, self._frame, self._time, seasonal)
-        if not any(name in self._orders for name in rows.columns):
-            name = rows.columns[0]
-            raise DataError(f"{name!r} has no order. {self._errors[name]}")
-        return rows, is_series
-
-    def transform(self, frame: Any) -> pd.DataFrame | pd.Series:
+    def transform(self, frame: Any, history: Any = None) -> pd.DataFrame | pd.Series:
         r"""Take each column's differences, on any rows.
 
         Parameters
         ----------
         frame : DataFrame, Series or array
             Levels of all or some of the sample's columns.
+        history : DataFrame, Series or array, optional
+            The levels that come just before those rows. By default the sample's are
+            used, if the index shows that the rows follow it.
 
         Returns
         -------
         DataFrame or Series
-            :math:`(1 - L)^d (1 - L^S)^D y` for each column that has an order. The first
-            rows are missing, unless the index shows that they come right after the
-            sample, whose last levels are then used.
+            :math:`(1 - L)^d (1 - L^S)^D y`. It is missing wherever a level that it
+            needs is unknown, as in the first rows or after a gap.
+
+        Raises
+        ------
+        DataError
+            If a column has no order, or the dates are not on the sample's calendar.
 
         Examples
         --------
@@ -140,27 +178,36 @@ class IntegrationOrder(Plotted):
         >>> found.transform(gdp[200:]).round(1).tolist()
         [-216.5, -23.9, 88.8]
         """
-        rows, is_series = self._read(frame)
-        if is_next(self._frame.index, rows.index):
-            parts = [self._frame[rows.columns], rows]
-            changes = self._differences(pd.concat(parts, ignore_index=True))
-            changes = changes.iloc[len(self._frame) :].set_axis(rows.index)
-        else:
-            changes = self._differences(rows)
-        return changes.iloc[:, 0] if is_series else changes
+        return self._differences.take(frame, history)
 
-    def inverse_transform(self, frame: Any) -> pd.DataFrame | pd.Series:
+    def inverse_transform(
+        self, frame: Any, history: Any = None, one_step: bool = False
+    ) -> Any:
         """Turn differences, such as forecasts of them, back into levels.
 
         Parameters
         ----------
         frame : DataFrame, Series or array
-            Differences of all or some of the columns, for the dates that follow the
-            sample. Dated rows may also begin inside it.
+            Differences of all or some of the columns. Labelled rows may begin inside
+            the known levels or right after them, and others come right after. Simulated
+            paths are further columns if there is one series, a second level of the
+            columns, or the last axis of a 3-D array.
+        history : DataFrame, Series or array, optional
+            The known levels, in place of the sample's, so that a backtest can start
+            anywhere.
+        one_step : bool, default=False
+            Whether each row builds on the true levels before it, as a model's fitted
+            values do, and not on the rows before. Unlabelled rows then end with the
+            known levels.
 
         Returns
         -------
-        DataFrame or Series
+        DataFrame or Series, or an array for a 3-D array
+
+        Raises
+        ------
+        DataError
+            If a column has no order, or a level to build on is unknown.
 
         Examples
         --------
@@ -170,41 +217,60 @@ class IntegrationOrder(Plotted):
         >>> found = vr.integration_order(gdp, rng=0)
         >>> found.inverse_transform([10, 10]).round(1).tolist()
         [13000.3, 13010.3]
+        >>> found.inverse_transform([10, 10], history=gdp[:1]).round(1).tolist()
+        [2720.3, 2730.3]
         """
-        (rows, is_series), sample = self._read(frame), self._frame
-        if (start := rows_before(sample.index, rows.index)) is None:
-            raise DataError(
-                f"These rows begin at {format_label(rows.index[0])}, and the sample "
-                f"ends at {format_label(sample.index[-1])}. Differences can be undone "
-                "only from a known level, so they must follow it with no gap."
-            )
-        columns = {
-            name: undo_differences(
-                rows[name],
-                sample[name],
-                start,
-                self._orders[name],
-                self._period_of(name),
-            )
-            for name in rows.columns
-            if name in self._orders
-        }
-        levels = pd.DataFrame(columns, index=rows.index)
-        return levels.iloc[:, 0] if is_series else levels
+        return self._differences.undo(frame, history, check_flag("one_step", one_step))
+
+    def seasonal_terms(self, index: Any) -> pd.DataFrame:
+        """Return regressors for the fixed seasons that were found, on any dates.
+
+        Parameters
+        ----------
+        index : Index or array_like
+            Dates on the sample's calendar, past or future, or else row numbers.
+
+        Returns
+        -------
+        DataFrame
+            Dummies that sum to zero over a cycle, or three pairs of waves for a period
+            of more than 24. It has no columns if no series has fixed seasons.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import volroot as vr
+        >>> from statsmodels.datasets import elnino
+        >>> sea = elnino.load_pandas().data.drop(columns="YEAR").to_numpy().ravel()
+        >>> sea = pd.Series(sea, pd.period_range("1950", periods=len(sea), freq="M"))
+        >>> found = vr.integration_order(sea, rng=0)
+        >>> found.seasonal_terms(pd.period_range("2030", periods=6, freq="M")).shape
+        (6, 11)
+        """
+        index = index if isinstance(index, pd.Index) else pd.Index(index)
+        periods = dict.fromkeys(p for _, found in self.seasons for p in found)
+        places = places_in(self._frame.index, index) if periods else np.zeros(0)
+        return pd.DataFrame(seasonal_columns([*map(Season, periods)], places), index)
 
     @property
     def table(self) -> pd.DataFrame:
-        """The order, the p-value at each difference that was tested, and any error.
+        """The order, the p-value at each difference, any error, and the ``reason``.
 
         If seasons were tested, ``seasonal_order`` and ``pvalue_seasonal`` come too.
         """
         table = self.order.to_frame()
-        for d, step in self._steps.items():
-            table[f"pvalue_d{d}"] = step.table["adjusted_pvalue"]
+        # Orders stored before they had reasons keep the columns that they had.
+        tested = self._steps if self._reasons is None else range(self.max_order)
+        for d in sorted(tested, reverse=True):
+            step = self._steps.get(d)
+            table[f"pvalue_d{d}"] = (
+                np.nan if step is None else step.table["adjusted_pvalue"]
+            )
         if self.seasonal_step is not None:
             table["seasonal_order"] = self.seasonal_order
             table["pvalue_seasonal"] = self.seasonal_step.table["adjusted_pvalue"]
-        return table.assign(error=[self._errors.get(name) for name in table.index])
+        table["error"] = [self._errors.get(name) for name in table.index]
+        return table.assign(reason=[*map(self.reasons.get, table.index)])
 
     @property
     def errors(self) -> dict[Any, str]:

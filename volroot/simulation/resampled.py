@@ -22,11 +22,12 @@ class Resampled:
         The number of consecutive shocks drawn together. Single shocks keep the
         skewness and the tails. Blocks also keep the clusters of volatility, its
         response to the sign of a shock, and any autocorrelation.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
 
     Notes

@@ -71,11 +71,12 @@ def diagnose(
         - "ctt": a quadratic trend too.
     exog : array_like, DataFrame or DeterministicProcess, optional
         Further deterministic columns, such as dummies.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     time : str or list of str, optional
         The column of dates in a frame or in `data`.

@@ -141,7 +141,7 @@ class MultipleTest(FixedOptions):
         test = default_test(options, AdaptiveTest) if test is None else test
         if not callable(test):
             raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
-        panel = read_dated_panel(frame, time)
+        panel = read_dated_panel(frame, time).for_missing(options.get("missing"))
         self.columns, self.dates = panel.frame.columns, panel.frame.index
         # A function that builds tests is not kept, since it may not pickle.
         self.test, self.time = test if isinstance(test, type) else None, time

@@ -29,7 +29,6 @@ from volroot.models.unit_root.time_transformed import TimeTransformedMTest
 from volroot.models.volatility.constant import ConstantVolatilityTest
 from volroot.models.volatility.stationary import StationaryVolatilityTest
 from volroot.numerics.arrays import Array
-from volroot.numerics.cycles import cycle_period
 from volroot.numerics.drift import drift_is_clear
 from volroot.numerics.level_effects import suits_logs
 from volroot.numerics.regression import driftless_steps
@@ -39,6 +38,7 @@ from volroot.results.diagnosis import CONVENTIONAL, Diagnosis, Drift, Mean, epis
 from volroot.results.results import UnitRootResults
 from volroot.workflows.draws import Draws
 from volroot.workflows.named_trend import contradiction, leaves_room_for_shapes
+from volroot.workflows.narrower import NARROWER_BOUND, cycle_of, narrower_options
 from volroot.workflows.seasons import drift_of_seasons, with_seasons
 
 ROBUST = {
@@ -49,11 +49,7 @@ ROBUST = {
 }
 # The share of the sample at either end in which no shift is looked for.
 TRIMMING = 0.05
-# Under the narrower null at least half of each shock lasts.
-NARROWER_BOUND = -0.5
 FAR_FROM_LEVEL, SLIGHT_WEIGHT = 5, 0.05
-# Given more lags, a unit root can imitate a cycle.
-LAGS_BESIDE_A_CYCLE = 2
 # A smaller change in the slope, as a share of it, is not worth a word.
 SMALLEST_BEND = 0.25
 
@@ -119,7 +115,7 @@ class PageMaker:
         sample = read_sample(endog, named, self.exog, self.missing)
         seasonal = side("Seasonal unit roots", drift_of_seasons, sample, self.draws)
         sample, period = self._with_seasons(endog, sample, named)
-        cycle = cycle_period(sample.terms.with_trend("ct").residuals(sample.work))
+        cycle = cycle_of(sample)
 
         label, test = ROBUST[self.decisive]
         searches = self.trend == "auto" and test is LikelihoodRatioTest
@@ -164,7 +160,9 @@ class PageMaker:
             seasonal_test=seasonal,
             narrower_test=narrower,
             around_a_constant=(
-                side("Around a constant", self._fit, test, sample) if mean else None
+                side("Around a constant", self._as_for_orders, sample, cycle)
+                if mean
+                else None
             ),
             cycle_period=cycle,
             drift=None if reverts else side("Drift", _drift, sample, wide),
@@ -202,11 +200,16 @@ class PageMaker:
         """Test the null that much of each shock lasts, unless it is no narrower."""
         if self.ma_bound is not None or self.lags != "auto":
             return None
-        if cycle and self.max_lags is None:
-            own = own | {"max_lags": LAGS_BESIDE_A_CYCLE}
-        elif self._build(LikelihoodRatioTest, sample, **own).ma_bound >= NARROWER_BOUND:
+        cycle = cycle if self.max_lags is None else None
+        usual = self._build(LikelihoodRatioTest, sample, **own)
+        if cycle is None and usual.ma_bound >= NARROWER_BOUND:
             return None
-        return self._fit(LikelihoodRatioTest, sample, ma_bound=NARROWER_BOUND, **own)
+        return self._fit(LikelihoodRatioTest, sample, **own | narrower_options(cycle))
+
+    def _as_for_orders(self, sample: Sample, cycle: float | None) -> UnitRootResults:
+        is_default = self.lags == "auto" and self.max_lags is None
+        own = narrower_options(cycle) if cycle and is_default else {}
+        return self._fit(LikelihoodRatioTest, sample, **own)
 
     def _table(
         self, sample: Sample, decisive: UnitRootResults, side: _SideCalculations

@@ -80,7 +80,8 @@ def screen_pairs(
     """
     check_choice("correction", correction, CORRECTIONS)
     check_keywords(JohansenTest.__init__, options)
-    panel, seed = read_dated_panel(frame, time), read_seed(rng)
+    panel = read_dated_panel(frame, time).for_missing(options.get("missing"))
+    seed = read_seed(rng)
     if not 2 <= (count := panel.frame.shape[1]) <= MOST_SERIES:
         raise DataError(f"screen_pairs takes 2 to {MOST_SERIES} series, not {count:,}.")
     pairs = list(combinations(panel.frame.columns, 2))

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from volroot.data.sample import Sample
 from volroot.data.seasonal_sample import LONGEST_PERIOD
-from volroot.data.seasonality import Season, find_season, has_pattern
-from volroot.data.values import to_float
+from volroot.data.seasonality import (
+    Season,
+    all_seasons,
+    has_pattern,
+    seasonal_columns,
+    seasonal_places,
+)
 from volroot.exceptions import DataError
 from volroot.models.seasons.hegy import SeasonalUnitRootTest
 from volroot.models.seasons.results import SeasonalResults
@@ -24,21 +27,15 @@ def with_seasons(sample: Sample, season: Season) -> tuple[pd.DataFrame, list[flo
 
     A pattern that the first one hid, such as a year's behind a week's, is added too.
     """
-    terms = sample.terms
-    periods: list[float] = []
-    found: Season | None = season
-    while found is not None:
-        name = f"season of {found.period:g}" if periods else "season"
-        own = {k.replace("season", name): v for k, v in found.columns(sample).items()}
-        terms = terms.with_trend(terms.trend, own)
-        periods.append(found.period)
-        found = find_season(replace(sample, terms=terms), periods)
-    return pd.DataFrame(terms.exog, sample.index), periods
+    seasons = all_seasons(sample, season)
+    columns = seasonal_columns(seasons, seasonal_places(sample))
+    terms = sample.terms.with_trend(sample.terms.trend, columns)
+    return pd.DataFrame(terms.exog, sample.index), [each.period for each in seasons]
 
 
 def less_seasons(sample: Sample, seasons: pd.DataFrame) -> pd.Series:
-    """Return the series less the least-squares fit of its seasonal dummies."""
-    dummies = seasons.to_numpy()
+    """Return the series less the least-squares fit of the terms that it lacks."""
+    dummies = seasons.drop(columns=list(sample.terms.exog)).to_numpy()
     regressors = np.hstack([dummies, np.ones((len(sample), 1)), sample.terms.basis.T])
     slopes = np.linalg.lstsq(regressors, sample.values, None)[0][: dummies.shape[1]]
     return sample.series(sample.values - dummies @ slopes, sample.name)
@@ -69,5 +66,5 @@ def prefiltered_difference(column: pd.Series, found: SeasonalResults) -> pd.Seri
     """
     sample, values = found.sample, np.full(len(column), np.nan)
     changes = filtered_differences(sample.values, found.period, found.seasonal_ma)
-    values[np.flatnonzero(~np.isnan(to_float(column)))[found.period :]] = changes
+    values[column.index.get_indexer(sample.index[found.period :])] = changes
     return pd.Series(values, column.index, name=column.name)

@@ -16,6 +16,7 @@ import patsy.builtins
 
 from volroot.data.calendar import between
 from volroot.data.dates import format_label
+from volroot.data.filling import with_every_period
 from volroot.data.formulas.scope import HELPERS, CalendarTerms, Columns, OutsideValues
 from volroot.data.formulas.text import (
     awkward_names,
@@ -89,6 +90,9 @@ def _read(
     frame = read_frame(data, "data")
     left, right = split_formula(formula, frame.columns)
     timeline = _select_rows(frame, time, subset)
+    if missing == "fill":
+        rows, whole = with_every_period(frame.iloc[timeline.rows], timeline)
+        frame, timeline = (frame, timeline) if whole is timeline else (rows, whole)
     environment = caller.with_outer_namespace({**vars(patsy.builtins), "np": np})
     with _explained(formula, frame):
         refuse_arithmetic(right)

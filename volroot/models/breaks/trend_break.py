@@ -94,11 +94,12 @@ class TrendBreakTest(BreakTest):
         Further deterministic columns, such as dummies.
     statistic : {"MDF"}, default="MDF"
         The smallest DF-GLS t ratio.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     breaks : {1, 2}, default=1
         The most breaks allowed for. Two need a sample of at most 1,000 points.

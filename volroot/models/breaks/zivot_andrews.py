@@ -44,11 +44,12 @@ class ZivotAndrewsTest(BreakTest):
         Further deterministic columns, such as dummies.
     statistic : {"t"}, default="t"
         The smallest t ratio.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     change : {"level", "slope", "both"}, default="level"
         What breaks.

@@ -85,11 +85,12 @@ class BubbleTest(HypothesisTest):
 
         - "GSADF": the largest t ratio of all windows.
         - "SADF": the largest of those that start with the sample.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     lags : int, default=0
         The number of lagged differences in every window.

@@ -56,11 +56,12 @@ class EngleGrangerTest(SystemTest):
 
         - "t": Engle and Granger's, the Dickey-Fuller t ratio of the residual.
         - "Zt": Phillips and Ouliaris', corrected by a Bartlett long-run variance.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with rows in which a series is missing.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     lags : int or {"auto", "aic", "bic"}, default="auto"
         The lagged differences behind t and the draws, chosen as in

@@ -78,11 +78,12 @@ class JohansenTest(SystemTest):
         shift in level takes a dummy for its one date.
     seasons : int, optional
         The period of centred seasonal dummies to add, such as 4.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with rows in which a series is missing.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     time : str or list of str, optional
         The column of dates, or columns such as ``["year", "quarter"]``.

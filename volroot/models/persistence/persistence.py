@@ -10,6 +10,7 @@ from volroot.components.lags import LagRule, Lags
 from volroot.components.volatility import VolatilityFilter
 from volroot.components.weighting import describe_weighting, read_weighting
 from volroot.data.calendar import period_name
+from volroot.data.filling import shared_dates
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.inference.plan import Plan
@@ -52,11 +53,12 @@ class Persistence(Model):
         - "ctt": a quadratic trend too.
     exog : array_like, DataFrame or DeterministicProcess, optional
         Further deterministic columns, such as dummies.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
         The number of lagged differences, or the criterion that chooses it.
@@ -182,6 +184,9 @@ class Persistence(Model):
         plan.check_memory(len(x), lags)
         terms = terms_in_play(self.terms.basis, lags)
         dates = multiplier_dates(difference(x))
+        if self.sample.filled is not None:
+            shared = shared_dates(self.sample.filled, len(x) - 1)
+            dates = shared if dates is None else shared[dates]
         return Autoregression(x, terms, lags, self._weighting, dates), rule
 
     def _half_life(self, plan: Plan, runner: Runner) -> float:

@@ -78,11 +78,12 @@ class RandomCoefficientTest(HypothesisTest):
         - "joint": an exact unit root.
         - "rho": a mean root of one.
         - "omega2": a fixed root.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     correction : {"lags", "none", "kernel"}, default="lags"
         The allowance for serial correlation.

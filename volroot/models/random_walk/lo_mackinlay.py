@@ -103,11 +103,12 @@ class LoMacKinlayTest(HypothesisTest):
 
         - "joint": the largest absolute z over the horizons.
         - "horizon 2", "horizon 4" and so on: the absolute z at one of them.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     horizons : int or sequence of int, default=(2, 4, 8, 16)
         Up to 500 horizons in rows, from 2 to half the number of changes. A short

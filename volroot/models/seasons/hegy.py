@@ -7,8 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from volroot.compat.seasons import former_criteria
 from volroot.components.lags import LagRule
 from volroot.components.weighting import TwoSpeedVolatility, describe_weighting
+from volroot.data.dates import format_label
 from volroot.data.sample import Missing
 from volroot.data.seasonal_sample import cycle_names, read_seasonal_sample
 from volroot.inference.distributions import Tail
@@ -23,6 +25,7 @@ from volroot.models.seasons.short_run import SeasonalUnitRoots, detrended, hegy_
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.regression import factor
 from volroot.numerics.seasonal import without_seasonal_ma
+from volroot.numerics.seasonal_shifts import level_shifts
 from volroot.numerics.terms import Terms
 from volroot.options import (
     check_choice,
@@ -58,12 +61,13 @@ class SeasonalUnitRootTest(HypothesisTest):
         - "zero": the t ratio at frequency zero, for an ordinary unit root.
         - "cycle 12", "cycle 6" and so on: one frequency, by the rows in its cycle.
         - "all": the F ratio of every frequency.
-    missing : {"trim", "drop", "raise"}, default="trim"
-        What to do with missing values. Any inside the sample are refused, since they
-        would put the seasons out of step.
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
+        What to do with missing values. Joining the pieces around any inside the
+        sample would put the seasons out of step.
 
-        - "trim", "drop": remove those at the ends.
-        - "raise": refuse those too.
+        - "trim", "drop": remove those at the ends, and refuse any inside.
+        - "fill": interpolate those inside, around the seasons.
+        - "raise": refuse them all.
     period : int, optional
         The rows S in a cycle, from 2 to 52. By default the dates give it.
     lags : int or {"auto", "aic", "bic"}, default="auto"
@@ -98,7 +102,8 @@ class SeasonalUnitRootTest(HypothesisTest):
     At frequencies 0 and :math:`\pi` there is only the first sum, and a small t ratio
     rejects. Each other frequency has the F ratio of its pair. With an integer `lags`
     and ``weighted=False`` these are the textbook statistics. With "auto" the series is
-    first divided by :math:`1 + \Theta L^S`, for the likeliest :math:`\Theta`.
+    first divided by :math:`1 + \Theta L^S`, for the likeliest :math:`\Theta`. Before
+    that, up to three sudden shifts in its level, lasting or healing, are taken out.
 
     References
     ----------
@@ -117,6 +122,8 @@ class SeasonalUnitRootTest(HypothesisTest):
     """
 
     title = "HEGY test of seasonal unit roots"
+    # A test stored by an earlier release lacks this, and chooses its model as it did.
+    _is_current = False
 
     @explain_keywords
     def __init__(
@@ -136,7 +143,7 @@ class SeasonalUnitRootTest(HypothesisTest):
         sample, self.period = read_seasonal_sample(endog, trend, exog, missing, period)
         self._print_as_passed(period=period)
         self.lags = check_choice("lags", lags, RULES) if isinstance(lags, str) else lags
-        self.max_lags = max_lags
+        self.max_lags, self._is_current = max_lags, True
         self.weighted = check_flag("weighted", weighted)
         self.ma_bound = ma_bound
         self._bound = short_run.default_seasonal_bound(len(sample), self.period)
@@ -185,17 +192,24 @@ class SeasonalUnitRootTest(HypothesisTest):
         if y.ndim > 1:
             return Evaluation.of_rows([self.compute(row, spec) for row in y])
         period, terms, y = self.period, spec.terms, detrended(y, spec.terms)
-        weights = short_run.first_weights(y, period, self._most, terms)
-        criteria = short_run.short_run_criteria(y, period, spec, weights, self._bound)
+        # A shift in level moves a whole cycle of differences, and distorts the lags.
+        shifts = (
+            level_shifts(y, period) if self.lags == "auto" and self._is_current else []
+        )
+        steady = detrended(y - sum(s.path(len(y)) for s in shifts), terms)
+        weights = short_run.first_weights(steady, period, self._most, terms)
+        choose = short_run.short_run_criteria if self._is_current else former_criteria
+        criteria = choose(steady, period, spec, weights, self._bound)
         theta, lags = short_run.likeliest(criteria)
-        x = without_seasonal_ma(y, period, theta)
+        x = without_seasonal_ma(steady, period, theta)
         shocks = short_run.fit_shocks(x, period, lags, terms, weights)[1]
         sigma = TwoSpeedVolatility().volatility(shocks) if self.weighted else None
         statistics = self._statistics(
             x, replace(spec.with_lags(lags), volatility=sigma)
         )
         details = {"theta": np.array(theta), "shocks": shocks}
-        details |= {"criteria": criteria, "weights": weights}
+        details |= {"criteria": criteria, "weights": weights, "steady": steady}
+        details["shifted"] = np.isin(np.arange(len(y)), [s.row for s in shifts])
         return Evaluation(statistics, np.array(lags), y, sigma, details)
 
     def _statistics(self, x: Array, spec: Specification) -> dict[str, Array]:
@@ -224,6 +238,8 @@ class SeasonalUnitRootTest(HypothesisTest):
             theta = float(observed.details["theta"])
             found = f"{theta:g}, filtered out" if theta else "none"
             facts["Seasonal MA"] = f"{found} (allowed down to {self._bound:g})"
+            if len(dates := self.sample.index[observed.details["shifted"]]):
+                facts["Shifts taken out"] = ", ".join(map(format_label, dates))
         if self.weighted:
             facts["Volatility"] = describe_weighting(TwoSpeedVolatility())
         return facts

@@ -31,13 +31,14 @@ from volroot.numerics.seasonal import (
     with_seasonal_lag,
     without_seasonal_ma,
 )
+from volroot.numerics.seasonal_shifts import variance_step
 from volroot.numerics.terms import Terms
 
 THETAS = (0.0, -0.2, -0.35, -0.5, -0.6, -0.7, -0.8, -0.9)
 # The seasonal roots of the rival models, in which the seasons are fixed.
 STATIONARY_ROOTS = (0.0, 0.3, 0.5, 0.7)
 # What a moving average and fixed seasons must gain in twice the log likelihood.
-MA_COST, FIXED_SEASONS_COST = 4.0, 5.5
+MA_COST, FIXED_SEASONS_COST = 4.0, 5.0
 # A moving average can be told from -1 if (1 + theta) * cycles * sqrt(S - 1) is this.
 CLEAR_DISTANCE = 20
 # The rows that must be left once every coefficient has one.
@@ -87,6 +88,19 @@ def first_weights(x: Array, period: int, lags: int, terms: Terms) -> Array:
     return np.pad(1 / KernelVolatility().volatility(residuals), (lags, 0), "edge")
 
 
+def _sharper_weights(
+    x: Array, period: int, lags: int, terms: Terms, weights: Array
+) -> Array:
+    """Weights that are too flat, or smeared over a shift, favour fixed seasons."""
+    lags = min(lags, PILOT_LAGS)
+    blocks, weights = hegy_blocks(x, period, lags, terms), weights[lags:]
+    for _ in range(2):
+        residuals = regression_residuals(blocks, factor(blocks, weights))
+        step = variance_step(residuals)
+        weights = 1 / (step * KernelVolatility().volatility(residuals / step))
+    return np.pad(weights, (lags, 0), "edge")
+
+
 def short_run_criteria(
     x: Array, period: int, spec: Specification, weights: Array, bound: float
 ) -> Array:
@@ -97,20 +111,45 @@ def short_run_criteria(
     rule = spec.lag_rule
     most = most_lags(rule, len(x), period, len(spec.terms))
     criteria = np.full((len(THETAS), most + 1), np.inf)
-    terms, past, levels, target = hegy_blocks(x, period, most, spec.terms)
     if rule.lags != "auto":
+        terms, past, levels, target = hegy_blocks(x, period, most, spec.terms)
         others = stack_rows([terms, levels])
         criteria[0, rule.choose_in(target, past, others, weights[most:])] = 0.0
         return criteria
+    weights = _sharper_weights(x, period, most, spec.terms, weights)
+    # The rows that only longer lags would use up help to tell the models apart.
+    first = moving_average_criteria(x, period, most, weights, bound)
+    is_close = first.min(axis=-1) < first.min() - 2 * math.log(NEGLIGIBLE_WEIGHT)
+    most = int(first[is_close].argmin(axis=-1).max())
+    criteria[:, : most + 1] = moving_average_criteria(x, period, most, weights, bound)
+    return criteria
 
+
+def moving_average_criteria(
+    x: Array,
+    period: int,
+    most: int,
+    weights: Array,
+    bound: float,
+    fixed_cost: float = FIXED_SEASONS_COST,
+    before: Array | None = None,
+) -> Array:
+    """Return those criteria for up to `most` lags, on the rows that so many leave."""
+    criteria = np.full((len(THETAS), most + 1), np.inf)
+    changes = lagged(seasonal_difference(x, period), most)
+    past, target = changes[1:], changes[:1]
     # The differences of fixed seasons look like a moving average of -1. Without such
     # rivals they would be given one at the bound, which costs most of the power.
     models = [(0.0, t, MA_COST if t else 0.0) for t in THETAS if t >= bound]
-    models += [(root, -1.0, FIXED_SEASONS_COST) for root in STATIONARY_ROOTS]
+    models += [(root, -1.0, fixed_cost) for root in STATIONARY_ROOTS]
     rows = np.vstack([np.ones_like(target), past, target])
     count, variances = rows.shape[-1], weights[most:] ** -2
+    if before is None:
+        before = np.pad(weights, (period, 0), "edge")[most : most + period] ** -2
     for root, theta, cost in models:
-        white, log_det = seasonal_innovations(rows, period, root, theta, variances)
+        white, log_det = seasonal_innovations(
+            rows, period, root, theta, variances, before
+        )
         # What k lags leave of the target is in the factor's columns from k + 1 on.
         left = np.cumsum(factor([white])[-1, :0:-1] ** 2)[::-1]
         row = 0 if theta == -1 else THETAS.index(theta)
@@ -178,14 +217,14 @@ class SeasonalUnitRoots(NullHypothesis):
 
         One chosen model would hide the doubt about it, and small p-values suffer first.
         """
-        period, terms = self.period, spec.terms
+        period, terms, y = self.period, spec.terms, observed.details["steady"]
         criteria, weights = observed.details["criteria"], observed.details["weights"]
         shares = np.exp((criteria.min() - criteria.min(axis=-1)) / 2)
         kept, models = np.flatnonzero(shares > NEGLIGIBLE_WEIGHT), []
         delta = (1.0, *[0.0] * (period - 1), -1.0)
         for row in kept:
             theta, lags = THETAS[row], int(criteria[row].argmin())
-            x = without_seasonal_ma(detrended(y, terms), period, theta)
+            x = without_seasonal_ma(y, period, theta)
             ar, shocks = fit_shocks(x, period, lags, terms, weights)
             # A dip enters the seasonal differences twice, one cycle apart.
             dates = multiplier_dates(shocks, echo=period)

@@ -55,11 +55,12 @@ class KPSSTest(HypothesisTest):
         Further deterministic columns, such as dummies.
     statistic : {"KPSS"}, default="KPSS"
         The only statistic.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     lags : int or {"prewhitened", "hobijn"}, default="prewhitened"
         The number of lags in the Bartlett long-run variance, or the rule for it.

@@ -65,11 +65,12 @@ class AdaptiveTest(WeightedTest):
         - "point_optimal": the ratio of weighted sums of squares.
         - "t": the paper's t statistic.
         - "coefficient": the paper's coefficient statistic.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
         The number of lagged differences, or the criterion that chooses it.

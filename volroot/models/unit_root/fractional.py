@@ -39,11 +39,12 @@ class FractionalVarianceRatioTest(UnitRootTest):
         Further deterministic columns, such as dummies.
     statistic : {"tau"}, default="tau"
         The variance ratio, which is the only statistic.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     d : float, default=0.1
         The order of fractional summation, above 0. Small values have more power.

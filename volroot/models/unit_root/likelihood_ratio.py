@@ -78,11 +78,12 @@ class LikelihoodRatioTest(WeightedTest):
         Further deterministic columns, such as dummies.
     statistic : {"LR"}, default="LR"
         The log of the averaged likelihood ratio, which is the only statistic.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
         The order of the one autoregression to use, or how to find it.

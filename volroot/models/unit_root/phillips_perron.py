@@ -43,11 +43,12 @@ class PhillipsPerronTest(UnitRootTest):
 
         - "t": the corrected t ratio.
         - "coefficient": the corrected coefficient.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     lags : int, optional
         The number of autocovariances in the long-run variance; by default

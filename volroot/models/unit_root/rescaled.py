@@ -42,11 +42,12 @@ class RescaledTest(WeightedTest):
 
         - "t": the t ratio of the lagged level.
         - "coefficient": its normalised coefficient.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
         The number of lagged differences, or the criterion that chooses it.

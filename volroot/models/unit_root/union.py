@@ -66,11 +66,12 @@ class UnionTest(UnitRootTest):
         Further deterministic columns, such as dummies.
     statistic : {"union"}, default="union"
         The normal score of the smallest p-value, which is the only statistic.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     tests : list or dict, optional
         The tests to combine: classes, ``(class, options)`` pairs, or tests built
@@ -192,10 +193,12 @@ class UnionTest(UnitRootTest):
         if "bootstrap" not in test.methods:
             raise OptionError(f"{type(test).__name__} has no bootstrap to share.")
         ours, theirs = self.sample, test.sample
-        if len(ours) != len(theirs) or (
-            isinstance(ours, Sample)
-            and not np.array_equal(test.sample.values, ours.values)
-        ):
+        is_same = len(ours) == len(theirs)
+        if is_same and isinstance(ours, Sample):
+            # What fills a gap depends on each test's terms.
+            filled = [] if ours.filled is None else ours.filled
+            is_same = not np.delete(test.sample.values != ours.values, filled).any()
+        if not is_same:
             raise OptionError(f"{test!r} was built on another series or sample.")
         return test
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from volroot.components.lags import LagRule, Lags
+from volroot.data.filling import observed_changes
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.inference.engine import Replicator, Trial
@@ -50,11 +52,12 @@ class ConstantVolatilityTest(HypothesisTest):
         Further deterministic columns, such as dummies.
     statistic : {"kernel"}, default="kernel"
         The gain in likelihood from a kernel estimate, which is the only statistic.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     lags : "auto" or int, default="auto"
         The number of lagged changes in the regression that leaves the shocks. With
@@ -124,7 +127,10 @@ class ConstantVolatilityTest(HypothesisTest):
         batch, length = y.shape[:-1], y.shape[-1] - 1
         rows = y.reshape(-1, length + 1)
         found = [likeliest_shocks(row, spec.terms, spec.lag_rule) for row in rows]
-        scores = np.reshape([_chi_square_scores(s) for s in found], (*batch, length))
+        # A filled stretch would pass for a calm spell.
+        observed = observed_changes(self.sample.filled, length)
+        found = [replace(each, values=each.values[observed]) for each in found]
+        scores = np.reshape([_chi_square_scores(s) for s in found], (*batch, -1))
         details = {
             "scores": scores,
             "shocks": np.reshape([s.values for s in found], scores.shape),
@@ -166,4 +172,4 @@ def _gain(scores: Array) -> Array:
 
 
 def _permuted(scores: Array, noise: Array) -> Array:
-    return _gain(scores[np.argsort(noise, axis=-1)])[:, None]
+    return _gain(scores[np.argsort(noise[:, : len(scores)], axis=-1)])[:, None]

@@ -14,6 +14,7 @@ from volroot.components.long_run_variance import (
     read_lrv,
 )
 from volroot.components.volatility import VarianceProfile, read_profile
+from volroot.data.filling import observed_changes
 from volroot.data.sample import Missing
 from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
@@ -53,11 +54,12 @@ class StationaryVolatilityTest(HypothesisTest):
         - "CVM": Cramer-von Mises.
         - "KS": Kolmogorov-Smirnov.
         - "R": the range, which is best at a shift that reverses.
-    missing : {"trim", "drop", "raise"}, default="trim"
+    missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values.
 
         - "trim": remove those at the ends, and refuse any inside.
         - "drop": remove them all, and join the pieces.
+        - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
     lrv : {"ar", "bartlett", "parzen", "qs"} or LongRunVariance, default="ar"
         The estimator of the long-run variance :math:`\lambda^2` of the squared
@@ -140,6 +142,7 @@ class StationaryVolatilityTest(HypothesisTest):
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
         squares = spec.increments(y)
+        squares = squares[..., observed_changes(self.sample.filled, squares.shape[-1])]
         length = squares.shape[-1]
         fraction = np.arange(length + 1) / length
         bridge = variance_profile(squares) - fraction

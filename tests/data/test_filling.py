@@ -1,0 +1,105 @@
+"""Gaps that are filled: the values, what is said of them, and the draws."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.datasets import co2
+from support import ALL_TESTS, margin, slow, walk, words
+
+import volroot as vr
+from volroot.data.filling import fill, shared_dates
+
+FEW = {"n_resamples": 99, "rng": 0}
+MONTHS = pd.date_range("2000-01-01", periods=144, freq="MS")
+PATTERN = np.resize(np.random.default_rng(3).normal(0, 10, 12), 144)
+
+
+def holed(y, rows=(20, 21, 22, 70)):
+    y = pd.Series(np.array(y), MONTHS[: len(y)], name="y")
+    y.iloc[list(rows)] = np.nan
+    return y
+
+
+@pytest.mark.parametrize("test", [*ALL_TESTS, vr.SeasonalUnitRootTest, vr.Persistence])
+def test_every_test_fills_and_says_so(test):
+    y = holed(walk(144))
+    found = test(y, missing="fill").fit(**FEW)
+    assert len(found.sample) == 144
+    assert "4 missing values" in words(found.summary())
+    with pytest.raises(vr.DataError, match='missing="fill"'):
+        test(y)
+
+
+@pytest.mark.parametrize("test", [vr.JohansenTest, vr.EngleGrangerTest])
+def test_systems_fill(test):
+    frame = pd.DataFrame({"a": holed(walk(144)), "b": holed(walk(144, 1), [50])})
+    assert (
+        "interpolated"
+        in words(test(frame, missing="fill").fit(**FEW).summary()).lower()
+    )
+
+
+def test_a_walk_is_filled_by_straight_lines():
+    y = holed(walk(144))
+    found = vr.ADFTest(y, missing="fill").sample.to_pandas()
+    np.testing.assert_allclose(found, y.interpolate())
+
+
+def test_absent_periods_are_gaps_too():
+    y = holed(walk(144))
+    a, b = (vr.ADFTest(x, missing="fill").fit(**FEW) for x in (y, y.dropna()))
+    assert (a.statistic, a.pvalue) == (b.statistic, b.pvalue)
+
+
+@pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
+def test_seasons_are_followed():
+    y = PATTERN + 0.1 * walk(144)
+    found = vr.ADFTest(holed(y), missing="fill").sample.to_pandas()
+    np.testing.assert_allclose(found, y, atol=0.5)
+
+
+def test_drifting_seasons_are_filled_from_the_cycles_beside():
+    y = np.random.default_rng(0).normal(size=(40, 12)).cumsum(axis=0).ravel()
+    gappy = np.where(np.arange(480) == 200, np.nan, y)
+    found = fill(gappy, np.zeros((0, 480)), 12)[200]
+    assert found == pytest.approx((y[188] + y[212]) / 2, abs=1e-5)
+
+
+def test_too_large_a_share_is_refused():
+    with pytest.raises(vr.DataError, match="40 of the 144 values are missing"):
+        vr.ADFTest(holed(walk(144), range(50, 90)), missing="fill")
+
+
+def test_a_filled_stretch_has_one_sign():
+    assert shared_dates(np.array([2, 3]), 6).tolist() == [0, 1, 1, 1, 4, 5]
+
+
+def test_workflows_fill():
+    gas = co2.load_pandas().data["co2"].resample("MS").mean()
+    found = vr.integration_order(gas, missing="fill", **FEW)
+    assert "In co2, 5 missing values" in words(found.summary())
+    assert found.differenced["co2"][13:].notna().all()
+    back = found.inverse_transform(found.transform(gas))
+    np.testing.assert_allclose(back[gas.notna()], gas.dropna())
+    y = holed(walk(144))
+    assert "4 missing values" in words(vr.diagnose(y, missing="fill", **FEW).summary())
+    many = vr.MultipleTest(y.to_frame(), missing="fill").fit(**FEW)
+    assert "interpolated" in words(many.summary()).lower()
+
+
+@slow
+@pytest.mark.filterwarnings("ignore::volroot.VolrootWarning")
+@pytest.mark.parametrize("one_hole", [False, True])
+@pytest.mark.parametrize(
+    "test", [vr.LikelihoodRatioTest, vr.ADFTest, vr.KPSSTest, vr.LoMacKinlayTest]
+)
+def test_size(test, one_hole):
+    count, n, rejected = 1000, 200, 0
+    for seed in range(count):
+        rng = np.random.default_rng(seed)
+        y = rng.normal(size=n)
+        y = y if test is vr.KPSSTest else y.cumsum()
+        hole = rng.integers(1, n - 21) + np.arange(20)
+        y[hole if one_hole else 1 + rng.choice(n - 2, 10, replace=False)] = np.nan
+        rejected += test(y, missing="fill").fit(n_resamples=99, rng=rng).reject()
+    assert 0.03 - margin(0.03, count) < rejected / count < 0.075 + margin(0.075, count)

@@ -1,0 +1,23 @@
+"""The narrower null: a unit root of which at least half of each shock lasts."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from volroot.data.sample import Sample
+from volroot.numerics.cycles import cycle_period
+
+NARROWER_BOUND = -0.5
+# Given more lags, a unit root can imitate a cycle.
+LAGS_BESIDE_A_CYCLE = 2
+
+
+def cycle_of(sample: Sample) -> float | None:
+    """Return the period of a cycle that dominates a series, beside its terms."""
+    return cycle_period(sample.terms.with_trend("ct").residuals(sample.work))
+
+
+def narrower_options(cycle: float | None) -> dict[str, Any]:
+    """Return the options of the likelihood ratio test for that null."""
+    lags = {"max_lags": LAGS_BESIDE_A_CYCLE} if cycle else {}
+    return {"ma_bound": NARROWER_BOUND, **lags}
