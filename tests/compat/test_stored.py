@@ -30,7 +30,7 @@ def test_results_of_the_first_release():
 
 OBJECTS = {
     f"{release}, {name}": entry
-    for release in ("0.1", "0.2", "0.3", "0.4", "format_5")
+    for release in ("0.1", "0.2", "0.3", "0.4", "format_5", "format_6")
     for name, entry in load(f"objects_{release}.pickle").items()
 }
 
