@@ -49,6 +49,8 @@ def test_absent_periods_are_gaps_too():
     y = holed(walk(144))
     a, b = (vr.ADFTest(x, missing="fill").fit(**FEW) for x in (y, y.dropna()))
     assert (a.statistic, a.pvalue) == (b.statistic, b.pvalue)
+    with pytest.raises(vr.DataError, match="exog needs a value in each"):
+        vr.ADFTest(y.dropna(), exog=np.arange(140) > 70, missing="fill")
 
 
 @pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")

@@ -159,3 +159,14 @@ def test_seasonal_terms_carry_the_pattern_on(freq, period, cycles):
     np.testing.assert_allclose(ahead, pattern[n + 3 :], atol=1)
     with pytest.raises(vr.DataError, match="pass dates"):
         found.seasonal_terms([1, 2])
+
+
+def test_pieces_that_were_joined(monthly):
+    y = monthly[0].mask(np.arange(120) % 17 == 5)
+    found = vr.integration_order(y, missing="drop", **FEW)
+    changes = found.transform(y)
+    pd.testing.assert_series_equal(changes.dropna(), y.dropna().diff().dropna())
+    pd.testing.assert_series_equal(found.inverse_transform(changes), y)
+    pd.testing.assert_series_equal(
+        found.inverse_transform(changes.dropna()), y.dropna()[1:]
+    )

@@ -75,12 +75,16 @@ class Differences:
         places = own_places(self.sample.index, known.index)
         return Alignment.at(places[-1] + 1, places, len(rows.frame))
 
+    def _dropped(self, levels: Array, name: Any) -> Array:
+        """Return the gaps inside a path, if the sample's pieces were joined."""
+        own = np.flatnonzero(~np.isnan(to_float(self.sample[name])))
+        absent = np.isnan(levels)
+        ends = np.minimum.accumulate(absent) | np.minimum.accumulate(absent[::-1])[::-1]
+        return absent & ~ends & (own[-1] - own[0] >= len(own))
+
     def _changes(self, levels: Array, name: Any) -> Array:
         """Return the differences of a path, joined across gaps if the sample's were."""
-        polynomial, present = self.polynomials[name], ~np.isnan(levels)
-        own = np.flatnonzero(~np.isnan(to_float(self.sample[name])))
-        if own[-1] - own[0] < len(own):
-            return levels + earlier_part(levels, polynomial)
+        polynomial, present = self.polynomials[name], ~self._dropped(levels, name)
         changes = levels.copy()
         changes[present] += earlier_part(levels[present], polynomial)
         return changes
@@ -118,14 +122,18 @@ class Differences:
         at = (self._of_fitted if one_step else self._of_forecasts)(rows, known)
         columns = []
         for name, (_, column) in zip(rows.sources, rows.frame.items(), strict=True):
-            levels, polynomial = at.path(known[name], at.known), self.polynomials[name]
-            levels = self._filled(levels, name)
+            levels = self._filled(at.path(known[name], at.known), name)
+            changes, found = to_float(column), np.full(len(column), np.nan)
+            kept = ~self._dropped(levels, name)
+            kept[at.rows[~np.isnan(changes)]] = True
+            own = kept[at.rows]
+            levels, places = levels[kept], (kept.cumsum() - 1)[at.rows[own]]
+            polynomial = self.polynomials[name]
             if one_step:
-                columns.append(
-                    to_float(column) - earlier_part(levels, polynomial)[at.rows]
-                )
+                found[own] = changes[own] - earlier_part(levels, polynomial)[places]
             else:
-                columns.append(undo_differences(column, levels, at.rows, polynomial))
+                found[own] = undo_differences(column[own], levels, places, polynomial)
+            columns.append(found)
         return rows.like(columns)
 
     def _of_forecasts(self, rows: Rows, known: pd.DataFrame) -> Alignment:

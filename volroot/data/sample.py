@@ -223,6 +223,12 @@ def read_sample(
         values = values if timeline.dates is None else values[timeline.rows]
     if missing == "fill":
         series, timeline = with_every_period(pd.Series(values), timeline)
+        if len(values) < len(series) and np.shape(exog)[:1] == (len(values),):
+            raise DataError(
+                f"{len(series) - len(values)} period(s) have no row, and exog needs a "
+                "value in each for them to be filled. Add those rows to exog, or write "
+                "the terms in a formula."
+            )
         values = series.to_numpy(copy=True)
     keep, dropped = usable_rows(values, timeline.index, missing)
     values, timeline = values[keep], timeline.take(keep)

@@ -196,7 +196,7 @@ class UnionTest(UnitRootTest):
         is_same = len(ours) == len(theirs)
         if is_same and isinstance(ours, Sample):
             # What fills a gap depends on each test's terms.
-            filled = [] if ours.filled is None else ours.filled
+            filled = np.zeros(0, int) if ours.filled is None else ours.filled
             is_same = not np.delete(test.sample.values != ours.values, filled).any()
         if not is_same:
             raise OptionError(f"{test!r} was built on another series or sample.")
