@@ -210,7 +210,9 @@ def test_a_shift_in_level_is_taken_out(left):
     assert found.statistic == pytest.approx(plain.statistic, rel=0.1)
 
 
+# One series in a thousand gets a false alarm of another period.
 @slow
+@pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
 @pytest.mark.parametrize("shift", [0, 8, 15])
 def test_power_after_a_fall_and_size_with_a_shift(shift):
     count, rows, rejected = 500, np.arange(180), 0
