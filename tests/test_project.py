@@ -17,7 +17,7 @@ import volroot as vr
 from volroot.compat.paths import former_paths
 
 # Each layer may import those before it; modules at the top level serve them all.
-LAYERS = ["numerics", "data", "components", "inference", "results", "reporting"]
+LAYERS = ["numerics", "data", "components", "inference", "reporting", "core"]
 LAYERS += ["models", "workflows", "simulation", "compat"]
 PACKAGE = ROOT / "volroot"
 NOTEBOOKS = sorted(ROOT.glob("examples/*.ipynb"))
@@ -98,15 +98,47 @@ def run_statements(node, skipped=()):
 def test_imports_run_one_way(layer):
     barred = {f"volroot.{name}" for name in LAYERS[LAYERS.index(layer) + 1 :]}
     barred |= {"pandas"} if layer == "numerics" else set()
-    # Results call their own report, and nothing else further on.
-    but_reports = partial(run_statements, skipped=("summary", "_layout", "_repr_html_"))
+    # What a component finds calls its own report, and nothing else further on.
+    reports = ("summary", "_layout") if layer == "components" else ()
     for path in (PACKAGE / layer).rglob("*.py"):
         for nodes, allowed in [
-            (but_reports, ""),
+            (partial(run_statements, skipped=reports), ""),
             (run_statements, "volroot.reporting"),
         ]:
             folders = {".".join(n.split(".")[:2]) for n in imports(path, nodes)}
             assert not folders & barred - {allowed}, path
+
+
+def source_files(*left_out):
+    files = PACKAGE.rglob("*.py")
+    return [p for p in files if not {*p.relative_to(PACKAGE).parts} & {*left_out}]
+
+
+def test_compat_has_one_door():
+    users = [
+        p for p in source_files("compat") if "volroot.compat" in imports(p, ast.walk)
+    ]
+    assert users == [PACKAGE / "__init__.py"]
+    for path in source_files("compat"):
+        assert not [n for n in imports(path, ast.walk) if "compat." in n], path
+
+
+def test_what_is_shared_knows_no_family():
+    for folder in ("reporting", "core", "workflows/multiple"):
+        for path in (PACKAGE / folder).rglob("*.py"):
+            families = [n for n in imports(path, ast.walk) if ".models." in n]
+            # The default of MultipleTest is a unit root test.
+            assert all(".unit_root." in name for name in families), path
+            assert not families or path.name == "multiple.py", path
+
+
+def test_nothing_is_built_from_a_long_row_of_positions():
+    for path in source_files("compat"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            assert not isinstance(node, ast.Call) or len(node.args) <= 8, (
+                path,
+                node.lineno,
+            )
 
 
 def test_no_modules_import_each_other():
@@ -115,13 +147,14 @@ def test_no_modules_import_each_other():
 
 
 def test_the_library_uses_no_former_path():
-    gone = {path.replace(":", ".") for path in former_paths()}
+    folders = {module_name(path.parent) for path in PACKAGE.rglob("__init__.py")}
+    gone = {path.replace(":", ".") for path in former_paths()} - folders
     for path in PACKAGE.rglob("*.py"):
         assert not imports(path, ast.walk) & gone, path
 
 
 def test_reports_read_only_public_fields():
-    for path in [*PACKAGE.glob("reporting/*.py"), *PACKAGE.glob("models/*/report.py")]:
+    for path in [*PACKAGE.glob("reporting/*.py"), *PACKAGE.glob("*/*/report.py")]:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr):
                 assert "self" in ast.unparse(node.value), (path, node.attr)
@@ -147,12 +180,13 @@ files = set()
 sys.setprofile(lambda frame, *_: files.add(frame.f_code.co_filename))
 fit_and_summarise()
 sys.setprofile(None)
-print(sum(name.startswith(vr.__path__[0]) for name in files))
-print(any(name.startswith("volroot.compat") for name in sys.modules))
+print(sum(name.startswith(vr.__path__[0]) and "compat" not in name for name in files))
+adapters = ("methods", "retired", "stand_in", "states")
+print(any(f"volroot.compat.{name}" in sys.modules for name in adapters))
 """
 
 
-def test_new_code_enters_few_files_and_never_loads_compat():
+def test_new_code_enters_few_files_and_loads_no_adapter():
     output = subprocess.check_output([sys.executable, "-c", ENTERED], text=True)
     files, compat_is_loaded = output.split()
     assert 10 < int(files) <= 40

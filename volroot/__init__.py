@@ -1,8 +1,6 @@
 """Unit root tests that stay valid when volatility changes."""
 
-import sys
-
-from volroot import extending, simulation, storage
+from volroot import compat, extending, simulation, storage
 from volroot.components.detrending import (
     Detrender,
     DetrendResults,
@@ -23,6 +21,10 @@ from volroot.components.volatility import (
 )
 from volroot.components.volatility_results import VolatilityResults
 from volroot.components.weighting import TwoSpeedVolatility
+from volroot.core.estimator import Estimator, EstimatorResults
+from volroot.core.results import TestResults, UnitRootResults
+from volroot.core.test import HypothesisTest
+from volroot.core.unit_root import UnitRootTest
 from volroot.exceptions import (
     ConvergenceWarning,
     DataError,
@@ -31,10 +33,8 @@ from volroot.exceptions import (
     VolrootError,
     VolrootWarning,
 )
-from volroot.former import FormerModules
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis, Stationarity, UnitRoot
-from volroot.models.base import HypothesisTest
 from volroot.models.breaks.results import BreakResults
 from volroot.models.breaks.trend_break import TrendBreakTest
 from volroot.models.breaks.zivot_andrews import ZivotAndrewsTest
@@ -44,6 +44,7 @@ from volroot.models.cointegration.engle_granger import EngleGrangerTest
 from volroot.models.cointegration.johansen import JohansenTest
 from volroot.models.cointegration.results import EngleGrangerResults, JohansenResults
 from volroot.models.persistence.persistence import Persistence
+from volroot.models.persistence.results import PersistenceResults
 from volroot.models.random_root.random_coefficient import RandomCoefficientTest
 from volroot.models.random_root.results import RandomCoefficientResults
 from volroot.models.random_root.stochastic_unit_root import StochasticUnitRootTest
@@ -54,7 +55,6 @@ from volroot.models.seasons.results import SeasonalResults
 from volroot.models.stationarity.kpss import KPSSTest
 from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.models.unit_root.adf import ADFTest
-from volroot.models.unit_root.base import UnitRootTest
 from volroot.models.unit_root.fractional import FractionalVarianceRatioTest
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.models.unit_root.m import MTest
@@ -66,21 +66,21 @@ from volroot.models.unit_root.union import UnionTest
 from volroot.models.volatility.constant import ConstantVolatilityTest
 from volroot.models.volatility.stationary import StationaryVolatilityTest
 from volroot.reporting.comparison import Comparison, compare
-from volroot.results.diagnosis import Diagnoses, Diagnosis
-from volroot.results.integration import IntegrationOrder
-from volroot.results.multiple import MultiplePersistence, MultipleResults
-from volroot.results.pairs import PairResults
-from volroot.results.persistence import PersistenceResults
-from volroot.results.results import TestResults, UnitRootResults
 from volroot.simulation import plot_envelope, power_envelope
 from volroot.simulation.conformance import ConformanceError, check_test
-from volroot.workflows.diagnosis import diagnose
-from volroot.workflows.integration import integration_order
-from volroot.workflows.multiple import MultipleTest
-from volroot.workflows.pairs import screen_pairs
+from volroot.workflows.diagnosis.diagnosis import diagnose
+from volroot.workflows.diagnosis.results import Diagnoses, Diagnosis
+from volroot.workflows.integration.orders import integration_order
+from volroot.workflows.integration.results import IntegrationOrder
+from volroot.workflows.multiple.multiple import MultipleTest
+from volroot.workflows.multiple.results import MultipleEstimates, MultipleResults
+from volroot.workflows.pairs.results import PairResults
+from volroot.workflows.pairs.screen import screen_pairs
 
 storage.register_loaded_classes()
-sys.meta_path.append(FormerModules())
+compat.install()
+#: What a table of many was called while :class:`Persistence` was the only estimator.
+MultiplePersistence = MultipleEstimates
 
 __version__ = "0.5.0"
 
@@ -102,6 +102,8 @@ __all__ = [
     "Diagnosis",
     "EngleGrangerResults",
     "EngleGrangerTest",
+    "Estimator",
+    "EstimatorResults",
     "Evaluation",
     "FractionalVarianceRatioTest",
     "GLSDetrender",
@@ -119,6 +121,7 @@ __all__ = [
     "LongRunVariance",
     "LongRunVarianceResults",
     "MTest",
+    "MultipleEstimates",
     "MultiplePersistence",
     "MultipleResults",
     "MultipleTest",

@@ -2,6 +2,9 @@
 
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule
+from volroot.core.results import Caveat, Description
+from volroot.core.system import SystemTest
+from volroot.core.two_step import TwoStepTest
 from volroot.data.sample import Sample
 from volroot.data.system import SystemSample, read_system
 from volroot.inference.distributions import Distribution, FormulaDistribution
@@ -10,17 +13,12 @@ from volroot.inference.plan import Plan
 from volroot.inference.processes import Process, SeriesMaker, VectorProcess
 from volroot.numerics.terms import Terms
 from volroot.options import fixed_options
-from volroot.results.results import Caveat, Description
-
-#: The name of :class:`Caveat` in release 0.3.
-Doubt = Caveat
 
 __all__ = [
     "AuxiliaryRegression",
     "Caveat",
     "Description",
     "Distribution",
-    "Doubt",
     "FormulaDistribution",
     "LagRule",
     "Plan",
@@ -29,8 +27,10 @@ __all__ = [
     "Sample",
     "SeriesMaker",
     "SystemSample",
+    "SystemTest",
     "Terms",
     "Trial",
+    "TwoStepTest",
     "VectorProcess",
     "fixed_options",
     "read_system",

@@ -6,8 +6,6 @@ import difflib
 import functools
 import inspect
 import math
-import operator
-import sys
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, ClassVar, ParamSpec, TypeVar
@@ -18,7 +16,6 @@ from volroot.exceptions import OptionError
 
 P = ParamSpec("P")
 R = TypeVar("R")
-Class = TypeVar("Class", bound=type)
 Fixed = TypeVar("Fixed", bound="FixedOptions")
 MOST_ITEMS_SHOWN = 8
 MOST_BYTES = 8e9
@@ -36,7 +33,7 @@ def list_choices(given: object, choices: Iterable[Any]) -> str:
     return f"Choose from {', '.join(map(repr, choices))}.{hint}"
 
 
-def check_choice(name: str, value: Any, choices: Iterable[str]) -> str:
+def check_choice(name: str, value: Any, choices: Iterable[str]) -> Any:
     choices = list(choices)
     if not isinstance(value, str) or value not in choices:
         raise OptionError(
@@ -92,24 +89,38 @@ def check_lags_fit(
 
 
 class FixedOptions:
-    """Lets only an object's own methods assign the options that it has fixed."""
+    """Refuses to change the options that it has fixed, once it has been built."""
 
     _fixed: ClassVar[frozenset[str]] = frozenset()
+    _is_built = False
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if "__init__" in vars(cls):
+            cls.__init__ = _marking_built(cls.__init__)  # type: ignore[method-assign]
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in self._fixed and not _called_by(self):
+        if self._is_built and name in self._fixed:
             raise AttributeError(
                 f"{name} cannot be changed. Make a new {type(self).__name__} instead."
             )
         super().__setattr__(name, value)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _is_built=True)
 
-def _called_by(instance: object) -> bool:
-    """Whether the assignment under way stands in one of the object's own methods."""
-    frame = sys._getframe(1)
-    while frame.f_back and frame.f_code.co_name == "__setattr__":
-        frame = frame.f_back
-    return frame.f_locals.get("self") is instance
+
+def _marking_built(constructor: Callable[..., None]) -> Callable[..., None]:
+    """Return a constructor that ends the building, unless a subclass has called it."""
+    checked, written = explain_keywords(constructor), inspect.unwrap(constructor)
+
+    @functools.wraps(constructor)
+    def construct(self: FixedOptions, *arguments: Any, **keywords: Any) -> None:
+        checked(self, *arguments, **keywords)
+        if inspect.unwrap(type(self).__init__) is written:
+            vars(self)["_is_built"] = True
+
+    return construct
 
 
 def fixed_options(cls: type[Fixed]) -> type[Fixed]:
@@ -133,31 +144,6 @@ def fixed_options(cls: type[Fixed]) -> type[Fixed]:
     """
     cls._fixed = cls._fixed | set(inspect.signature(cls).parameters)
     return cls
-
-
-def former_keywords(**names: str) -> Callable[[Class], Class]:
-    """Let a class take and show some of its arguments under their former names too."""
-
-    def decorate(cls: Any) -> Any:
-        construct, signature = cls.__init__, inspect.signature(cls.__init__)
-
-        @functools.wraps(construct)
-        def accept(self: Any, *arguments: Any, **keywords: Any) -> None:
-            for former in names.keys() & keywords.keys():
-                keywords[names[former]] = keywords.pop(former)
-            construct(self, *arguments, **keywords)
-
-        parameters = [*signature.parameters.values()]
-        for former, present in names.items():
-            setattr(cls, former, property(operator.attrgetter(present)))
-            parameters.append(
-                inspect.Parameter(former, inspect.Parameter.KEYWORD_ONLY, default=None)
-            )
-        vars(accept)["__signature__"] = signature.replace(parameters=parameters)
-        cls.__init__ = accept
-        return cls
-
-    return decorate
 
 
 def takes_keyword(function: Callable[..., Any], name: str) -> bool:
@@ -190,6 +176,15 @@ def explain_keywords(function: Callable[P, R]) -> Callable[P, R]:
             raise
 
     return checked
+
+
+def returning(results: type[R], fit: Callable[P, Any]) -> Callable[P, R]:
+    """Return a base's ``fit``, annotated with the results that a subclass gives."""
+    typed = explain_keywords(inspect.unwrap(fit))
+    typed.__annotations__ = {**fit.__annotations__, "return": results}
+    signature = inspect.signature(fit).replace(return_annotation=results)
+    vars(typed)["__signature__"] = signature
+    return typed
 
 
 def inherits(item: object, owner: type, *methods: str) -> bool:

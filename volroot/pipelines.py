@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from volroot.aliases import Exog, Missing, Progress, Seed, Time, TrendOrAuto
+from volroot.core.test import HypothesisTest
 from volroot.data.panel import read_dated_panel
-from volroot.data.terms import TrendOrAuto
 from volroot.data.timeline import time_names
 from volroot.data.values import to_float, to_pandas
 from volroot.exceptions import DataError
-from volroot.inference.runner import Progress
-from volroot.models.base import HypothesisTest
+from volroot.inference.multiplicity import Correction
 from volroot.options import check_choice, check_flag
-from volroot.workflows.integration import integration_order
+from volroot.workflows.integration.orders import integration_order
 
 try:
     from sklearn.base import BaseEstimator, TransformerMixin
@@ -84,16 +84,16 @@ class Differencer(TransformerMixin, BaseEstimator):
         max_order: int = 2,
         test: Callable[..., HypothesisTest] | None = None,
         trend: TrendOrAuto = "c",
-        exog: Any = None,
-        correction: str = "none",
+        exog: Exog = None,
+        correction: Correction = "none",
         alpha: float = 0.05,
-        time: Any = None,
+        time: Time = None,
         period: int | None = None,
-        missing: str = "trim",
+        missing: Missing = "trim",
         log: bool = False,
-        first_rows: str = "zero",
+        first_rows: Literal["zero", "nan"] = "zero",
         n_resamples: int | None = None,
-        rng: Any = 0,
+        rng: Seed = 0,
         n_jobs: int | None = None,
         progress: Progress = False,
     ) -> None:

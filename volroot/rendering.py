@@ -1,25 +1,24 @@
-"""What all results with a summary, or with a figure, have in common.
-
-Each class names its own report in ``summary`` and its own figure in ``_layout``. They
-are imported when first asked for, so results can be made without them.
-"""
+"""What all results with a summary, or with a figure, have in common."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
-from volroot.storage import RenamedFields
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
 
-class Summarised(RenamedFields):
+class Summarised:
     """Results with a summary, which a notebook shows."""
 
+    #: Each class names the function that makes its report.
+    _report: ClassVar[Callable[..., Any]]
+
     def summary(self) -> Summary:
-        raise NotImplementedError
+        """Return the report as a statsmodels ``Summary``."""
+        return self._report().summary()
 
     def _repr_html_(self) -> str:
         return str(self.summary().as_html())
@@ -28,8 +27,7 @@ class Summarised(RenamedFields):
 class Plotted(Summarised):
     """Results that also have a figure."""
 
-    def _layout(self) -> Any:
-        raise NotImplementedError
+    _layout: ClassVar[Callable[..., Any]]
 
     @property
     def panels(self) -> tuple[str, ...]:

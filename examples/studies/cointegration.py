@@ -77,7 +77,7 @@ def power(options):
     cases = by_width(lambda p: designs(p, adjustment=0.075 * p))
     tests = {
         "Johansen": vr.JohansenTest,
-        "unweighted": sim.Procedure(vr.JohansenTest, weighting="none"),
+        "unweighted": sim.Procedure(vr.JohansenTest, weighted=False),
         "Engle-Granger": vr.EngleGrangerTest,
     }
     found = study(tests, cases, options, 32, LENGTH, COUNT)
@@ -109,7 +109,7 @@ def others(options):
     cases |= {f"{k}, n = 1,000": replace(v, length=999) for k, v in daily.items()}
     tests = JOHANSEN | ENGLE_GRANGER
     tests["matrix weights"] = sim.Procedure(
-        vr.JohansenTest, n_resamples=99, weighting="matrix"
+        vr.JohansenTest, n_resamples=99, weighted="matrix"
     )
     found = study(tests, cases, options, 33, None, COUNT, alpha=[0.05, 0.01])
     publish_levels(found, "cointegration_others", options)

@@ -17,8 +17,8 @@ from support import ROOT, dated, quick, walk, words
 
 import volroot as vr
 from volroot import simulation as sim
+from volroot.compat.subclasses import METHODS
 from volroot.extending import Doubt, Plan, Trial
-from volroot.former import METHODS
 from volroot.inference.plan import GAUSSIAN_NOISE
 
 DATA = ROOT / "tests" / "data"

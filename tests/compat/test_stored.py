@@ -3,6 +3,7 @@
 Never write the files in ``tests/data`` again.
 """
 
+import ast
 import io
 import pickle
 
@@ -87,3 +88,14 @@ def test_a_later_format_is_refused_with_the_way_out(monkeypatch):
         later = pickle.dumps(vr.ADFTest(walk()))
     with pytest.raises(pickle.UnpicklingError, match="Upgrade volroot"):
         pickle.loads(later)
+
+
+def test_each_stored_name_belongs_to_one_class():
+    homes = [
+        (node.name, path)
+        for path in (ROOT / "volroot").rglob("*.py")
+        for node in ast.parse(path.read_text(encoding="utf-8")).body
+        if isinstance(node, ast.ClassDef) and node.name in storage.STORED.split()
+    ]
+    assert sorted(name for name, _ in homes) == sorted(storage.STORED.split())
+    assert set(storage.STORED.split()) <= set(storage.HOME_OF)

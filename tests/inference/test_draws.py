@@ -104,7 +104,7 @@ PAIR = sim.SystemDesign(adjustment=0.3).simulate(1000, rng=0).T
         (vr.EngleGrangerTest(PAIR, lags=0), {"t": -3.34}),
         # MacKinnon, Haug and Michelis' points for a restricted constant.
         (
-            vr.JohansenTest(PAIR, restricted=True, lags=0, weighting="none"),
+            vr.JohansenTest(PAIR, restricted=True, lags=0, weighted=False),
             {"rank 0": 20.26, "rank 1": 9.16},
         ),
     ],
@@ -118,9 +118,7 @@ def test_draws_have_the_published_critical_values(test, points):
 
 def test_the_interval_of_a_vector_is_two_sided():
     def margin(y):
-        result = vr.JohansenTest(y, restricted=True, lags=1, weighting="none").fit(
-            rng=0
-        )
+        result = vr.JohansenTest(y, restricted=True, lags=1, weighted=False).fit(rng=0)
         lower, upper = result.with_rank(1).conf_int().iloc[1]
         return (upper - lower) / 2
 

@@ -122,4 +122,4 @@ def test_the_break_date_is_the_first_with_the_new_variance():
         [50, 1], [40, 60]
     )
     y = dated(np.r_[0, (signs * sizes).cumsum()])
-    assert vr.diagnose(y, n_resamples=99, rng=0).break_date == y.index[41]
+    assert vr.diagnose(y, n_resamples=99, rng=0).volatility_break_date == y.index[41]

@@ -1,4 +1,15 @@
 """Keeps the programs and pickles of earlier releases working.
 
-Only `volroot.former` loads it, and only for a former path, method or stored state.
+The rest of the library knows nothing of this folder. ``volroot/__init__.py`` calls
+:func:`install` once, which attaches what is former from outside. The larger modules
+here are loaded only when an old program, or any pickle, needs them.
 """
+
+from volroot.compat import default_tests, members, paths, subclasses
+
+
+def install() -> None:
+    members.install()
+    default_tests.install()
+    subclasses.install()
+    paths.install()

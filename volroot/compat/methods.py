@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from volroot.compat import stand_in
+from volroot.compat.subclasses import NEWER_NAMES, has_own_compute, overridden_methods
+from volroot.core.test import HypothesisTest
 from volroot.exceptions import warn
-from volroot.former import NEWER_NAMES, has_own_compute, overridden_methods
 from volroot.inference import engine
 from volroot.inference.engine import Inference, Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
@@ -20,13 +21,13 @@ from volroot.inference.hypotheses import UNIT_ROOT_KIND, NullHypothesis, UnitRoo
 from volroot.inference.plan import GAUSSIAN_NOISE, Plan
 from volroot.inference.processes import SeriesMaker
 from volroot.inference.runner import Runner
-from volroot.models.base import HypothesisTest
 from volroot.models.unit_root.weighted import keeps_volatility
 from volroot.numerics.arrays import Array
 
 # Some of these methods were given no plan, and need none.
 SIMULATION = Plan("simulation", 0, GAUSSIAN_NOISE, None)
 STATISTIC_METHODS = {"evaluate", "evaluate_given", "replicate", "increments", "observe"}
+LIBRARY = ("volroot.core", "volroot.models")
 # Options that the library's constructors did not keep as attributes then.
 NEWER_OPTIONS = ("trend", "exog", "missing", "lags", "max_lags", "detrend", "df")
 
@@ -95,7 +96,7 @@ class FormerMethods:
 
     def __setattr__(self, name: str, value: Any) -> None:
         caller: Any = inspect.currentframe()
-        by_library = caller.f_back.f_globals["__name__"].startswith("volroot.models")
+        by_library = caller.f_back.f_globals["__name__"].startswith(LIBRARY)
         if not (by_library and name in NEWER_OPTIONS and _is_taken(self, name)):
             super().__setattr__(name, value)
 
@@ -195,7 +196,7 @@ class FormerTrialMethods:
 
     @property
     def has_shipped_statistic(self: Any) -> bool:
-        return str(self.test.compute.__module__).startswith("volroot.models")
+        return str(self.test.compute.__module__).startswith(LIBRARY)
 
     @property
     def counts_extreme_draws(self: Any) -> bool:

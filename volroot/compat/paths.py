@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import sys
 from functools import cache, partial
 from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
@@ -46,5 +47,24 @@ class _FormerLoader(Loader):
         vars(module)["__getattr__"] = partial(find, module.__name__)
 
 
-def module_spec(name: str) -> ModuleSpec | None:
-    return ModuleSpec(name, _FormerLoader()) if name in former_paths() else None
+class FormerModules:
+    """The last of Python's module finders."""
+
+    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+        if not name.startswith("volroot.") or name not in former_paths():
+            return None
+        is_package = any(path.startswith(f"{name}.") for path in former_paths())
+        return ModuleSpec(name, _FormerLoader(), is_package=is_package)
+
+
+def install() -> None:
+    sys.meta_path.append(FormerModules())
+    for name, module in list(sys.modules.items()):
+        if name.startswith("volroot.") and not name.startswith("volroot.compat"):
+            vars(module).setdefault("__getattr__", partial(_find_in_live, name))
+
+
+def _find_in_live(module: str, name: str) -> Any:
+    if name.startswith("__"):
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+    return find(module, name)

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volroot.components.long_run_variance import profile_band
+from volroot.core.results import UnitRootResults
 from volroot.data import calendar
 from volroot.data.date_text import MONTHS
 from volroot.data.dates import read_dates
@@ -16,8 +18,8 @@ from volroot.data.timeline import Timeline, frame_timeline, read_timeline
 from volroot.models.random_root.random_coefficient import NULLS
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import BLOCK
+from volroot.reporting import plots
 from volroot.reporting.plots import series_panels
-from volroot.results.results import UnitRootResults
 
 BATCH_CHUNK, SLOW_CHUNK, DRAWS_PER_CHUNK, REVERSION_COST = 1000, 250, 250, 3.0
 OUTLIER_SIZE, MEDIAN_REACH, REVERSAL_DATES = 5 / 0.6745, 12, 3
@@ -75,3 +77,7 @@ def plot_results(results: UnitRootResults) -> Any:
 def draw_series_panels(axes: list[Any], results: UnitRootResults) -> None:
     for target, panel in zip(axes, series_panels(results).values(), strict=False):
         panel(target)
+
+
+def draw_profile(axes: Any, profile: pd.Series, residuals: Array) -> None:
+    plots.draw_profile(axes, profile, profile_band(residuals))

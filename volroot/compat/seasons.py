@@ -2,20 +2,35 @@
 
 from __future__ import annotations
 
+import copyreg
+
+from volroot import storage
 from volroot.inference.evaluation import Specification
-from volroot.models.seasons import short_run
+from volroot.models.seasons.shifts import LevelShift
+from volroot.models.seasons.short_run import SeasonalChoice, moving_average_criteria
 from volroot.numerics.arrays import Array
 
 FIXED_SEASONS_COST = 5.5
 
 
-def former_criteria(
-    x: Array, period: int, spec: Specification, weights: Array, bound: float
-) -> Array:
-    if spec.lag_rule.lags != "auto":
-        return short_run.short_run_criteria(x, period, spec, weights, bound)
-    most = short_run.most_lags(spec.lag_rule, len(x), period, len(spec.terms))
-    first_cycle = weights[most : most + period] ** -2
-    return short_run.moving_average_criteria(
-        x, period, most, weights, bound, FIXED_SEASONS_COST, first_cycle
-    )
+class FormerChoice(SeasonalChoice):
+    def shifts(self, y: Array, spec: Specification) -> list[LevelShift]:
+        return []
+
+    def criteria(self, x: Array, spec: Specification, weights: Array) -> Array:
+        if spec.lag_rule.lags != "auto":
+            return super().criteria(x, spec, weights)
+        period, most = self.period, self.most
+        first_cycle = weights[most : most + period] ** -2
+        return moving_average_criteria(
+            x,
+            period,
+            most,
+            weights,
+            self.bound,
+            fixed_cost=FIXED_SEASONS_COST,
+            before=first_cycle,
+        )
+
+
+copyreg.pickle(FormerChoice, storage.reduce)

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
+from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.components.component import Component
 from volroot.components.known_volatility import read_volatility
-from volroot.data.sample import BaseSample, Missing, read_sample
-from volroot.data.terms import Trend
-from volroot.former import former_names
+from volroot.data.sample import BaseSample, read_sample
 from volroot.numerics.arrays import Array, project, with_first
 from volroot.numerics.regression import gls_coefficients
 from volroot.numerics.terms import Terms
@@ -99,10 +98,10 @@ class Detrender(Component, ABC):
 
     def fit(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
+        exog: Exog = None,
         missing: Missing = "trim",
     ) -> DetrendResults:
         """Detrend one series. The arguments are those of every test."""
@@ -224,6 +223,3 @@ def read_detrender(detrend: str | Detrender, sample: BaseSample) -> Detrender:
         return detrend.for_sample(sample)
     name = check_choice("detrend", detrend, ("ols", "gls"))
     return OLSDetrender() if name == "ols" else GLSDetrender()
-
-
-__getattr__ = former_names(__name__)

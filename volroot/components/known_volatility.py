@@ -10,7 +10,6 @@ from volroot.data.dates import format_label
 from volroot.data.sample import BaseSample
 from volroot.data.values import one_column, to_float
 from volroot.exceptions import DataError
-from volroot.former import former_names
 from volroot.numerics.arrays import Array
 
 
@@ -38,6 +37,3 @@ def read_volatility(volatility: Any, sample: BaseSample) -> Array:
             f"{format_label(dates[first])}."
         )
     return sigma / sample.scale
-
-
-__getattr__ = former_names(__name__)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
+from volroot.aliases import Lags
 from volroot.exceptions import OptionError
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate
@@ -17,7 +17,6 @@ from volroot.numerics.smoothing import smooth_weights
 from volroot.numerics.terms import Terms
 from volroot.options import check_choice, check_integer
 
-Lags = int | Literal["auto", "rmaic", "maic", "mbic", "aic", "bic"]
 CRITERIA = {
     "auto": "rescaled MAIC, at most BIC + 2",
     "rmaic": "rescaled MAIC",

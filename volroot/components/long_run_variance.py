@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.component import Component
-from volroot.components.lags import LagRule, Lags
-from volroot.data.sample import Missing, read_sample
-from volroot.data.terms import Trend
+from volroot.components.lags import LagRule
+from volroot.data.sample import read_sample
 from volroot.exceptions import OptionError
 from volroot.numerics.arrays import TINY, Array, by_group, dot, lagged
 from volroot.numerics.filters import autocovariances, cumulate
 from volroot.numerics.regression import adf_residuals, coefficients, factor, fit_adf
 from volroot.numerics.terms import build_terms
+from volroot.option_docs import shared_options
 from volroot.options import check_choice, check_number, fixed_options
 from volroot.rendering import Summarised
 
@@ -91,10 +92,10 @@ class LongRunVariance(Component, ABC):
 
     def fit(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
+        exog: Exog = None,
         missing: Missing = "trim",
     ) -> LongRunVarianceResults:
         """Estimate the long-run variance of a stationary series about its terms."""
@@ -106,6 +107,7 @@ class LongRunVariance(Component, ABC):
 
 
 @fixed_options
+@shared_options
 class ARLongRunVariance(LongRunVariance):
     r"""The autoregressive estimator of the long-run variance.
 
@@ -115,11 +117,7 @@ class ARLongRunVariance(LongRunVariance):
         The order, or the criterion that chooses it.
 
         - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
-        - "rmaic": the modified AIC, on changes divided by their volatility.
-        - "maic": the modified AIC of Ng and Perron.
-        - "mbic": their modified BIC.
-        - "aic": Akaike's criterion.
-        - "bic": Schwarz's criterion.
+        %(criteria)s
     max_lags : int, optional
         The largest order tried; by default ``12 * (T / 100) ** 0.25``.
 
@@ -219,7 +217,9 @@ class KernelLongRunVariance(LongRunVariance):
     """
 
     def __init__(
-        self, kernel: str = "bartlett", bandwidth: float | None = None
+        self,
+        kernel: Literal["bartlett", "parzen", "qs"] = "bartlett",
+        bandwidth: float | None = None,
     ) -> None:
         self.kernel = check_choice("kernel", kernel, KERNELS)
         self.bandwidth = bandwidth
@@ -272,10 +272,10 @@ class KernelLongRunVariance(LongRunVariance):
 def read_lrv(lrv: str | LongRunVariance, rule: LagRule, length: int) -> LongRunVariance:
     """Return the estimator that a test's ``lrv`` option names."""
     if not isinstance(lrv, LongRunVariance):
-        if check_choice("lrv", lrv, ("ar", *KERNELS)) == "ar":
+        if (name := check_choice("lrv", lrv, ("ar", *KERNELS))) == "ar":
             lrv = ARLongRunVariance(rule.lags, rule.max_lags)
         else:
-            lrv = KernelLongRunVariance(lrv)
+            lrv = KernelLongRunVariance(name)
     lrv.check_length(length)
     return lrv
 
@@ -288,3 +288,15 @@ def profile_standard_error(squares: Array, lrv: LongRunVariance) -> Array:
         dot(deviations, deviations) > 1e-16, lrv.estimate(deviations), 1
     )
     return np.sqrt(variance / squares.shape[-1])
+
+
+KOLMOGOROV_5_PERCENT = 1.3581
+
+
+def profile_band(residuals: Array) -> Array:
+    """Return the 95% band (2, T + 1) of the profile under constant variance."""
+    error = profile_standard_error(residuals**2, KernelLongRunVariance())
+    diagonal = np.linspace(0, 1, len(residuals) + 1)
+    return np.clip(
+        diagonal + np.array([[-1], [1]]) * KOLMOGOROV_5_PERCENT * error, 0, 1
+    )

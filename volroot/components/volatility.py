@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
+from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.components.component import Component
 from volroot.components.lags import LagRule
 from volroot.components.volatility_results import VolatilityResults
-from volroot.data.sample import Missing, Sample, read_sample
-from volroot.data.terms import Trend
+from volroot.data.sample import Sample, read_sample
 from volroot.exceptions import OptionError
 from volroot.numerics.arrays import TINY, Array, by_group
 from volroot.numerics.regression import RESIDUALS, residuals_of
@@ -74,7 +74,10 @@ class VolatilityFilter(Component, ABC):
 
     residuals = "restricted"
 
-    def __init__(self, residuals: str = "restricted") -> None:
+    def __init__(
+        self,
+        residuals: Literal["restricted", "ar1", "unrestricted", "adf"] = "restricted",
+    ) -> None:
         check_choice("residuals", residuals, (*RESIDUALS, "unrestricted"))
         self.residuals = "ar1" if residuals == "unrestricted" else residuals
 
@@ -107,10 +110,10 @@ class VolatilityFilter(Component, ABC):
 
     def fit(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
+        exog: Exog = None,
         missing: Missing = "trim",
     ) -> VolatilityResults:
         """Estimate the volatility of the shocks to a series given in levels."""
@@ -254,11 +257,11 @@ class KernelVolatility(VolatilityFilter):
     def __init__(
         self,
         sides: int = 2,
-        kernel: str = "exponential",
+        kernel: Literal["exponential", "gaussian", "flat"] = "exponential",
         window: int | None = None,
         decay: float | None = None,
-        residuals: str = "restricted",
-        criterion: str = "likelihood",
+        residuals: Literal["restricted", "unrestricted", "adf"] = "restricted",
+        criterion: Literal["likelihood", "least_squares"] = "likelihood",
         breaks: bool = True,
     ) -> None:
         super().__init__(residuals)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from volroot.components.long_run_variance import profile_band
 from volroot.data.sample import Sample
 from volroot.exceptions import OptionError
-from volroot.former import former_names
 from volroot.numerics.arrays import Array, with_first
 from volroot.numerics.profile import transformed_dates, variance_profile
 from volroot.rendering import Plotted
@@ -57,6 +57,11 @@ class VolatilityResults(Plotted):
         profile = variance_profile(self._increments)
         return self.sample.series(profile, "variance_profile")
 
+    @property
+    def profile_band(self) -> Array:
+        """The two edges of the profile's 95% band, if the variance is constant."""
+        return profile_band(self._residuals)
+
     def inverse(self, share: Any) -> Any:
         """Return the fraction of the sample by which `share` has accrued."""
         share = np.asarray(share, dtype=float)
@@ -84,6 +89,3 @@ class VolatilityResults(Plotted):
         from volroot.reporting.plots import volatility_layout
 
         return volatility_layout(self)
-
-
-__getattr__ = former_names(__name__)

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from volroot.aliases import SeriesLike
 from volroot.components.known_volatility import read_volatility
 from volroot.components.lags import LagRule
 from volroot.components.volatility import KernelVolatility, VolatilityFilter, safe_root
 from volroot.data.sample import BaseSample
 from volroot.exceptions import OptionError
-from volroot.numerics.arrays import Array, dot
+from volroot.numerics.arrays import TINY, Array, cross, dot
 from volroot.numerics.filters import ar_filter
 from volroot.numerics.regression import driftless_steps, residuals_of
 from volroot.numerics.smoothing import (
@@ -24,6 +25,9 @@ from volroot.options import check_flag, fixed_options, inherits
 
 # The t ratio of the kernel's bias that is borne for the same total precision.
 TOLERATED_BIAS = 1.25
+
+
+Volatility: TypeAlias = VolatilityFilter | SeriesLike | None
 
 
 def shortest_slow_window(length: int) -> int:
@@ -91,7 +95,11 @@ class TwoSpeedVolatility(KernelVolatility):
     TwoSpeedVolatility()
     """
 
-    def __init__(self, residuals: str = "restricted", pretest: bool = True) -> None:
+    def __init__(
+        self,
+        residuals: Literal["restricted", "unrestricted", "adf"] = "restricted",
+        pretest: bool = True,
+    ) -> None:
         super().__init__(residuals=residuals)
         self.pretest = check_flag("pretest", pretest)
 
@@ -114,7 +122,7 @@ class TwoSpeedVolatility(KernelVolatility):
         if not (self.pretest and widened.any()):
             return sigma, slow_windows
         kernel = safe_root(self._average(squares, scale, windows))
-        keep = widened & _adds_no_drift(residuals, kernel**-2, sigma**-2)
+        keep = widened & adds_no_drift(residuals[..., None, :], kernel**-2, sigma**-2)
         return (
             np.where(keep[..., None], kernel, sigma),
             np.where(keep, windows, slow_windows),
@@ -137,11 +145,13 @@ class TwoSpeedVolatility(KernelVolatility):
         return "two-speed filter"
 
 
-def _adds_no_drift(shocks: Array, sharp: Array, safe: Array) -> Array:
-    """Whether two precisions give the shocks the same weighted sum, but for chance."""
-    gaps = shocks * (sharp - safe)
+def adds_no_drift(shocks: Array, sharp: Array, safe: Array) -> Array:
+    """Whether two precisions give shocks (..., p, T) the same sums, but for chance."""
+    gaps, width = shocks * (sharp - safe)[..., None, :], shocks.shape[-2]
+    drift, moments = gaps.sum(axis=-1), cross(gaps, gaps) + TINY * np.eye(width)
+    wald = dot(drift, np.linalg.solve(moments, drift[..., None])[..., 0]) / width
     gain = np.maximum(sharp.sum(axis=-1) / safe.sum(axis=-1), 1.0)
-    return np.abs(gaps.sum(axis=-1)) < TOLERATED_BIAS * gain * np.sqrt(dot(gaps, gaps))
+    return wald < (TOLERATED_BIAS * gain) ** 2
 
 
 def weighting_shocks(y: Array, terms: Terms, rule: LagRule, kind: str) -> Array:
@@ -153,8 +163,14 @@ def weighting_shocks(y: Array, terms: Terms, rule: LagRule, kind: str) -> Array:
     return ar_filter(steps, rule.shock_filter(steps, weights, terms).ar)
 
 
-def read_weighting(volatility: Any, sample: BaseSample) -> VolatilityFilter | Array:
+def read_weighting(
+    volatility: Any, sample: BaseSample, weighted: bool = True
+) -> VolatilityFilter | Array:
     """Return the filter or the known path that a ``volatility`` option names."""
+    if not check_flag("weighted", weighted):
+        if volatility is not None:
+            raise OptionError("volatility needs weighted=True.")
+        return np.ones(len(sample) - 1)
     if isinstance(volatility, (str, type)):
         raise OptionError(
             f"volatility={volatility!r} is not valid. Pass a filter such as "
@@ -170,5 +186,5 @@ def read_weighting(volatility: Any, sample: BaseSample) -> VolatilityFilter | Ar
 def describe_weighting(source: object, window: Array | None = None) -> str:
     """Return the summary's line on a filter or a known path."""
     if not isinstance(source, VolatilityFilter):
-        return "known"
+        return "known" if np.ptp(np.asarray(source)) else "constant, so not weighted"
     return f"{source}, window {window}" if window else str(source)

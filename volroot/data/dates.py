@@ -12,7 +12,6 @@ import pandas as pd
 
 from volroot.data.date_text import PARSE_FIRST, month_starts, read_text_dates
 from volroot.exceptions import DataError
-from volroot.former import former_names
 from volroot.numerics.arrays import Array
 
 DAY = np.timedelta64(1, "D")
@@ -275,6 +274,3 @@ def format_label(label: Any) -> str:
     if isinstance(label, (float, np.floating)) and label.is_integer():
         return str(int(label))
     return str(label)
-
-
-__getattr__ = former_names(__name__)

@@ -15,7 +15,6 @@ from volroot.data.filling import with_every_period
 from volroot.data.timeline import PlacedSeries, Timeline, frame_timeline, time_names
 from volroot.data.values import as_array, to_float, to_pandas
 from volroot.exceptions import DataError, warn
-from volroot.former import former_names
 
 MOST_COLUMNS = 50_000
 
@@ -111,6 +110,3 @@ def differences(column: pd.Series, order: int, period: int | None = None) -> pd.
     changes = np.full(len(values), np.nan)
     changes[present[order:]] = np.diff(values[present], order)
     return pd.Series(changes, column.index, name=column.name)
-
-
-__getattr__ = former_names(__name__)

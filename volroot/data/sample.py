@@ -6,7 +6,7 @@ import contextlib
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,12 +20,11 @@ from volroot.data.terms import read_exog, wandering_terms
 from volroot.data.timeline import PlacedSeries, Timeline, read_timeline
 from volroot.data.values import one_column, precision, to_float
 from volroot.exceptions import DataError, VolrootWarning, each_warning_once, warn
-from volroot.former import compat
 from volroot.numerics.arrays import Array, difference
+from volroot.numerics.level_effects import suits_logs
 from volroot.numerics.terms import Terms, build_terms, check_trend
 from volroot.options import check_choice
 
-Missing = Literal["trim", "drop", "fill", "raise"]
 MISSING = ("trim", "drop", "fill", "raise")
 MIN_POINTS = 10
 FEW_POINTS = 30
@@ -71,11 +70,6 @@ class EmptySample(BaseSample):
     timeline: Timeline
     scale: float = 1.0
     kept = filled = None
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return getattr(compat("stand_in").stand_in_sample(self), name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +129,7 @@ class Sample(BaseSample):
 
     @cached_property
     def timeline(self) -> Timeline:  # type: ignore[override]
-        """The rows in time order; a sample stored by release 0.1 rebuilds it."""
+        """The rows in time order."""
         dates = None
         with contextlib.suppress(DataError):
             dates = read_dates(self.index)
@@ -145,6 +139,11 @@ class Sample(BaseSample):
     def season(self) -> Season | None:
         """The clearest seasonal pattern that the terms leave out, if any."""
         return find_season(self)
+
+    @property
+    def suits_logs(self) -> bool:
+        """Whether the series grows or shrinks by percentages, and not by amounts."""
+        return suits_logs(self.values)
 
     def seasonal_advice(self, option: str = "") -> list[str]:
         """Return a caution if the terms leave out a seasonal pattern."""
@@ -240,10 +239,19 @@ def read_sample(
     if len(values) < FEW_POINTS:
         warn(f"Only {len(values)} observations: the p-value is rough and power low.")
     values.flags.writeable = work.flags.writeable = False
-    rows = timeline.rows, timeline.length, timeline.labelled
-    kept = None if isinstance(keep, slice) else keep
     sample = Sample(
-        values, work, scale, terms, timeline.index, name, *rows, dropped, kept, filled
+        values=values,
+        work=work,
+        scale=scale,
+        terms=terms,
+        index=timeline.index,
+        name=name,
+        rows=timeline.rows,
+        length=timeline.length,
+        labelled=timeline.labelled,
+        dropped=dropped,
+        kept=None if isinstance(keep, slice) else keep,
+        filled=filled,
     )
     vars(sample)["timeline"] = timeline
     return sample

@@ -14,6 +14,7 @@ from volroot.data.dates import format_label
 from volroot.data.panel import read_dated_panel, read_frame
 from volroot.data.sample import Sample, read_sample, usable_rows
 from volroot.data.seasonality import Season, joint_advice
+from volroot.data.timeline import time_names
 from volroot.data.values import as_array, one_column, to_float, to_pandas
 from volroot.exceptions import DataError, each_warning_once, warn
 from volroot.numerics.arrays import Array
@@ -37,6 +38,11 @@ class SystemSample(Sample):
     @property
     def label(self) -> str:
         return ", ".join(column.label for column in self.columns)
+
+    @property
+    def width(self) -> int:
+        """The number of series."""
+        return len(self.columns)
 
     @cached_property
     def season(self) -> Season | None:
@@ -130,8 +136,9 @@ def absent_rows(columns: dict[Any, Array], index: Any, missing: str) -> Array:
     return absent
 
 
-def side_by_side(endog: Any, regressors: Any) -> pd.DataFrame:
+def side_by_side(endog: Any, regressors: Any, time: Any = None) -> pd.DataFrame:
     """Return one series and its regressors as a frame, matched by date or by row."""
+    endog, regressors = (_indexed_by(time, side) for side in (endog, regressors))
     column, index, name = one_column(endog)
     left = pd.DataFrame({"y" if name is None else name: to_float(column)}, index)
     right, labelled = to_pandas(regressors)
@@ -154,6 +161,15 @@ def side_by_side(endog: Any, regressors: Any) -> pd.DataFrame:
     if left.index.equals(right.index):
         return pd.concat([left, right], axis=1)
     return _on_common_dates(left, right)
+
+
+def _indexed_by(time: Any, side: Any) -> Any:
+    """Return a frame with the columns that `time` names as its index."""
+    frame = None if time is None else to_pandas(side)[0]
+    if isinstance(frame, pd.DataFrame):
+        names = time_names(frame, time)
+        return frame.set_index(names) if all(k in frame for k in names) else side
+    return side
 
 
 def _on_common_dates(left: pd.DataFrame, right: pd.DataFrame) -> pd.DataFrame:

@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Literal
-
 import numpy as np
 import pandas as pd
 
 from volroot.data.dates import format_label
 from volroot.data.values import plain_dtype, to_float
 from volroot.exceptions import DataError
-from volroot.former import former_names
 from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.terms import Terms
 
-Trend = Literal["n", "c", "ct", "ctt"]
 MANY_CHANGES, IRREGULAR, SLOW = 20, 0.2, 0.5
-TrendOrAuto = Literal["n", "c", "ct", "ctt", "auto"]
 
 
 def read_exog(frame: pd.DataFrame, index: pd.Index) -> dict[str, Array]:
@@ -63,6 +58,3 @@ def wandering_terms(terms: Terms) -> list[str]:
                 "series move together, use EngleGrangerTest, with it as a regressor."
             )
     return advice
-
-
-__getattr__ = former_names(__name__)

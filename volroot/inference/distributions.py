@@ -13,7 +13,6 @@ from typing import Any, Literal
 import numpy as np
 
 from volroot.exceptions import OptionError
-from volroot.former import former_names
 from volroot.numerics.arrays import Array
 from volroot.options import check_number
 
@@ -64,6 +63,11 @@ def check_level(
             f"smallest p-value that these draws or tables can give.{more}"
         )
     return alpha
+
+
+def is_close_call(pvalue: float, error: float, alpha: float) -> bool:
+    """Whether another seed could well move the p-value across the level."""
+    return error > 0 and abs(pvalue - alpha) <= 2 * error
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,6 +180,3 @@ def _normal_scores(values: Array) -> Array:
     point, inner = np.quantile(values, [0.05, 0.2], axis=0)
     depth = (values - point) / np.where(inner > point, inner - point, 1.0)
     return ndtri((np.transpose(ranks) - 0.5 + np.arctan(depth) / 4) / len(values))
-
-
-__getattr__ = former_names(__name__)

@@ -15,11 +15,7 @@ import numpy as np
 
 from volroot.data.filling import shared_dates
 from volroot.exceptions import DataError, OptionError
-from volroot.former import FormerTrialMembers
-from volroot.inference.distributions import (
-    Distribution,
-    orientation,
-)
+from volroot.inference.distributions import Distribution, orientation
 from volroot.inference.early_stopping import EarlyStopping, is_plain, round_totals
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
@@ -30,7 +26,7 @@ from volroot.inference.subsampling import candidate_sizes, subsample
 from volroot.numerics.arrays import Array
 
 if TYPE_CHECKING:
-    from volroot.models.base import HypothesisTest
+    from volroot.core.test import HypothesisTest
 
 # Maps noise paths (draws, T) to statistics (draws, statistics).
 Replicator = Callable[[Array], Array]
@@ -44,17 +40,12 @@ class Inference:
     distributions: dict[str, Distribution]
     block_sizes: dict[str, int] = field(default_factory=dict)
 
-    @property
-    def nulls(self) -> dict[str, Distribution]:
-        """The name of `distributions` in release 0.1."""
-        return dict(self.distributions)
-
     def pvalue(self, name: str) -> float:
         return self.distributions[name].pvalue(self.statistics[name])
 
 
 @dataclass(frozen=True, eq=False)
-class Trial(FormerTrialMembers):
+class Trial:
     """One test under one plan, with a series and its statistics.
 
     Attributes
@@ -95,6 +86,11 @@ class Trial(FormerTrialMembers):
         """Return the trial of one series of a batch."""
         return replace(self, y=self.y[number], observed=self.observed.row(number))
 
+    @property
+    def with_fitted_volatility(self) -> Specification:
+        """The specification that takes the volatility of the series as known."""
+        return replace(self.spec, volatility=self.observed.volatility)
+
     def prepared(self) -> Trial:
         """Return the trial of a batch, with the nulls of its series fitted at once."""
         if self.plan.method != "bootstrap":
@@ -114,20 +110,20 @@ class Trial(FormerTrialMembers):
         """Return the map from noise to the statistics of the series of a process."""
         return partial(_replicate, self.test, spec or self.spec, process)
 
-    def replicate_each_null(self) -> Replicator:
+    def replicate_each_null(self, spec: Specification | None = None) -> Replicator:
         """Return the same map, with every statistic drawn under its own null.
 
         Draws that the specification does not ask for are left at zero.
         """
-        nulls = self.test.null_by_statistic
+        nulls, spec = self.test.null_by_statistic, spec or self.spec
         if not nulls:
-            return self.replicate(self.process())
+            return self.replicate(self.process(), spec)
         names, parts = list(self.observed.statistics), []
         while names:
             null = nulls[names[0]]
             own = tuple(name for name in names if null.draws_like(nulls[name]))
-            if self.spec.statistics is None or {*own} & {*self.spec.statistics}:
-                parts.append((replace(self.spec, statistics=own), self.process(null)))
+            if spec.statistics is None or {*own} & {*spec.statistics}:
+                parts.append((replace(spec, statistics=own), self.process(null)))
             names = [name for name in names if name not in own]
         return partial(
             _replicate_parts, self.test, parts, list(self.observed.statistics)

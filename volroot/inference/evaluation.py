@@ -3,17 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule
 from volroot.components.volatility import VolatilityFilter
-from volroot.inference.sieve import SieveFits
 from volroot.numerics.arrays import Array
-from volroot.numerics.shape_likelihood import ShapeFits
 from volroot.numerics.terms import Terms
+
+Kept = TypeVar("Kept")
+
+
+@dataclass(frozen=True, eq=False)
+class ModelsByRow:
+    """The models of a batch whose series were evaluated one by one."""
+
+    models: tuple[Any, ...]
+
+    def row(self, number: int) -> Any:
+        return self.models[number]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +46,9 @@ class Evaluation:
         Those of the tests that this one combines.
     window : ndarray of int, optional
         The kernel window behind each series' `volatility`.
+    model : object, optional
+        What the test chose from the series, and keeps in its draws. That of a batch
+        has a method ``row(number)``.
 
     Examples
     --------
@@ -53,10 +66,12 @@ class Evaluation:
     details: dict[str, Array] = field(default_factory=dict)
     parts: tuple[Evaluation, ...] = ()
     window: Array | None = None
-    #: The short-run models behind the draws, if they have been fitted already.
-    sieve_fits: SieveFits | None = field(default=None, repr=False)
-    #: The same for each shape of the mean, in a test that averages over those.
-    shape_fits: ShapeFits | None = field(default=None, repr=False)
+    model: Any = field(default=None, repr=False)
+
+    def kept(self, kind: type[Kept]) -> Kept:
+        """Return the `model`, which must be of this class."""
+        assert isinstance(self.model, kind), f"The test has kept no {kind.__name__}."
+        return self.model
 
     def stacked(self) -> Array:
         """Return the statistics side by side on a new last axis."""
@@ -83,21 +98,21 @@ class Evaluation:
             return None if values[0] is None else np.array(values)
 
         fields = ("statistics", "lags", "detrended", "volatility", "details")
-        return cls(*map(joined, fields))
+        models = ModelsByRow(tuple(row.model for row in rows))
+        return cls(**{name: joined(name) for name in fields}, model=models)
 
     def row(self, number: int) -> Evaluation:
         """Return the evaluation of one series of a two-dimensional batch."""
         sigma = self.volatility
         return Evaluation(
             {name: value[number] for name, value in self.statistics.items()},
-            None if self.lags is None else self.lags[number],
-            None if self.detrended is None else self.detrended[number],
-            sigma if sigma is None or sigma.ndim == 1 else sigma[number],
-            {name: value[number] for name, value in self.details.items()},
-            tuple(part.row(number) for part in self.parts),
-            None if self.window is None else self.window[number],
-            self.sieve_fits and self.sieve_fits.row(number),
-            self.shape_fits and self.shape_fits.row(number),
+            lags=None if self.lags is None else self.lags[number],
+            detrended=None if self.detrended is None else self.detrended[number],
+            volatility=sigma if sigma is None or sigma.ndim == 1 else sigma[number],
+            details={name: value[number] for name, value in self.details.items()},
+            parts=tuple(part.row(number) for part in self.parts),
+            window=None if self.window is None else self.window[number],
+            model=self.model and self.model.row(number),
         )
 
 
@@ -121,8 +136,8 @@ class Specification:
         For a weighted test: an estimator, or the standard deviations of the T shocks.
     statistics : tuple of str, optional
         If given, the only statistics that will be read; the others may be left out.
-    is_draw : bool
-        For a test's own use: whether the series are draws that keep the data's choices.
+    model : object, optional
+        In the draws of a ``TwoStepTest``, what it chose from the data.
 
     Examples
     --------
@@ -137,7 +152,7 @@ class Specification:
     profile: VolatilityFilter
     volatility: VolatilityFilter | Array | None = None
     statistics: tuple[str, ...] | None = None
-    is_draw: bool = False
+    model: Any = None
 
     @property
     def nobs(self) -> int:

@@ -9,10 +9,9 @@ from typing import ClassVar
 import numpy as np
 
 from volroot.exceptions import OptionError
-from volroot.former import FormerNullMembers
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.processes import Process, SeriesMaker, starting_value
-from volroot.inference.sieve import fit_models, fit_sieve
+from volroot.inference.sieve import SieveFits, fit_models, fit_sieve
 from volroot.inference.stationary_process import fit_stationary_process
 from volroot.numerics.arrays import Array, pad_start, residualise, with_first
 from volroot.numerics.filters import cumulate, recurse
@@ -28,7 +27,7 @@ def terms_in_a_sentence(terms: Terms) -> str:
 
 
 @dataclass(frozen=True)
-class NullHypothesis(FormerNullMembers, ABC):
+class NullHypothesis(ABC):
     """Base class of null hypotheses. A test declares one as its ``null``.
 
     Parameters
@@ -138,8 +137,8 @@ class UnitRoot(NullHypothesis):
     def bootstrap(
         self, y: Array, spec: Specification, observed: Evaluation
     ) -> SeriesMaker:
-        sigma, fitted = observed.volatility, observed.sieve_fits
-        return fit_sieve(y, spec.terms, spec.lag_rule, sigma, fitted)
+        fitted = observed.model if isinstance(observed.model, SieveFits) else None
+        return fit_sieve(y, spec.terms, spec.lag_rule, observed.volatility, fitted)
 
     def simulation(
         self, y: Array, spec: Specification, observed: Evaluation
@@ -150,10 +149,10 @@ class UnitRoot(NullHypothesis):
     def prepare_batch(
         self, y: Array, spec: Specification, observed: Evaluation
     ) -> Evaluation:
-        if observed.sieve_fits or not isinstance(spec.lag_rule.lags, str):
+        if observed.model or not isinstance(spec.lag_rule.lags, str):
             return observed
         fitted = fit_models(y, spec.terms, spec.lag_rule, observed.volatility)
-        return replace(observed, sieve_fits=fitted)
+        return replace(observed, model=fitted)
 
 
 @dataclass(frozen=True)

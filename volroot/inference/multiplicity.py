@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
 from volroot.inference.distributions import DrawnDistribution, common_scale
 from volroot.numerics.arrays import Array
 
+Correction = Literal[
+    "fdr_bh", "fdr_by", "romano_wolf", "holm", "bonferroni", "sqt", "none"
+]
 CORRECTIONS = {
     "fdr_bh": "false discovery rate (Benjamini-Hochberg)",
     "fdr_by": "false discovery rate (Benjamini-Yekutieli)",

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -15,14 +16,16 @@ from volroot.inference.runner import Job, Runner, chunk_size
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate, recurse
 from volroot.numerics.regression import BYTES_PER_PAIR
-from volroot.options import check_choice, check_integer, check_lags_fit, former_keywords
+from volroot.options import check_choice, check_integer, check_lags_fit
 
-FEWEST_DRAWS = 99
+FEWEST_DRAWS, USUAL_DRAWS = 99, 1999
 MOST_DRAWS = 10_000_000
 # How many candidate models are fitted together, and how often their rows are copied.
 MODELS_AT_ONCE, ROW_COPIES = 16, 4
-SCHEMES = ("sieve", "autoregressive", "block", "dependent")
-MULTIPLIERS = ("rademacher", "gaussian", "mammen")
+Method = Literal["bootstrap", "simulation", "asymptotic", "subsampling", "permutation"]
+Scheme = Literal["sieve", "autoregressive", "block", "dependent"]
+Multiplier = Literal["rademacher", "gaussian", "mammen"]
+SCHEMES, MULTIPLIERS = get_args(Scheme), get_args(Multiplier)
 
 
 def default_block_size(length: int) -> int:
@@ -92,7 +95,6 @@ def check_kept_lags(lags: int, n: int, width: int = 1) -> None:
     check_lags_fit(lags, n, BYTES_PER_PAIR * width**2 * regressions, per_lag)
 
 
-@former_keywords(effort="relative_cost")
 @dataclass(frozen=True)
 class Plan:
     """A method with its number of draws and the noise that drives them.

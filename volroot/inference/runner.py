@@ -10,15 +10,13 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Integral
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
+from volroot.aliases import Jobs, Progress
 from volroot.exceptions import Held, OptionError, VolrootError, holding_warnings, warn
 from volroot.options import check_integer
-
-Progress = bool | Literal["auto"]
-Jobs = int | Literal["auto"] | None
 
 # Chunk sizes decide which random numbers a draw gets, so changing this changes
 # every seeded result.

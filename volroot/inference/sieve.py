@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from volroot.components.lags import LagRule
-from volroot.former import former_names
 from volroot.inference.processes import (
     Process,
     ProcessMixture,
@@ -133,6 +132,3 @@ def with_short_run(plain: Process, ar: Array, ma: float) -> Process:
     ar = stationary(ar * (LARGEST_LAG_SUM / max(ar.sum(), LARGEST_LAG_SUM)))
     shocks = whiten(ar_filter(plain.shocks, ar), ma)
     return replace(plain, shocks=shocks, ar=ar, ma=float(ma))
-
-
-__getattr__ = former_names(__name__)

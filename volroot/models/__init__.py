@@ -1,5 +1,1 @@
-"""The base of every test, then a folder for each question."""
-
-from volroot.former import former_names
-
-__getattr__ = former_names(__name__)
+"""A folder for each question: its models, its results and its report."""

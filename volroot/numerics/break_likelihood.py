@@ -1,11 +1,11 @@
 """The likelihoods of `likelihood.py`, for a mean that breaks at a given date.
 
-At the speed g, with x the level, d the change and delta one less the sum of the lag
-coefficients, a model regresses ``d + g delta x`` on the lags and on
+At the speed g, in the notation there, a
+model regresses ``d + g phi(1) x`` on the lags and on
 
-    slope:  delta (1 + g (t - 1))
-    step:   impulse + g delta step
-    ramp:   delta (step + g ramp)
+    slope:  phi(1) (1 + g (t - 1))
+    step:   impulse + g phi(1) step
+    ramp:   phi(1) (step + g ramp)
 
 in the notation of `break_moments.py`. Each is linear in g, so one set of moments serves
 every speed. Arrays of moments end in the axes (models, series, dates).
@@ -27,13 +27,20 @@ from volroot.numerics.break_moments import (
     with_breaks,
 )
 from volroot.numerics.filters import cumulate, whiten
-from volroot.numerics.likelihood import reversion_speeds, start_variance
-from volroot.numerics.moments import COLLINEAR, eliminations, log_sum_exp
-from volroot.numerics.shapes import PRIOR_VARIANCES, Shape
+from volroot.numerics.likelihood import (
+    CONSTANT,
+    TARGET,
+    log_determinant,
+    log_likelihoods,
+    reversion_speeds,
+    start_variance,
+)
+from volroot.numerics.moments import COLLINEAR, eliminations
+from volroot.numerics.shapes import Shape
 from volroot.numerics.short_run import ShortRunModels
 
-# The variance of the start, in stationary variances, and its prior.
-SPREADS = {1.0: 0.75, 25.0: 0.25}
+# The values of k, and their prior: fewer than without a break, which has many dates.
+SPREADS, SPREAD_PRIOR = np.array([1.0, 25.0]), np.array([0.75, 0.25])
 SMALLEST_DAMPING = 0.5
 # A break that the other terms explain to within this share adds nothing.
 REDUNDANT = 1e-10
@@ -156,7 +163,7 @@ class BreakLikelihoods:
     ) -> tuple[Moments, Array, Array]:
         """Partial out each model's lags or earlier shock.
 
-        Also return the log determinant of the latter, and delta.
+        Also return the log determinant of the latter, and phi(1).
         """
         core, orders = EXOG + 2 * self.exog_count, self.models.orders
         log_det = np.zeros((len(self.models), len(changes), 1))
@@ -200,33 +207,22 @@ class BreakLikelihoods:
         regressors += [paths[term] for term in reversed(shape.terms)]
         regressors += [(k, k + 1, None) for k in range(EXOG, len(moments.plain), 2)]
         gram = _at_each_speed(moments, regressors, np.append(0.0, speeds), dates)
-        floor = COLLINEAR * gram[0, 0] + TINY
+        floor, q = COLLINEAR * gram[TARGET, TARGET][0] + TINY, self.exog_count
         gram, pivots = _without_terms(gram, len(regressors))
-
-        charge = np.ones(())
-        for term, pivot in zip(shape.terms, pivots[self.exog_count :], strict=True):
-            scale = 1.0 if term == "step" else damping**2
-            charge = charge * (1 + PRIOR_VARIANCES[term] * scale * np.abs(pivot))
-        log_det = np.log(charge)
-        for pivot in pivots[: self.exog_count]:
-            log_det += np.log(damping**2 * np.maximum(pivot, TINY))
-        rows, ssr = self.length - self.exog_count, np.maximum(gram[0, 0], floor)
-        null = -(rows * np.log(ssr[0]) + log_det[0]) / 2
-
-        # A start of variance v is a ridge on the constant, as in `likelihood.py`.
-        ssr, squared, ones = ssr[1:], gram[0, 1][1:] ** 2, np.abs(gram[1, 1][1:])
-        stationary = start_variance(speeds, self.models.theta)[..., None, None]
-        logs = np.empty((len(SPREADS), *ssr.shape))
-        for out, spread in zip(logs, SPREADS, strict=True):
-            v = spread * stationary / self.precision[:, :1]
-            stretch = 1 + v * ones
-            np.log(np.maximum(ssr - v * squared / stretch, COLLINEAR * ssr), out=out)
-            out *= rows
-            out += np.log(stretch, out=stretch)
-        logs += log_det[1:]
-        logs *= -0.5
-        prior = np.outer([*SPREADS.values()], speed_prior).ravel()
-        return null, log_sum_exp(logs.reshape(-1, *null.shape), prior)
+        flat = [damping**2 * np.maximum(pivot, TINY) for pivot in pivots[:q]]
+        of_terms = [
+            np.abs(pivot) if term == "step" else damping**2 * np.abs(pivot)
+            for term, pivot in zip(shape.terms, pivots[q:], strict=True)
+        ]
+        v = start_variance(speeds, self.models.theta)[:, None, :, None, None]
+        return log_likelihoods(
+            (gram[TARGET, TARGET], gram[TARGET, CONSTANT], gram[CONSTANT, CONSTANT]),
+            floor,
+            self.length - q,
+            log_determinant(flat, shape.with_priors(of_terms)),
+            SPREADS[:, None, None, None] * v / self.precision[:, :1],
+            np.outer(speed_prior, SPREAD_PRIOR).ravel(),
+        )
 
 
 def _at_each_speed(
@@ -259,7 +255,7 @@ def _without_terms(gram: Gram, count: int) -> tuple[Gram, list[Array]]:
 
 
 def _damping(plain: Array, core: int, order: int, trends: bool) -> Array:
-    """Return delta, from the regression that leaves the level free and has no break."""
+    """Return phi(1), from the regression with a free level and no break."""
     if order == 0:
         return np.ones(())
     free = [k for k in range(1, core) if trends or k != TIME]

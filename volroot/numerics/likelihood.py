@@ -25,6 +25,8 @@ V for the variables d, x and the rows that span every deterministic regressor.
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -70,6 +72,48 @@ def start_variance(speeds: Array, theta: Array) -> Array:
     """Return v(g, theta), of shape (G, M): the variance of alpha if k is one."""
     g = speeds[:, None]
     return g * ((1 + theta) ** 2 - 2 * g * theta) / (2 - g)
+
+
+def log_determinant(
+    flat: Sequence[Array], with_priors: Sequence[tuple[Array, float]] = ()
+) -> Array:
+    """Return ln det of the slopes' moments, from the pivot of each slope.
+
+    A slope has a flat prior, or else comes with the variance of a normal one.
+    """
+    product = math.prod(1 + variance * pivot for pivot, variance in with_priors)
+    return sum((np.log(pivot) for pivot in flat), np.log(product))
+
+
+def log_likelihoods(
+    moments: tuple[Array, Array, Array],
+    floor: Array,
+    freedom: int,
+    log_det: Array,
+    alpha_variance: Array,
+    prior: Array,
+) -> tuple[Array, Array]:
+    """Return ln L under the null, and ln of the average of L(g, k).
+
+    `moments` are u'u, i'u and i'i. They and `log_det` have shape (1 + G, ...), the null
+    first. `freedom` is T - q, `alpha_variance` is k v (G, K, ...), and `prior` (G K,).
+    This is most of the work of a draw, so the large array is changed in place.
+    """
+    uu, iu, ii = moments[0], moments[1][1:], np.abs(moments[2][1:])
+    has_slopes, log_det = log_det.ndim > 0, np.broadcast_to(log_det, uu.shape)
+    null = -(freedom * np.log(np.maximum(uu[0], floor)) + log_det[0]) / 2
+    explained = iu**2 / (ii + TINY)  # E
+    shrinkage = alpha_variance * ii[:, None]  # (G, K, ...)
+    shrinkage += 1  # 1 + k v i'i
+    ssr = explained[:, None] / shrinkage
+    ssr += np.maximum(uu[1:] - explained, floor)[:, None]
+    log_l = np.log(ssr, out=ssr)
+    log_l *= freedom
+    log_l += np.log(shrinkage, out=shrinkage)
+    if has_slopes:
+        log_l += log_det[1:, None]
+    log_l *= -0.5
+    return null, log_sum_exp(log_l.reshape(-1, *null.shape), prior)
 
 
 class ModelFits(NamedTuple):
@@ -132,7 +176,7 @@ class Likelihoods:
 
     def _cost_of_slopes(self, pivots: list[Array], sigma: Array) -> tuple[int, Array]:
         """Return q, and the log determinant of the slopes' moments from its pivots."""
-        return len(pivots), sum((np.log(p) for p in pivots), np.zeros(()))
+        return len(pivots), log_determinant(pivots)
 
     def _regressions(self, speeds: Array) -> Array:
         """Return each speed's regression as mixes of variables: (1 + G, 2 + q, V)."""
@@ -173,9 +217,14 @@ class Likelihoods:
         left, q, log_det = self._without_slopes(gram[mixes:], damping, sigma)
         # However good the fit, rounding leaves this much of the sum of squares.
         floor = COLLINEAR * sum_of_squares + TINY
-        ssr = np.maximum(left[TARGET, TARGET, 0], floor)
-        null = -((self.length - q) * np.log(ssr) + log_det[0]) / 2  # (M, B)
-        alternative = self._alternative(left[:, :, 1:], q, log_det[1:], floor)
+        null, alternative = log_likelihoods(
+            (left[TARGET, TARGET], left[TARGET, CONSTANT], left[CONSTANT, CONSTANT]),
+            floor,
+            self.length - q,
+            log_det,
+            self.alpha_variance,
+            self.start_prior,
+        )
         common = self.model_log_prior - ma_log_det / 2
         return null + common, alternative + common, ar, null_lag_sum
 
@@ -196,24 +245,4 @@ class Likelihoods:
             moments, pivot = eliminate(moments)
             pivots.append(damping**2 * np.maximum(pivot, TINY))
         q, log_det = self._cost_of_slopes(pivots, sigma)
-        return moments, q, np.broadcast_to(log_det, moments.shape[2:])
-
-    def _alternative(self, left: Array, q: int, log_det: Array, floor: Array) -> Array:
-        """Return ln of the average of L(g, k), of shape (M, B).
-
-        This is most of the work of a draw, so the large array is changed in place.
-        """
-        uu, iu = left[TARGET, TARGET], left[TARGET, CONSTANT]  # (G, M, B)
-        ii = np.abs(left[CONSTANT, CONSTANT])
-        explained = iu**2 / (ii + TINY)  # E
-        shrinkage = self.alpha_variance * ii[:, None]  # (G, K, M, B)
-        shrinkage += 1  # 1 + k v i'i
-        ssr = explained[:, None] / shrinkage
-        ssr += np.maximum(uu - explained, floor)[:, None]
-        log_l = np.log(ssr, out=ssr)
-        log_l *= self.length - q
-        log_l += np.log(shrinkage, out=shrinkage)
-        if len(self.z):
-            log_l += log_det[:, None]
-        log_l *= -0.5
-        return log_sum_exp(log_l.reshape(-1, *uu.shape[1:]), self.start_prior)
+        return moments, q, log_det

@@ -12,9 +12,9 @@ from volroot.numerics.arrays import Array, combine, difference, dot, project
 from volroot.numerics.break_likelihood import BreakLikelihoods
 from volroot.numerics.date_sampling import DateSampler
 from volroot.numerics.filters import cumulate
-from volroot.numerics.likelihood import Likelihoods
+from volroot.numerics.likelihood import Likelihoods, log_determinant
 from volroot.numerics.moments import log_sum_exp
-from volroot.numerics.shapes import PRIOR_VARIANCES, SHAPES, Shape
+from volroot.numerics.shapes import SHAPES, Shape
 from volroot.numerics.short_run import ShortRunModels
 from volroot.numerics.terms import Terms
 
@@ -118,11 +118,8 @@ class _Unbroken(Likelihoods):
 
     def _cost_of_slopes(self, pivots: list[Array], sigma: Array) -> tuple[int, Array]:
         # The pivots are in units of the first shock.
-        pivots = [pivot / sigma[..., 0] ** 2 for pivot in pivots]
-        used, log_det = super()._cost_of_slopes(pivots[: len(self.exog)], sigma)
-        if self.shape.trends:
-            log_det = log_det + np.log1p(PRIOR_VARIANCES["slope"] * pivots[-1])
-        return used, log_det
+        pivots, q = [pivot / sigma[..., 0] ** 2 for pivot in pivots], len(self.exog)
+        return q, log_determinant(pivots[:q], self.shape.with_priors(pivots[q:]))
 
 
 def with_break(models: ShortRunModels) -> ShortRunModels:

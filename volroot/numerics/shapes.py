@@ -30,6 +30,12 @@ class Shape:
     def is_broken(self) -> bool:
         return "step" in self.terms or "ramp" in self.terms
 
+    def with_priors(self, pivots: list[Array]) -> list[tuple[Array, float]]:
+        """Return the pivot of each term beside the prior variance of its slope."""
+        return [
+            (p, PRIOR_VARIANCES[t]) for p, t in zip(pivots, self.terms, strict=True)
+        ]
+
     def columns(self, n: int, date: int) -> dict[str, Array]:
         """Return the terms in levels. `date` is the first row on a new level."""
         time = np.arange(float(n))

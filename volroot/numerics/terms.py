@@ -49,11 +49,15 @@ class Terms:
         return len(self.names)
 
     def __str__(self) -> str:
-        # The columns of one term, such as seasonal()[0], [1], ..., are named once.
+        return ", ".join(self.in_words) or "none"
+
+    @property
+    def in_words(self) -> tuple[str, ...]:
+        """The names, with the columns of one term such as seasonal()[0], [1] as one."""
         terms = Counter(re.sub(r"\[[^][]*\]$", "", name) or name for name in self.names)
         if len(terms) == len(self.names):
-            return ", ".join(self.names) or "none"
-        return ", ".join(f"{k} ({n} columns)" if n > 1 else k for k, n in terms.items())
+            return self.names
+        return tuple(f"{k} ({n} columns)" if n > 1 else k for k, n in terms.items())
 
     @cached_property
     def differenced(self) -> Array:

@@ -1,1 +1,1 @@
-"""Summaries, tables and figures, made from results."""
+"""What every report shares: tables, LaTeX, drawing and comparisons."""

@@ -6,44 +6,36 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from volroot.data.dates import format_label
+from volroot.data.sample import Sample
 from volroot.exceptions import OptionError
 from volroot.inference.multiplicity import CORRECTIONS
 from volroot.options import check_integer
 from volroot.reporting.cells import (
     BREAKS,
-    FINDINGS,
-    HALF_LIFE,
     SHAPE,
-    SUM,
-    SUM_INTERVAL,
     TERMS,
     Cell,
-    PersistenceCell,
+    Cells,
+    EstimateCell,
     cell_of,
 )
 from volroot.reporting.report import Report
 from volroot.reporting.table import Table
-from volroot.results.multiple import MultipleResults
-from volroot.results.persistence import PersistenceResults
-from volroot.results.results import TestResults
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 SETTINGS = ("Null hypothesis", "Type of statistic", TERMS, "Further terms", "Method")
-SINGLE = (TestResults, PersistenceResults)
-PERSISTENCE_NOTE = (
-    "Persistence is the sum of the AR coefficients, above its 95% interval and the "
-    "half-life."
-)
 STAR_NOTE = "*, ** and *** mark rejection at the 10%, 5% and 1% levels."
 
 
-Texts = dict[Any, dict[Any, dict[str, str]]]
+Settings = dict[Cell | EstimateCell, dict[str, str]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,7 +57,7 @@ class Comparison:
     (11, 2)
     """
 
-    _cells: dict[Any, dict[Any, Cell | PersistenceCell]]
+    _cells: dict[Any, dict[Any, Cell | EstimateCell]]
     _by_series: bool
     _digits: int
     _stars: bool
@@ -95,65 +87,79 @@ class Comparison:
         return self.table
 
     def _report(self) -> Report:
-        texts = {
-            name: {
-                test: cell.text(self._digits, self._stars) for test, cell in row.items()
-            }
-            for name, row in self._cells.items()
-        }
         header = ["", *map(str, self._tests)]
-        cells = [cell for row in texts.values() for cell in row.values()]
-        notes = _move_shared_to_notes(cells)
+        cells = [cell for row in self._cells.values() for cell in row.values()]
+        settings = {cell: cell.settings() for cell in cells}
+        notes = _move_shared_to_notes(settings)
         if self._by_series:
-            table, legend = self._series_table(header, texts)
-            notes = [legend, *notes, *self._by_test(texts)]
+            table, legend = self._series_table(header, settings)
+            notes = [legend, *notes, *self._by_test(settings)]
         else:
-            keys = [key for key in FINDINGS if any(key in cell for cell in cells)]
-            keys = list(dict.fromkeys([*keys, *(k for cell in cells for k in cell)]))
-            rows = [[key, *(cell.get(key, "") for cell in cells)] for key in keys]
-            table = Table(header, rows, (sum(key in FINDINGS for key in keys),))
+            texts = {c: c.findings(self._digits, self._stars) for c in cells}
+            tests_first = sorted(cells, key=lambda cell: isinstance(cell, EstimateCell))
+            found = dict.fromkeys(key for cell in tests_first for key in texts[cell])
+            keys = [*found, *dict.fromkeys(k for own in settings.values() for k in own)]
+            rows = [
+                [k, *((texts[c] | settings[c]).get(k, "") for c in cells)] for k in keys
+            ]
+            table = Table(header, rows, (len(found),))
         notes += self._notes
-        if self._stars and any("p-value" in cell for cell in cells):
+        if self._stars and any(isinstance(cell, Cell) for cell in cells):
             notes.append(STAR_NOTE)
-        return Report("", (), [table], [" ".join(notes)], (), self.caption, self.label)
+        return Report(
+            "", (), [table], [" ".join(notes)], caption=self.caption, label=self.label
+        )
 
-    def _series_table(self, header: list[str], texts: Texts) -> tuple[Table, str]:
-        """Return two or three lines for each series, and what the lines hold."""
-        shown = [cell for row in texts.values() for cell in row.values()]
-        lines = {"Statistic": "{}", "p-value": "({})"}
-        with_lags = any("Lags" in cell for cell in shown)
-        with_estimates = any(SUM in cell for cell in shown)
-        if with_lags or with_estimates:
-            lines["Lags"] = "[{}]" if with_lags else ""
-        legend = []
-        if any("p-value" in cell for cell in shown):
+    def _series_table(self, header: list[str], settings: Settings) -> tuple[Table, str]:
+        """Return a few lines for each series, and what the lines hold."""
+        digits, lines, legend = self._digits, {"Statistic": "{}", "p-value": "({})"}, []
+        tests = {
+            c: c.findings(digits, self._stars) | own
+            for c, own in settings.items()
+            if isinstance(c, Cell)
+        }
+        if with_lags := any("Lags" in own for own in settings.values()):
+            lines["Lags"] = "[{}]"
+        if tests:
             lags = " and lags in brackets" if with_lags else ""
             legend.append(f"Statistics, with p-values in parentheses{lags}.")
-        below = [key for key in (SHAPE, BREAKS) if any(key in cell for cell in shown)]
-        if below:
+        if below := [
+            k for k in (SHAPE, BREAKS) if any(k in own for own in tests.values())
+        ]:
             lines |= dict.fromkeys(below, "{}")
             legend.append(f"Below them: {' and '.join(below).lower()}.")
-        if with_estimates:
-            legend.append(PERSISTENCE_NOTE)
-        spans, span_legend = _samples_to_show(texts)
-        rows = []
-        for name, row in texts.items():
-            span = spans[name]
-            dates = re.split(" (?=to )", span, maxsplit=1) if len(lines) > 2 else [span]
-            labels = [str(name), *dates, *[""] * len(lines)]
-            columns = [_stacked(row.get(test), lines) for test in self._tests]
-            rows += [list(line) for line in zip(labels, *columns, strict=False)]
-        return Table(header, rows), " ".join([*legend, *span_legend])
+        stacks: dict[Any, list[str]] = {None: ["n/a"]}
+        for cell in settings:
+            if isinstance(cell, Cell):
+                stacks[cell] = [
+                    form.format(tests[cell].get(k, "")) for k, form in lines.items()
+                ]
+            else:
+                stacks[cell] = cell.result.presenter.stacked(cell.result, digits)
+                legend.append(cell.result.presenter.legend)
+        samples, sample_legend = _samples_to_show(self._cells, settings)
+        rows, height = [], max(map(len, stacks.values()))
+        for name, row in self._cells.items():
+            dates = []
+            if (sample := samples.get(name)) is not None:
+                first, last = map(format_label, sample.index[[0, -1]])
+                dates = [first, f"to {last}"] if height > 2 else [sample.span]
+            columns = [[str(name), *dates], *(stacks[row.get(t)] for t in self._tests)]
+            rows += [
+                [c[k] if k < len(c) else "" for c in columns] for k in range(height)
+            ]
+        return Table(header, rows), " ".join([*dict.fromkeys(legend), *sample_legend])
 
-    def _by_test(self, texts: Texts) -> list[str]:
+    def _by_test(self, settings: Settings) -> list[str]:
         """Return a sentence on each setting in which the tests differ."""
         notes = []
         for key in SETTINGS:
             sharing: dict[str, list[str]] = {}
             for test in self._tests:
-                values = dict.fromkeys(
-                    row[test][key] for row in texts.values() if key in row.get(test, ())
+                own = (
+                    settings[row[test]] for row in self._cells.values() if test in row
                 )
+                values = dict.fromkeys(each[key] for each in own if key in each)
                 if setting := " or ".join(values):
                     sharing.setdefault(setting, []).append(str(test))
             parts = [f"{v} for {', '.join(tests)}" for v, tests in sharing.items()]
@@ -190,67 +196,53 @@ class Comparison:
     _repr_html_ = as_html
 
 
-def _stacked(cell: dict[str, str] | None, lines: dict[str, str]) -> list[str]:
-    """Return the lines that one result takes in a table of series by tests."""
-    if cell is None:
-        return ["n/a", *[""] * (len(lines) - 1)]
-    if SUM in cell:
-        return [
-            cell[SUM],
-            cell[SUM_INTERVAL],
-            cell[HALF_LIFE],
-            *[""] * (len(lines) - 3),
-        ]
-    return [form.format(cell.get(key, "")) for key, form in lines.items()]
-
-
-def _samples_to_show(texts: Texts) -> tuple[dict[Any, str], list[str]]:
+def _samples_to_show(
+    cells: dict[Any, dict[Any, Cell | EstimateCell]], settings: Settings
+) -> tuple[dict[Any, Sample], list[str]]:
     """Return the sample to print under each series, and a note on how to read it."""
-    spans = {}
+    if not any("Sample" in own for own in settings.values()):
+        return {}, []
+    samples = {
+        name: max((cell.result.sample for cell in row.values()), key=len)
+        for name, row in cells.items()
+        if row
+    }
     others: dict[tuple[Any, str], list[str]] = {}
-    for name, row in texts.items():
-        cells = sorted(row.values(), key=lambda cell: -int(cell.get("Observations", 0)))
-        spans[name] = cells[0].get("Sample", "") if cells else ""
+    for name, row in cells.items():
         for test, cell in row.items():
-            if cell.get("Sample", "") != spans[name]:
-                others.setdefault((test, cell["Sample"]), []).append(str(name))
-    if not any(spans.values()):
-        return spans, []
+            if (span := cell.result.sample.span) != samples[name].span:
+                others.setdefault((test, span), []).append(str(name))
     exceptions = []
     for (test, span), names in others.items():
-        whose = "" if len(names) == len(texts) else f" of {', '.join(names)}"
+        whose = "" if len(names) == len(cells) else f" of {', '.join(names)}"
         exceptions.append(f"For {test} the sample{whose} is {span}.")
-    usual, count = Counter(filter(None, spans.values())).most_common(1)[0]
+    usual, count = Counter(each.span for each in samples.values()).most_common(1)[0]
     if count < 2:
-        return spans, ["Each sample is under the name of its series.", *exceptions]
-    unusual = {name: "" if span == usual else span for name, span in spans.items()}
-    proviso = (
-        ", unless another is under the name of a series"
-        if any(unusual.values())
-        else ""
-    )
+        return samples, ["Each sample is under the name of its series.", *exceptions]
+    unusual = {name: each for name, each in samples.items() if each.span != usual}
+    proviso = ", unless another is under the name of a series" if unusual else ""
     return unusual, [f"Sample: {usual}{proviso}.", *exceptions]
 
 
-def _move_shared_to_notes(cells: list[dict[str, str]]) -> list[str]:
-    """Take out of the cells what they all say, and return it as sentences."""
-    notes = []
-    for key in dict.fromkeys(
-        key for cell in cells for key in cell if key not in FINDINGS
-    ):
-        values = {cell[key] for cell in cells if key in cell}
+def _move_shared_to_notes(settings: Settings) -> list[str]:
+    """Take out of the settings what they all say, and return it as sentences."""
+    notes, texts = [], list(settings.values())
+    for key in dict.fromkeys(key for own in texts for key in own):
+        values = {own[key] for own in texts if key in own}
         if len(values) == 1:
             notes.append(f"{key}: {values.pop()}.")
-            for cell in cells:
-                cell.pop(key, None)
-    if TERMS in cells[0]:
-        terms = [re.split(r", (?![^(]*\))", cell[TERMS]) for cell in cells]
-        if common := [term for term in terms[0] if all(term in own for own in terms)]:
-            notes.append(f"{TERMS} in every test: {', '.join(common)}.")
-            for cell, own in zip(cells, terms, strict=True):
-                del cell[TERMS]
-                further = ", ".join(term for term in own if term not in common)
-                cell["Further terms"] = further or "none"
+            for own in texts:
+                own.pop(key, None)
+    terms = [cell.result.listed_terms for cell in settings]
+    if TERMS in texts[0] and (
+        common := [t for t in terms[0] if all(t in own for own in terms)]
+    ):
+        notes.append(f"{TERMS} in every test: {', '.join(common)}.")
+        for own, listed in zip(texts, terms, strict=True):
+            del own[TERMS]
+            own["Further terms"] = (
+                ", ".join(t for t in listed if t not in common) or "none"
+            )
     return notes
 
 
@@ -306,47 +298,53 @@ def compare(
     True
     """
     named, digits = _named(results), check_integer("digits", digits, 0, 15)
-    titles = str(caption or ""), _check_label(label or "")
-    if all(isinstance(item, SINGLE) for item in named.values()):
-        row = {test: cell_of(result) for test, result in named.items()}
-        return Comparison({None: row}, False, digits, stars, (), *titles)
-    cells: dict[Any, dict[Any, Cell | PersistenceCell]] = {}
+    comparison = partial(
+        Comparison,
+        _digits=digits,
+        _stars=stars,
+        caption=str(caption or ""),
+        label=_check_label(label or ""),
+    )
+    if all(isinstance(item, (Cell, EstimateCell)) for item in named.values()):
+        return comparison({None: named}, False, _notes=())
+    cells: dict[Any, dict[Any, Cell | EstimateCell]] = {}
     corrected: dict[str, list[str]] = {}
     for key, item in named.items():
-        if isinstance(item, MultipleResults):
-            for series in item.columns:
-                row = cells.setdefault(series, {})
-                if series in item and series not in item.adjusted_pvalues:
-                    row[key] = cell_of(item[series])
-                elif series in item:
-                    row[key] = Cell(item[series], item.adjusted_pvalues[series])
+        if isinstance(item, Cells):
+            for series, cell in item.by_series.items():
+                cells.setdefault(series, {}).update({key: cell} if cell else {})
             if item.correction != "none":
                 corrected.setdefault(item.correction, []).append(str(key))
-        elif isinstance(item, SINGLE):
+        elif isinstance(item, (Cell, EstimateCell)):
             raise OptionError("compare cannot mix single results with groups of them.")
         else:
-            cells[key] = {t: cell_of(r) for t, r in _named(item, True).items()}
+            cells[key] = _named(item, True)
     notes = [
         f"P-values{'' if len(keys) == len(named) else ' of ' + ', '.join(keys)} are "
         f"adjusted for the {CORRECTIONS[correction]}."
         for correction, keys in corrected.items()
     ]
-    return Comparison(cells, True, digits, stars, tuple(notes), *titles)
+    return comparison(cells, True, _notes=tuple(notes))
 
 
 def _named(results: Any, single: bool = False) -> dict[Any, Any]:
-    """Return results by title, and refuse anything else."""
+    """Return cells, and groups of results, by title; refuse anything else."""
     if isinstance(results, Mapping):
         named = dict(results)
     else:
         items = list(results) if isinstance(results, (list, tuple)) else [results]
         named = {f"({number})": item for number, item in enumerate(items, 1)}
-    groups = () if single else (MultipleResults, Mapping, list, tuple)
     if not named:
         raise OptionError("compare needs at least one result.")
-    for item in named.values():
-        if not isinstance(item, (*SINGLE, *groups)):
+    allowed: Any = (
+        (Cell, EstimateCell)
+        if single
+        else (Cell, EstimateCell, Cells, Mapping, list, tuple)
+    )
+    cells = {title: cell_of(item) or item for title, item in named.items()}
+    for title, item in named.items():
+        if not isinstance(cells[title], allowed):
             raise OptionError(
                 f"compare needs what fit() returns, not {type(item).__name__}."
             )
-    return named
+    return cells

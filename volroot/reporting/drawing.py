@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 BLUE, RED, PALE = "#1f4e79", "#c0392b", "#cfdcea"
-LEGEND_COLUMNS = 3
+LEGEND_COLUMNS, MOST_LABELS = 3, 40
 LEGEND: dict[str, Any] = {
     "loc": "lower left",
     "bbox_to_anchor": (0, 1),
@@ -146,3 +146,11 @@ def finish(axes: Axes, title: str, *, legend: bool = True) -> None:
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     if entries:
         axes.legend(ncols=min(entries, LEGEND_COLUMNS), **LEGEND)
+
+
+def name_places(axes: Axes, names: pd.Index, order: str) -> None:
+    """Label the places 1, 2, ... on the horizontal axis, unless they are too many."""
+    if len(names) <= MOST_LABELS:
+        axes.set_xticks(range(1, len(names) + 1), map(plain, names), rotation=90)
+    else:
+        axes.set_xlabel(f"series, in order of {order}")

@@ -10,10 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from volroot.components.long_run_variance import (
-    KernelLongRunVariance,
-    profile_standard_error,
-)
 from volroot.inference.distributions import NORMAL, Distribution, DrawnDistribution
 from volroot.numerics.arrays import Array
 from volroot.reporting import drawing
@@ -23,10 +19,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from volroot.components.volatility_results import VolatilityResults
-    from volroot.results.results import TestResults, UnitRootResults
+    from volroot.core.results import TestResults, UnitRootResults
 
 
-KOLMOGOROV_5_PERCENT = 1.3581
 CROWDED = 600
 Panels = dict[str, Callable[["Axes"], None]]
 
@@ -59,11 +54,12 @@ def layout_by_date(
 
 
 def _volatility_panels(path: VolatilityResults, title: str) -> Panels:
-    shocks, profile = (path.resid, path.volatility), path.variance_profile
     return {
-        "volatility": lambda axes: draw_shocks(axes, *shocks, title),
+        "volatility": lambda axes: draw_shocks(
+            axes, path.resid, path.volatility, title
+        ),
         "profile": lambda axes: draw_profile(
-            axes, profile, shocks[0].to_numpy() / path.sample.scale
+            axes, path.variance_profile, path.profile_band
         ),
     }
 
@@ -79,21 +75,15 @@ def series_panels(results: UnitRootResults) -> Panels:
 def draw_series(
     axes: Axes, results: UnitRootResults, trend: str = "deterministic part"
 ) -> None:
-    sample = results.sample
+    sample, shape = results.sample, results.findings.get("shape")
     dates = drawing.dates(sample.index)
     axes.plot(dates, sample.values, **drawing.LINE)
-    if hasattr(results, "fitted_mean"):
-        label = drawing.plain(f"fitted mean: {results.shape}")  # type: ignore[attr-defined]
+    if len(sample.terms):
+        style = {"color": drawing.RED, "lw": 2.2} if shape else drawing.GUIDE
+        label = drawing.plain(f"fitted mean: {shape}") if shape else trend
         axes.plot(
-            dates,
-            results.fitted_mean.to_numpy(),
-            color=drawing.RED,
-            lw=2.2,
-            label=label,
+            dates, sample.values - results.detrended.to_numpy(), label=label, **style
         )
-    elif len(sample.terms):
-        fitted = sample.values - results.detrended.to_numpy()
-        axes.plot(dates, fitted, label=trend, **drawing.GUIDE)
     drawing.finish(axes, "Series")
 
 
@@ -112,15 +102,10 @@ def draw_shocks(axes: Axes, shocks: pd.Series, sigma: pd.Series, title: str) -> 
     drawing.finish(axes, title)
 
 
-def draw_profile(axes: Axes, profile: pd.Series, residuals: Array) -> None:
+def draw_profile(axes: Axes, profile: pd.Series, band: Array) -> None:
     dates = drawing.dates(profile.index)
     diagonal = np.linspace(0, 1, len(profile))
-    error = profile_standard_error(residuals**2, KernelLongRunVariance())
-    low, high = (
-        np.clip(diagonal + sign * KOLMOGOROV_5_PERCENT * error, 0, 1)
-        for sign in (-1, 1)
-    )
-    axes.fill_between(dates, low, high, label="95% band", **drawing.BAND)
+    axes.fill_between(dates, *band, label="95% band", **drawing.BAND)
     axes.plot(dates, diagonal, "--", color="0.4", lw=0.8, label="constant variance")
     axes.plot(dates, profile.to_numpy(), **drawing.LINE)
     drawing.finish(axes, "Variance profile")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,12 @@ from volroot.data.calendar import longest_hole
 from volroot.data.dates import format_label
 from volroot.data.sample import Sample
 from volroot.numerics.arrays import Array
+from volroot.reporting.formats import LEVELS, format_number, format_pvalue
 from volroot.reporting.report import Report
 from volroot.reporting.table import Table
-from volroot.results.formats import LEVELS, format_number, format_pvalue
 
 if TYPE_CHECKING:
-    from volroot.results.results import TestResults
+    from volroot.core.results import TestResults
 
 
 DECIDES = " (decides)"
@@ -53,23 +53,18 @@ def verdict(results: TestResults, alpha: float) -> str:
     )
 
 
-def likely_dates(results: TestResults) -> str:
-    """Return a sentence on the range of a break's date, if the results have one."""
-    if len(set(ends := getattr(results, "break_range", ()))) < 2:
+def likely_dates(ends: tuple[Any, ...]) -> str:
+    """Return a sentence on the range of a break's date, if it has one."""
+    if len(set(ends)) < 2:
         return ""
     first, last = map(format_label, ends)
     return f"The break most likely lies between {first} and {last}."
 
 
-def close_call(pvalue: float, error: float, alpha: float) -> bool:
-    """Whether another seed could well move the p-value across the level."""
-    return error > 0 and abs(pvalue - alpha) <= 2 * error
-
-
 def cautions(results: TestResults, alpha: float) -> list[str]:
     """Return what bears on the verdict at this level."""
     caveats = results.caveats(alpha)
-    if not close_call(results.pvalue, results.pvalue_se, alpha):
+    if not results.is_close_call(alpha):
         return caveats
     return [
         "This is a close call: the p-value is within two Monte Carlo errors of the "
@@ -82,13 +77,15 @@ def statistics_table(
     results: TestResults,
     names: Sequence[str] = (),
     corner: str = "",
-    marked: bool = False,
+    marked: bool | None = None,
 ) -> Table:
     """Return a row per statistic; among several, the one that decides is marked."""
     rows, names = [], names or list(results.distributions)
     for name, (value, pvalue, *points) in results.table_of(names).iterrows():
         distribution, label = results.distributions[name], results.about.label(name)
-        if name == results.statistic_name and (marked or len(names) > 1):
+        if name == results.statistic_name and (
+            len(names) > 1 if marked is None else marked
+        ):
             label += DECIDES
         shown = format_pvalue(pvalue, distribution.smallest_pvalue)
         digits = _digits_to_tell_apart(points)

@@ -10,11 +10,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volroot.aliases import Jobs, Progress, Seed
+from volroot.core.estimator import Estimator
+from volroot.core.test import HypothesisTest
 from volroot.data.sample import MIN_POINTS
-from volroot.exceptions import SeasonalityWarning, VolrootWarning, each_warning_once
+from volroot.exceptions import (
+    OptionError,
+    SeasonalityWarning,
+    VolrootWarning,
+    each_warning_once,
+)
 from volroot.inference.hypotheses import NullHypothesis
-from volroot.inference.runner import Jobs, Progress, read_seed
-from volroot.models.base import HypothesisTest
+from volroot.inference.runner import read_seed
 from volroot.numerics.arrays import Array, difference
 from volroot.options import check_integer
 from volroot.simulation.design import Design
@@ -63,7 +70,7 @@ def check_test(
     *,
     nobs: int = 100,
     n_replications: int = 2000,
-    rng: Any = 0,
+    rng: Seed = 0,
     n_jobs: Jobs = None,
     progress: Progress = "auto",
     **options: Any,
@@ -121,6 +128,8 @@ def check_test(
     >>> bool(table["passed"].all())
     True
     """
+    if isinstance(test, type) and issubclass(test, Estimator):
+        raise OptionError("check_test needs a test such as ADFTest, not an estimator.")
     options.setdefault("n_resamples", 99)
     procedure = Procedure(test, **options)
     length = check_integer("nobs", nobs, MIN_POINTS) - 1

@@ -8,15 +8,16 @@ from typing import Any, Literal
 
 import numpy as np
 
+from volroot.aliases import Seed
 from volroot.components.lags import LagRule
 from volroot.components.volatility import KernelVolatility
+from volroot.core.results import UnitRootResults
 from volroot.data.values import MAX_POINTS
 from volroot.exceptions import OptionError
 from volroot.inference.sieve import fit_sieve
 from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.filters import ar_filter, recurse
 from volroot.options import check_choice, check_integer, check_number
-from volroot.results.results import UnitRootResults
 from volroot.simulation.resampled import Resampled
 from volroot.simulation.volatility import GARCH, Constant, Path, as_model
 
@@ -182,7 +183,7 @@ class Design:
         return length
 
     def simulate(
-        self, length: int | None = None, count: int | None = None, *, rng: Any = None
+        self, length: int | None = None, count: int | None = None, *, rng: Seed = None
     ) -> Array:
         """Return one series of ``length + 1`` points, or `count` of them as rows."""
         length, generator = self.check_length(length), np.random.default_rng(rng)

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from volroot.aliases import Progress, Seed
 from volroot.data.values import MAX_POINTS
 from volroot.inference.plan import GAUSSIAN_NOISE, MOST_DRAWS, Plan
 from volroot.inference.processes import Process
-from volroot.inference.runner import Progress, Runner
+from volroot.inference.runner import Runner
 from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.models.unit_root.adf import ADFTest
 from volroot.models.unit_root.densities import ShockDensity, read_density
@@ -30,12 +31,12 @@ def power_envelope(
     volatility: Any,
     c: float | Sequence[float] = range(21),
     *,
-    score: str = "gaussian",
+    score: Literal["gaussian", "t"] = "gaussian",
     df: float = 5.0,
     alpha: float = 0.05,
     n_replications: int = 10_000,
     steps: int = 1000,
-    rng: Any = None,
+    rng: Seed = None,
     n_jobs: int | None = None,
     progress: Progress = "auto",
 ) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
@@ -30,7 +30,10 @@ def _with_test_labels(study: pd.DataFrame) -> pd.DataFrame:
 
 
 def paper_table(
-    study: pd.DataFrame, value: str = "rejection_rate", *, se: bool = False
+    study: pd.DataFrame,
+    value: Literal["rejection_rate", "size_adjusted_power"] = "rejection_rate",
+    *,
+    se: bool = False,
 ) -> pd.DataFrame:
     """Lay a study out as the papers do: designs and T down, tests across, per cent.
 
@@ -70,7 +73,10 @@ def paper_table(
 
 
 def plot_power(
-    study: pd.DataFrame, value: str = "rejection_rate", *, ax: Any = None
+    study: pd.DataFrame,
+    value: Literal["rejection_rate", "size_adjusted_power"] = "rejection_rate",
+    *,
+    ax: Any = None,
 ) -> Figure:
     """Draw each test's power against the root, with a panel per sample size.
 

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from volroot.exceptions import OptionError
+from volroot.core.estimator import Estimator, EstimatorResults, fit_with
+from volroot.core.system import SystemTest
+from volroot.core.test import HypothesisTest
+from volroot.exceptions import (
+    OptionError,
+    SeasonalityWarning,
+    VolrootWarning,
+    each_warning_once,
+)
 from volroot.inference.distributions import Tail, check_level
 from volroot.inference.engine import Inference, Trial, start
-from volroot.inference.plan import Plan
+from volroot.inference.plan import Method, Plan
 from volroot.inference.runner import Runner
-from volroot.models.base import HypothesisTest
-from volroot.models.cointegration.base import SystemTest
 from volroot.numerics.arrays import Array
 
 FIT_OPTIONS = ("scheme", "multiplier", "block_size")
@@ -27,8 +33,9 @@ class Procedure:
 
     Parameters
     ----------
-    test : subclass of HypothesisTest
-        The class to run on each replication.
+    test : subclass of HypothesisTest or of Estimator
+        The class to run on each replication. An estimator rejects where an interval
+        leaves out the option ``null_value``, by default that of its results.
     method : str, optional
         By default the test's own default.
     n_resamples : int, default=199
@@ -47,15 +54,16 @@ class Procedure:
 
     def __init__(
         self,
-        test: type[HypothesisTest],
+        test: type[HypothesisTest] | type[Estimator],
         *,
-        method: str | None = None,
+        method: Method | None = None,
         n_resamples: int = 199,
         **options: Any,
     ) -> None:
         if not is_test_class(test):
             raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
-        self.test, self.method, self.n_resamples = test, method, n_resamples
+        self.test: Any = test
+        self.method, self.n_resamples = method, n_resamples
         self.options = options
 
     def __repr__(self) -> str:
@@ -85,8 +93,10 @@ class Procedure:
 
     def prepare(
         self, length: int, alpha: Levels, all_statistics: bool = True, width: int = 1
-    ) -> BatchTest:
+    ) -> BatchTest | BatchEstimator:
         """Check every option at this length, before any replication is run."""
+        if issubclass(self.test, Estimator):
+            return BatchEstimator.of(self, length, np.atleast_1d(alpha), width)
         test = self.template(length, width)._adapted
         fit_options = (self.options.get(name) for name in FIT_OPTIONS)
         plan = Plan.read(
@@ -121,7 +131,7 @@ def _pilot(test: HypothesisTest, plan: Plan) -> Inference:
 
 
 def is_test_class(test: Any) -> bool:
-    return isinstance(test, type) and issubclass(test, HypothesisTest)
+    return isinstance(test, type) and issubclass(test, (HypothesisTest, Estimator))
 
 
 @dataclass(frozen=True)
@@ -220,6 +230,50 @@ class BatchTest:
 
 
 @dataclass(frozen=True)
+class BatchEstimator:
+    """Runs an estimator. It rejects where an interval leaves out the value tested."""
+
+    procedure: Procedure
+    levels: Array
+    headline: str = ""
+    #: An estimate has no tail in which it rejects.
+    tails: dict[str, None] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls, procedure: Procedure, length: int, levels: Array, width: int
+    ) -> BatchEstimator:
+        """Fit one walk, so that bad options fail at the call."""
+        if width > 1:
+            raise OptionError(
+                f"{procedure.test.__name__} needs a Design of one series."
+            )
+        walk = np.random.default_rng(0).standard_normal(length + 1).cumsum()
+        with each_warning_once(VolrootWarning, SeasonalityWarning):
+            pilot = cls(procedure, levels)._fit(walk, 0)
+        names = pilot.intervals(levels.min()).index
+        return cls(procedure, levels, pilot.headline, dict.fromkeys(names))
+
+    def _fit(self, y: Array, seed: int) -> EstimatorResults:
+        procedure, options = self.procedure, self.procedure.test_options
+        options.pop("null_value", None)
+        noise = {name: procedure.options.get(name) for name in FIT_OPTIONS}
+        run = {"n_resamples": procedure.n_resamples, "rng": seed, "progress": False}
+        return fit_with(procedure.test(y, **options), n_jobs=1, **run, **noise)
+
+    def __call__(self, y: Array, seeds: Array, decide: bool) -> Outcome:
+        def one(row: int) -> tuple[Any, Any]:
+            with each_warning_once(VolrootWarning, SeasonalityWarning):
+                found = self._fit(y[row], int(seeds[row]))
+            value = self.procedure.options.get("null_value", found.null_value)
+            tables = [found.intervals(alpha) for alpha in self.levels]
+            missed = [(t["lower"] > value) | (t["upper"] < value) for t in tables]
+            return found.params.to_numpy(), np.transpose(missed)
+
+        return _row_by_row(one, len(y), len(self.tails), self.levels)
+
+
+@dataclass(frozen=True)
 class FunctionTest:
     """Runs an outside test: a function from one series to its p-value."""
 
@@ -242,7 +296,7 @@ class FunctionTest:
 
 def prepare(
     test: Any, length: int, alpha: Levels, all_statistics: bool = True, width: int = 1
-) -> BatchTest | FunctionTest:
+) -> BatchTest | BatchEstimator | FunctionTest:
     """Return the runnable form of anything that a study accepts as a test."""
     test = Procedure(test) if is_test_class(test) else test
     if isinstance(test, Procedure):

@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from volroot.data.sample import Missing, read_sample
+from volroot.aliases import Missing
+from volroot.data.sample import read_sample
 from volroot.numerics.arrays import Array
+from volroot.option_docs import shared_options
 from volroot.options import check_integer
 
 
+@shared_options
 class Resampled:
     r"""Innovations drawn from real shocks, singly or in blocks.
 
@@ -22,13 +25,7 @@ class Resampled:
         The number of consecutive shocks drawn together. Single shocks keep the
         skewness and the tails. Blocks also keep the clusters of volatility, its
         response to the sign of a shock, and any autocorrelation.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
+    %(missing)s
 
     Notes
     -----

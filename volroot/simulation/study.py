@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volroot.aliases import Jobs, Progress, Seed
+from volroot.core.test import HypothesisTest
 from volroot.exceptions import OptionError, SeasonalityWarning, each_warning_once, warn
-from volroot.former import former_names
 from volroot.inference.distributions import orientation
 from volroot.inference.plan import MOST_DRAWS
-from volroot.inference.runner import Job, Jobs, Progress, Runner, chunk_size
-from volroot.models.base import HypothesisTest
+from volroot.inference.runner import Job, Runner, chunk_size
 from volroot.numerics.arrays import Array
 from volroot.options import check_integer, check_number
 from volroot.simulation.design import Design
@@ -38,7 +38,7 @@ def run_study(
     n_replications: int = 1000,
     alpha: float | Sequence[float] = 0.05,
     all_statistics: bool = False,
-    rng: Any = None,
+    rng: Seed = None,
     n_jobs: Jobs = "auto",
     progress: Progress = "auto",
 ) -> pd.DataFrame:
@@ -117,6 +117,7 @@ def run_study(
     runs = {
         (t, _key(design.under_null()), n): (design.under_null(), False)
         for t, _, design, n in cells
+        if all(runnable[t, n, design.width].tails.values())
     }
     runs |= {(t, _key(design), n): (design, True) for t, _, design, n in cells}
     jobs = [
@@ -139,16 +140,15 @@ def run_study(
             runnable[test, length, design.width],
             outcomes[test, _key(design), length],
         )
-        null = outcomes[test, _key(design.under_null()), length]
+        null = outcomes.get((test, _key(design.under_null()), length), outcome)
         for column, (name, tail) in enumerate(procedure.tails.items()):
             if not all_statistics and name != procedure.headline:
                 continue
             cell = {"test": test, "statistic": name, "design": label, "T": length}
             cell["root"] = design.mean_root(length)
             for number, level in enumerate(levels):
-                rates = _rates(
-                    outcome, null, (column, number), orientation(tail), level
-                )
+                sign, reference = (orientation(tail), null) if tail else (1, outcome)
+                rates = _rates(outcome, reference, (column, number), sign, level)
                 rows.append(cell | ({"alpha": level} if np.ndim(alpha) else {}) | rates)
     errors = [error for outcome in outcomes.values() for error in outcome.errors]
     if errors:
@@ -264,7 +264,7 @@ def simulate_statistics(
     length: int | None = None,
     *,
     n_replications: int = 10_000,
-    rng: Any = None,
+    rng: Seed = None,
     n_jobs: Jobs = "auto",
     progress: Progress = "auto",
 ) -> pd.DataFrame:
@@ -306,6 +306,3 @@ def simulate_statistics(
     if outcome.errors:
         warn(f"{len(outcome.errors)} replications failed. First: {outcome.errors[0]}")
     return pd.DataFrame(outcome.statistics, columns=list(runnable.tails))
-
-
-__getattr__ = former_names(__name__)

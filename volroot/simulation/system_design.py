@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from volroot.aliases import Seed
 from volroot.exceptions import OptionError
 from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.filters import ar_filter
@@ -87,7 +88,7 @@ class SystemDesign(Design):
         return 1 - self.adjustment
 
     def simulate(
-        self, length: int | None = None, count: int | None = None, *, rng: Any = None
+        self, length: int | None = None, count: int | None = None, *, rng: Seed = None
     ) -> Array:
         """Return one system of shape (p, ``length + 1``), or `count` of them."""
         length, generator = self.check_length(length), np.random.default_rng(rng)

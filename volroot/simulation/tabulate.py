@@ -12,11 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
+from volroot.core.test import HypothesisTest
 from volroot.inference.asymptotic import FRACTIONAL_ORDERS, TABLE_FILE, table_key
 from volroot.inference.distributions import NORMAL, TABLE_GRID
 from volroot.inference.plan import GAUSSIAN_NOISE, Plan
 from volroot.inference.runner import Runner
-from volroot.models.base import HypothesisTest
 from volroot.models.breaks.trend_break import TrendBreakTest
 from volroot.models.breaks.zivot_andrews import CHANGES, ZivotAndrewsTest
 from volroot.models.bubbles.bubble import TABLE_LENGTHS, BubbleTest

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from volroot.aliases import Seed
 from volroot.data.values import one_column, to_float
 from volroot.exceptions import DataError, OptionError
 from volroot.numerics.arrays import Array
@@ -32,7 +33,7 @@ class VolatilityModel(ABC):
     def sigma(self, s: Array, innovations: Array, rng: np.random.Generator) -> Array:
         """Return standard deviations at fractions `s`, for innovations (R, T)."""
 
-    def path(self, length: int, rng: Any = None) -> Array:
+    def path(self, length: int, rng: Seed = None) -> Array:
         """Return one path of standard deviations."""
         generator = np.random.default_rng(rng)
         innovations = generator.standard_normal((1, check_integer("length", length, 1)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from volroot.core.results import UnitRootResults
 from volroot.data.sample import Sample
 from volroot.data.seasonal_sample import LONGEST_PERIOD
 from volroot.data.seasonality import (
@@ -18,8 +19,7 @@ from volroot.exceptions import DataError
 from volroot.models.seasons.hegy import SeasonalUnitRootTest
 from volroot.models.seasons.results import SeasonalResults
 from volroot.numerics.seasonal import filtered_differences
-from volroot.results.results import UnitRootResults
-from volroot.workflows.draws import Draws
+from volroot.workflows.diagnosis.draws import Draws
 
 
 def with_seasons(sample: Sample, season: Season) -> tuple[pd.DataFrame, list[float]]:

@@ -26,7 +26,7 @@ from support import (
 
 import volroot as vr
 from volroot import simulation as sim
-from volroot.models.cointegration.system import system_of
+from volroot.models.cointegration.system import System
 from volroot.models.cointegration.weights import precision_matrices
 
 # The Danish data are short, and money is seasonal.
@@ -46,7 +46,7 @@ CASES = {
 
 
 def classical(lags=1, **options):
-    return quick(vr.JohansenTest(MONEY, lags=lags, weighting="none", **options))
+    return quick(vr.JohansenTest(MONEY, lags=lags, weighted=False, **options))
 
 
 def related(width=2, length=200, seed=0, **fields):
@@ -66,9 +66,9 @@ def test_the_five_cases_equal_gretl(trend, restricted):
 def test_seasons_equal_gretl_however_they_are_given():
     dummies = np.eye(4)[np.arange(len(MONEY)) % 4, 1:] - 0.25
     formula = vr.JohansenTest.from_formula(
-        "lrm ~ lry + ibo + ide + seasonal()", MONEY, lags=1, weighting="none"
+        "lrm ~ lry + ibo + ide + seasonal()", MONEY, lags=1, weighted=False
     )
-    for result in (classical(seasons=4), classical(exog=dummies), quick(formula)):
+    for result in (classical(period=4), classical(exog=dummies), quick(formula)):
         expected = [49.14437, 19.05691, 8.69496, 2.35223]
         assert_allclose(result.table["statistic"], expected, atol=6e-6)
 
@@ -121,8 +121,8 @@ def least_sum(y, precision, beta):
 
 def test_matrix_weights_equal_a_numerical_minimum():
     y = related(length=80, own_volatility=[EARLY_FALL]).to_numpy()
-    plain = system_of(vr.JohansenTest(y, lags=1, weighting="none").evaluate(y.T))
-    found = quick(vr.JohansenTest(y, lags=1, weighting="matrix")).table["statistic"]
+    plain = vr.JohansenTest(y, lags=1, weighted=False).evaluate(y.T).kept(System)
+    found = quick(vr.JohansenTest(y, lags=1, weighted="matrix")).table["statistic"]
     zero, one = (precision_matrices(plain.fit(rank).residuals) for rank in (0, 1))
     assert found[0] == pytest.approx(
         least_sum(y, zero, np.zeros((3, 0))) - least_sum(y, zero, np.eye(3))
@@ -133,7 +133,7 @@ def test_matrix_weights_equal_a_numerical_minimum():
 
 def test_a_known_vector_among_two_equals_its_closed_form():
     y = related(4, rank=2)
-    result = quick(vr.JohansenTest(y, trend="n", lags=0, weighting="none")).with_rank(2)
+    result = quick(vr.JohansenTest(y, trend="n", lags=0, weighted=False)).with_rank(2)
     changes, levels, known = np.diff(y, axis=0), y.to_numpy()[:-1], np.c_[[1, -1, 0, 0]]
 
     def log_det(regressors):
@@ -172,8 +172,8 @@ def test_relations_follow_the_units():
 @pytest.mark.parametrize("trend", ["n", "c", "ct"])
 def test_signs_of_one_rebuild_the_series(fields, trend):
     y = related(3, adjustment=0, **fields)
-    system = system_of(
-        vr.JohansenTest(y, trend=trend, seasons=4).evaluate(y.to_numpy().T)
+    system = (
+        vr.JohansenTest(y, trend=trend, period=4).evaluate(y.to_numpy().T).kept(System)
     )
     assert (system.short_run.own_thetas is not None) == ("own_ma" in fields)
     for rank in range(3):
@@ -316,10 +316,10 @@ def test_a_criterion_for_one_series_is_refused(test, lags):
 def test_one_seasonal_warning_names_the_option():
     y = related() + 6 * (np.arange(201) % 4 == 0)[:, None]
     with pytest.warns(
-        vr.SeasonalityWarning, match="a, b have .* Pass seasons=4"
+        vr.SeasonalityWarning, match="a, b have .* Pass period=4"
     ) as said:
         vr.JohansenTest(y)
     assert len(said) == 1
     assert "seasonal pattern" not in words(
-        quick(vr.JohansenTest(y, seasons=4)).summary()
+        quick(vr.JohansenTest(y, period=4)).summary()
     )

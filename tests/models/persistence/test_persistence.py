@@ -27,9 +27,9 @@ import volroot as vr
 from volroot import simulation as sim
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Runner
+from volroot.models.persistence.curve import ConfidenceCurve
 from volroot.models.persistence.inversion import Autoregression
 from volroot.numerics.impulse import half_life
-from volroot.results.persistence import ConfidenceCurve
 
 DATA = macro()
 SIGMA = np.linspace(3, 1, 120)
@@ -212,7 +212,9 @@ def test_a_held_rate_does_not_take_all_the_weight():
 
 def test_it_is_refused_where_a_test_is_needed():
     with pytest.raises(vr.OptionError, match="such as ADFTest"):
-        vr.simulation.Procedure(vr.Persistence)
+        vr.integration_order(walk(), test=vr.Persistence)
+    with pytest.raises(vr.OptionError, match="such as ADFTest"):
+        vr.check_test(vr.Persistence)
 
 
 def test_a_rate_that_falls_to_zero_is_not_called_explosive():

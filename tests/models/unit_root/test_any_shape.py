@@ -55,7 +55,7 @@ def test_the_dates_of_a_long_series_stand_for_all(shocks):
     mean = 0.002 * np.maximum(np.arange(801) - 500, 0) + (np.arange(801) > 200)
     y, test = sim.Design(mean=mean, **shocks).simulate(800, 3, rng=0), auto(walk(801))
     found = test.evaluate(y)
-    models = (found.shape_fits.fits[name].models for name in ("constant", "shift"))
+    models = (found.model.fits[name].models for name in ("constant", "shift"))
     exact = ShapeLikelihoods(test.terms, *models, 800)(y, found.volatility)
     assert_allclose(found.statistics["LR"], exact.log_ratio(), atol=0.02)
 
@@ -72,9 +72,7 @@ def test_the_shortcuts_in_the_draws_leave_their_distribution():
     trial = start(auto(NILE), Plan.read(["bootstrap"], 99, None, 99))
     signs = np.random.default_rng(0).choice([-1, 1], (100, 99))
     y, sigma = trial.y, trial.observed.volatility
-    process = mix_shapes(
-        y, trial.spec.terms, sigma, trial.observed.shape_fits, sieve=True
-    )
+    process = mix_shapes(y, trial.spec.terms, sigma, trial.observed.model, sieve=True)
     full = auto(NILE, volatility=trial.observed.volatility).evaluate(process(signs))
     gaps = trial.replicator()(signs)[:, 0] - full.statistics["LR"]
     assert abs(gaps.mean()) < 0.02 and gaps.std() < 0.1

@@ -14,6 +14,7 @@ import pandas as pd
 import patsy
 import patsy.builtins
 
+from volroot.aliases import Trend
 from volroot.data.calendar import between
 from volroot.data.dates import format_label
 from volroot.data.filling import with_every_period
@@ -28,7 +29,6 @@ from volroot.data.formulas.text import (
 from volroot.data.panel import Panel, read_frame
 from volroot.data.sample import check_length, usable_rows
 from volroot.data.system import absent_rows
-from volroot.data.terms import Trend
 from volroot.data.timeline import PlacedSeries, Timeline, frame_timeline
 from volroot.data.values import one_column, to_float, to_pandas
 from volroot.exceptions import DataError, OptionError, VolrootError

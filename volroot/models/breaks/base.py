@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from volroot.core.test import HypothesisTest
+from volroot.core.unit_root import UnitRootTest
 from volroot.data.dates import format_label
 from volroot.data.sample import check_length
 from volroot.exceptions import OptionError
@@ -14,8 +16,8 @@ from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation
 from volroot.models.breaks.dates import check_trim
 from volroot.models.breaks.results import BreakResults
-from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import Array
+from volroot.options import returning
 
 USUAL_TRIM = 0.15
 
@@ -29,6 +31,7 @@ class BreakTest(UnitRootTest):
 
     methods = ("bootstrap", "simulation", "asymptotic")
     trim: float
+    fit = returning(BreakResults, HypothesisTest.fit)
 
     def _check_search(self, trim: float, extra_terms: int, hint: str) -> None:
         name, n = type(self).__name__, len(self.sample)

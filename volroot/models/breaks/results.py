@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from volroot.core.results import UnitRootResults
 from volroot.data.dates import format_label
 from volroot.models.breaks.report import break_layout
 from volroot.numerics.arrays import Array
-from volroot.results.results import UnitRootResults
-
-if TYPE_CHECKING:
-    from volroot.reporting.drawing import Layout
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,5 +61,4 @@ class BreakResults(UnitRootResults):
         """The positions in the sample of the dates in `sequence`."""
         return self._rows.copy()
 
-    def _layout(self) -> Layout:
-        return break_layout(self)
+    _layout = break_layout

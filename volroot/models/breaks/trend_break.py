@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
+from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.auxiliary import AuxiliaryRegression
-from volroot.components.lags import LagRule, Lags
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
+from volroot.components.lags import LagRule
 from volroot.exceptions import OptionError
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
@@ -25,12 +24,7 @@ from volroot.numerics.regression import driftless_steps, gls_coefficients
 from volroot.numerics.shape_likelihood import ShapeFits, ShapeLikelihoods, with_break
 from volroot.numerics.short_run import ShortRunModels, default_ma_bound
 from volroot.numerics.smoothing import pilot_weights
-from volroot.options import (
-    check_integer,
-    check_lags_fit,
-    explain_keywords,
-    fixed_options,
-)
+from volroot.options import check_integer, check_lags_fit, fixed_options
 
 # Two breaks take time in proportion to the square of the length.
 LONGEST_FOR_TWO = 1000
@@ -86,21 +80,13 @@ class TrendBreakTest(BreakTest):
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
+    %(endog)s
     trend : {"ct"}, default="ct"
         The test always has a constant and a linear trend.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
+    %(exog)s
     statistic : {"MDF"}, default="MDF"
         The smallest DF-GLS t ratio.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
+    %(missing)s
     breaks : {1, 2}, default=1
         The most breaks allowed for. Two need a sample of at most 1,000 points.
     trim : float, default=0.15
@@ -111,13 +97,8 @@ class TrendBreakTest(BreakTest):
         the likeliest breaks have been removed.
 
         - "auto": BIC.
-        - "rmaic": the modified AIC, on changes divided by their volatility.
-        - "maic": the modified AIC of Ng and Perron.
-        - "mbic": their modified BIC.
-        - "aic": Akaike's criterion.
-        - "bic": Schwarz's criterion.
-    max_lags : int, optional
-        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
+        %(criteria)s
+    %(max_lags)s
 
     See Also
     --------
@@ -156,14 +137,13 @@ class TrendBreakTest(BreakTest):
     labels = {"MDF": "minimum DF-GLS"}
     breaks: int
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "ct",
-        exog: Any = None,
-        statistic: str = "MDF",
+        exog: Exog = None,
+        statistic: Literal["MDF"] = "MDF",
         missing: Missing = "trim",
         breaks: int = 1,
         trim: float = USUAL_TRIM,

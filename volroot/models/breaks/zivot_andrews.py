@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from volroot.components.lags import LagRule, Lags
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
+from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.components.lags import LagRule
+from volroot.core.results import Caveat
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
@@ -20,8 +20,7 @@ from volroot.models.breaks.dummy_search import t_ratios_by_date
 from volroot.numerics.arrays import Array, by_group, residualise
 from volroot.numerics.regression import information_criteria, stack_rows, terms_in_play
 from volroot.numerics.terms import Terms
-from volroot.options import check_choice, explain_keywords, fixed_options
-from volroot.results.results import Caveat
+from volroot.options import check_choice, fixed_options
 
 # The regressors of each kind of break: 0 is a step and 1 a ramp.
 CHANGES = {"level": (0,), "slope": (1,), "both": (0, 1)}
@@ -36,21 +35,13 @@ class ZivotAndrewsTest(BreakTest):
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
+    %(endog)s
     trend : {"ct"}, default="ct"
         The test always has a constant and a linear trend.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
+    %(exog)s
     statistic : {"t"}, default="t"
         The smallest t ratio.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
+    %(missing)s
     change : {"level", "slope", "both"}, default="level"
         What breaks.
 
@@ -65,13 +56,8 @@ class ZivotAndrewsTest(BreakTest):
 
         - "auto": as in :class:`ADFTest`, plus up to two lags if BIC prefers them with
           the likeliest break in the regression.
-        - "rmaic": the modified AIC, on changes divided by their volatility.
-        - "maic": the modified AIC of Ng and Perron.
-        - "mbic": their modified BIC.
-        - "aic": Akaike's criterion.
-        - "bic": Schwarz's criterion.
-    max_lags : int, optional
-        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
+        %(criteria)s
+    %(max_lags)s
 
     See Also
     --------
@@ -114,14 +100,13 @@ class ZivotAndrewsTest(BreakTest):
         "a unit root without a break",
     )
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "ct",
-        exog: Any = None,
-        statistic: str = "t",
+        exog: Exog = None,
+        statistic: Literal["t"] = "t",
         missing: Missing = "trim",
         change: Literal["level", "slope", "both"] = "level",
         trim: float = USUAL_TRIM,

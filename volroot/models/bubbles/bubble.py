@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
+from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.components.lags import LagRule
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
+from volroot.core.results import Caveat
+from volroot.core.test import HypothesisTest
 from volroot.exceptions import OptionError
 from volroot.inference.asymptotic import by_length
 from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.plan import Plan
-from volroot.models.base import HypothesisTest
 from volroot.models.bubbles.hypotheses import NoBubble
 from volroot.models.bubbles.results import BubbleResults
 from volroot.models.bubbles.windows import (
@@ -36,10 +35,9 @@ from volroot.options import (
     check_flag,
     check_integer,
     check_lags_fit,
-    explain_keywords,
     fixed_options,
+    returning,
 )
-from volroot.results.results import Caveat
 
 # The time taken grows with the square of the length.
 LONGEST_SERIES = 5000
@@ -69,8 +67,7 @@ class BubbleTest(HypothesisTest):
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
+    %(endog)s
     trend : {"c", "ct", "ctt"}, default="c"
         Every window has a constant of its own. Other terms are first removed from the
         whole series, by least squares.
@@ -78,20 +75,13 @@ class BubbleTest(HypothesisTest):
         - "c": no others.
         - "ct": a linear trend.
         - "ctt": a quadratic trend.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
+    %(exog)s
     statistic : {"GSADF", "SADF"}, default="GSADF"
         The statistic that decides.
 
         - "GSADF": the largest t ratio of all windows.
         - "SADF": the largest of those that start with the sample.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
+    %(missing)s
     lags : int, default=0
         The number of lagged differences in every window.
     min_window : int, optional
@@ -141,15 +131,15 @@ class BubbleTest(HypothesisTest):
     tails = {"GSADF": "upper", "SADF": "upper"}
     null = NoBubble()
     methods = ("bootstrap", "asymptotic")
+    fit = returning(BubbleResults, HypothesisTest.fit)
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
-        statistic: str = "GSADF",
+        exog: Exog = None,
+        statistic: Literal["GSADF", "SADF"] = "GSADF",
         missing: Missing = "trim",
         lags: int = 0,
         min_window: int | None = None,
@@ -199,8 +189,7 @@ class BubbleTest(HypothesisTest):
         return Evaluation({"GSADF": found[0], "SADF": found[1]}, lags, None, sigma)
 
     def null_draws(self, trial: Trial) -> Replicator:
-        kept = replace(trial.spec, volatility=trial.observed.volatility)
-        return trial.replicate(trial.process(), kept)
+        return trial.replicate(trial.process(), trial.with_fitted_volatility)
 
     def asymptotic_distributions(
         self, observed: Evaluation

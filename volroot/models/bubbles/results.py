@@ -3,23 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from volroot.core.results import UnitRootResults
 from volroot.data.dates import format_label
 from volroot.inference.distributions import check_level
 from volroot.models.bubbles.report import bubble_layout, bubble_report
 from volroot.numerics.arrays import Array
 from volroot.options import check_integer
-from volroot.results.formats import Span
-from volroot.results.results import UnitRootResults
-
-if TYPE_CHECKING:
-    from statsmodels.iolib.summary import Summary
-
-    from volroot.reporting.drawing import Layout
+from volroot.reporting.formats import Span
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,9 +115,5 @@ class BubbleResults(UnitRootResults):
         ]
         return super().to_dict() | {"episodes": episodes}
 
-    def summary(self, alpha: float = 0.05) -> Summary:
-        """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
-        return bubble_report(self, alpha).summary()
-
-    def _layout(self) -> Layout:
-        return bubble_layout(self)
+    _report = bubble_report
+    _layout = bubble_layout

@@ -3,36 +3,35 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from volroot.components.lags import LagRule, Lags
-from volroot.data.sample import Missing
+from volroot.aliases import Exog, FrameLike, Lags, Missing, Time, Trend
+from volroot.components.lags import LagRule
+from volroot.core.results import Caveat
+from volroot.core.test import HypothesisTest
 from volroot.data.system import side_by_side
-from volroot.data.terms import Trend
 from volroot.inference.distributions import Distribution
-from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
-from volroot.models.cointegration.base import SystemTest, read_series
+from volroot.models.cointegration.base import CointegrationTest
 from volroot.models.cointegration.results import EngleGrangerResults
 from volroot.models.cointegration.short_run import most_lags
-from volroot.models.cointegration.system import CointegratingRank, System, system_of
+from volroot.models.cointegration.system import CointegratingRank, System
 from volroot.models.cointegration.vecm import Deterministics
 from volroot.numerics.arrays import Array, difference, dot, residualise
 from volroot.numerics.filters import bartlett_variance
 from volroot.numerics.regression import fit_adf, regression_residuals
 from volroot.numerics.terms import Terms
-from volroot.options import explain_keywords, fixed_options
-from volroot.results.results import Caveat
+from volroot.options import fixed_options, returning
 
 ROWS_PER_EXTRA_LAG = 100
 
 
 @fixed_options
-class EngleGrangerTest(SystemTest):
+class EngleGrangerTest(CointegrationTest):
     r"""Test whether the residual of a regression in levels has a unit root.
 
     Parameters
@@ -56,13 +55,8 @@ class EngleGrangerTest(SystemTest):
 
         - "t": Engle and Granger's, the Dickey-Fuller t ratio of the residual.
         - "Zt": Phillips and Ouliaris', corrected by a Bartlett long-run variance.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with rows in which a series is missing.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
+    %(missing)s
+    %(time)s
     lags : int or {"auto", "aic", "bic"}, default="auto"
         The lagged differences behind t and the draws, chosen as in
         :class:`JohansenTest`. "auto" raises that count to the modified AIC's for the
@@ -104,17 +98,18 @@ class EngleGrangerTest(SystemTest):
 
     title = "Engle-Granger cointegration test"
     tails = {"t": "lower", "Zt": "lower"}
+    fit = returning(EngleGrangerResults, HypothesisTest.fit)
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
-        regressors: Any = None,
+        endog: FrameLike,
+        regressors: FrameLike | None = None,
         *,
         trend: Trend = "c",
-        exog: Any = None,
-        statistic: str = "t",
+        exog: Exog = None,
+        statistic: Literal["t", "Zt"] = "t",
         missing: Missing = "trim",
+        time: Time = None,
         lags: Lags = "auto",
         max_lags: int | None = None,
     ) -> None:
@@ -122,11 +117,14 @@ class EngleGrangerTest(SystemTest):
         self.lags = lags
         self.max_lags = max_lags
         self._print_as_passed(regressors=None)
-        frame = endog if regressors is None else side_by_side(endog, regressors)
-        sample = read_series(frame, trend, exog, missing, None)
-        self._use_series(frame, sample)
+        frame = endog if regressors is None else side_by_side(endog, regressors, time)
         super().__init__(
-            sample, trend=trend, exog=exog, statistic=statistic, missing=missing
+            frame,
+            trend=trend,
+            exog=exog,
+            statistic=statistic,
+            missing=missing,
+            time=time,
         )
         self.use_lags(LagRule(lags, max_lags))
 
@@ -139,20 +137,19 @@ class EngleGrangerTest(SystemTest):
     def relative_cost(self) -> int:
         return 1 + self.width // 3
 
-    def _of_one(self, y: Array, spec: Specification) -> Evaluation:
+    def choose_model(self, y: Array, spec: Specification) -> System:
         y = spec.terms.clear(y)
         y = y - y[:, :1] if spec.terms.has_constant else y
         system = System.of(y, spec.lag_rule, _deterministics(spec.terms), weighted=True)
         if spec.lag_rule.lags == "auto":
             lags = max(system.lags, _lags_for_turbulence(system.x, spec))
             system = replace(system, short_run=replace(system.short_run, lags=lags))
-        statistics = self._of_draws(system.x, spec.with_lags(system.lags))
-        return Evaluation(
-            statistics, np.array(system.lags), details={"system": np.array(system)}
-        )
+        return system
 
-    def _of_draws(self, x: Array, spec: Specification) -> dict[str, Array]:
-        n, lags = x.shape[-1], int(spec.lag_rule.lags)
+    def statistics_given(
+        self, model: System, x: Array, spec: Specification
+    ) -> dict[str, Array]:
+        n, lags = x.shape[-1], model.lags
         u = _residual(x, spec.terms)
         level, change = u[..., :-1], difference(u)
         moment = dot(level, level)
@@ -167,10 +164,6 @@ class EngleGrangerTest(SystemTest):
             "t": fit_adf(u, np.full(u.shape[:-1], lags)).t,
             "Zt": (slope - bias) / np.sqrt(long_run * (n - 1) / n / moment),
         }
-
-    def null_draws(self, trial: Trial) -> Replicator:
-        kept = trial.spec.with_lags(system_of(trial.observed).lags)
-        return trial.replicate(trial.process(), replace(kept, is_draw=True))
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
         order = (

@@ -4,40 +4,38 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from volroot.components.lags import LagRule, Lags
-from volroot.data.sample import Missing
+from volroot.aliases import Exog, FrameLike, Lags, Missing, Time, Trend
+from volroot.components.lags import LagRule
+from volroot.core.results import Caveat
+from volroot.core.test import HypothesisTest
 from volroot.data.seasonality import Season
 from volroot.data.system import SystemSample
-from volroot.data.terms import Trend
 from volroot.inference.distributions import Distribution
-from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
-from volroot.models.cointegration.base import SystemTest, read_series
+from volroot.models.cointegration.base import CointegrationTest
 from volroot.models.cointegration.matrix_weights import gls_statistic
 from volroot.models.cointegration.results import JohansenResults
-from volroot.models.cointegration.system import CointegratingRank, System, system_of
+from volroot.models.cointegration.system import CointegratingRank, System
 from volroot.models.cointegration.vecm import (
     Deterministics,
     concentrated,
     trace_statistics,
 )
-from volroot.models.cointegration.weights import precision_matrices
 from volroot.numerics.arrays import Array
 from volroot.numerics.terms import TRENDS, Terms
 from volroot.options import (
     check_choice,
     check_flag,
     check_integer,
-    explain_keywords,
     fixed_options,
+    returning,
 )
-from volroot.results.results import Caveat
 
 CASES = {
     ("n", True): "none",
@@ -48,16 +46,16 @@ CASES = {
     ("ct", False): "a free constant and trend, so the series may curve",
 }
 WEIGHTINGS = {
-    "scalar": "by the common volatility of the series",
+    True: "by the common volatility of the series",
     "matrix": "by the covariance matrix at each date",
-    "none": "none",
+    False: "none",
 }
 # A fitted root beyond this is explosive, and not just a unit root with rounding.
 EXPLOSIVE = 1 + 1e-4
 
 
 @fixed_options
-class JohansenTest(SystemTest):
+class JohansenTest(CointegrationTest):
     r"""Find how many stationary combinations several series have, and estimate them.
 
     Parameters
@@ -76,17 +74,10 @@ class JohansenTest(SystemTest):
     exog : array_like, DataFrame or DeterministicProcess, optional
         Further deterministic columns. They enter the equations of the changes, so a
         shift in level takes a dummy for its one date.
-    seasons : int, optional
+    period : int, optional
         The period of centred seasonal dummies to add, such as 4.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with rows in which a series is missing.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
-    time : str or list of str, optional
-        The column of dates, or columns such as ``["year", "quarter"]``.
+    %(missing)s
+    %(time)s
     lags : int or {"auto", "aic", "bic"}, default="auto"
         The number of lagged differences, or how to choose it.
 
@@ -95,13 +86,13 @@ class JohansenTest(SystemTest):
         - "bic": by Schwarz's, with no moving average.
     max_lags : int, optional
         The most lags tried; by default ``8 * (n / 100) ** 0.25``, or ``n / (5 p)``.
-    weighting : {"scalar", "matrix", "none"}, default="scalar"
+    weighted : bool or "matrix", default=True
         How calm periods are given more weight.
 
-        - "scalar": each row is divided by the common volatility of the series.
+        - True: each row is divided by the common volatility of the series.
         - "matrix": by generalised least squares, which is slower, and gains power when
           the series change their volatility at different times.
-        - "none": they are not. With an integer `lags` the statistic is Johansen's.
+        - False: they are not. With an integer `lags` the statistic is Johansen's.
 
     See Also
     --------
@@ -145,44 +136,49 @@ class JohansenTest(SystemTest):
     title = "Johansen cointegration test"
     #: The highest null rank tested, if not every one is.
     _highest_rank: int | None = None
-    _period_option = "seasons"
+    _period_option = "period"
+    tails = {"rank 0": "upper"}
+    fit = returning(JohansenResults, HypothesisTest.fit)
 
-    @explain_keywords
     def __init__(
         self,
-        frame: Any,
+        frame: FrameLike,
         *,
         trend: Trend = "c",
         restricted: bool = True,
-        exog: Any = None,
-        seasons: int | None = None,
+        exog: Exog = None,
+        period: int | None = None,
         missing: Missing = "trim",
-        time: Any = None,
+        time: Time = None,
         lags: Lags = "auto",
         max_lags: int | None = None,
-        weighting: str = "scalar",
+        weighted: bool | Literal["matrix"] = True,
     ) -> None:
         check_choice("trend", trend, ("c", "n", "ct"))
         self.restricted = check_flag("restricted", restricted)
-        self.seasons = seasons
-        self.time = time
+        self.period = period
         self.lags = lags
         self.max_lags = max_lags
-        self.weighting = check_choice("weighting", weighting, WEIGHTINGS)
-        sample = read_series(frame, trend, exog, missing, time)
-        if seasons is not None:
-            sample = _with_seasons(
-                sample, check_integer("seasons", seasons, 2, len(sample) // 2)
-            )
-        self._use_series(frame, sample)
-        if isinstance(sample, SystemSample):
-            # The terms are not cleared away: only the constant leaves every case alone.
-            first = 0.0 if trend == "n" else sample.values[:, :1]
-            sample = replace(sample, work=(sample.values - first) / sample.scale)
+        if isinstance(weighted, str):
+            check_choice("weighted", weighted, ["matrix"])
+        self.weighted = (
+            weighted if weighted == "matrix" else check_flag("weighted", weighted)
+        )
+        super().__init__(frame, trend=trend, exog=exog, missing=missing, time=time)
         highest = self.width - 1 if self._highest_rank is None else self._highest_rank
         self.tails = {f"rank {r}": "upper" for r in range(highest + 1)}
-        super().__init__(sample, trend=trend, exog=exog, missing=missing)
         self.use_lags(LagRule(lags, max_lags))
+
+    def _read_sample(self, endog: Any, trend: str, exog: Any, missing: str) -> Any:
+        sample = super()._read_sample(endog, trend, exog, missing)
+        if self.period is not None:
+            period = check_integer("period", self.period, 2, len(sample) // 2)
+            sample = _with_seasons(sample, period)
+        if not isinstance(sample, SystemSample):
+            return sample
+        # The terms are not cleared away: only the constant leaves every case alone.
+        first = 0.0 if trend == "n" else sample.values[:, :1]
+        return replace(sample, work=(sample.values - first) / sample.scale)
 
     @property
     def null_by_statistic(self) -> Mapping[str, NullHypothesis]:  # type: ignore[override]
@@ -191,62 +187,40 @@ class JohansenTest(SystemTest):
 
     @property
     def relative_cost(self) -> int:
-        return self.width**2 if self.weighting == "matrix" else 1 + self.width // 3
+        return self.width**2 if self.weighted == "matrix" else 1 + self.width // 3
 
     def _deterministics(self, terms: Terms) -> Deterministics:
         degree = TRENDS.index(self.trend)
         is_free = np.arange(len(terms)) != (degree - 1 if self.restricted else -1)
         return Deterministics.of(terms.matrix[~is_free], terms.matrix[is_free])
 
-    def _weights(self, system: System) -> Array:
-        """Return each null rank's weights (T,), or its precision matrices (T, p, p)."""
-        ranks = range(len(self.tails))
-        if self.weighting != "matrix":
-            return np.array([system.fit(rank).weights for rank in ranks])
-        plain = replace(system, weighted=False, _fits={})
-        return np.array([precision_matrices(plain.fit(r).residuals) for r in ranks])
-
-    def _of_one(self, y: Array, spec: Specification) -> Evaluation:
-        if self.trend != "n":
-            y = y - y[:, :1]
+    def choose_model(self, y: Array, spec: Specification) -> System:
+        y = y if self.trend == "n" else y - y[:, :1]
         terms = self._deterministics(spec.terms)
-        system = System.of(y, spec.lag_rule, terms, self.weighting != "none")
-        found = self._of_draws(system.x[None], self._as_for_draws(spec, system))
-        statistics = {name: values[0] for name, values in found.items()}
-        return Evaluation(
-            statistics, np.array(system.lags), details={"system": np.array(system)}
-        )
+        return System.of(y, spec.lag_rule, terms, bool(self.weighted))
 
-    def _as_for_draws(self, spec: Specification, system: System) -> Specification:
-        return replace(
-            spec.with_lags(system.lags), volatility=self._weights(system), is_draw=True
-        )
-
-    def _of_draws(self, x: Array, spec: Specification) -> dict[str, Array]:
-        lags, terms = int(spec.lag_rule.lags), self._deterministics(spec.terms)
-        statistics = {}
+    def statistics_given(
+        self, model: System, x: Array, spec: Specification
+    ) -> dict[str, Array]:
+        batch, terms = x.reshape(-1, *x.shape[-2:]), self._deterministics(spec.terms)
+        statistics, by_matrix = {}, self.weighted == "matrix"
         for rank, name in enumerate(self.tails):
             if spec.statistics is not None and name not in spec.statistics:
                 continue
-            weights = np.asarray(spec.volatility)[rank]
-            if self.weighting == "matrix":
-                statistics[name] = gls_statistic(x, rank, lags, terms, weights)
+            weights = model.weights(rank, matrix=by_matrix)
+            if by_matrix:
+                found = gls_statistic(batch, rank, model.lags, terms, weights)
             else:
-                lower = concentrated(x, lags, terms, weights)
-                statistics[name] = trace_statistics(lower, self.width, len(weights))[
-                    :, rank
-                ]
+                lower = concentrated(batch, model.lags, terms, weights)
+                found = trace_statistics(lower, self.width, len(weights))[:, rank]
+            statistics[name] = found.reshape(x.shape[:-2])[()]
         return statistics
 
-    def null_draws(self, trial: Trial) -> Replicator:
-        kept = self._as_for_draws(trial.spec, system_of(trial.observed))
-        return replace(trial, spec=kept).replicate_each_null()
-
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        return {"Weighting": WEIGHTINGS[self.weighting]} | super().facts(observed)
+        return {"Weighting": WEIGHTINGS[self.weighted]} | super().facts(observed)
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
-        system, notes = system_of(observed), super().notes(observed, method)
+        system, notes = observed.kept(System), super().notes(observed, method)
         roots = {r: system.fit(r).largest_root() for r in range(len(self.tails))}
         if explosive := [str(rank) for rank, root in roots.items() if root > EXPLOSIVE]:
             notes.append(
@@ -265,13 +239,10 @@ class JohansenTest(SystemTest):
         return [*self._drift_caveat(advice), *caveats]
 
     def results(self, observed: Evaluation, **fields: Any) -> JohansenResults:
-        exog = str(self.terms.with_trend("n"))
-        case = CASES[self.trend, self.restricted]
-        return JohansenResults(
-            **fields,
-            _system=system_of(observed),
-            _terms=case if exog == "none" else f"{case}; {exog}",
-        )
+        terms = CASES[self.trend, self.restricted]
+        if exog := self.terms.with_trend("n"):
+            terms += f"; {exog}"
+        return JohansenResults(**fields, _system=observed.kept(System), _terms=terms)
 
 
 class PairTest(JohansenTest):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,18 +11,16 @@ import pandas as pd
 
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
+from volroot.reporting.formats import format_duration, pvalue_phrase
 from volroot.reporting.plots import null_layout
 from volroot.reporting.report import Report
 from volroot.reporting.single import (
-    DECIDES,
     MORE_DRAWS,
-    close_call,
     single_report,
     statistics_table,
     verdict,
 )
 from volroot.reporting.table import Table
-from volroot.results.formats import format_periods, pvalue_phrase
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,21 +51,18 @@ def equation(terms: Iterable[tuple[Any, float]]) -> str:
     return text or "0"
 
 
-def _relation(name: Any, vector: pd.Series, life: float, unit: str) -> str:
+def _solved(name: Any, vector: pd.Series) -> str:
     right = [(k, -v) for k, v in vector.items() if k != name and v]
     seasonal = [(k, v) for k, v in right if str(k).startswith("season")]
     words = equation(term for term in right if term not in seasonal)
-    if seasonal:
-        words += " + seasons"
+    return f"{name} = {words}{' + seasons' if seasonal else ''}"
+
+
+def _relation(name: Any, vector: pd.Series, life: float, unit: str) -> str:
     if np.isinf(life):
-        return f"{name} = {words} + spread, which shows no sign of closing."
-    count = format_periods(life)
-    time = f"1 {unit}" if count == "1" else f"{count} {unit}s"
-    return f"{name} = {words} + spread, which has a half-life of {time}."
-
-
-def _stationary_alone(results: Any, alpha: float) -> list[Any]:
-    return [name for name, p in results.pvalues_alone.items() if p <= alpha]
+        return f"{_solved(name, vector)} + spread, which shows no sign of closing."
+    time = format_duration(life, unit)
+    return f"{_solved(name, vector)} + spread, which has a half-life of {time}."
 
 
 def engle_granger_report(results: EngleGrangerResults, alpha: float) -> Report:
@@ -76,36 +70,27 @@ def engle_granger_report(results: EngleGrangerResults, alpha: float) -> Report:
     relation = _relation(name, vector, results.half_life, results.unit)
     if results.reject(alpha):
         notes = [verdict(results, alpha), f"The relation is {relation}"]
-        if name in _stationary_alone(results, alpha):
+        if results.pvalues_alone[name] <= alpha:
             notes.append(
                 f"{name} seems to be stationary on its own, so this rejection need not "
                 "mean that the series move together."
             )
     else:
-        fitted = relation.partition(" + spread")[0]
         notes = [
             verdict(results, alpha),
-            f"The regression gives {fitted}, but may be spurious.",
+            f"The regression gives {_solved(name, vector)}, but may be spurious.",
         ]
     return single_report(results, alpha, conclusions=notes)
 
 
 def _merely_one_series(at_rank: JohansenResults, alpha: float) -> list[str]:
-    """Name the series that revert alone, and that are themselves a relation."""
-    notes, names = [], at_rank.sample.name
-    level = max(alpha, 1 / 200)
-    for name in _stationary_alone(at_rank, alpha):
-        alone = [float(name == other) for other in names]
-        if not at_rank.test_vector(alone, n_resamples=199).reject(level):
-            which = (
-                "The relation is" if at_rank.rank == 1 else "One of the relations is"
-            )
-            phrase = pvalue_phrase(at_rank.pvalues_alone[name], 1 / 500)
-            notes.append(
-                f"{which} merely {name}, which is stationary on its own ({phrase}). "
-                "That is no sign that it moves together with another series."
-            )
-    return notes
+    which = "The relation is" if at_rank.rank == 1 else "One of the relations is"
+    return [
+        f"{which} merely {name}, which is stationary on its own "
+        f"({pvalue_phrase(at_rank.pvalues_alone[name], 1 / 500)}). That is no sign "
+        "that it moves together with another series."
+        for name in at_rank.lone_series(alpha)
+    ]
 
 
 def johansen_report(results: JohansenResults, alpha: float) -> Report:
@@ -124,9 +109,7 @@ def johansen_report(results: JohansenResults, alpha: float) -> Report:
     notes = [f"{level} {finding} ({basis}{results.pvalue_phrase})."]
     if rank != chosen:
         notes[0] += f" What follows takes the rank to be {rank}."
-    tests = statistics_table(results, corner="Null hypothesis")
-    rows = [[row[0].removesuffix(DECIDES), *row[1:]] for row in tests.rows]
-    tables = [replace(tests, rows=rows)]
+    tables = [statistics_table(results, corner="Null hypothesis", marked=False)]
     if 0 < rank < width:
         notes += _merely_one_series(at_rank, alpha)
         lives = at_rank.half_life
@@ -143,11 +126,9 @@ def johansen_report(results: JohansenResults, alpha: float) -> Report:
         header = ["Loadings", *(f"spread of {name}" for name in loadings.columns)]
         rows = [[str(k), *(f"{v:.3g}" for v in row)] for k, row in loadings.iterrows()]
         tables.append(Table(header, rows))
-    for number, pvalue in results.table["pvalue"].iloc[1 : chosen + 1].items():
-        if close_call(
-            pvalue, np.sqrt(pvalue * (1 - pvalue) / results.n_resamples), alpha
-        ):
-            notes.append(f"Rank {number} is a close call. {MORE_DRAWS}")
+    notes += [
+        f"Rank {r} is a close call. {MORE_DRAWS}" for r in results.close_ranks(alpha)
+    ]
     return single_report(results, alpha, tables, notes)
 
 

@@ -6,12 +6,14 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from volroot.aliases import Seed
 from volroot.components.lags import LagRule
+from volroot.core.results import Description, TestResults
 from volroot.data.calendar import period_name
 from volroot.data.system import SystemSample
 from volroot.exceptions import (
@@ -20,7 +22,11 @@ from volroot.exceptions import (
     VolrootWarning,
     each_warning_once,
 )
-from volroot.inference.distributions import DrawnDistribution, check_level
+from volroot.inference.distributions import (
+    DrawnDistribution,
+    check_level,
+    is_close_call,
+)
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Runner
 from volroot.models.cointegration.report import (
@@ -42,12 +48,6 @@ from volroot.numerics.impulse import half_life, level_coefficients
 from volroot.numerics.regression import adf_factor, coefficients, factor
 from volroot.numerics.terms import TRENDS, build_terms
 from volroot.options import check_integer, check_number, list_choices
-from volroot.results.results import Description, TestResults
-
-if TYPE_CHECKING:
-    from statsmodels.iolib.summary import Summary
-
-    from volroot.reporting.drawing import Layout
 
 DRAWS_FOR_ONE_SERIES = 499
 
@@ -87,8 +87,7 @@ class RelationResults(TestResults):
         index = sample.index.copy(deep=True)
         return pd.DataFrame(rows.T @ vectors.to_numpy(), index, vectors.columns)
 
-    def _layout(self) -> Layout:
-        return relations_layout(self)
+    _layout = relations_layout
 
 
 def _labels(names: Any) -> pd.Index:
@@ -131,9 +130,7 @@ class EngleGrangerResults(RelationResults):
         """The time, in `unit`, until half of a gap has closed. It errs low."""
         return _half_life(self.spreads.to_numpy()[:, 0])
 
-    def summary(self, alpha: float = 0.05) -> Summary:
-        """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
-        return engle_granger_report(self, alpha).summary()
+    _report = engle_granger_report
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -142,7 +139,7 @@ class JohansenResults(RelationResults):
 
     ``statistic`` and ``pvalue`` are those of rank 0, which is no cointegration. Each
     relation is named after the series that has a coefficient of one in it. With
-    ``weighting="matrix"``, the relations and their inference use scalar weights.
+    ``weighted="matrix"``, the relations and their inference use scalar weights.
 
     Attributes
     ----------
@@ -164,8 +161,8 @@ class JohansenResults(RelationResults):
     imposed_rank: int | None = field(default=None, kw_only=True)
 
     @property
-    def terms_in_words(self) -> str:
-        return self._terms
+    def listed_terms(self) -> tuple[str, ...]:
+        return (self._terms,)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -186,10 +183,35 @@ class JohansenResults(RelationResults):
         ]
         return [*rejected, False].index(False)
 
+    def close_ranks(self, alpha: float = 0.05) -> list[int]:
+        """Return the ranks above zero that another seed could decide otherwise."""
+        pvalues = self.table["pvalue"].iloc[1 : self.select_rank(alpha) + 1]
+        errors = np.sqrt(pvalues * (1 - pvalues) / self.n_resamples)
+        return [r for r, p in pvalues.items() if is_close_call(p, errors[r], alpha)]
+
+    @cached_property
+    def _memo(self) -> dict[Any, Any]:
+        """What took further draws, and is not worked out twice."""
+        return {}
+
     def with_rank(self, rank: int) -> JohansenResults:
         """Return the same results, with the relations estimated at another rank."""
-        width = len(self.sample.columns)
-        return replace(self, imposed_rank=check_integer("rank", rank, 0, width))
+        rank = check_integer("rank", rank, 0, self.sample.width)
+        if rank not in self._memo:
+            self._memo[rank] = replace(self, imposed_rank=rank)
+        return self._memo[rank]
+
+    def lone_series(self, alpha: float = 0.05) -> list[Any]:
+        """Return the series that are stationary alone, and themselves a relation."""
+        if (key := ("lone", alpha)) not in self._memo:
+            names, level = self.sample.name, max(alpha, 1 / 200)
+            self._memo[key] = [
+                name
+                for name, alone in zip(names, np.eye(len(names)), strict=True)
+                if self.pvalues_alone[name] <= alpha
+                and not self.test_vector(alone, n_resamples=199).reject(level)
+            ]
+        return list(self._memo[key])
 
     @cached_property
     def _estimator(self) -> Studentised:
@@ -269,7 +291,7 @@ class JohansenResults(RelationResults):
         return replace(plan, relative_cost=2 * width), runner
 
     def conf_int(
-        self, alpha: float = 0.05, *, n_resamples: int | None = None, rng: Any = None
+        self, alpha: float = 0.05, *, n_resamples: int | None = None, rng: Seed = None
     ) -> pd.DataFrame:
         """Return intervals for the entries of `vectors`, robust to volatility.
 
@@ -310,7 +332,7 @@ class JohansenResults(RelationResults):
         return pd.concat(tables) if self.rank > 1 else next(iter(tables.values()))
 
     def test_vector(
-        self, vector: Any, *, n_resamples: int | None = None, rng: Any = None
+        self, vector: Any, *, n_resamples: int | None = None, rng: Seed = None
     ) -> TestResults:
         """Test that a given vector, such as one for one, is among the relations.
 
@@ -362,18 +384,19 @@ class JohansenResults(RelationResults):
                 ("Method", plan.describe(runner, {})),
             ),
             labels=(("LR", "likelihood ratio"),),
+            lags=str(self.lags),
         )
         return TestResults(
-            value,
-            distribution.pvalue(value),
-            "LR",
-            self.lags,
-            plan.method,
-            runner.seed,
-            {"LR": value},
-            {"LR": distribution},
-            self.sample,
-            about,
+            statistic=value,
+            pvalue=distribution.pvalue(value),
+            statistic_name="LR",
+            lags=self.lags,
+            method=plan.method,
+            seed=runner.seed,
+            _statistics={"LR": value},
+            _distributions={"LR": distribution},
+            sample=self.sample,
+            about=about,
         )
 
     @property
@@ -393,9 +416,7 @@ class JohansenResults(RelationResults):
         }
         return super().to_dict() | {"rank": self.rank, "vectors": vectors}
 
-    def summary(self, alpha: float = 0.05) -> Summary:
-        """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
-        return johansen_report(self, alpha).summary()
+    _report = johansen_report
 
 
 def _read_vector(vector: Any, names: tuple[Any, ...]) -> Array:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from volroot.models.cointegration.short_run import (
     without_moving_average,
 )
 from volroot.models.cointegration.vecm import Deterministics, ErrorCorrection, blocks
-from volroot.models.cointegration.weights import scalar_weights
+from volroot.models.cointegration.weights import precision_matrices, scalar_weights
 from volroot.numerics.arrays import Array, difference, dot, pad_start
 from volroot.numerics.filters import cumulate, recurse
 from volroot.numerics.regression import factor
@@ -71,6 +72,19 @@ class System:
             self._fits[rank] = self._fit(rank, self.x, self.lags)
         return self._fits[rank]
 
+    @cached_property
+    def _precisions(self) -> dict[int, Array]:
+        return {}
+
+    def weights(self, rank: int, *, matrix: bool = False) -> Array:
+        """Return a null rank's weights (T,), or its precision matrices (T, p, p)."""
+        if not matrix:
+            return self.fit(rank).weights
+        if rank not in self._precisions:
+            plain = replace(self, weighted=False, _fits={}).fit(rank)
+            self._precisions[rank] = precision_matrices(plain.residuals)
+        return self._precisions[rank]
+
     def process(self, rank: int) -> SeriesMaker:
         """Return the map from multipliers to draws of x that have this rank."""
         own = self.short_run.own_thetas
@@ -89,11 +103,6 @@ def _refuse_exact_fit(y: Array, lags: int, terms: Deterministics) -> None:
             "The series are collinear: one is an exact combination of the others, of "
             "their past values and of the deterministic terms. Leave it out."
         )
-
-
-def system_of(observed: Evaluation) -> System:
-    """Return the system behind the statistics of one set of series."""
-    return np.asarray(observed.details["system"]).item()
 
 
 @dataclass(frozen=True)
@@ -123,4 +132,4 @@ class CointegratingRank(NullHypothesis):
     def bootstrap(
         self, y: Array, spec: Specification, observed: Evaluation
     ) -> SeriesMaker:
-        return system_of(observed).process(self.rank)
+        return observed.kept(System).process(self.rank)

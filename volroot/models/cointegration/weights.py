@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from volroot.components.weighting import (
-    TOLERATED_BIAS,
     TwoSpeedVolatility,
+    adds_no_drift,
     shortest_slow_window,
 )
 from volroot.numerics.arrays import Array
@@ -63,11 +63,7 @@ def scalar_weights(residuals: Array) -> Array:
     if bandwidth >= _shortest_safe_bandwidth(length):
         return variance**-0.5
     safe = TwoSpeedVolatility(pretest=False).volatility(np.sqrt(squares)) ** -2
-    gaps = white * (1 / variance - safe)
-    drift = gaps.sum(axis=-1)
-    wald = drift @ np.linalg.lstsq(gaps @ gaps.T, drift, None)[0] / len(white)
-    gain = max(np.sum(1 / variance) / safe.sum(), 1.0)
-    return np.sqrt(1 / variance if wald < (TOLERATED_BIAS * gain) ** 2 else safe)
+    return np.sqrt(1 / variance if adds_no_drift(white, 1 / variance, safe) else safe)
 
 
 def precision_matrices(residuals: Array) -> Array:

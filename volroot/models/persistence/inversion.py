@@ -14,6 +14,7 @@ from volroot.inference.distributions import NORMAL
 from volroot.inference.plan import Plan
 from volroot.inference.processes import at_shared_dates
 from volroot.inference.runner import Runner
+from volroot.models.persistence.curve import ConfidenceCurve
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import ar_filter, recurse
 from volroot.numerics.impulse import largest_root, level_coefficients
@@ -24,7 +25,6 @@ from volroot.numerics.regression import (
     regression_residuals,
 )
 from volroot.numerics.smoothing import zero_where_held
-from volroot.results.persistence import ConfidenceCurve
 
 # Draws that would grow by more than this factor lose their shocks to rounding. The t
 # ratio is then as good as normal.

@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from volroot.components.lags import LagRule, Lags
+from volroot.aliases import Exog, Lags, Missing, Progress, Seed, SeriesLike, Trend
+from volroot.components.lags import LagRule
 from volroot.components.volatility import VolatilityFilter
-from volroot.components.weighting import describe_weighting, read_weighting
+from volroot.components.weighting import Volatility, describe_weighting, read_weighting
+from volroot.core.estimator import Estimator
 from volroot.data.calendar import period_name
 from volroot.data.filling import shared_dates
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
-from volroot.inference.plan import Plan
-from volroot.inference.runner import Progress, Runner
-from volroot.models.model import Model
+from volroot.inference.plan import Multiplier, Plan
+from volroot.inference.runner import Runner
 from volroot.models.persistence.inversion import (
     SCORE_GAP,
     Autoregression,
     central_curve,
     trace_curve,
 )
+from volroot.models.persistence.results import PersistenceResults
 from volroot.numerics.arrays import Array, difference
 from volroot.numerics.level_effects import volatility_follows_level
 from volroot.numerics.outliers import multiplier_dates
@@ -33,47 +31,26 @@ from volroot.numerics.regression import (
 )
 from volroot.numerics.smoothing import zero_where_held
 from volroot.options import explain_keywords, fixed_options
-from volroot.results.persistence import PersistenceResults
 
 
 @fixed_options
-class Persistence(Model):
+class Persistence(Estimator):
     r"""Estimate how long shocks last, with intervals robust to changing volatility.
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
-    trend : {"c", "n", "ct", "ctt"}, default="c"
-        The deterministic terms.
-
-        - "c": a constant.
-        - "n": none.
-        - "ct": a constant and a linear trend.
-        - "ctt": a quadratic trend too.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
+    %(endog)s
+    %(trend)s
+    %(exog)s
+    %(missing)s
     lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
         The number of lagged differences, or the criterion that chooses it.
 
         - "auto": one more than BIC chooses in the regression weighted by volatility.
-        - "rmaic": the modified AIC, on changes divided by their volatility.
-        - "maic": the modified AIC of Ng and Perron.
-        - "mbic": their modified BIC.
-        - "aic": Akaike's criterion.
-        - "bic": Schwarz's criterion.
-    max_lags : int, optional
-        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
-    volatility : VolatilityFilter, array_like or Series, optional
-        An estimator, or known standard deviations. By default
-        :class:`TwoSpeedVolatility`. An array of ones turns the weighting off.
+        %(criteria)s
+    %(max_lags)s
+    %(volatility)s
+    %(weighted)s
 
     See Also
     --------
@@ -111,24 +88,25 @@ class Persistence(Model):
     True
     """
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
+        exog: Exog = None,
         missing: Missing = "trim",
         lags: Lags = "auto",
         max_lags: int | None = None,
-        volatility: Any = None,
+        volatility: Volatility = None,
+        weighted: bool = True,
     ) -> None:
         super().__init__(endog, trend=trend, exog=exog, missing=missing)
         self.lags = lags
         self.max_lags = max_lags
         self.volatility = volatility
         self.use_lags(LagRule(lags, max_lags))
-        self._weighting = read_weighting(volatility, self.sample)
+        self.weighted = weighted
+        self._weighting = read_weighting(volatility, self.sample, weighted)
 
     def _choose_lags(self, x: Array) -> tuple[int, str]:
         rule, terms = self.rule, self.terms
@@ -152,10 +130,10 @@ class Persistence(Model):
         self,
         *,
         n_resamples: int = 1999,
-        rng: Any = None,
+        rng: Seed = None,
         n_jobs: int | None = None,
         progress: Progress = "auto",
-        multiplier: str | None = None,
+        multiplier: Multiplier | None = None,
     ) -> PersistenceResults:
         """Find the estimate and its intervals.
 
@@ -206,14 +184,15 @@ class Persistence(Model):
             "Method": f"inverted tests; {plan.describe(runner, {})}",
         }
         return PersistenceResults(
-            centre.median,
-            model.least_squares()[0],
-            model.lags,
-            period_name(sample.timeline),
-            plan.n_resamples,
-            runner.seed,
-            curve,
-            sample,
-            tuple(facts.items()),
-            estimated and volatility_follows_level(sample.values, 1 / model.weights),
+            estimate=centre.median,
+            least_squares=model.least_squares()[0],
+            lags=model.lags,
+            unit=period_name(sample.timeline),
+            n_resamples=plan.n_resamples,
+            seed=runner.seed,
+            curve=curve,
+            sample=sample,
+            facts=tuple(facts.items()),
+            follows_level=estimated
+            and volatility_follows_level(sample.values, 1 / model.weights),
         )

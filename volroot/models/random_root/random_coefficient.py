@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
+from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.iterated import IteratedDetrender
-from volroot.components.lags import LagRule, Lags
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
+from volroot.components.lags import LagRule
+from volroot.core.results import Caveat
+from volroot.core.test import HypothesisTest
 from volroot.exceptions import ConvergenceWarning, OptionError, warn
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
-from volroot.models.base import HypothesisTest
 from volroot.models.random_root.corrections import CORRECTIONS
 from volroot.models.random_root.estimation import estimate, fit_variance_ratio
 from volroot.models.random_root.hypotheses import (
@@ -29,10 +29,8 @@ from volroot.models.random_root.hypotheses import (
 )
 from volroot.models.random_root.report import NOT_CONVERGED
 from volroot.models.random_root.results import RandomCoefficientResults
-from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import TINY, Array, by_group, dot
-from volroot.options import check_choice, check_number, explain_keywords, fixed_options
-from volroot.results.results import Caveat
+from volroot.options import check_choice, check_number, fixed_options, returning
 
 CORRECTION_WORDS = {
     "lags": "allowed for by lagged differences",
@@ -54,37 +52,22 @@ NULLS: dict[str, ExactUnitRoot | FixedRoot] = {
 }
 
 
-@UnitRootTest.register  # It derived from that class once, which programs may check.
 @fixed_options
 class RandomCoefficientTest(HypothesisTest):
     r"""Test whether an autoregressive root is one, is fixed, or both.
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
-    trend : {"c", "n", "ct", "ctt"}, default="c"
-        The deterministic terms.
-
-        - "c": a constant.
-        - "n": none.
-        - "ct": a constant and a linear trend.
-        - "ctt": a quadratic trend too.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
+    %(endog)s
+    %(trend)s
+    %(exog)s
     statistic : {"joint", "rho", "omega2"}, default="joint"
         The statistic that decides, each with a null of its own.
 
         - "joint": an exact unit root.
         - "rho": a mean root of one.
         - "omega2": a fixed root.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
+    %(missing)s
     correction : {"lags", "none", "kernel"}, default="lags"
         The allowance for serial correlation.
 
@@ -102,13 +85,8 @@ class RandomCoefficientTest(HypothesisTest):
         other corrections only the bootstrap uses it.
 
         - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
-        - "rmaic": the modified AIC, on changes divided by their volatility.
-        - "maic": the modified AIC of Ng and Perron.
-        - "mbic": their modified BIC.
-        - "aic": Akaike's criterion.
-        - "bic": Schwarz's criterion.
-    max_lags : int, optional
-        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
+        %(criteria)s
+    %(max_lags)s
     variances : (float, float), optional
         The true omega2 and sigma2, to use in place of estimates.
     detrend : IteratedDetrender, optional
@@ -155,20 +133,20 @@ class RandomCoefficientTest(HypothesisTest):
     tails = {"joint": "upper", "rho": "lower", "omega2": "upper"}
     labels = {"rho": "mean root", "omega2": "root variance"}
     methods = ("bootstrap", "simulation", "subsampling")
+    fit = returning(RandomCoefficientResults, HypothesisTest.fit)
     #: The `variances` in the units that statistics see.
     _known_variances: tuple[float, float] | None = None
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
-        statistic: str = "joint",
+        exog: Exog = None,
+        statistic: Literal["joint", "rho", "omega2"] = "joint",
         missing: Missing = "trim",
-        correction: str = "lags",
-        information: str = "expected",
+        correction: Literal["lags", "none", "kernel"] = "lags",
+        information: Literal["expected", "hessian"] = "expected",
         lags: Lags = "auto",
         max_lags: int | None = None,
         variances: tuple[float, float] | None = None,
@@ -204,11 +182,6 @@ class RandomCoefficientTest(HypothesisTest):
             return NULLS
         sigma = self._known_variances[1] ** 0.5
         return {name: replace(null, sigma=sigma) for name, null in NULLS.items()}
-
-    def evaluate(self, y: Array, *, omega2_only: bool = False) -> Evaluation:
-        """Return the statistics of a batch; `omega2_only` spares the other two."""
-        wanted = ("omega2",) if omega2_only else None
-        return self.compute(y, replace(self.specification, statistics=wanted))
 
     def _variance(self, x: Array, shocks: Array) -> Array:
         if self._known_variances is not None:

@@ -4,17 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from volroot.core.results import UnitRootResults
 from volroot.inference.distributions import check_level
 from volroot.models.random_root.estimation import Estimates
 from volroot.models.random_root.report import random_root_report
-from volroot.results.results import UnitRootResults
-
-if TYPE_CHECKING:
-    from statsmodels.iolib.summary import Summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,6 +73,4 @@ class RandomCoefficientResults(UnitRootResults):
             return "no exact unit root, but not whether it is stochastic or absent"
         return "an exact unit root"
 
-    def summary(self, alpha: float = 0.05) -> Summary:
-        """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
-        return random_root_report(self, alpha).summary()
+    _report = random_root_report

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
-from volroot.components.lags import LagRule, Lags
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
+from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.components.lags import LagRule
+from volroot.core.results import Caveat, UnitRootResults
+from volroot.core.test import HypothesisTest
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.plan import Plan
-from volroot.models.base import HypothesisTest
 from volroot.models.random_root.hypotheses import GAUSSIAN_ONLY, LEVERAGE, ExactUnitRoot
-from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import Array, by_group, dot, lagged
 from volroot.numerics.filters import cumulate
 from volroot.numerics.regression import (
@@ -23,51 +22,26 @@ from volroot.numerics.regression import (
     terms_in_play,
 )
 from volroot.numerics.terms import build_terms
-from volroot.options import explain_keywords, fixed_options
-from volroot.results.results import Caveat
+from volroot.options import fixed_options, returning
 
 
-@UnitRootTest.register  # It derived from that class once, which programs may check.
 @fixed_options
 class StochasticUnitRootTest(HypothesisTest):
     r"""Test an exact unit root against a root that varies at random around one.
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
-    trend : {"c", "n", "ct", "ctt"}, default="c"
-        The deterministic terms.
-
-        - "c": a constant.
-        - "n": none.
-        - "ct": a constant and a linear trend.
-        - "ctt": a quadratic trend too.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
+    %(endog)s
+    %(trend)s
+    %(exog)s
     statistic : {"H", "Z"}, default="H"
         The statistic that decides.
 
         - "H": that of Leybourne, McCabe and Tremayne.
         - "Z": that of McCabe and Tremayne.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
-    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
-        The number of lagged differences, or the criterion that chooses it.
-
-        - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
-        - "rmaic": the modified AIC, on changes divided by their volatility.
-        - "maic": the modified AIC of Ng and Perron.
-        - "mbic": their modified BIC.
-        - "aic": Akaike's criterion.
-        - "bic": Schwarz's criterion.
-    max_lags : int, optional
-        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
+    %(missing)s
+    %(lags)s
+    %(max_lags)s
 
     See Also
     --------
@@ -107,15 +81,15 @@ class StochasticUnitRootTest(HypothesisTest):
     tails = {"H": "upper", "Z": "upper"}
     null = ExactUnitRoot()
     methods = ("bootstrap", "simulation")
+    fit = returning(UnitRootResults, HypothesisTest.fit)
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
-        statistic: str = "H",
+        exog: Exog = None,
+        statistic: Literal["H", "Z"] = "H",
         missing: Missing = "trim",
         lags: Lags = "auto",
         max_lags: int | None = None,

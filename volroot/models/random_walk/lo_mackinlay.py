@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from volroot.data.sample import Missing, NoData, empty_sample, read_sample
-from volroot.data.terms import Trend
+from volroot.aliases import Exog, Missing, SeriesLike, Trend
+from volroot.core.results import Caveat
+from volroot.core.test import HypothesisTest
 from volroot.exceptions import OptionError
 from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
@@ -18,14 +19,12 @@ from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
 from volroot.inference.processes import Process, SeriesMaker, scrambled
-from volroot.models.base import HypothesisTest
 from volroot.models.random_walk.results import LoMacKinlayResults
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.filters import cumulate, lagged_products, recurse
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.smoothing import RECORDED_TIE
-from volroot.options import check_integer, explain_keywords, fixed_options
-from volroot.results.results import Caveat
+from volroot.options import check_integer, fixed_options, returning
 
 HORIZONS = (2, 4, 8, 16)
 MOST_HORIZONS = 500
@@ -103,13 +102,7 @@ class LoMacKinlayTest(HypothesisTest):
 
         - "joint": the largest absolute z over the horizons.
         - "horizon 2", "horizon 4" and so on: the absolute z at one of them.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
+    %(missing)s
     horizons : int or sequence of int, default=(2, 4, 8, 16)
         Up to 500 horizons in rows, from 2 to half the number of changes. A short
         sample keeps those of the default that fit.
@@ -151,24 +144,20 @@ class LoMacKinlayTest(HypothesisTest):
 
     title = "Lo-MacKinlay variance ratio test"
     null = RandomWalk()
+    fit = returning(LoMacKinlayResults, HypothesisTest.fit)
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
+        exog: Exog = None,
         statistic: str = "joint",
         missing: Missing = "trim",
         horizons: int | Sequence[int] = HORIZONS,
     ) -> None:
         terms = "ct" if trend == "c" else trend
-        sample: Any
-        if isinstance(endog, NoData):
-            sample = empty_sample(endog.nobs, terms, exog, missing)
-        else:
-            sample = read_sample(endog, terms, exog, missing)
+        sample = self._read_sample(endog, terms, exog, missing)
         self.horizons = _read_horizons(horizons, len(sample) - 1)
         self._print_as_passed(horizons=horizons)
         names = ["joint", *(f"horizon {q}" for q in self.horizons)]

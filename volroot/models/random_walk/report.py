@@ -39,9 +39,8 @@ def _meaning(results: LoMacKinlayResults, alpha: float) -> str:
         if is_joint and (results.table["pvalue"] <= alpha).any():
             text += " A single horizon rejects more easily, since several were tried."
         return text
-    horizon = (
-        results.clearest_horizon if is_joint else int(results.statistic_name.split()[1])
-    )
+    horizons = [results.clearest_horizon, *results.horizons]
+    horizon = horizons[list(results.statistics).index(results.statistic_name)]
     ratio = results.ratios[horizon]
     side, habit = ("above", "continue") if ratio > 1 else ("below", "reverse")
     return (

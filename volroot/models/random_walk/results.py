@@ -3,20 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from volroot.core.results import UnitRootResults
 from volroot.inference.distributions import check_level
 from volroot.models.random_walk.report import ratio_layout, ratio_report
 from volroot.numerics.arrays import Array
-from volroot.results.results import UnitRootResults
-
-if TYPE_CHECKING:
-    from statsmodels.iolib.summary import Summary
-
-    from volroot.reporting.drawing import Layout
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,9 +81,5 @@ class LoMacKinlayResults(UnitRootResults):
         lower = self._by_horizon(np.maximum(1 - width, 0), "lower")
         return lower.to_frame().assign(upper=1 + width)
 
-    def summary(self, alpha: float = 0.05) -> Summary:
-        """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
-        return ratio_report(self, alpha).summary()
-
-    def _layout(self) -> Layout:
-        return ratio_layout(self)
+    _report = ratio_report
+    _layout = ratio_layout

@@ -2,44 +2,46 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
-from volroot.compat.seasons import former_criteria
+from volroot.aliases import Exog, Missing, SeriesLike
 from volroot.components.lags import LagRule
 from volroot.components.weighting import TwoSpeedVolatility, describe_weighting
+from volroot.core.test import HypothesisTest
+from volroot.core.two_step import TwoStepTest
 from volroot.data.dates import format_label
-from volroot.data.sample import Missing
 from volroot.data.seasonal_sample import cycle_names, read_seasonal_sample
 from volroot.inference.distributions import Tail
-from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import check_kept_lags
-from volroot.models.base import HypothesisTest
 from volroot.models.seasons import short_run
+from volroot.models.seasons.hypotheses import SeasonalUnitRoots
 from volroot.models.seasons.results import SeasonalResults
-from volroot.models.seasons.short_run import SeasonalUnitRoots, detrended, hegy_blocks
+from volroot.models.seasons.short_run import (
+    SeasonalChoice,
+    SeasonalModel,
+    detrended,
+    hegy_blocks,
+)
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.regression import factor
-from volroot.numerics.seasonal import without_seasonal_ma
-from volroot.numerics.seasonal_shifts import level_shifts
 from volroot.numerics.terms import Terms
 from volroot.options import (
     check_choice,
     check_flag,
     check_number,
-    explain_keywords,
     fixed_options,
+    returning,
 )
 
 RULES = {"auto": "Hannan-Quinn", "aic": "AIC", "bic": "BIC"}
 
 
 @fixed_options
-class SeasonalUnitRootTest(HypothesisTest):
+class SeasonalUnitRootTest(TwoStepTest[SeasonalModel]):
     r"""Test whether the seasons drift, so that a seasonal difference is needed.
 
     Parameters
@@ -122,16 +124,14 @@ class SeasonalUnitRootTest(HypothesisTest):
     """
 
     title = "HEGY test of seasonal unit roots"
-    # A test stored by an earlier release lacks this, and chooses its model as it did.
-    _is_current = False
+    fit = returning(SeasonalResults, HypothesisTest.fit)
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Literal["c", "ct", "ctt"] = "c",
-        exog: Any = None,
+        exog: Exog = None,
         statistic: str = "seasonal",
         missing: Missing = "trim",
         period: int | None = None,
@@ -143,12 +143,12 @@ class SeasonalUnitRootTest(HypothesisTest):
         sample, self.period = read_seasonal_sample(endog, trend, exog, missing, period)
         self._print_as_passed(period=period)
         self.lags = check_choice("lags", lags, RULES) if isinstance(lags, str) else lags
-        self.max_lags, self._is_current = max_lags, True
+        self.max_lags = max_lags
         self.weighted = check_flag("weighted", weighted)
         self.ma_bound = ma_bound
-        self._bound = short_run.default_seasonal_bound(len(sample), self.period)
+        bound = short_run.default_seasonal_bound(len(sample), self.period)
         if ma_bound is not None:
-            self._bound = check_number("ma_bound", ma_bound, -0.9, 0, closed=True)
+            bound = check_number("ma_bound", ma_bound, -0.9, 0, closed=True)
         cycles = cycle_names(sample, self.period)
         self.labels = {"zero": "zero frequency", "all": "all frequencies", **cycles}
         tails: dict[str, Tail] = {"seasonal": "upper", "zero": "lower"}
@@ -158,10 +158,9 @@ class SeasonalUnitRootTest(HypothesisTest):
             sample, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
         self.rule = LagRule(lags, max_lags)
-        self._most = short_run.most_lags(
-            self.rule, len(sample), self.period, len(self.terms)
-        )
-        check_kept_lags(self._most, len(sample))
+        most = short_run.most_lags(self.rule, len(sample), self.period, len(self.terms))
+        check_kept_lags(most, len(sample))
+        self._choice = SeasonalChoice(self.period, most, bound, self.weighted)
 
     @property
     def null(self) -> NullHypothesis:
@@ -186,59 +185,37 @@ class SeasonalUnitRootTest(HypothesisTest):
     def relative_cost(self) -> int:
         return 1 + self.period // 4
 
-    def compute(self, y: Array, spec: Specification) -> Evaluation:
-        if spec.is_draw:
-            return Evaluation(self._statistics(y, spec))
-        if y.ndim > 1:
-            return Evaluation.of_rows([self.compute(row, spec) for row in y])
-        period, terms, y = self.period, spec.terms, detrended(y, spec.terms)
-        # A shift in level moves a whole cycle of differences, and distorts the lags.
-        shifts = (
-            level_shifts(y, period) if self.lags == "auto" and self._is_current else []
-        )
-        steady = detrended(y - sum(s.path(len(y)) for s in shifts), terms)
-        weights = short_run.first_weights(steady, period, self._most, terms)
-        choose = short_run.short_run_criteria if self._is_current else former_criteria
-        criteria = choose(steady, period, spec, weights, self._bound)
-        theta, lags = short_run.likeliest(criteria)
-        x = without_seasonal_ma(steady, period, theta)
-        shocks = short_run.fit_shocks(x, period, lags, terms, weights)[1]
-        sigma = TwoSpeedVolatility().volatility(shocks) if self.weighted else None
-        statistics = self._statistics(
-            x, replace(spec.with_lags(lags), volatility=sigma)
-        )
-        details = {"theta": np.array(theta), "shocks": shocks}
-        details |= {"criteria": criteria, "weights": weights, "steady": steady}
-        details["shifted"] = np.isin(np.arange(len(y)), [s.row for s in shifts])
-        return Evaluation(statistics, np.array(lags), y, sigma, details)
+    def choose_model(self, y: Array, spec: Specification) -> SeasonalModel:
+        return self._choice(y, spec)
 
-    def _statistics(self, x: Array, spec: Specification) -> dict[str, Array]:
-        lags, sigma = int(spec.lag_rule.lags), spec.volatility
-        weights = (
-            1 / sigma[self.period - 1 + lags :]
-            if isinstance(sigma, np.ndarray)
-            else None
-        )
+    def statistics_given(
+        self, model: SeasonalModel, x: Array, spec: Specification
+    ) -> dict[str, Array]:
+        lags, sigma = model.lags, model.volatility
+        weights = None if sigma is None else 1 / sigma[self.period - 1 + lags :]
         found = hegy_statistics(x, self.period, lags, spec.terms, weights)
         return dict(zip(self.tails, found, strict=True))
 
-    def null_draws(self, trial: Trial) -> Replicator:
-        kept = trial.spec.with_lags(int(trial.observed.lags or 0))
-        kept = replace(kept, volatility=trial.observed.volatility, is_draw=True)
-        return trial.replicate(trial.process(), kept)
+    def _evaluation(
+        self, model: SeasonalModel, statistics: dict[str, Array]
+    ) -> Evaluation:
+        lags, details = np.array(model.lags), {"theta": np.array(model.theta)}
+        return Evaluation(
+            statistics, lags, model.detrended, model.volatility, details, model=model
+        )
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
         how = (
-            f"{RULES[self.lags]}, up to {self._most}"
+            f"{RULES[self.lags]}, up to {self._choice.most}"
             if isinstance(self.lags, str)
             else "fixed"
         )
         facts = {"Period": str(self.period), "Lags": f"{observed.lags} ({how})"}
         if self.lags == "auto":
-            theta = float(observed.details["theta"])
-            found = f"{theta:g}, filtered out" if theta else "none"
-            facts["Seasonal MA"] = f"{found} (allowed down to {self._bound:g})"
-            if len(dates := self.sample.index[observed.details["shifted"]]):
+            model = observed.kept(SeasonalModel)
+            found = f"{model.theta:g}, filtered out" if model.theta else "none"
+            facts["Seasonal MA"] = f"{found} (allowed down to {self._choice.bound:g})"
+            if len(dates := self.sample.index[model.shifts]):
                 facts["Shifts taken out"] = ", ".join(map(format_label, dates))
         if self.weighted:
             facts["Volatility"] = describe_weighting(TwoSpeedVolatility())
@@ -254,12 +231,9 @@ class SeasonalUnitRootTest(HypothesisTest):
         ]
 
     def results(self, observed: Evaluation, **fields: Any) -> SeasonalResults:
-        found = observed.details
+        model = observed.kept(SeasonalModel)
         return SeasonalResults(
-            **fields,
-            period=self.period,
-            seasonal_ma=float(found["theta"]),
-            _shocks=found["shocks"],
+            **fields, period=self.period, seasonal_ma=model.theta, _shocks=model.shocks
         )
 
 

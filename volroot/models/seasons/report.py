@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from volroot.data.seasonality import has_pattern
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
 from volroot.reporting.plots import Panels, draw_shocks, null_layout
@@ -37,7 +36,7 @@ def seasonal_report(results: SeasonalResults, alpha: float) -> Report:
 
 def _meaning(results: SeasonalResults, alpha: float) -> str:
     rejected, cycles = results.reject(alpha), results.nobs // results.period
-    if not has_pattern(results.sample, results.period):
+    if not results.has_pattern:
         if rejected:
             return (
                 "No seasonal difference is needed: the seasons are fixed, if there are "

@@ -4,21 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from volroot.components.volatility import KernelVolatility
 from volroot.components.volatility_results import VolatilityResults
+from volroot.core.results import UnitRootResults
+from volroot.data.seasonality import has_pattern
 from volroot.models.seasons.report import seasonal_layout, seasonal_report
 from volroot.numerics.arrays import Array
-from volroot.results.results import UnitRootResults
-
-if TYPE_CHECKING:
-    from statsmodels.iolib.summary import Summary
-
-    from volroot.reporting.drawing import Layout
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,6 +58,11 @@ class SeasonalResults(UnitRootResults):
         return self.sample.series(self.sample.values - means, "pattern")
 
     @property
+    def has_pattern(self) -> bool:
+        """Whether the series shows a clear seasonal pattern at all."""
+        return has_pattern(self.sample, self.period)
+
+    @property
     def resid(self) -> pd.Series:
         """The shocks that remain with every unit root imposed."""
         shocks = self._shocks[self.period - 1 + self.lags :]
@@ -79,9 +80,5 @@ class SeasonalResults(UnitRootResults):
         """The seasonal moving average, for a row in a table of many."""
         return {"seasonal_ma": self.seasonal_ma}
 
-    def summary(self, alpha: float = 0.05) -> Summary:
-        """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
-        return seasonal_report(self, alpha).summary()
-
-    def _layout(self) -> Layout:
-        return seasonal_layout(self)
+    _report = seasonal_report
+    _layout = seasonal_layout

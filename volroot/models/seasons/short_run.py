@@ -1,22 +1,21 @@
-"""The short run of a seasonal series: its lags, its moving average and its draws."""
+"""The short run of a seasonal series: its shifts, its moving average and its lags."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from volroot.components.lags import LagRule
 from volroot.components.volatility import KernelVolatility
+from volroot.components.weighting import TwoSpeedVolatility
 from volroot.exceptions import OptionError
-from volroot.inference.evaluation import Evaluation, Specification
-from volroot.inference.hypotheses import NullHypothesis
-from volroot.inference.processes import Process, ProcessMixture, SeriesMaker, stationary
+from volroot.inference.evaluation import Specification
+from volroot.inference.processes import stationary
 from volroot.inference.sieve import NEGLIGIBLE_WEIGHT
-from volroot.numerics.arrays import Array, lagged, pad_start
-from volroot.numerics.outliers import multiplier_dates
+from volroot.models.seasons.shifts import LevelShift, level_shifts, variance_step
+from volroot.numerics.arrays import Array, lagged
 from volroot.numerics.regression import (
     coefficients,
     factor,
@@ -27,11 +26,8 @@ from volroot.numerics.regression import (
 from volroot.numerics.seasonal import (
     seasonal_difference,
     seasonal_innovations,
-    seasonal_sum,
-    with_seasonal_lag,
     without_seasonal_ma,
 )
-from volroot.numerics.seasonal_shifts import variance_step
 from volroot.numerics.terms import Terms
 
 THETAS = (0.0, -0.2, -0.35, -0.5, -0.6, -0.7, -0.8, -0.9)
@@ -179,65 +175,60 @@ def fit_shocks(
 
 
 @dataclass(frozen=True, eq=False)
-class _SeasonalProcess(Process):
-    period: int = 4
-    theta: float = 0.0
+class SeasonalModel:
+    """What is chosen from one series.
 
-    def __call__(self, noise: Array) -> Array:
-        return with_seasonal_lag(super().__call__(noise), self.period, self.theta)
+    `steady` is the detrended series less its `shifts`, and `x` is that without the
+    moving average `theta`. `criteria` holds those of every choice, under `weights`.
+    """
 
-
-def _filtered(
-    process: SeriesMaker, period: int, theta: float, terms: Terms, noise: Array
-) -> Array:
-    y = process(noise)
-    return without_seasonal_ma(detrended(y, terms), period, theta) if theta else y
+    detrended: Array
+    shifts: list[int]
+    steady: Array
+    weights: Array
+    criteria: Array
+    theta: float
+    lags: int
+    x: Array
+    shocks: Array
+    volatility: Array | None
 
 
 @dataclass(frozen=True)
-class SeasonalUnitRoots(NullHypothesis):
-    """The series has a unit root at zero and at every frequency of this period."""
+class SeasonalChoice:
+    """How the model is chosen: up to `most` lags, and a theta down to `bound`."""
 
-    statement: str = "The seasons drift: every seasonal cycle has a unit root."
-    alternative: str = "Some seasonal cycle has none."
-    subject: str = "seasonal unit roots"
-    kind: str = "seasonal unit roots"
-    period: int = 4
+    period: int
+    most: int
+    bound: float
+    weighted: bool
 
-    def example(self, shocks: Array) -> Array:
-        return seasonal_sum(pad_start(shocks, 1), self.period)
+    def shifts(self, y: Array, spec: Specification) -> list[LevelShift]:
+        """Return the shifts in level, which would distort a cycle of differences."""
+        return level_shifts(y, self.period) if spec.lag_rule.lags == "auto" else []
 
-    def counterexample(self, shocks: Array, rng: np.random.Generator) -> Array:
-        return pad_start(shocks, 1)
+    def criteria(self, x: Array, spec: Specification, weights: Array) -> Array:
+        return short_run_criteria(x, self.period, spec, weights, self.bound)
 
-    def bootstrap(
-        self, y: Array, spec: Specification, observed: Evaluation
-    ) -> SeriesMaker:
-        """Share the draws among the moving averages, and filter them like the data.
-
-        One chosen model would hide the doubt about it, and small p-values suffer first.
-        """
-        period, terms, y = self.period, spec.terms, observed.details["steady"]
-        criteria, weights = observed.details["criteria"], observed.details["weights"]
-        shares = np.exp((criteria.min() - criteria.min(axis=-1)) / 2)
-        kept, models = np.flatnonzero(shares > NEGLIGIBLE_WEIGHT), []
-        delta = (1.0, *[0.0] * (period - 1), -1.0)
-        for row in kept:
-            theta, lags = THETAS[row], int(criteria[row].argmin())
-            x = without_seasonal_ma(y, period, theta)
-            ar, shocks = fit_shocks(x, period, lags, terms, weights)
-            # A dip enters the seasonal differences twice, one cycle apart.
-            dates = multiplier_dates(shocks, echo=period)
-            models.append(
-                _SeasonalProcess(
-                    shocks,
-                    ar,
-                    dates=dates,
-                    differencing=delta,
-                    period=period,
-                    theta=theta,
-                )
-            )
-        shares = shares[kept] / shares[kept].sum()
-        mixture = ProcessMixture(shocks, models=tuple(models), shares=shares)
-        return partial(_filtered, mixture, period, likeliest(criteria)[0], terms)
+    def __call__(self, y: Array, spec: Specification) -> SeasonalModel:
+        period, terms, y = self.period, spec.terms, detrended(y, spec.terms)
+        shifts = self.shifts(y, spec)
+        steady = detrended(y - sum(s.path(len(y)) for s in shifts), terms)
+        weights = first_weights(steady, period, self.most, terms)
+        criteria = self.criteria(steady, spec, weights)
+        theta, lags = likeliest(criteria)
+        x = without_seasonal_ma(steady, period, theta)
+        shocks = fit_shocks(x, period, lags, terms, weights)[1]
+        sigma = TwoSpeedVolatility().volatility(shocks) if self.weighted else None
+        return SeasonalModel(
+            detrended=y,
+            shifts=sorted({shift.row for shift in shifts}),
+            steady=steady,
+            weights=weights,
+            criteria=criteria,
+            theta=theta,
+            lags=lags,
+            x=x,
+            shocks=shocks,
+            volatility=sigma,
+        )

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
+from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.components.volatility import VolatilityFilter
-from volroot.components.weighting import describe_weighting, read_weighting
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
+from volroot.components.weighting import Volatility, describe_weighting, read_weighting
+from volroot.core.results import UnitRootResults
+from volroot.core.test import HypothesisTest
 from volroot.exceptions import OptionError
 from volroot.inference.asymptotic import tabulated
 from volroot.inference.distributions import Distribution
@@ -19,7 +20,6 @@ from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import Stationarity
 from volroot.inference.stationary_process import largest_stationary_root
-from volroot.models.base import HypothesisTest
 from volroot.numerics.arrays import (
     TINY,
     Array,
@@ -31,7 +31,7 @@ from volroot.numerics.arrays import (
 from volroot.numerics.filters import bartlett_variance, cumulate
 from volroot.numerics.regression import factor, regression_residuals, terms_in_play
 from volroot.numerics.smoothing import pilot_weights, zero_where_held
-from volroot.options import check_choice, check_integer, explain_keywords, fixed_options
+from volroot.options import check_choice, check_integer, fixed_options, returning
 
 RULES = {"prewhitened": "after prewhitening", "hobijn": "rule of Hobijn and others"}
 
@@ -42,26 +42,12 @@ class KPSSTest(HypothesisTest):
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
-    trend : {"c", "n", "ct", "ctt"}, default="c"
-        The deterministic terms.
-
-        - "c": a constant.
-        - "n": none.
-        - "ct": a constant and a linear trend.
-        - "ctt": a quadratic trend too.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
+    %(endog)s
+    %(trend)s
+    %(exog)s
     statistic : {"KPSS"}, default="KPSS"
         The only statistic.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
+    %(missing)s
     lags : int or {"prewhitened", "hobijn"}, default="prewhitened"
         The number of lags in the Bartlett long-run variance, or the rule for it.
 
@@ -109,19 +95,19 @@ class KPSSTest(HypothesisTest):
     tails = {"KPSS": "upper"}
     null = Stationarity()
     methods = ("bootstrap", "asymptotic")
+    fit = returning(UnitRootResults, HypothesisTest.fit)
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
-        statistic: str = "KPSS",
+        exog: Exog = None,
+        statistic: Literal["KPSS"] = "KPSS",
         missing: Missing = "trim",
         lags: int | Literal["prewhitened", "hobijn"] = "prewhitened",
         weighted: bool | None = None,
-        volatility: Any = None,
+        volatility: Volatility = None,
     ) -> None:
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
@@ -139,10 +125,8 @@ class KPSSTest(HypothesisTest):
             )
         if weighted is None:
             weighted = lags == "prewhitened" or volatility is not None
-        elif not weighted and volatility is not None:
-            raise OptionError("volatility needs weighted=True.")
         self._weighted = bool(weighted)
-        self._weighting = read_weighting(volatility, self.sample)
+        self._weighting = read_weighting(volatility, self.sample, self._weighted)
 
     @property
     def specification(self) -> Specification:
@@ -172,8 +156,7 @@ class KPSSTest(HypothesisTest):
         return bartlett_variance(u, lags), lags
 
     def null_draws(self, trial: Trial) -> Replicator:
-        kept = replace(trial.spec, volatility=trial.observed.volatility)
-        return trial.replicate(trial.process(), kept)
+        return trial.replicate(trial.process(), trial.with_fitted_volatility)
 
     def asymptotic_distributions(
         self, observed: Evaluation

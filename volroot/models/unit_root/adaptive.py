@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
+from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.detrending import default_cbar
-from volroot.components.lags import LagRule, Lags
+from volroot.components.lags import LagRule
 from volroot.components.volatility import VolatilityFilter
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
+from volroot.components.weighting import Volatility
 from volroot.inference.distributions import (
     TABLE_GRID,
     Distribution,
@@ -23,11 +23,7 @@ from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.processes import Process
 from volroot.models.unit_root.densities import ShockDensity, read_density
-from volroot.models.unit_root.weighted import (
-    WeightedTest,
-    weighted_walk,
-    with_fitted_volatility,
-)
+from volroot.models.unit_root.weighted import WeightedTest, weighted_walk
 from volroot.numerics.arrays import Array, by_group, dot, residualise, with_first
 from volroot.numerics.filters import ar_filter, quasi_difference
 from volroot.numerics.regression import (
@@ -39,7 +35,7 @@ from volroot.numerics.regression import (
     terms_in_play,
 )
 from volroot.numerics.terms import Terms
-from volroot.options import check_number, explain_keywords, fixed_options
+from volroot.options import check_number, fixed_options
 
 
 @fixed_options
@@ -48,44 +44,20 @@ class AdaptiveTest(WeightedTest):
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
-    trend : {"c", "n", "ct", "ctt"}, default="c"
-        The deterministic terms.
-
-        - "c": a constant.
-        - "n": none.
-        - "ct": a constant and a linear trend.
-        - "ctt": a quadratic trend too.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
+    %(endog)s
+    %(trend)s
+    %(exog)s
     statistic : {"point_optimal", "t", "coefficient"}, default="point_optimal"
         The statistic that decides.
 
         - "point_optimal": the ratio of weighted sums of squares.
         - "t": the paper's t statistic.
         - "coefficient": the paper's coefficient statistic.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
-    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
-        The number of lagged differences, or the criterion that chooses it.
-
-        - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
-        - "rmaic": the modified AIC, on changes divided by their volatility.
-        - "maic": the modified AIC of Ng and Perron.
-        - "mbic": their modified BIC.
-        - "aic": Akaike's criterion.
-        - "bic": Schwarz's criterion.
-    max_lags : int, optional
-        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
-    volatility : VolatilityFilter, array_like or Series, optional
-        An estimator, or known standard deviations. By default
-        :class:`TwoSpeedVolatility`.
+    %(missing)s
+    %(lags)s
+    %(max_lags)s
+    %(volatility)s
+    %(weighted)s
     score : {"gaussian", "t"}, default="gaussian"
         The density assumed for the standardised shocks.
 
@@ -149,19 +121,19 @@ class AdaptiveTest(WeightedTest):
     labels = {"point_optimal": "point-optimal"}
     methods = ("bootstrap", "simulation", "asymptotic")
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
-        statistic: str = "point_optimal",
+        exog: Exog = None,
+        statistic: Literal["point_optimal", "t", "coefficient"] = "point_optimal",
         missing: Missing = "trim",
         lags: Lags = "auto",
         max_lags: int | None = None,
-        volatility: Any = None,
-        score: str = "gaussian",
+        volatility: Volatility = None,
+        weighted: bool = True,
+        score: Literal["gaussian", "t"] = "gaussian",
         df: float = 5.0,
         cbar: float | None = None,
     ) -> None:
@@ -172,7 +144,7 @@ class AdaptiveTest(WeightedTest):
         self.max_lags = max_lags
         self.df = df
         self.use_lags(LagRule(lags, max_lags))
-        self.use_volatility(volatility)
+        self.use_volatility(volatility, weighted)
         self._print_as_passed(score=score, cbar=cbar)
         self.score = read_density(score, df)
         if cbar is None:
@@ -240,7 +212,7 @@ class AdaptiveTest(WeightedTest):
         if trial.plan.method == "bootstrap":
             return super().null_draws(trial)
         process = partial(_with_density, self.score, weighted_walk(trial))
-        return trial.replicate(process, with_fitted_volatility(trial).with_lags(0))
+        return trial.replicate(process, trial.with_fitted_volatility.with_lags(0))
 
     def asymptotic_distributions(
         self, observed: Evaluation

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Literal
 
+from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.detrending import Detrender, read_detrender
-from volroot.components.lags import LagRule, Lags
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
+from volroot.components.lags import LagRule
+from volroot.core.unit_root import UnitRootTest
 from volroot.inference.asymptotic import dickey_fuller_distributions
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
-from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import Array
 from volroot.numerics.regression import fit_adf
-from volroot.options import explain_keywords, fixed_options
+from volroot.options import fixed_options
 
 
 @fixed_options
@@ -25,40 +24,13 @@ class ADFTest(UnitRootTest):
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
-    trend : {"c", "n", "ct", "ctt"}, default="c"
-        The deterministic terms.
-
-        - "c": a constant.
-        - "n": none.
-        - "ct": a constant and a linear trend.
-        - "ctt": a quadratic trend too.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
-    statistic : {"t", "coefficient"}, default="t"
-        The statistic that decides.
-
-        - "t": the t ratio of the lagged level.
-        - "coefficient": its normalised coefficient.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
-    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
-        The number of lagged differences, or the criterion that chooses it.
-
-        - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
-        - "rmaic": the modified AIC, on changes divided by their volatility.
-        - "maic": the modified AIC of Ng and Perron.
-        - "mbic": their modified BIC.
-        - "aic": Akaike's criterion.
-        - "bic": Schwarz's criterion.
-    max_lags : int, optional
-        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
+    %(endog)s
+    %(trend)s
+    %(exog)s
+    %(statistic)s
+    %(missing)s
+    %(lags)s
+    %(max_lags)s
     detrend : {"ols", "gls"} or Detrender, default="ols"
         How the deterministic terms are removed.
 
@@ -102,18 +74,17 @@ class ADFTest(UnitRootTest):
     tails = {"t": "lower", "coefficient": "lower"}
     methods = ("bootstrap", "simulation", "asymptotic")
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
-        statistic: str = "t",
+        exog: Exog = None,
+        statistic: Literal["t", "coefficient"] = "t",
         missing: Missing = "trim",
         lags: Lags = "auto",
         max_lags: int | None = None,
-        detrend: str | Detrender = "ols",
+        detrend: Literal["ols", "gls"] | Detrender = "ols",
     ) -> None:
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing

@@ -40,10 +40,7 @@ class UnitRootOfAnyShape(UnitRoot):
     def bootstrap(
         self, y: Array, spec: Specification, observed: Evaluation
     ) -> SeriesMaker:
-        sigma, fits = observed.volatility, observed.shape_fits
-        assert sigma is not None
-        if fits is None:
-            fits = fit_at_lags(y, sigma, spec.terms, int(observed.lags or 0)).row(0)
+        sigma, fits = shapes_of(y, spec.terms, observed)
         return mix_shapes(y, spec.terms, sigma, fits, sieve=spec.lag_rule.lags != 0)
 
     def prepare_batch(
@@ -74,6 +71,15 @@ def fit_at_lags(y: Array, sigma: Array, terms: Terms, lags: int) -> ShapeFits:
     return ShapeLikelihoods(terms, models, models)(np.atleast_2d(y), sigma)
 
 
+def shapes_of(y: Array, terms: Terms, observed: Evaluation) -> tuple[Array, ShapeFits]:
+    """Return the volatility of one series and its fits, at its own lags if need be."""
+    sigma = observed.volatility
+    assert sigma is not None
+    if isinstance(observed.model, ShapeFits):
+        return sigma, observed.model
+    return sigma, fit_at_lags(y, sigma, terms, int(observed.lags or 0)).row(0)
+
+
 def averaged_ratio(
     y: Array, sigma: Array, spec: Specification, models: ShortRunModels
 ) -> Evaluation:
@@ -96,7 +102,7 @@ def averaged_ratio(
         {"LR": fits.log_ratio().reshape(batch)[()]},
         models.order[likeliest].reshape(batch)[()],
         volatility=sigma,
-        shape_fits=fits.row(0) if y.ndim == 1 else fits if y.ndim == 2 else None,
+        model=fits.row(0) if y.ndim == 1 else fits if y.ndim == 2 else None,
     )
 
 

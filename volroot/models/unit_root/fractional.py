@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
+from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.components.detrending import Detrender, read_detrender
 from volroot.components.volatility import VolatilityFilter, read_profile
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
+from volroot.core.unit_root import UnitRootTest
 from volroot.inference.asymptotic import variance_ratio
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
-from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.filters import convolve, cumulate
-from volroot.options import check_number, explain_keywords, fixed_options
+from volroot.options import check_number, fixed_options
 
 
 @fixed_options
@@ -26,26 +25,12 @@ class FractionalVarianceRatioTest(UnitRootTest):
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
-    trend : {"c", "n", "ct", "ctt"}, default="c"
-        The deterministic terms.
-
-        - "c": a constant.
-        - "n": none.
-        - "ct": a constant and a linear trend.
-        - "ctt": a quadratic trend too.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
+    %(endog)s
+    %(trend)s
+    %(exog)s
     statistic : {"tau"}, default="tau"
         The variance ratio, which is the only statistic.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
+    %(missing)s
     d : float, default=0.1
         The order of fractional summation, above 0. Small values have more power.
     detrend : {"ols", "gls"} or Detrender, default="ols"
@@ -53,12 +38,7 @@ class FractionalVarianceRatioTest(UnitRootTest):
 
         - "ols": by least squares.
         - "gls": by least squares on quasi-differences.
-    profile : {"restricted", "ar1", "adf"} or VolatilityFilter, default="restricted"
-        Whose squares make the variance profile that ``method="simulation"`` uses.
-
-        - "restricted": those of the differences.
-        - "ar1": those of the residuals of an AR(1).
-        - "adf": those of the residuals of the ADF regression.
+    %(profile)s
 
     See Also
     --------
@@ -97,18 +77,17 @@ class FractionalVarianceRatioTest(UnitRootTest):
     labels = {"tau": "variance ratio"}
     methods = ("bootstrap", "simulation", "asymptotic")
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
-        statistic: str = "tau",
+        exog: Exog = None,
+        statistic: Literal["tau"] = "tau",
         missing: Missing = "trim",
         d: float = 0.1,
-        detrend: str | Detrender = "ols",
-        profile: str | VolatilityFilter = "restricted",
+        detrend: Literal["ols", "gls"] | Detrender = "ols",
+        profile: Literal["restricted", "ar1", "adf"] | VolatilityFilter = "restricted",
     ) -> None:
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
@@ -136,7 +115,4 @@ class FractionalVarianceRatioTest(UnitRootTest):
         return {"tau": variance_ratio(self.d, detrending, self.terms.kind)}
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        return {
-            "Detrending": str(self.detrender),
-            "Fractional order": f"{self.d:g}",
-        }
+        return {"Detrending": str(self.detrender), "Fractional order": f"{self.d:g}"}

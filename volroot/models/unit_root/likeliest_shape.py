@@ -10,18 +10,18 @@ import numpy as np
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule
 from volroot.components.weighting import weighting_shocks
+from volroot.core.results import Fitted
 from volroot.data.calendar import date_in_words
 from volroot.data.dates import format_label
 from volroot.data.sample import Sample
 from volroot.inference.evaluation import Evaluation
-from volroot.models.unit_root.any_shape import fit_at_lags
+from volroot.models.unit_root.any_shape import shapes_of
 from volroot.models.unit_root.results import ShapeResults
 from volroot.numerics.arrays import Array, dot, project, with_first
 from volroot.numerics.filters import quasi_difference
 from volroot.numerics.shape_likelihood import ShapeFits, ShapeLikelihoods
 from volroot.numerics.shapes import PRIOR_VARIANCES, SHAPES, Shape
 from volroot.numerics.terms import Terms
-from volroot.results.results import Fitted
 
 # The roots tried for the fitted mean, from a random walk to white noise.
 ROOTS = (1.0, 0.95, 0.85, 0.7, 0.5, 0.25, 0.0)
@@ -138,7 +138,7 @@ def shape_results(
         break_range=tuple(dates[1:]),
         description=found.in_words(sample),
         _shape_weights=found.weights,
-        _exog=str(sample.terms).removeprefix("constant").lstrip(", "),
+        _further_terms=sample.terms.in_words[1:],
     )
 
 
@@ -148,10 +148,8 @@ def _without_outliers(sample: Sample, observed: Evaluation) -> tuple[Array, Shap
     To a normal likelihood, the largest shock of a fat-tailed series is a sure shift in
     level. A real shift also shows in the levels that follow it, and survives this.
     """
-    y, sigma, fits = sample.work, observed.volatility, observed.shape_fits
-    assert sigma is not None
-    if fits is None:
-        fits = fit_at_lags(y, sigma, sample.terms, int(observed.lags or 0)).row(0)
+    y = sample.work
+    sigma, fits = shapes_of(y, sample.terms, observed)
     shocks = weighting_shocks(y, sample.terms.with_trend("ct"), LagRule(), "restricted")
     squares = (shocks / sigma) ** 2
     # A real shift makes one large shock, so the tails are judged without the largest.

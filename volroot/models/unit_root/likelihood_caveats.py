@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from volroot.core.results import Caveat
 from volroot.data.sample import Sample
 from volroot.inference.distributions import Distribution
 from volroot.inference.sieve import SieveFits
@@ -13,7 +14,6 @@ from volroot.numerics.likelihood import SPREAD_PRIOR, Likelihoods, shares
 from volroot.numerics.shape_likelihood import ShapeFits
 from volroot.numerics.short_run import ShortRunModels
 from volroot.numerics.terms import Terms
-from volroot.results.results import Caveat
 
 # A model nearly cancels the unit root if no more than this share of a shock lasts.
 SMALL_LASTING_SHARE = 0.45

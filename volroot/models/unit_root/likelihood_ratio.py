@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
+from volroot.aliases import Exog, Lags, Missing, SeriesLike, TrendOrAuto
 from volroot.components.auxiliary import AuxiliaryRegression
-from volroot.components.lags import LagRule, Lags
-from volroot.data.sample import Missing, check_length
-from volroot.data.terms import TrendOrAuto
+from volroot.components.lags import LagRule
+from volroot.components.weighting import Volatility
+from volroot.core.results import Caveat, TestResults
+from volroot.data.sample import check_length
 from volroot.exceptions import OptionError
 from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
@@ -38,13 +40,12 @@ from volroot.models.unit_root.weighted import (
     WeightedTest,
     keeps_volatility,
     weighted_walk,
-    with_fitted_volatility,
 )
 from volroot.numerics.arrays import Array
 from volroot.numerics.likelihood import Likelihoods, shares
+from volroot.numerics.shape_likelihood import ShapeFits
 from volroot.numerics.short_run import ShortRunModels, default_ma_bound, default_order
-from volroot.options import check_number, explain_keywords, fixed_options, inherits
-from volroot.results.results import Caveat, TestResults
+from volroot.options import check_number, fixed_options, inherits
 
 MOST_SHAPE_TERMS, SHAPE_COST = 3, 4
 
@@ -62,8 +63,7 @@ class LikelihoodRatioTest(WeightedTest):
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
+    %(endog)s
     trend : {"c", "n", "ct", "ctt", "auto"}, default="c"
         The deterministic terms.
 
@@ -74,32 +74,20 @@ class LikelihoodRatioTest(WeightedTest):
         - "auto": both hypotheses average over a constant and a trend, with or without a
           shift in level or a bend at an unknown date. ``fit`` then returns
           :class:`ShapeResults`.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
+    %(exog)s
     statistic : {"LR"}, default="LR"
         The log of the averaged likelihood ratio, which is the only statistic.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
+    %(missing)s
     lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
         The order of the one autoregression to use, or how to find it.
 
         - "auto": none is chosen. Both hypotheses average over autoregressions and
           moving averages.
-        - "rmaic": the modified AIC, on changes divided by their volatility.
-        - "maic": the modified AIC of Ng and Perron.
-        - "mbic": their modified BIC.
-        - "aic": Akaike's criterion.
-        - "bic": Schwarz's criterion.
+        %(criteria)s
     max_lags : int, optional
         The longest autoregression; by default ``12 * (T / 100) ** 0.25``.
-    volatility : VolatilityFilter, array_like or Series, optional
-        An estimator, or known standard deviations. By default
-        :class:`TwoSpeedVolatility`.
+    %(volatility)s
+    %(weighted)s
     ma_bound : float, optional
         The most negative moving-average coefficient that still counts as a unit
         root, between -1 and 0. White noise is a unit root with a coefficient of -1,
@@ -158,18 +146,18 @@ class LikelihoodRatioTest(WeightedTest):
     labels = {"LR": "log likelihood ratio"}
     null: Any = _NullOfTrend()
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: TrendOrAuto = "c",
-        exog: Any = None,
-        statistic: str = "LR",
+        exog: Exog = None,
+        statistic: Literal["LR"] = "LR",
         missing: Missing = "trim",
         lags: Lags = "auto",
         max_lags: int | None = None,
-        volatility: Any = None,
+        volatility: Volatility = None,
+        weighted: bool = True,
         ma_bound: float | None = None,
     ) -> None:
         fixed = "c" if trend == "auto" else trend
@@ -187,7 +175,7 @@ class LikelihoodRatioTest(WeightedTest):
                 )
             check_length(len(self.sample), len(self.terms) + MOST_SHAPE_TERMS)
         self.use_lags(LagRule(lags, max_lags))
-        self.use_volatility(volatility)
+        self.use_volatility(volatility, weighted)
         self._print_as_passed(ma_bound=ma_bound)
         length = len(self.sample) - 1
         if ma_bound is None:
@@ -232,21 +220,25 @@ class LikelihoodRatioTest(WeightedTest):
         fits = Likelihoods(spec.terms, models)(y, sigma)
         if spec.lag_rule.lags == "auto":
             lags, ratio = models.order[fits.weights.argmax(axis=-1)], fits.log_ratio()
-            fitted = SieveFits(models, fits)
-            return Evaluation({"LR": ratio}, lags, None, sigma, sieve_fits=fitted)
+            kept = SieveFits(models, fits)
+            return Evaluation({"LR": ratio}, lags, None, sigma, model=kept)
         lags = spec.lag_rule.choose(y, spec.terms)
         ratio = fits.log_ratio(models.order == lags[..., None])
         return Evaluation({"LR": ratio}, lags, None, sigma)
 
     def null_draws(self, trial: Trial) -> Replicator:
         if trial.plan.method != "bootstrap":
-            return trial.replicate(weighted_walk(trial), with_fitted_volatility(trial))
-        fitted, sigma = trial.observed.sieve_fits, trial.observed.volatility
+            return trial.replicate(weighted_walk(trial), trial.with_fitted_volatility)
+        fitted, sigma = trial.observed.model, trial.observed.volatility
         quick = keeps_volatility(trial.spec) and trial.computes_as(WeightedTest)
-        if quick and sigma is not None and (shapes := trial.observed.shape_fits):
-            return quick_draws(trial, shapes, sigma)
+        if quick and sigma is not None and isinstance(fitted, ShapeFits):
+            return quick_draws(trial, fitted, sigma)
         averages = trial.sieve_spec.lag_rule.lags == "auto"
-        if not (quick and averages) or fitted is None or sigma is None:
+        if (
+            not (quick and averages)
+            or not isinstance(fitted, SieveFits)
+            or sigma is None
+        ):
             return super().null_draws(trial)
         # Models with no weight in the series have next to none in its draws.
         weights = np.maximum(shares(fitted.fits.null), shares(fitted.fits.alternative))
@@ -266,11 +258,15 @@ class LikelihoodRatioTest(WeightedTest):
             )
         return facts
 
+    def _lags_in_words(self, observed: Evaluation) -> str:
+        averages = self.rule.lags == "auto" and observed.model is not None
+        return "averaged" if averages else super()._lags_in_words(observed)
+
     def caveats(
         self, observed: Evaluation, distribution: Distribution, plan: Plan
     ) -> list[Caveat]:
-        shapes, sigma = observed.shape_fits, observed.volatility
-        fitted = shapes or observed.sieve_fits
+        fitted, sigma = observed.model, observed.volatility
+        shapes = fitted if isinstance(fitted, ShapeFits) else None
         if self.rule.lags != "auto" or fitted is None or sigma is None:
             return super().caveats(observed, distribution, plan)
         caveats = small_permanent_part(*lasting_shares(fitted), self.ma_bound)
@@ -284,7 +280,7 @@ class LikelihoodRatioTest(WeightedTest):
                 self, LikelihoodRatioTest, "compute", "evaluate"
             )
             caveats += distant_start(
-                y, terms, sigma, found[0], ratio, distribution, not plain
+                y, terms, sigma, found[0], ratio, distribution, averaged=not plain
             )
         return caveats + level_effect(self.sample, sigma)
 
@@ -299,9 +295,8 @@ class LikelihoodRatioTest(WeightedTest):
 
 
 def _model_weights(observed: Evaluation) -> tuple[ShortRunModels, Array] | None:
-    if shapes := observed.shape_fits:
-        return shapes.fits["constant"].models, shapes.model_weights()
-    fitted = observed.sieve_fits
+    if isinstance(fitted := observed.model, ShapeFits):
+        return fitted.fits["constant"].models, fitted.model_weights()
     return None if fitted is None else (fitted.models, fitted.fits.weights)
 
 

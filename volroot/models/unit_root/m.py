@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
+from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.detrending import Detrender, GLSDetrender, read_detrender
-from volroot.components.lags import LagRule, Lags
+from volroot.components.lags import LagRule
 from volroot.components.long_run_variance import (
     ARLongRunVariance,
     LongRunVariance,
     read_lrv,
 )
 from volroot.components.volatility import VolatilityFilter, read_profile
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
+from volroot.core.unit_root import UnitRootTest
 from volroot.exceptions import OptionError
 from volroot.inference.asymptotic import table_key, tabulated
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
-from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import Array, dot
-from volroot.options import explain_keywords, fixed_options
+from volroot.options import fixed_options
 
 
 @fixed_options
@@ -33,17 +32,9 @@ class MTest(UnitRootTest):
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
-    trend : {"c", "n", "ct", "ctt"}, default="c"
-        The deterministic terms.
-
-        - "c": a constant.
-        - "n": none.
-        - "ct": a constant and a linear trend.
-        - "ctt": a quadratic trend too.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
+    %(endog)s
+    %(trend)s
+    %(exog)s
     statistic : {"MZt", "MZa", "MSB", "MPT"}, default="MZt"
         The statistic that decides.
 
@@ -51,42 +42,12 @@ class MTest(UnitRootTest):
         - "MZa": the modified coefficient.
         - "MSB": the modified Sargan-Bhargava statistic.
         - "MPT": the modified point-optimal statistic, which needs GLS detrending.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
-    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
-        The number of lagged differences, or the criterion that chooses it.
-
-        - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
-        - "rmaic": the modified AIC, on changes divided by their volatility.
-        - "maic": the modified AIC of Ng and Perron.
-        - "mbic": their modified BIC.
-        - "aic": Akaike's criterion.
-        - "bic": Schwarz's criterion.
-    max_lags : int, optional
-        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
-    detrend : {"gls", "ols"} or Detrender, default="gls"
-        How the deterministic terms are removed.
-
-        - "gls": by least squares on quasi-differences.
-        - "ols": by least squares.
-    lrv : {"ar", "bartlett", "parzen", "qs"} or LongRunVariance, default="ar"
-        The estimator of the long-run variance.
-
-        - "ar": from an autoregression.
-        - "bartlett": Bartlett's kernel.
-        - "parzen": Parzen's kernel.
-        - "qs": the quadratic spectral kernel.
-    profile : {"restricted", "ar1", "adf"} or VolatilityFilter, default="restricted"
-        Whose squares make the variance profile that ``method="simulation"`` uses.
-
-        - "restricted": those of the differences.
-        - "ar1": those of the residuals of an AR(1).
-        - "adf": those of the residuals of the ADF regression.
+    %(missing)s
+    %(lags)s
+    %(max_lags)s
+    %(detrend)s
+    %(lrv)s
+    %(profile)s
 
     See Also
     --------
@@ -124,20 +85,19 @@ class MTest(UnitRootTest):
     tails = {"MZt": "lower", "MZa": "lower", "MSB": "lower", "MPT": "lower"}
     methods = ("bootstrap", "simulation", "asymptotic")
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
-        statistic: str = "MZt",
+        exog: Exog = None,
+        statistic: Literal["MZt", "MZa", "MSB", "MPT"] = "MZt",
         missing: Missing = "trim",
         lags: Lags = "auto",
         max_lags: int | None = None,
-        detrend: str | Detrender = "gls",
-        lrv: str | LongRunVariance = "ar",
-        profile: str | VolatilityFilter = "restricted",
+        detrend: Literal["gls", "ols"] | Detrender = "gls",
+        lrv: Literal["ar", "bartlett", "parzen", "qs"] | LongRunVariance = "ar",
+        profile: Literal["restricted", "ar1", "adf"] | VolatilityFilter = "restricted",
     ) -> None:
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing

@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
+from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.components.auxiliary import AuxiliaryRegression
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
+from volroot.core.unit_root import UnitRootTest
 from volroot.inference.asymptotic import dickey_fuller_distributions
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
-from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import Array, difference, dot, residualise
 from volroot.numerics.filters import bartlett_variance
 from volroot.numerics.regression import terms_in_play
-from volroot.options import check_integer, explain_keywords, fixed_options
+from volroot.options import check_integer, fixed_options
 
 
 @fixed_options
@@ -27,29 +26,15 @@ class PhillipsPerronTest(UnitRootTest):
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
-    trend : {"c", "n", "ct", "ctt"}, default="c"
-        The deterministic terms.
-
-        - "c": a constant.
-        - "n": none.
-        - "ct": a constant and a linear trend.
-        - "ctt": a quadratic trend too.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
+    %(endog)s
+    %(trend)s
+    %(exog)s
     statistic : {"t", "coefficient"}, default="t"
         The statistic that decides.
 
         - "t": the corrected t ratio.
         - "coefficient": the corrected coefficient.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
+    %(missing)s
     lags : int, optional
         The number of autocovariances in the long-run variance; by default
         ``12 * (n / 100) ** 0.25``, rounded up, for n observations.
@@ -93,14 +78,13 @@ class PhillipsPerronTest(UnitRootTest):
     tails = {"t": "lower", "coefficient": "lower"}
     methods = ("bootstrap", "simulation", "asymptotic")
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
-        statistic: str = "t",
+        exog: Exog = None,
+        statistic: Literal["t", "coefficient"] = "t",
         missing: Missing = "trim",
         lags: int | None = None,
     ) -> None:

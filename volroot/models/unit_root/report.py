@@ -33,5 +33,7 @@ def shape_report(results: ShapeResults, alpha: float) -> Report:
         shape = f"The series most likely reverts to {results.description}."
     else:
         shape = f"If the series has a mean, the likeliest is {results.description}."
-    conclusion = f"{verdict(results, alpha)} {shape} {likely_dates(results)}".strip()
+    conclusion = (
+        f"{verdict(results, alpha)} {shape} {likely_dates(results.break_range)}".strip()
+    )
     return single_report(results, alpha, tables, [conclusion])

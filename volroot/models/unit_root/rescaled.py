@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Literal
 
+from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.auxiliary import AuxiliaryRegression
-from volroot.components.lags import LagRule, Lags
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
+from volroot.components.lags import LagRule
+from volroot.components.weighting import Volatility
 from volroot.inference.asymptotic import dickey_fuller_distributions
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
@@ -17,7 +17,7 @@ from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate
 from volroot.numerics.regression import driftless_steps, fit_adf
 from volroot.numerics.terms import Terms
-from volroot.options import explain_keywords, fixed_options
+from volroot.options import fixed_options
 
 
 @fixed_options
@@ -26,43 +26,15 @@ class RescaledTest(WeightedTest):
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
-    trend : {"c", "n", "ct", "ctt"}, default="c"
-        The deterministic terms.
-
-        - "c": a constant.
-        - "n": none.
-        - "ct": a constant and a linear trend.
-        - "ctt": a quadratic trend too.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
-    statistic : {"t", "coefficient"}, default="t"
-        The statistic that decides.
-
-        - "t": the t ratio of the lagged level.
-        - "coefficient": its normalised coefficient.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
-    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
-        The number of lagged differences, or the criterion that chooses it.
-
-        - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
-        - "rmaic": the modified AIC, on changes divided by their volatility.
-        - "maic": the modified AIC of Ng and Perron.
-        - "mbic": their modified BIC.
-        - "aic": Akaike's criterion.
-        - "bic": Schwarz's criterion.
-    max_lags : int, optional
-        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
-    volatility : VolatilityFilter, array_like or Series, optional
-        An estimator, or known standard deviations. By default
-        :class:`TwoSpeedVolatility`.
+    %(endog)s
+    %(trend)s
+    %(exog)s
+    %(statistic)s
+    %(missing)s
+    %(lags)s
+    %(max_lags)s
+    %(volatility)s
+    %(weighted)s
 
     See Also
     --------
@@ -96,18 +68,18 @@ class RescaledTest(WeightedTest):
     tails = {"t": "lower", "coefficient": "lower"}
     methods = ("bootstrap", "asymptotic")
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
-        statistic: str = "t",
+        exog: Exog = None,
+        statistic: Literal["t", "coefficient"] = "t",
         missing: Missing = "trim",
         lags: Lags = "auto",
         max_lags: int | None = None,
-        volatility: Any = None,
+        volatility: Volatility = None,
+        weighted: bool = True,
     ) -> None:
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
@@ -115,7 +87,7 @@ class RescaledTest(WeightedTest):
         self.lags = lags
         self.max_lags = max_lags
         self.use_lags(LagRule(lags, max_lags))
-        self.use_volatility(volatility)
+        self.use_volatility(volatility, weighted)
 
     def _compute_weighted(
         self, y: Array, sigma: Array, spec: Specification

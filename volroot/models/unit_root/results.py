@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from volroot.core.results import UnitRootResults
 from volroot.data.dates import format_label
 from volroot.models.unit_root.report import shape_report, union_report
-from volroot.results.results import UnitRootResults
-
-if TYPE_CHECKING:
-    from statsmodels.iolib.summary import Summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,9 +35,7 @@ class UnionResults(UnitRootResults):
         """The same for each test on its own, with no allowance for the others."""
         return self.table_of(list(self._distributions)[1:])
 
-    def summary(self, alpha: float = 0.05) -> Summary:
-        """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
-        return union_report(self, alpha).summary()
+    _report = union_report
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,7 +74,7 @@ class ShapeResults(UnitRootResults):
     description: str
     _shape_weights: dict[str, float]
     #: The terms that the user gave, besides the constant.
-    _exog: str
+    _further_terms: tuple[str, ...]
 
     @property
     def shape_weights(self) -> pd.Series:
@@ -96,8 +91,8 @@ class ShapeResults(UnitRootResults):
         return (self.endog - self.detrended).rename("fitted mean")
 
     @property
-    def terms_in_words(self) -> str:
-        return ", ".join(filter(None, ["averaged over six shapes", self._exog]))
+    def listed_terms(self) -> tuple[str, ...]:
+        return "averaged over six shapes", *self._further_terms
 
     @property
     def findings(self) -> dict[str, Any]:
@@ -112,6 +107,4 @@ class ShapeResults(UnitRootResults):
             "break_dates": [*map(format_label, self.break_dates)],
         }
 
-    def summary(self, alpha: float = 0.05) -> Summary:
-        """Return the report as a statsmodels ``Summary``, concluding at `alpha`."""
-        return shape_report(self, alpha).summary()
+    _report = shape_report

@@ -20,53 +20,20 @@ class TimeTransformedMTest(MTest):
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
-    trend : {"c", "n", "ct", "ctt"}, default="c"
-        The deterministic terms.
-
-        - "c": a constant.
-        - "n": none.
-        - "ct": a constant and a linear trend.
-        - "ctt": a quadratic trend too.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
+    %(endog)s
+    %(trend)s
+    %(exog)s
     statistic : {"MZt", "MZa", "MSB"}, default="MZt"
         The statistic that decides.
 
         - "MZt": the modified t ratio.
         - "MZa": the modified coefficient.
         - "MSB": the modified Sargan-Bhargava statistic.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
-    lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
-        The number of lagged differences, or the criterion that chooses it.
-
-        - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
-        - "rmaic": the modified AIC, on changes divided by their volatility.
-        - "maic": the modified AIC of Ng and Perron.
-        - "mbic": their modified BIC.
-        - "aic": Akaike's criterion.
-        - "bic": Schwarz's criterion.
-    max_lags : int, optional
-        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
-    detrend : {"gls", "ols"} or Detrender, default="gls"
-        How the deterministic terms are removed.
-
-        - "gls": by least squares on quasi-differences.
-        - "ols": by least squares.
-    lrv : {"ar", "bartlett", "parzen", "qs"} or LongRunVariance, default="ar"
-        The estimator of the long-run variance.
-
-        - "ar": from an autoregression.
-        - "bartlett": Bartlett's kernel.
-        - "parzen": Parzen's kernel.
-        - "qs": the quadratic spectral kernel.
+    %(missing)s
+    %(lags)s
+    %(max_lags)s
+    %(detrend)s
+    %(lrv)s
     profile : {"restricted", "ar1", "adf"} or VolatilityFilter, default="restricted"
         Whose squares make the variance profile.
 

@@ -6,13 +6,16 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from volroot.components.lags import LagRule, Lags
-from volroot.data.sample import Missing, NoData, Sample
-from volroot.data.terms import Trend
+from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.components.lags import LagRule
+from volroot.core.results import Caveat
+from volroot.core.test import HypothesisTest
+from volroot.core.unit_root import UnitRootTest
+from volroot.data.sample import NoData, Sample
 from volroot.exceptions import OptionError, SeasonalityWarning, each_warning_once
 from volroot.inference.distributions import (
     Distribution,
@@ -25,15 +28,12 @@ from volroot.inference.engine import Inference, Replicator, Trial, null_of, star
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UNIT_ROOT_KIND, NullHypothesis, UnitRoot
 from volroot.inference.plan import Plan
-from volroot.models.base import HypothesisTest
 from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.models.unit_root.adf import ADFTest
-from volroot.models.unit_root.base import UnitRootTest
 from volroot.models.unit_root.results import UnionResults
 from volroot.numerics.arrays import Array
 from volroot.numerics.terms import TRENDS
-from volroot.options import explain_keywords, fixed_options, inherits
-from volroot.results.results import Caveat
+from volroot.options import fixed_options, inherits, returning
 
 TERMS_WORDS = {"n": "no terms", "c": "constant", "ct": "trend", "ctt": "quadratic"}
 DEFAULT_TRENDS = {"n": ("n", "c"), "c": ("c", "ct"), "ct": ("ct",), "ctt": ("ctt",)}
@@ -53,26 +53,12 @@ class UnionTest(UnitRootTest):
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
-    trend : {"c", "n", "ct", "ctt"}, default="c"
-        The deterministic terms.
-
-        - "c": a constant.
-        - "n": none.
-        - "ct": a constant and a linear trend.
-        - "ctt": a quadratic trend too.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
+    %(endog)s
+    %(trend)s
+    %(exog)s
     statistic : {"union"}, default="union"
         The normal score of the smallest p-value, which is the only statistic.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
+    %(missing)s
     tests : list or dict, optional
         The tests to combine: classes, ``(class, options)`` pairs, or tests built
         on the same series. Each must have a unit root as its null hypothesis.
@@ -86,13 +72,8 @@ class UnionTest(UnitRootTest):
         default tests.
 
         - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
-        - "rmaic": the modified AIC, on changes divided by their volatility.
-        - "maic": the modified AIC of Ng and Perron.
-        - "mbic": their modified BIC.
-        - "aic": Akaike's criterion.
-        - "bic": Schwarz's criterion.
-    max_lags : int, optional
-        The most lags tried; by default ``12 * (T / 100) ** 0.25``.
+        %(criteria)s
+    %(max_lags)s
 
     See Also
     --------
@@ -128,16 +109,16 @@ class UnionTest(UnitRootTest):
     tails = {"union": "lower"}
     methods = ("bootstrap",)
     pools_draws = True
+    fit = returning(UnionResults, HypothesisTest.fit)
 
-    @explain_keywords
     @each_warning_once()
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
-        statistic: str = "union",
+        exog: Exog = None,
+        statistic: Literal["union"] = "union",
         missing: Missing = "trim",
         tests: Sequence[Any] | Mapping[str, Any] | None = None,
         lags: Lags = "auto",
@@ -271,8 +252,11 @@ class UnionTest(UnitRootTest):
     def _counts_extreme_draws(self) -> bool:
         return inherits(self, UnionTest, "pool")
 
+    def _lags_in_words(self, observed: Evaluation) -> str:
+        return ", ".join(str(int(part.lags or 0)) for part in observed.parts)
+
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        lags = ", ".join(str(int(part.lags or 0)) for part in observed.parts)
+        lags = self._lags_in_words(observed)
         return {"Lags": f"{lags} (in the order of the tests below)"}
 
     def caveats(

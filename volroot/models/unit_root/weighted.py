@@ -11,10 +11,10 @@ from volroot.components.weighting import (
     read_weighting,
     weighting_shocks,
 )
+from volroot.core.unit_root import UnitRootTest
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.processes import Process, starting_value
-from volroot.models.unit_root.base import UnitRootTest
 from volroot.numerics.arrays import Array
 
 
@@ -23,13 +23,16 @@ class WeightedTest(UnitRootTest):
 
     asymptotics_are_robust = True
     volatility: Any
+    weighted = True
     #: A known path, matched to the dates and in the units that statistics see.
     _known_volatility: Array | None = None
 
-    def use_volatility(self, volatility: Any) -> None:
+    def use_volatility(self, volatility: Any, weighted: bool = True) -> None:
         """Adopt the ``volatility`` option: a filter, or a known path."""
         self._print_as_passed(volatility=volatility)
-        source = read_weighting(volatility, self.sample)
+        source = read_weighting(volatility, self.sample, weighted)
+        if not weighted:
+            self.weighted = False
         if isinstance(source, VolatilityFilter):
             self.volatility = source
         else:
@@ -64,21 +67,21 @@ class WeightedTest(UnitRootTest):
     def null_draws(self, trial: Trial) -> Replicator:
         if trial.plan.method != "bootstrap":
             return super().null_draws(trial)
-        spec = with_fitted_volatility(trial) if keeps_volatility(trial.spec) else None
+        spec = trial.with_fitted_volatility if keeps_volatility(trial.spec) else None
         return trial.replicate(trial.process(), spec)
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        return {"Volatility": describe_weighting(self.volatility, observed.window)}
+        source = (
+            self.volatility
+            if self._known_volatility is None
+            else self._known_volatility
+        )
+        return {"Volatility": describe_weighting(source, observed.window)}
 
 
 def keeps_volatility(spec: Specification) -> bool:
     """Whether draws can keep the estimate: signs leave restricted squares alone."""
     return getattr(spec.volatility, "residuals", "restricted") == "restricted"
-
-
-def with_fitted_volatility(trial: Trial) -> Specification:
-    """Return the specification that takes the volatility of the series as known."""
-    return replace(trial.spec, volatility=trial.observed.volatility)
 
 
 def weighted_walk(trial: Trial) -> Process:

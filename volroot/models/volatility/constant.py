@@ -4,23 +4,22 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
-from volroot.components.lags import LagRule, Lags
+from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.components.lags import LagRule
+from volroot.core.results import UnitRootResults
+from volroot.core.test import HypothesisTest
 from volroot.data.filling import observed_changes
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
-from volroot.models.base import HypothesisTest
-from volroot.models.unit_root.base import UnitRootTest
 from volroot.models.volatility.hypotheses import ConstantVolatility
 from volroot.models.volatility.shocks import Shocks, likeliest_shocks
 from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.smoothing import best_window
-from volroot.options import explain_keywords, fixed_options
+from volroot.options import fixed_options, returning
 
 # Sizes closer than this share of the mean size differ by rounding alone.
 TIE_TOLERANCE = 1e-6
@@ -32,33 +31,18 @@ MODELS = {
 }
 
 
-@UnitRootTest.register  # It derived from that class once, which programs may check.
 @fixed_options
 class ConstantVolatilityTest(HypothesisTest):
     r"""Test whether the volatility of a series' shocks moves at all.
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
-    trend : {"c", "n", "ct", "ctt"}, default="c"
-        The deterministic terms.
-
-        - "c": a constant.
-        - "n": none.
-        - "ct": a constant and a linear trend.
-        - "ctt": a quadratic trend too.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
+    %(endog)s
+    %(trend)s
+    %(exog)s
     statistic : {"kernel"}, default="kernel"
         The gain in likelihood from a kernel estimate, which is the only statistic.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
+    %(missing)s
     lags : "auto" or int, default="auto"
         The number of lagged changes in the regression that leaves the shocks. With
         "auto", or the name of any other rule, BIC chooses it.
@@ -102,16 +86,16 @@ class ConstantVolatilityTest(HypothesisTest):
     title = "Constant volatility test"
     tails = {"kernel": "upper"}
     methods = ("permutation",)
+    fit = returning(UnitRootResults, HypothesisTest.fit)
     null = ConstantVolatility()
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
-        statistic: str = "kernel",
+        exog: Exog = None,
+        statistic: Literal["kernel"] = "kernel",
         missing: Missing = "trim",
         lags: Lags = "auto",
         max_lags: int | None = None,

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
+from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.components.lags import LagRule
 from volroot.components.long_run_variance import (
     LongRunVariance,
@@ -14,39 +15,28 @@ from volroot.components.long_run_variance import (
     read_lrv,
 )
 from volroot.components.volatility import VarianceProfile, read_profile
+from volroot.core.results import UnitRootResults
+from volroot.core.test import HypothesisTest
 from volroot.data.filling import observed_changes
-from volroot.data.sample import Missing
-from volroot.data.terms import Trend
 from volroot.exceptions import OptionError
 from volroot.inference.asymptotic import KOLMOGOROV, KUIPER, tabulated
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
-from volroot.models.base import HypothesisTest
-from volroot.models.unit_root.base import UnitRootTest
 from volroot.models.volatility.hypotheses import StationaryVolatility
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.profile import variance_profile
-from volroot.options import explain_keywords, fixed_options
+from volroot.options import fixed_options, returning
 
 
-@UnitRootTest.register  # It derived from that class once, which programs may check.
 @fixed_options
 class StationaryVolatilityTest(HypothesisTest):
     r"""Test whether the shocks to a (near-)integrated series keep their variance.
 
     Parameters
     ----------
-    endog : array_like, Series or one-column DataFrame
-        The series, in levels. A pandas index gives the dates.
-    trend : {"c", "n", "ct", "ctt"}, default="c"
-        The deterministic terms.
-
-        - "c": a constant.
-        - "n": none.
-        - "ct": a constant and a linear trend.
-        - "ctt": a quadratic trend too.
-    exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns, such as dummies.
+    %(endog)s
+    %(trend)s
+    %(exog)s
     statistic : {"AD", "CVM", "KS", "R"}, default="AD"
         The statistic that decides.
 
@@ -54,13 +44,7 @@ class StationaryVolatilityTest(HypothesisTest):
         - "CVM": Cramer-von Mises.
         - "KS": Kolmogorov-Smirnov.
         - "R": the range, which is best at a shift that reverses.
-    missing : {"trim", "drop", "fill", "raise"}, default="trim"
-        What to do with missing values.
-
-        - "trim": remove those at the ends, and refuse any inside.
-        - "drop": remove them all, and join the pieces.
-        - "fill": interpolate those inside, around any seasons.
-        - "raise": refuse them all.
+    %(missing)s
     lrv : {"ar", "bartlett", "parzen", "qs"} or LongRunVariance, default="ar"
         The estimator of the long-run variance :math:`\lambda^2` of the squared
         residuals.
@@ -113,20 +97,20 @@ class StationaryVolatilityTest(HypothesisTest):
         "R": "range",
     }
     methods = ("asymptotic", "simulation")
+    fit = returning(UnitRootResults, HypothesisTest.fit)
     null = StationaryVolatility()
     asymptotics_are_robust = True
 
-    @explain_keywords
     def __init__(
         self,
-        endog: Any,
+        endog: SeriesLike,
         *,
         trend: Trend = "c",
-        exog: Any = None,
-        statistic: str = "AD",
+        exog: Exog = None,
+        statistic: Literal["AD", "CVM", "KS", "R"] = "AD",
         missing: Missing = "trim",
-        lrv: str | LongRunVariance = "ar",
-        profile: str | VarianceProfile = "restricted",
+        lrv: Literal["ar", "bartlett", "parzen", "qs"] | LongRunVariance = "ar",
+        profile: Literal["restricted", "ar1", "adf"] | VarianceProfile = "restricted",
     ) -> None:
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing

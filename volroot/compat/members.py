@@ -1,0 +1,162 @@
+"""The former arguments and members of the public classes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+from operator import attrgetter
+from typing import Any
+
+from volroot import extending, storage
+from volroot.compat.attaching import (
+    Borrowed,
+    Derived,
+    accept_keywords,
+    attach,
+    hide,
+    load,
+    rename,
+)
+from volroot.core.model import Model
+from volroot.core.results import Caveat, Description
+from volroot.core.test import HypothesisTest
+from volroot.core.unit_root import UnitRootTest
+from volroot.inference.engine import Inference, Trial
+from volroot.inference.evaluation import Evaluation, Specification
+from volroot.inference.plan import Plan
+from volroot.inference.sieve import SieveFits
+from volroot.models.cointegration.johansen import JohansenTest
+from volroot.models.random_root.random_coefficient import RandomCoefficientTest
+from volroot.models.random_root.stochastic_unit_root import StochasticUnitRootTest
+from volroot.models.volatility.constant import ConstantVolatilityTest
+from volroot.models.volatility.stationary import StationaryVolatilityTest
+from volroot.numerics.shape_likelihood import ShapeFits
+from volroot.options import FixedOptions, check_choice
+from volroot.rendering import Summarised
+from volroot.reporting.cells import Cell
+from volroot.workflows.diagnosis.results import Diagnosis
+
+TEST_METHODS = (
+    *("altered", "keeps_volatility", "hypotheses", "evaluate_given", "increments"),
+    *(
+        "observe",
+        "long_run_variance",
+        "m_statistics",
+        "sieve",
+        "replicate",
+        "bootstrap",
+    ),
+    *("simulation", "replicator", "infer", "asymptotic_nulls", "report"),
+)
+TRIAL_METHODS = (
+    *("compute", "observe", "null_of", "limits"),
+    *("counts_extreme_draws", "has_shipped_statistic"),
+)
+WEIGHTED: dict[str, Any] = {"scalar": True, "matrix": "matrix", "none": False}
+FITS = {"sieve_fits": SieveFits, "shape_fits": ShapeFits}
+STORED_NAMES = {
+    "Doubt": "Caveat",
+    "EmptySetting": "EmptySample",
+    "MultiplePersistence": "MultipleEstimates",
+    "PersistenceCell": "EstimateCell",
+    "Wording": "Description",
+}
+
+
+def _fits_as_model(keywords: dict[str, Any]) -> None:
+    for name in FITS.keys() & keywords.keys():
+        if (fits := keywords.pop(name)) is not None or isinstance(
+            keywords.get("model"), FITS[name]
+        ):
+            keywords["model"] = fits
+
+
+def _fits_of(kind: type, observed: Evaluation) -> Any:
+    return observed.model if isinstance(observed.model, kind) else None
+
+
+@dataclass(frozen=True, eq=False)
+class KeptInSpecification:
+    """The model of ``is_draw=True``: the lags and the volatility beside it."""
+
+    lags: Any = None
+    volatility: Any = None
+
+    def weights(self, rank: int, *, matrix: bool) -> Any:
+        return self.volatility[rank]
+
+
+def _draw_as_model(keywords: dict[str, Any]) -> None:
+    model = keywords.get("model")
+    is_ours = isinstance(model, KeptInSpecification)
+    if (is_draw := keywords.pop("is_draw", None)) is not None and not is_draw:
+        keywords["model"] = None
+    elif is_ours or (is_draw and model is None):
+        lags = getattr(keywords.get("lag_rule"), "lags", None)
+        keywords["model"] = KeptInSpecification(lags, keywords.get("volatility"))
+
+
+def _weighting_as_weighted(keywords: dict[str, Any]) -> None:
+    if "weighting" in keywords:
+        weighting = check_choice("weighting", keywords.pop("weighting"), WEIGHTED)
+        keywords["weighted"] = WEIGHTED[weighting]
+
+
+def _weighting(test: JohansenTest) -> str:
+    return next(name for name, value in WEIGHTED.items() if value == test.weighted)
+
+
+def _evaluate(
+    test: RandomCoefficientTest, y: Any, *, omega2_only: bool = False
+) -> Evaluation:
+    wanted = ("omega2",) if omega2_only else None
+    return test.compute(y, replace(test.specification, statistics=wanted))
+
+
+def _open_model(model: Any, state: dict[str, Any]) -> None:
+    FixedOptions.__setstate__(model, state)
+    load("states").upgrade_model(model)
+
+
+def _open_data(item: Any, state: dict[str, Any]) -> None:
+    vars(item).update(state)
+    if getattr(item, "__dataclass_fields__", {}).keys() - vars(item).keys():
+        load("states").upgrade_fields(item)
+
+
+def install() -> None:
+    attach(HypothesisTest, **{k: Borrowed("FormerMethods", k) for k in TEST_METHODS})
+    attach(Trial, **{k: Borrowed("FormerTrialMethods", k) for k in TRIAL_METHODS})
+    attach(Inference, nulls=Derived(lambda found: dict(found.distributions)))
+    attach(Description, doubts=Derived(attrgetter("caveats")))
+    attach(Cell, text=lambda cell, *shown: cell.findings(*shown) | cell.settings())
+    attach(RandomCoefficientTest, evaluate=_evaluate)
+    attach(extending, Doubt=Caveat, __all__=[*extending.__all__, "Doubt"])
+    rename(Plan, effort="relative_cost")
+    rename(Diagnosis, break_date="volatility_break_date")
+
+    accept_keywords(Evaluation, FITS, _fits_as_model)
+    attach(Evaluation, **{k: Derived(partial(_fits_of, v)) for k, v in FITS.items()})
+    accept_keywords(Specification, ["is_draw"], _draw_as_model)
+    attach(Specification, is_draw=Derived(lambda spec: bool(spec.model)))
+
+    rename(JohansenTest, seasons="period")
+    accept_keywords(JohansenTest, ["weighting"], _weighting_as_weighted)
+    attach(JohansenTest, weighting=Derived(_weighting))
+    hide(JohansenTest, ["weighting"])
+    JohansenTest._fixed |= {"seasons", "weighting"}
+
+    # These derived from it once, which programs may check.
+    for test in (
+        ConstantVolatilityTest,
+        RandomCoefficientTest,
+        StationaryVolatilityTest,
+        StochasticUnitRootTest,
+    ):
+        UnitRootTest.register(test)
+
+    attach(Model, __setstate__=_open_model)
+    for cls in (Summarised, Description, Evaluation, Specification):
+        attach(cls, __setstate__=_open_data)
+    storage.HOME_OF |= {k: storage.HOME_OF[v] for k, v in STORED_NAMES.items()}
+    storage.HOME_OF["FormerChoice"] = "volroot.compat.seasons", "FormerChoice"

@@ -1,0 +1,111 @@
+"""The base of tests of several series at once."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from volroot.aliases import Exog, FrameLike, Missing, Time, Trend
+from volroot.core.test import HypothesisTest, Test
+from volroot.data.sample import MIN_POINTS, NoData
+from volroot.data.system import SystemSample, read_system
+from volroot.data.values import MAX_POINTS
+from volroot.exceptions import DataError
+from volroot.numerics.arrays import difference, dot
+from volroot.options import check_integer, fixed_options
+
+MOST_SERIES = 12
+
+
+@fixed_options
+class SystemTest(HypothesisTest):
+    """Base class of tests of several series: ``compute`` gets arrays (..., p, n).
+
+    Parameters
+    ----------
+    frame : DataFrame or 2-D array
+        Two to twelve series in levels, a column each. The dates that all have are used.
+    trend, exog, statistic, missing
+        As in :class:`~volroot.HypothesisTest`.
+    %(time)s
+
+    Attributes
+    ----------
+    width : int
+        The number of series, p.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from volroot.extending import SystemTest
+    >>> issubclass(vr.JohansenTest, SystemTest)
+    True
+    """
+
+    width: int
+    time: Time = None
+    _axes = 2
+    _unlisted = HypothesisTest._unlisted | {"width"}
+
+    def __init__(
+        self,
+        frame: FrameLike,
+        *,
+        trend: Trend = "c",
+        exog: Exog = None,
+        statistic: str | None = None,
+        missing: Missing = "trim",
+        time: Time = None,
+    ) -> None:
+        self.time = time
+        sample: Any = frame
+        if not isinstance(frame, NoData):
+            sample = read_system(frame, trend, exog, missing, time)
+        self.width = sample.width
+        self._check_width()
+        if isinstance(sample, SystemSample):
+            _refuse_collinear(sample)
+        super().__init__(
+            sample, trend=trend, exog=exog, statistic=statistic, missing=missing
+        )
+
+    def _check_width(self) -> None:
+        if not 2 <= self.width <= MOST_SERIES:
+            advice = (
+                "For one series use LikelihoodRatioTest."
+                if self.width < 2
+                else "To search many series for pairs, use screen_pairs."
+            )
+            raise DataError(
+                f"{type(self).__name__} takes 2 to {MOST_SERIES} series, not "
+                f"{self.width}. {advice}"
+            )
+
+    @classmethod
+    def template(cls: type[Test], nobs: int, *, width: int = 2, **options: Any) -> Test:
+        """Build the test with no data, to evaluate batches (..., `width`, `nobs`)."""
+        nobs = check_integer("nobs", nobs, MIN_POINTS, MAX_POINTS)
+        return cls(NoData(nobs, check_integer("width", width, 1)), **options)
+
+    @staticmethod
+    def _read_formula(formula: str, data: Any, **reading: Any) -> tuple[Any, Any, Any]:
+        from volroot.data.formulas.reading import read_regression_formula
+
+        return read_regression_formula(formula, data, **reading)
+
+
+def _refuse_collinear(sample: SystemSample) -> None:
+    steps = difference(sample.work)
+    steps = steps / np.sqrt(dot(steps, steps))[:, None]
+    mixes, sizes, _ = np.linalg.svd(steps, full_matrices=False)
+    if sizes[-1] < 1e-6:
+        names = [
+            repr(n)
+            for n, m in zip(sample.name, mixes[:, -1], strict=True)
+            if abs(m) > 1e-4
+        ]
+        raise DataError(
+            f"The series {', '.join(names)} are collinear: one is an exact combination "
+            "of the others and the deterministic terms. Leave it out."
+        )

@@ -1,0 +1,118 @@
+"""Sudden shifts in the level or the volatility of a series whose seasons may drift."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from volroot.numerics.arrays import Array, lagged
+from volroot.numerics.seasonal import seasonal_difference, with_seasonal_lag
+
+# The share of a shift that is left after each period: it lasts, or heals as a dip does.
+HEALING = (1.0, 0.9, 0.7)
+# The periods after which nothing is left of a dip.
+HEALED = 70
+# A search over all dates finds a t ratio this large in under 1 clean series in 100.
+CLEAR_SHIFT = 5.0
+MOST_SHIFTS, ROUNDS, BESIDE = 3, 3, 12
+# The same for twice the log likelihood ratio of a shift in variance.
+CLEAR_VARIANCE_SHIFT = 15.0
+SHORTEST_REGIME = 6
+
+
+@dataclass(frozen=True)
+class LevelShift:
+    """A move of `size` at `row`, of which a share `left` remains after each period."""
+
+    row: int
+    size: float
+    left: float
+
+    def path(self, n: int) -> Array:
+        return np.append(
+            np.zeros(self.row), self.size * self.left ** np.arange(n - self.row)
+        )
+
+
+def variance_step(shocks: Array) -> Array:
+    """Return the standard deviation on each side of any clear shift in it."""
+    n, sums = len(shocks), np.cumsum(shocks**2)
+    rows = np.arange(SHORTEST_REGIME, n - SHORTEST_REGIME)
+    before, after = sums[rows - 1] / rows, (sums[-1] - sums[rows - 1]) / (n - rows)
+    steady = np.full(n, np.sqrt(sums[-1] / n) or 1.0)
+    if not len(rows) or min(before.min(), after.min()) <= 0:
+        return steady
+    gains = (
+        n * np.log(sums[-1] / n) - rows * np.log(before) - (n - rows) * np.log(after)
+    )
+    best = gains.argmax()
+    if gains[best] < CLEAR_VARIANCE_SHIFT:
+        return steady
+    return np.sqrt(np.where(np.arange(n) < rows[best], before[best], after[best]))
+
+
+def level_shifts(y: Array, period: int) -> list[LevelShift]:
+    """Return the shifts that stand out from the seasonal differences of one series."""
+    found: list[LevelShift] = []
+    while len(found) < MOST_SHIFTS and (shift := _clear_shift(y, period)):
+        found.append(shift)
+        y = y - shift.path(len(y))
+    return found
+
+
+def _clear_shift(y: Array, period: int) -> LevelShift | None:
+    # A shift passes for persistence, so the filter is fitted again without it.
+    rest = y
+    for _ in range(ROUNDS):
+        whitening = _whitening(seasonal_difference(rest, period), period)
+        shocks = _shocks(y, period, whitening)
+        shift = max(
+            (_best_date(shocks, len(y), period, whitening, left) for left in HEALING),
+            key=lambda each: each[0],
+        )[1]
+        rest = y - shift.path(len(y))
+    left = _shocks(rest, period, whitening)
+    effect = shocks - left
+    # In a turbulent spell a shift must stand out from the rows on each side of it.
+    row = shift.row - (len(y) - len(left))
+    sides = [left, left[max(row - BESIDE, 0) : row + 1], left[row : row + BESIDE]]
+    noise = max(np.mean(side**2) for side in sides)
+    return shift if effect @ effect > CLEAR_SHIFT**2 * noise > 0 else None
+
+
+def _whitening(changes: Array, period: int) -> Array:
+    """Return the lag polynomial of an autoregression at the short and seasonal lags."""
+    lags = np.unique([1, 2, period, period + 1])
+    lags = lags[lags <= len(changes) // 4]
+    rows = lagged(changes - changes.mean(), int(lags.max(initial=0)))
+    polynomial = np.zeros(len(rows))
+    polynomial[0], polynomial[lags] = (
+        1,
+        -np.linalg.lstsq(rows[lags].T, rows[0], None)[0],
+    )
+    return polynomial
+
+
+def _shocks(y: Array, period: int, whitening: Array) -> Array:
+    shocks = np.convolve(seasonal_difference(y, period), whitening, "valid")
+    return shocks - shocks.mean()
+
+
+def _best_date(
+    shocks: Array, n: int, period: int, whitening: Array, left: float
+) -> tuple[float, LevelShift]:
+    """Return the most that one shift of this shape explains of the shocks, and it."""
+    shape = with_seasonal_lag(left ** np.arange(HEALED + period), period, -1.0)
+    effect, lost = np.convolve(shape, whitening), n - len(shocks)
+
+    def along(values: Array, weights: Array) -> Array:
+        return np.correlate(np.pad(values, (lost, len(effect) - 1)), weights, "valid")
+
+    ones = np.ones(len(shocks))
+    sums = along(shocks, effect)
+    squares = along(ones, effect**2) - along(ones, effect) ** 2 / len(shocks)
+    # A shift needs the row of its own date.
+    row = lost + int((sums[lost:] ** 2 / squares[lost:]).argmax())
+    size = float(sums[row] / squares[row])
+    return size * sums[row], LevelShift(row, size, left)

@@ -1,0 +1,93 @@
+"""How estimates are shown: alone, in a comparison, and in a table of many."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from volroot.reporting import drawing
+from volroot.reporting.drawing import Layout
+from volroot.reporting.formats import format_number
+from volroot.reporting.report import Report
+from volroot.reporting.single import sample_facts
+from volroot.reporting.table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from volroot.core.estimator import EstimatorResults
+
+Shown = TypeVar("Shown", bound="EstimatorResults")
+
+
+def coverage(alpha: float) -> str:
+    return f"{100 * (1 - alpha):.4g}%"
+
+
+class Presenter(Generic[Shown]):
+    """The plain way to show any estimates. A family overrides what it does better."""
+
+    #: What the lines of one series hold in a comparison of series by tests.
+    legend = "Each estimate is above its 95% interval."
+
+    def report(self, results: Shown, alpha: float) -> Report:
+        rows = [
+            [str(name), *(f"{value:.4g}" for value in row)]
+            for name, row in results.intervals(alpha).iterrows()
+        ]
+        span = (f"{coverage(alpha)} interval", 2, 4)
+        facts = [
+            *sample_facts(results.sample),
+            ("Deterministic terms", results.terms_in_words),
+        ]
+        return Report(
+            results.title,
+            facts,
+            [Table(["", "estimate", "lower", "upper"], rows, span=span)],
+        )
+
+    def layout(self, results: Shown) -> Layout:
+        def draw(axes: Axes) -> None:
+            draw_intervals(axes, results.intervals(), 0.05, "the parameters")
+            drawing.finish(axes, "Estimates")
+
+        return Layout(f"{results.title}: {results.sample.label}", {"estimates": draw})
+
+    def column(self, results: Shown, digits: int) -> dict[str, str]:
+        """Return the findings in a comparison, by the labels of their rows."""
+        shown: dict[str, str] = {}
+        for name, row in results.intervals().iterrows():
+            estimate, *ends = (format_number(value, digits) for value in row)
+            shown |= {str(name): estimate, f"95% interval of {name}": " to ".join(ends)}
+        return shown
+
+    def stacked(self, results: Shown, digits: int) -> list[str]:
+        """Return those that one series gets in a comparison of series by tests."""
+        row = results.intervals().loc[results.headline]
+        estimate, *ends = (format_number(value, digits) for value in row)
+        return [estimate, " to ".join(ends)]
+
+    def row(self, results: Shown, alpha: float) -> list[tuple[str, str]]:
+        """Return the heading and the text of each cell in a table of many."""
+        row = results.intervals(alpha).loc[results.headline]
+        headings = str(results.headline), "lower", "upper"
+        return [(k, f"{value:.4g}") for k, value in zip(headings, row, strict=True)]
+
+    def note(self, results: Shown, alpha: float) -> str:
+        """Return what explains that table."""
+        return f"Each {coverage(alpha)} interval is on its own, with no correction."
+
+    def axis(self, results: Shown) -> tuple[str, str]:
+        """Return what a figure of many calls the estimate, and its null value."""
+        return str(results.headline), f"{results.null_value:g}"
+
+
+def draw_intervals(axes: Axes, table: pd.DataFrame, alpha: float, order: str) -> None:
+    places, label = np.arange(1, len(table) + 1), f"{coverage(alpha)} interval"
+    axes.vlines(places, table["lower"], table["upper"], color="0.6", label=label)
+    axes.scatter(
+        places, table["estimate"], 14, drawing.BLUE, zorder=3, label="estimate"
+    )
+    drawing.name_places(axes, table.index, order)

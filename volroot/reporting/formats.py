@@ -1,0 +1,105 @@
+"""Numbers and p-values as text."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from volroot.inference.plan import USUAL_DRAWS
+
+if TYPE_CHECKING:
+    from volroot.core.results import TestResults
+
+LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
+
+
+class Span(NamedTuple):
+    """The first and last date of an episode."""
+
+    start: Any
+    end: Any
+
+
+def format_number(value: float, digits: int = 3) -> str:
+    if not math.isfinite(value):
+        return "n/a"
+    if value != 0 and not 10.0**-digits <= abs(value) < 1e6:
+        return f"{value:.2e}"
+    return f"{value:.{digits}f}"
+
+
+def format_pvalue(pvalue: float, smallest: float = 0.0) -> str:
+    """Show a p-value, or a bound when it is beyond the table or the last draw."""
+    if math.isnan(pvalue):
+        return "n/a"
+    if pvalue <= max(smallest * (1 + 1e-9), 0.99e-4):
+        return f"<{math.ceil(max(pvalue, 1e-4) * 1e4 - 1e-6) / 1e4:.4f}"
+    return ">0.9995" if pvalue > 0.9995 else f"{pvalue:.4f}"
+
+
+def format_drawn_pvalue(pvalue: float, draws: int) -> str:
+    """Show a p-value down to the first digit of its Monte Carlo error.
+
+    It is rounded up, so that it never seems to be on the other side of a level.
+    """
+    error = max(math.sqrt(pvalue * (1 - pvalue) / draws), 1 / (draws + 1))
+    digits = math.ceil(-math.log10(error) - 1e-9)
+    shown = max(math.ceil(pvalue * 10**digits - 1e-9), 1) / 10**digits
+    if shown == 1:
+        return f">{1 - 10**-digits:.{digits}f}"
+    return f"{'<' if pvalue * (draws + 1) < 1.5 else ''}{shown:.{digits}f}"
+
+
+def pvalue_phrase(pvalue: float, smallest: float) -> str:
+    return _as_phrase(format_pvalue(pvalue, smallest))
+
+
+def _as_phrase(text: str) -> str:
+    """Turn a formatted p-value into "p = 0.03" or "p < 0.01"."""
+    return f"p {text[0]} {text[1:]}" if text[0] in "<>" else f"p = {text}"
+
+
+def shown_pvalue(result: TestResults) -> str:
+    """Return a p-value with no more digits than its draws support; a table has none."""
+    return format_drawn_pvalue(result.pvalue, result.n_resamples or USUAL_DRAWS)
+
+
+def evidence(result: TestResults) -> str:
+    """Return the same for a sentence, such as "p = 0.43"."""
+    return _as_phrase(shown_pvalue(result))
+
+
+def format_periods(periods: float) -> str:
+    """Show a length of time no more finely than it can be known."""
+    if math.isinf(periods):
+        return "infinite"
+    return (
+        format_ratio(periods) if periods >= 10 else f"{periods:.1f}".removesuffix(".0")
+    )
+
+
+def format_duration(periods: float, unit: str) -> str:
+    """Show it with its unit, as in "6 quarters"."""
+    count = format_periods(periods)
+    return count if math.isinf(periods) else f"{count} {unit}{'s' * (count != '1')}"
+
+
+def format_ratio(ratio: float) -> str:
+    """Show two significant digits, without an exponent."""
+    return np.format_float_positional(ratio, 2, fractional=False, trim="-")
+
+
+def digits_to_tell_apart(values: Iterable[float]) -> int:
+    """Return the decimals, three or more, at which no two values look the same."""
+    distinct = set(values)
+    return next(
+        (
+            k
+            for k in range(3, 8)
+            if len({f"{x:.{k}f}" for x in distinct}) == len(distinct)
+        ),
+        8,
+    )

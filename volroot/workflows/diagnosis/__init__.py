@@ -1,0 +1,1 @@
+"""Does the series revert, to what, and how quickly?"""

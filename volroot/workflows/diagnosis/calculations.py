@@ -1,0 +1,323 @@
+"""Running the tests behind the diagnosis of one series."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volroot.aliases import Lags
+from volroot.core.results import UnitRootResults
+from volroot.data.sample import Sample, read_sample
+from volroot.data.values import one_column, to_float
+from volroot.inference.engine import observe
+from volroot.inference.evaluation import Evaluation, Specification
+from volroot.inference.hypotheses import UnitRoot
+from volroot.inference.processes import Process, starting_value
+from volroot.models.bubbles.bubble import LONGEST_SERIES, BubbleTest
+from volroot.models.persistence.persistence import Persistence
+from volroot.models.stationarity.kpss import KPSSTest
+from volroot.models.unit_root.adaptive import AdaptiveTest
+from volroot.models.unit_root.adf import ADFTest
+from volroot.models.unit_root.likeliest_shape import LikeliestShape
+from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
+from volroot.models.unit_root.results import ShapeResults
+from volroot.models.unit_root.time_transformed import TimeTransformedMTest
+from volroot.models.volatility.constant import ConstantVolatilityTest
+from volroot.models.volatility.stationary import StationaryVolatilityTest
+from volroot.numerics.arrays import Array
+from volroot.numerics.level_effects import suits_logs
+from volroot.numerics.outliers import OUTLIER_SIZE, Episode, find_episodes
+from volroot.numerics.regression import driftless_steps
+from volroot.numerics.shape_likelihood import ShapeFits
+from volroot.numerics.shapes import SHAPES
+from volroot.numerics.smoothing import pilot_weights
+from volroot.numerics.variance_breaks import best_break
+from volroot.workflows.diagnosis.draws import Draws
+from volroot.workflows.diagnosis.drift import drift_is_clear
+from volroot.workflows.diagnosis.named_trend import (
+    contradiction,
+    leaves_room_for_shapes,
+)
+from volroot.workflows.diagnosis.results import Diagnosis, Drift, Mean
+from volroot.workflows.diagnosis.story import CONVENTIONAL
+from volroot.workflows.narrower import NARROWER_BOUND, cycle_of, narrower_options
+from volroot.workflows.seasons import drift_of_seasons, with_seasons
+
+ROBUST = {
+    "likelihood_ratio": ("Likelihood ratio", LikelihoodRatioTest),
+    "adaptive": ("Adaptive", AdaptiveTest),
+    "adf": ("ADF, bootstrap", ADFTest),
+    "time_transformed": ("Time-transformed M", TimeTransformedMTest),
+}
+# The share of the sample at either end in which no shift is looked for.
+TRIMMING = 0.05
+FAR_FROM_LEVEL, SLIGHT_WEIGHT = 5, 0.05
+# A smaller change in the slope, as a share of it, is not worth a word.
+SMALLEST_BEND = 0.25
+
+
+@dataclass(frozen=True)
+class _ConstantVarianceWalk(UnitRoot):
+    def simulation(
+        self, y: Array, spec: Specification, observed: Evaluation
+    ) -> Process:
+        size = np.sqrt(spec.increments(y, observed.lags).mean())
+        return Process(np.full(len(y) - 1, size), start=starting_value(y, spec.terms))
+
+
+class _ConventionalADF(ADFTest):
+    """Simulates under constant variance, for terms that no table covers."""
+
+    null = _ConstantVarianceWalk()
+
+
+def _likeliest_shift(steps: Any) -> tuple[int, float]:
+    """Return the steps before the best break in variance, and its size."""
+    # The floor keeps a short run of zeros from passing for the largest shift.
+    squares = steps**2 + 1e-4 * np.mean(steps**2)
+    count = best_break(squares, max(3, round(TRIMMING * len(squares))))[0]
+    before, after = (
+        np.mean(part**2) + 1e-8 * squares.mean() for part in np.split(steps, [count])
+    )
+    return count, float(np.sqrt(after / before))
+
+
+@dataclass(frozen=True)
+class _SideCalculations:
+    """Runs what a diagnosis can do without, and keeps the reason for each failure."""
+
+    errors: dict[str, str] = field(default_factory=dict)
+
+    def __call__(
+        self, name: str, calculate: Callable[..., Any], *arguments: Any
+    ) -> Any:
+        try:
+            return calculate(*arguments)
+        except Exception as error:
+            self.errors[name] = str(error) or type(error).__name__
+            return None
+
+
+@dataclass(frozen=True)
+class Diagnoser:
+    """The checked options of ``diagnose``."""
+
+    trend: str
+    exog: Any
+    missing: str
+    lags: Lags
+    max_lags: int | None
+    ma_bound: float | None
+    decisive: str
+    draws: Draws
+
+    def __call__(self, endog: Any) -> Diagnosis:
+        alpha, side = self.draws.alpha, _SideCalculations()
+        named = "c" if self.trend == "auto" else self.trend
+        sample = read_sample(endog, named, self.exog, self.missing)
+        seasonal = side("Seasonal unit roots", drift_of_seasons, sample, self.draws)
+        sample, period = self._with_seasons(endog, sample, named)
+        cycle = cycle_of(sample)
+
+        label, test = ROBUST[self.decisive]
+        searches = self.trend == "auto" and test is LikelihoodRatioTest
+        own = {"trend": "auto"} if searches and leaves_room_for_shapes(sample) else {}
+        built, narrower = self._build(test, sample, **own), None
+        observed = observe(built)
+        decisive = self.draws.fit(built, observed=observed)
+        # A level beyond the draws fails here, not in summary().
+        is_open = not decisive.reject(alpha) and test is LikelihoodRatioTest
+        if is_open and (cycle or _bound_matters(decisive, observed, alpha)):
+            narrower = side("Narrower null", self._narrower, sample, cycle, own)
+        basis = narrower if narrower and narrower.reject(alpha) else decisive
+        reverts = basis.reject(alpha)
+
+        shaped, unbroken, mean, wide = sample, sample, None, None
+        if isinstance(basis, ShapeResults):
+            if reverts:
+                shaped = basis.sample
+                mean = Mean(basis.shape, basis.break_dates, basis.description)
+            else:
+                wide = LikeliestShape.widest(sample, observed)
+                shaped, mean = sample.with_terms(wide.terms), _mean_of(wide, sample)
+            # A test that is given a searched-for date would have the wrong p-value.
+            unbroken = _with_trend(sample, "ct" if SHAPES[mean.shape].trends else "c")
+        results = self._table(unbroken, decisive, side)
+        count, change = _likeliest_shift(driftless_steps(shaped.work, shaped.terms))
+        return Diagnosis(
+            volatility_test=side("Stationary volatility", _volatility_shifts, shaped),
+            volatility_break_date=sample.index[count + 1],
+            volatility_ratio=change,
+            decisive=label,
+            alpha=alpha,
+            seed=self.draws.runner.seed,
+            _results=results,
+            constant_volatility_test=side(
+                "Constant volatility", self._fit, ConstantVolatilityTest, shaped
+            ),
+            seasonal_period=period,
+            at_equal_lags=side("Equal lags", self._at_equal_lags, unbroken, results),
+            stationarity_test=side("KPSS", lambda: self.draws.fit(KPSSTest(shaped))),
+            contradiction=None if mean else side("Shape", contradiction, sample, named),
+            seasonal_test=seasonal,
+            narrower_test=narrower,
+            around_a_constant=(
+                side("Around a constant", self._as_for_orders, sample, cycle)
+                if mean
+                else None
+            ),
+            cycle_period=cycle,
+            drift=None if reverts else side("Drift", _drift, sample, wide),
+            **self._persistence(sample, shaped, reverts, side),
+            _mean=mean,
+            _episodes=episodes_of(unbroken),
+            _errors=tuple(side.errors.items()),
+        )
+
+    def _with_seasons(
+        self, endog: Any, sample: Sample, trend: str
+    ) -> tuple[Sample, float | None]:
+        """Return the sample with terms for any seasons, and their period."""
+        if (season := sample.season) is None:
+            return sample, None
+        if not sample.labelled:
+            endog = pd.Series(to_float(one_column(endog)[0]), name=sample.name)
+        exog = with_seasons(sample, season)[0]
+        return read_sample(endog, trend, exog, self.missing), season.period
+
+    def _build(self, test: Any, sample: Sample, **own: Any) -> Any:
+        """Build a test or an estimator on a sample, which holds its own terms."""
+        options: dict[str, Any] = {"lags": self.lags, "max_lags": self.max_lags}
+        if test is LikelihoodRatioTest:
+            options["trend"] = sample.terms.trend
+            options["ma_bound"] = None if "lags" in own else self.ma_bound
+        return test(sample, **options | own)
+
+    def _fit(self, test: Any, sample: Sample, **own: Any) -> Any:
+        return self.draws.fit(self._build(test, sample, **own))
+
+    def _narrower(
+        self, sample: Sample, cycle: float | None, own: dict[str, Any]
+    ) -> UnitRootResults | None:
+        """Test the null that much of each shock lasts, unless it is no narrower."""
+        if self.ma_bound is not None or self.lags != "auto":
+            return None
+        cycle = cycle if self.max_lags is None else None
+        usual = self._build(LikelihoodRatioTest, sample, **own)
+        if cycle is None and usual.ma_bound >= NARROWER_BOUND:
+            return None
+        return self._fit(LikelihoodRatioTest, sample, **own | narrower_options(cycle))
+
+    def _as_for_orders(self, sample: Sample, cycle: float | None) -> UnitRootResults:
+        is_default = self.lags == "auto" and self.max_lags is None
+        own = narrower_options(cycle) if cycle and is_default else {}
+        return self._fit(LikelihoodRatioTest, sample, **own)
+
+    def _table(
+        self, sample: Sample, decisive: UnitRootResults, side: _SideCalculations
+    ) -> dict[str, UnitRootResults]:
+        """Return the results of each unit root test that can be run."""
+        results = {CONVENTIONAL: side(CONVENTIONAL, self._conventional, sample)}
+        for key, (name, test) in ROBUST.items():
+            decides = key == self.decisive
+            results[name] = decisive if decides else side(name, self._fit, test, sample)
+        return {name: found for name, found in results.items() if found is not None}
+
+    def _conventional(self, sample: Sample) -> UnitRootResults:
+        lags: Lags = "aic" if self.lags in ("auto", "rmaic") else self.lags
+        if sample.terms.kind:
+            return self._build(ADFTest, sample, lags=lags).fit(method="asymptotic")
+        return self.draws.fit(
+            self._build(_ConventionalADF, sample, lags=lags), "simulation"
+        )
+
+    def _at_equal_lags(
+        self, sample: Sample, results: dict[str, UnitRootResults]
+    ) -> tuple[UnitRootResults, UnitRootResults] | None:
+        (label, test), alpha = ROBUST[self.decisive], self.draws.alpha
+        usual = results.get(CONVENTIONAL)
+        if usual is None or usual.reject(alpha) == results[label].reject(alpha):
+            return None
+        fit = partial(self._fit, sample=sample, lags=usual.lags)
+        return fit(test), fit(ADFTest)
+
+    def _persistence(
+        self, sample: Sample, shaped: Sample, reverts: bool, side: _SideCalculations
+    ) -> dict[str, Any]:
+        """Return the fields of a diagnosis that say how long shocks last."""
+        build = partial(self._build, Persistence, shaped)
+        if (found := side("Persistence", lambda: self.draws.estimate(build()))) is None:
+            return {}
+        unweighted = side(
+            "Unweighted half-life", lambda: self.draws.half_life(build(weighted=False))
+        )
+        fields = {"persistence": found, "unweighted_half_life": unweighted}
+        above_one = found.conf_int(max(self.draws.alpha, found.smallest_alpha))[0] > 1
+        if above_one and not reverts and _may_be_explosive(sample.values):
+            fields["bubble_test"] = side("Bubbles", self._bubbles, shaped)
+        return fields
+
+    def _bubbles(self, shaped: Sample) -> UnitRootResults | None:
+        if len(shaped) > LONGEST_SERIES:
+            return None
+        has_constant = shaped.terms.has_constant
+        sample = shaped if has_constant else _with_trend(shaped, "c")
+        return self.draws.fit(BubbleTest(sample))
+
+
+def _with_trend(sample: Sample, trend: str) -> Sample:
+    return sample.with_terms(sample.terms.with_trend(trend))
+
+
+def _bound_matters(found: UnitRootResults, observed: Evaluation, alpha: float) -> bool:
+    """Whether the narrower null could be rejected, where the wider one was not.
+
+    It cannot if the evidence is far too weak, and what it leaves out has no weight.
+    """
+    fits = observed.model
+    if not isinstance(fits, ShapeFits) or found.pvalue < FAR_FROM_LEVEL * alpha:
+        return True
+    left_out = fits.fits["constant"].models.theta < NARROWER_BOUND
+    return bool(fits.model_weights(alternative=False)[left_out].sum() > SLIGHT_WEIGHT)
+
+
+def _may_be_explosive(values: Array) -> bool:
+    """Whether a series leaves its start faster than a line does, and not by growth."""
+    distances = np.abs(values - values[0])
+    halfway, end = distances[: len(values) // 2].max(), distances[-1]
+    return bool(end > max(2 * halfway, 0.9 * distances.max())) and not suits_logs(
+        values
+    )
+
+
+def _volatility_shifts(sample: Sample) -> UnitRootResults:
+    return StationaryVolatilityTest(sample).fit()
+
+
+def _mean_of(shape: LikeliestShape, sample: Sample) -> Mean:
+    dates = tuple(sample.index[list(shape.rows[:1])].tolist())
+    return Mean(shape.name, dates, shape.in_words(sample))
+
+
+def _drift(sample: Sample, shape: LikeliestShape | None) -> Drift:
+    changes, bend = [float(np.diff(sample.values).mean())], None
+    if shape and "ramp" in shape.slopes:
+        slope, ramp = shape.slopes["slope"], shape.slopes["ramp"]
+        if abs(ramp) > SMALLEST_BEND * abs(slope):
+            changes, bend = [slope, slope + ramp], shape.rows[0]
+    y, terms = sample.values / sample.scale, sample.terms.with_trend("c")
+    return Drift(tuple(changes), drift_is_clear(y, terms, bend))
+
+
+def episodes_of(sample: Sample) -> tuple[Episode, ...]:
+    """Return the episodes among the changes of a series, less their drift."""
+    terms = sample.terms.with_trend("ctt" if sample.terms.spans(2) else "ct")
+    weights = pilot_weights(driftless_steps(sample.work, terms))
+    episodes = find_episodes(driftless_steps(sample.work, terms, weights))
+    # A change that stands out only from what follows it is not worth naming.
+    return tuple(each for each in episodes if abs(each.size) >= OUTLIER_SIZE)

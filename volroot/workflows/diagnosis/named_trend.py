@@ -1,0 +1,66 @@
+"""Whether a series plainly contradicts the trend that a user named."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from volroot.data.sample import MIN_POINTS, Sample
+from volroot.inference.evaluation import Evaluation
+from volroot.models.unit_root.likeliest_shape import LikeliestShape
+from volroot.models.unit_root.likelihood_ratio import (
+    MOST_SHAPE_TERMS,
+    LikelihoodRatioTest,
+)
+from volroot.numerics.shape_likelihood import ShapeFits
+from volroot.numerics.shapes import SHAPES
+
+# The shapes that each named trend can follow.
+COVERED = {
+    "n": ("constant",),
+    "c": ("constant",),
+    "ct": ("constant", "trend"),
+    "ctt": ("constant", "trend", "bend"),
+}
+PLAINLY, LIKELY = 0.95, 0.8
+# Under a stronger moving average, even a unit root stays close to its mean.
+STRONG_MA = -0.55
+# Standard deviations from which a mean is plainly not zero.
+FAR_FROM_ZERO = 2.0
+
+
+def leaves_room_for_shapes(sample: Sample) -> bool:
+    """Whether a sample with a constant is long enough, and has no trend in its exog."""
+    needed = MIN_POINTS + len(sample.terms) + MOST_SHAPE_TERMS
+    return len(sample) >= needed and not sample.terms.spans(1)
+
+
+def _chance_of_a_mean(observed: Evaluation) -> float:
+    """Return the weight of the models in which the series keeps close to a path."""
+    fits = observed.kept(ShapeFits)
+    of_null = (1 - np.tanh(observed.statistics["LR"] / 2)) / 2
+    wandering = fits.fits["constant"].models.theta > STRONG_MA
+    return float(1 - of_null * fits.model_weights(alternative=False)[wandering].sum())
+
+
+def contradiction(sample: Sample, trend: str) -> str | None:
+    """Return the likeliest shape in words, if the named trend is plainly not it."""
+    plain = sample.with_terms(sample.terms.with_trend("c"))
+    if not leaves_room_for_shapes(plain):
+        return None
+    observed = LikelihoodRatioTest(plain, trend="auto").evaluate(plain.work)
+    found = LikeliestShape.of(plain, observed)
+    covered, reverts = set(COVERED[trend]), _chance_of_a_mean(observed) > LIKELY
+    if not reverts:
+        # In a random walk a jump is just a large shock, and a bend a run of them.
+        trends = "trend" in covered
+        covered |= {
+            name for name, shape in SHAPES.items() if trends or not shape.trends
+        }
+    # A unit root with a strong moving average can follow any mean, so it has no vote.
+    cells = observed.kept(ShapeFits).weights(null=not reverts)
+    if found.name not in covered and sum(cells[k].sum() for k in covered) < 1 - PLAINLY:
+        return found.in_words(plain)
+    far = abs(np.mean(sample.values)) > FAR_FROM_ZERO * np.std(sample.values)
+    if trend == "n" and reverts and far and len(plain.terms) == 1:
+        return f"{found.in_words(plain)}, well away from zero"
+    return None

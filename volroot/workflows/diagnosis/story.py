@@ -1,0 +1,352 @@
+"""The paragraphs of a diagnosis. Each is read in the light of the verdict.
+
+At most five follow it: cautions, the mean, persistence, shocks, and the other tests.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from volroot.data.calendar import date_in_words, period_name
+from volroot.models.persistence.report import TAKE_LOGS, half_life_in_words
+from volroot.models.unit_root.results import ShapeResults
+from volroot.reporting.estimates import coverage
+from volroot.reporting.formats import evidence, format_ratio
+from volroot.reporting.single import likely_dates
+
+if TYPE_CHECKING:
+    from volroot.models.persistence.results import PersistenceResults
+    from volroot.workflows.diagnosis.results import Diagnosis
+
+#: The row of a diagnosis that holds the usual Dickey-Fuller test.
+CONVENTIONAL = "ADF, conventional"
+# A shape with less of the weight than this is no more than the best of several.
+CLEAR_SHAPE = 0.75
+MOST_EPISODES_NAMED = 3
+# Half-lives within the first of these factors, or one period, tell the same story.
+# Beyond the second they do not, whatever the interval.
+SIMILAR_LIFE, DIFFERENT_LIFE = 1.25, 1.5
+
+
+def lead(page: Diagnosis) -> list[str]:
+    """Return the verdict, with whatever a reader must know before trusting it."""
+    before = ""
+    if page.decisive_results.sample.suits_logs:
+        before = TAKE_LOGS
+    elif page.contradiction is not None:
+        before = (
+            "The data contradict the trend that you named: the mean of the series "
+            f"looks like {page.contradiction}. Terms that do not fit can hide mean "
+            "reversion, or imitate it. Call diagnose without naming a trend."
+        )
+    return [text for text in (before, page.verdict, _join(*cautions(page))) if text]
+
+
+def notes(page: Diagnosis) -> list[str]:
+    paragraphs = [
+        _join(_shape(page), _drift(page), _cycle(page), _seasons(page)),
+        _persistence(page),
+        _join(_outliers(page), _volatility(page)),
+        _join(_cross_check(page), _conventional(page), _orders(page), _failures(page)),
+    ]
+    return [text for text in paragraphs if text]
+
+
+def _join(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def _date(page: Diagnosis, label: Any) -> tuple[str, str]:
+    sample = page.decisive_results.sample
+    return date_in_words(sample.timeline, sample.index.get_loc(label))
+
+
+def _unit(page: Diagnosis) -> str:
+    return period_name(page.decisive_results.sample.timeline)
+
+
+def cautions(page: Diagnosis) -> list[str]:
+    """Return the reasons to doubt the verdict."""
+    found, result = [], page.basis
+    if page.seasons_drift:
+        found.append(_drifting_seasons(page))
+    alone = sum(each.reject(page.alpha) for each in page.results.values()) == 1
+    if page.cross_check == "neither" and alone and not page.break_dates:
+        found.append(
+            "Do not rely on this: no other test rejects a unit root, and stationarity "
+            "around the same mean is rejected too."
+        )
+    # The one remark on a failure to reject advises the narrower test.
+    if page.reverts or page.narrower_test is None:
+        found += result.caveats(page.alpha)
+    deciding = [result] if page.reverts else [result, page.narrower_test]
+    if any(r and r.is_close_call(page.alpha) for r in deciding):
+        found.append(
+            "This is a close call, within two Monte Carlo errors of the level. A "
+            "larger n_resamples would settle it."
+        )
+    return found
+
+
+def _drifting_seasons(page: Diagnosis) -> str:
+    test: Any = page.seasonal_test
+    return _join(
+        "The seasons may drift: seasonal unit roots are not rejected "
+        f"({evidence(test)}).",
+        "The verdict takes them as fixed, so do not rely on it." * page.reverts,
+        f"Take the difference over {test.period} rows, or let integration_order choose "
+        "the differences.",
+    )
+
+
+def _shape(page: Diagnosis) -> str:
+    if not (isinstance(basis := page.basis, ShapeResults) and page.reverts):
+        return ""
+    weights = basis.shape_weights.sort_values(ascending=False)
+    (_, first), (rival, second), *_ = weights.items()
+    text = f"The likeliest mean is {page.description}, with {first:.0%} of the weight"
+    text += "." if first >= CLEAR_SHAPE else f'; next is "{rival}", with {second:.0%}.'
+    return _join(text, likely_dates(basis.break_range))
+
+
+def _direction(change: float) -> str:
+    return "upwards" if change > 0 else "downwards"
+
+
+def _drift(page: Diagnosis) -> str:
+    if page.drift is None:
+        return ""
+    if not page.drift.is_clear:
+        return "The series shows no clear drift."
+    first, *later = page.drift.changes
+    text = f"The series drifts {_direction(first)} by {format_ratio(abs(first))}"
+    text += f" per {_unit(page)} on average"
+    for change in later:
+        turn = (
+            "" if _direction(change) == _direction(first) else f"{_direction(change)} "
+        )
+        text += (
+            f" until about {_date(page, page.break_dates[0])[1]}, and {turn}by "
+            f"{format_ratio(abs(change))} after that"
+        )
+    return f"{text}."
+
+
+def _cycle(page: Diagnosis) -> str:
+    if page.cycle_period is None:
+        return ""
+    period = f"{page.cycle_period:.0f}"
+    return f"The series cycles, with a period of about {period} {_unit(page)}s."
+
+
+def _seasons(page: Diagnosis) -> str:
+    sentences, test = [], page.seasonal_test
+    if page.seasonal_period is not None:
+        sentences.append(
+            "The series has a seasonal pattern that repeats every "
+            f"{page.seasonal_period:g} rows. Every test here allows for it."
+        )
+    if test is not None and not page.seasons_drift:
+        sentences.append(
+            "The seasons need no seasonal difference: seasonal unit roots are rejected "
+            f"({evidence(test)})."
+        )
+    return _join(*sentences)
+
+
+def _around(page: Diagnosis) -> str:
+    if page.description is None:
+        return "the terms above"
+    if page.reverts:
+        return "that mean"
+    if not page.break_dates:
+        return "a linear trend" if page.shape == "trend" else "a constant"
+    mean = {
+        "shift": "a level that may shift",
+        "trend with a shift": "a trend that may shift",
+        "bend": "a trend that may bend",
+        "bend with a shift": "a trend that may shift and bend",
+    }[page.shape]
+    return " ".join([mean, *_date(page, page.break_dates[0])])
+
+
+def _persistence(page: Diagnosis) -> str:
+    if (persistence := page.persistence) is None:
+        return ""
+    alpha = max(page.alpha, persistence.smallest_alpha)
+    opening = f"Persistence: measured around {_around(page)}, "
+    if persistence.conf_int(alpha)[0] > 1:
+        return (
+            f"{opening}shocks do not die out: the whole {coverage(alpha)} interval for "
+            f"the sum of the coefficients lies above one. {_above_one(page)}"
+        )
+    words = half_life_in_words(persistence, alpha)
+    return _join(
+        opening + words[0].lower() + words[1:],
+        _beside_the_verdict(page, persistence, alpha),
+        _unweighted(page, persistence, alpha),
+    )
+
+
+def _above_one(page: Diagnosis) -> str:
+    if page.bubble_test is not None and page.explosive:
+        phrase = evidence(page.bubble_test)
+        return f"BubbleTest agrees ({phrase}): the series is explosive."
+    if page.basis.sample.suits_logs:
+        return "Steady growth in levels implies that."
+    if page.reverts:
+        return "That is at odds with the verdict, so treat the rejection as fragile."
+    return "A trend that curves can cause that, and so can changing volatility."
+
+
+def _unweighted(page: Diagnosis, weighted: PersistenceResults, alpha: float) -> str:
+    if (plain := page.unweighted_half_life) is None:
+        return ""
+    low, high = weighted.half_life_conf_int(alpha)
+    shorter, longer = sorted([plain, weighted.half_life])
+    inside = low <= plain <= high
+    if longer <= max(
+        (DIFFERENT_LIFE if inside else SIMILAR_LIFE) * shorter, shorter + 1
+    ):
+        return ""
+    if inside and math.isinf(high):
+        return ""
+    pace = "faster" if plain == shorter else "more slowly"
+    return (
+        "The estimate weights calm periods more. Unweighted, the half-life is "
+        f"{weighted.duration(plain)}, because shocks fade {pace} in turbulent ones."
+    )
+
+
+def _beside_the_verdict(
+    page: Diagnosis, persistence: PersistenceResults, alpha: float
+) -> str:
+    """Return what reconciles a half-life with the rest of the diagnosis."""
+    low, high = persistence.half_life_conf_int(alpha)
+    endless = math.isinf(persistence.slow_half_life)
+    if (page.reverts and math.isinf(low)) or (page.reject and endless):
+        return "That is at odds with the verdict, so treat the rejection as fragile."
+    if page.cycle_period and not endless and not persistence.lingers:
+        return "That is how long the swings take to stay below half of the shock."
+    if page.reverts and math.isinf(high) and not persistence.lingers:
+        return "That can go with a rejection, since the interval is two-sided."
+    if not (page.reverts or endless) and (math.isfinite(high) or persistence.lingers):
+        why = "allows for moving averages"
+        if page.description is not None:
+            why = "does not take that mean as known"
+        return f"This does not overturn the verdict, which {why}."
+    return ""
+
+
+def _outliers(page: Diagnosis) -> str:
+    table = page.outliers
+    if table.empty:
+        return ""
+    largest = table.loc[table["size"].abs().nlargest(MOST_EPISODES_NAMED).index]
+    sizes = [format_ratio(abs(size)) for size in largest.sort_index()["size"]]
+    sizes[0] += " standard deviations"
+    *others, last = (
+        " ".join([size, *_date(page, date)])
+        for size, date in zip(sizes, largest.sort_index()["date"], strict=True)
+    )
+    if not others:
+        return (
+            f"There is an outlier of {last}. With its aftermath it counts as one "
+            "observation."
+        )
+    opening = "There are outliers of"
+    if len(table) > len(largest):
+        opening = f"Of {len(table)} episodes, listed in outliers, the largest are of"
+    return (
+        f"{opening} {', '.join(others)} and {last}. Each, with its aftermath, counts "
+        "as one observation."
+    )
+
+
+def _volatility(page: Diagnosis) -> str:
+    shifts, moves = page.volatility_test, page.constant_volatility_test
+    if shifts is None:
+        return ""
+    if page.volatility_changes:
+        when = " ".join(_date(page, page.volatility_break_date))
+        return (
+            f"Volatility shifts permanently ({evidence(shifts)}). The clearest shift "
+            f"is {when}, when the standard deviation "
+            f"{'rises' if page.volatility_ratio > 1 else 'falls'} to "
+            f"{format_ratio(page.volatility_ratio)} times its earlier level."
+        )
+    if moves is not None and page.volatility_moves:
+        return (
+            f"Volatility moves ({evidence(moves)}), but there is no clear sign of a "
+            f"permanent shift ({evidence(shifts)})."
+        )
+    phrase = evidence(moves or shifts)
+    return f"There is no clear sign that volatility changes ({phrase})."
+
+
+def _cross_check(page: Diagnosis) -> str:
+    if (kpss := page.stationarity_test) is None or not page.reverts:
+        return ""
+    around = f"stationarity around {_around(page)} ({evidence(kpss)})"
+    if not kpss.reject(page.alpha):
+        return f"As a cross-check, the KPSS test does not reject {around}."
+    cause = "Slow reversion" if page.reject else "A small permanent part"
+    return (
+        f"The KPSS test rejects {around}. {cause} does that, and so does a further "
+        "change in the mean."
+    )
+
+
+def _conventional(page: Diagnosis) -> str:
+    if (result := page.results.get(CONVENTIONAL)) is None:
+        return ""
+    name = "The conventional Dickey-Fuller test"
+    if result.method != "asymptotic":
+        name += ", simulated for these terms,"
+    rejects = result.reject(page.alpha)
+    finding = "rejects a unit root" if rejects else "does not reject a unit root"
+    if rejects == page.reverts:
+        return f"{name} {finding} too." if page.misled else f"{name} agrees."
+    if page.reverts and page.break_dates:
+        return f"{name} {finding}, but like the other rows it leaves out the break."
+    if page.at_equal_lags is None:
+        return f"{name} {finding}."
+    decisive, robust_adf = page.at_equal_lags
+    if decisive.reject(page.alpha) == rejects:
+        known = "its terms and its lag count" if page.description else "its lag count"
+        return f"{name} {finding}, but only because it takes {known} as known."
+    if rejects and not robust_adf.reject(page.alpha):
+        if len(page.outliers):
+            return f"{name} would have misled: it {finding}, but ignores outliers."
+        if page.volatility_moves:
+            return (
+                f"{name} would have misled: it {finding}, but ignores the change in "
+                "volatility."
+            )
+    return f"{name} {finding}."
+
+
+def _orders(page: Diagnosis) -> str:
+    """Say why integration_order, which tests around a constant, concludes otherwise."""
+    plain = page.around_a_constant
+    if plain is None or plain.reject(page.alpha) == page.reverts:
+        return ""
+    if not page.reverts:
+        return (
+            "If you are sure that the mean is constant, as integration_order assumes, "
+            f"a unit root is rejected ({evidence(plain)}) and no difference is needed."
+        )
+    if page.shape != "constant":
+        why = "since it allows only for a constant mean"
+    elif page.reject:
+        why = "since around a constant alone the test falls short"
+    else:
+        why = "since even a small permanent part matters to a forecast"
+    return f"integration_order would difference this series, {why}."
+
+
+def _failures(page: Diagnosis) -> str:
+    return _join(
+        *(f"Left out: {name}. {why.rstrip('.')}." for name, why in page.errors.items())
+    )

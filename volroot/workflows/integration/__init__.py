@@ -1,0 +1,1 @@
+"""How many differences does each series need?"""

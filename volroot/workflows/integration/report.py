@@ -1,0 +1,195 @@
+"""The summary and the figure of orders of integration."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from volroot.inference.multiplicity import CORRECTIONS
+from volroot.reporting import drawing
+from volroot.reporting.drawing import MOST_LABELS, Layout
+from volroot.reporting.formats import format_pvalue
+from volroot.reporting.report import Report
+from volroot.reporting.single import describe_filling, name_of_test
+from volroot.reporting.table import Table
+from volroot.workflows.multiple.report import close_calls
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from volroot.workflows.integration.results import IntegrationOrder, Reason
+    from volroot.workflows.multiple.results import MultipleResults
+
+
+STEPS = {0: "levels", 1: "changes", 2: "second differences"}
+
+
+def _step_name(d: int) -> str:
+    return STEPS.get(d, f"differences of order {d}")
+
+
+def _terms_by_step(found: IntegrationOrder) -> str:
+    parts = []
+    for d, step in sorted(found.steps.items()):
+        # Seasonal terms differ by column, and have a note of their own.
+        terms = next(iter(step.results.values())).listed_terms
+        own = ", ".join(term for term in terms if not term.startswith("season"))
+        parts.append(f"{own or 'none'} in the {_step_name(d)}")
+    return "; ".join(parts)
+
+
+def _seasons_allowed_for(found: IntegrationOrder) -> list[str]:
+    names: dict[tuple[float, ...], list[str]] = {}
+    for name, periods in found.seasons:
+        names.setdefault(periods, []).append(str(name))
+    return [
+        f"Seasonal terms were added for {', '.join(columns)}, to allow for a pattern "
+        f"that repeats every {' and every '.join(f'{p:g}' for p in periods)} rows."
+        for periods, columns in names.items()
+    ]
+
+
+def _drifting_seasons(found: IntegrationOrder) -> list[str]:
+    notes = [
+        f"The seasons of {name} were taken as fixed, without a test. {reason}"
+        for name, reason in found.seasonal_errors
+    ]
+    orders, step = found.seasonal_order.dropna(), found.seasonal_step
+    unrejected = {*step} - {*step.rejected} if step else set()
+    if kept := [str(k) for k, order in orders.items() if k in unrejected and not order]:
+        notes.append(
+            "The test does not rule out drifting seasons in "
+            f"{', '.join(kept)}, but fixed ones fit better."
+        )
+    if names := ", ".join(map(str, orders.index[orders == 1])):
+        drifting = (
+            f"The seasons may drift in {names}: seasonal unit roots are not rejected. "
+            f"Take the difference over {found.period} rows first. The order and its "
+            "tests are those of that difference."
+        )
+        return [drifting, *notes]
+    return notes
+
+
+def _reason(order: int, reason: Reason, seasonal: bool) -> str:
+    own = {0: "the seasonal differences", 1: "their changes"} if seasonal else {}
+    left, before = (own.get(d, f"the {_step_name(d)}") for d in (order, order - 1))
+    if reason == "cycles":
+        return f"{left} cycle, and a unit root in them is rejected"
+    if order == 0 and reason == "reverts":
+        return f"a unit root in {left} is rejected"
+    why = {
+        "reverts": f"one in {left} is",
+        "noisy": f"differencing {left} would raise their variance",
+        "stationary": f"KPSS finds too little against the stationarity of {left}",
+        "short": f"{left} are too few to test",
+        "limit": "max_order allows no more differences",
+    }[reason]
+    if order == 0:
+        return why
+    opening = f"a unit root in {before} is not rejected"
+    return f"{opening}, {'and' if reason == 'limit' else 'but'} {why}"
+
+
+def _reasons(found: IntegrationOrder) -> list[str]:
+    names: dict[tuple[int, str], list[str]] = {}
+    orders, seasonal = found.order, found.seasonal_order
+    for name, reason in found.reasons.items():
+        text = _reason(orders[name], reason, bool(seasonal[name]))
+        names.setdefault((orders[name], text), []).append(str(name))
+    notes = [
+        f"I({order}) for {', '.join(columns)}: {text}."
+        for (order, text), columns in sorted(names.items())
+    ]
+    if (orders == 1).any():
+        notes.append(
+            "A series also gets a difference if it reverts to a mean that the terms "
+            "leave out, or only mostly reverts, since a small permanent part matters "
+            "to a forecast. diagnose tells these apart."
+        )
+    return notes
+
+
+def _filled(found: IntegrationOrder) -> list[str]:
+    index = found.differenced.index if found.filled else None
+    return [
+        f"In {name}, {describe_filling(rows, index)}."
+        for name, rows in (found.filled or {}).items()
+    ]
+
+
+def _pvalue(step: MultipleResults, name: Any) -> str:
+    if name not in step:
+        return ""
+    return format_pvalue(step.adjusted_pvalues[name], step[name].smallest_pvalue)
+
+
+def integration_report(found: IntegrationOrder) -> Report:
+    first = next(iter(found.steps.values()), None) or found.seasonal_step
+    assert first is not None
+    example = next(iter(first.results.values()))
+    facts = [
+        ("Test", name_of_test(example)),
+        ("Deterministic terms", _terms_by_step(found)),
+        ("Method", first.method_in_words),
+        ("Level", f"{100 * first.alpha:g}%"),
+        ("Correction", CORRECTIONS[first.correction]),
+    ]
+    steps = {_step_name(d): step for d, step in found.steps.items()}
+    orders = {"order": found.order.dropna().map("I({})".format)}
+    if found.seasonal_step is not None:
+        steps = {"seasons": found.seasonal_step, **steps}
+        orders["seasonal order"] = found.seasonal_order.dropna().map(str)
+    rows = [
+        [
+            str(name),
+            *(each[name] for each in orders.values()),
+            *(_pvalue(step, name) for step in steps.values()),
+        ]
+        for name in orders["order"].index
+    ]
+    notes = [
+        *_reasons(found),
+        *_drifting_seasons(found),
+        *_seasons_allowed_for(found),
+        *_filled(found),
+        *(
+            line
+            for label, step in steps.items()
+            for line in close_calls(step, f" in the {label}")
+        ),
+        *(f"Not tested: {name}. {reason}" for name, reason in found.errors.items()),
+    ]
+    table = Table(["", *orders, *(f"p-value, {label}" for label in steps)], rows)
+    return Report("Order of integration", facts, [table], notes)
+
+
+def integration_layout(found: IntegrationOrder) -> Layout:
+    orders = found.order.dropna().astype(int)
+    drifts = found.seasonal_order[orders.index] == 1
+    marks = [", seasonal difference" if each else "" for each in drifts]
+    orders.index = [f"{n}{mark}" for n, mark in zip(orders.index, marks, strict=True)]
+    blocks = -(-len(orders) // MOST_LABELS)
+    height = -(-len(orders) // blocks)
+    panels = {
+        f"orders {k + 1}" if blocks > 1 else "orders": partial(
+            _draw_orders, orders.iloc[k * height :][:height], found.max_order, height
+        )
+        for k in range(blocks)
+    }
+    size = (max(3.0 * blocks, 5.0), 1.2 + 0.22 * height)
+    return Layout("Order of integration", panels, blocks, size)
+
+
+def _draw_orders(orders: pd.Series, highest: int, height: int, axes: Axes) -> None:
+    rows, ticks = np.arange(len(orders)), range(highest + 1)
+    colours = np.take([drawing.BLUE, "0.45", drawing.RED], orders, mode="clip")
+    axes.scatter(orders, rows, 30, colours, zorder=3)
+    axes.set_yticks(rows, [drawing.plain(name) for name in orders.index])
+    axes.set_xticks(ticks, [f"I({order})" for order in ticks])
+    axes.set(xlim=(-0.4, highest + 0.4), ylim=(height - 0.4, -0.6))
+    axes.grid(axis="y", color="0.9")
+    drawing.finish(axes, "")

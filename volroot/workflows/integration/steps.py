@@ -1,0 +1,236 @@
+"""The tests behind the orders: of each column's seasons, its levels and its changes."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volroot.core.test import HypothesisTest
+from volroot.data.calendar import seasonal_period
+from volroot.data.panel import Panel, differences
+from volroot.data.sample import Sample, read_sample
+from volroot.data.seasonal_sample import LONGEST_PERIOD
+from volroot.data.seasonality import Season, has_pattern
+from volroot.exceptions import DataError, VolrootWarning, each_warning_once
+from volroot.models.seasons.hegy import SeasonalUnitRootTest
+from volroot.models.seasons.results import SeasonalResults
+from volroot.numerics.regression import driftless_steps
+from volroot.numerics.seasonal import seasonal_difference
+from volroot.numerics.terms import TRENDS, build_terms
+from volroot.options import takes_keyword
+from volroot.workflows.columns import NoColumnError
+from volroot.workflows.multiple.multiple import MultipleTest
+from volroot.workflows.multiple.results import MultipleResults
+from volroot.workflows.seasons import less_seasons, prefiltered_difference, with_seasons
+
+# Cycles times the root of the period less one: 11 years of months, or 21 of quarters.
+ENOUGH_CYCLES = 37
+NOISIER = 1.25
+
+
+def trend_of_difference(trend: str, d: int) -> str:
+    if trend == "auto":
+        return trend if d < 2 else "c"
+    degree = TRENDS.index(trend)
+    return TRENDS[max(degree - d, min(degree, 1))]
+
+
+def has_few_cycles(found: SeasonalResults) -> bool:
+    """Whether the sample is too short for a failure to reject to mean much."""
+    return found.nobs / found.period * math.sqrt(found.period - 1) < ENOUGH_CYCLES
+
+
+def _seems_fixed(found: SeasonalResults) -> bool:
+    """Whether fixed seasons leave clearly less than a seasonal difference does.
+
+    The seasonal difference of the changes doubles the variance if they are fixed. A
+    longer sample must also show no slow drift, which is a seasonal moving average.
+    """
+    if found.seasonal_ma and not has_few_cycles(found):
+        return False
+    changes = driftless_steps(found.sample.work, found.sample.terms)
+    freedom = len(changes) - len(found.sample.terms.differenced)
+    twice = seasonal_difference(changes, found.period)
+    return bool(twice.var() > NOISIER * (changes @ changes) / freedom)
+
+
+@dataclass(eq=False)
+class OrderSteps:
+    """A frame of levels, what is known of its seasons, and the test at each step.
+
+    `options` go to the test, `correction` to `MultipleTest`, and `draws` to its fit.
+    """
+
+    panel: Panel
+    exog: pd.DataFrame | None
+    test: Callable[..., HypothesisTest]
+    trend: str
+    options: dict[str, Any]
+    correction: dict[str, Any]
+    draws: dict[str, Any]
+    #: Whether a difference that low power would grant must be borne out otherwise.
+    needs_evidence: bool
+    period: int | None = None
+    seasonal_step: MultipleResults | None = None
+    seasonal_errors: dict[Any, str] = field(default_factory=dict)
+    #: The periods of each column's fixed seasons, and the columns whose seasons drift.
+    periods: dict[Any, list[float]] = field(default_factory=dict)
+    drifting: set[Any] = field(default_factory=set)
+    steps: dict[int, MultipleResults] = field(default_factory=dict)
+    errors: dict[Any, str] = field(default_factory=dict)
+    _seasons: dict[Any, Season | None] = field(default_factory=dict)
+    _levels: dict[Any, pd.Series] = field(default_factory=dict)
+
+    @property
+    def _missing(self) -> str:
+        return self.options.get("missing", "trim")
+
+    def decide_seasons(self, period: int | None) -> None:
+        """Find each column's pattern, and test whether those of one period drift."""
+        samples = {}
+        for name, series in self.panel.items():
+            with contextlib.suppress(DataError), each_warning_once(VolrootWarning):
+                trend = "c" if self.trend == "auto" else self.trend
+                samples[name] = read_sample(series, trend, None, self._missing)
+                self._seasons[name] = self._with_exog(samples[name], 0).season
+        if period is None:
+            period = seasonal_period(self.panel.timeline) or self._commonest_period()
+        self.period = period if period and period > 1 else None
+        if self.period is None:
+            return
+        patterned = [
+            k for k, sample in samples.items() if has_pattern(sample, self.period)
+        ]
+        for name in patterned:
+            self._seasons[name] = self._seasons[name] or Season(self.period)
+        if patterned and self.period <= LONGEST_PERIOD:
+            self._test_seasons(patterned)
+
+    def _commonest_period(self) -> int | None:
+        found = Counter(round(s.period) for s in self._seasons.values() if s)
+        return found.most_common(1)[0][0] if found else None
+
+    def _test_seasons(self, names: list[Any]) -> None:
+        panel = replace(self.panel, frame=self.panel.frame[names])
+        own = {"period": self.period, "trend": "ct", "missing": self._missing}
+
+        def build(series: pd.Series) -> HypothesisTest:
+            exog = self._exog_beside(series, "ct", 0)
+            return SeasonalUnitRootTest(series, exog=exog, **own)  # type: ignore[arg-type]
+
+        try:
+            found = MultipleTest(panel, test=build, **self.correction).fit(**self.draws)
+        except NoColumnError as error:
+            self.seasonal_errors = dict(error.reasons)
+            return
+        self.seasonal_step, self.seasonal_errors = found, found.errors
+        self.drifting = {*found} - {*found.rejected}
+        if self.needs_evidence:
+            self.drifting -= {k for k in self.drifting if _seems_fixed(found[k])}
+        for name in self.drifting:
+            self._levels[name] = prefiltered_difference(panel.frame[name], found[name])
+            self._seasons[name] = None
+
+    def _with_exog(self, sample: Sample, d: int) -> Sample:
+        """Return a sample with the exog, differenced alike, that add a term."""
+        if self.exog is None:
+            return sample
+        period = self.period if sample.name in self.drifting else None
+        changes = self.exog.apply(differences, order=d, period=period).loc[sample.index]
+        columns = {str(k): np.nan_to_num(v.to_numpy()) for k, v in changes.items()}
+        # Rounding must not make a term of the changes of a line.
+        sizes = self.exog.abs().max().to_numpy()
+        columns = {
+            k: v
+            for (k, v), size in zip(columns.items(), sizes, strict=True)
+            if np.ptp(v) > 1e-9 * size or not d
+        }
+        terms = build_terms(
+            len(sample), sample.terms.trend, columns, drop_redundant=True
+        )
+        return sample.with_terms(terms)
+
+    def _exog_beside(
+        self, series: pd.Series, trend: str, d: int
+    ) -> pd.DataFrame | None:
+        if self.exog is None:
+            return None
+        trend = "c" if trend == "auto" else trend
+        sample = self._with_exog(read_sample(series, trend, None, self._missing), d)
+        return (
+            pd.DataFrame(sample.terms.exog, sample.index) if sample.terms.exog else None
+        )
+
+    def _build(
+        self,
+        series: pd.Series,
+        *,
+        d: int,
+        own: Callable[[Sample], dict[str, Any]] | None,
+    ) -> Any:
+        """Build the test of one column's differences, without any fixed seasons."""
+        name = series.name
+        trend = trend_of_difference(self.trend, d + (name in self.drifting))
+        options = {"trend": trend} | self.options
+        if (exog := self._exog_beside(series, trend, d)) is not None:
+            options["exog"] = exog
+        built = self.test(series, **options)
+        if not isinstance(built, HypothesisTest):
+            return built
+        sample = built.sample
+        season = self._seasons.get(name) or sample.season
+        if season is not None:
+            terms, periods = with_seasons(sample, season)
+            self.periods.setdefault(name, periods)
+            if d or own is not None or not takes_keyword(self.test, "exog"):
+                # Beside a cycle of lags, seasonal terms hide the reversion of noise.
+                series = less_seasons(sample, terms)
+                sample = read_sample(series, sample.terms.trend, exog)
+            else:
+                options["exog"] = terms
+        further = {} if own is None else own(sample)
+        if season is None and not further:
+            return built
+        return self.test(series, **further | options)
+
+    def run(
+        self,
+        d: int,
+        names: list[Any],
+        own: Callable[[Sample], dict[str, Any]] | None = None,
+        check: Callable[[Any], None] | None = None,
+    ) -> list[Any]:
+        """Test these columns after d differences; return those that could be tested.
+
+        `own` gives further options for a column, from its sample.
+        """
+        frame = self.panel.frame[names].copy(deep=False)
+        for name in self.drifting.intersection(names):
+            frame[name] = self._levels[name]
+        if d:
+            frame = frame.apply(differences, order=d)
+        try:
+            many = MultipleTest(
+                replace(self.panel, frame=frame),
+                test=self._build,
+                d=d,
+                own=own,
+                **self.correction,
+            )
+            if check is not None:
+                check(next(iter(many.tests.values())))
+            self.steps[d] = many.fit(**self.draws)
+        except NoColumnError as error:
+            if not self.steps:
+                raise
+            self.errors |= error.reasons
+            return []
+        self.errors |= self.steps[d].errors
+        return list(self.steps[d])

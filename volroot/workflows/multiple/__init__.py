@@ -1,0 +1,1 @@
+"""One test, or one estimator, on many series."""

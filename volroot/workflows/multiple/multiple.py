@@ -1,0 +1,241 @@
+"""One test on every column of a frame."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volroot.aliases import FrameLike, Progress, Seed, Time
+from volroot.core.estimator import Estimator
+from volroot.core.test import HypothesisTest
+from volroot.data.panel import Panel, read_dated_panel
+from volroot.data.seasonality import joint_advice
+from volroot.exceptions import (
+    OptionError,
+    SeasonalityWarning,
+    VolrootError,
+    each_warning_once,
+    warn,
+)
+from volroot.inference import multiplicity
+from volroot.inference.engine import null_of
+from volroot.inference.multiplicity import Correction
+from volroot.inference.plan import Method, Multiplier, Scheme
+from volroot.inference.runner import Runner
+from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
+from volroot.options import (
+    FixedOptions,
+    as_keywords,
+    check_choice,
+    check_number,
+    explain_keywords,
+    fixed_options,
+)
+from volroot.workflows.columns import split_off_errors
+from volroot.workflows.multiple.estimating import estimate_each
+from volroot.workflows.multiple.results import MultipleEstimates, MultipleResults
+from volroot.workflows.multiple.testing import Family
+
+
+@fixed_options
+class MultipleTest(FixedOptions):
+    """Run a test on every column, and control the errors over all of them.
+
+    Parameters
+    ----------
+    frame : DataFrame or 2-D array
+        A column per series, and at most 50,000. They may start and end on different
+        dates.
+    test : subclass of HypothesisTest or of Estimator, optional
+        By default :class:`LikelihoodRatioTest`.
+    correction : str, default="fdr_bh"
+        How errors are controlled over the columns.
+
+        - "fdr_bh": the false discovery rate, by Benjamini and Hochberg.
+        - "fdr_by": the same under any dependence, by Benjamini and Yekutieli.
+        - "romano_wolf": the family-wise error rate, from the joint draws.
+        - "holm": the family-wise error rate, by Holm.
+        - "bonferroni": the same, by Bonferroni.
+        - "sqt": the sequential quantile test.
+        - "none": the p-values are left as they are.
+    alpha : float, default=0.05
+        The level.
+    quantiles : sequence of float, optional
+        For "sqt", the shares of stationary series to test in turn; by default
+        quarters.
+    time : str or list of str, optional
+        The column of dates, or columns such as ``["year", "quarter"]``.
+    **options
+        Passed to the test: ``trend``, ``lags``, ``missing`` and so on.
+
+    See Also
+    --------
+    diagnose : A full page for each column.
+    integration_order : How often to difference each column.
+
+    Notes
+    -----
+    All columns share one multiplier per date, so the draws keep their dependence.
+    With m series and ordered p-values, Benjamini and Hochberg's adjusted value is
+    :math:`\\min_{j \\ge i} m p_{(j)} / j`. A column that cannot be tested has its
+    reason in the table and does not count in m.
+
+    References
+    ----------
+    The rounds follow Besag and Clifford (1991), and the sequential quantile test
+    Smeekes (2015).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> panel = np.log(macro[["realgdp", "realcons", "realinv", "cpi"]])
+    >>> res = vr.MultipleTest(panel, trend="ct").fit(rng=0)
+    >>> list(res.table.columns[:4])
+    ['statistic', 'pvalue', 'adjusted_pvalue', 'reject']
+    """
+
+    _call: tuple[str, ...] = ()
+    _results_type = MultipleResults
+
+    @each_warning_once()
+    def __init__(
+        self,
+        frame: FrameLike,
+        *,
+        test: Callable[..., Any] | None = None,
+        correction: Correction = "fdr_bh",
+        alpha: float = 0.05,
+        quantiles: Sequence[float] | None = None,
+        time: Time = None,
+        **options: Any,
+    ) -> None:
+        self.correction = check_choice(
+            "correction", correction, multiplicity.CORRECTIONS
+        )
+        self.alpha = check_number("alpha", alpha, 0, 1)
+        if quantiles is not None and correction != "sqt":
+            raise OptionError("quantiles needs correction='sqt'.")
+        self.quantiles = _read_quantiles(quantiles) if correction == "sqt" else None
+        passed: dict[str, Any] = {
+            "test": test,
+            "correction": correction,
+            "alpha": alpha,
+        }
+        passed |= {"quantiles": quantiles, "time": time}
+        self._call = tuple(as_keywords(MultipleTest, passed | options))
+        test = LikelihoodRatioTest if test is None else test
+        if not callable(test):
+            raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
+        panel = read_dated_panel(frame, time).for_missing(options.get("missing"))
+        (self.columns, series), self.dates = self._series_of(panel), panel.frame.index
+        # A function that builds tests is not kept, since it may not pickle.
+        self.test, self.time = test if isinstance(test, type) else None, time
+        self.errors: dict[Any, VolrootError] = {}
+        built: dict[Any, Any] = {}
+        with each_warning_once(SeasonalityWarning):
+            for name, each in zip(self.columns, series, strict=True):
+                try:
+                    built[name] = test(each, **options)
+                except VolrootError as error:
+                    built[name] = error.with_traceback(None)
+        self.tests = split_off_errors(built, self.errors)
+        if self._estimator is not None:
+            if correction not in ("fdr_bh", "none"):
+                raise OptionError(
+                    f"{self._estimator} gives intervals, and takes no correction."
+                )
+        elif not all(isinstance(each, HypothesisTest) for each in self.tests.values()):
+            raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
+        elif len({null_of(each).kind for each in self.tests.values()}) > 1:
+            raise OptionError(
+                "Every column must be tested for the same null hypothesis."
+            )
+        for advice in self._seasonal_advice():
+            warn(advice, SeasonalityWarning)
+
+    def _series_of(self, panel: Panel) -> tuple[pd.Index, Iterable[Any]]:
+        """Return the names of the data sets to test, and the data of each."""
+        return panel.frame.columns, (series for _, series in panel.items())
+
+    @property
+    def _estimator(self) -> str | None:
+        """The name of the estimator, if that is what every column was given."""
+        built = list(self.tests.values())
+        return (
+            type(built[0]).__name__
+            if all(isinstance(b, Estimator) for b in built)
+            else None
+        )
+
+    def _seasonal_advice(self) -> list[str]:
+        return joint_advice({k: test.sample.season for k, test in self.tests.items()})
+
+    def __repr__(self) -> str:
+        return (
+            f"MultipleTest({', '.join([f'<{len(self.columns)} series>', *self._call])})"
+        )
+
+    @explain_keywords
+    def fit(
+        self,
+        *,
+        method: Method | None = None,
+        n_resamples: int | None = None,
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: Progress = "auto",
+        scheme: Scheme | None = None,
+        multiplier: Multiplier | None = None,
+        block_size: int | None = None,
+    ) -> MultipleResults:
+        """Test every column. The arguments are those of :meth:`HypothesisTest.fit`.
+
+        Two defaults differ. Without `n_resamples` the draws come in rounds, and a
+        column stops once its corrected decision is settled. A number that you name is
+        made for every column, and more only if the correction could not otherwise
+        reject one.
+
+        With no `scheme`, each column has a sieve of its own, and the panel and
+        sequential quantile tests also allow for dependence between columns at lags.
+        """
+        errors = dict(self.errors)
+        results_type: type[MultipleResults]
+        noise = {"scheme": scheme, "multiplier": multiplier, "block_size": block_size}
+        if self._estimator is not None:
+            named = {"method": method, "n_resamples": n_resamples, **noise}
+            runner, results_type = Runner.read(rng, n_jobs, progress), MultipleEstimates
+            fields = estimate_each(self.tests, named, self.alpha, runner, errors)
+        else:
+            family = Family(
+                self.tests, self.dates, self.correction, self.alpha, self.quantiles
+            )
+            plan, results_type = (
+                family.plan(method, n_resamples, **noise),
+                self._results_type,
+            )
+            runner = Runner.read(rng, n_jobs, progress, random=plan.is_random)
+            lagged = (
+                plan.method == "bootstrap" and scheme is None and block_size is None
+            )
+            fields = family.run(
+                plan, runner, errors, named=n_resamples is not None, lagged=lagged
+            )
+        return results_type(
+            correction="none" if self._estimator else self.correction,
+            alpha=self.alpha,
+            remarks=tuple(self._seasonal_advice()),
+            _columns=self.columns,
+            _errors={name: str(error) for name, error in errors.items()},
+            **fields,
+        )
+
+
+def _read_quantiles(quantiles: Sequence[float] | None) -> list[float]:
+    shares = (0.25, 0.5, 0.75) if quantiles is None else np.ravel(quantiles)
+    return [check_number("quantiles", q, 0, 1, closed=True) for q in shares if q]

@@ -1,0 +1,175 @@
+"""The summary and the figure of a test on many series."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from volroot.data.dates import format_label
+from volroot.inference.multiplicity import CORRECTIONS
+from volroot.reporting import drawing
+from volroot.reporting.drawing import Layout
+from volroot.reporting.estimates import draw_intervals
+from volroot.reporting.formats import Span, format_number, format_pvalue, pvalue_phrase
+from volroot.reporting.report import Report
+from volroot.reporting.single import (
+    MORE_DRAWS,
+    describe_filling,
+    describe_gap,
+    name_of_test,
+)
+from volroot.reporting.table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from volroot.core.results import UnitRootResults
+    from volroot.workflows.multiple.results import MultipleEstimates, MultipleResults
+
+MOST_SHOWN = 3
+
+
+def multiple_report(many: MultipleResults) -> Report:
+    first, rejected = next(iter(many.results.values())), set(many.rejected)
+    untested = f", {len(many.errors)} not" if many.errors else ""
+    facts = [
+        ("Test", name_of_test(first)),
+        ("Series", f"{len(many.results)} tested{untested}"),
+        ("Deterministic terms", first.terms_in_words),
+        ("Method", many.method_in_words),
+        ("Correction", CORRECTIONS[many.correction]),
+        ("Null hypothesis", first.null_hypothesis),
+        ("Alternative", first.alternative_hypothesis),
+    ]
+    rows = [
+        [
+            str(name),
+            format_number(result.statistic),
+            format_pvalue(result.pvalue, result.smallest_pvalue),
+            format_pvalue(many.adjusted_pvalues[name], result.smallest_pvalue),
+            "yes" if name in rejected else "no",
+            result.lags_in_words,
+            str(result.nobs),
+        ]
+        for name, result in many.results.items()
+    ]
+    header = ["", "statistic", "p-value", "adjusted", "rejected", "lags", "rows"]
+    if len({result.n_resamples for result in many.results.values()}) > 1:
+        header.append("draws")
+        for row, result in zip(rows, many.results.values(), strict=True):
+            row.append(str(result.n_resamples))
+    tables = [Table(header, rows)]
+    if keys := list(first.findings):
+        rows = [
+            [str(name), *map(_in_words, result.findings.values())]
+            for name, result in many.results.items()
+        ]
+        tables.append(Table(["", *(key.replace("_", " ") for key in keys)], rows))
+    return Report("A test on many series", facts, tables, _notes(many, first))
+
+
+def _in_words(finding: Any) -> str:
+    """Return a shape, some dates or some spans of dates as text."""
+    if not isinstance(finding, tuple):
+        return f"{finding:.3g}" if isinstance(finding, float) else str(finding)
+    shown = [
+        " to ".join(dict.fromkeys(map(format_label, each)))
+        if isinstance(each, Span)
+        else format_label(each)
+        for each in finding[:MOST_SHOWN]
+    ]
+    more = len(finding) - len(shown)
+    return ", ".join([*shown, f"{more} more"] if more else shown) or "none"
+
+
+def estimates_report(many: MultipleEstimates) -> Report:
+    first = next(iter(many.results.values()))
+    cells = {
+        str(k): first.presenter.row(v, many.alpha) for k, v in many.results.items()
+    }
+    header = ["", *(heading for heading, _ in next(iter(cells.values())))]
+    rows = [[name, *(text for _, text in row)] for name, row in cells.items()]
+    facts = [
+        ("Series", f"{len(many)} estimated"),
+        ("Deterministic terms", first.terms_in_words),
+        ("Method", many.method_in_words),
+    ]
+    notes = [first.presenter.note(first, many.alpha), *_not_tested(many), *many.remarks]
+    return Report(f"{first.title} of many series", facts, [Table(header, rows)], notes)
+
+
+def _not_tested(many: MultipleResults) -> list[str]:
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in many.errors.items():
+        by_reason.setdefault(reason, []).append(str(name))
+    return [f"Not tested: {', '.join(v)}. {k}" for k, v in by_reason.items()]
+
+
+def _notes(many: MultipleResults, first: UnitRootResults) -> list[str]:
+    notes = [
+        f"At the {100 * many.alpha:g}% level the test rejects "
+        f"{first.about.subject} for {len(many.rejected)} of "
+        f"{len(many.results)} series."
+    ]
+    if many.panel_pvalue is not None:
+        smallest = many.smallest_panel_pvalue or first.smallest_pvalue
+        phrase = pvalue_phrase(many.panel_pvalue, smallest)
+        notes[0] += f" Panel test that the null holds for all of them: {phrase}."
+    notes += close_calls(many)
+    for name, result in many.results.items():
+        if dropped := result.sample.dropped:
+            notes.append(f"{name}: {dropped} missing inside the sample dropped.")
+        if (filled := result.sample.filled) is not None:
+            notes.append(f"{name}: {describe_filling(filled, result.sample.index)}.")
+    gaps = [g for r in many.results.values() for g in describe_gap(r.sample)]
+    notes += [f"Gap: {gap}." for gap in dict.fromkeys(gaps)]
+    notes += _not_tested(many)
+    return [*notes, *many.remarks, *first.about.notes]
+
+
+def close_calls(many: MultipleResults, where: str = "") -> list[str]:
+    """Return a line on the series whose verdicts another seed could change."""
+    close = [str(name) for name in many.close_calls]
+    text = f"Close calls{where}, within two Monte Carlo errors of the level: "
+    return [f"{text}{', '.join(close)}. {MORE_DRAWS}"] if close else []
+
+
+def multiple_layout(many: MultipleResults) -> Layout:
+    return Layout("", {"pvalues": partial(_draw_pvalues, many)}, size=(9, 4.5))
+
+
+def _draw_pvalues(many: MultipleResults, axes: Axes) -> None:
+    table = many.table.loc[list(many.results)].sort_values("pvalue")
+    ranks, rejected = np.arange(1, len(table) + 1), table["reject"].to_numpy()
+    adjusted = table["adjusted_pvalue"].to_numpy()
+    axes.scatter(ranks, table["pvalue"], 14, "0.7", label="p-value")
+    for rows, colour, label in [
+        (rejected, drawing.RED, "adjusted, rejected"),
+        (~rejected, drawing.BLUE, "adjusted, not rejected"),
+    ]:
+        if rows.any():
+            axes.scatter(ranks[rows], adjusted[rows], 14, colour, label=label)
+    axes.axhline(many.alpha, label=f"{100 * many.alpha:g}% level", **drawing.GUIDE)
+    axes.set_yscale("log")
+    drawing.name_places(axes, table.index, "p-value")
+    count = f"{len(many.rejected)} of {len(table)} series rejected"
+    drawing.finish(axes, f"{count}; correction: {CORRECTIONS[many.correction]}")
+
+
+def estimates_layout(many: MultipleEstimates) -> Layout:
+    name = f"{next(iter(many.results.values())).headline}s"
+    return Layout("", {name: partial(_draw_estimates, many)}, size=(9, 4.5))
+
+
+def _draw_estimates(many: MultipleEstimates, axes: Axes) -> None:
+    first = next(iter(many.results.values()))
+    rows = [
+        each.intervals(many.alpha).loc[each.headline] for each in many.results.values()
+    ]
+    table, (title, null) = pd.DataFrame(rows, list(many)), first.presenter.axis(first)
+    draw_intervals(axes, table.sort_values("estimate"), many.alpha, "the estimate")
+    axes.axhline(first.null_value, label=null, **drawing.GUIDE)
+    drawing.finish(axes, title)

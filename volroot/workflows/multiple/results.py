@@ -1,0 +1,203 @@
+"""Results of one test on many series."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volroot.inference.distributions import is_close_call
+from volroot.inference.multiplicity import FROM_JOINT_DRAWS
+from volroot.rendering import Plotted
+from volroot.reporting.cells import Cell, Cells, cell_of
+from volroot.workflows.columns import ByColumn
+from volroot.workflows.multiple.report import (
+    estimates_layout,
+    estimates_report,
+    multiple_layout,
+    multiple_report,
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MultipleResults(Plotted, ByColumn[Any]):
+    """A test on every column. ``results[column]`` gives that column's own results.
+
+    Attributes
+    ----------
+    correction : str
+        How errors were controlled over the columns.
+    alpha : float
+        The level at which ``table["reject"]`` is decided.
+    method : str
+        How the p-values were found.
+    n_resamples : int
+        The most draws made for any column, which may be more than were asked for.
+    seed : int or None
+        Pass it as `rng` to repeat the run. None if nothing was drawn.
+    panel_statistic, panel_pvalue : float or None
+        The test that every series has a unit root. It needs the bootstrap.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> res = vr.MultipleTest(macro[["unemp", "tbilrate", "infl"]]).fit(rng=0)
+    >>> res["unemp"].nobs
+    203
+    """
+
+    correction: str
+    alpha: float
+    method: str
+    n_resamples: int
+    seed: int | None
+    panel_statistic: float | None
+    panel_pvalue: float | None
+    _columns: pd.Index
+    _results: dict[Any, Any]
+    _adjusted: dict[Any, float]
+    _errors: dict[Any, str]
+    method_in_words: str
+    smallest_panel_pvalue: float | None = None
+    remarks: tuple[str, ...] = ()
+    _findings: dict[Any, dict[str, Any]] = field(default_factory=dict)
+    _of_draws: tuple[str, ...] = ("n_resamples", "pvalue_se")
+
+    def __repr__(self) -> str:
+        return (
+            f"<MultipleResults: {len(self.rejected)} of {len(self._results)} series "
+            f"rejected, {len(self._errors)} not tested>"
+        )
+
+    @property
+    def results(self) -> dict[Any, Any]:
+        """The results of each column that could be tested."""
+        return dict(self._results)
+
+    @property
+    def rejected(self) -> list[Any]:
+        """The columns whose null is rejected after the correction."""
+        return [name for name in self._results if self._rejects(name, self.alpha)]
+
+    def _rejects(self, name: Any, alpha: float | None) -> bool:
+        return self._adjusted[name] <= (alpha or self.alpha)
+
+    @property
+    def close_calls(self) -> list[Any]:
+        """The columns whose verdicts another seed could change."""
+        close = []
+        for name, adjusted in self._adjusted.items():
+            ratio = adjusted / self[name].pvalue
+            # A step-down p-value is itself a share of draws.
+            scale = math.sqrt(ratio) if self.correction in FROM_JOINT_DRAWS else ratio
+            # Near the cap of one, the correction does not scale the error.
+            is_capped = ratio > 1 and adjusted > 0.5
+            if not is_capped and is_close_call(
+                adjusted, self[name].pvalue_se * scale, self.alpha
+            ):
+                close.append(name)
+        return close
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row per column; ``error`` says why one could not be tested.
+
+        After it come the column's own ``n_resamples`` and Monte Carlo error
+        ``pvalue_se``, and what its test found: ``shape``, ``break_dates`` or
+        ``episodes``.
+        """
+        each, rejected = self._each, set(self.rejected)
+        columns = {
+            "statistic": each("statistic"),
+            "pvalue": each("pvalue"),
+            "adjusted_pvalue": [self._adjusted.get(c, np.nan) for c in self._columns],
+            "reject": [name in rejected for name in self._columns],
+            "lags": pd.array(each("lags"), dtype="Int64"),
+            "nobs": pd.array(each("nobs"), dtype="Int64"),
+            "error": [self._errors.get(name) for name in self._columns],
+        }
+        for name in self._of_draws:
+            columns[name] = (
+                pd.array(each(name), "Int64") if name == "n_resamples" else each(name)
+            )
+        return pd.DataFrame(columns | self._found(None), index=self._columns.copy())
+
+    def _each(self, attribute: str) -> list[Any]:
+        found = map(self._results.get, self._columns)
+        return [getattr(result, attribute, np.nan) for result in found]
+
+    def _found(self, absent: Any) -> dict[str, list[Any]]:
+        rows = [self._findings.get(name, {}) for name in self._columns]
+        keys = dict.fromkeys(key for row in rows for key in row)
+        return {key: [row.get(key, absent) for row in rows] for key in keys}
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the settings, and each column's figures, as plain Python values."""
+        names = "correction alpha method n_resamples seed panel_statistic panel_pvalue"
+        series = {str(name): result.to_dict() for name, result in self._results.items()}
+        for name, pvalue in self._adjusted.items():
+            series[str(name)]["adjusted_pvalue"] = pvalue
+        errors = {str(name): reason for name, reason in self._errors.items()}
+        settings = {name: getattr(self, name) for name in names.split()}
+        return settings | {"series": series, "errors": errors}
+
+    @property
+    def columns(self) -> pd.Index:
+        """The names of all columns, tested or not."""
+        return self._columns.copy()
+
+    @property
+    def adjusted_pvalues(self) -> Mapping[Any, float]:
+        """The p-value of each tested column, after the correction."""
+        return MappingProxyType(self._adjusted)
+
+    _report = multiple_report
+    _layout = multiple_layout
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MultipleEstimates(MultipleResults):
+    """The estimates for every column, with uncorrected intervals at `alpha`.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> many = vr.MultipleTest(macro[["unemp", "infl"]], test=vr.Persistence)
+    >>> bool(many.fit(n_resamples=199, rng=0).table.loc["unemp", "half_life"] > 4)
+    True
+    """
+
+    def __repr__(self) -> str:
+        title = next(iter(self._results.values())).title
+        return f"<{title} of {len(self)} series, {len(self._errors)} not estimated>"
+
+    def _rejects(self, name: Any, alpha: float | None) -> bool:
+        return self._results[name].reject(alpha or self.alpha)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row per column: the estimates, and the ends of their intervals."""
+        names = next(iter(self._results.values())).counts
+        counts = {name: pd.array(self._each(name), dtype="Int64") for name in names}
+        errors = {"error": [self._errors.get(name) for name in self._columns]}
+        return pd.DataFrame(self._found(np.nan) | counts | errors, self._columns.copy())
+
+    _report = estimates_report
+    _layout = estimates_layout
+
+
+@cell_of.register(MultipleResults)
+def _cells(many: MultipleResults) -> Cells:
+    cells: dict[Any, Any] = dict.fromkeys(many.columns)
+    cells |= {name: cell_of(result) for name, result in many.results.items()}
+    cells |= {name: Cell(many[name], p) for name, p in many.adjusted_pvalues.items()}
+    return Cells(cells, many.correction)
