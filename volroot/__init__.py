@@ -40,9 +40,12 @@ from volroot.models.breaks.trend_break import TrendBreakTest
 from volroot.models.breaks.zivot_andrews import ZivotAndrewsTest
 from volroot.models.bubbles.bubble import BubbleTest
 from volroot.models.bubbles.results import BubbleResults
+from volroot.models.causality.granger import GrangerCausalityTest
+from volroot.models.causality.results import CausalityResults
 from volroot.models.cointegration.engle_granger import EngleGrangerTest
 from volroot.models.cointegration.johansen import JohansenTest
-from volroot.models.cointegration.results import EngleGrangerResults, JohansenResults
+from volroot.models.cointegration.relations import EngleGrangerResults
+from volroot.models.cointegration.results import JohansenResults
 from volroot.models.persistence.persistence import Persistence
 from volroot.models.persistence.results import PersistenceResults
 from volroot.models.random_root.random_coefficient import RandomCoefficientTest
@@ -91,6 +94,7 @@ __all__ = [
     "BreakResults",
     "BubbleResults",
     "BubbleTest",
+    "CausalityResults",
     "Comparison",
     "ConformanceError",
     "ConstantVolatilityTest",
@@ -107,6 +111,7 @@ __all__ = [
     "Evaluation",
     "FractionalVarianceRatioTest",
     "GLSDetrender",
+    "GrangerCausalityTest",
     "HypothesisTest",
     "IntegrationOrder",
     "IteratedDetrender",

@@ -36,6 +36,7 @@ StochasticUnitRootTest System SystemDesign SystemSample Table
 TabulatedDistribution Terms TestResults Timeline TimeTransformedMTest Trend
 TrendBreakTest TwoSpeedVolatility UnionDistribution UnionResults UnionTest UnitRoot
 UnitRootResults VarianceProfile VolatilityResults ZivotAndrewsTest
+CausalityResults GrangerCausalityTest Prediction
 """
 #: The module and the present name of each. This one is imported only when needed.
 HOME_OF = {"Summary": ("volroot.reporting.summary", "Summary")}

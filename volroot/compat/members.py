@@ -82,9 +82,6 @@ class KeptInSpecification:
     lags: Any = None
     volatility: Any = None
 
-    def weights(self, rank: int, *, matrix: bool) -> Any:
-        return self.volatility[rank]
-
 
 def _draw_as_model(keywords: dict[str, Any]) -> None:
     model = keywords.get("model")

@@ -141,10 +141,23 @@ class Model(FixedOptions, ABC):
         """
         from patsy import EvalEnvironment
 
+        caller = EvalEnvironment.capture(1)
+        return cls._from_formula(formula, data, time, subset, caller, options)
+
+    @classmethod
+    def _from_formula(
+        cls: type[Self],
+        formula: str,
+        data: Any,
+        time: Any,
+        subset: Any,
+        caller: Any,
+        options: dict[str, Any],
+    ) -> Self:
         any_shape = options.get("trend") == "auto" and options.pop("trend")
         if {"trend", "exog"} & options.keys():
             raise OptionError("With a formula, trend and exog go right of the '~'.")
-        caller, missing = EvalEnvironment.capture(1), options.get("missing", "trim")
+        missing = options.get("missing", "trim")
         with each_warning_once():
             endog, trend, exog = cls._read_formula(
                 formula, data, time=time, subset=subset, missing=missing, caller=caller

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from volroot.data.sample import MIN_POINTS, NoData
 from volroot.data.system import SystemSample, read_system
 from volroot.data.values import MAX_POINTS
 from volroot.exceptions import DataError
-from volroot.numerics.arrays import difference, dot
+from volroot.numerics.arrays import Array, difference, dot
 from volroot.options import check_integer, fixed_options
 
 MOST_SERIES = 12
@@ -73,7 +74,8 @@ class SystemTest(HypothesisTest):
     def _check_width(self) -> None:
         if not 2 <= self.width <= MOST_SERIES:
             advice = (
-                "For one series use LikelihoodRatioTest."
+                "In a formula, all but one go right of the '~', as in 'a ~ b + c'. For "
+                "one series use LikelihoodRatioTest."
                 if self.width < 2
                 else "To search many series for pairs, use screen_pairs."
             )
@@ -109,3 +111,20 @@ def _refuse_collinear(sample: SystemSample) -> None:
             f"The series {', '.join(names)} are collinear: one is an exact combination "
             "of the others and the deterministic terms. Leave it out."
         )
+
+
+def in_levels(sample: Any) -> Any:
+    """Return a sample whose `work` keeps every term but the constant.
+
+    A model with lags of the levels is not invariant to the others.
+    """
+    if not isinstance(sample, SystemSample):
+        return sample
+    first = 0.0 if sample.terms.trend == "n" else sample.values[:, :1]
+    return replace(sample, work=(sample.values - first) / sample.scale)
+
+
+def uncorrelated_copies(shocks: Array, width: int) -> Array:
+    """Return shocks (B, p, T) for the examples of a null, from those of one series."""
+    signs = np.random.default_rng(0).choice([-1, 1], (width, shocks.shape[-1]))
+    return shocks[:, None] * signs

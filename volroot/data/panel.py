@@ -41,10 +41,25 @@ def read_frame(data: Any, argument: str) -> pd.DataFrame:
     """Return a copy of a frame, a series or a mapping of columns."""
     if isinstance(data, Mapping):
         data = {name: _column(column) for name, column in data.items()}
+        refuse_mixed_zones(data)
     try:
         return pd.DataFrame(data, copy=True)
     except ValueError as error:
         raise DataError(f"{argument} cannot be read as a table: {error}") from None
+
+
+def refuse_mixed_zones(parts: Mapping[Any, Any]) -> None:
+    """Refuse to match dates that have a time zone with dates that have none."""
+    by_kind = {
+        part.index.tz is None: name
+        for name, part in parts.items()
+        if isinstance(getattr(part, "index", None), pd.DatetimeIndex)
+    }
+    if len(by_kind) == 2:
+        raise DataError(
+            f"The dates of {by_kind[False]} have a time zone, and those of "
+            f"{by_kind[True]} have none. Add or remove one with tz_localize."
+        )
 
 
 def _column(column: Any) -> Any:

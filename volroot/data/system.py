@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.dates import format_label
-from volroot.data.panel import read_dated_panel, read_frame
+from volroot.data.panel import read_dated_panel, read_frame, refuse_mixed_zones
 from volroot.data.sample import Sample, read_sample, usable_rows
 from volroot.data.seasonality import Season, joint_advice
-from volroot.data.timeline import time_names
+from volroot.data.timeline import read_timeline, time_names
 from volroot.data.values import as_array, one_column, to_float, to_pandas
 from volroot.exceptions import DataError, each_warning_once, warn
 from volroot.numerics.arrays import Array
@@ -122,6 +122,9 @@ def read_system(
 def absent_rows(columns: dict[Any, Array], index: Any, missing: str) -> Array:
     """Return whether any column lacks each row; raise if `missing` forbids that."""
     absent = np.any([np.isnan(values) for values in columns.values()], axis=0)
+    for name, values in columns.items():
+        if np.isnan(values).all():
+            raise DataError(f"Every value of column {name!r} is missing. Leave it out.")
     if absent.all():
         raise DataError("There is no date on which every series is present.")
     first, last = np.flatnonzero(~absent)[[0, -1]]
@@ -158,6 +161,7 @@ def side_by_side(endog: Any, regressors: Any, time: Any = None) -> pd.DataFrame:
             raise DataError(f"endog has {len(left)} rows, and regressors {len(right)}.")
         index = right.index if index is None else index
         return pd.concat([left.set_axis(index), right.set_axis(index)], axis=1)
+    refuse_mixed_zones({"endog": left, "regressors": right})
     if left.index.equals(right.index):
         return pd.concat([left, right], axis=1)
     return _on_common_dates(left, right)
@@ -192,3 +196,20 @@ def _on_common_dates(left: pd.DataFrame, right: pd.DataFrame) -> pd.DataFrame:
             f"share {len(common)}. Only those are used."
         )
     return pd.concat([left.loc[common], right.loc[common]], axis=1)
+
+
+def on_rows_of(endog: Any, exog: Any) -> Any:
+    """Give unlabelled exog the labels of `endog`, before its rows are put in order."""
+    (series, has_labels), (values, labelled) = to_pandas(endog), to_pandas(exog)
+    if exog is None or labelled or not has_labels or hasattr(exog, "in_sample"):
+        return exog
+    frame = read_timeline(None, len(series)).match(values, "exog")
+    return frame.set_axis(series.index)
+
+
+def beside(endog: Any, others: Any, exog: Any, time: Any) -> tuple[pd.DataFrame, Any]:
+    """Return one series and others as a frame, and the exog that goes with it."""
+    frame = side_by_side(endog, others, time)
+    left = _indexed_by(time, endog)
+    is_as_given = frame.index.equals(getattr(left, "index", None))
+    return frame, exog if is_as_given else on_rows_of(left, exog)

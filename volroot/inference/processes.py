@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from volroot.numerics.arrays import Array, by_group
-from volroot.numerics.filters import cumulate, recurse
+from volroot.numerics.filters import cumulate, recurse, vector_recurse
 from volroot.numerics.impulse import largest_root
 from volroot.numerics.terms import Terms
 
@@ -176,9 +176,7 @@ class VectorProcess:
         x[:order] = self.start.T[..., None]
         np.multiply(self.shocks.T[..., None], noise.T[order - 1 :, None], out=x[order:])
         x[order:] += np.broadcast_to(self.drift, self.shocks.shape).T[..., None]
-        oldest_first = np.hstack(list(self.ar[::-1]))
-        for t in range(order, len(x)):
-            x[t] += oldest_first @ x[t - order : t].reshape(-1, draws)
+        vector_recurse(x, self.ar)
         return np.ascontiguousarray(x.T)
 
 

@@ -6,12 +6,15 @@ than pandas does.
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 
 import numpy as np
 
 from volroot.numerics.arrays import SEGMENT, Array, dot, lagged, pad_start
 
+# With this many dates for each series, a loop over the dates is mostly overhead.
+LONG_VAR = 20
 BLOCK = 16
 BLOCKED_SIZE = 30_000
 SINGLE_BLOCK = 128
@@ -210,3 +213,36 @@ def bartlett_variance(u: Array, lags: Array | int) -> Array:
     covariances = lagged_products(u, most) / u.shape[-1]
     weights = np.maximum(1 - np.arange(most + 1) / (np.asarray(lags)[..., None] + 1), 0)
     return 2 * (weights * covariances).sum(axis=-1) - covariances[..., 0]
+
+
+def vector_recurse(x: Array, ar: Array) -> None:
+    """Run a VAR in place on (time, p, series), whose first k dates are its start.
+
+    `ar` (k, p, p) holds the coefficients at lags 1 to k. A long run of a few series is
+    cut into blocks that are run side by side from zero. Each block then gets the
+    response to the end of the one before.
+    """
+    (order, width, _), count = ar.shape, x.shape[-1]
+    oldest_first, size = np.hstack(list(ar[::-1])), math.isqrt(len(x))
+    done = order
+    if len(x) > LONG_VAR * count and size > order:
+        blocks, state = (len(x) - order) // size, order * width
+        done = order + blocks * size
+        body = x[order:done].reshape(blocks, size, width, count)
+        runs = np.zeros((order + size, width, blocks * count + state))
+        runs[order:, :, :-state] = body.transpose(1, 2, 0, 3).reshape(size, width, -1)
+        runs[:order, :, -state:] = np.eye(state).reshape(order, width, state)
+        _step_through(runs, oldest_first, order, order)
+        from_zero = runs[order:, :, :-state].reshape(size, width, blocks, count)
+        response = runs[order:, :, -state:].reshape(-1, state)
+        for k, first in enumerate(range(order, done, size)):
+            carried = response @ x[first - order : first].reshape(state, count)
+            x[first : first + size] = from_zero[:, :, k] + carried.reshape(
+                size, width, -1
+            )
+    _step_through(x, oldest_first, order, done)
+
+
+def _step_through(x: Array, oldest_first: Array, order: int, first: int) -> None:
+    for t in range(first, len(x)):
+        x[t] += oldest_first @ x[t - order : t].reshape(-1, x.shape[-1])

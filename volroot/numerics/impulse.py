@@ -40,3 +40,11 @@ def half_life(ar: Array) -> float:
             )
         horizon *= 4
     return math.inf
+
+
+def largest_var_root(ar: Array) -> float:
+    """Return the same for a VAR with coefficients (k, p, p)."""
+    order, width, _ = ar.shape
+    companion = np.eye(order * width, k=-width)
+    companion[:width] = np.hstack(list(ar))
+    return float(np.abs(np.linalg.eigvals(companion)).max())

@@ -140,3 +140,14 @@ def find_episodes(steps: Array) -> list[Episode]:
         size = float(sizes[main])
         episodes.append(Episode(int(first), last, int(places[main]), size))
     return episodes
+
+
+def outlier_sizes(steps: Array) -> Array:
+    """Return the size of each outlier among changes (..., T), and 1 for the others.
+
+    A size is in the standard deviations that the median of the whole sample implies.
+    """
+    steps = steps - np.median(steps, axis=-1, keepdims=True)
+    usual = np.median(_sizes(steps), axis=-1, keepdims=True) / NORMAL_MEDIAN
+    z = np.abs(steps) / (usual + TINY)
+    return np.where(z > OUTLIER_SIZE, z, 1.0)

@@ -156,3 +156,30 @@ def _draw_null(axes: Axes, results: TestResults) -> None:
     drawing.finish(
         axes, f"Null distribution of the {results.statistic_label} statistic"
     )
+
+
+# Series are drawn on one axis as they are, unless their sizes differ by more.
+COMPARABLE = 8.0
+
+
+def draw_lines(frame: pd.DataFrame, axes: Axes, title: str) -> None:
+    for number, column in enumerate(frame.to_numpy().T):
+        axes.plot(drawing.dates(frame.index), column, lw=1.0, label=f"series {number}")
+    drawing.finish(axes, title)
+    drawing.name_entries(axes, frame.columns)
+
+
+def _draw_system(frame: pd.DataFrame, axes: Axes) -> None:
+    if np.ptp(frame.to_numpy()) < COMPARABLE * np.ptp(frame.to_numpy(), axis=0).min():
+        draw_lines(frame, axes, "Series")
+    else:
+        draw_lines((frame - frame.mean()) / frame.std(), axes, "Series, standardised")
+
+
+def system_layout(results: TestResults, **further: Callable[[Axes], None]) -> Layout:
+    """Return the figure of a test of several series, with any further panels."""
+    plain = null_layout(results)
+    panels: Panels = {"series": partial(_draw_system, results.endog), **further}
+    return Layout(
+        plain.title, {**panels, **plain.panels}, 1, (8, 2.6 * len(panels) + 3)
+    )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import compress
+
 import numpy as np
 
 from volroot.components.lags import LagRule
@@ -15,14 +17,16 @@ from volroot.inference.evaluation import Evaluation
 from volroot.inference.plan import Plan, check_kept_lags
 from volroot.models.cointegration.short_run import SPARE_ROWS, most_lags
 from volroot.models.cointegration.system import System
-from volroot.numerics.arrays import difference
-from volroot.numerics.filters import bartlett_variance
+from volroot.numerics.arrays import Array, difference, dot, residualise
+from volroot.numerics.filters import bartlett_variance, cumulate
+from volroot.numerics.terms import Terms
 from volroot.options import check_choice
 
 CRITERIA = {"auto": "chosen", "aic": "AIC", "bic": "BIC"}
 # With fewer observations for each series, the bootstrap rejects too often.
 ROWS_PER_SERIES = 25
-CLEAR_DRIFT, STRONG_MA = 3.0, -0.45
+KPSS_5_PERCENT = 0.463
+CLEAR_DRIFT, STRONG_MA, OFTEN_HELD = 3.0, -0.45, 0.4
 
 
 class CointegrationTest(SystemTest, TwoStepTest[System]):
@@ -73,13 +77,35 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
     def caveats(
         self, observed: Evaluation, distribution: Distribution, plan: Plan
     ) -> list[Caveat]:
-        if observed.kept(System).short_run.theta > STRONG_MA:
-            return []
-        text = (
-            "The moving average means that much of each shock dies out, which is hard "
-            "to tell from a relation. To leave it out, use lags='bic'."
-        )
-        return [Caveat(text)]
+        caveats = []
+        if observed.kept(System).short_run.theta <= STRONG_MA:
+            text = (
+                "The moving average means that much of each shock dies out, which is "
+                "hard to tell from a relation. To leave it out, use lags='bic'."
+            )
+            caveats.append(Caveat(text))
+        if (
+            held := np.mean(difference(self.sample.values) == 0, axis=-1)
+        ).max() > OFTEN_HELD:
+            text = (
+                f"{self.sample.name[held.argmax()]} is unchanged on {held.max():.0%} "
+                "of the dates. Prices that are carried forward catch up with each "
+                "other later, which can pass for a relation. Check this at a lower "
+                "frequency."
+            )
+            caveats.append(Caveat(text, on_rejection=True))
+        if names := self._named(
+            _drift_changes(difference(self.sample.work), self.terms)
+        ):
+            text = (
+                f"The drift of {names} changes over the sample, which can pass for a "
+                "relation. Check this with more lags, or with a ramp in the terms."
+            )
+            caveats.append(Caveat(text, on_rejection=True))
+        return caveats
+
+    def _named(self, is_named: Array) -> str:
+        return ", ".join(map(str, compress(self.sample.name, is_named)))
 
     def _drift_caveat(self, advice: str) -> list[Caveat]:
         """Say so if a series drifts, which the terms do not allow for."""
@@ -87,13 +113,23 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
         means, length = steps.mean(axis=-1), steps.shape[-1]
         variance = bartlett_variance(steps - means[:, None], int(length ** (1 / 3)))
         drifts = np.abs(means) > CLEAR_DRIFT * np.sqrt(variance / length)
-        names = [
-            str(n) for n, clear in zip(self.sample.name, drifts, strict=True) if clear
-        ]
-        if not names:
+        if not (names := self._named(drifts)):
             return []
         text = (
-            f"There is a trend in {', '.join(names)}, and none in the deterministic "
+            f"There is a trend in {names}, and none in the deterministic "
             f"terms. That can imitate cointegration, or hide it. {advice}"
         )
         return [Caveat(text), Caveat(text, on_rejection=True)]
+
+
+def _drift_changes(steps: Array, terms: Terms) -> Array:
+    """Return whether the KPSS test rejects a constant mean in each series' changes."""
+    length = steps.shape[-1]
+    rows = (
+        terms.differenced
+        if terms.spans(1)
+        else np.vstack([terms.differenced, np.ones(length)])
+    )
+    steps = residualise(steps, rows)
+    sums, variance = cumulate(steps), bartlett_variance(steps, int(length ** (1 / 3)))
+    return dot(sums, sums) > KPSS_5_PERCENT * length**2 * variance

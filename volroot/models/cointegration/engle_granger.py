@@ -11,13 +11,13 @@ from volroot.aliases import Exog, FrameLike, Lags, Missing, Time, Trend
 from volroot.components.lags import LagRule
 from volroot.core.results import Caveat
 from volroot.core.test import HypothesisTest
-from volroot.data.system import side_by_side
+from volroot.data.system import beside
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
 from volroot.models.cointegration.base import CointegrationTest
-from volroot.models.cointegration.results import EngleGrangerResults
+from volroot.models.cointegration.relations import EngleGrangerResults
 from volroot.models.cointegration.short_run import most_lags
 from volroot.models.cointegration.system import CointegratingRank, System
 from volroot.models.cointegration.vecm import Deterministics
@@ -117,7 +117,9 @@ class EngleGrangerTest(CointegrationTest):
         self.lags = lags
         self.max_lags = max_lags
         self._print_as_passed(regressors=None)
-        frame = endog if regressors is None else side_by_side(endog, regressors, time)
+        frame = endog
+        if regressors is not None:
+            frame, exog = beside(endog, regressors, exog, time)
         super().__init__(
             frame,
             trend=trend,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -11,9 +12,11 @@ import numpy as np
 from volroot.aliases import Exog, FrameLike, Lags, Missing, Time, Trend
 from volroot.components.lags import LagRule
 from volroot.core.results import Caveat
+from volroot.core.system import in_levels
 from volroot.core.test import HypothesisTest
 from volroot.data.seasonality import Season
 from volroot.data.system import SystemSample
+from volroot.exceptions import OptionError
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
@@ -27,6 +30,7 @@ from volroot.models.cointegration.vecm import (
     concentrated,
     trace_statistics,
 )
+from volroot.models.cointegration.weights import drift_ratios
 from volroot.numerics.arrays import Array
 from volroot.numerics.terms import TRENDS, Terms
 from volroot.options import (
@@ -44,6 +48,14 @@ CASES = {
     ("c", False): "a free constant, so the series may trend",
     ("ct", True): "a free constant, and a trend in the relations only",
     ("ct", False): "a free constant and trend, so the series may curve",
+}
+STATISTICS = {"trace": "trace", "max": "maximum eigenvalue"}
+# A free constant is nearly valid without a drift, and a restricted one is not with
+# one. So it takes little evidence to free it.
+POSSIBLE_DRIFT = 1.0
+CHOICES = {
+    True: "restricted, since no series shows a drift",
+    False: "free, since some series may drift",
 }
 WEIGHTINGS = {
     True: "by the common volatility of the series",
@@ -65,15 +77,24 @@ class JohansenTest(CointegrationTest):
     trend : {"c", "n", "ct"}, default="c"
         The deterministic terms.
 
-        - "c": a constant, which is Johansen's case 2, or 3 if not `restricted`.
+        - "c": a constant, which is Johansen's case 2 if it is `restricted`, or else 3.
         - "n": none, his case 1.
-        - "ct": a constant and a trend, his case 4, or 5 if not `restricted`.
-    restricted : bool, default=True
-        Whether the last of those terms enters through the relations alone. Series that
-        trend need ``trend="ct"``, or ``restricted=False``.
+        - "ct": a constant and a trend, his case 4, or 5 with ``restricted=False``.
+    restricted : bool or "auto", default="auto"
+        Whether the last of those terms enters through the relations alone.
+
+        - "auto": a trend does. A constant does unless some series may drift, with a
+          weighted t ratio beyond one.
+        - True: it does. With ``trend="c"``, a drift then passes for a relation.
+        - False: it is free.
     exog : array_like, DataFrame or DeterministicProcess, optional
-        Further deterministic columns. They enter the equations of the changes, so a
-        shift in level takes a dummy for its one date.
+        Further deterministic columns. They enter the equations of the changes. A shift
+        in level takes a step.
+    statistic : {"trace", "max"}, default="trace"
+        The statistic of each rank r.
+
+        - "trace": against any higher rank.
+        - "max": the maximum eigenvalue, against rank r + 1.
     period : int, optional
         The period of centred seasonal dummies to add, such as 4.
     %(missing)s
@@ -114,8 +135,9 @@ class JohansenTest(CointegrationTest):
 
     .. math:: \text{trace}(r) = -T \sum_{i > r} \ln(1 - \lambda_i)
 
-    reject rank r. The weights come from the residuals at that rank, and the draws from
-    the fit at that rank, with one random sign for each date.
+    reject rank r, and the maximum-eigenvalue statistic is its first term. The weights
+    come from the residuals at that rank, and the draws from the fit at that rank, with
+    one random sign for each date.
 
     References
     ----------
@@ -136,6 +158,7 @@ class JohansenTest(CointegrationTest):
     title = "Johansen cointegration test"
     #: The highest null rank tested, if not every one is.
     _highest_rank: int | None = None
+    _is_trace = True
     _period_option = "period"
     tails = {"rank 0": "upper"}
     fit = returning(JohansenResults, HypothesisTest.fit)
@@ -145,8 +168,9 @@ class JohansenTest(CointegrationTest):
         frame: FrameLike,
         *,
         trend: Trend = "c",
-        restricted: bool = True,
+        restricted: bool | Literal["auto"] = "auto",
         exog: Exog = None,
+        statistic: Literal["trace", "max"] = "trace",
         period: int | None = None,
         missing: Missing = "trim",
         time: Time = None,
@@ -155,16 +179,14 @@ class JohansenTest(CointegrationTest):
         weighted: bool | Literal["matrix"] = True,
     ) -> None:
         check_choice("trend", trend, ("c", "n", "ct"))
-        self.restricted = check_flag("restricted", restricted)
+        self.restricted = _flag_or("restricted", restricted, "auto")
+        self._is_trace = check_choice("statistic", statistic, STATISTICS) == "trace"
         self.period = period
         self.lags = lags
         self.max_lags = max_lags
-        if isinstance(weighted, str):
-            check_choice("weighted", weighted, ["matrix"])
-        self.weighted = (
-            weighted if weighted == "matrix" else check_flag("weighted", weighted)
-        )
+        self.weighted = _flag_or("weighted", weighted, "matrix")
         super().__init__(frame, trend=trend, exog=exog, missing=missing, time=time)
+        self._print_as_passed(statistic=statistic)
         highest = self.width - 1 if self._highest_rank is None else self._highest_rank
         self.tails = {f"rank {r}": "upper" for r in range(highest + 1)}
         self.use_lags(LagRule(lags, max_lags))
@@ -174,11 +196,7 @@ class JohansenTest(CointegrationTest):
         if self.period is not None:
             period = check_integer("period", self.period, 2, len(sample) // 2)
             sample = _with_seasons(sample, period)
-        if not isinstance(sample, SystemSample):
-            return sample
-        # The terms are not cleared away: only the constant leaves every case alone.
-        first = 0.0 if trend == "n" else sample.values[:, :1]
-        return replace(sample, work=(sample.values - first) / sample.scale)
+        return in_levels(sample)
 
     @property
     def null_by_statistic(self) -> Mapping[str, NullHypothesis]:  # type: ignore[override]
@@ -189,35 +207,49 @@ class JohansenTest(CointegrationTest):
     def relative_cost(self) -> int:
         return self.width**2 if self.weighted == "matrix" else 1 + self.width // 3
 
-    def _deterministics(self, terms: Terms) -> Deterministics:
+    def _deterministics(self, y: Array, terms: Terms) -> Deterministics:
+        restricted = bool(self.restricted)
+        if self.restricted == "auto" and self.trend == "c":
+            restricted = bool(np.abs(drift_ratios(y, terms)).max() <= POSSIBLE_DRIFT)
         degree = TRENDS.index(self.trend)
-        is_free = np.arange(len(terms)) != (degree - 1 if self.restricted else -1)
+        is_free = np.arange(len(terms)) != (degree - 1 if restricted else -1)
         return Deterministics.of(terms.matrix[~is_free], terms.matrix[is_free])
 
     def choose_model(self, y: Array, spec: Specification) -> System:
         y = y if self.trend == "n" else y - y[:, :1]
-        terms = self._deterministics(spec.terms)
+        terms = self._deterministics(y, spec.terms)
         return System.of(y, spec.lag_rule, terms, bool(self.weighted))
 
     def statistics_given(
         self, model: System, x: Array, spec: Specification
     ) -> dict[str, Array]:
-        batch, terms = x.reshape(-1, *x.shape[-2:]), self._deterministics(spec.terms)
-        statistics, by_matrix = {}, self.weighted == "matrix"
+        batch, statistics = x.reshape(-1, *x.shape[-2:]), {}
         for rank, name in enumerate(self.tails):
-            if spec.statistics is not None and name not in spec.statistics:
-                continue
-            weights = model.weights(rank, matrix=by_matrix)
-            if by_matrix:
-                found = gls_statistic(batch, rank, model.lags, terms, weights)
-            else:
-                lower = concentrated(batch, model.lags, terms, weights)
-                found = trace_statistics(lower, self.width, len(weights))[:, rank]
-            statistics[name] = found.reshape(x.shape[:-2])[()]
+            if spec.statistics is None or name in spec.statistics:
+                higher = self.width if self._is_trace else rank + 1
+                found = self._ratio(model, batch, rank, higher)
+                statistics[name] = found.reshape(x.shape[:-2])[()]
         return statistics
 
+    def _ratio(self, model: System, x: Array, rank: int, higher: int) -> Array:
+        """Return the likelihood ratio of a rank against a higher one."""
+        weights = model.weights(rank, matrix=self.weighted == "matrix")
+        if self.weighted == "matrix":
+            trace = partial(
+                gls_statistic, x, lags=model.lags, terms=model.terms, precision=weights
+            )
+            return trace(rank) - (trace(higher) if higher < self.width else 0.0)
+        lower = concentrated(x, model.lags, model.terms, weights)
+        traces = trace_statistics(lower, self.width, len(weights))
+        return traces[:, rank] - (traces[:, higher] if higher < self.width else 0.0)
+
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        return {"Weighting": WEIGHTINGS[self.weighted]} | super().facts(observed)
+        facts = {"Statistic": STATISTICS["trace" if self._is_trace else "max"]}
+        if self.restricted == "auto" and self.trend == "c":
+            facts["Constant"] = CHOICES[_is_restricted(observed)]
+        return (
+            facts | {"Weighting": WEIGHTINGS[self.weighted]} | super().facts(observed)
+        )
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
         system, notes = observed.kept(System), super().notes(observed, method)
@@ -233,22 +265,37 @@ class JohansenTest(CointegrationTest):
         self, observed: Evaluation, distribution: Distribution, plan: Plan
     ) -> list[Caveat]:
         caveats = super().caveats(observed, distribution, plan)
-        if self.trend == "ct" or (self.trend == "c" and not self.restricted):
+        if self.trend == "ct" or (self.trend == "c" and self.restricted is not True):
             return caveats
-        advice = "Use trend='ct', or trend='c' with restricted=False."
+        advice = "Use trend='c' with restricted='auto', which is the default."
         return [*self._drift_caveat(advice), *caveats]
 
     def results(self, observed: Evaluation, **fields: Any) -> JohansenResults:
-        terms = CASES[self.trend, self.restricted]
+        terms = CASES[self.trend, _is_restricted(observed)]
         if exog := self.terms.with_trend("n"):
             terms += f"; {exog}"
-        return JohansenResults(**fields, _system=observed.kept(System), _terms=terms)
+        return JohansenResults(
+            **fields,
+            _system=observed.kept(System),
+            _terms=terms,
+            _shows_constant=self.restricted == "auto" and self.trend == "c",
+        )
 
 
 class PairTest(JohansenTest):
     """Tests rank 0 alone, which is all that a screen of pairs asks."""
 
     _highest_rank = 0
+
+
+def _is_restricted(observed: Evaluation) -> bool:
+    return len(observed.kept(System).terms.restricted) > 0
+
+
+def _flag_or(name: str, value: Any, word: str) -> Any:
+    if isinstance(value, str) and value != word:
+        raise OptionError(f"{name} must be True, False or {word!r}, not {value!r}.")
+    return value if isinstance(value, str) else check_flag(name, value)
 
 
 def _with_seasons(sample: Any, period: int) -> Any:

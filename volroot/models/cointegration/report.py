@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -11,8 +13,9 @@ import pandas as pd
 
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
-from volroot.reporting.formats import format_duration, pvalue_phrase
-from volroot.reporting.plots import null_layout
+from volroot.reporting.estimates import coverage
+from volroot.reporting.formats import format_duration, format_ratio, pvalue_phrase
+from volroot.reporting.plots import draw_lines, system_layout
 from volroot.reporting.report import Report
 from volroot.reporting.single import (
     MORE_DRAWS,
@@ -25,49 +28,56 @@ from volroot.reporting.table import Table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from volroot.models.cointegration.results import (
+    from volroot.models.cointegration.relations import (
         EngleGrangerResults,
-        JohansenResults,
+        RelationResults,
     )
-
-# Series are drawn on one axis as they are, unless their sizes differ by more.
-COMPARABLE = 8.0
+    from volroot.models.cointegration.results import JohansenResults
 
 
-def equation(terms: Iterable[tuple[Any, float]]) -> str:
-    """Return a sum such as ``a - 0.5 b + 2``."""
+def equation(terms: Iterable[tuple[str, float]], digits: int = 4) -> str:
+    """Return a sum such as ``a - 0.5 b + 2``, in which the constant has no name."""
     text = ""
     for name, value in terms:
-        size = f"{abs(value):.4g}"
-        term = (
-            size
-            if name == "constant"
-            else str(name)
-            if size == "1"
-            else f"{size} {name}"
-        )
+        size = f"{abs(value):.{digits}g}"
+        term = name if name and size == "1" else f"{size} {name}".strip()
         sign = "-" if value < 0 else "+"
         text += f" {sign} {term}" if text else f"-{term}" if value < 0 else term
     return text or "0"
 
 
-def _solved(name: Any, vector: pd.Series) -> str:
-    right = [(k, -v) for k, v in vector.items() if k != name and v]
-    seasonal = [(k, v) for k, v in right if str(k).startswith("season")]
-    words = equation(term for term in right if term not in seasonal)
-    return f"{name} = {words}{' + seasons' if seasonal else ''}"
+def _shown_rows(results: RelationResults) -> list[int]:
+    """Return the rows of the equations, less the many of any seasons."""
+    names, width = results.sample.terms.names, results.sample.width
+    return [
+        *range(width),
+        *(width + k for k, n in enumerate(names) if not n.startswith("season")),
+    ]
 
 
-def _relation(name: Any, vector: pd.Series, life: float, unit: str) -> str:
+def _solved(results: RelationResults, relation: int) -> str:
+    vector, rows = results.equations.iloc[:, relation], _shown_rows(results)
+    names = [str(name) for name in vector.index]
+    if results.sample.terms.trend != "n":
+        names[results.sample.width] = ""
+    right = [
+        (names[k], -vector.iloc[k]) for k in rows if vector.index[k] != vector.name
+    ]
+    seasons = " + seasons" if len(rows) < len(vector) else ""
+    return (
+        f"{vector.name} = {equation((term for term in right if term[1]), 3)}{seasons}"
+    )
+
+
+def _relation(results: RelationResults, relation: int, life: float) -> str:
+    opening = f"{_solved(results, relation)} + spread, which"
     if np.isinf(life):
-        return f"{_solved(name, vector)} + spread, which shows no sign of closing."
-    time = format_duration(life, unit)
-    return f"{_solved(name, vector)} + spread, which has a half-life of {time}."
+        return f"{opening} shows no sign of closing."
+    return f"{opening} has a half-life of {format_duration(life, results.unit)}."
 
 
 def engle_granger_report(results: EngleGrangerResults, alpha: float) -> Report:
-    ((name, vector),) = results.vectors.items()
-    relation = _relation(name, vector, results.half_life, results.unit)
+    name, relation = results.sample.name[0], _relation(results, 0, results.half_life)
     if results.reject(alpha):
         notes = [verdict(results, alpha), f"The relation is {relation}"]
         if results.pvalues_alone[name] <= alpha:
@@ -78,7 +88,7 @@ def engle_granger_report(results: EngleGrangerResults, alpha: float) -> Report:
     else:
         notes = [
             verdict(results, alpha),
-            f"The regression gives {_solved(name, vector)}, but may be spurious.",
+            f"The regression gives {_solved(results, 0)}, but may be spurious.",
         ]
     return single_report(results, alpha, conclusions=notes)
 
@@ -91,6 +101,82 @@ def _merely_one_series(at_rank: JohansenResults, alpha: float) -> list[str]:
         "that it moves together with another series."
         for name in at_rank.lone_series(alpha)
     ]
+
+
+@dataclass(frozen=True)
+class _Relation:
+    """The tables and the sentences on one relation."""
+
+    results: JohansenResults
+    number: int
+    alpha: float
+
+    def _rows(self, of: Any) -> list[tuple[Any, ...]]:
+        """Return the name, the estimate and the two ends of each coefficient."""
+        estimates = getattr(self.results, of).iloc[:, self.number]
+        ends = self.results.conf_int(self.alpha, of=of).to_numpy()
+        ends = ends.reshape(self.results.rank, -1, 2)[self.number]
+        return list(zip(estimates.index, estimates, *ends.T, strict=True))
+
+    def _right_side(self) -> list[tuple[Any, ...]]:
+        rows, left = self._rows("equations"), list(self.results.loadings.columns)
+        shown = (rows[k] for k in _shown_rows(self.results))
+        return [
+            (name, -x, -high, -low) for name, x, low, high in shown if name not in left
+        ]
+
+    def tables(self) -> list[Table]:
+        name, span = (
+            self.results.loadings.columns[self.number],
+            (f"{coverage(self.alpha)} interval", 2, 4),
+        )
+        parts = {
+            f"Relation for {name}": self._right_side(),
+            "Response to its spread": self._rows("loadings"),
+        }
+        return [
+            Table(
+                [corner, "coefficient", "lower", "upper"],
+                [_as_text(*row) for row in rows],
+                span=span,
+            )
+            for corner, rows in parts.items()
+        ]
+
+    def remarks(self) -> list[str]:
+        vector, unit = self.results.equations.iloc[:, self.number], self.results.unit
+        sentences, unclear = [], []
+        for k, (name, loading, low, high) in enumerate(self._rows("loadings")):
+            share = -loading * vector.iloc[k]
+            if low <= 0 <= high:
+                unclear.append(str(name))
+            elif share > 0:
+                closed = f"{format_ratio(100 * share)}% of a gap each {unit}"
+                sentences.append(f"{name} adjusts, and closes {closed}.")
+            else:
+                way = "rises" if loading > 0 else "falls"
+                widens = ", which widens it" if share else ""
+                sentences.append(f"{name} {way} when the spread is high{widens}.")
+        if not sentences:
+            sentences.append("The sample does not show which series adjusts.")
+        elif unclear:
+            verb = "adjusts" if len(unclear) == 1 else "adjust"
+            sentences.append(
+                f"There is no clear sign that {' or '.join(unclear)} {verb}."
+            )
+        series = self._right_side()[: self.results.sample.width - self.results.rank]
+        if unsure := [str(name) for name, _, low, high in series if low <= 0 <= high]:
+            sentences.append(
+                f"The coefficient of {' and of '.join(unsure)} may be zero."
+            )
+        return sentences
+
+
+def _as_text(name: Any, *values: float) -> list[str]:
+    """Show an estimate and its interval down to the second digit of its width."""
+    digits = 1 - math.floor(math.log10((values[2] - values[1]) / 2 + 1e-300))
+    form = f".{max(digits, 0)}f" if digits <= 6 and abs(values[0]) < 1e9 else ".3e"
+    return [str(name), *(format(value, form) for value in values)]
 
 
 def johansen_report(results: JohansenResults, alpha: float) -> Report:
@@ -112,20 +198,15 @@ def johansen_report(results: JohansenResults, alpha: float) -> Report:
     tables = [statistics_table(results, corner="Null hypothesis", marked=False)]
     if 0 < rank < width:
         notes += _merely_one_series(at_rank, alpha)
-        lives = at_rank.half_life
-        notes += [
-            _relation(name, vector, lives[name], results.unit)
-            for name, vector in at_rank.equations.items()
-        ]
-        loadings = at_rank.loadings
+        for relation, life in enumerate(at_rank.half_life):
+            own = _Relation(at_rank, relation, alpha)
+            tables += own.tables()
+            notes.append(" ".join([_relation(at_rank, relation, life), *own.remarks()]))
         notes.append(
             f"The relation{'s are' if rank > 1 else ' is'} solved for "
-            f"{' and '.join(map(str, loadings.columns))}. Only that depends on the "
-            "order of the columns."
+            f"{' and '.join(map(str, at_rank.loadings.columns))}. Only that depends on "
+            "the order of the columns."
         )
-        header = ["Loadings", *(f"spread of {name}" for name in loadings.columns)]
-        rows = [[str(k), *(f"{v:.3g}" for v in row)] for k, row in loadings.iterrows()]
-        tables.append(Table(header, rows))
     notes += [
         f"Rank {r} is a close call. {MORE_DRAWS}" for r in results.close_ranks(alpha)
     ]
@@ -133,29 +214,39 @@ def johansen_report(results: JohansenResults, alpha: float) -> Report:
 
 
 def relations_layout(results: Any) -> Layout:
-    spreads, plain = results.spreads, null_layout(results)
-    panels = {"series": partial(_draw_series, results.endog)}
-    if 0 < spreads.shape[1] < results.endog.shape[1]:
-        panels["spreads"] = partial(_draw_spreads, spreads)
-    return Layout(
-        plain.title, {**panels, **plain.panels}, 1, (8, 2.6 * len(panels) + 3)
-    )
-
-
-def _draw_lines(frame: pd.DataFrame, axes: Axes, title: str) -> None:
-    for number, column in enumerate(frame.to_numpy().T):
-        axes.plot(drawing.dates(frame.index), column, lw=1.0, label=f"series {number}")
-    drawing.finish(axes, title)
-    drawing.name_entries(axes, frame.columns)
-
-
-def _draw_series(frame: pd.DataFrame, axes: Axes) -> None:
-    if np.ptp(frame.to_numpy()) < COMPARABLE * np.ptp(frame.to_numpy(), axis=0).min():
-        _draw_lines(frame, axes, "Series")
-    else:
-        _draw_lines((frame - frame.mean()) / frame.std(), axes, "Series, standardised")
+    spreads = results.spreads
+    if 0 < spreads.shape[1] < results.sample.width:
+        return system_layout(results, spreads=partial(_draw_spreads, spreads))
+    return system_layout(results)
 
 
 def _draw_spreads(spreads: pd.DataFrame, axes: Axes) -> None:
     axes.axhline(0, **drawing.GUIDE)
-    _draw_lines(spreads, axes, "Spreads, each named after the series on its left side")
+    draw_lines(spreads, axes, "Spreads, each named after the series on its left side")
+
+
+def forecast_layout(
+    past: pd.DataFrame, forecast: pd.DataFrame, bands: pd.DataFrame, alpha: float
+) -> Layout:
+    past, width = past.iloc[-max(4 * len(forecast), 24) :], past.shape[1]
+    before, after = drawing.dates(past.index), drawing.dates(forecast.index)
+    if (
+        np.asarray(before).dtype.kind != np.asarray(after).dtype.kind
+        or after[0] <= before[-1]
+    ):
+        before, after = np.arange(1 - len(past), 1), np.arange(1, len(forecast) + 1)
+    after = np.append(before[-1:], after)
+
+    def draw(k: int, axes: Axes) -> None:
+        centre, lower, upper = (
+            np.append(past.iloc[-1, k], frame.iloc[:, j])
+            for frame, j in [(forecast, k), (bands, k), (bands, width + k)]
+        )
+        axes.fill_between(
+            after, lower, upper, label=f"{coverage(alpha)} band", **drawing.BAND
+        )
+        axes.plot(before, past.iloc[:, k], **drawing.LINE)
+        axes.plot(after, centre, color=drawing.RED, lw=1.1, label="forecast")
+        drawing.finish(axes, str(past.columns[k]))
+
+    return Layout("Forecasts", {str(k): partial(draw, k) for k in range(width)})

@@ -1,136 +1,57 @@
-"""Results of the tests of cointegration."""
+"""Results of Johansen's test: the rank, and the model at that rank."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from volroot.aliases import Seed
-from volroot.components.lags import LagRule
+from volroot.aliases import Exog, Seed
 from volroot.core.results import Description, TestResults
-from volroot.data.calendar import period_name
-from volroot.data.system import SystemSample
-from volroot.exceptions import (
-    OptionError,
-    SeasonalityWarning,
-    VolrootWarning,
-    each_warning_once,
-)
+from volroot.data.future import next_labels, terms_at
+from volroot.exceptions import OptionError
 from volroot.inference.distributions import (
     DrawnDistribution,
     check_level,
     is_close_call,
 )
 from volroot.inference.plan import Plan
-from volroot.inference.runner import Runner
-from volroot.models.cointegration.report import (
-    engle_granger_report,
-    equation,
-    johansen_report,
-    relations_layout,
+from volroot.inference.runner import Job, Runner, chunk_size
+from volroot.models.cointegration.estimates import Studentised, least_squares_of_terms
+from volroot.models.cointegration.forecast import Forecaster, LatestVolatility
+from volroot.models.cointegration.hypotheses import (
+    about_exogeneity,
+    about_vectors,
+    read_exogenous,
+    read_vectors,
+    span_of,
+)
+from volroot.models.cointegration.relations import (
+    RelationResults,
+    as_labels,
+    spread_half_life,
+)
+from volroot.models.cointegration.report import forecast_layout, johansen_report
+from volroot.models.cointegration.restrictions import (
+    KnownVectors,
+    Restriction,
+    WeakExogeneity,
 )
 from volroot.models.cointegration.system import System
-from volroot.models.cointegration.vectors import (
-    OneVectorKnown,
-    Studentised,
-    normalised,
-    pivots_of,
-)
-from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.numerics.arrays import Array
-from volroot.numerics.impulse import half_life, level_coefficients
-from volroot.numerics.regression import adf_factor, coefficients, factor
-from volroot.numerics.terms import TRENDS, build_terms
-from volroot.options import check_integer, check_number, list_choices
+from volroot.numerics.terms import TRENDS
+from volroot.options import check_choice, check_integer
 
-DRAWS_FOR_ONE_SERIES = 499
-
-
-def _half_life(spread: Array) -> float:
-    """Return that of the least-squares autoregression, with its order from BIC."""
-    u, terms = spread / np.abs(spread).max(), build_terms(len(spread), "c")
-    lags = int(LagRule("bic").choose(u, terms))
-    slopes = coefficients(adf_factor(u, lags, terms.basis))
-    return half_life(level_coefficients(1 + slopes[-1], slopes[1:-1]))
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class RelationResults(TestResults):
-    """What both tests of cointegration give."""
-
-    sample: SystemSample
-
-    @property
-    def unit(self) -> str:
-        """What half-lives are counted in, such as "month"; "period" without dates."""
-        return period_name(self.sample.timeline)
-
-    @cached_property
-    def pvalues_alone(self) -> pd.Series:
-        """The p-value of :class:`LikelihoodRatioTest` for each series on its own."""
-        with each_warning_once(VolrootWarning, SeasonalityWarning):
-            tests = [LikelihoodRatioTest(column) for column in self.sample.columns]
-        run: dict[str, Any] = {"n_resamples": DRAWS_FOR_ONE_SERIES, "rng": self.seed}
-        pvalues = [test.fit(progress=False, **run).pvalue for test in tests]
-        return pd.Series(pvalues, _labels(self.sample.name), name="pvalue")
-
-    def _spreads_of(self, vectors: pd.DataFrame) -> pd.DataFrame:
-        sample, width = self.sample, len(self.sample.columns)
-        terms = [sample.terms.names.index(name) for name in vectors.index[width:]]
-        rows = np.vstack([sample.values, sample.terms.matrix[terms]])
-        index = sample.index.copy(deep=True)
-        return pd.DataFrame(rows.T @ vectors.to_numpy(), index, vectors.columns)
-
-    _layout = relations_layout
-
-
-def _labels(names: Any) -> pd.Index:
-    return pd.Index(list(names), tupleize_cols=False)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class EngleGrangerResults(RelationResults):
-    """The test, and the least-squares relation whose residual it tests.
-
-    Examples
-    --------
-    >>> import volroot as vr
-    >>> from statsmodels.datasets import macrodata
-    >>> macro = macrodata.load_pandas().data
-    >>> vr.EngleGrangerTest(macro["tbilrate"], macro["infl"]).fit(rng=0).spreads.shape
-    (203, 1)
-    """
-
-    @property
-    def vectors(self) -> pd.DataFrame:
-        """One column: one for the left side, and minus each regression coefficient."""
-        sample, work, scale = self.sample, self.sample.work, self.sample.scale[:, 0]
-        slopes = coefficients(factor([sample.terms.basis, work[1:], work[:1]]))
-        beta = np.append(1.0, -slopes[len(sample.terms) :] * scale[0] / scale[1:])
-        basis = sample.terms.basis
-        terms = np.linalg.solve(
-            basis @ sample.terms.matrix.T, basis @ (beta @ sample.values)
-        )
-        index = _labels([*sample.name, *sample.terms.names])
-        return pd.DataFrame(np.append(beta, -terms), index, _labels(sample.name[:1]))
-
-    @property
-    def spreads(self) -> pd.DataFrame:
-        """One column: the dated residual of the regression."""
-        return self._spreads_of(self.vectors)
-
-    @property
-    def half_life(self) -> float:
-        """The time, in `unit`, until half of a gap has closed. It errs low."""
-        return _half_life(self.spreads.to_numpy()[:, 0])
-
-    _report = engle_granger_report
+MOST_STEPS, MOST_VALUES = 1000, 50_000_000
+# The level at which a series alone must pass for a relation, before that is said.
+LONE_LEVEL = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -159,6 +80,8 @@ class JohansenResults(RelationResults):
     _system: System
     _terms: str
     imposed_rank: int | None = field(default=None, kw_only=True)
+    #: Whether `vectors` has the constant even where it is free.
+    _shows_constant: bool = field(default=False, kw_only=True)
 
     @property
     def listed_terms(self) -> tuple[str, ...]:
@@ -166,7 +89,7 @@ class JohansenResults(RelationResults):
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each null rank: the trace, its p-value and critical values."""
+        """A row for each null rank: its statistic, p-value and critical values."""
         return super().table.reset_index(drop=True).rename_axis("rank")
 
     @property
@@ -204,96 +127,110 @@ class JohansenResults(RelationResults):
     def lone_series(self, alpha: float = 0.05) -> list[Any]:
         """Return the series that are stationary alone, and themselves a relation."""
         if (key := ("lone", alpha)) not in self._memo:
-            names, level = self.sample.name, max(alpha, 1 / 200)
-            self._memo[key] = [
-                name
-                for name, alone in zip(names, np.eye(len(names)), strict=True)
-                if self.pvalues_alone[name] <= alpha
-                and not self.test_vector(alone, n_resamples=199).reject(level)
-            ]
+            stationary = [k for k in self.sample.name if self.pvalues_alone[k] <= alpha]
+            self._memo[key] = [k for k in stationary if self._is_a_relation(k, alpha)]
         return list(self._memo[key])
+
+    def _is_a_relation(self, name: Any, alpha: float) -> bool:
+        """Whether no interval and no test says that its relation needs another."""
+        names, pivots = self.sample.name, list(self.loadings.columns)
+        if name in pivots:
+            ends = self.conf_int(alpha).to_numpy().reshape(self.rank, -1, 2)
+            signs = np.sign(ends[pivots.index(name), : len(names)])
+            if np.count_nonzero(signs.prod(axis=-1) > 0) > 1:
+                return False
+        alone = [float(name == other) for other in names]
+        return not self.test_vector(alone, n_resamples=199).reject(
+            max(alpha, LONE_LEVEL)
+        )
 
     @cached_property
     def _estimator(self) -> Studentised:
-        """The fit, and the map from its vectors to the units and dates of the user."""
-        fit, sample = self._system.fit(self.rank), self.sample
-        width, scale = len(sample.columns), sample.scale[:, 0]
-        to_units = np.diag(np.full(len(fit.beta), 1 + self._system.short_run.theta))
-        to_units[:width, :width] = np.diag(1 / scale)
-        if self._restricted == ["constant"]:
-            to_units[width, :width] = -sample.values[:, 0] / scale
-        return Studentised(fit, pivots_of(fit) if self.rank else [], to_units)
-
-    @property
-    def _restricted(self) -> list[str]:
-        terms = self.sample.terms
-        degree, count = TRENDS.index(terms.trend), len(self._system.terms.restricted)
-        return list(terms.names[degree - count : degree])
+        sample, system = self.sample, self._system
+        degree, count = TRENDS.index(sample.terms.trend), len(system.terms.restricted)
+        return Studentised(
+            fit=system.fit(self.rank),
+            terms=sample.terms,
+            restricted=list(range(degree - count, degree)),
+            first=sample.values[:, 0] * bool(degree),
+            scale=sample.scale[:, 0],
+            gain=1 + system.short_run.theta,
+        )
 
     def _frame(self, values: Array, rows: Any) -> pd.DataFrame:
         names = [self.sample.name[k] for k in self._estimator.pivots]
-        return pd.DataFrame(values, _labels(rows), _labels(names))
+        return pd.DataFrame(values, as_labels(rows), as_labels(names))
 
-    @property
-    def _pivot_scales(self) -> Array:
-        return self.sample.scale[self._estimator.pivots, 0]
+    def _rows_of(self, of: str) -> list[int]:
+        """Return the rows of `Studentised` that make one of the three tables."""
+        width, size = self.sample.width, len(self._estimator.fit.beta)
+        first_loading = size + len(self.sample.terms)
+        if of == "loadings":
+            return list(range(first_loading, first_loading + width))
+        if of == "equations":
+            return [*range(width), *range(size, first_loading)]
+        # The constant of the equations follows the last row of beta.
+        return list(range(size + (self._shows_constant and size == width)))
 
     @property
     def vectors(self) -> pd.DataFrame:
-        """Beta: a column for each relation, and a row for each series and term."""
+        """Beta: a column for each relation, and a row for each series and term.
+
+        With ``restricted="auto"`` the constant is there in any case. If it is free, it
+        is that of `equations`.
+        """
         found = self._estimator
-        beta = found.to_units @ normalised(found.fit.beta, found.pivots)
-        beta[found.pivots] = np.diag(1 / self._pivot_scales)
-        return self._frame(
-            beta * self._pivot_scales, [*self.sample.name, *self._restricted]
-        )
+        if self._shows_constant and not found.restricted:
+            return self.equations.iloc[: self.sample.width + 1]
+        terms = [self._term_labels[k] for k in found.restricted]
+        return self._frame(found.vectors(), [*self.sample.name, *terms])
 
     @property
     def loadings(self) -> pd.DataFrame:
         """Alpha: the change in each series when a spread is one above its mean."""
-        fit, pivots = self._estimator.fit, self._estimator.pivots
-        alpha = fit.alpha @ fit.beta[pivots].T
-        return self._frame(
-            alpha * self.sample.scale / self._pivot_scales, self.sample.name
-        )
+        return self._frame(self._estimator.loadings(), self.sample.name)
 
     @property
     def equations(self) -> pd.DataFrame:
-        """The `vectors`, with any free constant or trend at its least-squares value."""
-        vectors, terms = self.vectors, self.sample.terms
-        free = terms.names[: TRENDS.index(terms.trend) - len(self._restricted)]
-        gaps = self._spreads_of(vectors).to_numpy()
-        slopes = np.linalg.lstsq(terms.matrix[: len(free)].T, gaps, None)[0]
-        return self._frame(np.vstack([vectors, -slopes]), [*vectors.index, *free])
-
-    @property
-    def spreads(self) -> pd.DataFrame:
-        """The dated gap from each relation."""
-        return self._spreads_of(self.equations)
+        """The `vectors`, with every other term at its least-squares value."""
+        found, sample = self._estimator, self.sample
+        fitting, beta = (
+            least_squares_of_terms(sample.terms, found.restricted),
+            found.vectors(),
+        )
+        terms = found.to_terms(sample.values, fitting) @ beta
+        rows = np.vstack([beta[: sample.width], terms])
+        return self._frame(rows, [*sample.name, *self._term_labels])
 
     @property
     def half_life(self) -> pd.Series:
         """The time, in `unit`, until half of each gap has closed. It errs low."""
         spreads = self.spreads
-        lives = [_half_life(spread) for spread in spreads.to_numpy().T]
+        lives = [spread_half_life(spread) for spread in spreads.to_numpy().T]
         return pd.Series(lives, spreads.columns, float, "half_life")
 
     def _draws(self, n_resamples: int | None, rng: Any) -> tuple[Plan, Runner]:
-        width = len(self.sample.columns)
-        if not 0 < self.rank < width:
+        count = self.n_resamples if n_resamples is None else n_resamples
+        plan = Plan.read(["bootstrap"], self.nobs - 1, None, count)
+        runner = Runner.read(self.seed if rng is None else rng, None, "auto")
+        return replace(plan, relative_cost=2 * self.sample.width), runner
+
+    def _require_relations(self) -> None:
+        if not 0 < self.rank < self.sample.width:
             raise OptionError(
                 f"At rank {self.rank} there is no vector to estimate. To take one as "
                 "given, use with_rank(1)."
             )
-        count = self.n_resamples if n_resamples is None else n_resamples
-        plan = Plan.read(["bootstrap"], self.nobs - 1, None, count)
-        runner = Runner.read(self.seed if rng is None else rng, None, "auto")
-        return replace(plan, relative_cost=2 * width), runner
 
     def conf_int(
-        self, alpha: float = 0.05, *, n_resamples: int | None = None, rng: Seed = None
+        self,
+        alpha: float = 0.05,
+        *,
+        of: Literal["vectors", "loadings", "equations"] = "vectors",
+        n_resamples: int | None = None,
+        rng: Seed = None,
     ) -> pd.DataFrame:
-        """Return intervals for the entries of `vectors`, robust to volatility.
+        """Return intervals for the coefficients, robust to volatility.
 
         Each is the estimate, plus or minus its heteroskedastic standard error times a
         quantile of the absolute t ratios of the draws.
@@ -302,90 +239,118 @@ class JohansenResults(RelationResults):
         ----------
         alpha : float, default=0.05
             One less the coverage.
+        of : {"vectors", "loadings", "equations"}, default="vectors"
+            The table whose entries get intervals.
         n_resamples, rng
             By default those of the fit.
 
         Returns
         -------
         DataFrame
-            ``lower`` and ``upper``, with the rows of `vectors`. With several relations
+            ``lower`` and ``upper``, with the rows of that table. With several relations
             the first level of the index names the relation.
+
+        Raises
+        ------
+        OptionError
+            If the rank is zero or full, or the draws are too few for the level.
         """
-        (plan, runner), found, vectors = (
-            self._draws(n_resamples, rng),
-            self._estimator,
-            self.vectors,
+        self._require_relations()
+        rows = self._rows_of(
+            check_choice("of", of, ("vectors", "loadings", "equations"))
         )
-        (estimate,), (errors,) = found(found.fit.x[None])
-        draw = partial(found.t_ratios, found.fit.process(), estimate)
-        ratios = plan.draw(draw, self.nobs - 1, runner).reshape(plan.n_resamples, -1)
-        spread = [DrawnDistribution(column, "upper") for column in ratios.T]
-        check_level(alpha, spread[0], drawn=True)
-        points = np.reshape(
-            [each.critical_value(alpha) for each in spread], errors.shape
-        )
-        margins = np.where(errors > 0, points, 0.0) * errors * self._pivot_scales
+        (plan, runner), found = self._draws(n_resamples, rng), self._estimator
+        if (key := ("t ratios", plan.n_resamples, runner.seed)) not in self._memo:
+            truth = found(found.fit.x[None], as_truth=True)[0]
+            draw = partial(found.t_ratios, found.fit.process(), truth)
+            self._memo[key] = plan.draw(draw, self.nobs - 1, runner)
+        ratios, errors = self._memo[key][:, rows], found(found.fit.x[None])[1][0, rows]
+        margins = np.where(errors > 0, _upper_points(ratios, alpha), 0.0) * errors
         tables = {
             name: pd.DataFrame({"lower": column - margin, "upper": column + margin})
-            for (name, column), margin in zip(vectors.items(), margins.T, strict=True)
+            for (name, column), margin in zip(
+                getattr(self, of).items(), margins.T, strict=True
+            )
         }
         return pd.concat(tables) if self.rank > 1 else next(iter(tables.values()))
 
     def test_vector(
         self, vector: Any, *, n_resamples: int | None = None, rng: Seed = None
     ) -> TestResults:
-        """Test that a given vector, such as one for one, is among the relations.
+        """Test that given vectors, such as one for one, are among the relations.
 
         Parameters
         ----------
-        vector : sequence or dict
+        vector : sequence, dict, or several of them
             A coefficient for each series, as in ``[1, -1]``, or for some by name. One
             that is None or not named is free, and so are the deterministic terms.
+            Several vectors, in a list or a matrix's columns, are tested jointly.
         n_resamples, rng
             By default those of the fit.
 
         Returns
         -------
         TestResults
-            The likelihood ratio, with draws from the model that has this vector.
+            The likelihood ratio, with draws from the model that has these vectors.
+
+        Raises
+        ------
+        OptionError
+            If the vectors restrict nothing, or are more than the rank.
         """
-        (plan, runner), fit = self._draws(n_resamples, rng), self._estimator.fit
-        names, given = self.sample.name, _read_vector(vector, self.sample.name)
-        is_free = np.append(np.isnan(given), np.ones(len(self._restricted), bool))
-        if len(is_free) - is_free.sum() <= self.rank:
-            raise OptionError(
-                f"At rank {self.rank} that restricts nothing. Give the coefficients of "
-                f"at least {self.rank + 1} series."
-            )
-        known = np.zeros(len(is_free))
-        known[: len(given)] = np.nan_to_num(given) * self.sample.scale[:, 0]
-        span = np.column_stack(
-            [known / np.abs(known).max(), np.eye(len(known))[:, is_free]]
+        self._require_relations()
+        found, names = self._estimator, self.sample.name
+        vectors = read_vectors(vector, names, self.rank)
+        spans = [span_of(each * found.scale, len(found.restricted)) for each in vectors]
+        test = KnownVectors(found.fit, spans)
+        return self._test(test, about_vectors(vectors, names), n_resamples, rng)
+
+    def test_exogeneity(
+        self, name: Any, *, n_resamples: int | None = None, rng: Seed = None
+    ) -> TestResults:
+        """Test that a series is weakly exogenous: that it responds to no spread.
+
+        Parameters
+        ----------
+        name : label or list of labels
+            The series. Several are tested jointly.
+        n_resamples, rng
+            By default those of the fit.
+
+        Returns
+        -------
+        TestResults
+            The likelihood ratio, with draws in which its loadings are zero.
+
+        Raises
+        ------
+        OptionError
+            If fewer series than the rank would be left to close the spreads.
+        """
+        self._require_relations()
+        is_named = read_exogenous(name, self.sample.name, self.rank)
+        test = WeakExogeneity(self._estimator.fit, is_named)
+        return self._test(
+            test, about_exogeneity(is_named, self.sample.name), n_resamples, rng
         )
-        test = OneVectorKnown(fit, span)
-        value = float(test.statistic(fit.x))
-        draws = plan.draw(partial(test.draws, test.process()), self.nobs - 1, runner)
-        distribution = DrawnDistribution(draws, "upper")
-        fixed = [
-            (n, c) for n, c in zip(names, given, strict=True) if c and not math.isnan(c)
-        ]
-        others = [str(n) for n, c in zip(names, given, strict=True) if math.isnan(c)]
-        words = equation(fixed) + (
-            f", with some multiple of {', '.join(others)}," if others else ""
+
+    def _test(
+        self, test: Restriction, about: Description, n_resamples: int | None, rng: Any
+    ) -> TestResults:
+        (plan, runner), value = (
+            self._draws(n_resamples, rng),
+            float(test.statistic(test.fit.x)),
         )
-        about = Description(
-            "Test of a cointegrating vector",
-            f"The combination {words} is stationary.",
-            "It is not among the relations.",
-            "the vector",
-            (
-                ("Rank", str(self.rank)),
-                ("Lags", str(self.lags)),
-                ("Method", plan.describe(runner, {})),
-            ),
-            labels=(("LR", "likelihood ratio"),),
-            lags=str(self.lags),
+        replicate = partial(test.draws, test.restricted_fit().process())
+        distribution = DrawnDistribution(
+            plan.draw(replicate, self.nobs - 1, runner), "upper"
         )
+        facts = {
+            "Rank": str(self.rank),
+            "Lags": str(self.lags),
+            "Method": plan.describe(runner, {}),
+        }
+        labels = (("LR", "likelihood ratio"),)
         return TestResults(
             statistic=value,
             pvalue=distribution.pvalue(value),
@@ -396,8 +361,86 @@ class JohansenResults(RelationResults):
             _statistics={"LR": value},
             _distributions={"LR": distribution},
             sample=self.sample,
-            about=about,
+            about=replace(
+                about, facts=tuple(facts.items()), labels=labels, lags=str(self.lags)
+            ),
         )
+
+    def _forecaster(self, steps: int, exog: Any) -> tuple[Forecaster, pd.Index]:
+        sample = self.sample
+        index = next_labels(sample.index, check_integer("steps", steps, 1, MOST_STEPS))
+        later = terms_at(sample.terms, len(sample) + np.arange(steps), index, exog)
+        return Forecaster(self._system, self._estimator.fit, sample.terms, later), index
+
+    def forecast(self, steps: int, *, exog: Exog = None) -> pd.DataFrame:
+        """Return the expected levels on the next dates, from the model at `rank`.
+
+        Parameters
+        ----------
+        steps : int
+            The number of dates, at most 1,000.
+        exog : array_like or DataFrame, optional
+            The exog on those dates. Seasons, waves, steps and ramps need not be given.
+
+        Returns
+        -------
+        DataFrame
+            A column for each series. Daily dates skip weekends if the sample does, but
+            not holidays.
+
+        Raises
+        ------
+        DataError
+            If the later values of a term are unknown.
+        """
+        (forecaster, index), sample = self._forecaster(steps, exog), self.sample
+        levels = sample.values[:, -1:] + sample.scale * forecaster.expected()
+        return pd.DataFrame(levels.T, index, as_labels(sample.name))
+
+    def forecast_interval(
+        self,
+        steps: int,
+        alpha: float = 0.05,
+        *,
+        exog: Exog = None,
+        n_resamples: int | None = None,
+        rng: Seed = None,
+    ) -> pd.DataFrame:
+        """Return bands around :meth:`forecast`, each with coverage ``1 - alpha``.
+
+        They allow for the latest volatility, and for the error in it and in the
+        coefficients. The other arguments are those of :meth:`conf_int`.
+
+        Returns
+        -------
+        DataFrame
+            ``bands["lower"]`` and ``bands["upper"]`` have a column for each series.
+        """
+        (plan, runner), centre = (
+            self._draws(n_resamples, rng),
+            self.forecast(steps, exog=exog),
+        )
+        if plan.n_resamples * centre.size > MOST_VALUES:
+            raise OptionError(
+                f"{plan.n_resamples:,} draws of {centre.size:,} forecasts are more "
+                f"than the limit of {MOST_VALUES:,} values. Use fewer of either."
+            )
+        forecaster = self._forecaster(steps, exog)[0]
+        task = partial(forecaster.errors, LatestVolatility.of(forecaster.fit.shocks))
+        chunk = chunk_size((self.nobs + steps) * plan.relative_cost)
+        errors = runner.collect(Job(task, plan.n_resamples, chunk))
+        margins = (self.sample.scale * _upper_points(errors, alpha)).T
+        return pd.concat({"lower": centre - margins, "upper": centre + margins}, axis=1)
+
+    def plot_forecast(
+        self, steps: int, alpha: float = 0.05, *, exog: Exog = None, ax: Any = None
+    ) -> Figure:
+        """Draw the latest observations of each series, its forecast and its band."""
+        bands = self.forecast_interval(steps, alpha, exog=exog)
+        layout = forecast_layout(
+            self.endog, self.forecast(steps, exog=exog), bands, alpha
+        )
+        return layout.draw(None, ax)
 
     @property
     def findings(self) -> dict[str, Any]:
@@ -419,25 +462,8 @@ class JohansenResults(RelationResults):
     _report = johansen_report
 
 
-def _read_vector(vector: Any, names: tuple[Any, ...]) -> Array:
-    """Return a coefficient for each series, NaN where it is free."""
-    if isinstance(vector, (Mapping, pd.Series)):
-        vector = dict(vector.items())
-        for name in vector:
-            if name not in names:
-                raise OptionError(
-                    f"{name!r} is not a series. {list_choices(name, names)}"
-                )
-        vector = [vector.get(name) for name in names]
-    entries = np.ravel(np.array(vector, dtype=object)).tolist()
-    if len(entries) != len(names):
-        raise OptionError(
-            f"vector has {len(entries)} entries, and there are {len(names)} series. "
-            "The deterministic terms are always free."
-        )
-    given = np.array(
-        [np.nan if pd.isna(c) else check_number("vector", c) for c in entries]
-    )
-    if not np.nan_to_num(given).any():
-        raise OptionError("vector needs a coefficient that is not zero.")
-    return given
+def _upper_points(draws: Array, alpha: float) -> Array:
+    """Return, for each entry, what a share `alpha` of its draws exceed."""
+    columns = [DrawnDistribution(c, "upper") for c in draws.reshape(len(draws), -1).T]
+    check_level(alpha, columns[0], drawn=True)
+    return np.reshape([c.critical_value(alpha) for c in columns], draws.shape[1:])

@@ -18,12 +18,17 @@ from volroot.inference.processes import SeriesMaker
 from volroot.models.cointegration.vecm import Deterministics, blocks, trace_statistics
 from volroot.numerics.arrays import Array, difference
 from volroot.numerics.filters import cumulate, whiten
+from volroot.numerics.likelihood import Likelihoods
 from volroot.numerics.regression import factor, lower_factor, stack_rows
+from volroot.numerics.short_run import ShortRunModels
+from volroot.numerics.terms import build_terms
 
 COMMON_THETAS = -np.arange(8) / 10
 OWN_THETAS = (-0.3, -0.5, -0.7)
 # With more lags beside it, a moving average can pass slow reversion off as a unit root.
 MOST_MA_LAGS = 1
+# The log likelihood ratio from which a series is taken to revert on its own.
+CLEAR_REVERSION = 1.8
 # The rows that must be left once every coefficient of an equation has one.
 SPARE_ROWS = 5
 
@@ -85,6 +90,19 @@ def _criteria(x: Array, most: int, terms: Deterministics, weights: Array) -> Arr
     return rows * at_full_rank + by_rank.min(axis=-1) + lag_cost
 
 
+def _reversion(y: Array, terms: Deterministics, weights: Array) -> float:
+    """Return one series' log likelihood ratio of reversion against a unit root.
+
+    The changes of one that reverts look like a moving average too. Draws that had one
+    would seem to have a relation, and the true one would be missed.
+    """
+    rows = np.vstack([terms.restricted, terms.free])
+    columns = {str(k): row for k, row in enumerate(rows)}
+    own = build_terms(len(y), "c", columns, drop_redundant=True)
+    models = ShortRunModels.up_to(MOST_MA_LAGS, OWN_THETAS[1])
+    return float(Likelihoods(own, models)(y, 1 / weights).log_ratio())
+
+
 def choose_short_run(
     y: Array, rule: LagRule, terms: Deterministics, weights: Array
 ) -> ShortRun:
@@ -116,9 +134,11 @@ def choose_short_run(
         filtered[np.rint(-10 * np.array(OWN_THETAS)).astype(int)],
         np.zeros(width),
     )
-    base, so_far = y, plain
-    for count in range(1, width):
-        options = [(i, k) for i in np.flatnonzero(taken == 0) for k in range(len(own))]
+    base, so_far, is_open = y, plain, np.ones(width, dtype=bool)
+    while (count := np.count_nonzero(taken) + 1) < width:
+        options = [(i, k) for i in np.flatnonzero(is_open) for k in range(len(own))]
+        if not options:
+            break
         candidates = np.repeat(base[None], len(options), axis=0)
         for candidate, (i, k) in zip(candidates, options, strict=True):
             candidate[i] = own[k, i]
@@ -127,7 +147,11 @@ def choose_short_run(
         if criteria.min() >= so_far:
             break
         which, lags = np.unravel_index(criteria.argmin(), criteria.shape)
-        (i, k), base, so_far = options[which], candidates[which], criteria.min()
+        i, k = options[which]
+        is_open[i] = False
+        if _reversion(y[i], terms, weights) > CLEAR_REVERSION:
+            continue
+        base, so_far = candidates[which], criteria.min()
         taken[i] = OWN_THETAS[k]
         if so_far < least:
             best = ShortRun(best.lags, best.theta, int(lags), taken.copy())

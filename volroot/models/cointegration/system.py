@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from volroot.components.lags import LagRule
+from volroot.core.system import uncorrelated_copies
 from volroot.exceptions import DataError
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
@@ -116,15 +117,11 @@ class CointegratingRank(NullHypothesis):
     rank: int = 0
     width: int = 2
 
-    def _uncorrelated(self, shocks: Array) -> Array:
-        signs = np.random.default_rng(0).choice([-1, 1], (self.width, shocks.shape[-1]))
-        return shocks[:, None] * signs
-
     def example(self, shocks: Array) -> Array:
-        return cumulate(self._uncorrelated(shocks))
+        return cumulate(uncorrelated_copies(shocks, self.width))
 
     def counterexample(self, shocks: Array, rng: np.random.Generator) -> Array:
-        own = self._uncorrelated(shocks)
+        own = uncorrelated_copies(shocks, self.width)
         y = cumulate(own)
         y[:, 0] = y[:, 1] + recurse(pad_start(own[:, 0], 1), [0.5])
         return y

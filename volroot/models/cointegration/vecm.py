@@ -8,12 +8,13 @@ lagged changes. Series have shape (..., p, n), and T = n - 1 - k rows are used.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from volroot.inference.processes import VectorProcess
 from volroot.numerics.arrays import Array, difference
+from volroot.numerics.impulse import largest_var_root
 from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import factor, stack_rows, terms_in_play
 
@@ -78,6 +79,13 @@ def relations(lower: Array, width: int, rank: int) -> Array:
     return np.linalg.solve(upper, directions[..., :rank, :].swapaxes(-1, -2))
 
 
+def weighted_slopes(targets: Array, rows: Array, weights: Array) -> Array:
+    """Return the coefficients (..., targets, rows) of weighted least squares."""
+    norms = np.linalg.norm(rows * weights, axis=-1, keepdims=True) + 1e-100
+    inverse = np.linalg.pinv(rows * weights / norms)
+    return (targets * weights) @ inverse / transposed(norms)
+
+
 @dataclass(frozen=True, eq=False)
 class ErrorCorrection:
     """The model of one system `x`, fitted given `beta`. Residuals are unweighted."""
@@ -97,9 +105,7 @@ class ErrorCorrection:
     ) -> ErrorCorrection:
         *short_run, levels, restricted, changes = blocks(x, lags, terms)
         rows = stack_rows([*short_run, beta.T @ np.vstack([levels, restricted])])
-        norms = np.linalg.norm(rows * weights, axis=-1, keepdims=True) + 1e-100
-        scaled = (rows * weights / norms).T
-        slopes = (np.linalg.lstsq(scaled, (changes * weights).T, None)[0] / norms).T
+        slopes = weighted_slopes(changes, rows, weights)
         psi, alpha = np.hsplit(slopes, [len(rows) - beta.shape[1]])
         return cls(x, lags, terms, weights, beta, alpha, psi, changes - slopes @ rows)
 
@@ -111,6 +117,16 @@ class ErrorCorrection:
         if rank:
             beta = relations(concentrated(x, lags, terms, weights), len(x), rank)
         return cls.given(beta, x, lags, terms, weights)
+
+    def with_long_run(self, alpha: Array, beta: Array) -> ErrorCorrection:
+        """Return the model with these relations, and its short run fitted again."""
+        *short_run, levels, restricted, changes = blocks(self.x, self.lags, self.terms)
+        left = changes - alpha @ beta.T @ np.vstack([levels, restricted])
+        rows = np.vstack(short_run)
+        psi = weighted_slopes(left, rows, self.weights)
+        return replace(
+            self, alpha=alpha, beta=beta, psi=psi, residuals=left - psi @ rows
+        )
 
     def process(self) -> VectorProcess:
         """Return the same model in levels; multipliers of one rebuild the series."""
@@ -124,8 +140,23 @@ class ErrorCorrection:
         dates = multiplier_dates(difference(self.x) - self.terms.drift(self.x))
         return VectorProcess(self.residuals, ar, self.x[:, : lags + 1], drift, dates)
 
+    @property
+    def shocks(self) -> Array:
+        """The residuals, enlarged for the coefficients that were fitted to them."""
+        rows, count = self.residuals.shape[-1], self.psi.shape[1] + self.alpha.shape[1]
+        return self.residuals * np.sqrt(rows / (rows - count))
+
     def largest_root(self) -> float:
-        ar, width = self.process().ar, len(self.x)
-        companion = np.eye(len(ar) * width, k=-width)
-        companion[:width] = np.hstack(list(ar))
-        return float(np.abs(np.linalg.eigvals(companion)).max())
+        return largest_var_root(self.process().ar)
+
+
+def transposed(matrices: Array) -> Array:
+    return matrices.swapaxes(-1, -2)
+
+
+def given_rows(rows: Array, others: Array) -> Array:
+    """Return the residuals of rows (..., a, m) on other rows (..., b, m)."""
+    if others.shape[-2] == 0:
+        return rows
+    basis = np.linalg.qr(transposed(others))[0]
+    return rows - rows @ basis @ transposed(basis)

@@ -14,10 +14,11 @@ from volroot.components.weighting import (
     adds_no_drift,
     shortest_slow_window,
 )
-from volroot.numerics.arrays import Array
-from volroot.numerics.filters import exponential_sum
+from volroot.numerics.arrays import TINY, Array, difference, residualise
+from volroot.numerics.filters import bartlett_variance, exponential_sum
 from volroot.numerics.regression import lower_factor
 from volroot.numerics.smoothing import fill_flat_stretches
+from volroot.numerics.terms import Terms
 
 SMALLEST_VARIANCE = 1e-10
 SHRINKAGES = (1.0, 0.5, 0.2, 0.05, 0.01)
@@ -96,3 +97,14 @@ def precision_matrices(residuals: Array) -> Array:
     values, axes = spectrum(np.divide(*_kernel_sums(products, bandwidth)))
     axes = whitener.T @ axes
     return (axes / shrunk(values, share)[:, None]) @ axes.swapaxes(-1, -2)
+
+
+def drift_ratios(y: Array, terms: Terms) -> Array:
+    """Return the weighted t ratio of each series' mean change, beside other terms."""
+    steps, ones = difference(y), np.ones(y.shape[-1] - 1)
+    rows = np.vstack([terms.differenced, ones])
+    weights = scalar_weights(residualise(steps, rows))
+    regressor = residualise(ones, terms.differenced, weights) * weights**2
+    scores = residualise(steps, rows, weights) * regressor
+    long_run = len(ones) * bartlett_variance(scores, int(len(ones) ** (1 / 3)))
+    return steps @ regressor / np.sqrt(long_run + TINY)

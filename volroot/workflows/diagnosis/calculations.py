@@ -44,9 +44,10 @@ from volroot.workflows.diagnosis.named_trend import (
     leaves_room_for_shapes,
 )
 from volroot.workflows.diagnosis.results import Diagnosis, Drift, Mean
+from volroot.workflows.diagnosis.seasons import drift_of_seasons
 from volroot.workflows.diagnosis.story import CONVENTIONAL
 from volroot.workflows.narrower import NARROWER_BOUND, cycle_of, narrower_options
-from volroot.workflows.seasons import drift_of_seasons, with_seasons
+from volroot.workflows.seasons import with_seasons
 
 ROBUST = {
     "likelihood_ratio": ("Likelihood ratio", LikelihoodRatioTest),

@@ -22,13 +22,13 @@ from volroot.exceptions import DataError, VolrootWarning, each_warning_once
 from volroot.models.seasons.hegy import SeasonalUnitRootTest
 from volroot.models.seasons.results import SeasonalResults
 from volroot.numerics.regression import driftless_steps
-from volroot.numerics.seasonal import seasonal_difference
+from volroot.numerics.seasonal import filtered_differences, seasonal_difference
 from volroot.numerics.terms import TRENDS, build_terms
 from volroot.options import takes_keyword
 from volroot.workflows.columns import NoColumnError
 from volroot.workflows.multiple.multiple import MultipleTest
 from volroot.workflows.multiple.results import MultipleResults
-from volroot.workflows.seasons import less_seasons, prefiltered_difference, with_seasons
+from volroot.workflows.seasons import less_seasons, with_seasons
 
 # Cycles times the root of the period less one: 11 years of months, or 21 of quarters.
 ENOUGH_CYCLES = 37
@@ -234,3 +234,14 @@ class OrderSteps:
             return []
         self.errors |= self.steps[d].errors
         return list(self.steps[d])
+
+
+def prefiltered_difference(column: pd.Series, found: SeasonalResults) -> pd.Series:
+    """Return a column's seasonal difference, without its seasonal moving average.
+
+    That has the same order, and the moving average would pass for mean reversion.
+    """
+    sample, values = found.sample, np.full(len(column), np.nan)
+    changes = filtered_differences(sample.values, found.period, found.seasonal_ma)
+    values[column.index.get_indexer(sample.index[found.period :])] = changes
+    return pd.Series(values, column.index, name=column.name)

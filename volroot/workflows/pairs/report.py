@@ -51,11 +51,11 @@ def pairs_report(found: PairResults) -> Report:
     ]
     if len(shown) < len(table):
         notes[0] += f" The table shows the {len(shown)} smallest p-values."
-    doubted = [
-        " and ".join(map(str, p)) for p in found.rejected if found[p].caveats(0.5)
-    ]
-    if doubted:
-        notes.append(f"Read the cautions in the summaries of: {'; '.join(doubted)}.")
+    cautions: dict[str, list[str]] = {}
+    for pair in found.rejected:
+        for text in found[pair].caveats(max(found.alpha, found[pair].pvalue)):
+            cautions.setdefault(text, []).append(" and ".join(map(str, pair)))
+    notes += [f"For {'; '.join(pairs)}: {text}" for text, pairs in cautions.items()]
     reasons = Counter(found.errors.values())
     notes += [
         f"Not tested, {n} pair{'s' if n > 1 else ''}: {why}"

@@ -10,15 +10,19 @@ from typing import Any
 
 import pandas as pd
 
-from volroot.aliases import FrameLike, Progress, Seed, Time
+from volroot.aliases import FrameLike, Progress, Seed, Time, Trend
 from volroot.data.panel import Panel, read_dated_panel
+from volroot.data.sample import read_sample
+from volroot.data.seasonality import Season
 from volroot.exceptions import DataError, SeasonalityWarning, each_warning_once
 from volroot.inference.multiplicity import CORRECTIONS, Correction
 from volroot.inference.runner import read_seed
 from volroot.models.cointegration.johansen import JohansenTest, PairTest
-from volroot.options import check_choice, check_keywords, returning
+from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
+from volroot.options import check_choice, check_integer, check_keywords, returning
 from volroot.workflows.multiple.multiple import MultipleTest
 from volroot.workflows.pairs.results import PairResults
+from volroot.workflows.seasons import less_seasons, with_seasons
 
 # So many have nearly as many pairs as `MultipleTest` takes columns.
 MOST_SERIES = 316
@@ -51,7 +55,8 @@ def screen_pairs(
     n_resamples, rng, n_jobs, progress
         As in :meth:`MultipleTest.fit`.
     **options
-        Passed to :class:`JohansenTest`: ``trend``, ``lags``, ``weighting`` and so on.
+        Passed to :class:`JohansenTest`: ``trend``, ``lags``, ``period`` and so on. With
+        ``trend="c"`` the constant is free, unless ``restricted`` says otherwise.
 
     Returns
     -------
@@ -78,6 +83,8 @@ def screen_pairs(
     """
     check_choice("correction", correction, CORRECTIONS)
     check_keywords(JohansenTest.__init__, options)
+    if options.get("trend", "c") == "c":
+        options.setdefault("restricted", False)
     panel = read_dated_panel(frame, time).for_missing(options.get("missing"))
     seed = read_seed(rng)
     if not 2 <= (count := panel.frame.shape[1]) <= MOST_SERIES:
@@ -101,7 +108,11 @@ class EveryPair(MultipleTest):
 
     def _series_of(self, panel: Panel) -> tuple[pd.Index, Iterable[Panel]]:
         pairs = list(combinations(panel.frame.columns, 2))
-        index = pd.MultiIndex.from_tuples(pairs, names=["first", "second"])
+        sides = [
+            pd.Index(list(side), tupleize_cols=False)
+            for side in zip(*pairs, strict=True)
+        ]
+        index = pd.MultiIndex.from_arrays(sides, names=["first", "second"])
         return index, (replace(panel, frame=panel.frame[list(pair)]) for pair in pairs)
 
 
@@ -116,14 +127,30 @@ def _unfit_columns(
     panel: Panel, alpha: float, options: dict[str, Any], run: dict[str, Any]
 ) -> dict[Any, str]:
     """Return why some columns can be in no pair."""
-    shared = {k: options[k] for k in ("exog", "missing") if k in options}
-    trend = options.get("trend", "c")
-    if trend == "c" and not options.get("restricted", True):
-        trend = "ct"
-    with each_warning_once(SeasonalityWarning):
-        alone = MultipleTest(panel, alpha=alpha, trend=trend, **shared)
-    found = alone.fit(scheme="sieve", **run)
-    reasons = {name: f"In {name!r}: {error}" for name, error in found.errors.items()}
-    return reasons | {
-        name: f"{name} is stationary on its own." for name in found.rejected
-    }
+    trends = [options.get("trend", "c")]
+    if trends == ["c"] and options["restricted"] is not True:
+        trends.append("ct")
+    period = options.get("period") or options.get("seasons")
+    reasons: dict[Any, str] = {}
+
+    def alone(series: pd.Series, trend: Trend) -> LikelihoodRatioTest:
+        sample = read_sample(
+            series, trend, options.get("exog"), options.get("missing", "trim")
+        )
+        if period is not None:
+            season = Season(check_integer("period", period, 2, len(sample) // 2))
+            # Beside a cycle of lags, seasonal terms would hide the reversion of noise.
+            adjusted = less_seasons(sample, with_seasons(sample, season)[0])
+            exog = pd.DataFrame(sample.terms.exog, sample.index)
+            sample = read_sample(adjusted, trend, exog if exog.size else None)
+        return LikelihoodRatioTest(sample, trend=trend)
+
+    for trend in reversed(trends):
+        with each_warning_once(SeasonalityWarning):
+            found = MultipleTest(panel, test=alone, alpha=alpha, trend=trend).fit(
+                scheme="sieve", **run
+            )
+        around = " around a trend" if trend == "ct" else ""
+        reasons |= {k: f"In {k!r}: {error}" for k, error in found.errors.items()}
+        reasons |= {k: f"{k} is stationary{around} on its own." for k in found.rejected}
+    return reasons

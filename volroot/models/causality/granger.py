@@ -1,0 +1,278 @@
+"""Toda and Yamamoto's test of whether some series help to predict another."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from volroot.aliases import Exog, FrameLike, Missing, Time, Trend
+from volroot.components.lags import LagRule
+from volroot.core.system import SystemTest, in_levels, uncorrelated_copies
+from volroot.core.test import HypothesisTest, Test
+from volroot.core.two_step import TwoStepTest
+from volroot.data.system import SystemSample
+from volroot.inference.evaluation import Evaluation, Specification
+from volroot.inference.hypotheses import NullHypothesis
+from volroot.inference.plan import check_kept_lags
+from volroot.inference.processes import SeriesMaker
+from volroot.models.causality.regression import (
+    Prediction,
+    choose_lags,
+    most_lags,
+    outlier_weights,
+)
+from volroot.models.causality.results import CausalityResults
+from volroot.models.causality.roles import are_names, read_roles
+from volroot.numerics.arrays import Array
+from volroot.numerics.filters import cumulate
+from volroot.options import (
+    check_choice,
+    check_flag,
+    check_integer,
+    fixed_options,
+    returning,
+)
+
+CRITERIA = {"auto": "Hannan-Quinn", "aic": "AIC", "bic": "BIC"}
+
+
+@dataclass(frozen=True)
+class NoHelp(NullHypothesis):
+    """The past of the tested series adds nothing to a prediction of the first."""
+
+    statement: str = "The past of the second series does not help to predict the first."
+    alternative: str = "It helps to predict it."
+    subject: str = "the absence of predictive power"
+    kind: str = "no predictive power"
+    width: int = 2
+
+    def example(self, shocks: Array) -> Array:
+        return cumulate(uncorrelated_copies(shocks, self.width))
+
+    def counterexample(self, shocks: Array, rng: np.random.Generator) -> Array:
+        own = uncorrelated_copies(shocks, self.width)
+        own[:, 0, 1:] += 0.5 * own[:, 1, :-1]
+        return cumulate(own)
+
+    def bootstrap(
+        self, y: Array, spec: Specification, observed: Evaluation
+    ) -> SeriesMaker:
+        return observed.kept(Prediction).process(spec.terms)
+
+
+@fixed_options
+class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
+    r"""Toda and Yamamoto's test of Granger causality, with or without unit roots.
+
+    Parameters
+    ----------
+    endog : array_like, Series or DataFrame
+        The series to predict, in levels. Of a frame it is the first column, and the
+        other columns are `causing` or `given`: by default the second, and the rest.
+    causing : array_like, Series, DataFrame or names of columns, optional
+        The series whose past may help. Several are tested together.
+    given : array_like, Series, DataFrame or names of columns, optional
+        Further series whose past is known under both hypotheses.
+    %(trend)s
+    %(exog)s
+    statistic : {"robust", "Wald"}, default="robust"
+        The statistic that decides.
+
+        - "robust": the Wald statistic with White's variance.
+        - "Wald": the same with the usual variance.
+    %(missing)s
+    %(time)s
+    lags : int or {"auto", "aic", "bic"}, default="auto"
+        The lags of the levels that are tested, or how to choose them.
+
+        - "auto": by Hannan and Quinn's criterion.
+        - "aic": by Akaike's.
+        - "bic": by Schwarz's.
+    max_lags : int, optional
+        The most lags tried; by default ``8 * (n / 100) ** 0.25``, or ``n / (5 p)``.
+    extra_lags : int, default=1
+        Further lags that are not tested: the highest order of integration among the
+        series. With 0 this is Granger's own test, for stationary series.
+    weighted : bool, default=True
+        Whether a row that a change of z > 5 standard deviations enters, as target or as
+        lag, gets the weight 1 / z.
+
+    Raises
+    ------
+    DataError
+        If the series share too few dates, or one is a combination of the others.
+    OptionError
+        If an option is not valid, or the lags leave too few observations.
+
+    See Also
+    --------
+    JohansenResults.test_exogeneity : Whether a series responds to a spread.
+
+    Notes
+    -----
+    With k `lags` and d `extra_lags`, regress
+
+    .. math:: y_t = \text{terms} + \sum_{j=1}^{k+d} (a_j y_{t-j} + b_j' x_{t-j}
+       + c_j' z_{t-j}) + e_t,
+
+    where x is `causing` and z is `given`. Large values of the Wald statistic of
+    :math:`b_1 = \dots = b_k = 0` reject. The draws come from the VAR(k) without those
+    coefficients, with one random sign for each date, and keep the lags and weights.
+
+    References
+    ----------
+    Granger (1969); Toda and Yamamoto (1995). The weights are this library's own.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> logs = np.log(macrodata.load_pandas().data[["realinv", "realcons"]])
+    >>> vr.GrangerCausalityTest(logs["realinv"], logs["realcons"]).fit(rng=0).reject()
+    True
+    """
+
+    title = "Granger causality test (Toda-Yamamoto)"
+    tails = {"robust": "upper", "Wald": "upper"}
+    labels = {"robust": "robust Wald"}
+    fit = returning(CausalityResults, HypothesisTest.fit)
+
+    def __init__(
+        self,
+        endog: FrameLike,
+        causing: FrameLike | None = None,
+        *,
+        given: FrameLike | None = None,
+        trend: Trend = "c",
+        exog: Exog = None,
+        statistic: Literal["robust", "Wald"] = "robust",
+        missing: Missing = "trim",
+        time: Time = None,
+        lags: int | Literal["auto", "aic", "bic"] = "auto",
+        max_lags: int | None = None,
+        extra_lags: int = 1,
+        weighted: bool = True,
+    ) -> None:
+        self.causing = causing
+        self.given = given
+        self.lags = (
+            check_choice("lags", lags, CRITERIA) if isinstance(lags, str) else lags
+        )
+        self.max_lags = max_lags
+        self.extra_lags = check_integer("extra_lags", extra_lags, 0)
+        self.weighted = check_flag("weighted", weighted)
+        self._print_as_passed(causing=None, given=None)
+        frame, exog, self._tested = read_roles(endog, causing, given, exog, time)
+        super().__init__(
+            frame,
+            trend=trend,
+            exog=exog,
+            statistic=statistic,
+            missing=missing,
+            time=time,
+        )
+        self.rule, n = LagRule(lags, max_lags), len(self.sample)
+        self._most = most_lags(self.rule, n, self.width, len(self.terms), extra_lags)
+        check_kept_lags(self._most + extra_lags, n, self.width)
+
+    @classmethod
+    def from_formula(
+        cls: type[Test],
+        formula: str,
+        data: FrameLike,
+        *,
+        time: Time = None,
+        subset: Any = None,
+        **options: Any,
+    ) -> Test:
+        """Build it from a formula such as ``"np.log(gdp) ~ np.log(money) + trend"``.
+
+        The series on the right are tested together, but for any that `given` names, as
+        in ``given=["np.log(prices)"]``. Those need not be repeated in the formula. The
+        other arguments are those of :meth:`HypothesisTest.from_formula`.
+        """
+        from patsy import EvalEnvironment
+
+        given = options.pop("given", None)
+        given = [] if given is None else [given] if isinstance(given, str) else given
+        if are_names(given):
+            columns = getattr(data, "columns", ())
+            codes = [
+                f"Q({k!r})" if k in columns and not k.isidentifier() else k
+                for k in given
+            ]
+            formula = " + ".join([formula, *codes])
+        caller = EvalEnvironment.capture(1)
+        return cls._from_formula(
+            formula, data, time, subset, caller, options | {"given": given}
+        )
+
+    def _read_sample(self, endog: Any, trend: str, exog: Any, missing: str) -> Any:
+        return in_levels(super()._read_sample(endog, trend, exog, missing))
+
+    @property
+    def _names(self) -> tuple[str, str, str]:
+        """The predicted series, the tested ones and the given ones, in words."""
+        names = [f"series {k + 1}" for k in range(self.width)]
+        if isinstance(self.sample, SystemSample):
+            names = [column.label for column in self.sample.columns]
+        tested, given = names[1 : 1 + self._tested], names[1 + self._tested :]
+        return names[0], " and ".join(tested), " and ".join(given)
+
+    @property
+    def null(self) -> NullHypothesis:  # type: ignore[override]
+        predicted, tested, given = self._names
+        known = f"given its own past{f' and that of {given}' if given else ''}"
+        return NoHelp(
+            f"The past of {tested} does not help to predict {predicted}, {known}.",
+            f"It helps to predict {predicted}.",
+            width=self.width,
+        )
+
+    @property
+    def relative_cost(self) -> int:
+        return 2 * self.width
+
+    def choose_model(self, y: Array, spec: Specification) -> Prediction:
+        x = y - y[:, :1] if spec.terms.has_constant else y
+        lags = self._most
+        if isinstance(self.lags, str):
+            lags = choose_lags(x, spec.terms, lags, self.lags)
+        order = lags + self.extra_lags
+        weights = np.ones(x.shape[-1] - order)
+        if self.weighted:
+            weights = outlier_weights(x, spec.terms, order)
+        model = Prediction(x, lags, self.extra_lags, self._tested, weights)
+        model.refuse_exact_fit(spec.terms)
+        return model
+
+    def statistics_given(
+        self, model: Prediction, x: Array, spec: Specification
+    ) -> dict[str, Array]:
+        return model.statistics(x, spec.terms)
+
+    def facts(self, observed: Evaluation) -> dict[str, str]:
+        how = "fixed"
+        if isinstance(self.lags, str):
+            how = f"{CRITERIA[self.lags]}, up to {self._most}"
+        return {
+            "Weighting": "less for rows with an outlier" if self.weighted else "none",
+            "Lags": f"{observed.lags} ({how}), and {self.extra_lags} more not tested",
+        }
+
+    def notes(self, observed: Evaluation, method: str) -> list[str]:
+        if self.extra_lags:
+            return []
+        return ["Without an extra lag the test is valid only for stationary series."]
+
+    def results(self, observed: Evaluation, **fields: Any) -> CausalityResults:
+        names = self.sample.name
+        return CausalityResults(
+            **fields,
+            predicted=names[0],
+            causing=names[1 : 1 + self._tested],
+            given=names[1 + self._tested :],
+        )

@@ -1,0 +1,148 @@
+"""Forecasts from the error correction model, and how far they may miss."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from volroot.models.cointegration.system import System
+from volroot.models.cointegration.vecm import (
+    ErrorCorrection,
+    blocks,
+    concentrated,
+    relations,
+    transposed,
+    weighted_slopes,
+)
+from volroot.numerics.arrays import TINY, Array, difference
+from volroot.numerics.filters import cumulate, tail_sums
+from volroot.numerics.likelihood import shares
+from volroot.numerics.outliers import NORMAL_MEDIAN
+from volroot.numerics.regression import stack_rows, terms_in_play
+from volroot.numerics.smoothing import fill_flat_stretches, pilot_weights
+from volroot.numerics.terms import Terms
+
+# The chances that the variance changes at a date, among which it is averaged.
+HAZARDS = np.array([0.003, 0.02, 0.08])
+# Earlier shocks say nothing more about the latest variance.
+LATEST_SHOCKS = 500
+
+
+def _since_the_last_change(squares: Array) -> Array:
+    """Return the chance that the present variance began at each date.
+
+    The variance is constant between changes. Its prior is one further square, of the
+    median size, and `squares` are in units of that.
+    """
+    from scipy.special import gammaln, logsumexp
+
+    sums, n = cumulate(squares), len(squares)
+    # The log likelihood of the squares before each date, if a regime ends there.
+    before = np.zeros((len(HAZARDS), n + 1))
+    for end in range(1, n + 1):
+        counts = end - np.arange(end)
+        regime = gammaln((1 + counts) / 2) - gammaln(0.5)
+        regime -= (1 + counts) / 2 * np.log1p(sums[end] - sums[:end])
+        logs = before[:, :end] + regime + np.outer(np.log1p(-HAZARDS), counts - 1)
+        before[:, end] = logsumexp(logs, axis=-1) + np.log(HAZARDS)
+    return shares(logsumexp(logs, axis=0))
+
+
+@dataclass(frozen=True, eq=False)
+class LatestVolatility:
+    """The regimes of variance (p, dates) that may be each series' present one.
+
+    Each has a chance, a sum of squares and a count, so its next shock is Student's t.
+    """
+
+    chances: Array
+    sums: Array
+    counts: Array
+    correlation_factor: Array
+
+    @classmethod
+    def of(cls, shocks: Array) -> LatestVolatility:
+        shocks = shocks[:, -LATEST_SHOCKS:]
+        squares = fill_flat_stretches(shocks**2) + TINY
+        prior = np.median(squares, axis=-1, keepdims=True) / NORMAL_MEDIAN**2
+        chances = np.array([_since_the_last_change(row) for row in squares / prior])
+        correlation = np.corrcoef(shocks * pilot_weights(shocks))
+        factor = np.linalg.cholesky(correlation + 1e-10 * np.eye(len(shocks)))
+        counts = 1 + np.arange(shocks.shape[-1], 0, -1)
+        return cls(chances, prior + tail_sums(squares), counts, factor)
+
+    def shocks(self, generator: np.random.Generator, count: int, steps: int) -> Array:
+        """Return future shocks (count, p, steps), with one variance for each path."""
+        width, chosen = len(self.sums), generator.random(count)
+        first = np.transpose(
+            [np.searchsorted(c.cumsum()[:-1], chosen) for c in self.chances]
+        )
+        variances = self.sums[np.arange(width), first] / generator.chisquare(
+            self.counts[first]
+        )
+        normal = generator.standard_normal((count, width, steps))
+        return np.sqrt(variances)[..., None] * (self.correlation_factor @ normal)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecaster:
+    """Carries a system on over dates whose terms are `later` (q, steps)."""
+
+    system: System
+    fit: ErrorCorrection
+    terms: Terms
+    later: Array
+
+    def _carried_on(self, rows: Array) -> Array:
+        """Return the later values of rows that are combinations of the terms."""
+        known = self.terms.matrix[:, -rows.shape[-1] :]
+        return weighted_slopes(rows, known, np.ones(rows.shape[-1])) @ self.later
+
+    def _changes(self, pi: Array, psi: Array, shocks: Array) -> Array:
+        """Return the changes (B, p, steps) under one model, or under B of them."""
+        fit, system, (count, width, steps) = self.fit, self.system, shocks.shape
+        free = self._carried_on(terms_in_play(fit.terms.free, fit.lags))
+        changes = shocks + psi[..., : len(free)] @ free
+        changes += pi[..., width:] @ self._carried_on(fit.terms.restricted)
+        slopes = np.concatenate([pi[..., :width], psi[..., len(free) :]], axis=-1)
+        # The level, then the changes at lags 1 to k.
+        past = difference(fit.x)[:, ::-1].T
+        state = np.tile(np.append(fit.x[:, -1], past[: fit.lags]), (count, 1))
+        for h in range(steps):
+            changes[..., h] += (slopes @ state[..., None])[..., 0]
+            lags = np.hstack([changes[..., h], state[:, width:]])[:, : fit.lags * width]
+            state = np.hstack([state[:, :width] + changes[..., h], lags])
+        if not (theta := system.short_run.theta):
+            return changes
+        # Put back the moving average, which the drift never had.
+        drift = system.terms.drift(system.y)
+        later = self._carried_on(drift)
+        last = np.broadcast_to(
+            (past[0] - drift[:, -1] / (1 + theta))[:, None], (count, width, 1)
+        )
+        u = np.concatenate([last, changes - later / (1 + theta)], axis=-1)
+        return later + u[..., 1:] + theta * u[..., :-1]
+
+    def expected(self) -> Array:
+        """Return the expected departures (p, steps) from the last observation."""
+        fit, none = self.fit, np.zeros((1, len(self.fit.x), self.later.shape[-1]))
+        return self._changes(fit.alpha @ fit.beta.T, fit.psi, none)[0].cumsum(axis=-1)
+
+    def errors(
+        self, volatility: LatestVolatility, generator: np.random.Generator, rows: range
+    ) -> Array:
+        """Return how far (B, p, steps) some futures lie from the forecast.
+
+        Each has its own shocks, and the coefficients of a draw from the fitted model.
+        """
+        fit, (width, rank), count = self.fit, self.fit.alpha.shape, len(rows)
+        x = fit.process()(generator.choice([-1.0, 1.0], (count, fit.x.shape[-1] - 1)))
+        beta = relations(concentrated(x, fit.lags, fit.terms, fit.weights), width, rank)
+        *short_run, levels, restricted, changes = blocks(x, fit.lags, fit.terms)
+        gaps = transposed(beta) @ stack_rows([levels, restricted, changes])[:, :-width]
+        slopes = weighted_slopes(changes, stack_rows([*short_run, gaps]), fit.weights)
+        psi, alpha = np.split(slopes, [fit.psi.shape[1]], axis=-1)
+        shocks = volatility.shocks(generator, count, self.later.shape[-1])
+        paths = self._changes(alpha @ transposed(beta), psi, shocks).cumsum(axis=-1)
+        return np.abs(paths - self.expected())

@@ -1,0 +1,175 @@
+"""What the results of both tests of cointegration give, and those of the simpler."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volroot.aliases import Exog, FrameLike, Time
+from volroot.components.lags import LagRule
+from volroot.core.results import TestResults
+from volroot.data.calendar import period_name
+from volroot.data.future import places_of, read_later_rows, terms_at
+from volroot.data.system import SystemSample
+from volroot.exceptions import SeasonalityWarning, VolrootWarning, each_warning_once
+from volroot.models.cointegration.report import engle_granger_report, relations_layout
+from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
+from volroot.numerics.arrays import Array
+from volroot.numerics.impulse import half_life, level_coefficients
+from volroot.numerics.regression import adf_factor, coefficients, factor
+from volroot.numerics.terms import build_terms
+from volroot.options import check_flag
+
+DRAWS_FOR_ONE_SERIES = 499
+
+
+def spread_half_life(spread: Array) -> float:
+    """Return that of the least-squares autoregression, with its order from BIC."""
+    u, terms = spread / np.abs(spread).max(), build_terms(len(spread), "c")
+    lags = int(LagRule("bic").choose(u, terms))
+    slopes = coefficients(adf_factor(u, lags, terms.basis))
+    return half_life(level_coefficients(1 + slopes[-1], slopes[1:-1]))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RelationResults(TestResults):
+    """What both tests of cointegration give."""
+
+    sample: SystemSample
+
+    @property
+    def unit(self) -> str:
+        """What half-lives are counted in, such as "month"; "period" without dates."""
+        return period_name(self.sample.timeline)
+
+    @cached_property
+    def pvalues_alone(self) -> pd.Series:
+        """The p-value of :class:`LikelihoodRatioTest` for each series on its own."""
+        with each_warning_once(VolrootWarning, SeasonalityWarning):
+            tests = [LikelihoodRatioTest(column) for column in self.sample.columns]
+        run: dict[str, Any] = {"n_resamples": DRAWS_FOR_ONE_SERIES, "rng": self.seed}
+        pvalues = [test.fit(progress=False, **run).pvalue for test in tests]
+        return pd.Series(pvalues, as_labels(self.sample.name), name="pvalue")
+
+    @property
+    def _term_labels(self) -> list[str]:
+        """The names of the terms, told apart from any series of the same name."""
+        names = self.sample.name
+        return [f"{k} (term)" if k in names else k for k in self.sample.terms.names]
+
+    @property
+    def equations(self) -> pd.DataFrame:
+        """A column for each relation, with a row for each series and for every term."""
+        raise NotImplementedError
+
+    @property
+    def spreads(self) -> pd.DataFrame:
+        """The dated gap from each relation, net of every deterministic term."""
+        sample = self.sample
+        return self._gaps(
+            sample.values, sample.terms.matrix, sample.index.copy(deep=True)
+        )
+
+    def _gaps(self, values: Array, terms: Array, index: pd.Index) -> pd.DataFrame:
+        equations = self.equations
+        return pd.DataFrame(
+            np.vstack([values, terms]).T @ equations.to_numpy(),
+            index,
+            equations.columns,
+        )
+
+    def spreads_of(
+        self,
+        rows: FrameLike,
+        *,
+        standardised: bool = False,
+        exog: Exog = None,
+        time: Time = None,
+    ) -> pd.DataFrame:
+        """Return the gap from each relation on any rows, with the fitted coefficients.
+
+        Parameters
+        ----------
+        rows : DataFrame or 2-D array
+            Levels of the series. If there are terms besides a constant, they must lie
+            in the sample or after it. The rows of an array are those that come next.
+        standardised : bool, default=False
+            Whether to divide by the standard deviation of the spread in the sample.
+        exog : array_like or DataFrame, optional
+            The exog on these rows. Seasons, waves, steps and ramps need not be given.
+        time : str or list of str, optional
+            The column of dates.
+
+        Returns
+        -------
+        DataFrame
+            A column for each relation. It is missing where a series is.
+
+        Raises
+        ------
+        DataError
+            If a series is absent, or the value of a term is unknown.
+        """
+        sample = self.sample
+        values, index, is_labelled = read_later_rows(rows, sample.name, time)
+        if sample.terms.kind in ("n", "c"):
+            places = np.zeros(len(index), dtype=int)
+        elif is_labelled:
+            places = places_of(sample.index, index)
+        else:
+            places = len(sample) + np.arange(len(index))
+        gaps = self._gaps(values, terms_at(sample.terms, places, index, exog), index)
+        return (
+            gaps / self.spreads.std()
+            if check_flag("standardised", standardised)
+            else gaps
+        )
+
+    _layout = relations_layout
+
+
+def as_labels(names: Any) -> pd.Index:
+    return pd.Index(list(names), tupleize_cols=False)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EngleGrangerResults(RelationResults):
+    """The test, and the least-squares relation whose residual it tests.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> vr.EngleGrangerTest(macro["tbilrate"], macro["infl"]).fit(rng=0).spreads.shape
+    (203, 1)
+    """
+
+    @property
+    def vectors(self) -> pd.DataFrame:
+        """One column: one for the left side, and minus each regression coefficient."""
+        sample, work, scale = self.sample, self.sample.work, self.sample.scale[:, 0]
+        slopes = coefficients(factor([sample.terms.basis, work[1:], work[:1]]))
+        beta = np.append(1.0, -slopes[len(sample.terms) :] * scale[0] / scale[1:])
+        basis = sample.terms.basis
+        terms = np.linalg.solve(
+            basis @ sample.terms.matrix.T, basis @ (beta @ sample.values)
+        )
+        index = as_labels([*sample.name, *self._term_labels])
+        return pd.DataFrame(np.append(beta, -terms), index, as_labels(sample.name[:1]))
+
+    @property
+    def equations(self) -> pd.DataFrame:
+        """The same as `vectors`."""
+        return self.vectors
+
+    @property
+    def half_life(self) -> float:
+        """The time, in `unit`, until half of a gap has closed. It errs low."""
+        return spread_half_life(self.spreads.to_numpy()[:, 0])
+
+    _report = engle_granger_report
