@@ -172,6 +172,7 @@ def milliseconds():
         "SeasonalUnitRootTest, monthly": (monthly, sim.SeasonalDesign(period=12)),
         "JohansenTest, two series": (vr.JohansenTest, two),
         "EngleGrangerTest, two series": (vr.EngleGrangerTest, two),
+        "GrangerCausalityTest": (vr.GrangerCausalityTest, two),
     }
     fit(vr.ADFTest, walk(100, ar=0.5))()
     for name, (test, design) in rows.items():
@@ -333,6 +334,12 @@ def cointegration():
         y = sim.SystemDesign(width=width, ar=0.4).simulate(249, rng=0).T
         found = ratio(fit(vr.JohansenTest, y), adf, 3)
         yield f"JohansenTest, {width} series: ADFTest fits", found, f"at most {target}"
+    y = sim.SystemDesign(ar=0.4).simulate(249, rng=0).T
+    found = ratio(fit(vr.GrangerCausalityTest, y), adf, 5)
+    yield "GrangerCausalityTest: ADFTest fits", found, "at most 5"
+    short, long = (sim.SystemDesign().simulate(n, rng=0).T for n in (10**4, 10**5))
+    found = seconds(fit(vr.JohansenTest, long)) / seconds(fit(vr.JohansenTest, short))
+    yield "JohansenTest, ten times 10,000 rows: times as long", found, "at most 15"
     y = sim.SystemDesign(width=100, rank=10, adjustment=0.3).simulate(249, rng=0)
     started = time.perf_counter()
     found = vr.screen_pairs(y.T, rng=0, progress=False)

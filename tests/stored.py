@@ -21,7 +21,7 @@ FEW = {"n_resamples": 99, "rng": 0}
 def _tests(y, frame):
     sigma = np.linspace(2, 1, len(y))
     classes = [getattr(vr, name) for name in vr.__all__ if name.endswith("Test")]
-    systems = (vr.JohansenTest, vr.EngleGrangerTest)
+    systems = (vr.JohansenTest, vr.EngleGrangerTest, vr.GrangerCausalityTest)
     others = (vr.HypothesisTest, vr.UnitRootTest, vr.MultipleTest, *systems)
     plain = [c for c in classes if c not in others]
     pair = frame.assign(b=frame["a"] + frame["b"])

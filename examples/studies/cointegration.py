@@ -6,8 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from arch.data import nasdaq, sp500
-from common import publish, publish_levels, rates, run_parts, study
-from joblib import Parallel, delayed
+from common import (
+    daily_returns,
+    publish,
+    publish_levels,
+    rates,
+    repeated,
+    run_parts,
+    study,
+)
 from statsmodels.tsa.stattools import coint
 from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
@@ -16,6 +23,8 @@ from volroot import simulation as sim
 
 LENGTH, COUNT = 99, 1000
 FALL, RISE = sim.Shift(5, 1, at=0.1), sim.Shift(1, 5, at=0.9)
+HORIZON = 12
+UNEQUAL_DRIFTS = [(0.1, 0), (0.2, -0.1), (0.5, 0.2)]
 SHOCKS = {"independent": {}, "VAR(0.5)": {"ar": 0.5}, "MA(-0.5)": {"ma": -0.5}}
 JOHANSEN = {"Johansen": sim.Procedure(vr.JohansenTest, n_resamples=99)}
 ENGLE_GRANGER = {"Engle-Granger": sim.Procedure(vr.EngleGrangerTest, n_resamples=99)}
@@ -40,7 +49,8 @@ def designs(width, **fields):
 
 
 def classical_johansen(y):
-    found = coint_johansen(y, 0, 1)
+    """The designs have no drift, which the critical values of order 0 assume."""
+    found = coint_johansen(y - y[0], -1, 1)
     return float(found.lr1[0] <= found.cvt[0, 1])
 
 
@@ -78,16 +88,33 @@ def power(options):
     tests = {
         "Johansen": vr.JohansenTest,
         "unweighted": sim.Procedure(vr.JohansenTest, weighted=False),
+        "matrix weights": sim.Procedure(vr.JohansenTest, weighted="matrix"),
         "Engle-Granger": vr.EngleGrangerTest,
     }
     found = study(tests, cases, options, 32, LENGTH, COUNT)
     publish(rates(found), "cointegration_power", options)
 
 
-def others(options):
-    def returns(data):
-        return sim.Resampled(np.log(data.load()["Adj Close"]).diff(), 60)
+def drifts(options):
+    cases = {f"{d:g} in both": {"deterministic": (0, d)} for d in (0, 0.1, 0.2, 0.5)}
+    cases |= {f"{a:g} and {b:g}": {"drifts": (a, b)} for a, b in UNEQUAL_DRIFTS}
+    cases["0.3 in both, early fall"] = {"deterministic": (0, 0.3), "volatility": FALL}
+    cases = {name: sim.SystemDesign(**fields) for name, fields in cases.items()}
+    for name, drift in [("power, no drift", 0), ("power, drift of 0.5", 0.5)]:
+        cases[name] = sim.SystemDesign(adjustment=0.2, deterministic=(0, drift))
+    tests = {
+        name: sim.Procedure(vr.JohansenTest, n_resamples=99, **own)
+        for name, own in [
+            ("default", {}),
+            ("maximum eigenvalue", {"statistic": "max"}),
+            ("restricted=True", {"restricted": True}),
+        ]
+    }
+    found = study(tests, cases, options, 34, LENGTH, COUNT)
+    publish(rates(found).rename_axis("drift"), "cointegration_drifts", options)
 
+
+def others(options):
     system = sim.SystemDesign
     short = {
         "MA(-0.5) in one of 2": system(own_ma=[-0.5]),
@@ -102,8 +129,10 @@ def others(options):
         "GARCH": system(volatility=sim.GARCH(0.1, 0.85)),
     }
     daily = {
-        "daily S&P 500 returns": system(innovations=returns(sp500), correlation=0),
-        "daily NASDAQ returns, correlated": system(innovations=returns(nasdaq)),
+        "daily S&P 500 returns": system(
+            innovations=daily_returns(sp500), correlation=0
+        ),
+        "daily NASDAQ returns, correlated": system(innovations=daily_returns(nasdaq)),
     }
     cases = {name: replace(each, length=LENGTH) for name, each in short.items()}
     cases |= {f"{k}, n = 1,000": replace(v, length=999) for k, v in daily.items()}
@@ -116,29 +145,54 @@ def others(options):
 
 
 def at_rank_one(design, seed):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", vr.SeasonalityWarning)
-        test = vr.JohansenTest(design.simulate(LENGTH, rng=seed).T)
+    y = design.simulate(LENGTH + HORIZON, rng=seed).T
+    test = vr.JohansenTest(y[:-HORIZON])
     found = test.fit(n_resamples=199, rng=seed, progress=False)
     related = found.with_rank(1)
-    lower, upper = related.conf_int().loc[1]
+    # The relation is solved for the second series if the first is a poor choice.
+    other = 1 - related.loadings.columns[0]
+    truth = np.array([-0.4 if other else 0.4, 0])
+    vector = related.conf_int().loc[other]
+    loadings = related.conf_int(of="loadings")
+    covered = (loadings["lower"] <= truth) & (truth <= loadings["upper"])
+    bands, later = related.forecast_interval(HORIZON), y[-HORIZON:]
+    within = ((bands["lower"] <= later) & (later <= bands["upper"])).mean(axis=1)
     return {
         "rank found": found.rank == 1,
-        "95% interval covers": lower <= -1 <= upper,
-        "true vector rejected": related.test_vector([1, -1]).reject(),
+        "covers vector": vector["lower"] <= -1 <= vector["upper"],
+        "covers loading of -0.4": covered[0],
+        "covers loading of 0": covered[1],
+        "band, 1 step": within.iloc[0],
+        "band, 12 steps": within.iloc[-1],
+        "size, vector": related.test_vector([1, -1]).reject(),
+        "size, exogeneity": related.test_exogeneity(1).reject(),
     }
 
 
+def at_rank_two(design, seed):
+    test = vr.JohansenTest(design.simulate(LENGTH + HORIZON, rng=seed).T[:-HORIZON])
+    related = test.fit(n_resamples=199, rng=seed, progress=False).with_rank(2)
+    vectors = [[1, -1, 0, 0], [0, 0, 1, -1]]
+    return {"size, 2 vectors of 4 series": related.test_vector(vectors).reject()}
+
+
 def coverage(options):
-    rows, count = {}, 2 if options.quick else COUNT
-    for name, design in designs(2, adjustment=0.4).items():
-        outcomes = Parallel(options.jobs)(
-            delayed(at_rank_one)(design, seed) for seed in range(count)
+    """The volatility changes at the usual dates of the sample, and then stays."""
+    share = LENGTH / (LENGTH + HORIZON)
+    parts = []
+    for width, outcome in [(2, at_rank_one), (4, at_rank_two)]:
+        fields = {"rank": width // 2, "adjustment": 0.4}
+        cases = designs(width, **fields)
+        cases["late rise"] = replace(
+            cases["constant"], volatility=sim.Shift(1, 5, at=0.9 * share)
         )
-        rows[name] = (100 * pd.DataFrame(outcomes).mean()).round(1)
-    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("volatility")
-    publish(table, "cointegration_coverage", options)
+        cases["daily S&P 500 returns"] = replace(
+            cases["constant"], innovations=daily_returns(sp500)
+        )
+        cases["MA(-0.5)"] = replace(cases["constant"], ma=-0.5)
+        parts.append(repeated(outcome, cases, options, COUNT))
+    publish(pd.concat(parts, axis=1), "cointegration_coverage", options)
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, size, classical, power, others, coverage)
+    run_parts(__doc__, size, classical, power, drifts, others, coverage)

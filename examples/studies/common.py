@@ -3,9 +3,12 @@
 import argparse
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
 
 import volroot as vr
 from volroot import simulation as sim
@@ -84,6 +87,28 @@ def study(tests, designs, options, seed, length=100, count=2000, **settings):
     count = 2 if options.quick else count
     settings |= {"n_replications": count, "rng": seed, "n_jobs": options.jobs}
     return sim.run_study(tests, designs, length, **settings)
+
+
+def daily_returns(data):
+    """Blocks of the daily returns of one of arch's indices, as shocks."""
+    return sim.Resampled(np.log(data.load()["Adj Close"]).diff(), 60)
+
+
+def _quietly(outcome, design, seed):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", vr.SeasonalityWarning)
+        return outcome(design, seed)
+
+
+def repeated(outcome, designs, options, count=1000):
+    """Return the mean, in per cent, of each entry of ``outcome(design, seed)``."""
+    rows, seeds = {}, range(2 if options.quick else count)
+    for name, each in designs.items():
+        outcomes = Parallel(options.jobs)(
+            delayed(_quietly)(outcome, each, seed) for seed in seeds
+        )
+        rows[name] = (100 * pd.DataFrame(outcomes).mean()).round(1)
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("design")
 
 
 def rates(study):

@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 from statsmodels.tsa.adfvalues import mackinnonp
 
 from volroot.inference.asymptotic import MACKINNON_TAIL
-from volroot.numerics.filters import recurse
+from volroot.numerics.filters import LONG_VAR, recurse, vector_recurse
 from volroot.numerics.regression import coefficients, factor
 
 
@@ -38,3 +38,14 @@ def test_many_small_regressions_equal_least_squares():
 def test_mackinnons_pvalues_equal_statsmodels(kind):
     for t in np.linspace(-25, 4, 300):
         assert MACKINNON_TAIL(t, kind) == pytest.approx(mackinnonp(t, kind), rel=1e-9)
+
+
+def test_a_long_vector_autoregression_in_blocks_equals_a_loop():
+    ar = np.array([[[1.2, 0.1], [0.0, 1.3]], [[-0.3, 0.0], [0.0, -0.3]]])
+    shocks = np.random.default_rng(0).standard_normal((5003, 2, 3))
+    found, expected = shocks.copy(), shocks.copy()
+    vector_recurse(found, ar)
+    for t in range(2, len(shocks)):
+        expected[t] += ar[0] @ expected[t - 1] + ar[1] @ expected[t - 2]
+    assert len(shocks) > 3 * LONG_VAR
+    np.testing.assert_allclose(found, expected, atol=1e-8)

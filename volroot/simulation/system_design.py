@@ -35,6 +35,8 @@ class SystemDesign(Design):
         Further factors of the standard deviation of the first few series.
     own_ma : sequence of float, default=()
         Further moving averages in the first few series.
+    drifts : sequence of float, default=()
+        Further mean changes of the first few series, which no relation takes back.
     volatility, ar, ma, innovations, df, deterministic, mean, length
         As in :class:`Design`, for every series. `ar` is the coefficient of the lagged
         changes.
@@ -58,6 +60,7 @@ class SystemDesign(Design):
     correlation: float = 0.5
     own_volatility: Any = ()
     own_ma: Any = ()
+    drifts: Any = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -68,11 +71,10 @@ class SystemDesign(Design):
         object.__setattr__(
             self, "own_volatility", tuple(map(as_model, self.own_volatility))
         )
-        own_ma = tuple(
-            check_number("own_ma", v) for v in np.ravel(self.own_ma).tolist()
-        )
-        object.__setattr__(self, "own_ma", own_ma)
-        if max(len(self.own_volatility), len(own_ma)) > self.width:
+        for name in ("own_ma", "drifts"):
+            values = np.ravel(getattr(self, name)).tolist()
+            object.__setattr__(self, name, tuple(check_number(name, v) for v in values))
+        if max(map(len, [self.own_volatility, self.own_ma, self.drifts])) > self.width:
             raise OptionError(f"There are more own settings than {self.width} series.")
         if (self.root, self.c, self.omega2, self.start) != (1, 0, 0, 0):
             raise OptionError(
@@ -107,6 +109,7 @@ class SystemDesign(Design):
             y[..., t + 1] = y[..., t] + step
         if self.deterministic:
             y += np.polyval(self.deterministic[::-1], np.arange(length + 1.0))
+        y[:, : len(self.drifts)] += np.outer(self.drifts, np.arange(length + 1))
         if self.mean:
             y += self.mean
         return y[0] if count is None else y

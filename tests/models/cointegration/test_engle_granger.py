@@ -35,7 +35,7 @@ def test_the_order_matters_and_the_summary_says_so():
     )
     assert_allclose([one.statistic, other.statistic], [-5.494305, -5.459033], atol=1e-6)
     assert "depend on WTI being the series on the left" in words(one.summary())
-    assert "WTI = 0.9072 Brent + 0.3489 + spread" in words(one.summary())
+    assert "WTI = 0.907 Brent + 0.349 + spread" in words(one.summary())
     assert 3 < one.half_life < 8 and len(one.plot().axes) == 3
 
 

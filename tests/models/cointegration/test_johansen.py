@@ -46,7 +46,8 @@ CASES = {
 
 
 def classical(lags=1, **options):
-    return quick(vr.JohansenTest(MONEY, lags=lags, weighted=False, **options))
+    options = {"restricted": True, "weighted": False} | options
+    return quick(vr.JohansenTest(MONEY, lags=lags, **options))
 
 
 def related(width=2, length=200, seed=0, **fields):
@@ -66,7 +67,11 @@ def test_the_five_cases_equal_gretl(trend, restricted):
 def test_seasons_equal_gretl_however_they_are_given():
     dummies = np.eye(4)[np.arange(len(MONEY)) % 4, 1:] - 0.25
     formula = vr.JohansenTest.from_formula(
-        "lrm ~ lry + ibo + ide + seasonal()", MONEY, lags=1, weighted=False
+        "lrm ~ lry + ibo + ide + seasonal()",
+        MONEY,
+        lags=1,
+        weighted=False,
+        restricted=True,
     )
     for result in (classical(period=4), classical(exog=dummies), quick(formula)):
         expected = [49.14437, 19.05691, 8.69496, 2.35223]
@@ -101,7 +106,7 @@ def test_two_relations_equal_statsmodels(trend, deterministic):
 
 
 def test_the_weighted_recipe_gives_its_recorded_values():
-    found = quick(vr.JohansenTest(MONEY)).table["statistic"]
+    found = quick(vr.JohansenTest(MONEY, restricted=True)).table["statistic"]
     assert_allclose(found, [52.93562, 19.51949, 9.39817, 2.44437], atol=1e-5)
     logs = np.log(macro().loc["1980":, ["cpi", "realgdp"]])
     result = quick(vr.JohansenTest(logs, trend="ct"))
@@ -215,7 +220,11 @@ def test_a_series_that_is_stationary_alone_is_named():
 
 def test_trending_series_get_advice():
     logs = np.log(macro()[["realcons", "realgdp"]])
-    assert "trend in realcons, realgdp" in words(quick(vr.JohansenTest(logs)).summary())
+    forced = quick(vr.JohansenTest(logs, restricted=True))
+    assert "trend in realcons, realgdp" in words(forced.summary())
+    chosen = words(quick(vr.JohansenTest(logs)).summary())
+    assert "free, since some series may drift" in chosen
+    assert "There is a trend" not in chosen
     assert "There is a trend" not in words(
         quick(vr.JohansenTest(logs, trend="ct")).summary()
     )
@@ -247,7 +256,7 @@ def test_known_answers_on_interest_rates():
         ),
         (related().assign(c=lambda d: d["a"].shift(1)), "collinear"),
         (related().assign(c=lambda d: d["a"].shift(2)), "collinear"),
-        (related()[["a"]], "not 1. For one series"),
+        (related()[["a"]], "not 1.*For one series"),
         (np.diff(walk(13 * 50 + 1)).reshape(50, 13), "2 to 12 series, not 13"),
         (related(4, 12), "need at least 16 observations"),
         (related().assign(c="x"), "'c'"),

@@ -23,8 +23,10 @@ from volroot.numerics.regression import stack_rows, terms_in_play
 from volroot.numerics.smoothing import fill_flat_stretches, pilot_weights
 from volroot.numerics.terms import Terms
 
-# The chances that the variance changes at a date, among which it is averaged.
-HAZARDS = np.array([0.003, 0.02, 0.08])
+# The chance that the variance changes at a date.
+HAZARD = 0.005
+# The prior of a regime's variance, as so many shocks with this sum of squares.
+PRIOR_COUNT, PRIOR_SUM = 0.5, 0.05
 # Earlier shocks say nothing more about the latest variance.
 LATEST_SHOCKS = 500
 
@@ -32,21 +34,22 @@ LATEST_SHOCKS = 500
 def _since_the_last_change(squares: Array) -> Array:
     """Return the chance that the present variance began at each date.
 
-    The variance is constant between changes. Its prior is one further square, of the
-    median size, and `squares` are in units of that.
+    The variance is constant between changes, with a vague inverse gamma prior.
+    `squares` are in units of the typical variance.
     """
-    from scipy.special import gammaln, logsumexp
+    from scipy.special import gammaln
 
     sums, n = cumulate(squares), len(squares)
     # The log likelihood of the squares before each date, if a regime ends there.
-    before = np.zeros((len(HAZARDS), n + 1))
+    before = np.zeros(n + 1)
     for end in range(1, n + 1):
         counts = end - np.arange(end)
-        regime = gammaln((1 + counts) / 2) - gammaln(0.5)
-        regime -= (1 + counts) / 2 * np.log1p(sums[end] - sums[:end])
-        logs = before[:, :end] + regime + np.outer(np.log1p(-HAZARDS), counts - 1)
-        before[:, end] = logsumexp(logs, axis=-1) + np.log(HAZARDS)
-    return shares(logsumexp(logs, axis=0))
+        half = (PRIOR_COUNT + counts) / 2
+        regime = gammaln(half) - half * np.log(PRIOR_SUM + sums[end] - sums[:end])
+        regime += PRIOR_COUNT / 2 * np.log(PRIOR_SUM) - gammaln(PRIOR_COUNT / 2)
+        logs = before[:end] + regime + np.log1p(-HAZARD) * (counts - 1)
+        before[end] = np.logaddexp.reduce(logs) + np.log(HAZARD)
+    return shares(logs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +68,12 @@ class LatestVolatility:
     def of(cls, shocks: Array) -> LatestVolatility:
         shocks = shocks[:, -LATEST_SHOCKS:]
         squares = fill_flat_stretches(shocks**2) + TINY
-        prior = np.median(squares, axis=-1, keepdims=True) / NORMAL_MEDIAN**2
-        chances = np.array([_since_the_last_change(row) for row in squares / prior])
+        typical = np.median(squares, axis=-1, keepdims=True) / NORMAL_MEDIAN**2
+        chances = np.array([_since_the_last_change(row) for row in squares / typical])
         correlation = np.corrcoef(shocks * pilot_weights(shocks))
         factor = np.linalg.cholesky(correlation + 1e-10 * np.eye(len(shocks)))
-        counts = 1 + np.arange(shocks.shape[-1], 0, -1)
-        return cls(chances, prior + tail_sums(squares), counts, factor)
+        counts = PRIOR_COUNT + np.arange(shocks.shape[-1], 0, -1)
+        return cls(chances, PRIOR_SUM * typical + tail_sums(squares), counts, factor)
 
     def shocks(self, generator: np.random.Generator, count: int, steps: int) -> Array:
         """Return future shocks (count, p, steps), with one variance for each path."""

@@ -145,8 +145,12 @@ class JohansenResults(RelationResults):
         )
 
     @cached_property
+    def _model(self) -> System:
+        return self._system.for_estimates(self.rank)
+
+    @cached_property
     def _estimator(self) -> Studentised:
-        sample, system = self.sample, self._system
+        sample, system = self.sample, self._model
         degree, count = TRENDS.index(sample.terms.trend), len(system.terms.restricted)
         return Studentised(
             fit=system.fit(self.rank),
@@ -347,7 +351,7 @@ class JohansenResults(RelationResults):
         )
         facts = {
             "Rank": str(self.rank),
-            "Lags": str(self.lags),
+            "Lags": str(test.fit.lags),
             "Method": plan.describe(runner, {}),
         }
         labels = (("LR", "likelihood ratio"),)
@@ -355,14 +359,14 @@ class JohansenResults(RelationResults):
             statistic=value,
             pvalue=distribution.pvalue(value),
             statistic_name="LR",
-            lags=self.lags,
+            lags=test.fit.lags,
             method=plan.method,
             seed=runner.seed,
             _statistics={"LR": value},
             _distributions={"LR": distribution},
             sample=self.sample,
             about=replace(
-                about, facts=tuple(facts.items()), labels=labels, lags=str(self.lags)
+                about, facts=tuple(facts.items()), labels=labels, lags=facts["Lags"]
             ),
         )
 
@@ -370,7 +374,7 @@ class JohansenResults(RelationResults):
         sample = self.sample
         index = next_labels(sample.index, check_integer("steps", steps, 1, MOST_STEPS))
         later = terms_at(sample.terms, len(sample) + np.arange(steps), index, exog)
-        return Forecaster(self._system, self._estimator.fit, sample.terms, later), index
+        return Forecaster(self._model, self._estimator.fit, sample.terms, later), index
 
     def forecast(self, steps: int, *, exog: Exog = None) -> pd.DataFrame:
         """Return the expected levels on the next dates, from the model at `rank`.

@@ -8,7 +8,7 @@ only some series goes into the draws instead.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,6 +41,8 @@ class ShortRun:
     theta: float = 0.0
     own_lags: int = 0
     own_thetas: Array | None = None
+    #: What the estimates take at each rank, if that differs.
+    by_rank: tuple[ShortRun, ...] = ()
 
 
 def most_lags(rule: LagRule, n: int, width: int, term_count: int) -> int:
@@ -73,7 +75,7 @@ def without_moving_average(
 
 
 def _criteria(x: Array, most: int, terms: Deterministics, weights: Array) -> Array:
-    """Return the criterion (candidates, lags) of systems x, each at its best rank."""
+    """Return the criterion (candidates, lags, ranks) of systems x, ranks 0 to p."""
     parts, width = blocks(x, most, terms), x.shape[-2]
     rows, size = parts[-1].shape[-1], 2 * width + len(terms.restricted)
     # What k lags leave of [Z1, dx] is in the factor's columns from lag k + 1 onwards.
@@ -87,7 +89,7 @@ def _criteria(x: Array, most: int, terms: Deterministics, weights: Array) -> Arr
     )
     by_rank = lost + math.log(rows) * ranks * (size - ranks)
     lag_cost = 2 * math.log(math.log(rows)) * width**2 * np.arange(most + 1)
-    return rows * at_full_rank + by_rank.min(axis=-1) + lag_cost
+    return (rows * at_full_rank + lag_cost)[..., None] + by_rank
 
 
 def _reversion(y: Array, terms: Deterministics, weights: Array) -> float:
@@ -120,12 +122,21 @@ def choose_short_run(
         return ShortRun(int(rule.choose_in(changes, lagged, others, weights[most:])))
 
     filtered = np.array([without_moving_average(y, t, terms) for t in COMMON_THETAS])
-    common, rows = _criteria(filtered, most, terms, weights), n - 1 - most
+    by_rank, rows = _criteria(filtered, most, terms, weights), n - 1 - most
+    common = by_rank.min(axis=-1)
     plain = common[0].min()
     common[1:] += 2 * math.log(math.log(rows))
     common[1:, MOST_MA_LAGS + 1 :] = np.inf
     which, lags = np.unravel_index(common.argmin(), common.shape)
     best = ShortRun(int(lags), float(COMMON_THETAS[which]))
+    if best.theta:
+        # The tests take a moving average readily, since it protects their size. In the
+        # estimates a needless one would take the place of some of the adjustment, and
+        # a needed one gets a lag beside it, which takes up its error.
+        needed = ShortRun(min(MOST_MA_LAGS, most), best.theta)
+        pays = by_rank[0, lags] - by_rank[which, lags] > math.log(rows)
+        own_runs = (needed if each else ShortRun(best.lags) for each in pays)
+        best = replace(best, by_rank=tuple(own_runs))
 
     # Give one series after another a moving average, while that pays BIC's charge and
     # the search among the series.
@@ -142,7 +153,7 @@ def choose_short_run(
         candidates = np.repeat(base[None], len(options), axis=0)
         for candidate, (i, k) in zip(candidates, options, strict=True):
             candidate[i] = own[k, i]
-        criteria = _criteria(candidates, most, terms, weights) + count * charge
+        criteria = _criteria(candidates, most, terms, weights).min(-1) + count * charge
         criteria[:, MOST_MA_LAGS + 1 :] = np.inf
         if criteria.min() >= so_far:
             break
@@ -154,7 +165,7 @@ def choose_short_run(
         base, so_far = candidates[which], criteria.min()
         taken[i] = OWN_THETAS[k]
         if so_far < least:
-            best = ShortRun(best.lags, best.theta, int(lags), taken.copy())
+            best = replace(best, own_lags=int(lags), own_thetas=taken.copy())
     return best
 
 

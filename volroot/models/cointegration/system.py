@@ -73,6 +73,14 @@ class System:
             self._fits[rank] = self._fit(rank, self.x, self.lags)
         return self._fits[rank]
 
+    def for_estimates(self, rank: int) -> System:
+        """Return the system with the short run that estimates at this rank take."""
+        if not self.short_run.by_rank:
+            return self
+        short_run = self.short_run.by_rank[rank]
+        x = self.x if short_run.theta else self.y
+        return replace(self, x=x, short_run=short_run, _fits={})
+
     @cached_property
     def _precisions(self) -> dict[int, Array]:
         return {}

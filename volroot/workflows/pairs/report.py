@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 
 def pairs_report(found: PairResults) -> Report:
     first, count = next(iter(found.results.values())), len(found.rejected)
-    table = found.table.loc[list(found)].sort_values(
-        ["pvalue", "statistic"], ascending=[True, False]
-    )
+    table = found.table[
+        [pair in found.results for pair in found.table.index]
+    ].sort_values(["pvalue", "statistic"], ascending=[True, False])
     shown = table.iloc[: count + MOST_SHOWN]
     rows = [
         [
