@@ -114,7 +114,7 @@ def _mackinnon_tail(statistic: float, kind: str) -> float:
         return 0.0 if statistic < lowest else 1.0
     coefficients = small if statistic <= switch else large
     score = sum(c * statistic**power for power, c in enumerate(coefficients))
-    return math.erfc(-score / math.sqrt(2)) / 2
+    return _normal_tail(score)
 
 
 def _kolmogorov_tail(statistic: float) -> float:
@@ -130,12 +130,24 @@ def _kuiper_tail(statistic: float) -> float:
     return 2 * np.sum((4 * squares - 1) * np.exp(-2 * squares))
 
 
+def _chi_square_tail(statistic: float, freedom: int) -> float:
+    from scipy.special import chdtrc
+
+    return chdtrc(freedom, statistic)
+
+
+def _normal_tail(statistic: float) -> float:
+    return math.erfc(-statistic / math.sqrt(2)) / 2
+
+
 CLOSED_FORMS: dict[str, Callable[..., float]] = {
     "mackinnon": _mackinnon_tail,
     "kolmogorov": _kolmogorov_tail,
     "kuiper": _kuiper_tail,
+    "chi-square": _chi_square_tail,
+    "normal": _normal_tail,
 }
-MACKINNON_TAIL, KOLMOGOROV_TAIL, KUIPER_TAIL = map(ClosedForm, CLOSED_FORMS)
+MACKINNON_TAIL, KOLMOGOROV_TAIL, KUIPER_TAIL, CHI_SQUARE_TAIL, NORMAL_TAIL = map(ClosedForm, CLOSED_FORMS)
 
 
 def dickey_fuller_distributions(

@@ -246,3 +246,21 @@ def vector_recurse(x: Array, ar: Array) -> None:
 def _step_through(x: Array, oldest_first: Array, order: int, first: int) -> None:
     for t in range(first, len(x)):
         x[t] += oldest_first @ x[t - order : t].reshape(-1, x.shape[-1])
+
+
+def recurse_each(x: Array, ar: Array) -> Array:
+    """Do as :func:`recurse` on panels (B, N, T), with coefficients (N, p) by unit.
+
+    The units follow one another in one banded triangular system.
+    """
+    from scipy.linalg.lapack import dtbtrs
+
+    (count, order), length = ar.shape, x.shape[-1]
+    if order == 0:
+        return x
+    bands = np.ones((count, length, order + 1))
+    reaches = np.arange(length)[:, None] >= np.arange(order, 0, -1)
+    bands[..., :-1] = -ar[:, None, ::-1] * reaches
+    inputs = x.reshape(len(x), -1).T
+    solved = dtbtrs(bands.reshape(-1, order + 1).T, inputs, trans="T", diag="U")[0]
+    return np.asarray(solved.T.reshape(x.shape))

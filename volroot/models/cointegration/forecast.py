@@ -102,16 +102,16 @@ class Forecaster:
         known = self.terms.matrix[:, -rows.shape[-1] :]
         return weighted_slopes(rows, known, np.ones(rows.shape[-1])) @ self.later
 
-    def _changes(self, pi: Array, psi: Array, shocks: Array) -> Array:
-        """Return the changes (B, p, steps) under one model, or under B of them."""
+    def _changes(self, pi: Array, psi: Array, x: Array, shocks: Array) -> Array:
+        """Return the changes (B, p, steps) that follow x, under one model or B."""
         fit, system, (count, width, steps) = self.fit, self.system, shocks.shape
         free = self._carried_on(terms_in_play(fit.terms.free, fit.lags))
         changes = shocks + psi[..., : len(free)] @ free
         changes += pi[..., width:] @ self._carried_on(fit.terms.restricted)
         slopes = np.concatenate([pi[..., :width], psi[..., len(free) :]], axis=-1)
         # The level, then the changes at lags 1 to k.
-        past = difference(fit.x)[:, ::-1].T
-        state = np.tile(np.append(fit.x[:, -1], past[: fit.lags]), (count, 1))
+        past = transposed(difference(x[..., -fit.lags - 2 :])[..., ::-1])
+        state = np.hstack([x[..., -1], past[:, : fit.lags].reshape(count, -1)])
         for h in range(steps):
             changes[..., h] += (slopes @ state[..., None])[..., 0]
             lags = np.hstack([changes[..., h], state[:, width:]])[:, : fit.lags * width]
@@ -121,23 +121,21 @@ class Forecaster:
         # Put back the moving average, which the drift never had.
         drift = system.terms.drift(system.y)
         later = self._carried_on(drift)
-        last = np.broadcast_to(
-            (past[0] - drift[:, -1] / (1 + theta))[:, None], (count, width, 1)
-        )
+        last = (past[:, 0] - drift[:, -1] / (1 + theta))[..., None]
         u = np.concatenate([last, changes - later / (1 + theta)], axis=-1)
         return later + u[..., 1:] + theta * u[..., :-1]
 
     def expected(self) -> Array:
         """Return the expected departures (p, steps) from the last observation."""
         fit, none = self.fit, np.zeros((1, len(self.fit.x), self.later.shape[-1]))
-        return self._changes(fit.alpha @ fit.beta.T, fit.psi, none)[0].cumsum(axis=-1)
+        return self._changes(fit.alpha @ fit.beta.T, fit.psi, fit.x[None], none)[0].cumsum(axis=-1)
 
     def errors(
         self, volatility: LatestVolatility, generator: np.random.Generator, rows: range
     ) -> Array:
         """Return how far (B, p, steps) some futures lie from the forecast.
 
-        Each has its own shocks, and the coefficients of a draw from the fitted model.
+        Each follows a draw from the fitted model, which is fitted and forecast again.
         """
         fit, (width, rank), count = self.fit, self.fit.alpha.shape, len(rows)
         x = fit.process()(generator.choice([-1.0, 1.0], (count, fit.x.shape[-1] - 1)))
@@ -147,5 +145,6 @@ class Forecaster:
         slopes = weighted_slopes(changes, stack_rows([*short_run, gaps]), fit.weights)
         psi, alpha = np.split(slopes, [fit.psi.shape[1]], axis=-1)
         shocks = volatility.shocks(generator, count, self.later.shape[-1])
-        paths = self._changes(alpha @ transposed(beta), psi, shocks).cumsum(axis=-1)
-        return np.abs(paths - self.expected())
+        future = self._changes(fit.alpha @ fit.beta.T, fit.psi, x, shocks)
+        forecast = self._changes(alpha @ transposed(beta), psi, x, 0 * shocks)
+        return np.abs(np.cumsum(future - forecast, axis=-1))

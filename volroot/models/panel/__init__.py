@@ -1,0 +1,1 @@
+"""Do all the units of a panel have unit roots?"""
