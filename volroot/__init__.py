@@ -46,6 +46,9 @@ from volroot.models.cointegration.engle_granger import EngleGrangerTest
 from volroot.models.cointegration.johansen import JohansenTest
 from volroot.models.cointegration.relations import EngleGrangerResults
 from volroot.models.cointegration.results import JohansenResults
+from volroot.models.panel.dependence import Dependence
+from volroot.models.panel.panel import PanelUnitRootTest
+from volroot.models.panel.results import PanelResults
 from volroot.models.persistence.persistence import Persistence
 from volroot.models.persistence.results import PersistenceResults
 from volroot.models.random_root.random_coefficient import RandomCoefficientTest
@@ -100,6 +103,7 @@ __all__ = [
     "ConstantVolatilityTest",
     "ConvergenceWarning",
     "DataError",
+    "Dependence",
     "DetrendResults",
     "Detrender",
     "Diagnoses",
@@ -134,6 +138,8 @@ __all__ = [
     "OLSDetrender",
     "OptionError",
     "PairResults",
+    "PanelResults",
+    "PanelUnitRootTest",
     "Persistence",
     "PersistenceResults",
     "PhillipsPerronTest",

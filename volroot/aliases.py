@@ -27,6 +27,8 @@ FrameLike: TypeAlias = SeriesLike | Mapping[Any, SeriesLike]
 Exog: TypeAlias = FrameLike | InSample | None
 #: The column of dates, or columns such as ``["year", "quarter"]``.
 Time: TypeAlias = Hashable | list[Any] | None
+#: In long data, a column with one label for each row, or its name.
+Entity: TypeAlias = Hashable | SeriesLike | None
 
 Trend = Literal["n", "c", "ct", "ctt"]
 TrendOrAuto = Literal["n", "c", "ct", "ctt", "auto"]

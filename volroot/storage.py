@@ -37,6 +37,7 @@ TabulatedDistribution Terms TestResults Timeline TimeTransformedMTest Trend
 TrendBreakTest TwoSpeedVolatility UnionDistribution UnionResults UnionTest UnitRoot
 UnitRootResults VarianceProfile VolatilityResults ZivotAndrewsTest
 CausalityResults GrangerCausalityTest Prediction
+PanelCell PanelDesign PanelResults PanelSample PanelUnitRootTest
 """
 #: The module and the present name of each. This one is imported only when needed.
 HOME_OF = {"Summary": ("volroot.reporting.summary", "Summary")}
@@ -51,6 +52,7 @@ DERIVED = {
     "_finished",
     "_is_built",
     "_memo",
+    "_model",
     "pvalues_alone",
 }
 

@@ -62,7 +62,7 @@ class SystemTest(HypothesisTest):
         self.time = time
         sample: Any = frame
         if not isinstance(frame, NoData):
-            sample = read_system(frame, trend, exog, missing, time)
+            sample = self._read_several(frame, trend, exog, missing)
         self.width = sample.width
         self._check_width()
         if isinstance(sample, SystemSample):
@@ -70,6 +70,9 @@ class SystemTest(HypothesisTest):
         super().__init__(
             sample, trend=trend, exog=exog, statistic=statistic, missing=missing
         )
+
+    def _read_several(self, frame: Any, trend: str, exog: Any, missing: str) -> Any:
+        return read_system(frame, trend, exog, missing, self.time)
 
     def _check_width(self) -> None:
         if not 2 <= self.width <= MOST_SERIES:

@@ -27,8 +27,8 @@ UNIT_NAME = re.compile(
 )
 PERIODS_PER_YEAR = (2, 4, 12, 52, 53, 365, 366)
 UNSTACK = (
-    "For a stacked panel, make one column per series, as with .unstack({}) or "
-    "DataFrame.pivot, and use MultipleTest."
+    "For a stacked panel, use PanelUnitRootTest or MultipleTest with entity={}, or "
+    "make one column per series with .unstack or DataFrame.pivot."
 )
 
 

@@ -182,10 +182,10 @@ def empty_sample(nobs: int, trend: str, exog: Any, missing: str) -> EmptySample:
     check_trend(trend)
     check_choice("missing", missing, MISSING)
     timeline = read_timeline(None, nobs)
-    return EmptySample(_read_terms(timeline, trend, exog), timeline)
+    return EmptySample(read_terms(timeline, trend, exog), timeline)
 
 
-def _read_terms(timeline: Timeline, trend: str, exog: Any) -> Terms:
+def read_terms(timeline: Timeline, trend: str, exog: Any) -> Terms:
     check_length(len(timeline), 0)
     columns = None
     # A DeterministicProcess often repeats the constant of `trend`: no mistake.
@@ -231,7 +231,7 @@ def read_sample(
         values = series.to_numpy(copy=True)
     keep, dropped = usable_rows(values, timeline.index, missing)
     values, timeline = values[keep], timeline.take(keep)
-    terms, filled = _read_terms(timeline, trend, exog), None
+    terms, filled = read_terms(timeline, trend, exog), None
     if missing == "fill" and np.isnan(values).any():
         filled = np.flatnonzero(np.isnan(values))
         values = filled_in(values, timeline, terms, period)
@@ -319,13 +319,13 @@ def check_length(n: int, term_count: int) -> None:
         )
 
 
-def _power_of_two(size: float) -> float:
+def power_of_two(size: float) -> float:
     """Return the power of two at or below `size`; dividing by it is exact."""
     return math.ldexp(1.0, math.frexp(size)[1] - 1)
 
 
 def _standardise(values: Array, terms: Terms, epsilon: float) -> tuple[Array, float]:
-    size = _power_of_two(np.abs(values).max())
+    size = power_of_two(np.abs(values).max())
     scaled = values / size
     work = terms.clear(scaled)
     # A float32 line is off by half a unit in the last place; one computed in
@@ -336,5 +336,5 @@ def _standardise(values: Array, terms: Terms, epsilon: float) -> tuple[Array, fl
     refuse_degenerate(scaled, rounding)
     if terms.kind is None:
         refuse_degenerate(work, np.full(len(work), rounding[-1]))
-    step = _power_of_two(np.abs(difference(work)).max())
+    step = power_of_two(np.abs(difference(work)).max())
     return work / step, size * step

@@ -189,7 +189,7 @@ def _refuse_duplicates(keys: pd.Index, index: pd.Index) -> None:
         first = format_label(index[int(np.argmax(keys.duplicated()))])
         raise DataError(
             f"The index has duplicate dates; the first duplicate is {first}. "
-            + UNSTACK.format("")
+            + UNSTACK.format("the column of units")
         )
 
 

@@ -147,7 +147,9 @@ CLOSED_FORMS: dict[str, Callable[..., float]] = {
     "chi-square": _chi_square_tail,
     "normal": _normal_tail,
 }
-MACKINNON_TAIL, KOLMOGOROV_TAIL, KUIPER_TAIL, CHI_SQUARE_TAIL, NORMAL_TAIL = map(ClosedForm, CLOSED_FORMS)
+MACKINNON_TAIL, KOLMOGOROV_TAIL, KUIPER_TAIL, CHI_SQUARE_TAIL, NORMAL_TAIL = map(
+    ClosedForm, CLOSED_FORMS
+)
 
 
 def dickey_fuller_distributions(

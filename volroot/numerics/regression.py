@@ -94,7 +94,7 @@ def _cholesky_of_many(gram: Array) -> Array:
     return np.moveaxis(lower, (0, 1), (-2, -1))
 
 
-def _cholesky(
+def factor_of_products(
     gram: Array, sizes: Array, blocks: list[Array], weights: Array | None = None
 ) -> Array:
     """Factor cross-products, and redo by QR the series they serve badly."""
@@ -149,7 +149,7 @@ def factor(blocks: list[Array], weights: Array | None = None) -> Array:
         own = weights if weights is None or weights.ndim == 1 else weights[tile]
         for rows in _pieces(part, own):
             gram[tile] += _lower_products(rows)
-    return _cholesky(gram, gram.diagonal(0, -2, -1), blocks, weights)
+    return factor_of_products(gram, gram.diagonal(0, -2, -1), blocks, weights)
 
 
 def lower_factor(rows: Array) -> Array:
@@ -248,7 +248,7 @@ def adf_factor(x: Array, lags: int, terms: Array | None = None) -> Array:
     sizes = lower_half.diagonal(0, -2, -1).copy()
     # The updates above carry the rounding error of the largest window.
     sizes[..., q:at_level] = np.maximum(sizes[..., q:at_level], sizes[..., -1:])
-    return _cholesky(lower_half, sizes, blocks)
+    return factor_of_products(lower_half, sizes, blocks)
 
 
 @dataclass(frozen=True)

@@ -94,10 +94,21 @@ class Cells:
 
     by_series: dict[Any, Cell | EstimateCell | None]
     correction: str
+    #: The p-value of the test that the null holds for every series, as text.
+    panel_pvalue: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class CellRow:
+    """The cell of each statistic of one variable, and the one that stands for all."""
+
+    by_statistic: dict[Any, Cell]
+    headline: Cell
+    name: Any = None
 
 
 @singledispatch
-def cell_of(results: Any) -> Cell | EstimateCell | Cells | None:
+def cell_of(results: Any) -> Cell | EstimateCell | Cells | CellRow | None:
     """Return what results put in a comparison. Each base of results registers here."""
     return None
 

@@ -21,6 +21,7 @@ from volroot.reporting.cells import (
     SHAPE,
     TERMS,
     Cell,
+    CellRow,
     Cells,
     EstimateCell,
     cell_of,
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 SETTINGS = ("Null hypothesis", "Type of statistic", TERMS, "Further terms", "Method")
+SETTINGS_OF_PANELS = ("Units",)
 STAR_NOTE = "*, ** and *** mark rejection at the 10%, 5% and 1% levels."
 
 
@@ -64,6 +66,8 @@ class Comparison:
     _notes: tuple[str, ...]
     caption: str = ""
     label: str = ""
+    #: For each test of many series, the p-value of its panel test.
+    _panel_pvalues: tuple[tuple[Any, str], ...] = ()
 
     @property
     def _tests(self) -> list[Any]:
@@ -148,21 +152,27 @@ class Comparison:
             rows += [
                 [c[k] if k < len(c) else "" for c in columns] for k in range(height)
             ]
-        return Table(header, rows), " ".join([*dict.fromkeys(legend), *sample_legend])
+        rules = (len(rows),) if self._panel_pvalues else ()
+        if panel := dict(self._panel_pvalues):
+            rows.append(["Panel p-value", *(panel.get(t, "") for t in self._tests)])
+            legend.append("The panel test is of the null for all series at once.")
+        return Table(header, rows, rules), " ".join(
+            [*dict.fromkeys(legend), *sample_legend]
+        )
 
     def _by_test(self, settings: Settings) -> list[str]:
-        """Return a sentence on each setting in which the tests differ."""
+        """Return a sentence on each setting in which the tests or the series differ."""
+        rows = {name: list(row.values()) for name, row in self._cells.items()}
+        columns = {
+            test: [row[test] for row in self._cells.values() if test in row]
+            for test in self._tests
+        }
         notes = []
-        for key in SETTINGS:
-            sharing: dict[str, list[str]] = {}
-            for test in self._tests:
-                own = (
-                    settings[row[test]] for row in self._cells.values() if test in row
-                )
-                values = dict.fromkeys(each[key] for each in own if key in each)
-                if setting := " or ".join(values):
-                    sharing.setdefault(setting, []).append(str(test))
-            parts = [f"{v} for {', '.join(tests)}" for v, tests in sharing.items()]
+        for key in (*SETTINGS, *SETTINGS_OF_PANELS):
+            by_test, by_series = (_sharing(g, settings, key) for g in (columns, rows))
+            is_mixed = [any(len(v) > 1 for v in each) for each in (by_test, by_series)]
+            sharing = by_series if is_mixed == [True, False] else by_test
+            parts = [f"{' or '.join(v)} for {', '.join(k)}" for v, k in sharing.items()]
             if parts:
                 notes.append(f"{key}: {'; '.join(parts)}.")
         return notes
@@ -194,6 +204,18 @@ class Comparison:
 
     __repr__ = as_text
     _repr_html_ = as_html
+
+
+def _sharing(
+    groups: dict[Any, list[Cell | EstimateCell]], settings: Settings, key: str
+) -> dict[tuple[str, ...], list[str]]:
+    """Return the names of the groups of cells that have the same values of a setting."""
+    sharing: dict[tuple[str, ...], list[str]] = {}
+    for name, cells in groups.items():
+        values = dict.fromkeys(settings[c][key] for c in cells if key in settings[c])
+        if values:
+            sharing.setdefault(tuple(values), []).append(str(name))
+    return sharing
 
 
 def _samples_to_show(
@@ -267,7 +289,8 @@ def compare(
     results : dict or list
         Results of single tests, or of :class:`Persistence`, give a column each, titled
         by the keys. A dict of :class:`MultipleResults` by test, or of
-        ``{series: {test: results}}``, gives series down and tests across.
+        ``{series: {test: results}}``, gives series down and tests across. Results of
+        :class:`PanelUnitRootTest` give variables down and statistics across.
     stars : bool, default=True
         Whether to mark rejection at 10%, 5% and 1%.
     digits : int, default=3
@@ -305,10 +328,17 @@ def compare(
         caption=str(caption or ""),
         label=_check_label(label or ""),
     )
+    if any(isinstance(item, (Cell, EstimateCell)) for item in named.values()):
+        named = _headlines(named)
+    elif not isinstance(results, Mapping):
+        names = [getattr(item, "name", None) for item in named.values()]
+        if all(names) and len(set(names)) == len(names):
+            named = dict(zip(names, named.values(), strict=True))
     if all(isinstance(item, (Cell, EstimateCell)) for item in named.values()):
         return comparison({None: named}, False, _notes=())
     cells: dict[Any, dict[Any, Cell | EstimateCell]] = {}
     corrected: dict[str, list[str]] = {}
+    panel = [(k, v.panel_pvalue) for k, v in named.items() if isinstance(v, Cells)]
     for key, item in named.items():
         if isinstance(item, Cells):
             for series, cell in item.by_series.items():
@@ -317,14 +347,22 @@ def compare(
                 corrected.setdefault(item.correction, []).append(str(key))
         elif isinstance(item, (Cell, EstimateCell)):
             raise OptionError("compare cannot mix single results with groups of them.")
+        elif isinstance(item, CellRow):
+            cells[key] = {**item.by_statistic}
         else:
-            cells[key] = _named(item, True)
+            cells[key] = _headlines(_named(item, True))
     notes = [
         f"P-values{'' if len(keys) == len(named) else ' of ' + ', '.join(keys)} are "
         f"adjusted for the {CORRECTIONS[correction]}."
         for correction, keys in corrected.items()
     ]
-    return comparison(cells, True, _notes=tuple(notes))
+    pvalues = tuple((key, text) for key, text in panel if text)
+    return comparison(cells, True, _notes=tuple(notes), _panel_pvalues=pvalues)
+
+
+def _headlines(named: dict[Any, Any]) -> dict[Any, Any]:
+    """Return the same with one cell for each panel, to stand beside other results."""
+    return {k: v.headline if isinstance(v, CellRow) else v for k, v in named.items()}
 
 
 def _named(results: Any, single: bool = False) -> dict[Any, Any]:
@@ -337,9 +375,9 @@ def _named(results: Any, single: bool = False) -> dict[Any, Any]:
     if not named:
         raise OptionError("compare needs at least one result.")
     allowed: Any = (
-        (Cell, EstimateCell)
+        (Cell, EstimateCell, CellRow)
         if single
-        else (Cell, EstimateCell, Cells, Mapping, list, tuple)
+        else (Cell, EstimateCell, CellRow, Cells, Mapping, list, tuple)
     )
     cells = {title: cell_of(item) or item for title, item in named.items()}
     for title, item in named.items():

@@ -2,6 +2,7 @@
 
 from volroot.simulation.design import Design
 from volroot.simulation.envelope import power_envelope
+from volroot.simulation.panel_design import PanelDesign
 from volroot.simulation.presentation import paper_table, plot_envelope, plot_power
 from volroot.simulation.procedure import Procedure
 from volroot.simulation.resampled import Resampled
@@ -27,6 +28,7 @@ __all__ = [
     "Design",
     "DoubleShift",
     "Logistic",
+    "PanelDesign",
     "Path",
     "Periodic",
     "Procedure",

@@ -94,11 +94,11 @@ def _read(
         rows, whole = with_every_period(frame.iloc[timeline.rows], timeline)
         frame, timeline = (frame, timeline) if whole is timeline else (rows, whole)
     environment = caller.with_outer_namespace({**vars(patsy.builtins), "np": np})
-    with _explained(formula, frame):
+    with explained(formula, frame):
         refuse_arithmetic(right)
         columns = Columns(frame, timeline)
         terms = patsy.ModelDesc.from_formula(right).rhs_termlist
-        values = _left_side(left, columns, environment)
+        values = left_side(left, columns, environment)
         found, gaps = {}, values
         if with_regressors:
             found = _regressors(terms, frame, columns, environment)
@@ -109,7 +109,7 @@ def _read(
         check_length(len(used.timeline), 0)
         kept = None if isinstance(keep, slice) else keep
         terms = [term for term in terms if term not in found]
-        trend, exog = _right_side(right, terms, used, kept, environment)
+        trend, exog = right_side(right, terms, used, kept, environment)
     series = [(left, values), *((term.name(), x) for term, x in found.items())]
     return [timeline.place(x, series_name(code)) for code, x in series], trend, exog
 
@@ -132,7 +132,7 @@ def _regressors(
         is_called = code.startswith(("C(", *(f"{name}(" for name in HELPERS)))
         if len(term.factors) != 1 or is_called or not words & numeric:
             continue
-        values = _left_side(f"1.0 * ({code})", columns, environment)
+        values = left_side(f"1.0 * ({code})", columns, environment)
         if len(np.unique(values[~np.isnan(values)])) > 2:
             found[term] = values
     return found
@@ -160,9 +160,7 @@ def _select_rows(frame: pd.DataFrame, time: Any, subset: Any) -> Timeline:
         ) from None
 
 
-def _left_side(
-    code: str, columns: Columns, environment: patsy.EvalEnvironment
-) -> Array:
+def left_side(code: str, columns: Columns, environment: patsy.EvalEnvironment) -> Array:
     """Evaluate the series as Python, on rows in time order."""
     timeline = columns.timeline
     outside = OutsideValues(timeline, set(columns), environment)
@@ -191,7 +189,7 @@ class _Factor(patsy.EvalFactor):
         return self.written
 
 
-def _right_side(
+def right_side(
     code: str,
     terms: list[patsy.Term],
     columns: Columns,
@@ -235,7 +233,7 @@ def _right_side(
 
 
 @contextlib.contextmanager
-def _explained(formula: str, frame: pd.DataFrame) -> Iterator[None]:
+def explained(formula: str, frame: pd.DataFrame) -> Iterator[None]:
     """Turn whatever evaluating a formula raises into one of our errors."""
     try:
         yield

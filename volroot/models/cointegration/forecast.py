@@ -128,7 +128,9 @@ class Forecaster:
     def expected(self) -> Array:
         """Return the expected departures (p, steps) from the last observation."""
         fit, none = self.fit, np.zeros((1, len(self.fit.x), self.later.shape[-1]))
-        return self._changes(fit.alpha @ fit.beta.T, fit.psi, fit.x[None], none)[0].cumsum(axis=-1)
+        return self._changes(fit.alpha @ fit.beta.T, fit.psi, fit.x[None], none)[
+            0
+        ].cumsum(axis=-1)
 
     def errors(
         self, volatility: LatestVolatility, generator: np.random.Generator, rows: range

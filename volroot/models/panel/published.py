@@ -36,14 +36,17 @@ def _at(name: str, length: Array | float) -> Array:
     return np.asarray(np.interp(length, *_curves()[name]))
 
 
-def ips_moments(trend: str, lags: Array, rows: Array) -> tuple[float, float]:
-    """Return the mean and the variance of a t ratio, averaged over the units."""
-    lags = np.minimum(lags, MOST_TABULATED_LAGS)
-    mean, variance = (
-        sum(_at(f"IPS {trend} {name} {k}", rows[lags == k]).sum() for k in np.unique(lags))
-        for name in ("mean", "var")
+def ips_moments(trend: str, rows: Array) -> Array:
+    """Return a t ratio's mean and variance (2, K + 1, N), for `rows` at each lag count."""
+    return np.array(
+        [
+            [
+                _at(f"IPS {trend} {name} {min(k, MOST_TABULATED_LAGS)}", counts)
+                for k, counts in enumerate(rows)
+            ]
+            for name in ("mean", "var")
+        ]
     )
-    return mean / len(lags), variance / len(lags)
 
 
 def llc_adjustments(trend: str, nobs: float) -> tuple[float, float]:
@@ -53,7 +56,9 @@ def llc_adjustments(trend: str, nobs: float) -> tuple[float, float]:
 def limits(trend: str, units: int, nobs: float) -> dict[str, Distribution | None]:
     """Return each statistic's distribution. That of CIPS extends its three points."""
     points = [
-        np.interp(units, CIPS_UNITS, [_at(f"CIPS {trend} {a} {n}", nobs) for n in CIPS_UNITS])
+        np.interp(
+            units, CIPS_UNITS, [_at(f"CIPS {trend} {a} {n}", nobs) for n in CIPS_UNITS]
+        )
         for a in CIPS_LEVELS
     ]
     scores = [NORMAL.inv_cdf(level / 100) for level in CIPS_LEVELS]
@@ -65,6 +70,8 @@ def limits(trend: str, units: int, nobs: float) -> dict[str, Distribution | None
     return {
         "IPS": normal,
         "LLC": normal,
-        "Fisher": FormulaDistribution(CHI_SQUARE_TAIL, "upper", (0.0, 99.0 * freedom), (freedom,)),
+        "Fisher": FormulaDistribution(
+            CHI_SQUARE_TAIL, "upper", (0.0, 99.0 * freedom), (freedom,)
+        ),
         "CIPS": TabulatedDistribution(cips, "lower"),
     }

@@ -11,12 +11,17 @@ from functools import cached_property
 
 import numpy as np
 
-from volroot.numerics.arrays import Array, combine, difference, dot, lagged, pad_start
+from volroot.numerics.arrays import Array, combine, difference, dot, lagged
 from volroot.numerics.filters import cumulate
 from volroot.numerics.terms import Terms
 
 # The values that are worked on together, so that they stay in cache.
-TILE = 100_000
+TILE = 150_000
+
+
+def fewest_observations(lags: int, term_count: int) -> int:
+    """Return what leaves three degrees of freedom to the regression of CIPS."""
+    return 3 * lags + term_count + 7
 
 
 def held_levels(y: Array) -> Array:
@@ -37,6 +42,10 @@ class Units:
         return len(self.is_present)
 
     @cached_property
+    def is_balanced(self) -> bool:
+        return bool(self.is_present.all())
+
+    @cached_property
     def has_change(self) -> Array:
         return self.is_present[:, 1:] & self.is_present[:, :-1]
 
@@ -48,34 +57,55 @@ class Units:
     def change_counts(self) -> Array:
         return self.has_change.sum(axis=-1)
 
-    def rows(self, lags: int) -> Array:
+    def rows(self, lags: int, tile: Array | slice = slice(None)) -> Array:
         """Return whether each unit has each change from `lags` on, and its lags."""
-        return lagged(self.has_change, lags).all(axis=-2)
+        return lagged(self.has_change[tile], lags).all(axis=-2)
 
-    def row_counts(self, lags: Array) -> Array:
-        counts = {k: self.rows(k).sum(axis=-1) for k in np.unique(lags)}
-        return np.array([counts[k][unit] for unit, k in enumerate(lags)])
+    def row_counts(self, most: int) -> Array:
+        """Return the rows (most + 1, N) of each unit at each count of lags."""
+        return np.array([self.rows(k).sum(axis=-1) for k in range(most + 1)])
+
+    def most_lags(self, most: int) -> Array:
+        """Return the lags, up to `most`, that leave each unit room to spare."""
+        lags = np.arange(most + 1)[:, None]
+        needed = fewest_observations(0, len(self.terms)) + 4 * lags
+        return np.maximum((self.row_counts(most) + 1 >= needed).sum(axis=0) - 1, 0)
 
     def tiles(self, lags: Array, draws: int) -> list[tuple[int, Array]]:
-        """Return lag counts, each with a cacheful of the units that have it."""
+        """Return lag counts, each with a cacheful of its units. -1 skips a unit."""
         size = max(TILE // (draws * self.is_present.shape[-1]), 1)
-        groups = {int(k): np.flatnonzero(lags == k) for k in np.unique(lags)}
-        return [(k, g[j : j + size]) for k, g in groups.items() for j in range(0, len(g), size)]
+        groups = {int(k): np.flatnonzero(lags == k) for k in np.unique(lags[lags >= 0])}
+        return [
+            (k, g[j : j + size])
+            for k, g in groups.items()
+            for j in range(0, len(g), size)
+        ]
 
     @cached_property
     def _own_terms(self) -> Array:
         return own_basis(self.terms.basis, self.is_present)
 
-    def without_exog(self, x: Array) -> Array:
-        """Return the levels less their terms, if the lags would not be free of them."""
-        if self.terms.kind is not None:
+    def cleared(self, x: Array) -> Array:
+        """Return the levels less their terms, if the lags or the mean would keep any."""
+        kind = self.terms.kind
+        if kind == "c" or (kind == "ct" and self.is_balanced):
             return x
-        return (x - _fit(x, self._own_terms)) * self.is_present
+        return self.residuals(x)
 
-    def centred_changes(self, x: Array) -> Array:
-        """Return the changes less their mean, and with a trend less their line too."""
-        changes = difference(x) * self.has_change
-        return changes - _fit(changes, self._own_lines)
+    def residuals(self, x: Array) -> Array:
+        """Return each unit less its terms, and zero where it is absent."""
+        return (x - fit_on(x, self._own_terms)) * self.is_present
+
+    def centred_sums(self, x: Array) -> Array:
+        """Return the partial sums of the changes, less their mean and any line."""
+        if not self.is_balanced:
+            changes = difference(x) * self.has_change
+            return cumulate(changes - fit_on(changes, self._own_lines))
+        lines = self._own_lines[0]
+        # A change's product with a line is the level's with the line's own changes.
+        slopes = x @ -difference(np.pad(lines, ((0, 0), (1, 1)))).T
+        rows = np.vstack([cumulate(lines), np.ones(x.shape[-1])])
+        return x - np.concatenate([slopes, x[..., :1]], axis=-1) @ rows
 
     @cached_property
     def _own_lines(self) -> Array:
@@ -84,7 +114,7 @@ class Units:
 
     def cross_section_mean(self, x: Array) -> Array:
         """Return the mean (..., n), as the sum of the mean changes of those present."""
-        if self.is_present.all():
+        if self.is_balanced:
             return x.mean(axis=-2)
         shares = self.has_change / np.maximum(self.has_change.sum(axis=0), 1)
         return cumulate(np.einsum("...it,it->...t", difference(x), shares))
@@ -97,5 +127,6 @@ def own_basis(rows: Array, weights: Array) -> Array:
     return basis * (sizes > 1e-9 * sizes[:, :1])[..., None]
 
 
-def _fit(x: Array, basis: Array) -> Array:
+def fit_on(x: Array, basis: Array) -> Array:
+    """Return the fit of each unit on its own orthonormal rows."""
     return combine(dot(x[..., None, :], basis), basis)

@@ -12,6 +12,7 @@ import pandas as pd
 
 from volroot.aliases import (
     Columnar,
+    Entity,
     Exog,
     FrameLike,
     Lags,
@@ -21,7 +22,8 @@ from volroot.aliases import (
     Time,
     TrendOrAuto,
 )
-from volroot.data.panel import read_dated_panel
+from volroot.data.panel import Panel
+from volroot.data.stacked import read_many
 from volroot.data.values import to_pandas
 from volroot.exceptions import OptionError, SeasonalityWarning, each_warning_once
 from volroot.inference.plan import check_draws
@@ -46,7 +48,7 @@ class Options(TypedDict, total=False):
     trend: TrendOrAuto
     exog: Exog
     missing: Missing
-    time: Time
+    time: Time | Entity
     lags: Lags
     max_lags: int | None
     ma_bound: float | None
@@ -68,6 +70,14 @@ def diagnose(
 def diagnose(
     endog: pd.DataFrame | Mapping[Any, Any] | Columnar, **options: Unpack[Options]
 ) -> Diagnoses: ...
+@overload
+def diagnose(
+    endog: str | FrameLike,
+    data: FrameLike | None = None,
+    *,
+    entity: Entity,
+    **options: Unpack[Options],
+) -> Diagnoses: ...
 @explain_keywords
 @each_warning_once(SeasonalityWarning)
 @shared_options
@@ -78,7 +88,8 @@ def diagnose(
     trend: TrendOrAuto = "auto",
     exog: Exog = None,
     missing: Missing = "trim",
-    time: Time = None,
+    time: Time | Entity = None,
+    entity: Entity = None,
     lags: Lags = "auto",
     max_lags: int | None = None,
     ma_bound: float | None = None,
@@ -114,6 +125,7 @@ def diagnose(
     %(missing)s
     time : str or list of str, optional
         The column of dates in a frame or in `data`.
+    %(entity)s
     %(lags)s
     max_lags : int, optional
         The most lags tried; by default ``12 * (T / 100) ** 0.25``.
@@ -195,18 +207,23 @@ def diagnose(
         from patsy import EvalEnvironment
 
         # The two decorators stand between this function and its caller.
-        return _of_formula(maker, endog, data, time, EvalEnvironment.capture(3))
+        caller = EvalEnvironment.capture(3)
+        return _of_formula(maker, endog, data, time, entity, caller)
     if data is not None:
         raise OptionError(
             "data goes with a formula, as in diagnose('np.log(y)', data)."
         )
-    if time is None and not _has_several_columns(endog):
+    if time is None and entity is None and not _has_several_columns(endog):
         return maker(endog)
-    panel = read_dated_panel(endog, time)
-    series = dict(panel.items())
-    if len(series) == 1:
-        return maker(*series.values())
-    with closing(Meter(progress, len(series), "series")) as meter:
+    panel = read_many(endog, entity, time)
+    if panel.frame.shape[1] == 1 and entity is None:
+        return maker(next(panel.items())[1])
+    return _of_columns(maker, panel)
+
+
+def _of_columns(maker: Diagnoser, panel: Panel) -> Diagnoses:
+    series, runner = dict(panel.items()), maker.draws.runner
+    with closing(Meter(runner.progress, len(series), "series")) as meter:
         found = runner.for_each(partial(_page, maker), series, meter)
     pages = {k: page for k, page in found.items() if isinstance(page, Diagnosis)}
     errors = {k: error for k, error in found.items() if k not in pages}
@@ -222,9 +239,10 @@ def _has_several_columns(endog: Any) -> bool:
 
 
 def _of_formula(
-    maker: Diagnoser, formula: str, data: Any, time: Any, caller: Any
-) -> Diagnosis:
+    maker: Diagnoser, formula: str, data: Any, time: Any, entity: Any, caller: Any
+) -> Diagnosis | Diagnoses:
     from volroot.data.formulas.reading import read_formula
+    from volroot.data.formulas.stacked import read_stacked_formula
     from volroot.data.formulas.text import names_a_trend, with_right_side
 
     if data is None:
@@ -234,15 +252,16 @@ def _of_formula(
     named = names_a_trend(formula)
     if maker.exog is not None or (named and maker.trend != "auto"):
         raise OptionError("With a formula, trend and exog go right of the '~'.")
-    endog, trend, exog = read_formula(
-        with_right_side(formula),
-        data,
-        time=time,
-        subset=None,
-        missing=maker.missing,
-        caller=caller,
-    )
-    return replace(maker, trend=trend if named else maker.trend, exog=exog)(endog)
+    whole = with_right_side(formula)
+    reading = {"time": time, "subset": None, "missing": maker.missing, "caller": caller}
+    if entity is None:
+        endog, trend, exog = read_formula(whole, data, **reading)
+    else:
+        panel, _, trend, exog = read_stacked_formula(
+            whole, data, entity=entity, **reading
+        )
+    maker = replace(maker, trend=trend if named else maker.trend, exog=exog)
+    return maker(endog) if entity is None else _of_columns(maker, panel)
 
 
 def _page(maker: Diagnoser, series: Any, runner: Runner) -> Diagnosis:

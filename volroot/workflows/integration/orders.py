@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.aliases import Exog, FrameLike, Progress, Seed, Time, TrendOrAuto
+from volroot.aliases import Entity, Exog, FrameLike, Progress, Seed, Time, TrendOrAuto
 from volroot.core.test import HypothesisTest
-from volroot.data.panel import Panel, read_dated_panel
+from volroot.data.panel import Panel
 from volroot.data.sample import MISSING, read_sample, usable_rows
+from volroot.data.stacked import read_many
 from volroot.data.terms import read_exog
 from volroot.data.values import to_float
 from volroot.exceptions import (
@@ -43,7 +44,8 @@ def integration_order(
     exog: Exog = None,
     correction: Correction = "none",
     alpha: float = 0.05,
-    time: Time = None,
+    time: Time | Entity = None,
+    entity: Entity = None,
     period: int | None = None,
     n_resamples: int | None = None,
     rng: Seed = None,
@@ -76,6 +78,9 @@ def integration_order(
         Further deterministic columns of the levels. They are differenced with them.
     correction, alpha, time
         As in :class:`MultipleTest`, applied at each step.
+    entity : str or array_like, optional
+        For long data, the unit of each row or the name of that column. The results then
+        take and return a column for each unit.
     period : int, optional
         The rows in a seasonal cycle. By default the dates give it, or else the pattern
         that is found. With 1, or more than 52, no seasonal difference is considered.
@@ -129,7 +134,7 @@ def integration_order(
     if chosen is ADFTest:
         options.setdefault("lags", "bic")
     missing = check_choice("missing", options.get("missing", "trim"), MISSING)
-    panel = read_dated_panel(frame, time).for_missing(missing)
+    panel = read_many(frame, entity, time).for_missing(missing)
     errors = _unusable(panel, missing)
     names = [name for name in panel.frame.columns if name not in errors]
     if not names:
@@ -169,7 +174,7 @@ def integration_order(
         period=steps.period,
         seasonal_step=steps.seasonal_step,
         seasonal_errors=tuple(steps.seasonal_errors.items()),
-        _time=time,
+        _time=time if entity is None else None,
         _reasons={name: reason for name, (_, reason) in found.items()},
         filled=filled,
         _drifting=tuple(name for name in found if name in steps.drifting),

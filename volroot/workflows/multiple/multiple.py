@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.aliases import FrameLike, Progress, Seed, Time
+from volroot.aliases import Entity, FrameLike, Progress, Seed, Time
 from volroot.core.estimator import Estimator
 from volroot.core.test import HypothesisTest
-from volroot.data.panel import Panel, read_dated_panel
+from volroot.data.panel import Panel
 from volroot.data.seasonality import joint_advice
+from volroot.data.stacked import read_many
 from volroot.exceptions import (
     OptionError,
     SeasonalityWarning,
@@ -26,6 +27,7 @@ from volroot.inference.multiplicity import Correction
 from volroot.inference.plan import Method, Multiplier, Scheme
 from volroot.inference.runner import Runner
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
+from volroot.option_docs import shared_options
 from volroot.options import (
     FixedOptions,
     as_keywords,
@@ -40,6 +42,7 @@ from volroot.workflows.multiple.results import MultipleEstimates, MultipleResult
 from volroot.workflows.multiple.testing import Family
 
 
+@shared_options
 @fixed_options
 class MultipleTest(FixedOptions):
     """Run a test on every column, and control the errors over all of them.
@@ -68,6 +71,7 @@ class MultipleTest(FixedOptions):
         quarters.
     time : str or list of str, optional
         The column of dates, or columns such as ``["year", "quarter"]``.
+    %(entity)s
     **options
         Passed to the test: ``trend``, ``lags``, ``missing`` and so on.
 
@@ -100,6 +104,7 @@ class MultipleTest(FixedOptions):
     ['statistic', 'pvalue', 'adjusted_pvalue', 'reject']
     """
 
+    entity: Entity = None
     _call: tuple[str, ...] = ()
     _results_type = MultipleResults
 
@@ -112,7 +117,8 @@ class MultipleTest(FixedOptions):
         correction: Correction = "fdr_bh",
         alpha: float = 0.05,
         quantiles: Sequence[float] | None = None,
-        time: Time = None,
+        time: Time | Entity = None,
+        entity: Entity = None,
         **options: Any,
     ) -> None:
         self.correction = check_choice(
@@ -127,15 +133,16 @@ class MultipleTest(FixedOptions):
             "correction": correction,
             "alpha": alpha,
         }
-        passed |= {"quantiles": quantiles, "time": time}
+        passed |= {"quantiles": quantiles, "time": time, "entity": entity}
         self._call = tuple(as_keywords(MultipleTest, passed | options))
         test = LikelihoodRatioTest if test is None else test
         if not callable(test):
             raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
-        panel = read_dated_panel(frame, time).for_missing(options.get("missing"))
+        panel = read_many(frame, entity, time).for_missing(options.get("missing"))
         (self.columns, series), self.dates = self._series_of(panel), panel.frame.index
         # A function that builds tests is not kept, since it may not pickle.
         self.test, self.time = test if isinstance(test, type) else None, time
+        self.entity = entity
         self.errors: dict[Any, VolrootError] = {}
         built: dict[Any, Any] = {}
         with each_warning_once(SeasonalityWarning):

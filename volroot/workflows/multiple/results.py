@@ -15,6 +15,7 @@ from volroot.inference.distributions import is_close_call
 from volroot.inference.multiplicity import FROM_JOINT_DRAWS
 from volroot.rendering import Plotted
 from volroot.reporting.cells import Cell, Cells, cell_of
+from volroot.reporting.formats import format_pvalue
 from volroot.workflows.columns import ByColumn
 from volroot.workflows.multiple.report import (
     estimates_layout,
@@ -200,4 +201,7 @@ def _cells(many: MultipleResults) -> Cells:
     cells: dict[Any, Any] = dict.fromkeys(many.columns)
     cells |= {name: cell_of(result) for name, result in many.results.items()}
     cells |= {name: Cell(many[name], p) for name, p in many.adjusted_pvalues.items()}
-    return Cells(cells, many.correction)
+    if many.panel_pvalue is None:
+        return Cells(cells, many.correction)
+    panel = format_pvalue(many.panel_pvalue, many.smallest_panel_pvalue or 0.0)
+    return Cells(cells, many.correction, panel)

@@ -10,10 +10,11 @@ from typing import Any
 
 import pandas as pd
 
-from volroot.aliases import FrameLike, Progress, Seed, Time, Trend
-from volroot.data.panel import Panel, read_dated_panel
+from volroot.aliases import Entity, FrameLike, Progress, Seed, Time, Trend
+from volroot.data.panel import Panel
 from volroot.data.sample import read_sample
 from volroot.data.seasonality import Season
+from volroot.data.stacked import read_many
 from volroot.exceptions import DataError, SeasonalityWarning, each_warning_once
 from volroot.inference.multiplicity import CORRECTIONS, Correction
 from volroot.inference.runner import read_seed
@@ -33,7 +34,8 @@ def screen_pairs(
     *,
     correction: Correction = "fdr_bh",
     alpha: float = 0.05,
-    time: Time = None,
+    time: Time | Entity = None,
+    entity: Entity = None,
     n_resamples: int | None = None,
     rng: Seed = None,
     n_jobs: int | None = None,
@@ -50,8 +52,8 @@ def screen_pairs(
         How errors are controlled over the pairs, as in :class:`MultipleTest`.
     alpha : float, default=0.05
         The level.
-    time : str or list of str, optional
-        The column of dates, or columns such as ``["year", "quarter"]``.
+    time, entity
+        As in :class:`MultipleTest`.
     n_resamples, rng, n_jobs, progress
         As in :meth:`MultipleTest.fit`.
     **options
@@ -85,7 +87,7 @@ def screen_pairs(
     check_keywords(JohansenTest.__init__, options)
     if options.get("trend", "c") == "c":
         options.setdefault("restricted", False)
-    panel = read_dated_panel(frame, time).for_missing(options.get("missing"))
+    panel = read_many(frame, entity, time).for_missing(options.get("missing"))
     seed = read_seed(rng)
     if not 2 <= (count := panel.frame.shape[1]) <= MOST_SERIES:
         raise DataError(f"screen_pairs takes 2 to {MOST_SERIES} series, not {count:,}.")

@@ -1,0 +1,208 @@
+"""Data in long format, with a row for each unit and date."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volroot.data.dates import format_label, read_dates
+from volroot.data.panel import MOST_COLUMNS, Panel, read_dated_panel, read_frame
+from volroot.data.timeline import SORTED, Timeline, read_timeline
+from volroot.data.values import as_array, to_pandas
+from volroot.exceptions import DataError, holding_warnings, warn
+from volroot.numerics.arrays import Array
+from volroot.options import list_choices
+
+MOST_CELLS = 100_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Stacked:
+    """The variables of a long frame, and the unit and date of each of its rows."""
+
+    frame: pd.DataFrame
+    units: pd.Index
+    calendar: Timeline
+    #: The place of each row among the `units`, and in the `calendar`.
+    unit_of: Array
+    date_of: Array
+    #: The names of the columns that give those, and so are no variables.
+    keys: tuple[Any, ...] = ()
+
+    @property
+    def variables(self) -> list[Any]:
+        return [name for name in self.frame.columns if name not in self.keys]
+
+    def wide(self, values: Any) -> pd.DataFrame:
+        """Return one value for each row as a frame with a column for each unit."""
+        values = pd.Series(values)
+        is_number = isinstance(values.dtype, np.dtype) and values.dtype.kind in "iuf"
+        kind = np.promote_types(values.dtype, "f4") if is_number else object
+        kind = float if values.dtype.kind in "iu" and is_number else kind
+        cells = np.full((len(self.calendar), len(self.units)), np.nan, kind)
+        cells[self.date_of, self.unit_of] = values.to_numpy()
+        return pd.DataFrame(cells, self.calendar.index, self.units)
+
+    def panel(self) -> Panel:
+        """Return a column for each unit, or for each variable and unit."""
+        parts = {name: self.wide(self.frame[name]) for name in self.variables}
+        if not parts:
+            raise DataError("The data have no column besides entity and time.")
+        frame = pd.concat(parts, axis=1) if len(parts) > 1 else parts.popitem()[1]
+        return Panel(frame, self.calendar)
+
+
+def read_many(data: Any, entity: Any, time: Any) -> Panel:
+    """Return the series of a wide frame or, with an `entity`, of a long one."""
+    if entity is None or isinstance(data, Panel):
+        return read_dated_panel(data, time)
+    return read_stacked(data, entity, time).panel()
+
+
+def unit_level(data: Any) -> int | None:
+    """Return the level that names the units, if the index is (entity, time)."""
+    index = getattr(data, "index", None)
+    if not isinstance(index, pd.MultiIndex) or index.nlevels < 2:
+        return None
+    first, last = (_holds_dates(index.unique(level)) for level in (0, -1))
+    return index.nlevels - 1 if first and not last else 0
+
+
+def _holds_dates(labels: pd.Index) -> bool:
+    with contextlib.suppress(DataError):
+        return read_dates(labels) is not None
+    return False
+
+
+def read_stacked(data: Any, entity: Any, time: Any) -> Stacked:
+    """Check that every row has a unit and a date, and that no two have the same."""
+    frame = _as_frame(data)
+    if entity is None:
+        if (level := unit_level(frame)) is None:
+            raise DataError(
+                "Long data need entity=, the column that names the units, or an index "
+                "of (entity, time)."
+            )
+        unit = frame.index.get_level_values(level)
+    else:
+        unit, level = _key(frame, entity, "entity")
+    names = [time] if not _are_names(frame, time) else list(time)
+    if time is None:
+        dates = _dates_in_index(frame.index, level)
+    else:
+        parts = [_key(frame, name, "time")[0] for name in names]
+        dates = parts[0] if len(parts) == 1 else pd.MultiIndex.from_arrays(parts)
+    unit_of, units = _factorize(unit, "unit")
+    date_of, calendar = _calendar(dates)
+    _check_size(len(units), len(calendar))
+    if (twice := pd.Index(unit_of * len(calendar) + date_of).duplicated()).any():
+        row = int(np.argmax(twice))
+        raise DataError(
+            f"Unit {format_label(unit[row])!r} has more than one row for "
+            f"{format_label(dates[row])}, and {twice.sum()} row(s) repeat a unit and "
+            "date. Drop or average them, or name a finer time, as in "
+            "time=['year', 'quarter']."
+        )
+    named = [getattr(key, "name", key) for key in (entity, *names)]
+    keys = [k for k in named if pd.api.types.is_hashable(k) and k in frame.columns]
+    if frame.shape[1] == 1:
+        keys = []
+    return Stacked(frame, units, calendar, unit_of, date_of, tuple(keys))
+
+
+def _as_frame(data: Any) -> pd.DataFrame:
+    data = to_pandas(data, getattr(data, "coords", ()))[0]
+    if isinstance(data, pd.Series) and data.name is None:
+        data = data.rename("y")
+    if not isinstance(data, (pd.DataFrame, pd.Series, Mapping)):
+        data = as_array(data, "data")
+        data = {"y": data} if data.ndim == 1 else data
+    frame = read_frame(data, "data")
+    if not frame.columns.is_unique:
+        twice = frame.columns[frame.columns.duplicated()][0]
+        raise DataError(f"The column name {twice!r} appears twice. Rename one.")
+    return frame
+
+
+def _are_names(frame: pd.DataFrame, time: Any) -> bool:
+    """Whether `time` lists a few columns, and is not a date for each row."""
+    return isinstance(time, (list, tuple)) and 0 < len(time) < min(len(frame), 5)
+
+
+def _key(frame: pd.DataFrame, key: Any, argument: str) -> tuple[pd.Index, int | None]:
+    """Return the labels that a name or a column gives, and their level in the index."""
+    if not pd.api.types.is_list_like(key) and not hasattr(key, "__array__"):
+        if key in frame.columns:
+            return pd.Index(frame[key], name=key), None
+        if key in frame.index.names:
+            level = frame.index.names.index(key)
+            return frame.index.get_level_values(level), level
+        choices = [*frame.columns, *filter(None, frame.index.names)]
+        raise DataError(
+            f"{argument}={key!r} is not a column. {list_choices(key, choices)} With a "
+            f"single series, pass the column itself, as in {argument}=frame[{key!r}]."
+        )
+    values, labelled = to_pandas(key)
+    is_series = labelled and isinstance(values, pd.Series)
+    if is_series and not values.index.equals(frame.index) and values.index.is_unique:
+        if frame.index.isin(values.index).all():
+            values = values.reindex(frame.index)
+    if np.shape(values) != (len(frame),):
+        raise DataError(
+            f"{argument} has shape {np.shape(values)}, and the data have {len(frame)} "
+            "rows. Give it one label for each row, or the name of one column."
+        )
+    labels = pd.Index(values)
+    levels = range(frame.index.nlevels)
+    same = (k for k in levels if frame.index.get_level_values(k).equals(labels))
+    return labels, next(same, None)
+
+
+def _dates_in_index(index: pd.Index, level: int | None) -> pd.Index:
+    if level is not None and index.nlevels > 1:
+        return index.droplevel(level)
+    if level is not None or (index.is_unique and index.dtype.kind in "iu"):
+        raise DataError("Long data need time= too, the column that holds the dates.")
+    return index
+
+
+def _factorize(labels: pd.Index, what: str) -> tuple[Array, pd.Index]:
+    blank = labels.to_frame(index=False).isna().any(axis=1).to_numpy()
+    if blank.any():
+        raise DataError(
+            f"Row {np.argmax(blank)} has no {what}. Drop or label that row."
+        )
+    if isinstance(labels, pd.CategoricalIndex):
+        labels = labels.astype(labels.categories.dtype)
+    try:
+        # Sorted, so that the order of the rows changes nothing.
+        codes, distinct = labels.factorize(sort=True)
+    except TypeError:
+        codes, distinct = labels.factorize()
+    return codes, distinct.set_names(labels.names)
+
+
+def _calendar(dates: pd.Index) -> tuple[Array, Timeline]:
+    """Return each row's place among the distinct dates, and those in time order."""
+    codes, distinct = _factorize(dates, "date")
+    with holding_warnings() as held:
+        timeline = read_timeline(distinct, len(distinct), is_time=True)
+    for text, category in held:
+        if text != SORTED:
+            warn(text, category)
+    places = np.argsort(timeline.rows)
+    return places[codes], replace(timeline, rows=np.arange(len(distinct)))
+
+
+def _check_size(units: int, dates: int) -> None:
+    if units > MOST_COLUMNS or units * dates > MOST_CELLS:
+        raise DataError(
+            f"The data have {units:,} units and {dates:,} distinct dates. The limits "
+            f"are {MOST_COLUMNS:,} units and {MOST_CELLS:,} pairs of unit and date. "
+            "Check entity and time, or test a part."
+        )

@@ -1,0 +1,74 @@
+"""The common factor of a panel's changes, which may reach a unit with a delay."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from volroot.numerics.arrays import TINY, Array, dot, lagged, solve_normal
+
+LONGEST_DELAY = 3
+# The log likelihood that a unit must gain to be given a delay, in each round. The first
+# rounds ask for none, or two groups a date apart would never leave the middle.
+DELAY_PENALTIES = (0, 0, 0, 0, 3, 3)
+# The mean F ratio below which the loadings at other dates are taken for noise.
+CLEAR_RATIO = 1.5
+
+
+def standardised(steps: Array, has_change: Array) -> Array:
+    """Return each unit's changes (N, T) with a mean square of one."""
+    steps = steps / (np.abs(steps).max(axis=-1, keepdims=True) + TINY)
+    variance = dot(steps, steps) / has_change.sum(axis=-1)
+    return steps / (np.sqrt(variance)[:, None] + TINY)
+
+
+def moved(values: Array, delays: Array, room: int) -> Array:
+    """Return each row at the dates that it responds to, with `room` at both ends."""
+    length = values.shape[-1]
+    wider = np.zeros((len(values), length + 2 * room), values.dtype)
+    np.put_along_axis(wider, places(delays, room, length), values, axis=-1)
+    return wider
+
+
+def places(delays: Array, room: int, length: int) -> Array:
+    """Return where :func:`moved` puts each value."""
+    return np.arange(length) + room - delays[:, None]
+
+
+def find_delays(z: Array) -> Array:
+    """Return by how many dates each unit follows the others, from changes (N, T)."""
+    room = min(LONGEST_DELAY, z.shape[-1] // 8)
+    rows, delays = np.count_nonzero(z, axis=-1), np.zeros(len(z), int)
+    choices = np.arange(room, -room - 1, -1)
+    for penalty in DELAY_PENALTIES if room and len(z) > 2 else ():
+        own = moved(z, delays, room)
+        others = lagged(own.sum(axis=0) - own, 2 * room)[:, ::-1]  # (N, choices, T)
+        sizes = dot(others, others) * dot(z, z)[:, None] + TINY
+        explained = np.maximum(dot(others, z[:, None]), 0) ** 2 / sizes
+        gains = -rows[:, None] / 2 * np.log(np.maximum(1 - explained, 1e-9))
+        delays = choices[np.argmax(gains - penalty * (choices != 0), axis=-1)]
+        usual = np.argmax(np.bincount(delays + room)) - room
+        delays = np.clip(delays - usual, -room, room)
+    return delays
+
+
+def around(factor: Array) -> Array:
+    """Return a factor (..., T) at the next date, its own and the last: (..., 3, T)."""
+    padded = np.zeros((*factor.shape[:-1], factor.shape[-1] + 2))
+    padded[..., 1:-1] = factor
+    return lagged(padded, 2)
+
+
+def fit_loadings(steps: Array, factor: Array, weights: Array) -> Array:
+    """Return each unit's coefficients (N, 3) on the factor :func:`around` each date.
+
+    Those of the other dates are shrunk to zero, as far as the panel allows.
+    """
+    rows, y = around(factor) * weights[:, None], steps * weights
+    gram, moments = rows @ rows.swapaxes(1, 2), dot(rows, y[:, None])
+    full, size = solve_normal(gram, moments), dot(y, y)
+    plain = np.zeros(full.shape)
+    plain[:, 1] = moments[:, 1] / (gram[:, 1, 1] + TINY)
+    left, gain = size - dot(full, moments), dot(full - plain, moments)
+    freedom = np.count_nonzero(weights, axis=-1) - 5
+    ratio = np.mean(gain * freedom / (2 * left + 1e-9 * size + TINY))  # F, about 1
+    return plain + max(1 - CLEAR_RATIO / (ratio + TINY), 0) * (full - plain)

@@ -1,0 +1,334 @@
+"""Tests of whether every unit of a panel has a unit root."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from volroot.aliases import Entity, Exog, FrameLike, Missing, Time
+from volroot.components.lags import LagRule
+from volroot.core.system import SystemTest, uncorrelated_copies
+from volroot.core.test import HypothesisTest, Test
+from volroot.core.two_step import TwoStepTest
+from volroot.exceptions import OptionError, each_warning_once
+from volroot.inference.distributions import Distribution, DrawnDistribution
+from volroot.inference.engine import Inference, Replicator, Trial
+from volroot.inference.evaluation import Evaluation, Specification
+from volroot.inference.hypotheses import UnitRoot
+from volroot.inference.processes import SeriesMaker
+from volroot.inference.runner import Runner
+from volroot.models.panel.dependence import cross_dependence
+from volroot.models.panel.model import PanelModel
+from volroot.models.panel.published import limits
+from volroot.models.panel.results import PanelResults
+from volroot.models.panel.sample import Variable, read_panel, read_variable
+from volroot.models.panel.statistics import log_pvalues
+from volroot.models.panel.units import Units, fewest_observations, held_levels
+from volroot.numerics.arrays import Array, difference
+from volroot.options import check_choice, check_integer, fixed_options, returning
+
+CRITERIA = {"auto": "from each unit's dynamics", "aic": "AIC", "bic": "BIC"}
+# A year of months and one more: the longest memory of the short run, unless named.
+LONGEST_LAG = 13
+MOST_KEPT_RATIOS = 50_000_000
+ALTERNATIVES = {
+    "IPS": "Some units revert to {terms}.",
+    "LLC": "The units revert to {terms}, at one speed.",
+    "Fisher": "Some units revert to {terms}.",
+    "CIPS": "Apart from that factor, some units revert to {terms}.",
+}
+
+
+@dataclass(frozen=True)
+class UnitRoots(UnitRoot):
+    """Every unit has a unit root."""
+
+    statement: str = "Every unit has a unit root."
+    subject: str = "a unit root in every unit"
+    kind: str = "unit roots in a panel"
+    width: int = 2
+
+    def example(self, shocks: Array) -> Array:
+        return super().example(uncorrelated_copies(shocks, self.width))
+
+    def counterexample(self, shocks: Array, rng: np.random.Generator) -> Array | None:
+        return super().counterexample(uncorrelated_copies(shocks, self.width), rng)
+
+    def bootstrap(
+        self, y: Array, spec: Specification, observed: Evaluation
+    ) -> SeriesMaker:
+        return observed.kept(PanelModel).process
+
+
+@dataclass(frozen=True, eq=False)
+class PanelInference(Inference):
+    """The same, with the draws (B, N) of each unit's t ratio."""
+
+    ratios: Array = field(kw_only=True)
+
+
+@fixed_options
+class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
+    r"""Panel unit root tests: Im-Pesaran-Shin, Levin-Lin-Chu, Fisher and CIPS.
+
+    Parameters
+    ----------
+    data : Series, DataFrame or array
+        One variable in levels: long, with `entity` and `time` or on an index of
+        (entity, time), or wide, with a column for each unit. Units may start and end on
+        different dates. One that is constant or too short is left out, with a warning.
+    entity : str or array_like, optional
+        The unit of each row of long data, or the name of that column.
+    time : str, list of str or array_like, optional
+        The date of each row, or the names of the columns that give it.
+    trend : {"c", "ct"}, default="c"
+        The deterministic terms, with coefficients of each unit's own.
+
+        - "c": a constant.
+        - "ct": a constant and a linear trend.
+    exog : array_like or DataFrame, optional
+        Further deterministic columns, with one row for each date.
+    statistic : {"IPS", "LLC", "Fisher", "CIPS"}, default="IPS"
+        The statistic that decides.
+
+        - "IPS": Im, Pesaran and Shin's standardised mean of the t ratios.
+        - "LLC": Levin, Lin and Chu's adjusted t ratio of one common slope.
+        - "Fisher": Maddala and Wu's sum of the units' log p-values.
+        - "CIPS": Pesaran's mean of the t ratios beside the cross-section mean.
+    %(missing)s
+    lags : int or {"auto", "aic", "bic"}, default="auto"
+        The lagged differences of every unit, or how to choose them for each.
+
+        - "auto": as many as the unit's dynamics under the null need, and at least one.
+        - "aic": by Akaike's criterion, chosen again in each draw.
+        - "bic": by Schwarz's, likewise.
+    max_lags : int, optional
+        The most lags tried; by default ``12 * (T / 100) ** 0.25``, and at most 13.
+
+    Raises
+    ------
+    DataError
+        If a unit has two rows for one date, fewer than two units can be tested, or the
+        panel has over 20,000 units or 5,000,000 pairs of unit and date.
+    OptionError
+        If an option is not valid, or the lags leave too few observations.
+
+    See Also
+    --------
+    MultipleTest : Which of the units revert, with errors controlled over all of them.
+
+    Notes
+    -----
+    Each unit i has the regression
+
+    .. math:: \Delta y_{it} = \text{terms} + b_i y_{i,t-1}
+       + \sum_{j=1}^{k_i} c_{ij} \Delta y_{i,t-j} + e_{it},
+
+    to which CIPS adds the lagged level of the cross-section mean, its change, and the
+    lags of that. The null is :math:`b_i = 0` for all i. In the draws all units share one
+    random sign for each date, which keeps their dependence and their volatility.
+
+    References
+    ----------
+    Im, Pesaran and Shin (2003); Levin, Lin and Chu (2002); Maddala and Wu (1999);
+    Pesaran (2007). The draws are this library's own.
+
+    Examples
+    --------
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import grunfeld
+    >>> firms = grunfeld.load_pandas().data
+    >>> test = vr.PanelUnitRootTest(
+    ...     firms["invest"], entity=firms["firm"], time=firms["year"], trend="ct"
+    ... )
+    >>> test.fit(rng=0).table.index.tolist()
+    ['IPS', 'LLC', 'Fisher', 'CIPS']
+    """
+
+    title = "Panel unit root tests"
+    tails = {"IPS": "lower", "LLC": "lower", "Fisher": "upper", "CIPS": "lower"}
+    methods = ("bootstrap", "asymptotic")
+    fit = returning(PanelResults, HypothesisTest.fit)
+
+    def __init__(
+        self,
+        data: FrameLike,
+        *,
+        entity: Entity = None,
+        time: Time | Entity = None,
+        trend: Literal["c", "ct"] = "c",
+        exog: Exog = None,
+        statistic: Literal["IPS", "LLC", "Fisher", "CIPS"] = "IPS",
+        missing: Missing = "trim",
+        lags: int | Literal["auto", "aic", "bic"] = "auto",
+        max_lags: int | None = None,
+    ) -> None:
+        self.entity = entity
+        self.lags = (
+            check_choice("lags", lags, CRITERIA) if isinstance(lags, str) else lags
+        )
+        self.max_lags = max_lags
+        self._print_as_passed(entity=None, time=None)
+        LagRule(lags, max_lags)
+        super().__init__(
+            data,
+            trend=check_choice("trend", trend, ("c", "ct")),
+            exog=exog,
+            statistic=statistic,
+            missing=missing,
+            time=time,  # type: ignore[arg-type]
+        )
+        needed = fewest_observations(self._fewest_lags, len(self.terms))
+        if len(self.sample) < needed:
+            raise OptionError(f"lags={lags} needs at least {needed} observations.")
+
+    @property
+    def _fewest_lags(self) -> int:
+        return 0 if isinstance(self.lags, str) else self.lags
+
+    @property
+    def _most(self) -> int:
+        n = len(self.sample)
+        usual = min(int(12 * ((n - 1) / 100) ** 0.25), LONGEST_LAG)
+        most = min(usual if self.max_lags is None else self.max_lags, (n - 8) // 4)
+        return max(most, self._fewest_lags)
+
+    def _read_several(self, frame: Any, trend: str, exog: Any, missing: str) -> Any:
+        with each_warning_once():
+            variable = read_variable(frame, self.entity, self.time)
+            return read_panel(variable, trend, exog, missing, self._fewest_lags)
+
+    def _check_width(self) -> None:
+        check_integer("width", self.width, 2)
+
+    @classmethod
+    def from_formula(
+        cls: type[Test],
+        formula: str,
+        data: FrameLike,
+        *,
+        time: Time = None,
+        subset: Any = None,
+        **options: Any,
+    ) -> Test:
+        """Build it from long data and a formula such as ``"np.log(price) ~ 1 + trend"``.
+
+        The left side is evaluated for each unit apart, so that ``diff()`` and
+        ``shift()`` stay within it. Pass ``entity=`` unless the index is (entity, time).
+        The other arguments are those of :meth:`HypothesisTest.from_formula`.
+        """
+        from patsy import EvalEnvironment
+
+        from volroot.data.formulas.stacked import read_stacked_formula
+
+        if {"trend", "exog"} & options.keys():
+            raise OptionError("With a formula, trend and exog go right of the '~'.")
+        keys = {"entity": options.pop("entity", None), "time": time, "subset": subset}
+        missing, caller = options.get("missing", "trim"), EvalEnvironment.capture(1)
+        with each_warning_once():
+            panel, name, trend, exog = read_stacked_formula(
+                formula, data, missing=missing, caller=caller, **keys
+            )
+            return cls(Variable(panel, name), trend=trend, exog=exog, **options)
+
+    @property
+    def null(self) -> UnitRoots:  # type: ignore[override]
+        null = UnitRoots(alternative=ALTERNATIVES[self.statistic], width=self.width)
+        if self.statistic != "CIPS":
+            return null
+        return replace(
+            null,
+            statement="Every unit has a unit root, apart from a common factor.",
+            subject="a unit root in every unit's own part",
+        )
+
+    @property
+    def relative_cost(self) -> int:
+        return 4 * self.width
+
+    def choose_model(self, y: Array, spec: Specification) -> PanelModel:
+        units = Units(~np.isnan(y), spec.terms)
+        is_filled = getattr(self.sample, "is_filled", None)
+        return PanelModel(held_levels(y), units, self.lags, self._most, is_filled)
+
+    def statistics_given(
+        self, model: PanelModel, x: Array, spec: Specification
+    ) -> dict[str, Array]:
+        return model.statistics(x)[0]
+
+    def prepare_batch(self, trial: Trial) -> Evaluation:
+        return trial.observed
+
+    def null_draws(self, trial: Trial) -> Replicator:
+        if trial.plan.n_resamples * self.width > MOST_KEPT_RATIOS:
+            raise OptionError(
+                f"With {self.width:,} units the limit of n_resamples is "
+                f"{MOST_KEPT_RATIOS // self.width:,}."
+            )
+        model = trial.observed.kept(PanelModel)
+        model.process  # noqa: B018  Fitted here, and not again in each worker.
+        return model.columns
+
+    def pool(self, observed: Evaluation, draws: Array) -> PanelInference:
+        found = super().pool(observed, draws)
+        ratios = draws[:, len(self.tails) :]
+        return PanelInference(found.statistics, found.distributions, ratios=ratios)
+
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
+        if self.terms.kind not in ("c", "ct"):
+            return {}
+        nobs = len(self.sample)
+        if isinstance(observed.model, PanelModel):
+            nobs = observed.model.units.nobs.mean()
+        return limits(self.terms.kind, self.width, nobs)
+
+    def _lags_in_words(self, observed: Evaluation) -> str:
+        lags = observed.kept(PanelModel).unit_lags
+        return " to ".join(map(str, dict.fromkeys([lags.min(), lags.max()])))
+
+    def facts(self, observed: Evaluation) -> dict[str, str]:
+        how = "fixed"
+        if isinstance(self.lags, str):
+            how = f"{CRITERIA[self.lags]}, up to {self._most}"
+        return {"Lags": f"{self._lags_in_words(observed)} ({how})"}
+
+    def notes(self, observed: Evaluation, method: str) -> list[str]:
+        if method != "asymptotic":
+            return []
+        return [
+            "These tables take the units to be independent, but for the one factor of "
+            "CIPS. Its p-value is rough outside 1% to 10%."
+        ]
+
+    def results(self, observed: Evaluation, **fields: Any) -> PanelResults:
+        model = observed.kept(PanelModel)
+        steps = difference(model.x) * model.units.has_change
+        robust = fields["method"] != "asymptotic"
+        return PanelResults(
+            **fields,
+            units_drift=model.drifts,
+            _dependence=cross_dependence(steps, model.units.has_change, robust),
+        )
+
+    def _assemble(self, trial: Trial, inference: Inference, runner: Runner) -> Any:
+        model = trial.observed.kept(PanelModel)
+        t = model.statistics(model.x)[1]
+        pvalues = np.exp(log_pvalues(t, model.regressions.trend))
+        if isinstance(inference, PanelInference):
+            drawn = (DrawnDistribution(each, "lower") for each in inference.ratios.T)
+            pvalues = np.array([d.pvalue(x) for d, x in zip(drawn, t, strict=True)])
+        sums, half_lives = model.persistence(pvalues)
+        by_unit = {
+            "statistic": t,
+            "pvalue": pvalues,
+            "ar_sum": sums,
+            "half_life": half_lives,
+            "lags": model.unit_lags,
+            "nobs": model.units.nobs,
+        }
+        return replace(super()._assemble(trial, inference, runner), _by_unit=by_unit)

@@ -1,0 +1,164 @@
+"""The summary and the figure of the panel unit root tests."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from volroot.data.dates import format_label
+from volroot.reporting import drawing
+from volroot.reporting.drawing import Layout
+from volroot.reporting.formats import (
+    format_number,
+    format_periods,
+    format_pvalue,
+    pvalue_phrase,
+)
+from volroot.reporting.plots import null_layout
+from volroot.reporting.report import Report
+from volroot.reporting.single import single_report, statistics_table, verdict
+from volroot.reporting.table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from volroot.models.panel.results import PanelResults
+
+MOST_LISTED, MOST_DRAWN = 60, 200
+NULLS = (
+    "IPS, LLC and Fisher test that every unit has a unit root. CIPS tests that every "
+    "unit has one apart from a common factor, which may itself wander or revert."
+)
+DRIFT = (
+    "Many units rise or fall steadily, and the terms have no trend. To ask whether they "
+    "revert to their trends, pass trend='ct'."
+)
+
+
+def panel_report(results: PanelResults, alpha: float) -> Report:
+    conclusions = [f"{verdict(results, alpha)} {_meaning(results, alpha)}"]
+    conclusions += [DRIFT] * results.units_drift
+    conclusions += [NULLS, " ".join([_dependence(results), *_split(results, alpha)])]
+    tables = [statistics_table(results), _units_table(results)]
+    report = single_report(results, alpha, tables, conclusions)
+    facts = [(k, v) for k, v in report.facts if k != "Sample"]
+    facts[1:1] = _sample_facts(results)
+    notes = [*report.notes, *results.sample.exclusions()]
+    return replace(report, facts=facts, notes=notes)
+
+
+def _sample_facts(results: PanelResults) -> list[tuple[str, str]]:
+    sample, counts = results.sample, results.units["nobs"]
+    units = f"{sample.width}, balanced"
+    if counts.min() < results.nobs:
+        units = (
+            f"{sample.width}, with {counts.min()} to {counts.max()} observations each"
+        )
+    facts = [("Sample", f"{sample.span} ({results.nobs} dates)"), ("Units", units)]
+    if sample.dropped:
+        text = "inside units' samples; no regression spans them"
+        facts.append(("Missing", f"{sample.dropped} values {text}"))
+    if filled := int(sample.is_filled.sum()):
+        where = f"in {sample.is_filled.any(axis=-1).sum()} of the units"
+        facts.append(("Filled", f"{filled} missing value(s) interpolated, {where}"))
+    return facts
+
+
+def _meaning(results: PanelResults, alpha: float) -> str:
+    if not results.reject(alpha):
+        return "That does not show that all have one: slow reversion is hard to detect."
+    alone = int((results.units["pvalue"] <= alpha).sum())
+    factor = " apart from the common factor" * (results.statistic_name == "CIPS")
+    return (
+        f"So some units revert{factor}, which need not be all or even most of them. "
+        f"Taken alone, {alone} of the {results.sample.width} reject at that level. To "
+        "find which revert, use MultipleTest."
+    )
+
+
+def _dependence(results: PanelResults) -> str:
+    found = results.dependence
+    test = f"Pesaran's CD = {found:.1f}, {pvalue_phrase(found.pvalue, 0.0)}"
+    if found.pvalue > 0.05:
+        return f"There is no clear sign that the units move together ({test})."
+    text = (
+        f"The units do not move independently: their changes have a mean correlation of "
+        f"{found.correlation:.2f} ({test})."
+    )
+    if results.method == "asymptotic":
+        return f"{text} So the p-values of IPS, LLC and Fisher are not valid here."
+    return f"{text} The draws allow for that."
+
+
+def _split(results: PanelResults, alpha: float) -> list[str]:
+    """Return what it means that CIPS and the others disagree, if they do."""
+    pvalues = results.table["pvalue"]
+    rejecting = [k for k in ("IPS", "LLC", "Fisher") if pvalues.get(k, 1) <= alpha]
+    by_cips = pvalues.get("CIPS", 1) <= alpha
+    if by_cips == bool(rejecting) or results.dependence.pvalue > 0.05:
+        return []
+    if by_cips:
+        return [
+            "CIPS rejects and the others do not, as happens when a common factor "
+            "wanders, or hides their reversion, while the gaps between units close."
+        ]
+    who = f"{' and '.join(rejecting)} reject{'s' * (len(rejecting) == 1)}"
+    return [
+        f"{who} and CIPS does not, as happens when what reverts is a common factor. "
+        "The evidence may then be that of one series, and the gaps between the units "
+        "may still wander."
+    ]
+
+
+def _units_table(results: PanelResults) -> Table:
+    units, title = results.units, "Each unit alone"
+    if len(units) > MOST_LISTED:
+        title += f": the 20 lowest p-values of {len(units):,} (all are in .units)"
+        units = units.sort_values(["pvalue", "statistic"]).head(20)
+    smallest = 1 / (results.n_resamples + 1) if results.n_resamples else 0.0
+    rows = [
+        [
+            format_label(name),
+            format_number(t),
+            format_pvalue(pvalue, smallest),
+            format_periods(half_life),
+            str(lags),
+            str(nobs),
+        ]
+        for name, t, pvalue, _, half_life, lags, nobs in units.itertuples()
+    ]
+    header = ["", "t ratio", "p-value", "half-life", "lags", "observations"]
+    return Table(header, rows, title=title)
+
+
+def panel_layout(results: PanelResults) -> Layout:
+    plain = null_layout(results)
+    panels = {
+        "series": partial(_draw_units, results),
+        "pvalues": partial(_draw_pvalues, results),
+    }
+    return Layout(plain.title, {**panels, **plain.panels}, 1, (8, 9))
+
+
+def _draw_units(results: PanelResults, axes: Axes) -> None:
+    units, dates = results.detrended.to_numpy(), drawing.dates(results.sample.index)
+    shown = units[:, :: -(-units.shape[1] // MOST_DRAWN)]
+    lines = axes.plot(dates, shown, color=drawing.BLUE, lw=0.6, alpha=0.4)
+    lines[0].set_label("units" if shown.shape == units.shape else "some of the units")
+    common = results.common_part.to_numpy()
+    axes.plot(dates, common, color=drawing.RED, lw=2.2, label="their common part")
+    drawing.finish(axes, "The units, less their deterministic terms")
+
+
+def _draw_pvalues(results: PanelResults, axes: Axes) -> None:
+    pvalues = results.units["pvalue"].sort_values()
+    ranks = np.arange(1, len(pvalues) + 1)
+    axes.scatter(ranks, pvalues, 14, drawing.BLUE, label="p-value")
+    usual = ranks / (len(ranks) + 1)
+    axes.plot(ranks, usual, label="on average under the null", **drawing.GUIDE)
+    axes.set_ylim(0, 1)
+    drawing.name_places(axes, pvalues.index, "p-value")
+    drawing.finish(axes, "Each unit alone")

@@ -1,0 +1,92 @@
+"""Panels with a common factor, for studies."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from volroot.aliases import Seed
+from volroot.exceptions import OptionError
+from volroot.numerics.arrays import Array
+from volroot.options import check_integer, check_number
+from volroot.simulation.design import Design
+
+
+@dataclass(frozen=True, kw_only=True)
+class PanelDesign(Design):
+    r"""A process that generates a panel, for :class:`~volroot.PanelUnitRootTest`.
+
+    Parameters
+    ----------
+    width : int, default=20
+        The number of units N.
+    factor : float, default=0.0
+        The share of the shocks' variance that a common factor has.
+    delay : int, default=0
+        The factor reaches the units after 0, 1, ... up to this many dates, in turn.
+    reverting : float, default=1.0
+        The share of the units that have `root`. The others have a unit root.
+    ragged : float, default=0.0
+        Each unit lacks up to this share of the dates, at random, at each end.
+    volatility, ar, ma, innovations, df, root, c, deterministic, mean, length
+        As in :class:`Design`. All units share one path of volatility.
+
+    Notes
+    -----
+    The innovations of unit i are :math:`\sqrt{s} f_{t - d_i} + \sqrt{1 - s} e_{it}`,
+    where s is `factor`.
+
+    Examples
+    --------
+    >>> from volroot import simulation as sim
+    >>> sim.PanelDesign(width=12, factor=0.5).simulate(59, 100, rng=0).shape
+    (100, 12, 60)
+    """
+
+    width: int = 20
+    factor: float = 0.0
+    delay: int = 0
+    reverting: float = 1.0
+    ragged: float = 0.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_integer("width", self.width, 2)
+        check_integer("delay", self.delay, 0)
+        for name, most in (("factor", 0.999), ("reverting", 1), ("ragged", 0.4)):
+            check_number(name, getattr(self, name), 0, most, closed=True)
+        if self.start != 0:
+            raise OptionError("A panel starts from zero, and takes no start.")
+
+    def simulate(
+        self, length: int | None = None, count: int | None = None, *, rng: Seed = None
+    ) -> Array:
+        """Return one panel (N, ``length + 1``), or `count`; NaN where a unit is absent."""
+        length, generator = self.check_length(length), np.random.default_rng(rng)
+        panels = 1 if count is None else check_integer("count", count, 1)
+        shocks = self._shocks(generator, panels, length)
+        y = replace(self, omega2=0.0)._levels(shocks, 0.0, 1.0, generator)
+        reverts = np.arange(len(y)) % self.width < round(self.reverting * self.width)
+        if reverts.any():
+            root = self.mean_root(length)
+            y[reverts] = self._levels(shocks[reverts], 0.0, root, generator)
+        if self.deterministic:
+            y += np.polyval(self.deterministic[::-1], np.arange(length + 1.0))
+        if self.mean:
+            y += self.mean
+        lacking = generator.integers(int(self.ragged * length) + 1, size=(2, len(y), 1))
+        dates = np.arange(length + 1)
+        y[(dates < lacking[0]) | (dates[::-1] < lacking[1])] = np.nan
+        y = y.reshape(panels, self.width, -1)
+        return y[0] if count is None else y
+
+    def _shocks(self, generator: np.random.Generator, count: int, length: int) -> Array:
+        common = self._innovations(generator, (count, length + self.delay))
+        own = self._innovations(generator, (count * self.width, length))
+        delays = np.arange(self.width)[:, None] % (self.delay + 1)
+        z = np.sqrt(self.factor) * common[:, np.arange(length) + self.delay - delays]
+        z += np.sqrt(1 - self.factor) * own.reshape(z.shape)
+        dates, driver = np.arange(length) / length, common[:, self.delay :]
+        z *= np.expand_dims(self.volatility.sigma(dates, driver, generator), -2)
+        return z.reshape(-1, length)
