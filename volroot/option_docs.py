@@ -28,8 +28,8 @@ SHARED = """
     time : str or list of str, optional
         The column of dates, or columns such as ``["year", "quarter"]``.
     entity : str or array_like, optional
-        For long data, the unit of each row or the name of that column. Each unit is then
-        a series, and `time` may be a column itself.
+        For long data, the unit of each row or the name of that column. Each unit is
+        then a series, and `time` may be a column itself.
     lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
         The number of lagged differences, or the criterion that chooses it.
 

@@ -246,7 +246,9 @@ def find_season(sample: DatedSeries, known: Sequence[float] = ()) -> Season | No
     periods = {p: w for p, w in periods.items() if round(p) not in map(round, known)}
     steps = driftless_steps(sample.work, sample.terms)
     period = _clearest(steps, places, periods)
-    if period is None and sample.timeline.dates is not None:
+    dates = sample.timeline.dates
+    # A mere count of periods says nothing of which cycle to expect.
+    if period is None and dates is not None and dates.local is not None:
         period = _in_two_cycles(steps, places, periods)
     return None if period is None else Season(period, dated)
 

@@ -149,9 +149,8 @@ def _key(frame: pd.DataFrame, key: Any, argument: str) -> tuple[pd.Index, int | 
         )
     values, labelled = to_pandas(key)
     is_series = labelled and isinstance(values, pd.Series)
-    if is_series and not values.index.equals(frame.index) and values.index.is_unique:
-        if frame.index.isin(values.index).all():
-            values = values.reindex(frame.index)
+    if is_series and values.index.is_unique and frame.index.isin(values.index).all():
+        values = values.reindex(frame.index)
     if np.shape(values) != (len(frame),):
         raise DataError(
             f"{argument} has shape {np.shape(values)}, and the data have {len(frame)} "

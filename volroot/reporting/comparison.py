@@ -209,7 +209,7 @@ class Comparison:
 def _sharing(
     groups: dict[Any, list[Cell | EstimateCell]], settings: Settings, key: str
 ) -> dict[tuple[str, ...], list[str]]:
-    """Return the names of the groups of cells that have the same values of a setting."""
+    """Return the names of the groups of cells that share the values of a setting."""
     sharing: dict[tuple[str, ...], list[str]] = {}
     for name, cells in groups.items():
         values = dict.fromkeys(settings[c][key] for c in cells if key in settings[c])

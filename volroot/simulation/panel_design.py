@@ -62,7 +62,7 @@ class PanelDesign(Design):
     def simulate(
         self, length: int | None = None, count: int | None = None, *, rng: Seed = None
     ) -> Array:
-        """Return one panel (N, ``length + 1``), or `count`; NaN where a unit is absent."""
+        """Return one panel (N, ``length + 1``), or `count`, with NaN where absent."""
         length, generator = self.check_length(length), np.random.default_rng(rng)
         panels = 1 if count is None else check_integer("count", count, 1)
         shocks = self._shocks(generator, panels, length)

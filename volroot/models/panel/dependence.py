@@ -18,8 +18,8 @@ class Dependence(float):
     Attributes
     ----------
     pvalue : float
-        That of independence between the units. With the bootstrap it allows for changing
-        volatility and serial correlation; otherwise it is the standard normal's.
+        That of independence between the units. With the bootstrap it allows for
+        changing volatility and serial correlation, and otherwise for neither.
     correlation : float
         The mean correlation between the changes of two units.
 

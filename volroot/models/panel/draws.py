@@ -17,13 +17,13 @@ from volroot.models.panel.dynamics import Dynamics, fit_candidates
 from volroot.models.panel.factor import (
     around,
     find_delays,
-    fit_loadings,
+    fit_factor,
     moved,
     places,
     standardised,
 )
 from volroot.models.panel.units import Units, fit_on, own_basis
-from volroot.numerics.arrays import TINY, Array, difference
+from volroot.numerics.arrays import Array, difference
 from volroot.numerics.filters import cumulate
 from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.smoothing import pilot_weights
@@ -92,44 +92,29 @@ def fit_process(
 ) -> PanelProcess:
     """Fit the null to held levels (N, n), with autoregressions up to order `most`."""
     steps, present = driftless_changes(x, units), units.has_change
-    weights = common_weights(steps, present)
-    delays = find_delays(standardised(steps * weights, present))
-    room = int(np.abs(delays).max())
-    follows = np.zeros(steps.shape, bool)
-    if is_filled is not None:
-        follows = is_filled[:, :-1]
-    steps, present, follows = (
-        moved(a, delays, room) for a in (steps, present, follows)
-    )
-    weights = common_weights(steps, present) * present
-    sizes = (
-        np.sqrt(np.sum((steps * weights) ** 2, -1) / present.sum(-1))[:, None] + TINY
-    )
-    factor = np.sum(steps / sizes, axis=0) / np.maximum(present.sum(axis=0), 1)
-    loadings = fit_loadings(steps / sizes, factor, weights) * sizes
+    delays = find_delays(standardised(steps * common_weights(steps, present), present))
+    room, length = int(np.abs(delays).max()), steps.shape[-1]
+    filled = np.zeros(steps.shape, bool) if is_filled is None else is_filled[:, :-1]
+    steps, present, filled = (moved(a, delays, room) for a in (steps, present, filled))
+    overall = common_weights(steps, present)
+    factor, loadings = fit_factor(steps, overall * present)
     own = (steps - loadings @ around(factor)) * present
-    has_drift = units.terms.trending
-    candidates = fit_candidates(
-        own, common_weights(own, present) * present, has_drift, most
-    )
-    shares = candidates.shares()
-    seen = present.any(axis=0)[None]
-    alone = fit_candidates(factor[None], weights.max(axis=0)[None], has_drift, most)
-    shared = _follows(factor[None], seen)
-    length = x.shape[-1] - 1
+    seen = np.atleast_2d(present.any(axis=0))
 
     def part(steps: Array, dynamics: Dynamics, present: Array, follows: Array) -> Part:
         dates = np.maximum.accumulate(np.where(follows, 0, np.arange(len(factor))), -1)
         return Part(dynamics.shocks(steps) * present, dynamics, (dates - room) % length)
 
+    weights = np.vstack([overall * seen, common_weights(own, present) * present])
+    fits = fit_candidates(np.vstack([factor, own]), weights, units.terms.trending, most)
+    first, rest = slice(1), slice(1, None)
+    shares, shared = fits.shares(rest), _follows(factor[None], seen)
+    # One series says little, so half of the factor's prior is what the units follow.
+    common = fits.mean(first, (shares + fits.prior) / 2)
+    follows = filled | shared | _follows(own, present)
     return PanelProcess(
-        part(factor[None], alone.mean((shares + alone.prior) / 2), seen, shared),
-        part(
-            own,
-            candidates.mean(shares),
-            present,
-            follows | shared | _follows(own, present),
-        ),
+        part(factor[None], common, seen, shared),
+        part(own, fits.mean(rest, shares), present, follows),
         loadings,
         delays,
         units.has_change,

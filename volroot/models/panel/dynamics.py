@@ -1,9 +1,15 @@
 """The short-run dynamics of each unit, estimated with the help of the others.
 
-A small bias in each unit's draws grows with the square root of their number, and a short
-series says little of its own dynamics. So every unit is fitted by the same candidates,
-the share of units that follow each is estimated from the panel, and that is the prior
-of each unit: empirical Bayes.
+A small bias in each unit's draws grows with the square root of their number, and a
+short series says little of its own dynamics. So every unit is fitted by the same
+candidates, the share of units that follow each is estimated from the panel, and that is
+the prior of each unit: empirical Bayes.
+
+    x_t = terms + z_t,    z_t = root z_{t-1} + u_t,    u_t is ARMA
+
+The draws take the model of u alone. With a root of one in every candidate, the changes
+of a stationary panel would pass for a moving average that all but cancels it, and the
+plainest rejections would be lost.
 """
 
 from __future__ import annotations
@@ -13,11 +19,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from volroot.inference.processes import stationary
-from volroot.numerics.arrays import TINY, Array, dot, lagged, pad_start, solve_normal
-from volroot.numerics.filters import ar_filter, recurse_each, whiten
+from volroot.numerics.arrays import (
+    TINY,
+    Array,
+    lagged,
+    pad_start,
+    residualise,
+    solve_normal,
+)
+from volroot.numerics.filters import ar_filter, cumulate, recurse_each, whiten
 
 AR_GRID = np.arange(-8, 10) / 10
 MA_GRID = np.delete(np.arange(-7, 9), 7) / 10
+ROOTS = np.array([1.0, 0.9, 0.8, 0.6, 0.4, 0.2, 0.0])
+# Longer autoregressions are fitted by least squares, at each of fewer roots.
+LONGER_ORDERS, LONGER_ROOTS = (2, 3, 4, 6, 8, 12), (1.0, 0.7, 0.3)
+# A moving average this near to a stationary root only restates a smaller root.
+CANCELLING = 0.25
 # The prior of white noise and of each longer autoregression, beside 1 for a grid point.
 PLAIN_PRIOR = 8.0
 # That prior counts as this many units.
@@ -47,31 +65,33 @@ class Dynamics:
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """Each unit's log likelihood (N, M) under each model, with its coefficients."""
+    """Each unit's log likelihood (N, C) under each pair of a root and a model of u."""
 
     likelihoods: Array
+    prior: Array
+    #: Which of the M models each pair has.
+    model: Array
     ar: Array  # (N, M, p)
     ma: Array  # (M,)
     lags: Array  # (M,)
-    prior: Array  # (M,)
 
     def posterior(self, prior: Array) -> Array:
         best = self.likelihoods.max(axis=-1, keepdims=True)
         odds = np.exp(self.likelihoods - best) * prior
         return odds / odds.sum(axis=-1, keepdims=True)
 
-    def shares(self) -> Array:
-        """Return the share of the units that follow each model, by the EM algorithm."""
-        ratios, shares = self.posterior(np.ones(len(self.prior))), self.prior
+    def shares(self, units: slice) -> Array:
+        """Return the share of these units that follow each pair, found by EM."""
+        ratios, shares = self.posterior(np.ones(len(self.prior)))[units], self.prior
         for _ in range(EM_STEPS):
             counts = shares * (1 / (ratios @ shares) @ ratios)
             shares = (counts + PRIOR_UNITS * self.prior) / (len(ratios) + PRIOR_UNITS)
         return shares
 
-    def mean(self, prior: Array) -> Dynamics:
-        """Return each unit's posterior mean."""
-        weights = self.posterior(prior)
-        ar = np.einsum("im,imp->ip", weights, self.ar)
+    def mean(self, units: slice, prior: Array) -> Dynamics:
+        """Return the posterior mean of each of these units."""
+        weights = self.posterior(prior)[units] @ np.eye(len(self.ma))[self.model]
+        ar = np.einsum("im,imp->ip", weights, self.ar[units])
         # A lag that no unit needs would only slow the draws.
         order = 1 + np.flatnonzero(np.abs(ar).max(axis=0) > 0.02).max(initial=0)
         ar = np.array([stationary(row) for row in ar[:, :order]])
@@ -82,61 +102,95 @@ def fit_candidates(
     steps: Array, weights: Array, has_drift: bool, most: int
 ) -> Candidates:
     """Fit changes (N, T), whose `weights` are zero where a unit has none."""
-    # Each unit's changes move to the front, so that all filters start together.
-    order = np.argsort(weights == 0, axis=-1, kind="stable")
-    steps, weights = (np.take_along_axis(a, order, -1) for a in (steps, weights))
-    steps = steps / (np.abs(steps).max(axis=-1, keepdims=True) + TINY)
-    fit = _Likelihood(weights, has_drift)
-    (count, length), most = steps.shape, max(most, 1)
-    ones, found = np.ones(length), []
-    first = np.eye(1, length)[0]
+    fit = _Likelihood(steps, weights, has_drift)
+    none, found = np.zeros((len(steps), 0)), []
     for phi in AR_GRID:
-        e, drift = (ar_filter(u, np.array([phi])) for u in (steps, ones))
-        found.append(fit(e, drift, first * phi / np.sqrt(1 - phi**2)))
+        roots, ar = ROOTS[phi < ROOTS + 1e-9], np.full((len(steps), 1), phi)
+        prior = 1.0 if phi else PLAIN_PRIOR
+        found.append((fit(ar, 0.0, roots), ar, 0.0, phi != 0, prior, roots))
     for theta in MA_GRID:
-        found.append(fit(*(whiten(u, theta) for u in (steps, ones, theta * first))))
-    ar = np.zeros((count, len(found) + most - 1, most))
-    ar[:, : len(AR_GRID), 0] = AR_GRID
-    past = lagged(pad_start(steps, most), most)[:, 1:] * weights[:, None]
-    gram, moments = past @ past.swapaxes(1, 2), dot(past, (steps * weights)[:, None])
-    for p in range(2, most + 1):
-        ar[:, len(found), :p] = slopes = solve_normal(gram[:, :p, :p], moments[:, :p])
-        e = ar_filter(steps, slopes)
-        likelihood = fit(e, 1 - slopes.sum(-1, keepdims=True) * ones, 0 * ones)
-        penalty = p * np.log(fit.rows) / 2
-        found.append(np.where(4 * p < fit.rows, likelihood - penalty, -np.inf))
-    longer = np.arange(2, most + 1)
-    prior = np.r_[np.where(AR_GRID, 1, PLAIN_PRIOR), np.ones(len(MA_GRID))]
-    prior = np.r_[prior, np.full(len(longer), PLAIN_PRIOR / max(len(longer) / 3, 1))]
-    return Candidates(
-        np.stack(found, axis=-1),
-        ar,
-        np.r_[0 * AR_GRID, MA_GRID, 0 * longer],
-        np.r_[AR_GRID != 0, np.searchsorted(MA_STEPS, np.abs(MA_GRID)), longer],
-        prior / prior.sum(),
-    )
+        roots = ROOTS[(ROOTS + theta > CANCELLING) | (theta > 0)]
+        lags = np.searchsorted(MA_STEPS, abs(theta))
+        found.append((fit(none, theta, roots), none, theta, lags, 1.0, roots))
+    orders = sorted({min(p, most) for p in LONGER_ORDERS} - {0, 1})
+    for root in LONGER_ROOTS:
+        roots = np.array([root])
+        for p, ar in zip(orders, fit.autoregressions(root, orders), strict=True):
+            penalty = np.where(4 * p < fit.rows, p * np.log(fit.rows) / 2, np.inf)
+            likelihoods = fit(ar, 0.0, roots) - penalty[:, None]
+            found.append((likelihoods, ar, 0.0, p, PLAIN_PRIOR / 2, roots))
+    likelihoods, ars, mas, counts, priors, all_roots = zip(*found, strict=True)
+    model = np.repeat(np.arange(len(found)), [len(each) for each in all_roots])
+    is_null, odds = np.concatenate(all_roots) == 1, np.array(priors)[model]
+    halves = np.where(is_null, odds[is_null].sum(), odds[~is_null].sum())
+    ar = np.zeros((len(steps), len(found), max([1, *orders])))
+    for k, each in enumerate(ars):
+        ar[:, k, : each.shape[-1]] = each
+    coefficients = ar, np.array(mas), np.array(counts)
+    return Candidates(np.hstack(likelihoods), odds / halves / 2, model, *coefficients)
 
 
 class _Likelihood:
-    """The Gaussian likelihood of filtered changes, with the unknowns integrated out.
+    """The Gaussian likelihood of each unit, with the unknowns integrated out.
 
-    Those are the variance, any drift, and a shock from before the sample.
+    With a = 1 - root and L the level less its first value,
+
+        du_t + a L_{t-1} = u_t - a z_0 + drift (1 + a t).
+
+    The variance and the drift have flat priors. z_0, and the shock that u carries into
+    the sample, have their stationary distribution.
     """
 
-    def __init__(self, weights: Array, has_drift: bool) -> None:
-        self.weights, self.has_drift = weights, has_drift
-        self.rows = np.count_nonzero(weights, axis=-1)
+    def __init__(self, steps: Array, weights: Array, has_drift: bool) -> None:
+        # Each unit's changes move to the front, so that all filters start together.
+        order = np.argsort(weights == 0, axis=-1, kind="stable")
+        steps, weights = (np.take_along_axis(a, order, -1) for a in (steps, weights))
+        steps = steps / (np.abs(steps).max(axis=-1, keepdims=True) + TINY)
+        self.weights, self.has_drift = weights / weights[:, :1], has_drift
+        self.rows, time = np.count_nonzero(weights, axis=-1), np.arange(steps.shape[-1])
+        parts = 1.0, time, cumulate(steps)[:, :-1], steps
+        self.series = np.stack(np.broadcast_arrays(*parts), axis=1)  # (N, 4, T)
 
-    def __call__(self, e: Array, drift: Array, start: Array) -> Array:
-        e, drift, start = (self.weights * u for u in (e, drift, start))
-        precision = dot(start, start) + self.weights[:, 0] ** 2
+    def autoregressions(self, root: float, orders: list[int]) -> list[Array]:
+        """Return the coefficients (N, p) of u at each order, for one root."""
+        if not orders:
+            return []
+        u = self.series[:, 3] + (1 - root) * self.series[:, 2]
+        if root < 1:
+            terms = self.series[0, : 1 + self.has_drift]
+            u = residualise(u, terms, self.weights)
+        rows = lagged(pad_start(u, orders[-1]), orders[-1]) * self.weights[:, None]
+        gram = rows @ rows.swapaxes(1, 2)
+        return [
+            solve_normal(gram[:, 1 : p + 1, 1 : p + 1], gram[:, 0, 1 : p + 1])
+            for p in orders
+        ]
 
-        def product(a: Array, b: Array) -> Array:
-            return dot(a, b) - dot(a, start) * dot(b, start) / precision
-
-        ssr, determinant = product(e, e), precision / self.weights[:, 0] ** 2
-        if self.has_drift:
-            size = product(drift, drift) + TINY
-            ssr, determinant = ssr - product(e, drift) ** 2 / size, determinant * size
-        freedom = self.rows - self.has_drift
-        return -(freedom * np.log(np.maximum(ssr, TINY)) + np.log(determinant)) / 2
+    def __call__(self, ar: Array, ma: float, roots: Array) -> Array:
+        """Return the log likelihood (N, roots) of one short-run model."""
+        count, _, length = self.series.shape
+        rows = np.empty((count, 5, length))
+        rows[:, 0] = whiten(np.eye(1, length)[0], ma)
+        rows[:, 1:] = whiten(ar_filter(self.series, ar[:, None]), ma)
+        rows *= self.weights[:, None]
+        # Of a longer autoregression, the start is that of an AR(1) with the same sum.
+        phi, a = np.clip(ar.sum(axis=-1), -0.9, 0.9)[:, None], 1 - roots
+        size = 1 / np.sqrt(1 - phi**2)
+        carried = size / (1 - roots * phi)
+        rest = (carried * (roots + ma)) ** 2 * (1 - phi**2) * a / (1 + roots)
+        mixes = np.zeros((count, len(roots), 4, 5))
+        mixes[..., 0, 0] = (ma + phi * size) * (ar.shape[-1] < 2)
+        mixes[..., 0, 1], mixes[..., 1, 1] = -a * carried, np.sqrt(rest)
+        mixes[..., 2, 1], mixes[..., 2, 2] = self.has_drift, a * self.has_drift
+        mixes[..., 3, 3], mixes[..., 3, 4] = a, 1.0
+        gram = mixes @ (rows @ rows.swapaxes(1, 2))[:, None] @ mixes.swapaxes(-1, -2)
+        gram += np.diag([1.0, 1.0, 1.0 - self.has_drift, 0.0])
+        log_determinant = np.zeros(gram.shape[:2])
+        for _ in range(3):
+            pivot = np.maximum(gram[..., :1, :1], TINY)
+            log_determinant += np.log(pivot[..., 0, 0])
+            gram = gram[..., 1:, 1:] - gram[..., 1:, :1] * gram[..., :1, 1:] / pivot
+        freedom = (self.rows - self.has_drift)[:, None]
+        return (
+            -(freedom * np.log(np.maximum(gram[..., 0, 0], TINY)) + log_determinant) / 2
+        )

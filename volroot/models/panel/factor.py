@@ -58,7 +58,16 @@ def around(factor: Array) -> Array:
     return lagged(padded, 2)
 
 
-def fit_loadings(steps: Array, factor: Array, weights: Array) -> Array:
+def fit_factor(steps: Array, weights: Array) -> tuple[Array, Array]:
+    """Return the mean (T,) of the standardised changes, and each unit's loadings."""
+    present = weights > 0
+    squares = np.sum((steps * weights) ** 2, axis=-1) / present.sum(axis=-1)
+    sizes = np.sqrt(squares)[:, None] + TINY
+    factor = np.sum(steps / sizes, axis=0) / np.maximum(present.sum(axis=0), 1)
+    return factor, _loadings(steps / sizes, factor, weights) * sizes
+
+
+def _loadings(steps: Array, factor: Array, weights: Array) -> Array:
     """Return each unit's coefficients (N, 3) on the factor :func:`around` each date.
 
     Those of the other dates are shrunk to zero, as far as the panel allows.

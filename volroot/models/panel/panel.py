@@ -128,8 +128,8 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
        + \sum_{j=1}^{k_i} c_{ij} \Delta y_{i,t-j} + e_{it},
 
     to which CIPS adds the lagged level of the cross-section mean, its change, and the
-    lags of that. The null is :math:`b_i = 0` for all i. In the draws all units share one
-    random sign for each date, which keeps their dependence and their volatility.
+    lags of that. The null is :math:`b_i = 0` for all i. In the draws all units share
+    one random sign for each date, which keeps their dependence and their volatility.
 
     References
     ----------
@@ -214,7 +214,7 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
         subset: Any = None,
         **options: Any,
     ) -> Test:
-        """Build it from long data and a formula such as ``"np.log(price) ~ 1 + trend"``.
+        """Build it from long data and a formula, as ``"np.log(price) ~ 1 + trend"``.
 
         The left side is evaluated for each unit apart, so that ``diff()`` and
         ``shift()`` stay within it. Pass ``entity=`` unless the index is (entity, time).

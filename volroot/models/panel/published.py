@@ -37,7 +37,7 @@ def _at(name: str, length: Array | float) -> Array:
 
 
 def ips_moments(trend: str, rows: Array) -> Array:
-    """Return a t ratio's mean and variance (2, K + 1, N), for `rows` at each lag count."""
+    """Return a t ratio's mean and variance (2, K + 1, N), given `rows` by lags."""
     return np.array(
         [
             [

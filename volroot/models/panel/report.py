@@ -33,14 +33,14 @@ NULLS = (
     "unit has one apart from a common factor, which may itself wander or revert."
 )
 DRIFT = (
-    "Many units rise or fall steadily, and the terms have no trend. To ask whether they "
-    "revert to their trends, pass trend='ct'."
+    "But many units rise or fall steadily, and the terms have no trend. That verdict "
+    "then says little: even growth that slows would pass for reversion. Pass "
+    "trend='ct'."
 )
 
 
 def panel_report(results: PanelResults, alpha: float) -> Report:
     conclusions = [f"{verdict(results, alpha)} {_meaning(results, alpha)}"]
-    conclusions += [DRIFT] * results.units_drift
     conclusions += [NULLS, " ".join([_dependence(results), *_split(results, alpha)])]
     tables = [statistics_table(results), _units_table(results)]
     report = single_report(results, alpha, tables, conclusions)
@@ -68,6 +68,8 @@ def _sample_facts(results: PanelResults) -> list[tuple[str, str]]:
 
 
 def _meaning(results: PanelResults, alpha: float) -> str:
+    if results.units_drift:
+        return DRIFT
     if not results.reject(alpha):
         return "That does not show that all have one: slow reversion is hard to detect."
     alone = int((results.units["pvalue"] <= alpha).sum())
@@ -85,8 +87,8 @@ def _dependence(results: PanelResults) -> str:
     if found.pvalue > 0.05:
         return f"There is no clear sign that the units move together ({test})."
     text = (
-        f"The units do not move independently: their changes have a mean correlation of "
-        f"{found.correlation:.2f} ({test})."
+        "The units do not move independently: their changes have a mean correlation "
+        f"of {found.correlation:.2f} ({test})."
     )
     if results.method == "asymptotic":
         return f"{text} So the p-values of IPS, LLC and Fisher are not valid here."
@@ -98,7 +100,11 @@ def _split(results: PanelResults, alpha: float) -> list[str]:
     pvalues = results.table["pvalue"]
     rejecting = [k for k in ("IPS", "LLC", "Fisher") if pvalues.get(k, 1) <= alpha]
     by_cips = pvalues.get("CIPS", 1) <= alpha
-    if by_cips == bool(rejecting) or results.dependence.pvalue > 0.05:
+    if (
+        by_cips == bool(rejecting)
+        or results.dependence.pvalue > 0.05
+        or results.units_drift
+    ):
         return []
     if by_cips:
         return [

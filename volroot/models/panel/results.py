@@ -111,7 +111,7 @@ class PanelCell(Cell):
 
 @cell_of.register(PanelResults)
 def _cells(results: PanelResults) -> CellRow:
-    cells = {}
+    cells: dict[Any, Cell] = {}
     for name, (value, pvalue, *_) in results.table.iterrows():
         own = replace(results, statistic=value, pvalue=pvalue, statistic_name=name)
         cells[name] = PanelCell(own, pvalue)

@@ -206,7 +206,8 @@ def _seasons(
             terms = build_terms(len(sample), trend, own, drop_redundant=True)
             sample = sample.with_terms(terms)
         found[name] = sample.season
-    return found
+    # Among several units, one may seem to have a pattern by chance.
+    return found if sum(map(bool, found.values())) > len(found) / 5 else {}
 
 
 def _check_size(dates: int, units: int) -> None:

@@ -135,7 +135,7 @@ class PanelRegressions:
 
     def autoregressions(self, x: Array, lags: Array) -> list[Array]:
         """Return for one panel each unit's slopes on its lagged changes and level."""
-        x, found = self.units.cleared(x), {}
+        x, found = self.units.cleared(x), dict[int, Array]()
         for k, tile in self.units.tiles(lags, 1):
             lower = factor(adf_blocks(x[tile], k, self._basis), self._weights(k, tile))
             found |= dict(zip(tile, coefficients(lower)[:, -k - 1 :], strict=True))

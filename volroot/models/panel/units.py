@@ -59,7 +59,7 @@ class Units:
 
     def rows(self, lags: int, tile: Array | slice = slice(None)) -> Array:
         """Return whether each unit has each change from `lags` on, and its lags."""
-        return lagged(self.has_change[tile], lags).all(axis=-2)
+        return np.asarray(lagged(self.has_change[tile], lags).all(axis=-2))
 
     def row_counts(self, most: int) -> Array:
         """Return the rows (most + 1, N) of each unit at each count of lags."""
@@ -86,7 +86,7 @@ class Units:
         return own_basis(self.terms.basis, self.is_present)
 
     def cleared(self, x: Array) -> Array:
-        """Return the levels less their terms, if the lags or the mean would keep any."""
+        """Return the levels less their terms, if the lags or the mean keep any."""
         kind = self.terms.kind
         if kind == "c" or (kind == "ct" and self.is_balanced):
             return x

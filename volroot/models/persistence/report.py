@@ -37,8 +37,8 @@ class PersistencePresenter(Presenter["PersistenceResults"]):
     """Shows half-lives beside the sum of the coefficients."""
 
     legend = (
-        "Persistence is the sum of the AR coefficients, above its 95% interval and the "
-        "half-life."
+        "Persistence is the sum of the AR coefficients and then the half-life, each "
+        "above its 95% interval."
     )
 
     def report(self, results: PersistenceResults, alpha: float) -> Report:
@@ -61,7 +61,7 @@ class PersistencePresenter(Presenter["PersistenceResults"]):
         }
 
     def stacked(self, results: PersistenceResults, digits: int) -> list[str]:
-        return list(self.column(results, digits).values())[:3]
+        return list(self.column(results, digits).values())
 
     def row(self, results: PersistenceResults, alpha: float) -> list[tuple[str, str]]:
         sums = [f"{x:.3f}" for x in (results.estimate, *results.conf_int(alpha))]
