@@ -352,6 +352,27 @@ def cointegration():
     yield "screen_pairs: times a loop of coint", elapsed / loop, "at most 5"
 
 
+def panels():
+    def data(units):
+        return sim.PanelDesign(width=units, factor=0.5).simulate(99, rng=0).T
+
+    usual, wide = (fit(vr.PanelUnitRootTest, data(units)) for units in (50, 500))
+    name = "PanelUnitRootTest, 50 units of 100 dates"
+    yield f"{name}: yardsticks", ratio(usual, normals(1999, 5000), 5), "at most 5"
+    yield "Ten times the units: times as long", ratio(wide, usual, 1), "at most 12"
+    for units in (50, 5000):
+        code = f"""{PREAMBLE}
+y = vr.simulation.PanelDesign(width={units}, factor=0.5).simulate(99, rng=0).T
+vr.PanelUnitRootTest(y[:, :5]).fit(n_resamples=99)
+started = time.perf_counter()
+vr.PanelUnitRootTest(y).fit(rng=0, progress=False)
+print(time.perf_counter() - started, peak() / 1024)
+"""
+        elapsed, megabytes = map(float, python(code).split())
+        yield (f"{units:,} units", "seconds"), elapsed, ""
+        yield (f"{units:,} units", "megabytes in all"), megabytes, "under 1,000"
+
+
 def seasons():
     adf = fit(vr.ADFTest, walk(239))
     airline = sim.SeasonalDesign(period=12, root=1, ma=-0.4, seasonal_ma=-0.55)
@@ -406,6 +427,7 @@ if __name__ == "__main__":
             workers,
             many_series,
             cointegration,
+            panels,
             seasons,
             cold_start,
             imports,

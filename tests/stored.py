@@ -22,6 +22,7 @@ def _tests(y, frame):
     sigma = np.linspace(2, 1, len(y))
     classes = [getattr(vr, name) for name in vr.__all__ if name.endswith("Test")]
     systems = (vr.JohansenTest, vr.EngleGrangerTest, vr.GrangerCausalityTest)
+    systems += (vr.PanelUnitRootTest,)
     others = (vr.HypothesisTest, vr.UnitRootTest, vr.MultipleTest, *systems)
     plain = [c for c in classes if c not in others]
     pair = frame.assign(b=frame["a"] + frame["b"])
@@ -67,6 +68,7 @@ def _laboratory():
         "Design": sim.Design(volatility=models[1], ar=0.3, ma=0.2, c=5, start=1.0),
         "SystemDesign": sim.SystemDesign(adjustment=0.3, own_volatility=models[1:2]),
         "real shocks": sim.Design(innovations=sim.Resampled(series()[1]["b"], 4)),
+        "PanelDesign": sim.PanelDesign(width=3, factor=0.5),
         "SeasonalDesign": sim.SeasonalDesign(seasonal_ma=-0.5),
         "Procedure": sim.Procedure(vr.ADFTest, lags=1, method="asymptotic"),
     }
@@ -173,6 +175,8 @@ def figures(item):
         return np.concatenate([np.ravel(part) for part in parts]).tolist()
     if isinstance(item, (vr.JohansenResults, vr.EngleGrangerResults)):
         return [*np.ravel(item.table), *np.ravel(item.spreads)]
+    if isinstance(item, vr.PanelResults):
+        return [*np.ravel(item.table), *item.units["pvalue"], item.dependence]
     if isinstance(item, vr.DetrendResults):
         return [*item.detrended, *item.params]
     if isinstance(item, vr.LongRunVarianceResults):

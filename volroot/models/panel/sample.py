@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.data.dates import format_label, read_dates
+from volroot.data.dates import DATE_NAME, format_label, read_dates
 from volroot.data.panel import Panel, read_dated_panel
 from volroot.data.sample import (
     Sample,
@@ -19,7 +19,7 @@ from volroot.data.sample import (
 )
 from volroot.data.seasonality import Season, joint_advice
 from volroot.data.stacked import read_stacked, unit_level
-from volroot.data.values import to_float
+from volroot.data.values import to_float, to_pandas
 from volroot.exceptions import (
     DataError,
     OptionError,
@@ -95,6 +95,7 @@ def read_variable(data: Any, entity: Any, time: Any) -> Variable:
     if isinstance(data, Variable):
         return data
     if entity is None and not _is_stacked(data):
+        _refuse_keys_as_units(to_pandas(data)[0], time)
         return Variable(read_dated_panel(data, time))
     stacked = read_stacked(data, entity, time)
     if len(names := stacked.variables) > 1:
@@ -104,6 +105,19 @@ def read_variable(data: Any, entity: Any, time: Any) -> Variable:
             f"PanelUnitRootTest.from_formula('{names[-1]} ~ 1', ...)."
         )
     return Variable(stacked.panel(), names[0])
+
+
+def _refuse_keys_as_units(frame: Any, time: Any) -> None:
+    """Refuse long data that came without `entity`, whose keys would pass for units."""
+    if not isinstance(frame, pd.DataFrame) or time is not None:
+        return
+    for name, column in frame.iloc[:, :MOST_NAMED].items():
+        is_key = column.dtype.kind not in "iuf" or DATE_NAME.fullmatch(str(name))
+        if is_key and 0 < 2 * column.nunique() <= column.count():
+            raise DataError(
+                f"Column {name!r} repeats its labels, so the data look long. Name the "
+                "columns of units and dates, as in entity='country', time='year'."
+            )
 
 
 def _is_stacked(data: Any) -> bool:
