@@ -166,6 +166,7 @@ def milliseconds():
     tests += [vr.TrendBreakTest, vr.ZivotAndrewsTest, vr.BubbleTest, vr.Persistence]
     tests += [vr.ConstantVolatilityTest, vr.StationaryVolatilityTest]
     tests += [vr.RandomCoefficientTest, vr.StochasticUnitRootTest, vr.LoMacKinlayTest]
+    tests += [vr.MeanBreakTest]
     one, two = sim.Design(), sim.SystemDesign(width=2)
     monthly = partial(vr.SeasonalUnitRootTest, period=12)
     rows = {test.__name__: (test, one) for test in tests} | {
@@ -373,6 +374,27 @@ print(time.perf_counter() - started, peak() / 1024)
         yield (f"{units:,} units", "megabytes in all"), megabytes, "under 1,000"
 
 
+def trends():
+    y, shifts = walk(249), 6.0 * (np.arange(250) // 65 % 2)
+    found = ratio(lambda: vr.TrendRegression(y).fit().conf_int(), fit(vr.ADFTest, y), 9)
+    yield "TrendRegression, T = 250: ADFTest fits", found, "at most 1"
+    for name, x in {"no": y, "three": walk(249, root=0.5) + shifts}.items():
+        auto = fit(vr.LikelihoodRatioTest, x, trend="auto")
+        found = ratio(fit(vr.MeanBreakTest, x), auto, 1)
+        yield f'MeanBreakTest, {name} breaks: fits with "auto"', found, "at most 2"
+    code = f"""{PREAMBLE}
+def timed(n):
+    started = time.perf_counter()
+    vr.MeanBreakTest(walk(n)).fit(rng=0, progress=False)
+    return time.perf_counter() - started
+timed(50)
+print(1 / timed(1000) * timed(10_000), peak() / 1024)
+"""
+    growth, megabytes = map(float, python(code).split())
+    yield "MeanBreakTest, ten times 1,000 points: times as long", growth, "at most 15"
+    yield "MeanBreakTest, 10,000 points: megabytes in all", megabytes, "under 500"
+
+
 def seasons():
     adf = fit(vr.ADFTest, walk(239))
     airline = sim.SeasonalDesign(period=12, root=1, ma=-0.4, seasonal_ma=-0.55)
@@ -428,6 +450,7 @@ if __name__ == "__main__":
             many_series,
             cointegration,
             panels,
+            trends,
             seasons,
             cold_start,
             imports,

@@ -44,6 +44,8 @@ def _tests(y, frame):
             "a - b ~ 1", frame.assign(when=y.index.astype(str)), time="when", lags=1
         ),
         "seasonal": vr.ADFTest(y + 5 * (y.index.quarter == 1)),
+        "TrendRegression": vr.TrendRegression(y),
+        "sup F": vr.MeanBreakTest(y + 9 * (np.arange(len(y)) > 20), statistic="supF"),
         "Persistence": vr.Persistence(y, lags=1),
         "any shape": vr.LikelihoodRatioTest(y, trend="auto"),
         "weighted bubbles": vr.BubbleTest(y, weighted=True),
@@ -98,9 +100,10 @@ def build():
     results = {
         f"{name} fitted": test.fit(**FEW)
         for name, test in tests.items()
-        if name != "template"
+        if name not in ("template", "TrendRegression")
     }
     results |= {
+        "TrendResults": tests["TrendRegression"].fit(),
         "table": tests["MTest"].fit(method="asymptotic"),
         "closed form": tests["StationaryVolatilityTest"].fit(),
         "subsampled": tests["RandomCoefficientTest"].fit(method="subsampling"),
@@ -158,6 +161,10 @@ def _on_the_former_stand_in(template):
 
 def figures(item):
     """Return plain values that depend on what the object holds, and not on draws."""
+    if isinstance(item, vr.TrendRegression):
+        return figures(item.fit())
+    if isinstance(item, vr.MeanBreakTest):
+        return [item.fit(**FEW).statistic]
     if isinstance(item, vr.Persistence):
         return [item.fit(**FEW).least_squares]
     if isinstance(item, vr.PersistenceResults):

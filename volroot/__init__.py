@@ -46,6 +46,8 @@ from volroot.models.cointegration.engle_granger import EngleGrangerTest
 from volroot.models.cointegration.johansen import JohansenTest
 from volroot.models.cointegration.relations import EngleGrangerResults
 from volroot.models.cointegration.results import JohansenResults
+from volroot.models.mean_breaks.mean_break import MeanBreakTest
+from volroot.models.mean_breaks.results import MeanBreakResults
 from volroot.models.panel.dependence import Dependence
 from volroot.models.panel.panel import PanelUnitRootTest
 from volroot.models.panel.results import PanelResults
@@ -59,6 +61,8 @@ from volroot.models.random_walk.results import LoMacKinlayResults
 from volroot.models.seasons.hegy import SeasonalUnitRootTest
 from volroot.models.seasons.results import SeasonalResults
 from volroot.models.stationarity.kpss import KPSSTest
+from volroot.models.trend.regression import TrendRegression
+from volroot.models.trend.results import TrendResults
 from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.models.unit_root.adf import ADFTest
 from volroot.models.unit_root.fractional import FractionalVarianceRatioTest
@@ -130,6 +134,8 @@ __all__ = [
     "LongRunVariance",
     "LongRunVarianceResults",
     "MTest",
+    "MeanBreakResults",
+    "MeanBreakTest",
     "MultipleEstimates",
     "MultiplePersistence",
     "MultipleResults",
@@ -157,6 +163,8 @@ __all__ = [
     "TestResults",
     "TimeTransformedMTest",
     "TrendBreakTest",
+    "TrendRegression",
+    "TrendResults",
     "TwoSpeedVolatility",
     "UnionResults",
     "UnionTest",

@@ -37,6 +37,7 @@ TabulatedDistribution Terms TestResults Timeline TimeTransformedMTest Trend
 TrendBreakTest TwoSpeedVolatility UnionDistribution UnionResults UnionTest UnitRoot
 UnitRootResults VarianceProfile VolatilityResults ZivotAndrewsTest
 CausalityResults GrangerCausalityTest Prediction
+MeanBreakResults MeanBreakTest MissedBreak Mixture Step TrendRegression TrendResults
 PanelCell PanelDesign PanelResults PanelSample PanelUnitRootTest
 """
 #: The module and the present name of each. This one is imported only when needed.
@@ -45,6 +46,9 @@ HOME_OF = {"Summary": ("volroot.reporting.summary", "Summary")}
 DERIVED = {
     "endog",
     "null",
+    "missed_break",
+    "further_breaks",
+    "trend_regression",
     "differenced",
     "volatility_results",
     "slowest_part",

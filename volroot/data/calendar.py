@@ -71,6 +71,18 @@ def rows_in_a_year(timeline: Timeline) -> float | None:
     return round(count) if abs(count - round(count)) < 0.03 else round(count, 2)
 
 
+def yearly_rate(timeline: Timeline) -> float | None:
+    """Return the rows in a year on average, at any spacing, if the rows have dates."""
+    if (local := _local(timeline)) is None or len(local) < 2:
+        return None
+    rate = SPACINGS["year"] * (len(local) - 1) / ((local[-1] - local[0]) / DAY)
+    return float(
+        round(rate)
+        if round(rate) <= 12 and abs(rate - round(rate)) < 0.01 * rate
+        else rate
+    )
+
+
 def clock_places(timeline: Timeline, kept: Array | None = None) -> Array:
     """Return the places of the seasons: on the wall clock, if that changes."""
     counted, dates = places(timeline, kept), timeline.dates

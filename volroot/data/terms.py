@@ -32,12 +32,22 @@ def read_exog(frame: pd.DataFrame, index: pd.Index) -> dict[str, Array]:
 
 
 def wandering_terms(terms: Terms) -> list[str]:
-    """Return a warning for each column of exog that looks like a random walk.
+    """Return a warning for each column of exog that looks like a random walk."""
+    return [
+        f"The term {name!r} wanders like a random series, but is taken to be "
+        "deterministic, so the test will reject far too often. To ask whether "
+        "series move together, use EngleGrangerTest, with it as a regressor."
+        for name in wandering_columns(terms)
+    ]
 
-    Its changes are as irregular as noise, unlike those of a wave or a dummy, and are
-    small beside its departures from a line.
+
+def wandering_columns(terms: Terms) -> list[str]:
+    """Return the names of those columns.
+
+    Their changes are as irregular as noise, unlike those of a wave or a dummy, and are
+    small beside their departures from a line.
     """
-    advice = []
+    names = []
     for name, column in terms.exog.items():
         column = column / np.abs(column).max()
         steps = np.diff(column)
@@ -52,9 +62,5 @@ def wandering_terms(terms: Terms) -> list[str]:
         if roughness > IRREGULAR and steps.var() / level.var() < min(
             SLOW, roughness / 3
         ):
-            advice.append(
-                f"The term {name!r} wanders like a random series, but is taken to be "
-                "deterministic, so the test will reject far too often. To ask whether "
-                "series move together, use EngleGrangerTest, with it as a regressor."
-            )
-    return advice
+            names.append(name)
+    return names

@@ -140,16 +140,40 @@ def _normal_tail(statistic: float) -> float:
     return math.erfc(-statistic / math.sqrt(2)) / 2
 
 
+def _sup_f_tail(statistic: float, trimming: float, count: int, factor: float) -> float:
+    """The chance that one of `count` squared Ornstein-Uhlenbeck paths passes it."""
+    from scipy.linalg import eigh_tridiagonal
+
+    if not 0 < (bound := factor * statistic) < 45:
+        return float(bound <= 0)
+    # The process as a chain on a fine grid, which ends at the bound on either side.
+    grid, step = np.linspace(-1, 1, 402, retstep=True)
+    grid, step = grid * math.sqrt(bound), step * math.sqrt(bound)
+    root_density = np.exp(-(grid**2) / 4)
+    diagonal = (root_density[2:] + root_density[:-2]) / root_density[1:-1]
+    rates, modes = eigh_tridiagonal(diagonal, -np.ones(len(grid) - 3))
+    weights = (root_density[1:-1] @ modes) ** 2 * step / math.sqrt(2 * math.pi)
+    span = math.log((1 - trimming) / trimming)
+    inside = np.sum(weights * np.exp(-rates * span / step**2))
+    return 1 - min(float(inside), 1.0) ** count
+
+
 CLOSED_FORMS: dict[str, Callable[..., float]] = {
     "mackinnon": _mackinnon_tail,
     "kolmogorov": _kolmogorov_tail,
     "kuiper": _kuiper_tail,
     "chi-square": _chi_square_tail,
     "normal": _normal_tail,
+    "sup F": _sup_f_tail,
 }
-MACKINNON_TAIL, KOLMOGOROV_TAIL, KUIPER_TAIL, CHI_SQUARE_TAIL, NORMAL_TAIL = map(
-    ClosedForm, CLOSED_FORMS
-)
+(
+    MACKINNON_TAIL,
+    KOLMOGOROV_TAIL,
+    KUIPER_TAIL,
+    CHI_SQUARE_TAIL,
+    NORMAL_TAIL,
+    SUP_F_TAIL,
+) = map(ClosedForm, CLOSED_FORMS)
 
 
 def dickey_fuller_distributions(

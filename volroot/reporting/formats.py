@@ -92,6 +92,14 @@ def format_ratio(ratio: float) -> str:
     return np.format_float_positional(ratio, 2, fractional=False, trim="-")
 
 
+def format_significant(value: float, digits: int = 4) -> str:
+    """Show so many significant digits, with an exponent only if it saves many zeros."""
+    if value and not 1e-5 <= abs(value) < 1e9:
+        return f"{value:.{digits - 1}e}"
+    decimals = digits - 1 - math.floor(math.log10(abs(value) or 1))
+    return f"{round(value, decimals):.{max(decimals, 0)}f}"
+
+
 def digits_to_tell_apart(values: Iterable[float]) -> int:
     """Return the decimals, three or more, at which no two values look the same."""
     distinct = set(values)

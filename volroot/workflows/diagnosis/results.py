@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
 from volroot.core.results import UnitRootResults, decision
+from volroot.data.sample import Sample
 from volroot.inference.hypotheses import terms_in_a_sentence
+from volroot.models.mean_breaks.missed import MissedBreak, several_breaks
 from volroot.models.persistence.results import PersistenceResults
+from volroot.models.trend.results import TrendResults
 from volroot.numerics.outliers import Episode
 from volroot.rendering import Plotted, Summarised
 from volroot.reporting.formats import evidence
 from volroot.workflows.columns import ByColumn
+from volroot.workflows.diagnosis.further import fit_trend, with_shape
 from volroot.workflows.diagnosis.report import (
     diagnosis_layout,
     diagnosis_report,
@@ -232,6 +237,39 @@ class Diagnosis(Plotted):
     @property
     def break_dates(self) -> tuple[Any, ...]:
         return self._mean.dates if self._mean else ()
+
+    def _with_shape(self, shape: str) -> Sample:
+        sample = self.decisive_results.sample
+        rows = [sample.index.get_loc(date) for date in self.break_dates]
+        return with_shape(sample, shape, rows[0] if rows else 0)
+
+    @cached_property
+    def trend_regression(self) -> TrendResults | None:
+        """For a series that trends or clearly drifts, its :class:`TrendRegression`.
+
+        It takes the date of any break in `shape` as known.
+        """
+        sample, drift = self.decisive_results.sample, self.drift
+        if self._mean is None and sample.terms.trending:
+            return fit_trend(sample) if sample.terms.trend == "ct" else None
+        if self.reverts and self._mean is not None:
+            shaped = self._with_shape(self.shape)
+            return fit_trend(shaped) if shaped.terms.trend == "ct" else None
+        if drift is None or not drift.is_clear:
+            return None
+        return fit_trend(
+            self._with_shape("bend" if len(drift.changes) > 1 else "trend")
+        )
+
+    @cached_property
+    def further_breaks(self) -> MissedBreak | None:
+        """If one break is plainly not enough, the ``change`` and ``dates`` of two."""
+        if self._mean is None or self.decisive_results.sample.suits_logs:
+            return None
+        sample = self.decisive_results.sample
+        return several_breaks(
+            self._with_shape("trend") if self.trend_regression else sample
+        )
 
     @property
     def explosive(self) -> bool:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from volroot.data.calendar import date_in_words, period_name
 from volroot.models.persistence.report import TAKE_LOGS, half_life_in_words
+from volroot.models.trend.report import slope_in_words
 from volroot.models.unit_root.results import ShapeResults
 from volroot.reporting.estimates import coverage
 from volroot.reporting.formats import evidence, format_ratio
@@ -45,7 +46,9 @@ def lead(page: Diagnosis) -> list[str]:
 
 def notes(page: Diagnosis) -> list[str]:
     paragraphs = [
-        _join(_shape(page), _drift(page), _cycle(page), _seasons(page)),
+        _join(
+            *(say(page) for say in (_shape, _drift, _slope, _breaks, _cycle, _seasons))
+        ),
         _persistence(page),
         _join(_outliers(page), _volatility(page)),
         _join(_cross_check(page), _conventional(page), _orders(page), _failures(page)),
@@ -131,6 +134,30 @@ def _drift(page: Diagnosis) -> str:
             f"{format_ratio(abs(change))} after that"
         )
     return f"{text}."
+
+
+def _slope(page: Diagnosis) -> str:
+    if (found := page.trend_regression) is None or found.sample.suits_logs:
+        return ""
+    slopes = [
+        slope_in_words(found, page.alpha, k, yearly=False)
+        for k in range(len(found.slopes()))
+    ]
+    if len(slopes) != 2 or not page.break_dates:
+        return f"Favouring calm dates, TrendRegression finds a slope of {slopes[-1]}."
+    return (
+        f"Taking that date as known, TrendRegression puts the slope at {slopes[0]} "
+        f"before it, and at {slopes[1]} after."
+    )
+
+
+def _breaks(page: Diagnosis) -> str:
+    if (found := page.further_breaks) is None:
+        return ""
+    return (
+        f"One break would not be enough: {found.in_words}. The verdict allows for one "
+        f"at most, and {found.call} counts and dates them."
+    )
 
 
 def _cycle(page: Diagnosis) -> str:

@@ -1,0 +1,1 @@
+"""Did the mean break, how often, and when?"""

@@ -1,0 +1,1 @@
+"""How steep is the trend?"""

@@ -1,0 +1,132 @@
+"""The coefficients' distribution: a t for each model of the errors, by likelihood."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from volroot.numerics.arrays import TINY, Array, difference, residualise
+from volroot.numerics.error_models import ErrorModels, ShortRunFilter, slow_volatility
+from volroot.numerics.likelihood import shares
+from volroot.numerics.short_run import ShortRunModels, default_ma_bound
+from volroot.numerics.terms import Terms
+
+UNIT_ROOT_PRIOR, SPEED_PRIOR_DECAY = 0.55, 0.85
+SLOWEST_C = 2.5
+AUTOREGRESSIONS = (-0.5, -0.25, 0.2, 0.4, 0.6, 0.8)
+# Under a unit root the stationary models keep some weight, and narrow the interval. The
+# unit root's own standard errors are widened by this much to make up for it.
+UNIT_ROOT_WIDENING = 1.12
+NEGLIGIBLE = 1e-7
+
+
+def error_models(n: int, unit_root: bool) -> ErrorModels:
+    """Return speeds that double up to white noise, each with every short run."""
+    c = SLOWEST_C * 2.0 ** np.arange(30)
+    speeds = np.r_[c[c < 0.7 * n] / n, 0.85, 1.0, 1.3]
+    prior = SPEED_PRIOR_DECAY ** np.arange(len(speeds))
+    roots = [*zip(speeds, (1 - UNIT_ROOT_PRIOR) * prior / prior.sum(), strict=True)]
+    roots += [(0.0, UNIT_ROOT_PRIOR)] * unit_root
+    thetas = ShortRunModels.up_to(0, default_ma_bound(n, trending=True)).thetas
+    others = [ShortRunFilter(phi=phi) for phi in AUTOREGRESSIONS]
+    others += [ShortRunFilter(theta=theta) for theta in thetas]
+    filters = {ShortRunFilter(): 0.5} | dict.fromkeys(others, 0.5 / len(others))
+    return ErrorModels.of((f, g, v * w) for f, v in filters.items() for g, w in roots)
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """The `weights` (M,) of the likely models, and their estimates on the basis.
+
+    The coefficients are t with `freedom`, around `centres` (M, q), with the scale
+    matrices `covariances` (M, q, q).
+    """
+
+    weights: Array
+    centres: Array
+    covariances: Array
+    freedom: int
+    has_unit_root: Array
+
+    def of_combinations(self, rows: Array) -> tuple[Array, Array]:
+        """Return the centres and scales (M, K) of K combinations of them."""
+        variances = np.sum((rows @ self.covariances) * rows, axis=-1)
+        return self.centres @ rows.T, np.sqrt(np.maximum(variances, 0)) + TINY
+
+    def below(self, rows: Array, values: Array) -> Array:
+        """Return the weight of each combination below its value."""
+        from scipy.special import stdtr
+
+        centres, scales = self.of_combinations(rows)
+        return np.asarray(
+            self.weights @ stdtr(self.freedom, (values - centres) / scales)
+        )
+
+    def interval(self, rows: Array, alpha: float) -> Array:
+        """Return the ends (2, K) that leave out alpha / 2 on each side."""
+        from scipy.optimize import brentq
+        from scipy.special import stdtr, stdtrit
+
+        def excess(x: float, centres: Array, scales: Array, level: float) -> float:
+            return float(
+                self.weights @ stdtr(self.freedom, (x - centres) / scales) - level
+            )
+
+        ends = np.empty((2, len(rows)))
+        reach = 1 - stdtrit(self.freedom, alpha / 2)
+        for k, (b, se) in enumerate(
+            zip(*(a.T for a in self.of_combinations(rows)), strict=True)
+        ):
+            bounds = np.min(b - reach * se), np.max(b + reach * se)
+            for side, level in enumerate((alpha / 2, 1 - alpha / 2)):
+                ends[side, k] = brentq(excess, *bounds, (b, se, level), 1e-9 * se.min())
+        return ends
+
+
+def fit_mixture(y: Array, terms: Terms, unit_root: bool) -> Mixture:
+    """Fit every model by GLS, and weight it by its restricted likelihood and prior."""
+    n, q = len(y), len(terms)
+    models = error_models(n, unit_root)
+    drift = np.vstack([terms.differenced, np.ones(n - 1)])
+    steps = residualise(difference(y), drift)
+    sigma = slow_volatility(steps)
+    sigma = sigma / np.exp(np.log(sigma).mean())
+    gram = models.moments(np.vstack([terms.basis, y]), sigma)
+    # The state at the start is one more regressor, with a standard normal prior.
+    gram[:, 0, 0] += 1
+    moments, cross, total = gram[:, :-1, :-1], gram[:, :-1, -1], gram[:, -1, -1]
+    inverse = np.linalg.inv(moments)
+    slopes = np.einsum("mij,mj->mi", inverse, cross)
+    ssr = np.maximum(total - np.sum(slopes * cross, axis=-1), 1e-14 * total + TINY)
+    log_det = np.linalg.slogdet(moments)[1] + np.log(models.first_variance(n))
+    weights = shares(np.log(models.prior) - (log_det + (n - q) * np.log(ssr)) / 2)
+    widening = np.where(models.speed == 0, UNIT_ROOT_WIDENING, 1.0)
+    variances = ssr / (n - q) * widening**2 * _cost_of_weights(steps, sigma[1:])
+    covariances = inverse[:, 1:, 1:] * variances[:, None, None]
+    kept = weights > NEGLIGIBLE
+    return Mixture(
+        weights[kept] / weights[kept].sum(),
+        slopes[kept, 1:],
+        covariances[kept],
+        n - q,
+        models.speed[kept] == 0,
+    )
+
+
+def _cost_of_weights(steps: Array, sigma: Array) -> float:
+    """Return White's variance of a weighted mean over the usual one, if it is more."""
+    squares = (steps / sigma) ** 2
+    return max(
+        float(np.average(squares, weights=sigma**-2) / (squares.mean() + TINY)), 1.0
+    )
+
+
+def newey_west(y: Array, basis: Array, lags: int) -> Array:
+    """Return the usual covariance (q, q) of least squares on an orthonormal basis."""
+    scores = basis * residualise(y, basis)
+    total = scores @ scores.T
+    for lag in range(1, lags + 1):
+        products = scores[:, lag:] @ scores[:, :-lag].T
+        total += (1 - lag / (lags + 1)) * (products + products.T)
+    return total

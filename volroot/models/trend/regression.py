@@ -1,0 +1,111 @@
+"""A regression on deterministic terms whose intervals hold at any persistence."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from volroot.aliases import Exog, Missing, SeriesLike, Trend
+from volroot.core.estimator import Estimator
+from volroot.data.sample import Sample
+from volroot.data.terms import wandering_columns
+from volroot.exceptions import DataError, OptionError
+from volroot.models.trend.mixture import fit_mixture
+from volroot.models.trend.results import TrendResults
+from volroot.options import check_flag, explain_keywords, fixed_options
+
+
+@fixed_options
+class TrendRegression(Estimator):
+    r"""Regression on a trend and other deterministic terms, at any persistence.
+
+    Parameters
+    ----------
+    %(endog)s
+    trend : {"ct", "c", "ctt"}, default="ct"
+        The deterministic terms.
+
+        - "ct": a constant and a linear trend, whose coefficient is ``"trend"``.
+        - "c": a constant.
+        - "ctt": a quadratic trend too.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        Further deterministic columns, such as steps and ramps at known dates.
+    %(missing)s
+    unit_root : bool, default=True
+        Whether the errors may have a unit root. Ruling it out narrows the intervals.
+
+    Raises
+    ------
+    DataError
+        If the series cannot be read, or a column of `exog` wanders like a random walk.
+    OptionError
+        If an option is not valid, or the terms have no constant.
+
+    See Also
+    --------
+    MeanBreakTest : Finds the dates of breaks, where they are not known.
+
+    Notes
+    -----
+    The model is
+
+    .. math:: y_t = x_t' b + u_t, \quad
+       (1 - \rho L)(1 - \phi L) u_t = \sigma_t (e_t + \theta e_{t-1}).
+
+    Each of about a hundred values of :math:`(\rho, \phi, \theta)`, with
+    :math:`\rho = 1` among them, gives a GLS estimate and a t distribution. These are
+    mixed in proportion to restricted likelihood times prior. The estimate is the mean
+    of the mixture. Intervals and p-values come from its tails. Nothing is drawn.
+
+    References
+    ----------
+    The mixture is this library's own. The usual interval is Newey and West's (1987).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import volroot as vr
+    >>> from statsmodels.datasets import macrodata
+    >>> macro = macrodata.load_pandas().data
+    >>> res = vr.TrendRegression(100 * np.log(macro["realgdp"])).fit()
+    >>> res.conf_int().loc["trend"].round(1).tolist()
+    [0.5, 0.9]
+    """
+
+    def __init__(
+        self,
+        endog: SeriesLike,
+        *,
+        trend: Trend = "ct",
+        exog: Exog = None,
+        missing: Missing = "trim",
+        unit_root: bool = True,
+    ) -> None:
+        self.unit_root = check_flag("unit_root", unit_root)
+        super().__init__(endog, trend=trend, exog=exog, missing=missing)
+
+    def _read_sample(self, endog: Any, trend: str, exog: Any, missing: str) -> Any:
+        sample = super()._read_sample(endog, trend, exog, missing)
+        if not sample.terms.has_constant:
+            raise OptionError(
+                "TrendRegression needs a constant among its terms. Pass trend='c' or "
+                "'ct', or leave the 0 out of the formula."
+            )
+        if isinstance(sample, Sample) and (names := wandering_columns(sample.terms)):
+            raise DataError(
+                f"The term {names[0]!r} wanders like a random series, and "
+                "TrendRegression takes only deterministic terms. To relate two such "
+                "series, use JohansenTest or EngleGrangerTest, or their changes."
+            )
+        return sample
+
+    @explain_keywords
+    def fit(self) -> TrendResults:
+        """Estimate the coefficients.
+
+        Returns
+        -------
+        TrendResults
+        """
+        self._require_series()
+        mixture = fit_mixture(self.sample.work, self.terms, self.unit_root)
+        return TrendResults(self.sample, self.unit_root, mixture)
