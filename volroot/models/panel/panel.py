@@ -19,7 +19,7 @@ from volroot.inference.engine import Inference, Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import SeriesMaker
-from volroot.inference.runner import Runner
+from volroot.inference.runner import Runner, chunk_size
 from volroot.models.panel.dependence import cross_dependence
 from volroot.models.panel.model import PanelModel
 from volroot.models.panel.published import limits
@@ -33,7 +33,7 @@ from volroot.options import check_choice, check_integer, fixed_options, returnin
 CRITERIA = {"auto": "from each unit's dynamics", "aic": "AIC", "bic": "BIC"}
 # A year of months and one more: the longest memory of the short run, unless named.
 LONGEST_LAG = 13
-MOST_KEPT_RATIOS = 50_000_000
+MOST_KEPT_RATIOS, VALUES_IN_A_CHUNK = 50_000_000, 2_000_000
 ALTERNATIVES = {
     "IPS": "Some units revert to {terms}.",
     "LLC": "The units revert to {terms}, at one speed.",
@@ -247,7 +247,10 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
 
     @property
     def relative_cost(self) -> int:
-        return 4 * self.width
+        # In a wide panel a chunk of one or two draws would be mostly overhead.
+        length = len(self.sample) - 1
+        fewest = np.clip(VALUES_IN_A_CHUNK // (self.width * length), 1, 16)
+        return max(min(4 * self.width, chunk_size(length) // int(fewest)), 1)
 
     def choose_model(self, y: Array, spec: Specification) -> PanelModel:
         units = Units(~np.isnan(y), spec.terms)
