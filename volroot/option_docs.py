@@ -73,6 +73,12 @@ SHARED = """
 ENTRIES = {
     entry.split()[0]: entry.strip() for entry in re.split(r"\n(?=    \w)", SHARED)[1:]
 }
+ENTRIES["raises"] = """Raises
+    ------
+    DataError
+        If the series cannot be read, is too short, has a gap, or has nothing random.
+    OptionError
+        If an option is not valid, or does not fit the length of the series."""
 # For a test that means something else by lags="auto".
 ENTRIES["criteria"] = "\n".join(
     line[4:] for line in ENTRIES["lags"].splitlines()[-5:]

@@ -10,6 +10,8 @@ import volroot as vr
 from volroot import simulation as sim
 
 VOLATILITY_TESTS = ["R", "KS", "CVM", "AD"]
+# Equation (12) takes the residuals of an AR(1) for the variance profile.
+AS_IN_THE_PAPER = {"detrend": "ols", "profile": "ar1"}
 TABLE_11 = {
     ("MTest", "raw"): [-9.686, -2.132, 0.220],
     ("MTest", "demeaned"): [-15.559, -2.785, 0.179],
@@ -42,9 +44,9 @@ def design(label, length, c=0):
 def statistics(test, trend, lags, process, length, count):
     if test is vr.StationaryVolatilityTest:
         lrv = vr.ARLongRunVariance("bic" if lags else 0)
-        procedure = sim.Procedure(test, trend=trend, lrv=lrv)
+        procedure = sim.Procedure(test, trend=trend, lrv=lrv, profile="ar1")
     else:
-        procedure = sim.Procedure(test, trend=trend, lags=lags, detrend="ols")
+        procedure = sim.Procedure(test, trend=trend, lags=lags, **AS_IN_THE_PAPER)
     return draws(procedure, process, length, count, options.jobs)
 
 
@@ -52,7 +54,11 @@ def statistics(test, trend, lags, process, length, count):
 def theorem_6(label, length):
     """With a trend, each replication simulates its own critical value."""
     test = sim.Procedure(
-        vr.TimeTransformedMTest, trend="ct", lags=0, detrend="ols", method="simulation"
+        vr.TimeTransformedMTest,
+        trend="ct",
+        lags=0,
+        method="simulation",
+        **AS_IN_THE_PAPER,
     )
     study = sim.run_study(
         test,
@@ -100,9 +106,9 @@ def unemployment(y):
     print("\nTable 11: paper / ours. The raw series is X_t - X_0.")
     for (name, form), paper in TABLE_11.items():
         series, trend = (y - y.iloc[0], "n") if form == "raw" else (y, "c")
-        rows, settings = ["MZa", "MZt", "MSB"], {"lags": "maic", "detrend": "ols"}
+        rows, settings = ["MZa", "MZt", "MSB"], {"lags": "maic", **AS_IN_THE_PAPER}
         if len(paper) == 4:
-            rows, settings = VOLATILITY_TESTS, {}
+            rows, settings = VOLATILITY_TESTS, {"profile": "ar1"}
         table = getattr(vr, name)(series, trend=trend, **settings).fit(rng=0).table
         for row, figure in zip(rows, paper, strict=True):
             ours, pvalue = table.loc[row, ["statistic", "pvalue"]]

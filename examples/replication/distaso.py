@@ -74,19 +74,29 @@ def reproduce(cell):
 
 def gdp(levels):
     print("\nGDP example: paper / ours")
-    for correction in ("none", "kernel", "lags"):
-        test = vr.RandomCoefficientTest(
-            np.log(levels), trend="ct", correction=correction
-        )
-        result = test.fit(method="subsampling")
-        if correction == "none":
-            for name, figure in GDP_ESTIMATES.items():
-                print(f"estimate of {name:7}{figure:10.4g} / {result.params[name]:.6g}")
+    y = np.log(levels)
+    estimates = vr.RandomCoefficientTest(y, trend="ct", correction="none").fit().params
+    for name, figure in GDP_ESTIMATES.items():
+        print(f"estimate of {name:7}{figure:10.4g} / {estimates[name]:.6g}")
+    print("Subsampling p-values, with the block size chosen at 1%, 5% and 10%")
+    forms = {name: {"correction": name} for name in ("none", "kernel", "lags")}
+    for lags in (0, 1, 2, 4):
+        forms[f"ALMR, {lags} lags"] = {
+            "correction": "sandwich",
+            "lags": lags,
+            "bandwidth": 8,
+        }
+    for form, settings in forms.items():
+        tables = [
+            vr.RandomCoefficientTest(y, trend="ct", subsample_level=level, **settings)
+            .fit(method="subsampling")
+            .table
+            for level in (0.01, 0.05, 0.1)
+        ]
         for name, figure in GDP_STATISTICS.items():
-            ours, pvalue = result.table.loc[name, ["statistic", "pvalue"]]
-            print(
-                f"{correction:7}{name:12}{figure:10.4g} / {ours:.6f}, p = {pvalue:.2f}"
-            )
+            ours = tables[0].loc[name, "statistic"]
+            pvalues = ", ".join(f"{each.loc[name, 'pvalue']:.2f}" for each in tables)
+            print(f"{form:14}{name:8}{figure:10.4g} / {ours:.6f}, p = {pvalues}")
 
 
 def rounding(cells):

@@ -30,9 +30,6 @@ def size(options):
     table = found[found["alpha"] == 0.05].pivot_table(
         "rate", ["terms", "volatility"], "shocks", sort=False
     )
-    # These cells are on the scorecard, from its own run.
-    table.loc["constant", "normal"] = np.nan
-    table.loc[("constant", "constant"), ["AR(0.5)", "MA(-0.5)"]] = np.nan
     publish(table.round(1), "lr_size", options)
     found["level"] = found["alpha"].map(LEVELS)
     tails = found[found["alpha"] < 0.05].groupby(["level", "terms"], sort=False)["rate"]

@@ -123,7 +123,10 @@ class OLSDetrender(Detrender):
 
     References
     ----------
-    Cavaliere and Taylor (2004), Remark 3.2.
+    Cavaliere and Taylor [1]_, Remark 3.2.
+
+    .. [1] Cavaliere, G. and A. M. R. Taylor (2004). Testing for unit roots in time
+       series models with non-stationary volatility. Working paper.
 
     Examples
     --------
@@ -171,8 +174,12 @@ class GLSDetrender(Detrender):
 
     References
     ----------
-    Cavaliere and Taylor (2004), Remark 7.5, after Elliott, Rothenberg and Stock
-    (1996).
+    Cavaliere and Taylor [1]_, Remark 7.5, after Elliott, Rothenberg and Stock [2]_.
+
+    .. [1] Cavaliere, G. and A. M. R. Taylor (2004). Testing for unit roots in time
+       series models with non-stationary volatility. Working paper.
+    .. [2] Elliott, G., T. J. Rothenberg and J. H. Stock (1996). Efficient tests for an
+       autoregressive unit root. *Econometrica* 64, 813-836.
 
     Examples
     --------

@@ -45,7 +45,10 @@ class IteratedDetrender(Detrender):
 
     References
     ----------
-    Distaso (2007), section 3.1.
+    Distaso [1]_, section 3.1.
+
+    .. [1] Distaso, W. (2007). Testing for unit root processes in random coefficient
+       autoregressive models. *Journal of Econometrics* 142(1), 581-609.
 
     Examples
     --------

@@ -133,7 +133,10 @@ class ARLongRunVariance(LongRunVariance):
 
     References
     ----------
-    Cavaliere and Taylor (2004), equation (5).
+    Cavaliere and Taylor [1]_, equation (5).
+
+    .. [1] Cavaliere, G. and A. M. R. Taylor (2004). Testing for unit roots in time
+       series models with non-stationary volatility. Working paper.
 
     Examples
     --------
@@ -204,7 +207,10 @@ class KernelLongRunVariance(LongRunVariance):
 
     References
     ----------
-    Cavaliere and Taylor (2004), equation (6).
+    Cavaliere and Taylor [1]_, equation (6).
+
+    .. [1] Cavaliere, G. and A. M. R. Taylor (2004). Testing for unit roots in time
+       series models with non-stationary volatility. Working paper.
 
     Examples
     --------

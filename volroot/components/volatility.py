@@ -161,7 +161,10 @@ class VarianceProfile(VolatilityFilter):
 
     References
     ----------
-    Cavaliere and Taylor (2004), equation (12) and Remark 4.1.
+    Cavaliere and Taylor [1]_, equation (12) and Remark 4.1.
+
+    .. [1] Cavaliere, G. and A. M. R. Taylor (2004). Testing for unit roots in time
+       series models with non-stationary volatility. Working paper.
 
     Examples
     --------
@@ -240,7 +243,12 @@ class KernelVolatility(VolatilityFilter):
 
     References
     ----------
-    Boswijk (2005), equation (27), after Hansen (1995).
+    Boswijk [1]_, equation (27), after Hansen [2]_.
+
+    .. [1] Boswijk, H. P. (2005). Adaptive testing for a unit root with nonstationary
+       volatility. UvA Econometrics Discussion Paper 2005/07.
+    .. [2] Hansen, B. E. (1995). Regression with nonstationary volatility.
+       *Econometrica* 63, 1113-1132.
 
     Examples
     --------

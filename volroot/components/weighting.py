@@ -85,7 +85,10 @@ class TwoSpeedVolatility(KernelVolatility):
 
     References
     ----------
-    The kernel is that of Boswijk (2005). The combination is this library's own.
+    The kernel is that of Boswijk [1]_. The combination is this library's own.
+
+    .. [1] Boswijk, H. P. (2005). Adaptive testing for a unit root with nonstationary
+       volatility. UvA Econometrics Discussion Paper 2005/07.
 
     Examples
     --------

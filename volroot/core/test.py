@@ -75,6 +75,8 @@ class HypothesisTest(Model):
     asymptotics_are_robust : bool
         Whether :meth:`asymptotic_distributions` hold under changing variance.
 
+    %(raises)s
+
     See Also
     --------
     UnitRootTest : The same base, with a unit root as its null.

@@ -220,6 +220,7 @@ class Trial:
             candidate_sizes(n, self.plan.block_size),
             self.plan.n_resamples,
             runner,
+            getattr(self.test, "subsample_level", 0.05),
         )
         distributions, sizes = (
             dict(zip(statistics, c, strict=True)) for c in zip(*chosen, strict=True)

@@ -113,7 +113,12 @@ class UnitRoot(NullHypothesis):
 
     References
     ----------
-    Cavaliere and Taylor (2008); for the sieve, Cavaliere and Taylor (2009).
+    Cavaliere and Taylor [1]_; for the sieve, Cavaliere and Taylor [2]_.
+
+    .. [1] Cavaliere, G. and A. M. R. Taylor (2008). Bootstrap unit root tests for time
+       series with nonstationary volatility. *Econometric Theory* 24, 43-71.
+    .. [2] Cavaliere, G. and A. M. R. Taylor (2009). Heteroskedastic time series with a
+       unit root. *Econometric Theory* 25, 1228-1276.
 
     Examples
     --------
@@ -168,7 +173,10 @@ class Stationarity(NullHypothesis):
 
     References
     ----------
-    The bound is that of Sul, Phillips and Choi (2005).
+    The bound is that of Sul, Phillips and Choi [1]_.
+
+    .. [1] Sul, D., P. C. B. Phillips and C.-Y. Choi (2005). Prewhitening bias in HAC
+       estimation. *Oxford Bulletin of Economics and Statistics* 67, 517-546.
 
     Examples
     --------

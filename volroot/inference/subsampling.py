@@ -50,12 +50,13 @@ def subsample(
     sizes: list[int],
     most_blocks: int,
     runner: Runner,
+    level: float = 0.05,
 ) -> list[tuple[DrawnDistribution, int]]:
     """Return each statistic's distribution over blocks, and the block size.
 
     `statistics` maps the positions of a batch of blocks to one column per
-    statistic. The size kept is the one whose 5% point differs least from those
-    of its neighbours on the grid.
+    statistic. The size kept is the one whose point at this `level` differs least from
+    those of its neighbours on the grid.
     """
     jobs = []
     for size in sizes:
@@ -69,7 +70,7 @@ def subsample(
         found = [
             DrawnDistribution(values[:, column].copy(), tail) for values in by_size
         ]
-        points = np.array([each.critical_value(0.05) for each in found])
+        points = np.array([each.critical_value(level) for each in found])
         points[np.isinf(points)] = 0.0
         reach = min(2, (len(sizes) - 1) // 2)
         windows = np.lib.stride_tricks.sliding_window_view(points, 2 * reach + 1)

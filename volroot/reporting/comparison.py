@@ -304,6 +304,11 @@ def compare(
     -------
     Comparison
 
+    Raises
+    ------
+    OptionError
+        If an item is not a fitted result, or single results are mixed with groups.
+
     See Also
     --------
     Comparison : Text, HTML, LaTeX and CSV.

@@ -69,7 +69,12 @@ class Design:
 
     References
     ----------
-    Cavaliere and Taylor (2004), equations (1) to (3); Distaso (2007), (1).
+    Cavaliere and Taylor [1]_, equations (1) to (3); Distaso [2]_, (1).
+
+    .. [1] Cavaliere, G. and A. M. R. Taylor (2004). Testing for unit roots in time
+       series models with non-stationary volatility. Working paper.
+    .. [2] Distaso, W. (2007). Testing for unit root processes in random coefficient
+       autoregressive models. *Journal of Econometrics* 142(1), 581-609.
 
     Examples
     --------

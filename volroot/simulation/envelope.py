@@ -83,7 +83,10 @@ def power_envelope(
 
     References
     ----------
-    Boswijk (2005), section 3.
+    Boswijk [1]_, section 3.
+
+    .. [1] Boswijk, H. P. (2005). Adaptive testing for a unit root with nonstationary
+       volatility. UvA Econometrics Discussion Paper 2005/07.
 
     Examples
     --------

@@ -35,7 +35,10 @@ class Resampled:
 
     References
     ----------
-    The circular blocks are those of Politis and Romano (1992).
+    The circular blocks are those of Politis and Romano [1]_.
+
+    .. [1] Politis, D. N. and J. P. Romano (1992). A circular block-resampling procedure
+       for stationary data. In *Exploring the Limits of Bootstrap*, Wiley, 263-270.
 
     Examples
     --------

@@ -76,7 +76,7 @@ class UnitRootWithBreaks(UnitRoot):
 
 @fixed_options
 class TrendBreakTest(BreakTest):
-    r"""Test for a unit root when the slope of the trend may break at unknown dates.
+    r"""Minimum Dickey-Fuller test of a unit root, with unknown breaks in the slope.
 
     Parameters
     ----------
@@ -100,6 +100,8 @@ class TrendBreakTest(BreakTest):
         %(criteria)s
     %(max_lags)s
 
+    %(raises)s
+
     See Also
     --------
     LikelihoodRatioTest : With ``trend="auto"``, it averages over breaks.
@@ -118,8 +120,16 @@ class TrendBreakTest(BreakTest):
 
     References
     ----------
-    Harvey, Leybourne and Taylor (2013); for the bootstrap, Cavaliere, Harvey, Leybourne
-    and Taylor (2015).
+    Harvey, Leybourne and Taylor [1]_; for the bootstrap, Cavaliere, Harvey, Leybourne
+    and Taylor [2]_.
+
+    .. [1] Harvey, D. I., S. J. Leybourne and A. M. R. Taylor (2013). Testing for unit
+       roots in the possible presence of multiple trend breaks using minimum
+       Dickey-Fuller statistics. *Journal of Econometrics* 177, 265-284.
+    .. [2] Cavaliere, G., D. I. Harvey, S. J. Leybourne and A. M. R. Taylor (2015).
+       Testing for unit roots under multiple possible trend breaks and non-stationary
+       volatility using bootstrap minimum Dickey-Fuller statistics. *Journal of Time
+       Series Analysis* 36, 603-629.
 
     Examples
     --------

@@ -31,7 +31,7 @@ IN_WORDS = {"level": "the level", "slope": "the slope", "both": "level and slope
 
 @fixed_options
 class ZivotAndrewsTest(BreakTest):
-    r"""Test a unit root without a break against reversion to a trend with one.
+    r"""Zivot-Andrews test of a unit root against reversion to a broken trend.
 
     Parameters
     ----------
@@ -59,6 +59,8 @@ class ZivotAndrewsTest(BreakTest):
         %(criteria)s
     %(max_lags)s
 
+    %(raises)s
+
     See Also
     --------
     TrendBreakTest : Allows a break under both hypotheses.
@@ -80,7 +82,11 @@ class ZivotAndrewsTest(BreakTest):
 
     References
     ----------
-    Zivot and Andrews (1992).
+    Zivot and Andrews [1]_.
+
+    .. [1] Zivot, E. and D. W. K. Andrews (1992). Further evidence on the Great Crash,
+       the oil-price shock, and the unit-root hypothesis. *Journal of Business and
+       Economic Statistics* 10, 251-270.
 
     Examples
     --------

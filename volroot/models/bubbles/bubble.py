@@ -63,7 +63,7 @@ def local_volatility(y: Array) -> Array:
 
 @fixed_options
 class BubbleTest(HypothesisTest):
-    r"""Test whether a series, such as a price, is explosive for a time.
+    r"""Phillips, Shi and Yu's test of whether a price is explosive for a time.
 
     Parameters
     ----------
@@ -93,6 +93,8 @@ class BubbleTest(HypothesisTest):
         Whether each row of every window is weighted by one over the local variance.
         That costs no power when volatility is constant, and adds much when it changes.
 
+    %(raises)s
+
     See Also
     --------
     BubbleResults : The dated episodes.
@@ -114,8 +116,17 @@ class BubbleTest(HypothesisTest):
 
     References
     ----------
-    Phillips, Shi and Yu (2015); for the bootstrap, Harvey, Leybourne, Sollis and Taylor
-    (2016); for the weights, Harvey, Leybourne and Zu (2019).
+    Phillips, Shi and Yu [1]_; for the bootstrap, Harvey, Leybourne, Sollis and
+    Taylor [2]_; for the weights, Harvey, Leybourne and Zu [3]_.
+
+    .. [1] Phillips, P. C. B., S. Shi and J. Yu (2015). Testing for multiple bubbles:
+       historical episodes of exuberance and collapse in the S&P 500. *International
+       Economic Review* 56, 1043-1078.
+    .. [2] Harvey, D. I., S. J. Leybourne, R. Sollis and A. M. R. Taylor (2016). Tests
+       for explosive financial bubbles in the presence of non-stationary volatility.
+       *Journal of Empirical Finance* 38, 548-574.
+    .. [3] Harvey, D. I., S. J. Leybourne and Y. Zu (2019). Testing explosive bubbles
+       with time-varying volatility. *Econometric Reviews* 38, 1131-1151.
 
     Examples
     --------

@@ -123,7 +123,13 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
 
     References
     ----------
-    Granger (1969); Toda and Yamamoto (1995). The weights are this library's own.
+    Granger [1]_; Toda and Yamamoto [2]_. The weights are this library's own.
+
+    .. [1] Granger, C. W. J. (1969). Investigating causal relations by econometric
+       models and cross-spectral methods. *Econometrica* 37, 424-438.
+    .. [2] Toda, H. Y. and T. Yamamoto (1995). Statistical inference in vector
+       autoregressions with possibly integrated processes. *Journal of Econometrics* 66,
+       225-250.
 
     Examples
     --------

@@ -32,7 +32,7 @@ ROWS_PER_EXTRA_LAG = 100
 
 @fixed_options
 class EngleGrangerTest(CointegrationTest):
-    r"""Test whether the residual of a regression in levels has a unit root.
+    r"""Engle-Granger and Phillips-Ouliaris residual tests of cointegration.
 
     Parameters
     ----------
@@ -66,6 +66,13 @@ class EngleGrangerTest(CointegrationTest):
     max_lags : int, optional
         The most lags tried; by default ``8 * (n / 100) ** 0.25``, or ``n / (5 p)``.
 
+    Raises
+    ------
+    DataError
+        If the series share too few dates, or one is a combination of the others.
+    OptionError
+        If an option is not valid, or does not fit the data.
+
     See Also
     --------
     JohansenTest : Treats the series alike, and has more power when volatility changes.
@@ -84,7 +91,12 @@ class EngleGrangerTest(CointegrationTest):
 
     References
     ----------
-    Engle and Granger (1987); Phillips and Ouliaris (1990).
+    Engle and Granger [1]_; Phillips and Ouliaris [2]_.
+
+    .. [1] Engle, R. F. and C. W. J. Granger (1987). Co-integration and error
+       correction: representation, estimation, and testing. *Econometrica* 55, 251-276.
+    .. [2] Phillips, P. C. B. and S. Ouliaris (1990). Asymptotic properties of residual
+       based tests for cointegration. *Econometrica* 58, 165-193.
 
     Examples
     --------

@@ -68,7 +68,7 @@ EXPLOSIVE = 1 + 1e-4
 
 @fixed_options
 class JohansenTest(CointegrationTest):
-    r"""Find how many stationary combinations several series have, and estimate them.
+    r"""Johansen's test of the cointegrating rank, with estimates of the relations.
 
     Parameters
     ----------
@@ -115,6 +115,13 @@ class JohansenTest(CointegrationTest):
           the series change their volatility at different times.
         - False: they are not. With an integer `lags` the statistic is Johansen's.
 
+    Raises
+    ------
+    DataError
+        If the series share too few dates, or one is a combination of the others.
+    OptionError
+        If an option is not valid, or does not fit the data.
+
     See Also
     --------
     JohansenResults : The rank, vectors, spreads, intervals and tests of vectors.
@@ -141,9 +148,18 @@ class JohansenTest(CointegrationTest):
 
     References
     ----------
-    Johansen (1991); Cavaliere, Rahbek and Taylor (2014) for the bootstrap; Boswijk and
-    Zu (2022) for weighting. These weights and the choice of the short run are this
+    Johansen [1]_; Cavaliere, Rahbek and Taylor [2]_ for the bootstrap; Boswijk and
+    Zu [3]_ for weighting. These weights and the choice of the short run are this
     library's own.
+
+    .. [1] Johansen, S. (1991). Estimation and hypothesis testing of cointegration
+       vectors in Gaussian vector autoregressive models. *Econometrica* 59, 1551-1580.
+    .. [2] Cavaliere, G., A. Rahbek and A. M. R. Taylor (2014). Bootstrap determination
+       of the co-integration rank in heteroskedastic VAR models. *Econometric Reviews*
+       33, 606-650.
+    .. [3] Boswijk, H. P. and Y. Zu (2022). Adaptive testing for cointegration with
+       nonstationary volatility. *Journal of Business and Economic Statistics* 40,
+       744-755.
 
     Examples
     --------

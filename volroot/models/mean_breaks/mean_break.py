@@ -117,7 +117,13 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
 
     References
     ----------
-    Bai and Perron (1998, 2003). The likelihood ratio is this library's own.
+    Bai and Perron [1]_; their critical values are in Bai and Perron [2]_. The
+    likelihood ratio is this library's own.
+
+    .. [1] Bai, J. and P. Perron (1998). Estimating and testing linear models with
+       multiple structural changes. *Econometrica* 66, 47-78.
+    .. [2] Bai, J. and P. Perron (2003). Critical values for multiple structural change
+       tests. *Econometrics Journal* 6, 72-78.
 
     Examples
     --------

@@ -29,7 +29,10 @@ class Dependence(float):
 
     References
     ----------
-    Pesaran (2021).
+    Pesaran [1]_.
+
+    .. [1] Pesaran, M. H. (2021). General diagnostic tests for cross-sectional
+       dependence in panels. *Empirical Economics* 60, 13-50.
 
     Examples
     --------

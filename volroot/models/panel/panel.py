@@ -133,8 +133,18 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
 
     References
     ----------
-    Im, Pesaran and Shin (2003); Levin, Lin and Chu (2002); Maddala and Wu (1999);
-    Pesaran (2007). The draws are this library's own.
+    Im, Pesaran and Shin [1]_; Levin, Lin and Chu [2]_; Maddala and Wu [3]_;
+    Pesaran [4]_. The draws are this library's own.
+
+    .. [1] Im, K. S., M. H. Pesaran and Y. Shin (2003). Testing for unit roots in
+       heterogeneous panels. *Journal of Econometrics* 115, 53-74.
+    .. [2] Levin, A., C.-F. Lin and C.-S. J. Chu (2002). Unit root tests in panel data.
+       *Journal of Econometrics* 108, 1-24.
+    .. [3] Maddala, G. S. and S. Wu (1999). A comparative study of unit root tests with
+       panel data and a new simple test. *Oxford Bulletin of Economics and Statistics*
+       61, 631-652.
+    .. [4] Pesaran, M. H. (2007). A simple panel unit root test in the presence of
+       cross-section dependence. *Journal of Applied Econometrics* 22, 265-312.
 
     Examples
     --------

@@ -35,7 +35,7 @@ from volroot.options import explain_keywords, fixed_options
 
 @fixed_options
 class Persistence(Estimator):
-    r"""Estimate how long shocks last, with intervals robust to changing volatility.
+    r"""Grid bootstrap estimates of persistence, robust to changing volatility.
 
     Parameters
     ----------
@@ -51,6 +51,8 @@ class Persistence(Estimator):
     %(max_lags)s
     %(volatility)s
     %(weighted)s
+
+    %(raises)s
 
     See Also
     --------
@@ -74,7 +76,10 @@ class Persistence(Estimator):
 
     References
     ----------
-    Hansen (1999), with wild draws and weights in place of his resampling.
+    Hansen [1]_, with wild draws and weights in place of his resampling.
+
+    .. [1] Hansen, B. E. (1999). The grid bootstrap and the autoregressive model.
+       *Review of Economics and Statistics* 81, 594-607.
 
     Examples
     --------

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from volroot.components.long_run_variance import KernelLongRunVariance
-from volroot.numerics.arrays import TINY, Array, difference, dot
+from volroot.numerics.arrays import TINY, Array, cross, difference, dot
 from volroot.numerics.regression import adf_blocks, factor, regression_residuals
 
 # Gives omega2 * x**2 + sigma2 from the lagged level and the restricted shocks.
@@ -44,6 +44,8 @@ class Correction(ABC):
 
     hessian: bool
     variance: VarianceModel
+    orthogonal: bool = False
+    bandwidth: int | None = None
 
     @abstractmethod
     def omega2(self, u: Array, k: int) -> Array: ...
@@ -91,7 +93,18 @@ class Uncorrected(Correction):
         t = dot(x, d) / np.sqrt(_mean_square(d) * dot(x, x))
         weighted = x / self.variance(x, d)
         rho = dot(weighted, d) / np.sqrt(dot(weighted, x))
-        return np.minimum(t, 0) ** 2 + np.maximum(self._w(x, d), 0), rho
+        w = self._orthogonal_w(x, d) if self.orthogonal else self._w(x, d)
+        return np.minimum(t, 0) ** 2 + np.maximum(w, 0), rho
+
+    def _orthogonal_w(self, x: Array, d: Array) -> Array:
+        """Return W(d) with the score for the mean root partialled out."""
+        x, d = _unit(x), d / np.sqrt(_mean_square(d))[..., None]
+        slope = dot(x**3, d) / (dot(x, x) + TINY)  # H12 / H11
+        score = dot(x**2, d**2 - 1) / 2 - slope * dot(x, d)
+        weights = 2 * d**2 - 1 if self.hessian else np.ones(d.shape)
+        information = dot(x**4, weights) / 2 - slope * dot(x**3, d)
+        w = (information > 0) * score**2 / np.where(information > 0, information, 1)
+        return w * np.sign(score) if self.hessian else w
 
 
 class KernelCorrected(Uncorrected):
@@ -127,6 +140,55 @@ class LagAugmented(Correction):
         return np.minimum(t, 0) ** 2 + np.maximum(omega2, 0) ** 2, rho
 
 
+class Sandwich(Correction):
+    """ALMR of section 3.2, on the regression with k lagged differences.
+
+    The Hessians in the paper's formula cancel, and leave q' A^-1 q for the score q and
+    the Bartlett sum A of its outer products.
+    """
+
+    def _ratios(self, scores: list[Array]) -> Array:
+        """Return each score's z ratio (..., 3), given the scores before it."""
+        rows = np.stack([_unit(each) for each in scores], axis=-2)
+        length = rows.shape[-1]
+        most = int(length**0.2) if self.bandwidth is None else self.bandwidth
+        outer = cross(rows, rows)
+        for lag in range(1, min(most, length - 1) + 1):
+            products = cross(rows[..., lag:], rows[..., :-lag])
+            outer += (1 - lag / (most + 1)) * (products + products.swapaxes(-1, -2))
+        lower = np.linalg.cholesky(outer + 1e-12 * length * np.eye(3))
+        return np.linalg.solve(lower, rows.sum(axis=-1)[..., None])[..., 0]
+
+    def _scores(self, u: Array, k: int, r: Array, h: Array) -> list[Array]:
+        """Return each date's scores for sigma2, rho and omega2, at variances h."""
+        past, level, _ = adf_blocks(_unit(u), k)
+        free = regression_residuals(
+            [past / np.sqrt(h)[..., None, :], level / np.sqrt(h)[..., None, :]]
+        )
+        excess = (r**2 / h - 1) / h
+        return [excess, free * r / np.sqrt(h), level[..., 0, :] ** 2 * excess]
+
+    def _at_fixed_root(self, u: Array, k: int, r: Array) -> Array:
+        r = r / np.sqrt(_mean_square(r))[..., None]
+        return self._ratios(self._scores(u, k, r, np.ones(r.shape)))
+
+    def omega2(self, u: Array, k: int) -> Array:
+        e = _unit(regression_residuals(adf_blocks(u, k)))
+        return self._at_fixed_root(u, k, e)[..., 2] ** 2
+
+    def joint_and_rho(self, u: Array, k: int, omega2: Array) -> tuple[Array, Array]:
+        past, level, target = adf_blocks(u, k)
+        r = regression_residuals([past, target])
+        z = self._at_fixed_root(u, k, _unit(r))
+        h = self.variance(level[..., 0, :], r)
+        size = h.mean(axis=-1, keepdims=True)
+        of_sigma2, of_rho, of_omega2 = self._scores(u, k, r / np.sqrt(size), h / size)
+        # The two variances are estimated, so their scores count as zero.
+        nuisance = [_centred(of_sigma2), _centred(of_omega2)]
+        rho = self._ratios([*nuisance, of_rho])[..., 2]
+        return np.minimum(z[..., 1], 0) ** 2 + z[..., 2] ** 2, rho
+
+
 def _score_t(lower: Array, rows: int) -> Array:
     """Return the level's t ratio, with the variance estimated under the null."""
     explained = lower[..., -1, -2]
@@ -137,4 +199,5 @@ CORRECTIONS: dict[str, type[Correction]] = {
     "lags": LagAugmented,
     "none": Uncorrected,
     "kernel": KernelCorrected,
+    "sandwich": Sandwich,
 }

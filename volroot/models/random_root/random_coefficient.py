@@ -30,11 +30,19 @@ from volroot.models.random_root.hypotheses import (
 from volroot.models.random_root.report import NOT_CONVERGED
 from volroot.models.random_root.results import RandomCoefficientResults
 from volroot.numerics.arrays import TINY, Array, by_group, dot
-from volroot.options import check_choice, check_number, fixed_options, returning
+from volroot.options import (
+    check_choice,
+    check_flag,
+    check_integer,
+    check_number,
+    fixed_options,
+    returning,
+)
 
 CORRECTION_WORDS = {
     "lags": "allowed for by lagged differences",
     "kernel": "allowed for by long-run variances",
+    "sandwich": "allowed for by lagged differences and a sandwich variance",
     "none": "not allowed for in the statistic",
 }
 NULLS: dict[str, ExactUnitRoot | FixedRoot] = {
@@ -54,7 +62,7 @@ NULLS: dict[str, ExactUnitRoot | FixedRoot] = {
 
 @fixed_options
 class RandomCoefficientTest(HypothesisTest):
-    r"""Test whether an autoregressive root is one, is fixed, or both.
+    r"""Distaso's score tests of whether a root is one, is fixed, or both.
 
     Parameters
     ----------
@@ -68,12 +76,13 @@ class RandomCoefficientTest(HypothesisTest):
         - "rho": a mean root of one.
         - "omega2": a fixed root.
     %(missing)s
-    correction : {"lags", "none", "kernel"}, default="lags"
+    correction : {"lags", "none", "kernel", "sandwich"}, default="lags"
         The allowance for serial correlation.
 
         - "lags": lagged differences, which is this library's extension.
         - "none": none, as in section 3.1.
         - "kernel": long-run variances, as in section 3.2.
+        - "sandwich": ALMR of that section, with lagged differences as in section 5.
     information : {"expected", "hessian"}, default="expected"
         The denominator of the score for omega2.
 
@@ -81,8 +90,8 @@ class RandomCoefficientTest(HypothesisTest):
         - "hessian": the Hessian, which the paper prints. The statistic is then signed,
           and zero if the Hessian is not positive.
     lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
-        The number of lagged differences, or the criterion that chooses it. Under the
-        other corrections only the bootstrap uses it.
+        The number of lagged differences, or the criterion that chooses it. Under
+        "none" and "kernel" only the bootstrap uses it.
 
         - "auto": the smaller of the rescaled MAIC's choice and BIC's plus two.
         %(criteria)s
@@ -91,6 +100,15 @@ class RandomCoefficientTest(HypothesisTest):
         The true omega2 and sigma2, to use in place of estimates.
     detrend : IteratedDetrender, optional
         To set the tolerance or the step limit of the iteration.
+    orthogonal : bool, default=False
+        With ``correction="none"``, whether the joint statistic takes the score for the
+        mean root out of that for its variance, as section 3.1 derives it.
+    bandwidth : int, optional
+        The lags in the sandwich's Bartlett sum; by default ``T ** 0.2``, rounded down.
+    subsample_level : float, default=0.05
+        The level for whose critical value subsampling chooses its block size.
+
+    %(raises)s
 
     See Also
     --------
@@ -115,7 +133,10 @@ class RandomCoefficientTest(HypothesisTest):
 
     References
     ----------
-    Distaso (2007).
+    Distaso [1]_.
+
+    .. [1] Distaso, W. (2007). Testing for unit root processes in random coefficient
+       autoregressive models. *Journal of Econometrics* 142(1), 581-609.
 
     Examples
     --------
@@ -129,6 +150,9 @@ class RandomCoefficientTest(HypothesisTest):
     """
 
     variances: tuple[float, float] | None
+    orthogonal = False
+    bandwidth: int | None = None
+    subsample_level = 0.05
     title = "Random coefficient unit root test (Distaso)"
     tails = {"joint": "upper", "rho": "lower", "omega2": "upper"}
     labels = {"rho": "mean root", "omega2": "root variance"}
@@ -145,12 +169,15 @@ class RandomCoefficientTest(HypothesisTest):
         exog: Exog = None,
         statistic: Literal["joint", "rho", "omega2"] = "joint",
         missing: Missing = "trim",
-        correction: Literal["lags", "none", "kernel"] = "lags",
+        correction: Literal["lags", "none", "kernel", "sandwich"] = "lags",
         information: Literal["expected", "hessian"] = "expected",
         lags: Lags = "auto",
         max_lags: int | None = None,
         variances: tuple[float, float] | None = None,
         detrend: IteratedDetrender | None = None,
+        orthogonal: bool = False,
+        bandwidth: int | None = None,
+        subsample_level: float = 0.05,
     ) -> None:
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
@@ -163,6 +190,15 @@ class RandomCoefficientTest(HypothesisTest):
         self.information = check_choice(
             "information", information, ("expected", "hessian")
         )
+        self.orthogonal = check_flag("orthogonal", orthogonal)
+        self.bandwidth = bandwidth
+        self.subsample_level = check_number("subsample_level", subsample_level, 0, 0.5)
+        if orthogonal and correction != "none":
+            raise OptionError("orthogonal=True needs correction='none'.")
+        if bandwidth is not None:
+            check_integer("bandwidth", bandwidth, 0, len(self.sample) // 2)
+            if correction != "sandwich":
+                raise OptionError("bandwidth needs correction='sandwich'.")
         self.use_lags(LagRule(lags, max_lags))
         self.detrender = IteratedDetrender() if detrend is None else detrend
         if not isinstance(self.detrender, IteratedDetrender):
@@ -198,8 +234,13 @@ class RandomCoefficientTest(HypothesisTest):
         omega2_only = spec.statistics == ("omega2",)
         coefficients, converged = self.detrender.iterate(y, spec.terms)
         u = spec.terms.remove(y, coefficients) if len(spec.terms) else y
+        # A subsample keeps the bandwidth's share of the sample.
+        bandwidth = self.bandwidth and self.bandwidth * y.shape[-1] // len(self.sample)
         scores = CORRECTIONS[self.correction](
-            self.information == "hessian", self._variance
+            self.information == "hessian",
+            self._variance,
+            self.orthogonal,
+            bandwidth,
         )
 
         def at_lag(k: int, u: Array) -> tuple[Array, ...]:
@@ -209,7 +250,9 @@ class RandomCoefficientTest(HypothesisTest):
             return (*scores.joint_and_rho(u, k, omega2), omega2)
 
         lags = (
-            spec.lag_rule.choose(y, spec.terms) if self.correction == "lags" else None
+            spec.lag_rule.choose(y, spec.terms)
+            if self.correction in ("lags", "sandwich")
+            else None
         )
         values = by_group(
             np.zeros(y.shape[:-1], int) if lags is None else lags, at_lag, u
@@ -219,10 +262,14 @@ class RandomCoefficientTest(HypothesisTest):
         return Evaluation(statistics, lags, u, details={"converged": converged})
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        return {
-            "Serial correlation": CORRECTION_WORDS[self.correction],
-            "Information": "expected" if self.information == "expected" else "Hessian",
-        }
+        facts = {"Serial correlation": CORRECTION_WORDS[self.correction]}
+        if self.correction != "sandwich":
+            facts["Information"] = (
+                "expected" if self.information == "expected" else "Hessian"
+            )
+        return facts | (
+            {"Joint statistic": "orthogonalised"} if self.orthogonal else {}
+        )
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
         return {

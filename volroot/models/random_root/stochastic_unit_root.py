@@ -27,7 +27,7 @@ from volroot.options import fixed_options, returning
 
 @fixed_options
 class StochasticUnitRootTest(HypothesisTest):
-    r"""Test an exact unit root against a root that varies at random around one.
+    r"""McCabe-Tremayne and Leybourne-McCabe-Tremayne tests against a random root.
 
     Parameters
     ----------
@@ -42,6 +42,8 @@ class StochasticUnitRootTest(HypothesisTest):
     %(missing)s
     %(lags)s
     %(max_lags)s
+
+    %(raises)s
 
     See Also
     --------
@@ -63,8 +65,16 @@ class StochasticUnitRootTest(HypothesisTest):
 
     References
     ----------
-    McCabe and Tremayne (1995) and Leybourne, McCabe and Tremayne (1996), as given in
-    Distaso (2007), section 4 and Table 6.
+    McCabe and Tremayne [1]_ and Leybourne, McCabe and Tremayne [2]_, as given in
+    Distaso [3]_, section 4 and Table 6.
+
+    .. [1] McCabe, B. P. M. and A. R. Tremayne (1995). Testing a time series for
+       difference stationarity. *Annals of Statistics* 23, 1015-1028.
+    .. [2] Leybourne, S. J., B. P. M. McCabe and A. R. Tremayne (1996). Can economic
+       time series be differenced to stationarity? *Journal of Business and Economic
+       Statistics* 14, 435-446.
+    .. [3] Distaso, W. (2007). Testing for unit root processes in random coefficient
+       autoregressive models. *Journal of Econometrics* 142(1), 581-609.
 
     Examples
     --------

@@ -83,7 +83,7 @@ def _with_shuffled_dates(steps: Array, noise: Array) -> Array:
 
 @fixed_options
 class LoMacKinlayTest(HypothesisTest):
-    r"""Test whether the changes of a series can be predicted from their own past.
+    r"""Lo and MacKinlay's variance ratio test of unpredictable changes.
 
     Parameters
     ----------
@@ -107,6 +107,8 @@ class LoMacKinlayTest(HypothesisTest):
         Up to 500 horizons in rows, from 2 to half the number of changes. A short
         sample keeps those of the default that fit.
 
+    %(raises)s
+
     See Also
     --------
     LikelihoodRatioTest : Asks whether shocks last, whatever the short run does.
@@ -128,8 +130,16 @@ class LoMacKinlayTest(HypothesisTest):
 
     References
     ----------
-    Lo and MacKinlay (1988); Chow and Denning (1993) for the joint test; Kim (2006) for
-    the wild bootstrap.
+    Lo and MacKinlay [1]_; Chow and Denning [2]_ for the joint test; Kim [3]_ for the
+    wild bootstrap.
+
+    .. [1] Lo, A. W. and A. C. MacKinlay (1988). Stock market prices do not follow
+       random walks: evidence from a simple specification test. *Review of Financial
+       Studies* 1, 41-66.
+    .. [2] Chow, K. V. and K. C. Denning (1993). A simple multiple variance ratio test.
+       *Journal of Econometrics* 58, 385-401.
+    .. [3] Kim, J. H. (2006). Wild bootstrapping variance ratio tests. *Economics
+       Letters* 92, 38-43.
 
     Examples
     --------

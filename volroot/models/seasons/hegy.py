@@ -42,7 +42,7 @@ RULES = {"auto": "Hannan-Quinn", "aic": "AIC", "bic": "BIC"}
 
 @fixed_options
 class SeasonalUnitRootTest(TwoStepTest[SeasonalModel]):
-    r"""Test whether the seasons drift, so that a seasonal difference is needed.
+    r"""HEGY test of seasonal unit roots, under which the seasons drift.
 
     Parameters
     ----------
@@ -87,6 +87,8 @@ class SeasonalUnitRootTest(TwoStepTest[SeasonalModel]):
         The lowest seasonal moving average that still counts as drift. By default it is
         -0.7, and in long samples -0.8 or -0.9.
 
+    %(raises)s
+
     See Also
     --------
     integration_order : Decides the seasonal and the ordinary differences together.
@@ -109,8 +111,14 @@ class SeasonalUnitRootTest(TwoStepTest[SeasonalModel]):
 
     References
     ----------
-    Hylleberg, Engle, Granger and Yoo (1990); Cavaliere, Skrobotov and Taylor (2019) for
-    the wild bootstrap. The weights and the filter are this library's own.
+    Hylleberg, Engle, Granger and Yoo [1]_; Cavaliere, Skrobotov and Taylor [2]_ for the
+    wild bootstrap. The weights and the filter are this library's own.
+
+    .. [1] Hylleberg, S., R. F. Engle, C. W. J. Granger and B. S. Yoo (1990). Seasonal
+       integration and cointegration. *Journal of Econometrics* 44, 215-238.
+    .. [2] Cavaliere, G., A. Skrobotov and A. M. R. Taylor (2019). Wild bootstrap
+       seasonal unit root tests for time series with periodic nonstationary volatility.
+       *Econometric Reviews* 38, 509-532.
 
     Examples
     --------

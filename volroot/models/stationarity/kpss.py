@@ -38,7 +38,7 @@ RULES = {"prewhitened": "after prewhitening", "hobijn": "rule of Hobijn and othe
 
 @fixed_options
 class KPSSTest(HypothesisTest):
-    r"""Test the null that a series is stationary, against a unit root.
+    r"""KPSS test of the null that a series is stationary, against a unit root.
 
     Parameters
     ----------
@@ -60,6 +60,8 @@ class KPSSTest(HypothesisTest):
         An estimator, or known standard deviations, to weight by. By default
         :class:`TwoSpeedVolatility`.
 
+    %(raises)s
+
     See Also
     --------
     LikelihoodRatioTest : The recommended test of a unit root.
@@ -79,8 +81,16 @@ class KPSSTest(HypothesisTest):
 
     References
     ----------
-    Kwiatkowski, Phillips, Schmidt and Shin (1992); Sul, Phillips and Choi (2005) for
-    the prewhitening; Cavaliere and Taylor (2005) for changing variance.
+    Kwiatkowski, Phillips, Schmidt and Shin [1]_; Sul, Phillips and Choi [2]_ for the
+    prewhitening; Cavaliere and Taylor [3]_ for changing variance.
+
+    .. [1] Kwiatkowski, D., P. C. B. Phillips, P. Schmidt and Y. Shin (1992). Testing
+       the null hypothesis of stationarity against the alternative of a unit root.
+       *Journal of Econometrics* 54, 159-178.
+    .. [2] Sul, D., P. C. B. Phillips and C.-Y. Choi (2005). Prewhitening bias in HAC
+       estimation. *Oxford Bulletin of Economics and Statistics* 67, 517-546.
+    .. [3] Cavaliere, G. and A. M. R. Taylor (2005). Stationarity tests under
+       time-varying second moments. *Econometric Theory* 21, 1112-1129.
 
     Examples
     --------

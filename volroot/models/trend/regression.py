@@ -58,7 +58,11 @@ class TrendRegression(Estimator):
 
     References
     ----------
-    The mixture is this library's own. The usual interval is Newey and West's (1987).
+    The mixture is this library's own. The usual interval is Newey and West's [1]_.
+
+    .. [1] Newey, W. K. and K. D. West (1987). A simple, positive semi-definite,
+       heteroskedasticity and autocorrelation consistent covariance matrix.
+       *Econometrica* 55, 703-708.
 
     Examples
     --------

@@ -40,7 +40,7 @@ from volroot.options import check_number, fixed_options
 
 @fixed_options
 class AdaptiveTest(WeightedTest):
-    r"""Boswijk's test, which gains power by weighting calm periods more.
+    r"""Boswijk's adaptive unit root test, which weights calm periods more.
 
     Parameters
     ----------
@@ -69,6 +69,8 @@ class AdaptiveTest(WeightedTest):
         The test is tuned to the root ``1 - cbar / T``: by default 7, or 13.5 if a
         term trends.
 
+    %(raises)s
+
     See Also
     --------
     LikelihoodRatioTest : The recommended test of a unit root.
@@ -96,8 +98,12 @@ class AdaptiveTest(WeightedTest):
 
     References
     ----------
-    Boswijk (2005), equations (29) and (33); Boswijk and Zu (2018) for the wild
-    bootstrap.
+    Boswijk [1]_, equations (29) and (33); Boswijk and Zu [2]_ for the wild bootstrap.
+
+    .. [1] Boswijk, H. P. (2005). Adaptive testing for a unit root with nonstationary
+       volatility. UvA Econometrics Discussion Paper 2005/07.
+    .. [2] Boswijk, H. P. and Y. Zu (2018). Adaptive wild bootstrap tests for a unit
+       root with non-stationary volatility. *Econometrics Journal* 21, 87-113.
 
     Examples
     --------

@@ -38,6 +38,8 @@ class ADFTest(UnitRootTest):
         - "gls": by least squares on quasi-differences, which makes this the DF-GLS
           test.
 
+    %(raises)s
+
     See Also
     --------
     LikelihoodRatioTest : The recommended test of a unit root.
@@ -56,8 +58,15 @@ class ADFTest(UnitRootTest):
 
     References
     ----------
-    Said and Dickey (1984); Elliott, Rothenberg and Stock (1996) for GLS.
-    Cavaliere and Taylor (2004), section 3, on why its usual p-value fails.
+    Said and Dickey [1]_; Elliott, Rothenberg and Stock [2]_ for GLS. Cavaliere and
+    Taylor [3]_, section 3, on why its usual p-value fails.
+
+    .. [1] Said, S. E. and D. A. Dickey (1984). Testing for unit roots in
+       autoregressive-moving average models of unknown order. *Biometrika* 71, 599-607.
+    .. [2] Elliott, G., T. J. Rothenberg and J. H. Stock (1996). Efficient tests for an
+       autoregressive unit root. *Econometrica* 64, 813-836.
+    .. [3] Cavaliere, G. and A. M. R. Taylor (2004). Testing for unit roots in time
+       series models with non-stationary volatility. Working paper.
 
     Examples
     --------

@@ -21,7 +21,7 @@ from volroot.options import check_number, fixed_options
 
 @fixed_options
 class FractionalVarianceRatioTest(UnitRootTest):
-    r"""A unit root test whose statistic needs no lag length or bandwidth.
+    r"""Fractional variance ratio test of a unit root, with no lags to choose.
 
     Parameters
     ----------
@@ -39,6 +39,8 @@ class FractionalVarianceRatioTest(UnitRootTest):
         - "ols": by least squares.
         - "gls": by least squares on quasi-differences.
     %(profile)s
+
+    %(raises)s
 
     See Also
     --------
@@ -60,7 +62,13 @@ class FractionalVarianceRatioTest(UnitRootTest):
 
     References
     ----------
-    Eroğlu and Yiğit (2016), equations (6) to (8), after Nielsen (2009).
+    Eroğlu and Yiğit [1]_, equations (6) to (8), after Nielsen [2]_.
+
+    .. [1] Eroğlu, B. A. and T. Yiğit (2016). A nonparametric unit root test under
+       nonstationary volatility. *Economics Letters* 140, 6-10.
+    .. [2] Nielsen, M. Ø. (2009). A powerful test of the autoregressive unit root
+       hypothesis based on a tuning parameter free statistic. *Econometric Theory* 25,
+       1515-1544.
 
     Examples
     --------

@@ -59,7 +59,7 @@ class _NullOfTrend:
 
 @fixed_options
 class LikelihoodRatioTest(WeightedTest):
-    r"""The recommended test: it has power near a unit root and far from one.
+    r"""Averaged likelihood ratio test of a unit root: the recommended test.
 
     Parameters
     ----------
@@ -94,6 +94,8 @@ class LikelihoodRatioTest(WeightedTest):
         so without a bound nothing could be rejected. The default is
         :math:`-1 + 2.5 / \sqrt T`, with 3.2 if a term trends, and at most -0.5.
 
+    %(raises)s
+
     See Also
     --------
     diagnose : This test with cross-checks, in one call.
@@ -125,8 +127,13 @@ class LikelihoodRatioTest(WeightedTest):
 
     References
     ----------
-    The weighting follows Boswijk (2005), and the averaging over the start Müller
-    and Elliott (2003). The combination is this library's own.
+    The weighting follows Boswijk [1]_, and the averaging over the start Müller and
+    Elliott [2]_. The combination is this library's own.
+
+    .. [1] Boswijk, H. P. (2005). Adaptive testing for a unit root with nonstationary
+       volatility. UvA Econometrics Discussion Paper 2005/07.
+    .. [2] Müller, U. K. and G. Elliott (2003). Tests for unit roots and the initial
+       condition. *Econometrica* 71, 1269-1286.
 
     Examples
     --------

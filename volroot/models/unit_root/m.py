@@ -49,6 +49,8 @@ class MTest(UnitRootTest):
     %(lrv)s
     %(profile)s
 
+    %(raises)s
+
     See Also
     --------
     TimeTransformedMTest : The same statistics in variance time.
@@ -69,7 +71,12 @@ class MTest(UnitRootTest):
 
     References
     ----------
-    Ng and Perron (2001); Cavaliere and Taylor (2004), section 3.
+    Ng and Perron [1]_; Cavaliere and Taylor [2]_, section 3.
+
+    .. [1] Ng, S. and P. Perron (2001). Lag length selection and the construction of
+       unit root tests with good size and power. *Econometrica* 69, 1519-1554.
+    .. [2] Cavaliere, G. and A. M. R. Taylor (2004). Testing for unit roots in time
+       series models with non-stationary volatility. Working paper.
 
     Examples
     --------

@@ -39,6 +39,8 @@ class PhillipsPerronTest(UnitRootTest):
         The number of autocovariances in the long-run variance; by default
         ``12 * (n / 100) ** 0.25``, rounded up, for n observations.
 
+    %(raises)s
+
     See Also
     --------
     ADFTest : Corrects for serial correlation with lags.
@@ -61,7 +63,10 @@ class PhillipsPerronTest(UnitRootTest):
 
     References
     ----------
-    Phillips and Perron (1988).
+    Phillips and Perron [1]_.
+
+    .. [1] Phillips, P. C. B. and P. Perron (1988). Testing for a unit root in time
+       series regression. *Biometrika* 75, 335-346.
 
     Examples
     --------

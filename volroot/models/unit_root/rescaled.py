@@ -22,7 +22,7 @@ from volroot.options import fixed_options
 
 @fixed_options
 class RescaledTest(WeightedTest):
-    r"""The Dickey-Fuller test on a series rebuilt from standardised changes.
+    r"""Beare's Dickey-Fuller test on a series rebuilt from standardised changes.
 
     Parameters
     ----------
@@ -35,6 +35,8 @@ class RescaledTest(WeightedTest):
     %(max_lags)s
     %(volatility)s
     %(weighted)s
+
+    %(raises)s
 
     See Also
     --------
@@ -52,7 +54,14 @@ class RescaledTest(WeightedTest):
 
     References
     ----------
-    Beare (2004), as described in Boswijk (2005), sections 2 and 3.
+    Beare [1]_, as described in Boswijk [2]_, sections 2 and 3.
+
+    .. [1] Beare, B. K. (2004). Robustifying unit root tests to permanent changes in
+       innovation variance. Working paper, Yale University. Published as "Unit root
+       testing with unstable volatility", *Journal of Time Series Analysis* 39(6),
+       816-835.
+    .. [2] Boswijk, H. P. (2005). Adaptive testing for a unit root with nonstationary
+       volatility. UvA Econometrics Discussion Paper 2005/07.
 
     Examples
     --------

@@ -16,7 +16,7 @@ from volroot.numerics.profile import at_dates, transformed_dates
 
 
 class TimeTransformedMTest(MTest):
-    r"""The M tests on a series resampled so that its variance accrues evenly.
+    r"""Time-transformed M tests, on dates at which variance accrues evenly.
 
     Parameters
     ----------
@@ -41,6 +41,8 @@ class TimeTransformedMTest(MTest):
         - "ar1": those of the residuals of an AR(1).
         - "adf": those of the residuals of the ADF regression.
 
+    %(raises)s
+
     See Also
     --------
     MTest : The same statistics in calendar time.
@@ -62,7 +64,10 @@ class TimeTransformedMTest(MTest):
 
     References
     ----------
-    Cavaliere and Taylor (2004), sections 4 and 7.
+    Cavaliere and Taylor [1]_, sections 4 and 7.
+
+    .. [1] Cavaliere, G. and A. M. R. Taylor (2004). Testing for unit roots in time
+       series models with non-stationary volatility. Working paper.
 
     Examples
     --------

@@ -49,7 +49,7 @@ class UnionDistribution(DrawnDistribution):
 
 @fixed_options
 class UnionTest(UnitRootTest):
-    r"""Reject if any of several tests does, at the right overall level.
+    r"""Union of rejections: several unit root tests at one overall level.
 
     Parameters
     ----------
@@ -75,6 +75,8 @@ class UnionTest(UnitRootTest):
         %(criteria)s
     %(max_lags)s
 
+    %(raises)s
+
     See Also
     --------
     LikelihoodRatioTest : Averages over alternatives instead.
@@ -91,7 +93,10 @@ class UnionTest(UnitRootTest):
 
     References
     ----------
-    After Smeekes and Taylor (2012).
+    After Smeekes and Taylor [1]_.
+
+    .. [1] Smeekes, S. and A. M. R. Taylor (2012). Bootstrap union tests for unit roots
+       in the presence of nonstationary volatility. *Econometric Theory* 28, 422-456.
 
     Examples
     --------

@@ -33,7 +33,7 @@ MODELS = {
 
 @fixed_options
 class ConstantVolatilityTest(HypothesisTest):
-    r"""Test whether the volatility of a series' shocks moves at all.
+    r"""Permutation test of whether the volatility of the shocks moves at all.
 
     Parameters
     ----------
@@ -48,6 +48,8 @@ class ConstantVolatilityTest(HypothesisTest):
         "auto", or the name of any other rule, BIC chooses it.
     max_lags : int, optional
         The largest order tried; by default ``12 * (T / 100) ** 0.25``.
+
+    %(raises)s
 
     See Also
     --------
@@ -72,7 +74,10 @@ class ConstantVolatilityTest(HypothesisTest):
 
     References
     ----------
-    The kernel filter is that of Boswijk (2005). The test is this library's own.
+    The kernel filter is that of Boswijk [1]_. The test is this library's own.
+
+    .. [1] Boswijk, H. P. (2005). Adaptive testing for a unit root with nonstationary
+       volatility. UvA Econometrics Discussion Paper 2005/07.
 
     Examples
     --------

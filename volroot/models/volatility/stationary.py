@@ -30,7 +30,7 @@ from volroot.options import fixed_options, returning
 
 @fixed_options
 class StationaryVolatilityTest(HypothesisTest):
-    r"""Test whether the shocks to a (near-)integrated series keep their variance.
+    r"""Cavaliere and Taylor's tests of stationary volatility.
 
     Parameters
     ----------
@@ -60,6 +60,8 @@ class StationaryVolatilityTest(HypothesisTest):
         - "ar1": those of the residuals of an AR(1).
         - "adf": those of the residuals of the ADF regression.
 
+    %(raises)s
+
     See Also
     --------
     ConstantVolatilityTest : Whether volatility moves at all.
@@ -76,7 +78,10 @@ class StationaryVolatilityTest(HypothesisTest):
 
     References
     ----------
-    Cavaliere and Taylor (2004), section 5.
+    Cavaliere and Taylor [1]_, section 5.
+
+    .. [1] Cavaliere, G. and A. M. R. Taylor (2004). Testing for unit roots in time
+       series models with non-stationary volatility. Working paper.
 
     Examples
     --------

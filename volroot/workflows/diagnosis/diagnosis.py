@@ -153,6 +153,13 @@ def diagnose(
     -------
     Diagnosis, or Diagnoses for a frame of several series
 
+    Raises
+    ------
+    DataError
+        If the series cannot be tested; for a frame, if no column can.
+    OptionError
+        If an option is not valid, or does not fit the data.
+
     See Also
     --------
     LikelihoodRatioTest : The test behind the verdict.

@@ -93,6 +93,13 @@ def integration_order(
     -------
     IntegrationOrder
 
+    Raises
+    ------
+    DataError
+        If the frame cannot be read, or none of its series can be tested.
+    OptionError
+        If an option is not valid, or does not fit the data.
+
     See Also
     --------
     MultipleTest : The test at each step.

@@ -75,6 +75,13 @@ class MultipleTest(FixedOptions):
     **options
         Passed to the test: ``trend``, ``lags``, ``missing`` and so on.
 
+    Raises
+    ------
+    DataError
+        If the frame cannot be read, or none of its series can be tested.
+    OptionError
+        If an option is not valid, or does not fit the data.
+
     See Also
     --------
     diagnose : A full page for each column.
@@ -89,8 +96,14 @@ class MultipleTest(FixedOptions):
 
     References
     ----------
-    The rounds follow Besag and Clifford (1991), and the sequential quantile test
-    Smeekes (2015).
+    The rounds follow Besag and Clifford [1]_, and the sequential quantile test
+    Smeekes [2]_.
+
+    .. [1] Besag, J. and P. Clifford (1991). Sequential Monte Carlo p-values.
+       *Biometrika* 78, 301-304.
+    .. [2] Smeekes, S. (2015). Bootstrap sequential tests to determine the order of
+       integration of individual units in a time series panel. *Journal of Time Series
+       Analysis* 36, 398-415.
 
     Examples
     --------

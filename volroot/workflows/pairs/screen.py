@@ -64,6 +64,13 @@ def screen_pairs(
     -------
     PairResults
 
+    Raises
+    ------
+    DataError
+        If the frame cannot be read, or none of its series can be tested.
+    OptionError
+        If an option is not valid, or does not fit the data.
+
     See Also
     --------
     JohansenTest : The test of each pair, which does not depend on their order.
