@@ -38,7 +38,7 @@ TrendBreakTest TwoSpeedVolatility UnionDistribution UnionResults UnionTest UnitR
 UnitRootResults VarianceProfile VolatilityResults ZivotAndrewsTest
 CausalityResults GrangerCausalityTest Prediction
 MeanBreakResults MeanBreakTest MissedBreak Mixture Step TrendRegression TrendResults
-PanelCell PanelDesign PanelResults PanelSample PanelUnitRootTest
+Dependence PanelCell PanelDesign PanelResults PanelSample PanelUnitRootTest
 """
 #: The module and the present name of each. This one is imported only when needed.
 HOME_OF = {"Summary": ("volroot.reporting.summary", "Summary")}
@@ -107,6 +107,8 @@ def reduce(instance: Any) -> tuple[Any, ...]:
         else:
             state[key] = value
     items = tuple(map(encode, instance)) if isinstance(instance, tuple) else ()
+    if isinstance(instance, float):
+        items = tuple(map(encode, instance.__getnewargs__()))
     arguments = FORMAT_VERSION, type(instance).__name__, items, tuple(attributes)
     return rebuild, arguments, state or None
 

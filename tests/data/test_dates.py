@@ -235,7 +235,7 @@ def test_a_stacked_panel_is_refused(firms, swap):
     data = grunfeld.load_pandas().data
     data["firm"] = pd.factorize(data["firm"])[0] + 1
     series = data[data["firm"] <= firms].set_index(["year", "firm"])["invest"]
-    with pytest.raises(vr.DataError, match=r"stacked panel.*unstack\('firm'\)"):
+    with pytest.raises(vr.DataError, match=r"stacked panel.*entity='firm'"):
         vr.ADFTest(series.swaplevel() if swap else series)
 
 

@@ -52,8 +52,8 @@ class Dependence(float):
         self.pvalue, self.correlation = pvalue, correlation
         return self
 
-    def __reduce__(self) -> tuple[type, tuple[float, float, float]]:
-        return Dependence, (self.statistic, self.pvalue, self.correlation)
+    def __getnewargs__(self) -> tuple[float, float, float]:  # type: ignore[override]
+        return self.statistic, self.pvalue, self.correlation
 
     @property
     def statistic(self) -> float:
