@@ -47,7 +47,7 @@ class UnitRoots(UnitRoot):
     """Every unit has a unit root."""
 
     statement: str = "Every unit has a unit root."
-    subject: str = "a unit root in every unit"
+    subject: str = "the null that all units have a unit root"
     kind: str = "unit roots in a panel"
     width: int = 2
 
@@ -252,7 +252,7 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
         return replace(
             null,
             statement="Every unit has a unit root, apart from a common factor.",
-            subject="a unit root in every unit's own part",
+            subject="the null that all units' own parts have a unit root",
         )
 
     @property

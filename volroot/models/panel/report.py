@@ -111,7 +111,8 @@ def _split(results: PanelResults, alpha: float) -> list[str]:
             "CIPS rejects and the others do not, as happens when a common factor "
             "wanders, or hides their reversion, while the gaps between units close."
         ]
-    who = f"{' and '.join(rejecting)} reject{'s' * (len(rejecting) == 1)}"
+    *others, last = rejecting
+    who = f"{', '.join(others)} and {last} reject" if others else f"{last} rejects"
     return [
         f"{who} and CIPS does not, as happens when what reverts is a common factor. "
         "The evidence may then be that of one series, and the gaps between the units "
@@ -120,9 +121,9 @@ def _split(results: PanelResults, alpha: float) -> list[str]:
 
 
 def _units_table(results: PanelResults) -> Table:
-    units, title = results.units, "Each unit alone"
+    units, corner = results.units, "each unit alone"
     if len(units) > MOST_LISTED:
-        title += f": the 20 lowest p-values of {len(units):,} (all are in .units)"
+        corner = f"lowest 20 of {len(units):,}"
         units = units.sort_values(["pvalue", "statistic"]).head(20)
     smallest = 1 / (results.n_resamples + 1) if results.n_resamples else 0.0
     rows = [
@@ -136,8 +137,8 @@ def _units_table(results: PanelResults) -> Table:
         ]
         for name, t, pvalue, _, half_life, lags, nobs in units.itertuples()
     ]
-    header = ["", "t ratio", "p-value", "half-life", "lags", "observations"]
-    return Table(header, rows, title=title)
+    header = [corner, "t ratio", "p-value", "half-life", "lags", "observations"]
+    return Table(header, rows)
 
 
 def panel_layout(results: PanelResults) -> Layout:
