@@ -43,7 +43,7 @@ def test_weekdays_are_found_across_holidays():
     y = pd.Series(walk(400) + 2.0 * (days.day_name() == "Friday"), days).drop(
         days[9::23]
     )
-    with pytest.warns(vr.SeasonalityWarning, match="every 5 rows"):
+    with pytest.warns(vr.SeasonalityWarning, match="every 5 observations"):
         vr.ADFTest(y)
 
 

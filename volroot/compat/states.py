@@ -119,10 +119,10 @@ def _(found: IntegrationOrder, state: dict[str, Any]) -> None:
 
 
 @_derive.register(Diagnosis)
-def _(page: Diagnosis, state: dict[str, Any]) -> None:
+def _(diagnosis: Diagnosis, state: dict[str, Any]) -> None:
     if state.get("_episodes") is None:
-        state["_episodes"] = episodes_of(page.results[CONVENTIONAL].sample)
-        if isinstance(found := page.decisive_results, ShapeResults):
+        state["_episodes"] = episodes_of(diagnosis.results[CONVENTIONAL].sample)
+        if isinstance(found := diagnosis.decisive_results, ShapeResults):
             state["_mean"] = Mean(found.shape, found.break_dates, found.description)
 
 

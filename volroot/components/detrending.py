@@ -160,7 +160,7 @@ class GLSDetrender(Detrender):
     cbar : float, optional
         The local alternative: by default 7, or 13.5 if a term trends.
     volatility : array_like or Series, optional
-        Standard deviations, one per observation; each row is divided by its own.
+        Standard deviations, one per observation; each is divided by its own.
 
     See Also
     --------

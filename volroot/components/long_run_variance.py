@@ -128,7 +128,7 @@ class ARLongRunVariance(LongRunVariance):
     Notes
     -----
     :math:`s^2 = \hat\sigma^2 / (1 - \sum_j \hat\beta_j)^2`, where
-    :math:`\hat\sigma^2` is the residual sum of squares over the number of rows.
+    :math:`\hat\sigma^2` is the residual sum of squares per observation.
     Within a unit root test the regression also holds the lagged level.
 
     References

@@ -42,7 +42,7 @@ def read_seasonal_sample(
     if period is None and (period := sample.period) is None:
         raise OptionError(
             "The series has no dates that imply a seasonal cycle. Pass the number of "
-            "rows in one, such as period=12 for months or period=4 for quarters."
+            "observations in one, such as period=12 for months or 4 for quarters."
         )
     period, n = check_integer("period", period, 2, LONGEST_PERIOD), len(sample)
     columns = _dummies("seasons", np.arange(n), period)

@@ -122,10 +122,10 @@ class Season:
         if option and self.period <= MOST_DUMMIES:
             add = f"Pass {option}={self.period:g}, add"
         return (
-            f"{subject} a seasonal pattern, repeating every {self.period:g} rows, "
-            "that the deterministic terms leave out. It can pass for mean reversion, "
-            f"or hide it. {add} {self.term}{smooth} to a formula, or pass seasonal "
-            "dummies as exog."
+            f"{subject} a seasonal pattern, repeating every {self.period:g} "
+            "observations, that the deterministic terms leave out. It can pass for "
+            f"mean reversion, or hide it. {add} {self.term}{smooth} to a formula, or "
+            "pass seasonal dummies as exog."
         )
 
 

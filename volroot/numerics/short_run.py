@@ -74,7 +74,7 @@ class ShortRunModels:
         return np.array([0.0] * len(self.orders) + [*self.thetas] * len(self.ma_orders))
 
     def log_prior(self, length: int) -> Array:
-        """Return BIC's charge for each model, in a sample of `length` changes."""
+        """Return BIC's penalty for each model, in a sample of `length` changes."""
         prior = -self.order * math.log(length) / 2
         prior[len(self.orders) :] += MA_LOG_PRIOR
         return prior

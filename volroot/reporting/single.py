@@ -136,5 +136,5 @@ def describe_gap(sample: Sample) -> list[str]:
         return []
     before, after = map(format_label, hole)
     return [
-        f"no observations between {before} and {after}; rows count as equally spaced"
+        f"no observations between {before} and {after}; the rest count as evenly spaced"
     ]

@@ -20,7 +20,7 @@ class SeasonalDesign(Design):
     Parameters
     ----------
     period : int, default=4
-        The rows S in a cycle.
+        The observations S in a cycle.
     seasonal_root : float, default=1.0
         With 1 the seasons drift, and with less they revert to their means.
     seasonal_ma : float, default=0.0

@@ -51,7 +51,7 @@ class UnitRootWithBreaks(UnitRoot):
         rule = spec.lag_rule
         if not isinstance(rule.lags, str):
             return super().bootstrap(self._unbroken(y, spec), spec, observed)
-        # The short run is judged as with trend="auto", which charges for the break.
+        # The short run is judged as with trend="auto", which penalises the break.
         sigma = 1 / pilot_weights(driftless_steps(self._unbroken(y, spec), spec.terms))
         terms, length = spec.terms.with_trend("c"), len(y) - 1
         largest = rule.largest(len(y), len(spec.terms))

@@ -85,12 +85,12 @@ class BubbleTest(HypothesisTest):
     lags : int, default=0
         The number of lagged differences in every window.
     min_window : int, optional
-        The fewest regression rows in a window; by default ``0.01 n + 1.8 sqrt(n)``,
+        The fewest observations in a window; by default ``0.01 n + 1.8 sqrt(n)``,
         rounded down, for n observations.
     min_length : int, default=1
         The fewest observations in a dated episode. It does not affect the p-value.
     weighted : bool, default=False
-        Whether each row of every window is weighted by one over the local variance.
+        Whether each observation is weighted by one over the local variance.
         That costs no power when volatility is constant, and adds much when it changes.
 
     %(raises)s
@@ -177,8 +177,8 @@ class BubbleTest(HypothesisTest):
         window = default_window(n) if min_window is None else min_window
         if min_window is None and window < lags + 4:
             raise OptionError(
-                f"lags={lags} needs windows of at least {lags + 4} rows, and the "
-                f"default is {window}. Use fewer lags, or pass min_window."
+                f"lags={lags} needs windows of at least {lags + 4} observations, and "
+                f"the default is {window}. Use fewer lags, or pass min_window."
             )
         self._window = check_integer("min_window", window, lags + 4, n - 1 - lags)
         self.min_length = check_integer("min_length", min_length, 1)
@@ -213,7 +213,7 @@ class BubbleTest(HypothesisTest):
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
         return {
-            "Shortest window": f"{self._window} rows",
+            "Shortest window": f"{self._window} observations",
             "Weighted by volatility": "yes" if self.weighted else "no",
             "Lags": f"{self.lags} (fixed)",
         }

@@ -96,8 +96,8 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
         Further lags that are not tested: the highest order of integration among the
         series. With 0 this is Granger's own test, for stationary series.
     weighted : bool, default=True
-        Whether a row that a change of z > 5 standard deviations enters, as target or as
-        lag, gets the weight 1 / z.
+        Whether a date that a change of z > 5 standard deviations enters, as target or
+        as lag, gets the weight 1 / z.
 
     Raises
     ------
@@ -265,7 +265,7 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
         if isinstance(self.lags, str):
             how = f"{CRITERIA[self.lags]}, up to {self._most}"
         return {
-            "Weighting": "less for rows with an outlier" if self.weighted else "none",
+            "Weighting": "less for dates with an outlier" if self.weighted else "none",
             "Lags": f"{observed.lags} ({how}), and {self.extra_lags} more not tested",
         }
 

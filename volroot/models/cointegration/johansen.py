@@ -110,7 +110,7 @@ class JohansenTest(CointegrationTest):
     weighted : bool or "matrix", default=True
         How calm periods are given more weight.
 
-        - True: each row is divided by the common volatility of the series.
+        - True: each observation is divided by the common volatility of the series.
         - "matrix": by generalised least squares, which is slower, and gains power when
           the series change their volatility at different times.
         - False: they are not. With an integer `lags` the statistic is Johansen's.

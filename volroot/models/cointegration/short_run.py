@@ -138,9 +138,9 @@ def choose_short_run(
         own_runs = (needed if each else ShortRun(best.lags) for each in pays)
         best = replace(best, by_rank=tuple(own_runs))
 
-    # Give one series after another a moving average, while that pays BIC's charge and
-    # the search among the series.
-    charge, least = math.log(rows) + 2 * math.log(width), common.min()
+    # Give one series after another a moving average, while that outweighs the
+    # penalties of BIC and of the search among the series.
+    penalty, least = math.log(rows) + 2 * math.log(width), common.min()
     own, taken = (
         filtered[np.rint(-10 * np.array(OWN_THETAS)).astype(int)],
         np.zeros(width),
@@ -153,7 +153,7 @@ def choose_short_run(
         candidates = np.repeat(base[None], len(options), axis=0)
         for candidate, (i, k) in zip(candidates, options, strict=True):
             candidate[i] = own[k, i]
-        criteria = _criteria(candidates, most, terms, weights).min(-1) + count * charge
+        criteria = _criteria(candidates, most, terms, weights).min(-1) + count * penalty
         criteria[:, MOST_MA_LAGS + 1 :] = np.inf
         if criteria.min() >= so_far:
             break

@@ -61,7 +61,7 @@ class SeasonalUnitRootTest(TwoStepTest[SeasonalModel]):
 
         - "seasonal": the F ratio of all seasonal frequencies together.
         - "zero": the t ratio at frequency zero, for an ordinary unit root.
-        - "cycle 12", "cycle 6" and so on: one frequency, by the rows in its cycle.
+        - "cycle 12", "cycle 6" and so on: one frequency, by the length of its cycle.
         - "all": the F ratio of every frequency.
     missing : {"trim", "drop", "fill", "raise"}, default="trim"
         What to do with missing values. Joining the pieces around any inside the
@@ -71,7 +71,7 @@ class SeasonalUnitRootTest(TwoStepTest[SeasonalModel]):
         - "fill": interpolate those inside, around the seasons.
         - "raise": refuse them all.
     period : int, optional
-        The rows S in a cycle, from 2 to 52. By default the dates give it.
+        The observations S in a cycle, from 2 to 52. By default the dates give it.
     lags : int or {"auto", "aic", "bic"}, default="auto"
         The number of lagged seasonal differences, or how it is chosen.
 
@@ -82,7 +82,7 @@ class SeasonalUnitRootTest(TwoStepTest[SeasonalModel]):
         The most lags tried; by default S + 1 or ``6 * (n / 100) ** 0.25``, whichever is
         larger, and fewer in a short sample.
     weighted : bool, default=True
-        Whether each row is divided by the volatility of its shock.
+        Whether each observation is divided by the volatility of its shock.
     ma_bound : float, optional
         The lowest seasonal moving average that still counts as drift. By default it is
         -0.7, and in long samples -0.8 or -0.9.

@@ -24,7 +24,7 @@ class SeasonalResults(UnitRootResults):
     Attributes
     ----------
     period : int
-        The rows in a cycle.
+        The observations in a cycle.
     seasonal_ma : float
         The seasonal moving average that was filtered out; 0 if there is none.
 

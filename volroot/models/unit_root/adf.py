@@ -53,7 +53,7 @@ class ADFTest(UnitRootTest):
 
     with the deterministic terms included under OLS detrending. The statistics
     are the t ratio of :math:`\pi` and :math:`m \hat\pi / |1 - \sum \hat\beta_j|`
-    for m rows; small values reject. At a fixed lag the t ratio is that of
+    for m observations; small values reject. At a fixed lag the t ratio is that of
     statsmodels' ``adfuller`` (OLS) and arch's ``DFGLS`` (GLS).
 
     References

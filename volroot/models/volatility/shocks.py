@@ -24,7 +24,7 @@ from volroot.numerics.regression import (
 )
 from volroot.numerics.terms import Terms
 
-# Under a unit root the level's t ratio is large, so it pays BIC's charge twice.
+# Under a unit root the level's t ratio is large, so BIC's penalty is doubled.
 LEVEL_COST = 2
 REWEIGHTINGS = 20
 

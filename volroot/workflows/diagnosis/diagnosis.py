@@ -187,8 +187,8 @@ def diagnose(
     >>> import volroot as vr
     >>> from statsmodels.datasets import nile
     >>> flow = nile.load_pandas().data.astype(int).set_index("year")["volume"]
-    >>> page = vr.diagnose(flow, rng=0)
-    >>> page.outcome, page.shape, page.break_dates
+    >>> diagnosis = vr.diagnose(flow, rng=0)
+    >>> diagnosis.outcome, diagnosis.shape, diagnosis.break_dates
     ('reverts', 'shift', (1899,))
     """
     check_choice("trend", trend, ("auto", *TRENDS))
@@ -232,11 +232,15 @@ def _of_columns(maker: Diagnoser, panel: Panel) -> Diagnoses:
     series, runner = dict(panel.items()), maker.draws.runner
     with closing(Meter(runner.progress, len(series), "series")) as meter:
         found = runner.for_each(partial(_page, maker), series, meter)
-    pages = {k: page for k, page in found.items() if isinstance(page, Diagnosis)}
-    errors = {k: error for k, error in found.items() if k not in pages}
-    require_one(pages, errors)
+    diagnoses = {
+        k: diagnosis
+        for k, diagnosis in found.items()
+        if isinstance(diagnosis, Diagnosis)
+    }
+    errors = {k: error for k, error in found.items() if k not in diagnoses}
+    require_one(diagnoses, errors)
     reasons = {name: str(error) for name, error in errors.items()}
-    return Diagnoses(runner.seed, panel.frame.columns, pages, reasons)
+    return Diagnoses(runner.seed, panel.frame.columns, diagnoses, reasons)
 
 
 def _has_several_columns(endog: Any) -> bool:

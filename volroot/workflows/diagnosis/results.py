@@ -1,4 +1,4 @@
-"""The page that ``diagnose`` makes of one series, and its table of several."""
+"""The diagnosis of one series, and the table of several."""
 
 from __future__ import annotations
 
@@ -357,7 +357,7 @@ class Diagnosis(Plotted):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnoses(Summarised, ByColumn[Diagnosis]):
-    """What :func:`diagnose` returns for a frame. ``found[column]`` is a whole page.
+    """What :func:`diagnose` returns for a frame. ``found[column]`` is a diagnosis.
 
     Each verdict is at its own level, with no correction for the number of series.
 
@@ -402,20 +402,20 @@ class Diagnoses(Summarised, ByColumn[Diagnosis]):
 
     @property
     def pages(self) -> dict[Any, Diagnosis]:
-        """The page of each column that could be tested."""
+        """The diagnosis of each column that could be tested."""
         return dict(self._results)
 
     _report = verdicts_report
 
 
-def _row(page: Diagnosis) -> dict[str, Any]:
+def _row(diagnosis: Diagnosis) -> dict[str, Any]:
     return {
-        "verdict": "reverts" if page.reject else "may have a unit root",
-        "pvalue": page.decisive_results.pvalue,
-        "shape": page.shape,
-        "break_date": next(iter(page.break_dates), None),
-        "half_life": getattr(page.persistence, "half_life", None),
-        "slow_half_life": getattr(page.persistence, "slow_half_life", None),
+        "verdict": "reverts" if diagnosis.reject else "may have a unit root",
+        "pvalue": diagnosis.decisive_results.pvalue,
+        "shape": diagnosis.shape,
+        "break_date": next(iter(diagnosis.break_dates), None),
+        "half_life": getattr(diagnosis.persistence, "half_life", None),
+        "slow_half_life": getattr(diagnosis.persistence, "slow_half_life", None),
         "error": None,
-        "outcome": page.outcome,
+        "outcome": diagnosis.outcome,
     }

@@ -30,28 +30,40 @@ MOST_EPISODES_NAMED = 3
 SIMILAR_LIFE, DIFFERENT_LIFE = 1.25, 1.5
 
 
-def lead(page: Diagnosis) -> list[str]:
+def lead(diagnosis: Diagnosis) -> list[str]:
     """Return the verdict, with whatever a reader must know before trusting it."""
     before = ""
-    if page.decisive_results.sample.suits_logs:
+    if diagnosis.decisive_results.sample.suits_logs:
         before = TAKE_LOGS
-    elif page.contradiction is not None:
+    elif diagnosis.contradiction is not None:
         before = (
             "The data contradict the trend that you named: the mean of the series "
-            f"looks like {page.contradiction}. Terms that do not fit can hide mean "
-            "reversion, or imitate it. Call diagnose without naming a trend."
+            f"looks like {diagnosis.contradiction}. Terms that do not fit can hide "
+            "mean reversion, or imitate it. Call diagnose without naming a trend."
         )
-    return [text for text in (before, page.verdict, _join(*cautions(page))) if text]
+    return [
+        text
+        for text in (before, diagnosis.verdict, _join(*cautions(diagnosis)))
+        if text
+    ]
 
 
-def notes(page: Diagnosis) -> list[str]:
+def notes(diagnosis: Diagnosis) -> list[str]:
     paragraphs = [
         _join(
-            *(say(page) for say in (_shape, _drift, _slope, _breaks, _cycle, _seasons))
+            *(
+                say(diagnosis)
+                for say in (_shape, _drift, _slope, _breaks, _cycle, _seasons)
+            )
         ),
-        _persistence(page),
-        _join(_outliers(page), _volatility(page)),
-        _join(_cross_check(page), _conventional(page), _orders(page), _failures(page)),
+        _persistence(diagnosis),
+        _join(_outliers(diagnosis), _volatility(diagnosis)),
+        _join(
+            _cross_check(diagnosis),
+            _conventional(diagnosis),
+            _orders(diagnosis),
+            _failures(diagnosis),
+        ),
     ]
     return [text for text in paragraphs if text]
 
@@ -60,31 +72,33 @@ def _join(*sentences: str) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _date(page: Diagnosis, label: Any) -> tuple[str, str]:
-    sample = page.decisive_results.sample
+def _date(diagnosis: Diagnosis, label: Any) -> tuple[str, str]:
+    sample = diagnosis.decisive_results.sample
     return date_in_words(sample.timeline, sample.index.get_loc(label))
 
 
-def _unit(page: Diagnosis) -> str:
-    return period_name(page.decisive_results.sample.timeline)
+def _unit(diagnosis: Diagnosis) -> str:
+    return period_name(diagnosis.decisive_results.sample.timeline)
 
 
-def cautions(page: Diagnosis) -> list[str]:
+def cautions(diagnosis: Diagnosis) -> list[str]:
     """Return the reasons to doubt the verdict."""
-    found, result = [], page.basis
-    if page.seasons_drift:
-        found.append(_drifting_seasons(page))
-    alone = sum(each.reject(page.alpha) for each in page.results.values()) == 1
-    if page.cross_check == "neither" and alone and not page.break_dates:
+    found, result = [], diagnosis.basis
+    if diagnosis.seasons_drift:
+        found.append(_drifting_seasons(diagnosis))
+    alone = (
+        sum(each.reject(diagnosis.alpha) for each in diagnosis.results.values()) == 1
+    )
+    if diagnosis.cross_check == "neither" and alone and not diagnosis.break_dates:
         found.append(
             "Do not rely on this: no other test rejects a unit root, and stationarity "
             "around the same mean is rejected too."
         )
     # The one remark on a failure to reject advises the narrower test.
-    if page.reverts or page.narrower_test is None:
-        found += result.caveats(page.alpha)
-    deciding = [result] if page.reverts else [result, page.narrower_test]
-    if any(r and r.is_close_call(page.alpha) for r in deciding):
+    if diagnosis.reverts or diagnosis.narrower_test is None:
+        found += result.caveats(diagnosis.alpha)
+    deciding = [result] if diagnosis.reverts else [result, diagnosis.narrower_test]
+    if any(r and r.is_close_call(diagnosis.alpha) for r in deciding):
         found.append(
             "This is a close call, within two Monte Carlo errors of the level. A "
             "larger n_resamples would settle it."
@@ -92,23 +106,25 @@ def cautions(page: Diagnosis) -> list[str]:
     return found
 
 
-def _drifting_seasons(page: Diagnosis) -> str:
-    test: Any = page.seasonal_test
+def _drifting_seasons(diagnosis: Diagnosis) -> str:
+    test: Any = diagnosis.seasonal_test
     return _join(
         "The seasons may drift: seasonal unit roots are not rejected "
         f"({evidence(test)}).",
-        "The verdict takes them as fixed, so do not rely on it." * page.reverts,
-        f"Take the difference over {test.period} rows, or let integration_order choose "
-        "the differences.",
+        "The verdict takes them as fixed, so do not rely on it." * diagnosis.reverts,
+        f"Take the difference over {test.period} {_unit(diagnosis)}s, or let "
+        "integration_order choose the differences.",
     )
 
 
-def _shape(page: Diagnosis) -> str:
-    if not (isinstance(basis := page.basis, ShapeResults) and page.reverts):
+def _shape(diagnosis: Diagnosis) -> str:
+    if not (isinstance(basis := diagnosis.basis, ShapeResults) and diagnosis.reverts):
         return ""
     weights = basis.shape_weights.sort_values(ascending=False)
     (_, first), (rival, second), *_ = weights.items()
-    text = f"The likeliest mean is {page.description}, with {first:.0%} of the weight"
+    text = (
+        f"The likeliest mean is {diagnosis.description}, with {first:.0%} of the weight"
+    )
     text += "." if first >= CLEAR_SHAPE else f'; next is "{rival}", with {second:.0%}.'
     return _join(text, likely_dates(basis.break_range))
 
@@ -117,33 +133,33 @@ def _direction(change: float) -> str:
     return "upwards" if change > 0 else "downwards"
 
 
-def _drift(page: Diagnosis) -> str:
-    if page.drift is None:
+def _drift(diagnosis: Diagnosis) -> str:
+    if diagnosis.drift is None:
         return ""
-    if not page.drift.is_clear:
+    if not diagnosis.drift.is_clear:
         return "The series shows no clear drift."
-    first, *later = page.drift.changes
+    first, *later = diagnosis.drift.changes
     text = f"The series drifts {_direction(first)} by {format_ratio(abs(first))}"
-    text += f" per {_unit(page)} on average"
+    text += f" per {_unit(diagnosis)} on average"
     for change in later:
         turn = (
             "" if _direction(change) == _direction(first) else f"{_direction(change)} "
         )
         text += (
-            f" until about {_date(page, page.break_dates[0])[1]}, and {turn}by "
-            f"{format_ratio(abs(change))} after that"
+            f" until about {_date(diagnosis, diagnosis.break_dates[0])[1]}, "
+            f"and {turn}by {format_ratio(abs(change))} after that"
         )
     return f"{text}."
 
 
-def _slope(page: Diagnosis) -> str:
-    if (found := page.trend_regression) is None or found.sample.suits_logs:
+def _slope(diagnosis: Diagnosis) -> str:
+    if (found := diagnosis.trend_regression) is None or found.sample.suits_logs:
         return ""
     slopes = [
-        slope_in_words(found, page.alpha, k, yearly=False)
+        slope_in_words(found, diagnosis.alpha, k, yearly=False)
         for k in range(len(found.slopes()))
     ]
-    if len(slopes) != 2 or not page.break_dates:
+    if len(slopes) != 2 or not diagnosis.break_dates:
         return f"Favouring calm dates, TrendRegression finds a slope of {slopes[-1]}."
     return (
         f"Taking that date as known, TrendRegression puts the slope at {slopes[0]} "
@@ -151,8 +167,8 @@ def _slope(page: Diagnosis) -> str:
     )
 
 
-def _breaks(page: Diagnosis) -> str:
-    if (found := page.further_breaks) is None:
+def _breaks(diagnosis: Diagnosis) -> str:
+    if (found := diagnosis.further_breaks) is None:
         return ""
     return (
         f"One break would not be enough: {found.in_words}. The verdict allows for one "
@@ -160,21 +176,22 @@ def _breaks(page: Diagnosis) -> str:
     )
 
 
-def _cycle(page: Diagnosis) -> str:
-    if page.cycle_period is None:
+def _cycle(diagnosis: Diagnosis) -> str:
+    if diagnosis.cycle_period is None:
         return ""
-    period = f"{page.cycle_period:.0f}"
-    return f"The series cycles, with a period of about {period} {_unit(page)}s."
+    period = f"{diagnosis.cycle_period:.0f}"
+    return f"The series cycles, with a period of about {period} {_unit(diagnosis)}s."
 
 
-def _seasons(page: Diagnosis) -> str:
-    sentences, test = [], page.seasonal_test
-    if page.seasonal_period is not None:
+def _seasons(diagnosis: Diagnosis) -> str:
+    sentences, test = [], diagnosis.seasonal_test
+    if diagnosis.seasonal_period is not None:
         sentences.append(
             "The series has a seasonal pattern that repeats every "
-            f"{page.seasonal_period:g} rows. Every test here allows for it."
+            f"{diagnosis.seasonal_period:g} observations. Every test here allows "
+            "for it."
         )
-    if test is not None and not page.seasons_drift:
+    if test is not None and not diagnosis.seasons_drift:
         sentences.append(
             "The seasons need no seasonal difference: seasonal unit roots are rejected "
             f"({evidence(test)})."
@@ -182,53 +199,55 @@ def _seasons(page: Diagnosis) -> str:
     return _join(*sentences)
 
 
-def _around(page: Diagnosis) -> str:
-    if page.description is None:
+def _around(diagnosis: Diagnosis) -> str:
+    if diagnosis.description is None:
         return "the terms above"
-    if page.reverts:
+    if diagnosis.reverts:
         return "that mean"
-    if not page.break_dates:
-        return "a linear trend" if page.shape == "trend" else "a constant"
+    if not diagnosis.break_dates:
+        return "a linear trend" if diagnosis.shape == "trend" else "a constant"
     mean = {
         "shift": "a level that may shift",
         "trend with a shift": "a trend that may shift",
         "bend": "a trend that may bend",
         "bend with a shift": "a trend that may shift and bend",
-    }[page.shape]
-    return " ".join([mean, *_date(page, page.break_dates[0])])
+    }[diagnosis.shape]
+    return " ".join([mean, *_date(diagnosis, diagnosis.break_dates[0])])
 
 
-def _persistence(page: Diagnosis) -> str:
-    if (persistence := page.persistence) is None:
+def _persistence(diagnosis: Diagnosis) -> str:
+    if (persistence := diagnosis.persistence) is None:
         return ""
-    alpha = max(page.alpha, persistence.smallest_alpha)
-    opening = f"Persistence: measured around {_around(page)}, "
+    alpha = max(diagnosis.alpha, persistence.smallest_alpha)
+    opening = f"Persistence: measured around {_around(diagnosis)}, "
     if persistence.conf_int(alpha)[0] > 1:
         return (
             f"{opening}shocks do not die out: the whole {coverage(alpha)} interval for "
-            f"the sum of the coefficients lies above one. {_above_one(page)}"
+            f"the sum of the coefficients lies above one. {_above_one(diagnosis)}"
         )
     words = half_life_in_words(persistence, alpha)
     return _join(
         opening + words[0].lower() + words[1:],
-        _beside_the_verdict(page, persistence, alpha),
-        _unweighted(page, persistence, alpha),
+        _beside_the_verdict(diagnosis, persistence, alpha),
+        _unweighted(diagnosis, persistence, alpha),
     )
 
 
-def _above_one(page: Diagnosis) -> str:
-    if page.bubble_test is not None and page.explosive:
-        phrase = evidence(page.bubble_test)
+def _above_one(diagnosis: Diagnosis) -> str:
+    if diagnosis.bubble_test is not None and diagnosis.explosive:
+        phrase = evidence(diagnosis.bubble_test)
         return f"BubbleTest agrees ({phrase}): the series is explosive."
-    if page.basis.sample.suits_logs:
+    if diagnosis.basis.sample.suits_logs:
         return "Steady growth in levels implies that."
-    if page.reverts:
+    if diagnosis.reverts:
         return "That is at odds with the verdict, so treat the rejection as fragile."
     return "A trend that curves can cause that, and so can changing volatility."
 
 
-def _unweighted(page: Diagnosis, weighted: PersistenceResults, alpha: float) -> str:
-    if (plain := page.unweighted_half_life) is None:
+def _unweighted(
+    diagnosis: Diagnosis, weighted: PersistenceResults, alpha: float
+) -> str:
+    if (plain := diagnosis.unweighted_half_life) is None:
         return ""
     low, high = weighted.half_life_conf_int(alpha)
     shorter, longer = sorted([plain, weighted.half_life])
@@ -247,34 +266,36 @@ def _unweighted(page: Diagnosis, weighted: PersistenceResults, alpha: float) -> 
 
 
 def _beside_the_verdict(
-    page: Diagnosis, persistence: PersistenceResults, alpha: float
+    diagnosis: Diagnosis, persistence: PersistenceResults, alpha: float
 ) -> str:
     """Return what reconciles a half-life with the rest of the diagnosis."""
     low, high = persistence.half_life_conf_int(alpha)
     endless = math.isinf(persistence.slow_half_life)
-    if (page.reverts and math.isinf(low)) or (page.reject and endless):
+    if (diagnosis.reverts and math.isinf(low)) or (diagnosis.reject and endless):
         return "That is at odds with the verdict, so treat the rejection as fragile."
-    if page.cycle_period and not endless and not persistence.lingers:
+    if diagnosis.cycle_period and not endless and not persistence.lingers:
         return "That is how long the swings take to stay below half of the shock."
-    if page.reverts and math.isinf(high) and not persistence.lingers:
+    if diagnosis.reverts and math.isinf(high) and not persistence.lingers:
         return "That can go with a rejection, since the interval is two-sided."
-    if not (page.reverts or endless) and (math.isfinite(high) or persistence.lingers):
+    if not (diagnosis.reverts or endless) and (
+        math.isfinite(high) or persistence.lingers
+    ):
         why = "allows for moving averages"
-        if page.description is not None:
+        if diagnosis.description is not None:
             why = "does not take that mean as known"
         return f"This does not overturn the verdict, which {why}."
     return ""
 
 
-def _outliers(page: Diagnosis) -> str:
-    table = page.outliers
+def _outliers(diagnosis: Diagnosis) -> str:
+    table = diagnosis.outliers
     if table.empty:
         return ""
     largest = table.loc[table["size"].abs().nlargest(MOST_EPISODES_NAMED).index]
     sizes = [format_ratio(abs(size)) for size in largest.sort_index()["size"]]
     sizes[0] += " standard deviations"
     *others, last = (
-        " ".join([size, *_date(page, date)])
+        " ".join([size, *_date(diagnosis, date)])
         for size, date in zip(sizes, largest.sort_index()["date"], strict=True)
     )
     if not others:
@@ -291,19 +312,19 @@ def _outliers(page: Diagnosis) -> str:
     )
 
 
-def _volatility(page: Diagnosis) -> str:
-    shifts, moves = page.volatility_test, page.constant_volatility_test
+def _volatility(diagnosis: Diagnosis) -> str:
+    shifts, moves = diagnosis.volatility_test, diagnosis.constant_volatility_test
     if shifts is None:
         return ""
-    if page.volatility_changes:
-        when = " ".join(_date(page, page.volatility_break_date))
+    if diagnosis.volatility_changes:
+        when = " ".join(_date(diagnosis, diagnosis.volatility_break_date))
         return (
             f"Volatility shifts permanently ({evidence(shifts)}). The clearest shift "
             f"is {when}, when the standard deviation "
-            f"{'rises' if page.volatility_ratio > 1 else 'falls'} to "
-            f"{format_ratio(page.volatility_ratio)} times its earlier level."
+            f"{'rises' if diagnosis.volatility_ratio > 1 else 'falls'} to "
+            f"{format_ratio(diagnosis.volatility_ratio)} times its earlier level."
         )
-    if moves is not None and page.volatility_moves:
+    if moves is not None and diagnosis.volatility_moves:
         return (
             f"Volatility moves ({evidence(moves)}), but there is no clear sign of a "
             f"permanent shift ({evidence(shifts)})."
@@ -312,41 +333,43 @@ def _volatility(page: Diagnosis) -> str:
     return f"There is no clear sign that volatility changes ({phrase})."
 
 
-def _cross_check(page: Diagnosis) -> str:
-    if (kpss := page.stationarity_test) is None or not page.reverts:
+def _cross_check(diagnosis: Diagnosis) -> str:
+    if (kpss := diagnosis.stationarity_test) is None or not diagnosis.reverts:
         return ""
-    around = f"stationarity around {_around(page)} ({evidence(kpss)})"
-    if not kpss.reject(page.alpha):
+    around = f"stationarity around {_around(diagnosis)} ({evidence(kpss)})"
+    if not kpss.reject(diagnosis.alpha):
         return f"As a cross-check, the KPSS test does not reject {around}."
-    cause = "Slow reversion" if page.reject else "A small permanent part"
+    cause = "Slow reversion" if diagnosis.reject else "A small permanent part"
     return (
         f"The KPSS test rejects {around}. {cause} does that, and so does a further "
         "change in the mean."
     )
 
 
-def _conventional(page: Diagnosis) -> str:
-    if (result := page.results.get(CONVENTIONAL)) is None:
+def _conventional(diagnosis: Diagnosis) -> str:
+    if (result := diagnosis.results.get(CONVENTIONAL)) is None:
         return ""
     name = "The conventional Dickey-Fuller test"
     if result.method != "asymptotic":
         name += ", simulated for these terms,"
-    rejects = result.reject(page.alpha)
+    rejects = result.reject(diagnosis.alpha)
     finding = "rejects a unit root" if rejects else "does not reject a unit root"
-    if rejects == page.reverts:
-        return f"{name} {finding} too." if page.misled else f"{name} agrees."
-    if page.reverts and page.break_dates:
-        return f"{name} {finding}, but like the other rows it leaves out the break."
-    if page.at_equal_lags is None:
+    if rejects == diagnosis.reverts:
+        return f"{name} {finding} too." if diagnosis.misled else f"{name} agrees."
+    if diagnosis.reverts and diagnosis.break_dates:
+        return f"{name} {finding}, but like the other tests it leaves out the break."
+    if diagnosis.at_equal_lags is None:
         return f"{name} {finding}."
-    decisive, robust_adf = page.at_equal_lags
-    if decisive.reject(page.alpha) == rejects:
-        known = "its terms and its lag count" if page.description else "its lag count"
+    decisive, robust_adf = diagnosis.at_equal_lags
+    if decisive.reject(diagnosis.alpha) == rejects:
+        known = (
+            "its terms and its lag count" if diagnosis.description else "its lag count"
+        )
         return f"{name} {finding}, but only because it takes {known} as known."
-    if rejects and not robust_adf.reject(page.alpha):
-        if len(page.outliers):
+    if rejects and not robust_adf.reject(diagnosis.alpha):
+        if len(diagnosis.outliers):
             return f"{name} would have misled: it {finding}, but ignores outliers."
-        if page.volatility_moves:
+        if diagnosis.volatility_moves:
             return (
                 f"{name} would have misled: it {finding}, but ignores the change in "
                 "volatility."
@@ -354,26 +377,29 @@ def _conventional(page: Diagnosis) -> str:
     return f"{name} {finding}."
 
 
-def _orders(page: Diagnosis) -> str:
+def _orders(diagnosis: Diagnosis) -> str:
     """Say why integration_order, which tests around a constant, concludes otherwise."""
-    plain = page.around_a_constant
-    if plain is None or plain.reject(page.alpha) == page.reverts:
+    plain = diagnosis.around_a_constant
+    if plain is None or plain.reject(diagnosis.alpha) == diagnosis.reverts:
         return ""
-    if not page.reverts:
+    if not diagnosis.reverts:
         return (
             "If you are sure that the mean is constant, as integration_order assumes, "
             f"a unit root is rejected ({evidence(plain)}) and no difference is needed."
         )
-    if page.shape != "constant":
+    if diagnosis.shape != "constant":
         why = "since it allows only for a constant mean"
-    elif page.reject:
+    elif diagnosis.reject:
         why = "since around a constant alone the test falls short"
     else:
         why = "since even a small permanent part matters to a forecast"
     return f"integration_order would difference this series, {why}."
 
 
-def _failures(page: Diagnosis) -> str:
+def _failures(diagnosis: Diagnosis) -> str:
     return _join(
-        *(f"Left out: {name}. {why.rstrip('.')}." for name, why in page.errors.items())
+        *(
+            f"Left out: {name}. {why.rstrip('.')}."
+            for name, why in diagnosis.errors.items()
+        )
     )

@@ -82,8 +82,8 @@ def integration_order(
         For long data, the unit of each row or the name of that column. The results then
         take and return a column for each unit.
     period : int, optional
-        The rows in a seasonal cycle. By default the dates give it, or else the pattern
-        that is found. With 1, or more than 52, no seasonal difference is considered.
+        The length of a seasonal cycle. By default the dates give it, or else the
+        pattern found. With 1, or more than 52, no seasonal difference is considered.
     n_resamples, rng, n_jobs, progress
         As in :meth:`MultipleTest.fit`.
     **options

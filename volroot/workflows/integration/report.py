@@ -47,7 +47,8 @@ def _seasons_allowed_for(found: IntegrationOrder) -> list[str]:
         names.setdefault(periods, []).append(str(name))
     return [
         f"Seasonal terms were added for {', '.join(columns)}, to allow for a pattern "
-        f"that repeats every {' and every '.join(f'{p:g}' for p in periods)} rows."
+        f"that repeats every {' and every '.join(f'{p:g}' for p in periods)} "
+        "observations."
         for periods, columns in names.items()
     ]
 
@@ -67,7 +68,7 @@ def _drifting_seasons(found: IntegrationOrder) -> list[str]:
     if names := ", ".join(map(str, orders.index[orders == 1])):
         drifting = (
             f"The seasons may drift in {names}: seasonal unit roots are not rejected. "
-            f"Take the difference over {found.period} rows first. The order and its "
+            f"Take the difference over {found.period} periods first. The order and its "
             "tests are those of that difference."
         )
         return [drifting, *notes]

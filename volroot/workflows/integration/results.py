@@ -33,7 +33,7 @@ class IntegrationOrder(Plotted):
     seed : int
         Pass it as `rng` to repeat the run.
     period : int or None
-        The rows in a seasonal cycle, as given, as the dates imply, or as was found.
+        The length of a seasonal cycle, as given, as the dates imply, or as was found.
     seasonal_step : MultipleResults or None
         The :class:`SeasonalUnitRootTest` of each column that has a seasonal pattern.
 

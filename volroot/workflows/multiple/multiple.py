@@ -84,7 +84,7 @@ class MultipleTest(FixedOptions):
 
     See Also
     --------
-    diagnose : A full page for each column.
+    diagnose : A full diagnosis of each column.
     integration_order : How often to difference each column.
 
     Notes

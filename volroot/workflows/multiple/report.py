@@ -56,7 +56,7 @@ def multiple_report(many: MultipleResults) -> Report:
         ]
         for name, result in many.results.items()
     ]
-    header = ["", "statistic", "p-value", "adjusted", "rejected", "lags", "rows"]
+    header = ["", "statistic", "p-value", "adjusted", "rejected", "lags", "obs."]
     if len({result.n_resamples for result in many.results.values()}) > 1:
         header.append("draws")
         for row, result in zip(rows, many.results.values(), strict=True):
