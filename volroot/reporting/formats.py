@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,11 @@ class Span(NamedTuple):
 
     start: Any
     end: Any
+
+
+def series_in_words(name: Any) -> str:
+    """Name a series in a sentence, where a bare number would read as a figure."""
+    return f"series {name}" if isinstance(name, Integral) else str(name)
 
 
 def format_number(value: float, digits: int = 3) -> str:

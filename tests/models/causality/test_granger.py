@@ -88,6 +88,8 @@ def test_the_summary_speaks_of_prediction_and_never_of_causes():
     below = words(other.summary(alpha=min(other.pvalue - 0.01, 0.05)))
     assert "no clear sign that the past of realinv helps" in below
     assert "causes" not in words(found.summary()) + below and found.plot().axes
+    numbered = quick(Granger(LOGS[["realinv", "realcons"]].to_numpy()))
+    assert "series 1 helps to predict series 0" in words(numbered.summary())
     assert vr.compare([found, other]).table.shape[1] == 2
 
 

@@ -1,5 +1,7 @@
 """Drift, the terms of a spread, inference on the loadings, and the faults of input."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -18,6 +20,8 @@ from support import (
 
 import volroot as vr
 from volroot import simulation as sim
+from volroot.models.cointegration.system import System
+from volroot.models.cointegration.weights import scalar_weights
 from volroot.numerics.filters import recurse
 
 pytestmark = pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
@@ -170,7 +174,37 @@ def test_a_yield_spread_is_not_called_one_series():
     options = {"skiprows": [1], "parse_dates": True, "date_format": "%m/%d/%Y"}
     yields = shared("fred_md_through_2024-02.csv", **options)["1960":"2007"]
     result = vr.JohansenTest(yields[["TB3MS", "GS10"]]).fit(n_resamples=499, rng=0)
-    assert "merely" not in words(result.with_rank(1).summary())
+    assert result.rank == 1
+    assert "merely" not in words(result.summary())
+
+
+def test_a_numbered_column_does_not_read_as_a_coefficient():
+    found = quick(vr.JohansenTest(pair().to_numpy()))
+    assert re.search(r"series 0 = [\d.]+ series 1 ", words(found.summary()))
+    assert "series 0 - series 1 is" in words(found.test_vector([1, -1]).summary())
+
+
+def test_the_lags_are_no_fewer_than_at_full_rank():
+    def lag_counts(seed):
+        y = sim.SystemDesign(ar=0.2, adjustment=0.1).simulate(150, rng=seed)
+        system = vr.JohansenTest(y.T).evaluate(y).kept(System)
+        weights = scalar_weights(np.diff(system.y) - system.terms.drift(system.y))
+        levels = system.y.T
+        changes = np.diff(levels, axis=0)
+        terms = np.vstack([system.terms.free, system.terms.restricted]).T
+
+        def hannan_quinn(lags, most=8):
+            rows = len(changes) - most
+            past = [changes[most - j : -j] for j in range(1, lags + 1)]
+            x = np.hstack([levels[most:-1], terms[-rows:], *past])
+            w = weights[most:, None]
+            fit = rows * log_det(w * changes[most:], w * x)
+            return fit + 8 * lags * np.log(np.log(rows))
+
+        return system.lags, min(range(9), key=hannan_quinn), system.short_run.theta
+
+    for chosen, unrestricted, theta in map(lag_counts, range(60)):
+        assert theta or chosen >= unrestricted
 
 
 def test_a_series_that_is_a_relation_alone_is_named():

@@ -34,6 +34,7 @@ from volroot.options import (
     fixed_options,
     returning,
 )
+from volroot.reporting.formats import series_in_words
 
 CRITERIA = {"auto": "Hannan-Quinn", "aic": "AIC", "bic": "BIC"}
 
@@ -224,7 +225,7 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
         """The predicted series, the tested ones and the given ones, in words."""
         names = [f"series {k + 1}" for k in range(self.width)]
         if isinstance(self.sample, SystemSample):
-            names = [column.label for column in self.sample.columns]
+            names = list(map(series_in_words, self.sample.name))
         tested, given = names[1 : 1 + self._tested], names[1 + self._tested :]
         return names[0], " and ".join(tested), " and ".join(given)
 

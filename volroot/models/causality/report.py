@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from volroot.reporting.formats import series_in_words
 from volroot.reporting.report import Report
 from volroot.reporting.single import single_report
 
@@ -12,7 +13,8 @@ if TYPE_CHECKING:
 
 
 def causality_report(results: CausalityResults, alpha: float) -> Report:
-    tested, predicted = " and ".join(map(str, results.causing)), results.predicted
+    tested = " and ".join(map(series_in_words, results.causing))
+    predicted = series_in_words(results.predicted)
     level = f"At the {100 * alpha:g}% level"
     claim = (
         f"the past of {tested} helps to predict {predicted} ({results.pvalue_phrase})"

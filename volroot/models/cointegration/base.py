@@ -21,6 +21,7 @@ from volroot.numerics.arrays import Array, difference, dot, residualise
 from volroot.numerics.filters import bartlett_variance, cumulate
 from volroot.numerics.terms import Terms
 from volroot.options import check_choice
+from volroot.reporting.formats import series_in_words
 
 CRITERIA = {"auto": "chosen", "aic": "AIC", "bic": "BIC"}
 # With fewer observations for each series, the bootstrap rejects too often.
@@ -65,7 +66,8 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
                 f"{short_run.theta:g} in every series, filtered out"
             )
         if short_run.own_thetas is not None:
-            pairs = zip(self.sample.name, short_run.own_thetas, strict=True)
+            names = map(series_in_words, self.sample.name)
+            pairs = zip(names, short_run.own_thetas, strict=True)
             own = ", ".join(f"{theta:g} in {name}" for name, theta in pairs if theta)
             facts["In the draws"] = f"a moving average of {own}"
         return facts
@@ -84,14 +86,13 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
                 "hard to tell from a relation. To leave it out, use lags='bic'."
             )
             caveats.append(Caveat(text))
-        if (
-            held := np.mean(difference(self.sample.values) == 0, axis=-1)
-        ).max() > OFTEN_HELD:
+        held = np.mean(difference(self.sample.values) == 0, axis=-1)
+        if held.max() > OFTEN_HELD:
+            name = series_in_words(self.sample.name[held.argmax()])
             text = (
-                f"{self.sample.name[held.argmax()]} is unchanged on {held.max():.0%} "
-                "of the dates. Prices that are carried forward catch up with each "
-                "other later, which can pass for a relation. Check this at a lower "
-                "frequency."
+                f"On {held.max():.0%} of the dates {name} is unchanged. Prices that "
+                "are carried forward catch up with each other later, which can pass "
+                "for a relation. Check this at a lower frequency."
             )
             caveats.append(Caveat(text, on_rejection=True))
         if names := self._named(
@@ -105,7 +106,7 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
         return caveats
 
     def _named(self, is_named: Array) -> str:
-        return ", ".join(map(str, compress(self.sample.name, is_named)))
+        return ", ".join(map(series_in_words, compress(self.sample.name, is_named)))
 
     def _drift_caveat(self, advice: str) -> list[Caveat]:
         """Say so if a series drifts, which the terms do not allow for."""

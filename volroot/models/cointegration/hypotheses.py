@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from volroot.exceptions import OptionError
 from volroot.models.cointegration.report import equation
 from volroot.numerics.arrays import Array
 from volroot.options import check_number, list_choices
+from volroot.reporting.formats import series_in_words
 
 
 def read_vectors(vectors: Any, names: tuple[Any, ...], rank: int) -> list[Array]:
@@ -99,7 +101,7 @@ def read_exogenous(named: Any, names: tuple[Any, ...], rank: int) -> Array:
 
 
 def _in_words(vector: Array, names: tuple[Any, ...]) -> str:
-    pairs = list(zip(map(str, names), vector, strict=True))
+    pairs = list(zip(map(series_in_words, names), vector, strict=True))
     free = ", ".join(name for name, value in pairs if np.isnan(value))
     words = equation((name, value) for name, value in pairs if np.nan_to_num(value))
     return f"{words}, with some multiple of {free}," if free else words
@@ -123,7 +125,7 @@ def about_vectors(vectors: list[Array], names: tuple[Any, ...]) -> Description:
 
 
 def about_exogeneity(is_named: Array, names: tuple[Any, ...]) -> Description:
-    own = [str(name) for name, named in zip(names, is_named, strict=True) if named]
+    own = list(map(series_in_words, compress(names, is_named)))
     verb, which = ("responds", "It") if len(own) == 1 else ("respond", "At least one")
     return Description(
         "Test of weak exogeneity",

@@ -14,7 +14,12 @@ import pandas as pd
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
 from volroot.reporting.estimates import coverage
-from volroot.reporting.formats import format_duration, format_ratio, pvalue_phrase
+from volroot.reporting.formats import (
+    format_duration,
+    format_ratio,
+    pvalue_phrase,
+    series_in_words,
+)
 from volroot.reporting.plots import draw_lines, system_layout
 from volroot.reporting.report import Report
 from volroot.reporting.single import (
@@ -57,16 +62,15 @@ def _shown_rows(results: RelationResults) -> list[int]:
 
 def _solved(results: RelationResults, relation: int) -> str:
     vector, rows = results.equations.iloc[:, relation], _shown_rows(results)
-    names = [str(name) for name in vector.index]
+    names = list(map(series_in_words, vector.index))
     if results.sample.terms.trend != "n":
         names[results.sample.width] = ""
     right = [
         (names[k], -vector.iloc[k]) for k in rows if vector.index[k] != vector.name
     ]
     seasons = " + seasons" if len(rows) < len(vector) else ""
-    return (
-        f"{vector.name} = {equation((term for term in right if term[1]), 3)}{seasons}"
-    )
+    terms = equation((term for term in right if term[1]), 3)
+    return f"{series_in_words(vector.name)} = {terms}{seasons}"
 
 
 def _relation(results: RelationResults, relation: int, life: float) -> str:
@@ -96,7 +100,7 @@ def engle_granger_report(results: EngleGrangerResults, alpha: float) -> Report:
 def _merely_one_series(at_rank: JohansenResults, alpha: float) -> list[str]:
     which = "The relation is" if at_rank.rank == 1 else "One of the relations is"
     return [
-        f"{which} merely {name}, which is stationary on its own "
+        f"{which} merely {series_in_words(name)}, which is stationary on its own "
         f"({pvalue_phrase(at_rank.pvalues_alone[name], 1 / 500)}). That is no sign "
         "that it moves together with another series."
         for name in at_rank.lone_series(alpha)
@@ -131,7 +135,7 @@ class _Relation:
             (f"{coverage(self.alpha)} interval", 2, 4),
         )
         parts = {
-            f"Relation for {name}": self._right_side(),
+            f"Relation for {series_in_words(name)}": self._right_side(),
             "Response to its spread": self._rows("loadings"),
         }
         return [
@@ -146,10 +150,10 @@ class _Relation:
     def remarks(self) -> list[str]:
         vector, unit = self.results.equations.iloc[:, self.number], self.results.unit
         sentences, unclear = [], []
-        for k, (name, loading, low, high) in enumerate(self._rows("loadings")):
-            share = -loading * vector.iloc[k]
+        for k, (label, loading, low, high) in enumerate(self._rows("loadings")):
+            name, share = series_in_words(label), -loading * vector.iloc[k]
             if low <= 0 <= high:
-                unclear.append(str(name))
+                unclear.append(name)
             elif share > 0:
                 closed = f"{format_ratio(100 * share)}% of a gap each {unit}"
                 sentences.append(f"{name} adjusts, and closes {closed}.")
@@ -165,7 +169,8 @@ class _Relation:
                 f"There is no clear sign that {' or '.join(unclear)} {verb}."
             )
         series = self._right_side()[: self.results.sample.width - self.results.rank]
-        if unsure := [str(name) for name, _, low, high in series if low <= 0 <= high]:
+        unsure = [series_in_words(k) for k, _, low, high in series if low <= 0 <= high]
+        if unsure:
             sentences.append(
                 f"The coefficient of {' and of '.join(unsure)} may be zero."
             )
@@ -202,10 +207,10 @@ def johansen_report(results: JohansenResults, alpha: float) -> Report:
             own = _Relation(at_rank, relation, alpha)
             tables += own.tables()
             notes.append(" ".join([_relation(at_rank, relation, life), *own.remarks()]))
+        solved = " and ".join(map(series_in_words, at_rank.loadings.columns))
         notes.append(
-            f"The relation{'s are' if rank > 1 else ' is'} solved for "
-            f"{' and '.join(map(str, at_rank.loadings.columns))}. Only that depends on "
-            "the order of the columns."
+            f"The relation{'s are' if rank > 1 else ' is'} solved for {solved}. Only "
+            "that depends on the order of the columns."
         )
     notes += [
         f"Rank {r} is a close call. {MORE_DRAWS}" for r in results.close_ranks(alpha)

@@ -128,6 +128,9 @@ def choose_short_run(
     common[1:] += 2 * math.log(math.log(rows))
     common[1:, MOST_MA_LAGS + 1 :] = np.inf
     which, lags = np.unravel_index(common.argmin(), common.shape)
+    if not which:
+        # A rank that is too low can favour too few lags, which then hide the relation.
+        lags = max(lags, by_rank[0, :, width].argmin())
     best = ShortRun(int(lags), float(COMMON_THETAS[which]))
     if best.theta:
         # The tests take a moving average readily, since it protects their size. In the
