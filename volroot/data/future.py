@@ -42,10 +42,9 @@ def next_labels(index: pd.Index, count: int) -> pd.Index:
         dates = index
     else:
         dates = pd.DatetimeIndex(grid.dates.local, name=index.name)
-    if (freq := dates.freq or dates.inferred_freq) is not None:
-        return pd.date_range(dates[-1], periods=count + 1, freq=freq, name=dates.name)[
-            1:
-        ]
+    if (freq := dates.freq or pd.DatetimeIndex(dates, freq="infer").freq) is not None:
+        later = pd.date_range(dates[-1], periods=count + 1, freq=freq, name=dates.name)
+        return later[1:]
     if grid.months:
         months = (pd.DateOffset(months=grid.months * k) for k in range(1, count + 1))
         later = pd.DatetimeIndex([dates[-1] + each for each in months], name=dates.name)

@@ -112,10 +112,11 @@ def test_the_nile_has_one_break():
 def test_the_real_rate_and_temperatures_have_their_known_breaks():
     rate = shared("long/real_interest_garcia_perron.csv")["rate"]
     assert Breaks(rate).fit(n_resamples=399, rng=0).break_dates == ("1972Q4", "1980Q4")
-    assert "One break would not be enough" in words(vr.diagnose(rate, rng=0).summary())
+    assert "break more than once" in words(vr.diagnose(rate, rng=0).summary())
     warmth = shared("long/global_temperature.csv")["gistemp"]
     dates = Breaks(warmth, change="slope").fit(n_resamples=399, rng=0).break_dates
     assert_allclose(dates, [1909, 1985], atol=3)
+    assert "pass change='slope'" in words(quick(Breaks(warmth)).summary())
 
 
 def test_bai_and_perrons_values():
@@ -168,7 +169,7 @@ def test_three_shifts_are_counted_and_the_limit_is_stated():
     capped = quick(Breaks(y, max_breaks=2))
     assert len(capped.break_dates) == 2
     assert "There may be more" in words(capped.summary())
-    assert "One break would not be enough" in words(vr.diagnose(y, rng=0).summary())
+    assert "break more than once" in words(vr.diagnose(y, rng=0).summary())
     assert vr.diagnose(NILE, rng=0).further_breaks is None
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from volroot.data.dates import format_label
+from volroot.data.calendar import date_in_words
 from volroot.data.sample import Sample
 from volroot.inference.plan import Multipliers
 from volroot.models.mean_breaks.search import BreakSearch
@@ -27,10 +27,10 @@ class MissedBreak(NamedTuple):
     #: The call that looks into it.
     call: str
 
-    @property
-    def in_words(self) -> str:
+    def in_words(self, sample: Sample) -> str:
         verb = "shifts" if self.change == "level" else "changes"
-        dates = " and ".join(map(format_label, self.dates))
+        rows = map(sample.index.get_loc, self.dates)
+        dates = " and ".join(date_in_words(sample.timeline, row)[1] for row in rows)
         return f"the {self.change} {verb} near {dates}"
 
 

@@ -77,6 +77,8 @@ def _conclusions(results: MeanBreakResults) -> list[str]:
             "not show that there is none: in a persistent series a break is hard to "
             "tell from a run of shocks."
         )
+        if results.change == "level" and not results.seems_to_trend:
+            text += " To look for a bend in a trend, pass change='slope'."
     else:
         *others, last = map(format_label, dates)
         when = f"{', '.join(others)} and {last}" if others else last

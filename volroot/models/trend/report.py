@@ -60,8 +60,8 @@ def _lead(results: TrendResults) -> list[str]:
     if (missed := results.missed_break) is None:
         return []
     return [
-        f"These terms miss a break: {missed.in_words}. The estimates below average "
-        "over it, and need not describe any part of the sample. "
+        f"These terms miss a break: {missed.in_words(results.sample)}. The estimates "
+        "below average over it, and need not describe any part of the sample. "
         f"{missed.call} counts and dates the breaks."
     ]
 

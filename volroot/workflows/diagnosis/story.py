@@ -125,7 +125,7 @@ def _shape(diagnosis: Diagnosis) -> str:
     text = (
         f"The likeliest mean is {diagnosis.description}, with {first:.0%} of the weight"
     )
-    text += "." if first >= CLEAR_SHAPE else f'; next is "{rival}", with {second:.0%}.'
+    text += "." if first >= CLEAR_SHAPE else f"; next is a {rival}, with {second:.0%}."
     return _join(text, likely_dates(basis.break_range))
 
 
@@ -170,9 +170,10 @@ def _slope(diagnosis: Diagnosis) -> str:
 def _breaks(diagnosis: Diagnosis) -> str:
     if (found := diagnosis.further_breaks) is None:
         return ""
+    breaks = found.in_words(diagnosis.decisive_results.sample)
     return (
-        f"One break would not be enough: {found.in_words}. The verdict allows for one "
-        f"at most, and {found.call} counts and dates them."
+        f"The mean seems to break more than once: {breaks}. The verdict allows for one "
+        f"break at most, and {found.call} counts and dates them."
     )
 
 

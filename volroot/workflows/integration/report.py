@@ -80,6 +80,11 @@ def _reason(order: int, reason: Reason, seasonal: bool) -> str:
     left, before = (own.get(d, f"the {_step_name(d)}") for d in (order, order - 1))
     if reason == "cycles":
         return f"{left} cycle, and a unit root in them is rejected"
+    if reason == "evidence":
+        return (
+            f"a unit root in {before} is not rejected, differencing them lowers their "
+            "variance, and KPSS doubts that they are stationary"
+        )
     if order == 0 and reason == "reverts":
         return f"a unit root in {left} is rejected"
     why = {

@@ -19,7 +19,9 @@ from volroot.workflows.integration.report import integration_layout, integration
 from volroot.workflows.multiple.results import MultipleResults
 
 #: Why a column is differenced no further.
-Reason = Literal["reverts", "cycles", "noisy", "stationary", "short", "limit"]
+Reason = Literal[
+    "reverts", "cycles", "noisy", "stationary", "short", "evidence", "limit"
+]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,6 +112,8 @@ class IntegrationOrder(Plotted):
         - "noisy": another difference would raise the variance.
         - "stationary": KPSS finds too little against the stationarity of what is left.
         - "short": too few observations are left to test.
+        - "evidence": every sign called for the last difference, and `max_order` is
+          reached.
         - "limit": `max_order` is reached.
         """
         return dict(self._reasons)

@@ -50,7 +50,8 @@ def from_the_level(steps: OrderSteps, names: list[Any], max_order: int) -> Order
     orders: Orders = {}
     for d in range(max_order + 1):
         room = {name: max_order - (name in steps.drifting) - d for name in names}
-        orders |= {name: (d, "limit") for name in names if room[name] <= 0}
+        full: Reason = "evidence" if d > 1 else "limit"
+        orders |= {name: (d, full) for name in names if room[name] <= 0}
         names = [name for name in names if room[name] > 0]
         if d and names:
             last = steps.steps[d - 1]
