@@ -61,6 +61,14 @@ class Differencer(TransformerMixin, BaseEstimator):
     feature_names_in_ : ndarray of str
         Their names, if they had any.
 
+    Raises
+    ------
+    DataError
+        If a column gets no order, a logged value is not positive, or the columns are
+        not the fitted ones.
+    OptionError
+        If an option is not valid. As in scikit-learn, ``fit`` checks them.
+
     Notes
     -----
     A column becomes :math:`(1 - L)^d (1 - L^S)^D y`. Every row is kept, so that the

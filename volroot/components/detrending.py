@@ -162,6 +162,11 @@ class GLSDetrender(Detrender):
     volatility : array_like or Series, optional
         Standard deviations, one per observation; each is divided by its own.
 
+    Raises
+    ------
+    OptionError
+        If `cbar` is out of range.
+
     See Also
     --------
     OLSDetrender : Has more power if the series starts far from its mean.

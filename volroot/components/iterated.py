@@ -31,6 +31,11 @@ class IteratedDetrender(Detrender):
     max_iterations : int, default=5000
         Stop here at the latest; :meth:`fit` and the tests then warn.
 
+    Raises
+    ------
+    OptionError
+        If the tolerance or the limit on the steps is out of range.
+
     See Also
     --------
     RandomCoefficientTest : The test that uses it.

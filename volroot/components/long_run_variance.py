@@ -121,6 +121,11 @@ class ARLongRunVariance(LongRunVariance):
     max_lags : int, optional
         The largest order tried; by default ``12 * (T / 100) ** 0.25``.
 
+    Raises
+    ------
+    OptionError
+        If the lag rule is unknown, or its lags do not fit the series.
+
     See Also
     --------
     KernelLongRunVariance : The estimator from autocovariances.
@@ -195,6 +200,11 @@ class KernelLongRunVariance(LongRunVariance):
         - "qs": the quadratic spectral kernel.
     bandwidth : float, optional
         By default Andrews' plug-in rule for an AR(1), at most the sample length.
+
+    Raises
+    ------
+    OptionError
+        If the kernel is unknown, or the bandwidth does not fit the series.
 
     See Also
     --------

@@ -228,6 +228,11 @@ class KernelVolatility(VolatilityFilter):
         for up to five abrupt shifts first. If they lower the loss by more than
         3 ln T each, the kernel smooths only what they leave.
 
+    Raises
+    ------
+    OptionError
+        If an option is out of range, or does not go with another.
+
     See Also
     --------
     TwoSpeedVolatility : The default weights of the tests.

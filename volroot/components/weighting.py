@@ -56,6 +56,11 @@ class TwoSpeedVolatility(KernelVolatility):
         no such drift. With False the estimate depends on squares alone, so that the
         sign bootstrap is exact for symmetric shocks.
 
+    Raises
+    ------
+    OptionError
+        If `pretest` is not True or False.
+
     See Also
     --------
     KernelVolatility : The better description of a series' volatility.

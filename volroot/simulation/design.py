@@ -60,6 +60,11 @@ class Design:
     length : int, optional
         T, for when a study or :meth:`simulate` is not given one.
 
+    Raises
+    ------
+    OptionError
+        If a field is out of range, or does not go with another.
+
     Notes
     -----
     .. math::

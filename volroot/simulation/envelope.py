@@ -70,6 +70,11 @@ def power_envelope(
         volatility: Gaussian ``MLE``, ``Dickey-Fuller``, ``Cavaliere-Taylor`` and
         ``Beare``. :func:`plot_envelope` draws it.
 
+    Raises
+    ------
+    OptionError
+        If an alternative, the level or a count is out of range.
+
     See Also
     --------
     plot_envelope : Draws it.

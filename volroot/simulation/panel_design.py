@@ -32,6 +32,11 @@ class PanelDesign(Design):
     volatility, ar, ma, innovations, df, root, c, deterministic, mean, length
         As in :class:`Design`. All units share one path of volatility.
 
+    Raises
+    ------
+    OptionError
+        If a field is out of range, or does not go with another.
+
     Notes
     -----
     The innovations of unit i are :math:`\sqrt{s} f_{t - d_i} + \sqrt{1 - s} e_{it}`,

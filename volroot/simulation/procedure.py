@@ -45,6 +45,11 @@ class Procedure:
         ``scheme``, ``multiplier`` and ``block_size``; the rest go to the
         constructor.
 
+    Raises
+    ------
+    OptionError
+        If the test or its settings are not valid.
+
     Examples
     --------
     >>> import volroot as vr

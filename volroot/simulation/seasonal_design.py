@@ -30,6 +30,11 @@ class SeasonalDesign(Design):
     volatility, ar, ma, innovations, df, deterministic, mean, start, length
         As in :class:`Design`. Fixed seasons go in `mean`.
 
+    Raises
+    ------
+    OptionError
+        If the period or a seasonal coefficient is out of range.
+
     Notes
     -----
     .. math:: (1 - \Phi L^S) (1 - \rho L) X_t = (1 + \Theta L^S) u_t

@@ -74,6 +74,12 @@ def run_study(
         ``replications``, ``failures`` and the first failure's ``error``.
         ``attrs["seed"]`` repeats the study.
 
+    Raises
+    ------
+    OptionError
+        If a level, a length or a count is out of range, or a test's settings are not
+        valid.
+
     Notes
     -----
     All tests see the same series. Rates are over the R replications that did not
@@ -286,6 +292,11 @@ def simulate_statistics(
     DataFrame
         A row per replication and a column per statistic. A failure is NaN, and
         raises a warning.
+
+    Raises
+    ------
+    OptionError
+        If the length or the count is out of range.
 
     Examples
     --------

@@ -41,6 +41,11 @@ class SystemDesign(Design):
         As in :class:`Design`, for every series. `ar` is the coefficient of the lagged
         changes.
 
+    Raises
+    ------
+    OptionError
+        If a field is out of range, or does not fit the number of series.
+
     Notes
     -----
     .. math::
