@@ -10,8 +10,9 @@ import volroot as vr
 from volroot import simulation as sim
 
 VOLATILITY_TESTS = ["R", "KS", "CVM", "AD"]
-# Equation (12) takes the residuals of an AR(1) for the variance profile.
-AS_IN_THE_PAPER = {"detrend": "ols", "profile": "ar1"}
+# Equation (12) takes the residuals of an AR(1) for the variance profile. Section 6 says
+# that its tables take the changes instead, so both are run.
+EQUATION_12 = ", equation (12)"
 TABLE_11 = {
     ("MTest", "raw"): [-9.686, -2.132, 0.220],
     ("MTest", "demeaned"): [-15.559, -2.785, 0.179],
@@ -41,24 +42,27 @@ def design(label, length, c=0):
 
 
 @cache
-def statistics(test, trend, lags, process, length, count):
+def statistics(test, trend, lags, profile, process, length, count):
     if test is vr.StationaryVolatilityTest:
         lrv = vr.ARLongRunVariance("bic" if lags else 0)
-        procedure = sim.Procedure(test, trend=trend, lrv=lrv, profile="ar1")
+        procedure = sim.Procedure(test, trend=trend, lrv=lrv, profile=profile)
     else:
-        procedure = sim.Procedure(test, trend=trend, lags=lags, **AS_IN_THE_PAPER)
+        procedure = sim.Procedure(
+            test, trend=trend, lags=lags, detrend="ols", profile=profile
+        )
     return draws(procedure, process, length, count, options.jobs)
 
 
 @cache
-def theorem_6(label, length):
+def theorem_6(label, length, profile):
     """With a trend, each replication simulates its own critical value."""
     test = sim.Procedure(
         vr.TimeTransformedMTest,
         trend="ct",
         lags=0,
         method="simulation",
-        **AS_IN_THE_PAPER,
+        detrend="ols",
+        profile=profile,
     )
     study = sim.run_study(
         test,
@@ -74,7 +78,8 @@ def theorem_6(label, length):
 
 def reproduce(cell):
     count, is_power = (500 if options.quick else 10_000), 5 <= cell.table <= 8
-    name, _, trend = cell.column.partition(" ")
+    profile = "ar1" if cell.column.endswith(EQUATION_12) else "restricted"
+    name, _, trend = cell.column.removesuffix(EQUATION_12).partition(" ")
     test = plain = vr.MTest
     if name in VOLATILITY_TESTS:
         test = plain = vr.StationaryVolatilityTest
@@ -82,21 +87,23 @@ def reproduce(cell):
     elif name.endswith("^H"):
         test, name = vr.TimeTransformedMTest, name.removesuffix("^H")
         if trend == "ct":
-            return tuple(theorem_6(cell.design, cell.T).loc[name])
+            return tuple(theorem_6(cell.design, cell.T, profile).loc[name])
     lags = "maic" if cell.table == 9 else 0
-    found = statistics(
-        test, trend, lags, design(cell.design, cell.T, 7 * is_power), cell.T, count
-    )
+    process = design(cell.design, cell.T, 7 * is_power)
+    found = statistics(test, trend, lags, profile, process, cell.T, count)
     # Power is size-adjusted. Size uses the exact point of the standard test under
     # constant variance, as the paper does.
     if is_power and name not in VOLATILITY_TESTS:
-        null = statistics(test, trend, 0, design(cell.design, cell.T), cell.T, count)
+        process = design(cell.design, cell.T)
+        null = statistics(test, trend, 0, profile, process, cell.T, count)
     else:
-        null = statistics(plain, trend, 0, sim.Design(), cell.T, 5 * count)
+        null = statistics(plain, trend, 0, profile, sim.Design(), cell.T, 5 * count)
     return rejection(found[name], null[name], upper=name in VOLATILITY_TESTS)
 
 
 def family(column):
+    if column.endswith(EQUATION_12):
+        return family(column.removesuffix(EQUATION_12)) + EQUATION_12
     if column in VOLATILITY_TESTS:
         return "stationary volatility"
     return "time-transformed" if "^H" in column else "standard M"
@@ -106,10 +113,11 @@ def unemployment(y):
     print("\nTable 11: paper / ours. The raw series is X_t - X_0.")
     for (name, form), paper in TABLE_11.items():
         series, trend = (y - y.iloc[0], "n") if form == "raw" else (y, "c")
-        rows, settings = ["MZa", "MZt", "MSB"], {"lags": "maic", **AS_IN_THE_PAPER}
+        rows, settings = ["MZa", "MZt", "MSB"], {"lags": "maic", "detrend": "ols"}
         if len(paper) == 4:
-            rows, settings = VOLATILITY_TESTS, {"profile": "ar1"}
-        table = getattr(vr, name)(series, trend=trend, **settings).fit(rng=0).table
+            rows, settings = VOLATILITY_TESTS, {}
+        test = getattr(vr, name)(series, trend=trend, profile="ar1", **settings)
+        table = test.fit(rng=0).table
         for row, figure in zip(rows, paper, strict=True):
             ours, pvalue = table.loc[row, ["statistic", "pvalue"]]
             print(
@@ -121,6 +129,10 @@ if __name__ == "__main__":
     options = arguments(__doc__, range(1, 11), data="the male unemployment rate")
     files = ["cavaliere_taylor", "cavaliere_taylor_trend"]
     cells = pd.concat([published(name, options) for name in files], ignore_index=True)
+    again = cells[cells["column"].map(family) != "standard M"]
+    cells = pd.concat(
+        [cells, again.assign(column=again["column"] + EQUATION_12)], ignore_index=True
+    )
     report(cells, reproduce, family, options)
     if options.data:
         unemployment(read_series(options.data))
