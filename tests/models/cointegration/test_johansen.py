@@ -221,7 +221,7 @@ def test_a_series_that_is_stationary_alone_is_named():
 def test_trending_series_get_advice():
     logs = np.log(macro()[["realcons", "realgdp"]])
     forced = quick(vr.JohansenTest(logs, restricted=True))
-    assert "trend in realcons, realgdp" in words(forced.summary())
+    assert "trend in realcons and realgdp" in words(forced.summary())
     chosen = words(quick(vr.JohansenTest(logs)).summary())
     assert "free, since some series may drift" in chosen
     assert "There is a trend" not in chosen

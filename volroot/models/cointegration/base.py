@@ -106,7 +106,7 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
         return caveats
 
     def _named(self, is_named: Array) -> str:
-        return ", ".join(map(series_in_words, compress(self.sample.name, is_named)))
+        return " and ".join(map(series_in_words, compress(self.sample.name, is_named)))
 
     def _drift_caveat(self, advice: str) -> list[Caveat]:
         """Say so if a series drifts, which the terms do not allow for."""
