@@ -40,10 +40,11 @@ def test_mackinnons_pvalues_equal_statsmodels(kind):
         assert MACKINNON_TAIL(t, kind) == pytest.approx(mackinnonp(t, kind), rel=1e-9)
 
 
-def test_a_long_vector_autoregression_in_blocks_equals_a_loop():
+@pytest.mark.parametrize("layout", "CF")
+def test_a_long_vector_autoregression_in_blocks_equals_a_loop(layout):
     ar = np.array([[[1.2, 0.1], [0.0, 1.3]], [[-0.3, 0.0], [0.0, -0.3]]])
     shocks = np.random.default_rng(0).standard_normal((5003, 2, 3))
-    found, expected = shocks.copy(), shocks.copy()
+    found, expected = shocks.copy(layout), shocks.copy()
     vector_recurse(found, ar)
     for t in range(2, len(shocks)):
         expected[t] += ar[0] @ expected[t - 1] + ar[1] @ expected[t - 2]

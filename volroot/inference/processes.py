@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from volroot.numerics.arrays import Array, by_group
-from volroot.numerics.filters import cumulate, recurse, vector_recurse
+from volroot.numerics.filters import cumulate, is_long_run, recurse, vector_recurse
 from volroot.numerics.impulse import largest_root
 from volroot.numerics.terms import Terms
 
@@ -172,7 +172,9 @@ class VectorProcess:
         noise = at_shared_dates(noise, self.dates)
         (order, width, _), draws = self.ar.shape, len(noise)
         # With time first, the k earlier dates are one matrix (k p, draws).
-        x = np.empty((noise.shape[-1] + 1, width, draws))
+        # Among a few long draws, time is still the axis to keep together in memory.
+        shape = noise.shape[-1] + 1, width, draws
+        x = np.empty(shape, order="F" if is_long_run(shape[0], draws) else "C")
         x[:order] = self.start.T[..., None]
         np.multiply(self.shocks.T[..., None], noise.T[order - 1 :, None], out=x[order:])
         x[order:] += np.broadcast_to(self.drift, self.shocks.shape).T[..., None]

@@ -215,6 +215,11 @@ def bartlett_variance(u: Array, lags: Array | int) -> Array:
     return 2 * (weights * covariances).sum(axis=-1) - covariances[..., 0]
 
 
+def is_long_run(length: int, count: int) -> bool:
+    """Whether the series are so few that a step of one date is too little work."""
+    return length > LONG_VAR * count
+
+
 def vector_recurse(x: Array, ar: Array) -> None:
     """Run a VAR in place on (time, p, series), whose first k dates are its start.
 
@@ -225,21 +230,24 @@ def vector_recurse(x: Array, ar: Array) -> None:
     (order, width, _), count = ar.shape, x.shape[-1]
     oldest_first, size = np.hstack(list(ar[::-1])), math.isqrt(len(x))
     done = order
-    if len(x) > LONG_VAR * count and size > order:
+    if is_long_run(len(x), count) and size > order:
         blocks, state = (len(x) - order) // size, order * width
         done = order + blocks * size
         body = x[order:done].reshape(blocks, size, width, count)
-        runs = np.zeros((order + size, width, blocks * count + state))
-        runs[order:, :, :-state] = body.transpose(1, 2, 0, 3).reshape(size, width, -1)
-        runs[:order, :, -state:] = np.eye(state).reshape(order, width, state)
-        _step_through(runs, oldest_first, order, order)
-        from_zero = runs[order:, :, :-state].reshape(size, width, blocks, count)
-        response = runs[order:, :, -state:].reshape(-1, state)
-        for k, first in enumerate(range(order, done, size)):
-            carried = response @ x[first - order : first].reshape(state, count)
-            x[first : first + size] = from_zero[:, :, k] + carried.reshape(
-                size, width, -1
-            )
+        runs = np.zeros((order + size, width, count, blocks))
+        runs[order:] = body.transpose(1, 2, 3, 0)
+        _step_through(runs.reshape(order + size, width, -1), oldest_first, order, order)
+        response = np.zeros((order + size, width, state))
+        response[:order] = np.eye(state).reshape(order, width, state)
+        _step_through(response, oldest_first, order, order)
+        starts = np.empty((blocks, state, count))
+        starts[0] = x[:order].reshape(state, count)
+        ends = runs[-order:].reshape(state, count, blocks)
+        carry = response[-order:].reshape(state, state)
+        for k in range(blocks - 1):
+            starts[k + 1] = ends[..., k] + carry @ starts[k]
+        carried = np.tensordot(response[order:], starts.transpose(1, 2, 0), 1)
+        body[:] = (runs[order:] + carried).transpose(3, 0, 1, 2)
     _step_through(x, oldest_first, order, done)
 
 
