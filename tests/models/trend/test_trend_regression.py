@@ -156,6 +156,8 @@ def test_a_diagnosis_gives_the_slope_only_of_a_series_that_trends():
 @pytest.mark.parametrize(
     "fields", [{"volatility": EARLY_FALL}, {"volatility": LATE_RISE}, {"ma": -0.5}]
 )
+# Among so many walks, one may look seasonal by chance.
+@pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
 def test_coverage_under_a_unit_root(fields):
     walks = sim.Design(**fields).simulate(59, 500, rng=0)
     covered = [Trend(y).fit().pvalues["trend"] > 0.05 for y in walks]
