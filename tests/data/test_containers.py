@@ -64,7 +64,7 @@ def dummies(term, index):
     [
         ("1960Q2", "2Q-MAR"),
         ("1960Q1", "3Q-JUN"),
-        ("1900", "2Y-MAR"),
+        ("1900", pd.offsets.YearEnd(2, month=3)),
         ("2020-01-01 00:00:00.100", "ms"),
     ],
 )
