@@ -29,6 +29,12 @@ def series_in_words(name: Any) -> str:
     return f"series {name}" if isinstance(name, Integral) else str(name)
 
 
+def list_in_words(items: Iterable[str]) -> str:
+    """Join one or more items, as in "a, b and c"."""
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def format_number(value: float, digits: int = 3) -> str:
     if not math.isfinite(value):
         return "n/a"

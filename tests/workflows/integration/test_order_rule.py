@@ -26,6 +26,7 @@ def test_short_walks_get_no_second_difference(n):
 def test_twice_integrated_series_do():
     found = vr.integration_order(shocks(100, 60).cumsum(axis=0).cumsum(axis=0), **FEW)
     assert (found.order == 2).mean() > 0.8 - margin(0.8, 60)
+    assert "I(2) for" in words(found.summary())
     assert "differencing them lowers their variance" in words(found.summary())
     assert {found.reasons[k] for k in found.order.index[found.order == 2]} == {
         "evidence"

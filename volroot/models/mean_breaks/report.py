@@ -13,6 +13,7 @@ from volroot.reporting.formats import (
     format_number,
     format_pvalue,
     format_significant,
+    list_in_words,
 )
 from volroot.reporting.plots import Panels, null_layout
 from volroot.reporting.report import Report
@@ -80,8 +81,7 @@ def _conclusions(results: MeanBreakResults) -> list[str]:
         if results.change == "level" and not results.seems_to_trend:
             text += " To look for a bend in a trend, pass change='slope'."
     else:
-        *others, last = map(format_label, dates)
-        when = f"{', '.join(others)} and {last}" if others else last
+        when = list_in_words(map(format_label, dates))
         text = f"{level} the test finds {COUNTS[len(dates)]} {name}, at {when}"
         text += f" ({results.pvalue_phrase} for none)."
         if results.steps[-1].pvalue <= results.alpha:

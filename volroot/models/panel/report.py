@@ -15,6 +15,7 @@ from volroot.reporting.formats import (
     format_number,
     format_periods,
     format_pvalue,
+    list_in_words,
     pvalue_phrase,
 )
 from volroot.reporting.plots import null_layout
@@ -111,8 +112,8 @@ def _split(results: PanelResults, alpha: float) -> list[str]:
             "CIPS rejects and the others do not, as happens when a common factor "
             "wanders, or hides their reversion, while the gaps between units close."
         ]
-    *others, last = rejecting
-    who = f"{', '.join(others)} and {last} reject" if others else f"{last} rejects"
+    verb = "reject" if len(rejecting) > 1 else "rejects"
+    who = f"{list_in_words(rejecting)} {verb}"
     return [
         f"{who} and CIPS does not, as happens when what reverts is a common factor. "
         "The evidence may then be that of one series, and the gaps between the units "

@@ -13,7 +13,7 @@ from volroot.models.persistence.report import TAKE_LOGS, half_life_in_words
 from volroot.models.trend.report import slope_in_words
 from volroot.models.unit_root.results import ShapeResults
 from volroot.reporting.estimates import coverage
-from volroot.reporting.formats import evidence, format_ratio
+from volroot.reporting.formats import evidence, format_ratio, list_in_words
 from volroot.reporting.single import likely_dates
 
 if TYPE_CHECKING:
@@ -295,22 +295,19 @@ def _outliers(diagnosis: Diagnosis) -> str:
     largest = table.loc[table["size"].abs().nlargest(MOST_EPISODES_NAMED).index]
     sizes = [format_ratio(abs(size)) for size in largest.sort_index()["size"]]
     sizes[0] += " standard deviations"
-    *others, last = (
+    named = list_in_words(
         " ".join([size, *_date(diagnosis, date)])
         for size, date in zip(sizes, largest.sort_index()["date"], strict=True)
     )
-    if not others:
+    if len(table) == 1:
         return (
-            f"There is an outlier of {last}. With its aftermath it counts as one "
+            f"There is an outlier of {named}. With its aftermath it counts as one "
             "observation."
         )
     opening = "There are outliers of"
     if len(table) > len(largest):
         opening = f"Of {len(table)} episodes, listed in outliers, the largest are of"
-    return (
-        f"{opening} {', '.join(others)} and {last}. Each, with its aftermath, counts "
-        "as one observation."
-    )
+    return f"{opening} {named}. Each, with its aftermath, counts as one observation."
 
 
 def _volatility(diagnosis: Diagnosis) -> str:
