@@ -25,6 +25,9 @@ SHARED = """
         - "drop": remove them all, and join the pieces.
         - "fill": interpolate those inside, around any seasons.
         - "raise": refuse them all.
+    period : int or float, optional
+        The observations in a seasonal cycle, whose fixed pattern is taken out. By
+        default any clear pattern is, and with 1 none is.
     time : str or list of str, optional
         The column of dates, or columns such as ``["year", "quarter"]``.
     entity : str or array_like, optional

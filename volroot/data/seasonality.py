@@ -47,7 +47,8 @@ CALENDAR_PERIODS: dict[str, tuple[float, ...]] = {
     "day": (7, 365.25),
     "hour": (24, 168),
 }
-FEWEST_CYCLES = 3
+# Two years of days are a little short of twice 365.25.
+FEWEST_CYCLES, TWO_CYCLES = 3, 1.97
 # Up to this many cycles a regression is tried too, if it has changes to spare.
 MOST_FOR_REGRESSION, SPARE_CHANGES, ROUNDING = 6, 4, 1e-20
 # Longer periods get a few waves, not a dummy for each season.
@@ -99,17 +100,22 @@ class Season:
         """Return regressors for it: dummies that sum to zero, or a few waves."""
         return self.at(_calendar(sample)[1])
 
-    def at(self, places: Array, name: str = "season") -> dict[str, Array]:
-        """Return the same at any places in the calendar."""
+    def at(
+        self, places: Array, name: str = "season", waves: int = WAVES
+    ) -> dict[str, Array]:
+        """Return the same at any places in the calendar.
+
+        As many `waves` as the period has room for are the same as its dummies.
+        """
         period = self.period
-        if period <= MOST_DUMMIES and period == int(period):
+        if period <= max(MOST_DUMMIES, 2 * waves) and period == int(period):
             dummies = 1.0 * (places % period == np.arange(period)[:, None])
             return {
                 f"{name}[{j}]": row - dummies[0] for j, row in enumerate(dummies) if j
             }
         return {
             f"{name}[{wave.__name__} {k}]": wave(2 * np.pi * k * places / period)
-            for k in range(1, min(WAVES, math.ceil(period / 2) - 1) + 1)
+            for k in range(1, min(waves, math.ceil(period / 2) - 1) + 1)
             for wave in (np.sin, np.cos)
         }
 
@@ -237,10 +243,13 @@ def _line_pvalue(steps: Array, period: float) -> float:
     return 2 * float(min(alone, fdtrc(freedom.sum(), 2 * len(distinct), pooled)))
 
 
-def find_season(sample: DatedSeries, known: Sequence[float] = ()) -> Season | None:
+def find_season(
+    sample: DatedSeries, known: Sequence[float] = (), *, faint: bool = False
+) -> Season | None:
     """Return the clearest seasonal pattern that the sample's terms leave, if any.
 
     A few waves leave something of a long pattern, so `known` periods are passed over.
+    A `faint` pattern hardly moves the changes, but can hide a slope or a break.
     """
     periods, places, dated = _calendar(sample)
     periods = {p: w for p, w in periods.items() if round(p) not in map(round, known)}
@@ -249,20 +258,22 @@ def find_season(sample: DatedSeries, known: Sequence[float] = ()) -> Season | No
     dates = sample.timeline.dates
     # A mere count of periods says nothing of which cycle to expect.
     if period is None and dates is not None and dates.local is not None:
-        period = _in_two_cycles(steps, places, periods)
+        period = _by_regression(steps, places, periods, faint)
     return None if period is None else Season(period, dated)
 
 
-def all_seasons(sample: Sample, first: Season | None = None) -> list[Season]:
+def all_seasons(
+    sample: Sample, first: Season | None = None, *, faint: bool = False
+) -> list[Season]:
     """Return the clearest pattern, and any that it hid, as a week's hides a year's."""
     seasons: list[Season] = []
-    found = first or sample.season
+    found = first or (find_season(sample, faint=True) if faint else sample.season)
     while found is not None:
         seasons.append(found)
         own = {f"{found.period} {k}": v for k, v in found.columns(sample).items()}
         terms = sample.terms.with_trend(sample.terms.trend, own)
         sample = sample.with_terms(terms)
-        found = find_season(sample, [each.period for each in seasons])
+        found = find_season(sample, [each.period for each in seasons], faint=faint)
     return seasons
 
 
@@ -272,25 +283,33 @@ def has_pattern(sample: DatedSeries, period: int) -> bool:
     if period == 52:
         periods = dict.fromkeys(CALENDAR_PERIODS["week"], 1)
     steps, places = difference(sample.values / sample.scale), seasonal_places(sample)
-    return any(find(steps, places, periods) for find in (_clearest, _in_two_cycles))
+    return any(find(steps, places, periods) for find in (_clearest, _by_regression))
 
 
-def _in_two_cycles(
-    steps: Array, places: Array, periods: dict[float, float]
+def _by_regression(
+    steps: Array, places: Array, periods: dict[float, float], faint: bool = False
 ) -> float | None:
-    """Return a period that a regression finds, in too few cycles for the spectrum."""
+    """Return a period that a regression finds, in too few cycles for the spectrum.
+
+    For a `faint` pattern it is run on any number of cycles, and on one wave alone too.
+    """
     from scipy.special import fdtrc
 
-    levels, length = np.append(0, steps.cumsum()), places[-1] + 1
+    steps, places = steps[-SCREENED:], places[-SCREENED - 1 :]
+    levels, length = np.append(0, steps.cumsum()), places[-1] + 1 - places[0]
     others = np.array([np.ones(len(steps)), places[1:], levels[:-1]])
+    most = math.inf if faint else MOST_FOR_REGRESSION
     for period in periods:
-        if not 2 * period <= length <= MOST_FOR_REGRESSION * period:
+        if not TWO_CYCLES * period <= length <= most * period:
             continue
         shapes = [np.array([*Season(period).at(places[1:]).values()])]
         if MOST_DUMMIES < period <= LONGEST_FOR_DUMMIES:
             # A few waves miss a spike, such as Christmas week.
             cycle = round(period)
             shapes.append(1.0 * (places[1:] % cycle == np.arange(1, cycle)[:, None]))
+        if faint and period > 4 and length >= FEWEST_CYCLES * period:
+            angles = 2 * np.pi * places[1:] / period
+            shapes.append(np.array([np.sin(angles), np.cos(angles)]))
         before = np.sum(residualise(steps, others) ** 2)
         for terms in shapes:
             freedom = len(steps) - len(others) - len(terms)

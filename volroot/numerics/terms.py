@@ -36,6 +36,8 @@ class Terms:
     has_constant, trending : bool
         Whether the span holds a constant, and whether it holds a term that
         grows steadily, such as a trend or a ramp.
+    time : ndarray of shape (n,), optional
+        The usual steps since the first row, if the trend follows uneven dates.
     """
 
     names: tuple[str, ...]
@@ -44,6 +46,7 @@ class Terms:
     kind: str | None
     has_constant: bool
     trending: bool
+    time: Array | None = None
 
     def __len__(self) -> int:
         return len(self.names)
@@ -70,8 +73,13 @@ class Terms:
 
     def spans(self, power: int) -> bool:
         """Whether this power of time is a combination of the terms."""
-        time = np.arange(1.0, self.basis.shape[-1] + 1)
-        return _new_direction(time**power, list(self.basis)) is None
+        return _new_direction((self.elapsed + 1) ** power, list(self.basis)) is None
+
+    @property
+    def elapsed(self) -> Array:
+        """The time of each row, which is its number unless the dates are uneven."""
+        n = self.basis.shape[-1]
+        return np.arange(float(n)) if self.time is None else self.time
 
     @property
     def trend(self) -> str:
@@ -87,8 +95,15 @@ class Terms:
 
     def with_trend(self, trend: str, columns: dict[str, Array] | None = None) -> Terms:
         """Return the same exog beside another polynomial, and any further `columns`."""
-        own = self.exog | (columns or {})
-        return build_terms(self.basis.shape[-1], trend, own, drop_redundant=True)
+        own, n = self.exog | (columns or {}), self.basis.shape[-1]
+        return build_terms(n, trend, own, drop_redundant=True, time=self.time)
+
+    def on_dates(self, time: Array | None) -> Terms:
+        """Return the terms with every trend and ramp counted in this `time`."""
+        if time is None or self.time is not None:
+            return self
+        own = {name: _in_time(name, row, time) for name, row in self.exog.items()}
+        return build_terms(len(time), self.trend, own, drop_redundant=True, time=time)
 
     def take(self, positions: Array) -> Terms:
         """Return the terms at other dates; `positions` may have batch axes."""
@@ -128,11 +143,12 @@ def build_terms(
     columns: dict[str, Array] | None = None,
     *,
     drop_redundant: bool = False,
+    time: Array | None = None,
 ) -> Terms:
     """Combine a polynomial trend with further columns, refusing collinear ones."""
-    time = np.arange(1.0, n + 1)
+    count = np.arange(1.0, n + 1) if time is None else time + 1
     degree = TRENDS.index(trend)
-    given = [(POLYNOMIAL_NAMES[power], time**power) for power in range(degree)]
+    given = [(POLYNOMIAL_NAMES[power], count**power) for power in range(degree)]
     names: list[str] = []
     matrix: list[Array] = []
     basis: list[Array] = []
@@ -148,16 +164,30 @@ def build_terms(
                 f"before it ({', '.join(names) or 'none'}). Remove it, or change trend."
             )
     trending = degree > 1 or any(map(_grows_steadily, matrix[degree:]))
-    while columns and degree < 3 and _new_direction(time**degree, basis) is None:
+    while columns and degree < 3 and _new_direction(count**degree, basis) is None:
         degree += 1
+    is_polynomial = degree == len(names) and (time is None or degree < 2)
     return Terms(
         tuple(names),
         np.array(matrix).reshape(-1, n),
         np.array(basis).reshape(-1, n),
-        kind=TRENDS[degree] if degree == len(names) else None,
+        kind=TRENDS[degree] if is_polynomial else None,
         has_constant=degree > 0,
         trending=trending,
+        time=time,
     )
+
+
+def _in_time(name: str, column: Array, time: Array) -> Array:
+    """Return a formula's ramp or power of the trend in `time`, not in rows."""
+    rows, is_on = np.arange(len(time)), column != 0
+    start = max(int(np.argmax(is_on)) - 1, 0)
+    if "ramp(" in name and np.array_equal(column, np.maximum(rows - start, 0)):
+        return np.maximum(time - time[start], 0)
+    for power in (1, 2, 3) if "trend" in name else ():
+        if np.array_equal(column, is_on * (rows + 1.0) ** power):
+            return is_on * (time + 1) ** power
+    return column
 
 
 def _new_direction(column: Array, basis: list[Array]) -> Array | None:
