@@ -54,6 +54,7 @@ DERIVED = {
     "slowest_part",
     "_estimator",
     "_finished",
+    "_fit",
     "_is_built",
     "_memo",
     "_model",

@@ -12,14 +12,23 @@ RECURRENCE_ORDER = 8
 SCREEN_LENGTH = 40
 
 
-def refuse_degenerate(series: Array, rounding: Array) -> None:
-    """Raise if a series is deterministic up to its rounding error at each date."""
+def refuse_degenerate(
+    series: Array, rounding: Array, steps_suffice: bool = False
+) -> None:
+    """Raise if a series is deterministic up to its rounding error at each date.
+
+    With `steps_suffice`, one that is held on a few levels passes.
+    """
     steps = difference(series)
     tolerance = np.maximum(rounding[1:], rounding[:-1])
     usual_step = np.partition(steps, len(steps) // 2)[len(steps) // 2]
+    moves = np.flatnonzero(np.abs(steps - usual_step) > 2 * tolerance)
+    is_held = len(moves) and np.diff(np.r_[-1, moves, len(steps)]).min() >= MIN_CHANGES
+    if steps_suffice and is_held:
+        return
     if np.count_nonzero(np.abs(steps) > tolerance) == 0:
         cause = "is constant, or its deterministic terms fit it exactly"
-    elif np.count_nonzero(np.abs(steps - usual_step) > 2 * tolerance) < MIN_CHANGES:
+    elif len(moves) < MIN_CHANGES:
         cause = "is flat or an exact line, but for one or two jumps at most"
     elif _repeats(steps, 2 * tolerance.max()) or _recurs(steps, tolerance):
         cause = "follows an exact cycle or curve"
@@ -27,7 +36,7 @@ def refuse_degenerate(series: Array, rounding: Array) -> None:
         return
     raise DataError(
         f"The series {cause}: nothing random is left to test. Check that this is "
-        "the column you meant."
+        f"the column you meant.{' MeanBreakTest dates the jumps.' * bool(is_held)}"
     )
 
 

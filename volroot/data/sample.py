@@ -22,6 +22,7 @@ from volroot.data.values import one_column, precision, to_float
 from volroot.exceptions import DataError, VolrootWarning, each_warning_once, warn
 from volroot.numerics.arrays import Array, difference
 from volroot.numerics.level_effects import suits_logs
+from volroot.numerics.spikes import spike_rows
 from volroot.numerics.terms import Terms, build_terms, check_trend
 from volroot.options import check_choice
 
@@ -140,6 +141,18 @@ class Sample(BaseSample):
         """The clearest seasonal pattern that the terms leave out, if any."""
         return find_season(self)
 
+    @cached_property
+    def spikes(self) -> tuple[int, ...]:
+        """The rows of any readings that lie far from their neighbours."""
+        # A peak that comes every year is no wrong reading.
+        if self.work.ndim > 1 or self.season is not None:
+            return ()
+        return spike_rows(self.work, self.terms)
+
+    def spikes_by_series(self) -> dict[str, tuple[int, ...]]:
+        """Return the same by the name of each series that has any."""
+        return {self.label: self.spikes} if self.spikes else {}
+
     @property
     def suits_logs(self) -> bool:
         """Whether the series grows or shrinks by percentages, and not by amounts."""
@@ -157,6 +170,12 @@ class Sample(BaseSample):
         """Return the same series under other terms, which need not span these."""
         work = terms.clear(self.values / self.scale)
         sample = replace(self, terms=terms, work=work)
+        vars(sample)["timeline"] = self.timeline
+        return sample
+
+    def with_values(self, values: Array) -> Sample:
+        """Return another series on the same dates, with the same terms and scale."""
+        sample = replace(self, values=values).with_terms(self.terms)
         vars(sample)["timeline"] = self.timeline
         return sample
 
@@ -204,11 +223,14 @@ def read_sample(
     exog: Any = None,
     missing: str = "trim",
     period: int | None = None,
+    *,
+    steps_suffice: bool = False,
 ) -> Sample:
     """Check a series and its deterministic terms, or say what is wrong.
 
     A `Sample` has been checked, with the terms that it holds, and is passed through.
     Gaps are filled around seasons of this `period`, or else of one that is found.
+    With `steps_suffice`, a series may be held on a few levels, and have no noise.
     """
     if isinstance(endog, Sample):
         return endog
@@ -235,7 +257,7 @@ def read_sample(
     if missing == "fill" and np.isnan(values).any():
         filled = np.flatnonzero(np.isnan(values))
         values = filled_in(values, timeline, terms, period)
-    work, scale = _standardise(values, terms, precision(column))
+    work, scale = _standardise(values, terms, precision(column), steps_suffice)
     if len(values) < FEW_POINTS:
         warn(f"Only {len(values)} observations: the p-value is rough and power low.")
     values.flags.writeable = work.flags.writeable = False
@@ -324,7 +346,9 @@ def power_of_two(size: float) -> float:
     return math.ldexp(1.0, math.frexp(size)[1] - 1)
 
 
-def _standardise(values: Array, terms: Terms, epsilon: float) -> tuple[Array, float]:
+def _standardise(
+    values: Array, terms: Terms, epsilon: float, steps_suffice: bool
+) -> tuple[Array, float]:
     size = power_of_two(np.abs(values).max())
     scaled = values / size
     work = terms.clear(scaled)
@@ -333,8 +357,8 @@ def _standardise(values: Array, terms: Terms, epsilon: float) -> tuple[Array, fl
     relative = max(epsilon, 5e-14)
     rounding = relative * np.maximum.accumulate(np.abs(scaled))
     rounding = np.maximum(rounding, relative * np.abs(scaled[:MIN_POINTS]).max())
-    refuse_degenerate(scaled, rounding)
+    refuse_degenerate(scaled, rounding, steps_suffice)
     if terms.kind is None:
-        refuse_degenerate(work, np.full(len(work), rounding[-1]))
+        refuse_degenerate(work, np.full(len(work), rounding[-1]), steps_suffice)
     step = power_of_two(np.abs(difference(work)).max())
     return work / step, size * step

@@ -118,6 +118,11 @@ def _columns(season: Season, sample: Sample) -> dict[str, Array]:
     return season.at(places, name, min(counts, key=criterion))
 
 
+def is_seasonal(terms: Terms) -> Array:
+    """Return which of the terms are seasons that were taken out by default."""
+    return np.array([name.startswith(SEASON_TERM) for name in terms.names], dtype=bool)
+
+
 def seasons_in_words(periods: Sequence[float]) -> str:
     """Return a summary's line on the seasons that were taken out."""
     cycles = " and every ".join(f"{period:g}" for period in periods)

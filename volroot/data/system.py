@@ -52,6 +52,9 @@ class SystemSample(Sample):
     def seasonal_advice(self, option: str = "") -> list[str]:
         return joint_advice({c.label: c.season for c in self.columns}, option)
 
+    def spikes_by_series(self) -> dict[str, tuple[int, ...]]:
+        return {each.label: each.spikes for each in self.columns if each.spikes}
+
     def to_pandas(self) -> pd.DataFrame:
         index = self.index.copy(deep=True)
         return pd.DataFrame(self.values.T, index, list(self.name), copy=True)

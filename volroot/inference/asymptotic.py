@@ -18,6 +18,7 @@ from volroot.inference.distributions import (
     Tail,
 )
 from volroot.numerics.arrays import Array
+from volroot.numerics.jumps import jump_pvalue
 
 TABLE_FILE = "quantiles.csv"
 FRACTIONAL_ORDERS = (0.001, 0.05, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0)
@@ -158,6 +159,14 @@ def _sup_f_tail(statistic: float, trimming: float, count: int, factor: float) ->
     return 1 - min(float(inside), 1.0) ** count
 
 
+def _warped_sup_f_tail(
+    statistic: float, count: int, published: tuple[float, ...], own: tuple[float, ...]
+) -> float:
+    """The same at 15% trimming, with each `published` point moved to our `own`."""
+    factor = np.interp(statistic, published, np.divide(own, published))
+    return _sup_f_tail(statistic, 0.15, count, float(factor))
+
+
 CLOSED_FORMS: dict[str, Callable[..., float]] = {
     "mackinnon": _mackinnon_tail,
     "kolmogorov": _kolmogorov_tail,
@@ -165,6 +174,8 @@ CLOSED_FORMS: dict[str, Callable[..., float]] = {
     "chi-square": _chi_square_tail,
     "normal": _normal_tail,
     "sup F": _sup_f_tail,
+    "published sup F": _warped_sup_f_tail,
+    "jump": jump_pvalue,
 }
 (
     MACKINNON_TAIL,
@@ -173,6 +184,8 @@ CLOSED_FORMS: dict[str, Callable[..., float]] = {
     CHI_SQUARE_TAIL,
     NORMAL_TAIL,
     SUP_F_TAIL,
+    PUBLISHED_SUP_F_TAIL,
+    JUMP_TAIL,
 ) = map(ClosedForm, CLOSED_FORMS)
 
 

@@ -35,6 +35,14 @@ def list_in_words(items: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def some_in_words(items: Iterable[str], most: int = 6) -> str:
+    """Do the same, but count those beyond the first few, as in "a, b and 7 more"."""
+    listed = list(items)
+    if len(listed) > most + 1:
+        listed[most:] = [f"{len(listed) - most} more"]
+    return list_in_words(listed)
+
+
 def format_number(value: float, digits: int = 3) -> str:
     if not math.isfinite(value):
         return "n/a"

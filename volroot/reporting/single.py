@@ -13,7 +13,12 @@ from volroot.data.calendar import longest_hole
 from volroot.data.dates import format_label
 from volroot.data.sample import Sample
 from volroot.numerics.arrays import Array
-from volroot.reporting.formats import LEVELS, format_number, format_pvalue
+from volroot.reporting.formats import (
+    LEVELS,
+    format_number,
+    format_pvalue,
+    some_in_words,
+)
 from volroot.reporting.report import Report
 from volroot.reporting.table import Table
 
@@ -115,7 +120,21 @@ def sample_facts(sample: Sample) -> list[tuple[str, str]]:
     facts = [("Series", sample.label), ("Sample", f"{sample.span} ({count})")]
     if sample.filled is not None:
         facts.append(("Filled", describe_filling(sample.filled, sample.index)))
-    return facts + [("Gap", gap) for gap in describe_gap(sample)]
+    facts += [("Gap", gap) for gap in describe_gap(sample)]
+    for name, rows in sample.spikes_by_series().items():
+        whose = f" of {name}" * (sample.work.ndim > 1)
+        facts.append(
+            (f"Spike{'s' * (len(rows) > 1)}{whose}", describe_spikes(rows, sample))
+        )
+    return facts
+
+
+def describe_spikes(rows: Sequence[int], sample: Sample) -> str:
+    """Return how many readings lie far from their neighbours, and where."""
+    dates = some_in_words(map(format_label, sample.index[list(rows)]))
+    if len(rows) == 1:
+        return f"the reading at {dates} lies far from its neighbours"
+    return f"{len(rows)} readings lie far from their neighbours, at {dates}"
 
 
 def describe_filling(filled: Array, index: pd.Index) -> str:
@@ -135,6 +154,7 @@ def describe_gap(sample: Sample) -> list[str]:
     if (hole := longest_hole(sample.timeline)) is None:
         return []
     before, after = map(format_label, hole)
-    return [
-        f"no observations between {before} and {after}; the rest count as evenly spaced"
-    ]
+    how = "the rest count as evenly spaced"
+    if sample.terms.time is not None:
+        how = "time is counted by the dates"
+    return [f"no observations between {before} and {after}; {how}"]

@@ -7,15 +7,23 @@ from itertools import pairwise
 
 import numpy as np
 
-from volroot.inference.asymptotic import SUP_F_TAIL
+from volroot.inference.asymptotic import PUBLISHED_SUP_F_TAIL, SUP_F_TAIL
 from volroot.inference.distributions import FormulaDistribution
 from volroot.numerics.arrays import TINY, Array, dot
 from volroot.numerics.filters import autocovariances, cumulate
 
-# Their 5% points with 15% trimming: for k + 1 breaks against none, and against k.
-PUBLISHED_TRIMMING = 0.15
+# Their points with 15% trimming: at 5% for k + 1 breaks against none, and at each of
+# the levels for k + 1 against k.
+PUBLISHED_TRIMMING, LEVELS = 0.15, (0.1, 0.05, 0.01)
 AGAINST_NONE = (8.58, 7.22, 5.96, 4.99, 3.91)
-AGAINST_ONE_FEWER = (8.58, 10.13, 11.14, 11.83, 12.25)
+AGAINST_ONE_FEWER = (
+    (7.04, 8.58, 12.29),
+    (8.51, 10.13, 13.89),
+    (9.41, 11.14, 14.80),
+    (10.04, 11.83, 15.28),
+    (10.58, 12.25, 15.76),
+)
+SUPPORT = (1e-3, 99.0)
 
 
 def partitions(y: Array, shortest: int, most: int) -> list[tuple[int, ...]]:
@@ -95,13 +103,13 @@ def is_published(shortest: int, n: int) -> bool:
 
 
 def limit(known: int, shortest: int, n: int) -> FormulaDistribution:
-    """Return the limit of :func:`one_more`, through their 5% point if we have it."""
+    """Return the limit of :func:`one_more`, through their points if we have them."""
     trimming = PUBLISHED_TRIMMING if is_published(shortest, n) else shortest / n
-
-    def scaled(factor: float) -> FormulaDistribution:
-        arguments = trimming, known + 1, factor
-        return FormulaDistribution(SUP_F_TAIL, "upper", (1e-3, 99.0), arguments)
-
-    if trimming != PUBLISHED_TRIMMING:
-        return scaled(1.0)
-    return scaled(scaled(1.0).critical_value(0.05) / AGAINST_ONE_FEWER[known])
+    plain = FormulaDistribution(
+        SUP_F_TAIL, "upper", SUPPORT, (trimming, known + 1, 1.0)
+    )
+    if trimming != PUBLISHED_TRIMMING or known >= len(AGAINST_ONE_FEWER):
+        return plain
+    own = tuple(map(plain.critical_value, LEVELS))
+    arguments = known + 1, AGAINST_ONE_FEWER[known], own
+    return FormulaDistribution(PUBLISHED_SUP_F_TAIL, "upper", SUPPORT, arguments)

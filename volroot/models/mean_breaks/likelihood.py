@@ -12,6 +12,7 @@ Shapes in the comments use B for series, M for models and D for dates.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -35,12 +36,12 @@ SHORT_RUNS = {
 UNIT_ROOT_PRIOR = 0.3
 # A unit root behind a negative moving average imitates breaks best, so its prior is
 # raised by this factor.
-GUARD = 5.0
+GUARDS = {"level": 2.0, "slope": 5.0}
 # From this speed on, a negative moving average only restates a higher one.
 CANCELLING_SPEED = 0.45
 
 
-def error_models(n: int) -> ErrorModels:
+def error_models(n: int, change: str) -> ErrorModels:
     """Return the speeds, fine near a unit root, with each short run."""
     speeds = SPEEDS_C[0.85 * n > SPEEDS_C] / n
     # In a long sample those are all slow, and the rest are spaced in the same way.
@@ -49,16 +50,16 @@ def error_models(n: int) -> ErrorModels:
     roots = {0.0: UNIT_ROOT_PRIOR}
     roots |= dict.fromkeys(speeds, (1 - UNIT_ROOT_PRIOR) / len(speeds))
     return ErrorModels.of(
-        (f, g, v * w * (GUARD if g == 0 and f.theta <= -0.5 else 1))
+        (f, g, v * w * (GUARDS[change] if g == 0 and f.theta <= -0.5 else 1))
         for f, v in SHORT_RUNS.items()
         for g, w in roots.items()
         if f.theta >= 0 or g < CANCELLING_SPEED
     )
 
 
-def break_columns(change: str, dates: Array, n: int) -> Array:
-    """Return a step from each date on, or a ramp that is zero up to it."""
-    since = np.arange(n) - np.asarray(dates, int)[:, None]
+def break_columns(change: str, dates: Array | Sequence[int], time: Array) -> Array:
+    """Return a step from each of these rows on, or a ramp that is zero up to it."""
+    since = time - time[np.asarray(dates, int)][:, None]
     return 1.0 * (since >= 0) if change == "level" else np.maximum(since, 0.0)
 
 
@@ -138,7 +139,8 @@ class BreakLikelihoods:
     def _responses(self) -> Array:
         """A whitened break (M, n - 1), from the first change that it moves."""
         n = len(self.sigma)
-        path = break_columns(self.change, np.array([self.change == "level"]), n)[0]
+        first = np.array([self.change == "level"])
+        path = break_columns(self.change, first, np.arange(n))[0]
         each = (
             self.models.whitened(m, path, np.ones(n)) for m in range(len(self.models))
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral
 from typing import Any, Literal
 
@@ -12,18 +13,24 @@ import numpy as np
 from volroot.aliases import Exog, Missing, SeriesLike
 from volroot.core.test import HypothesisTest
 from volroot.core.two_step import TwoStepTest
+from volroot.data.sample import EmptySample, NoData, read_sample
+from volroot.data.screening import screen
+from volroot.data.seasonal_terms import seasons_in_words
 from volroot.exceptions import OptionError
-from volroot.inference.distributions import Distribution, Tail
-from volroot.inference.engine import Inference, Trial
+from volroot.inference.asymptotic import JUMP_TAIL
+from volroot.inference.distributions import Distribution, FormulaDistribution, Tail
+from volroot.inference.engine import Inference, Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
-from volroot.inference.processes import SeriesMaker
+from volroot.inference.processes import SeriesMaker, scrambled
 from volroot.inference.runner import Runner
 from volroot.models.mean_breaks import bai_perron
+from volroot.models.mean_breaks.opening import MOST_BREAKS, open_search
 from volroot.models.mean_breaks.results import HIGHEST_LEVEL, MeanBreakResults, Step
 from volroot.models.mean_breaks.search import BreakSearch
 from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.filters import recurse
+from volroot.numerics.jumps import Disturbances, find_disturbances, jump_limit
 from volroot.options import (
     check_choice,
     check_integer,
@@ -32,8 +39,10 @@ from volroot.options import (
     returning,
 )
 
-MOST_BREAKS = 5
+# Bai and Perron's usual choices, which are the defaults of their statistic.
+USUAL_BREAKS, USUAL_TRIMMING = 5, 0.1
 SHORTEST_REGIME = {"LR": 3, "supF": 5}
+JUMP_SUPPORT = (0.0, 1e6)
 MOST_OBSERVATIONS = {"LR": 100_000, "supF": 20_000}
 CHANGES = {"level": "shift in level", "slope": "change of slope"}
 
@@ -84,12 +93,17 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
         The statistic of each step.
 
         - "LR": the log likelihood ratio of one or two more breaks.
-        - "supF": Bai and Perron's, of one more shift in a constant mean.
+        - "supF": Bai and Perron's, of one more shift in a constant mean. It takes the
+          series as it is, with its seasons and spikes, and its rows as evenly spaced.
     %(missing)s
-    max_breaks : int, default=5
-        The most breaks, from 1 to 5.
-    min_length : float or int, default=0.1
-        The shortest regime, as a share of the sample or as a count of observations.
+    max_breaks : int, optional
+        The most breaks, up to 100. By default there is no other limit; for "supF" the
+        default and the limit are 5.
+    min_length : float or int, optional
+        The shortest regime, as a share of the sample or as a count of observations. By
+        default it is five observations, or three beside a jump; for "supF", a tenth of
+        the sample.
+    %(period)s
 
     Raises
     ------
@@ -106,6 +120,12 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
 
     Notes
     -----
+    Seasons and spikes are taken out first, and jumps are found without a model: a jump
+    is a gap of five local standard deviations between the medians of the five values
+    on either side of a date. Any jumps are the first breaks. The statistic is then
+    the largest gap, and its p-value is drawn from Bonferroni's bound for Gaussian
+    shocks. Smaller breaks are found by likelihood.
+
     The errors are those of :class:`TrendRegression`. With :math:`L` the restricted
     likelihood of a model m of them and a set of new dates d,
 
@@ -113,7 +133,10 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
 
     If that rejects, the likeliest one or two dates are added and the test is run again.
     The draws are shared among the models by their likelihood, with a random sign for
-    each date. Steps after the first stop drawing once their decision is plain.
+    each date. Steps after the first stop drawing once their decision is plain. As a
+    guard against false breaks, the draws favour the fits without a new break by odds of
+    2 for a shift and 8 for a bend, and the prior of a unit root with a moving average
+    of -0.5 is raised twice for a shift and five times for a bend.
 
     References
     ----------
@@ -141,6 +164,8 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
     # Each regime has its own variance, and the caution that matters is in `notes`.
     asymptotics_are_robust = True
     fit = returning(MeanBreakResults, HypothesisTest.fit)
+    period: float | None = None
+    _periods: tuple[float, ...] = ()
 
     def __init__(
         self,
@@ -151,12 +176,21 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
         exog: Exog = None,
         statistic: Literal["LR", "supF"] = "LR",
         missing: Missing = "trim",
-        max_breaks: int = 5,
-        min_length: float = 0.1,
+        max_breaks: int | None = None,
+        min_length: float | None = None,
+        period: float | None = None,
     ) -> None:
         self.change = check_choice("change", change, CHANGES)
-        self.max_breaks = check_integer("max_breaks", max_breaks, 1, MOST_BREAKS)
+        if statistic == "supF":
+            self._print_as_passed(max_breaks=max_breaks, min_length=min_length)
+            max_breaks = USUAL_BREAKS if max_breaks is None else max_breaks
+            min_length = USUAL_TRIMMING if min_length is None else min_length
+        if max_breaks is not None:
+            limit = USUAL_BREAKS if statistic == "supF" else MOST_BREAKS
+            check_integer("max_breaks", max_breaks, 1, limit)
+        self.max_breaks = max_breaks
         self.min_length = min_length
+        self.period = period
         self._print_as_passed(trend=check_choice("trend", trend, ("c", "ct")))
         super().__init__(
             endog,
@@ -165,19 +199,32 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
             statistic=statistic,
             missing=missing,
         )
-        if statistic == "supF" and self.terms.kind != "c":
+        if statistic == "supF" and (self.terms.kind != "c" or period not in (None, 1)):
             raise OptionError(
-                "statistic='supF' is for shifts in a constant mean. With a slope or "
-                "further terms, use statistic='LR'."
-            )
-        if len(self.sample) > MOST_OBSERVATIONS[statistic]:
-            raise OptionError(
-                f"statistic={statistic!r} takes at most "
-                f"{MOST_OBSERVATIONS[statistic]:,} observations. Lower the frequency."
+                "statistic='supF' is for shifts in a constant mean. With a slope, "
+                "seasons or further terms, use statistic='LR'."
             )
         self._shortest = _shortest(
             min_length, len(self.sample), SHORTEST_REGIME[statistic]
         )
+
+    def _read_sample(self, endog: Any, trend: str, exog: Any, missing: str) -> Any:
+        is_raw = self.statistic == "supF"
+        if is_raw or isinstance(endog, (NoData, EmptySample)):
+            sample = super()._read_sample(endog, trend, exog, missing)
+        else:
+            sample = read_sample(endog, trend, exog, missing, steps_suffice=True)
+        if len(sample) > MOST_OBSERVATIONS[self.statistic]:
+            raise OptionError(
+                f"statistic={self.statistic!r} takes at most "
+                f"{MOST_OBSERVATIONS[self.statistic]:,} observations. Lower the "
+                "frequency."
+            )
+        if is_raw:
+            return sample
+        screened = screen(sample, self.period)
+        self._periods = screened.periods
+        return screened.sample
 
     @property
     def null(self) -> NoBreak:  # type: ignore[override]
@@ -197,19 +244,24 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
         return 4
 
     def choose_model(self, y: Array, spec: Specification) -> BreakSearch:
-        # Every break leaves the likelihood a few observations to spare.
-        most = min(self.max_breaks, max((len(y) - len(spec.terms) - 6) // 3, 1))
-        x = spec.terms.residuals(y)
-        return BreakSearch(
-            x / np.abs(x).max(), spec.terms, self.change, self._shortest, most
-        )
+        is_raw = self.statistic == "supF"
+        plain = Disturbances(0 * y) if is_raw else find_disturbances(y, spec.terms)
+        limits = self._shortest, self.max_breaks
+        return open_search(y, spec.terms, self.change, plain, *limits)
 
     def statistics_given(
         self, model: BreakSearch, x: Array, spec: Specification
     ) -> dict[str, Array]:
+        if model.tests_jumps:
+            return {"LR": np.array(model.jumps[0].ratio)}
         if self.statistic == "LR":
             return {"LR": model.log_ratio(x)}
         return {"supF": bai_perron.one_more(x, model.known, model.shortest)}
+
+    def null_draws(self, trial: Trial) -> Replicator:
+        if trial.observed.kept(BreakSearch).tests_jumps:
+            return partial(_largest_gaps, len(trial.y))
+        return super().null_draws(trial)
 
     def _evaluation(
         self, model: BreakSearch, statistics: dict[str, Array]
@@ -222,11 +274,14 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
         if self.statistic != "supF":
             return {}
         known = len(getattr(observed.model, "known", ()))
-        return {"supF": bai_perron.limit(known, self._shortest, len(self.sample))}
+        return {"supF": bai_perron.limit(known, self._shortest or 0, len(self.sample))}
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        most = observed.kept(BreakSearch).most
-        return {"Breaks": f"up to {most}, at least {self._shortest} observations apart"}
+        search = observed.kept(BreakSearch)
+        most = "any number" if self.max_breaks is None else f"up to {search.most}"
+        apart = f"at least {search.shortest} observations apart"
+        facts = {"Seasons": seasons_in_words(self._periods)} if self._periods else {}
+        return facts | {"Breaks": f"{most}, {apart}"}
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
         if method != "asymptotic":
@@ -238,31 +293,49 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
         ]
 
     def results(self, observed: Evaluation, **fields: Any) -> MeanBreakResults:
-        return MeanBreakResults(**fields, change=self.change)
+        plain = observed.kept(BreakSearch).plain
+        assert plain is not None
+        if observed.kept(BreakSearch).tests_jumps:
+            labels = (("LR", "largest jump"),)
+            fields = fields | {"about": replace(fields["about"], labels=labels)}
+        return MeanBreakResults(
+            **fields,
+            change=self.change,
+            seasonal_periods=self._periods,
+            moves_by_jumps=plain.moves_by_jumps,
+            _repairs=plain.repairs * self.sample.scale,
+            _spikes=plain.spikes,
+            _jumps=tuple(each.row for each in plain.jumps),
+            _crashes=tuple(each.row for each in plain.crashes),
+        )
 
     def _assemble(self, trial: Trial, inference: Inference, runner: Runner) -> Any:
         results = super()._assemble(trial, inference, runner)
-        search, steps = trial.observed.kept(BreakSearch), []
-        splits = []
+        search, name = trial.observed.kept(BreakSearch), self.statistic
+        steps, splits, ranges = [], [], dict[int, tuple[int, int]]()
         if self.statistic == "supF":
             splits = bai_perron.partitions(search.x, search.shortest, search.most)
             search = replace(search, most=len(splits) - 1)
         while True:
-            name = self.statistic
+            known = 0 if search.tests_jumps else len(search.known)
             step = Step(
-                len(search.known),
-                inference.statistics[name],
-                inference.distributions[name],
+                known, inference.statistics[name], inference.distributions[name]
             )
             if step.pvalue > HIGHEST_LEVEL:
                 steps.append(step)
                 break
-            search = (
-                search.given(splits[step.known + 1]) if splits else search.extended()
-            )
-            steps.append(
-                step._replace(rows=search.known, ranges=tuple(search.ranges()))
-            )
+            if search.tests_jumps:
+                search = replace(search, tests_jumps=False)
+                steps += _jump_steps(step, search)
+                ranges = search.ranges({})
+            else:
+                search = (
+                    search.given(splits[known + 1]) if splits else search.extended()
+                )
+                ranges = search.ranges({} if splits else ranges)
+                steps.append(
+                    step._replace(rows=search.known, ranges=(*ranges.values(),))
+                )
             if not search.is_open:
                 break
             inference = self._further_step(trial, search, runner)
@@ -287,8 +360,27 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
         return trial.infer_in_rounds(replace(runner, progress=False), 0.05)[0]
 
 
-def _shortest(min_length: Any, n: int, fewest: int) -> int:
-    """Return the observations in the shortest regime."""
+def _largest_gaps(n: int, noise: Array) -> Array:
+    """Draw from the bound on the largest gap, as a wild bootstrap would copy a jump."""
+    return jump_limit((scrambled(noise) + 0.5) / 2.0**64, n)[:, None]
+
+
+def _jump_steps(first: Step, search: BreakSearch) -> list[Step]:
+    """Return a step for each jump. The first is that of the clearest."""
+    bound = FormulaDistribution(JUMP_TAIL, "upper", JUMP_SUPPORT, (len(search.x),))
+    steps = []
+    for count, jump in enumerate(search.jumps):
+        so_far = sorted(search.jumps[: count + 1])
+        step = Step(count, jump.ratio, bound) if count else first
+        rows, ranges = zip(*((k.row, (k.first, k.last)) for k in so_far), strict=True)
+        steps.append(step._replace(rows=rows, ranges=ranges, jump=jump.row))
+    return steps
+
+
+def _shortest(min_length: Any, n: int, fewest: int) -> int | None:
+    """Return the observations in the shortest regime, if that is named."""
+    if min_length is None:
+        return None
     if isinstance(min_length, Integral):
         return check_integer("min_length", min_length, fewest, n // 2)
     share = check_number("min_length", min_length, 0, 0.5)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +10,11 @@ import numpy as np
 from volroot.data.calendar import date_in_words
 from volroot.data.sample import Sample
 from volroot.inference.plan import Multipliers
+from volroot.models.mean_breaks.opening import open_search
 from volroot.models.mean_breaks.search import BreakSearch
 from volroot.numerics.arrays import Array
+from volroot.numerics.jumps import Disturbances, find_disturbances
+from volroot.reporting.formats import some_in_words
 
 FEWEST_OBSERVATIONS = 30
 # Below this log ratio no draws are made. Of the draws, at most 5% may reach it.
@@ -20,7 +24,7 @@ LONGEST = 4000
 
 
 class MissedBreak(NamedTuple):
-    """The `change`, "level" or "slope", and the likeliest one or two `dates`."""
+    """The `change`, "level" or "slope", and the `dates` of the plainest breaks."""
 
     change: str
     dates: tuple[Any, ...]
@@ -30,48 +34,48 @@ class MissedBreak(NamedTuple):
     def in_words(self, sample: Sample) -> str:
         verb = "shifts" if self.change == "level" else "changes"
         rows = map(sample.index.get_loc, self.dates)
-        dates = " and ".join(date_in_words(sample.timeline, row)[1] for row in rows)
+        dates = some_in_words(date_in_words(sample.timeline, row)[1] for row in rows)
         return f"the {self.change} {verb} near {dates}"
 
 
 def missed_break(sample: Sample) -> MissedBreak | None:
-    """Return the likelier kind of break that the terms lack, if it is plain."""
-    search = _likelier_search(sample)
-    return _dated(search.extended(), sample) if search and _is_plain(search) else None
+    """Return any jumps, or else the likelier kind of break, if it is plain."""
+    plain = find_disturbances(sample.work, sample.terms)
+    if plain.jumps:
+        return breaks_at([each.row for each in plain.jumps], "level", sample)
+    search = _likelier_search(sample, plain)
+    if search is None or not _is_plain(search):
+        return None
+    rows = _rows(sample)[list(search.extended().known)]
+    return breaks_at(rows.tolist(), search.change, sample)
 
 
 def several_breaks(sample: Sample) -> MissedBreak | None:
-    """Return two breaks, if breaks are plain and each is likely beside the other."""
-    if (search := _likelier_search(sample)) is None:
-        return None
-    two = search.extended()
-    if len(two.known) == 1 and two.is_open:
-        two = two.extended()
-    if len(two.known) < 2 or min(map(two.evidence_for, (0, 1))) < 0:
-        return None
-    return _dated(two, sample) if _is_plain(search) else None
+    return None
+
+
+def breaks_at(rows: list[int], change: str, sample: Sample) -> MissedBreak:
+    option = ", trend='ct'" * sample.terms.trending
+    option = ", change='slope'" if change == "slope" else option
+    dates = tuple(sample.index[rows].tolist())
+    return MissedBreak(change, dates, f"MeanBreakTest(y{option})")
 
 
 def _rows(sample: Sample) -> Array:
     return np.arange(0, len(sample), -(-len(sample) // LONGEST))
 
 
-def _dated(search: BreakSearch, sample: Sample) -> MissedBreak:
-    dates = sample.index[_rows(sample)[list(search.known)]]
-    option = ", trend='ct'" * sample.terms.trending
-    option = ", change='slope'" if search.change == "slope" else option
-    return MissedBreak(
-        search.change, tuple(dates.tolist()), f"MeanBreakTest(y{option})"
-    )
-
-
-def _likelier_search(sample: Sample) -> BreakSearch | None:
+def _likelier_search(sample: Sample, plain: Disturbances) -> BreakSearch | None:
     if len(sample) < FEWEST_OBSERVATIONS + len(sample.terms):
         return None
-    x, terms = sample.work[_rows(sample)], sample.terms.take(_rows(sample))
-    changes = ["level", "slope"] if sample.terms.trending else ["level"]
-    searches = [BreakSearch(x, terms, each, len(x) // 10, 2) for each in changes]
-    ratios = [float(each.log_ratio(x)) for each in searches]
+    x, terms, rows = sample.work, sample.terms, _rows(sample)
+    if len(rows) < len(x):
+        time = None if terms.time is None else terms.time[rows] / rows[1]
+        x, terms = (x + plain.repairs)[rows], replace(terms.take(rows), time=time)
+        plain = Disturbances(0 * x)
+    changes = ["level", "slope"] if terms.trending else ["level"]
+    searches = [open_search(x, terms, each, plain, len(x) // 10, 2) for each in changes]
+    ratios = [float(each.log_ratio(each.x)) for each in searches]
     return searches[int(np.argmax(ratios))] if max(ratios) > WORTH_DRAWS else None
 
 

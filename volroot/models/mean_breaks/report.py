@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from volroot.data.dates import format_label
+from volroot.numerics.jumps import EXACT, MANY_JUMPS
 from volroot.reporting import drawing
+from volroot.reporting.adjusted import adjusted_title, broken, draw_adjusted, set_aside
 from volroot.reporting.drawing import Layout
 from volroot.reporting.formats import (
     LEVELS,
     format_number,
     format_pvalue,
     format_significant,
-    list_in_words,
+    some_in_words,
 )
 from volroot.reporting.plots import Panels, null_layout
 from volroot.reporting.report import Report
@@ -29,7 +32,8 @@ NAMES = {
     "level": ("shift in level", "shifts in level"),
     "slope": ("change of slope", "changes of slope"),
 }
-COUNTS = ("no", "one", "two", "three", "four", "five")
+COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+MOST_DATES_NAMED = 12
 
 
 def mean_break_report(results: MeanBreakResults, alpha: float) -> Report:
@@ -41,13 +45,22 @@ def mean_break_report(results: MeanBreakResults, alpha: float) -> Report:
 
 
 def _steps(results: MeanBreakResults) -> Table:
-    rows = []
+    rows, index = [], results.sample.index
     for step, (_, row) in zip(results.steps, results.table.iterrows(), strict=True):
         value, _, *points = map(format_number, row)
         pvalue = format_pvalue(step.pvalue, step.distribution.smallest_pvalue)
-        rows.append([f"{step.known} against more", value, pvalue, *points])
-    header = ["breaks", results.statistic_label, "p-value", *LEVELS]
+        label = f"{step.known} against more"
+        if step.jump is not None:
+            label = f"jump at {format_label(index[step.jump])}"
+            value = "no noise" if step.statistic >= EXACT else value
+        rows.append([label, value, pvalue, *points])
+    name = "statistic" if _bounded(results) else results.statistic_label
+    header = ["breaks", name, "p-value", *LEVELS]
     return Table(header, rows, span=("critical values", 3, 6))
+
+
+def _bounded(results: MeanBreakResults) -> bool:
+    return any(step.jump is not None for step in results.steps)
 
 
 def _against_none(results: MeanBreakResults) -> list[Table]:
@@ -81,14 +94,63 @@ def _conclusions(results: MeanBreakResults) -> list[str]:
         if results.change == "level" and not results.seems_to_trend:
             text += " To look for a bend in a trend, pass change='slope'."
     else:
-        when = list_in_words(map(format_label, dates))
-        text = f"{level} the test finds {COUNTS[len(dates)]} {name}, at {when}"
+        when = some_in_words(map(format_label, dates), MOST_DATES_NAMED)
+        count = COUNTS[len(dates)] if len(dates) < len(COUNTS) else len(dates)
+        text = f"{level} the test finds {count} {name}, at {when}"
         text += f" ({results.pvalue_phrase} for none)."
-        if results.steps[-1].pvalue <= results.alpha:
-            text += " There may be more, but max_breaks and min_length leave no room."
-    return [text, *[TRENDS] * results.seems_to_trend]
+        if results.steps[-1].pvalue <= results.alpha and not results.is_exact:
+            text += NO_ROOM
+    spikes = set_aside(results.spikes, results.sample)
+    plain = " ".join(filter(None, [_jumps(results), _crashes(results), spikes]))
+    return [text, *filter(None, [plain]), *[TRENDS] * results.seems_to_trend]
 
 
+def _dates(dates: Sequence[Any]) -> str:
+    return some_in_words(map(format_label, dates))
+
+
+def _jumps(results: MeanBreakResults) -> str:
+    found = [date for date in results.jumps if date in results.break_dates]
+    sentences = []
+    if results.change == "slope" and results.jumps:
+        sentences.append(
+            f"The level jumps at {_dates(results.jumps)}. The test allows for that, "
+            "and counts no jump as a change of slope."
+        )
+    elif found:
+        which = "Each shift" if len(found) > 1 else "The shift"
+        if len(found) < len(results.break_dates):
+            which = f"{'Each' if len(found) > 1 else 'The'} shift at {_dates(found)}"
+        sentences.append(
+            f"{which} is a jump, which is a break however persistent the series is."
+        )
+    if _bounded(results):
+        sentences.append(
+            "In the table, a jump's statistic is its size in local standard "
+            "deviations, and its p-value is a bound for Gaussian shocks. The other "
+            "rows have the log likelihood ratio."
+        )
+    if results.moves_by_jumps:
+        sentences.append("The series moves by jumps: it has more than ten.")
+        if len(results.jumps) <= MANY_JUMPS:
+            sentences.append(
+                "It keeps to no level between them, so they count as its ordinary "
+                "shocks, and not as breaks."
+            )
+    return " ".join(sentences)
+
+
+def _crashes(results: MeanBreakResults) -> str:
+    healed = [date for date in results.crashes if date not in results.break_dates]
+    if not healed:
+        return ""
+    return (
+        f"The series leaps at {_dates(healed)}, but soon returns at least half of the "
+        "way. That is a temporary change, and no break."
+    )
+
+
+NO_ROOM = " There may be more, but max_breaks and min_length leave no room."
 TRENDS = (
     "The series seems to trend, and the terms do not. Steps can imitate a trend, and a "
     "trend can hide them. Pass trend='ct', or change='slope'."
@@ -108,7 +170,9 @@ def _draw_regimes(results: MeanBreakResults, axes: Axes) -> None:
         first, last = (dates[index.get_loc(each)] for each in ends)
         axes.axvspan(first, last, color=drawing.PALE, label=label)
         label = ""
-    axes.plot(dates, results.sample.values, **drawing.LINE)
-    fitted = results.fitted_mean.to_numpy()
-    axes.plot(dates, fitted, color=drawing.RED, lw=1.8, label="fitted mean")
-    drawing.finish(axes, "Series")
+    draw_adjusted(axes, results.sample, results.seasonal.to_numpy(), results.spikes)
+    fitted = (results.fitted_mean - results.seasonal).to_numpy()
+    axes.plot(
+        *broken(results.sample, fitted), color=drawing.RED, lw=1.8, label="fitted mean"
+    )
+    drawing.finish(axes, adjusted_title(results.seasonal_periods))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise, takewhile
 from typing import Any, NamedTuple
 
@@ -11,6 +13,7 @@ import pandas as pd
 
 from volroot.core.results import UnitRootResults
 from volroot.data.dates import format_label
+from volroot.data.seasonal_terms import is_seasonal
 from volroot.inference.distributions import Distribution
 from volroot.models.mean_breaks.likelihood import break_columns
 from volroot.models.mean_breaks.report import mean_break_layout, mean_break_report
@@ -32,6 +35,8 @@ class Step(NamedTuple):
     distribution: Distribution
     rows: tuple[int, ...] = ()
     ranges: tuple[tuple[int, int], ...] = ()
+    #: The row of the jump that it adds, if that is what it adds.
+    jump: int | None = None
 
     @property
     def pvalue(self) -> float:
@@ -48,6 +53,11 @@ class MeanBreakResults(UnitRootResults):
         What breaks: "level" or "slope".
     alpha : float
         The level of every step. :meth:`at_level` gives the results at another.
+    seasonal_periods : tuple of float
+        The periods of any seasons that were taken out.
+    moves_by_jumps : bool
+        Whether the series has more than ten jumps. Unless it keeps to a level between
+        them, they are its ordinary shocks, and do not count as breaks.
 
     Examples
     --------
@@ -62,6 +72,30 @@ class MeanBreakResults(UnitRootResults):
     alpha: float = 0.05
     _steps: tuple[Step, ...] = ()
     _against_none: tuple[tuple[float, ...], tuple[float, ...]] = ((), ())
+    seasonal_periods: tuple[float, ...] = ()
+    moves_by_jumps: bool = False
+    _repairs: Array | float = 0.0
+    _spikes: tuple[int, ...] = ()
+    _jumps: tuple[int, ...] = ()
+    _crashes: tuple[int, ...] = ()
+
+    def _labels(self, rows: Iterable[int]) -> tuple[Any, ...]:
+        return tuple(self.sample.index[list(rows)].tolist())
+
+    @property
+    def spikes(self) -> tuple[Any, ...]:
+        """The dates of the readings that were given the level of their neighbours."""
+        return self._labels(self._spikes)
+
+    @property
+    def jumps(self) -> tuple[Any, ...]:
+        """The dates of the jumps. With ``change="slope"`` they are allowed for."""
+        return self._labels(self._jumps)
+
+    @property
+    def crashes(self) -> tuple[Any, ...]:
+        """The dates of any leaps from which the series recovers, and so no breaks."""
+        return self._labels(self._crashes)
 
     def at_level(self, alpha: float) -> MeanBreakResults:
         """Return the same results with the breaks found at this level, up to 10%."""
@@ -88,7 +122,7 @@ class MeanBreakResults(UnitRootResults):
     @property
     def break_dates(self) -> tuple[Any, ...]:
         """Labels of your index: the first on a new level, or where a trend bends."""
-        return tuple(self.sample.index[list(self._found.rows)].tolist())
+        return self._labels(self._found.rows)
 
     @property
     def break_ranges(self) -> tuple[Span, ...]:
@@ -98,7 +132,11 @@ class MeanBreakResults(UnitRootResults):
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each step, by the number of breaks under its null."""
+        """A row for each step, by the number of breaks under its null.
+
+        Each jump has a row. Its statistic is its size in local standard deviations, and
+        its p-value is Bonferroni's bound for Gaussian shocks.
+        """
         rows = {
             step.known: {"statistic": step.statistic, "pvalue": step.pvalue}
             | {k: float(step.distribution.critical_value(a)) for k, a in LEVELS.items()}
@@ -116,19 +154,28 @@ class MeanBreakResults(UnitRootResults):
         columns = {"statistic": values} | ({"5%": points} if points else {})
         return pd.DataFrame(columns, pd.RangeIndex(1, len(values) + 1, name="breaks"))
 
-    @property
-    def _fit(self) -> tuple[Array, Array]:
-        """The least-squares fit, and its part that is free of any exog."""
-        sample, rows = self.sample, np.array(self._found.rows)
-        breaks = break_columns(self.change, rows, self.nobs)
-        columns = np.vstack([sample.terms.matrix, breaks])
+    @cached_property
+    def _fit(self) -> tuple[Array, Array, Array]:
+        """The least-squares fit, its seasons, and its part that is free of any exog."""
+        sample, terms = self.sample, self.sample.terms
+        paths = [
+            terms.matrix,
+            break_columns(self.change, self._found.rows, terms.elapsed),
+        ]
+        if self.change == "slope":
+            paths.append(break_columns("level", self._jumps, terms.elapsed))
+        columns = np.vstack(paths)
         columns = columns / np.abs(columns).max(axis=-1, keepdims=True)
-        slopes = np.linalg.lstsq(columns.T, sample.values / sample.scale, None)[0]
-        exog = np.arange(len(sample.terms) - len(sample.terms.exog), len(sample.terms))
-        fitted = slopes @ columns
-        return fitted * sample.scale, (
-            fitted - slopes[exog] @ columns[exog]
-        ) * sample.scale
+        y = (sample.values + self._repairs) / sample.scale
+        slopes = np.linalg.lstsq(columns.T, y - y[0], None)[0] * sample.scale
+        exog = np.arange(len(terms) - len(terms.exog), len(terms))
+        seasons = np.flatnonzero(is_seasonal(terms))
+        fitted = slopes @ columns + y[0] * sample.scale
+        return (
+            fitted,
+            slopes[seasons] @ columns[seasons],
+            fitted - slopes[exog] @ columns[exog],
+        )
 
     @property
     def fitted_mean(self) -> pd.Series:
@@ -136,20 +183,29 @@ class MeanBreakResults(UnitRootResults):
         return self.sample.series(self._fit[0], "fitted mean")
 
     @property
+    def seasonal(self) -> pd.Series:
+        """The part of that which is the seasons that were taken out."""
+        return self.sample.series(self._fit[1], "seasonal")
+
+    @property
     def detrended(self) -> pd.Series:
-        """The series less that."""
+        """The series less its fitted mean."""
         return (self.endog - self.fitted_mean).rename("detrended")
 
     @property
     def regimes(self) -> pd.DataFrame:
-        """A row for each regime: its dates, length and mean, and any fitted slope."""
-        sample, path, rows = self.sample, self._fit[1], []
-        index = sample.index.to_flat_index()
+        """A row for each regime: its dates, length and mean, and any fitted slope.
+
+        The mean leaves out seasons and spikes. The slope is per usual step in time.
+        """
+        sample, (_, seasons, path), rows = self.sample, self._fit, []
+        index, y = sample.index.to_flat_index(), sample.values + self._repairs - seasons
+        slopes = np.diff(path) / np.diff(sample.terms.elapsed)
         for first, last in pairwise((0, *self._found.rows, self.nobs)):
             row = {"start": index[first], "end": index[last - 1], "nobs": last - first}
-            row["mean"] = sample.values[first:last].mean()
+            row["mean"] = y[first:last].mean()
             if sample.terms.trend == "ct":
-                row["slope"] = path[first + 1] - path[first]
+                row["slope"] = np.median(slopes[min(first, len(slopes) - 1) : last])
             rows.append(row)
         return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="regime"))
 
@@ -159,12 +215,20 @@ class MeanBreakResults(UnitRootResults):
         sample = self.sample
         if sample.terms.trending:
             return False
-        y, left = sample.values / sample.scale, self.detrended.to_numpy() / sample.scale
+        y = (sample.values + self._repairs - self._fit[1]) / sample.scale
+        left = y - (self._fit[0] - self._fit[1]) / sample.scale
         around_a_line = sample.terms.with_trend("ct").residuals(y)
-        steps = np.diff(y)
+        steps = np.delete(np.diff(y), np.array(self._jumps, int) - 1)
+        steps = np.where(np.abs(steps) > 1e-12 * np.ptp(y), steps, 0)
         drifts = len(steps) * steps.mean() ** 2 > CLEAR_DRIFT**2 * steps.var()
         fits_better = bool(self.break_dates) and around_a_line.var() < left.var()
         return bool(drifts or fits_better)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the terms and the breaks leave nothing of the series."""
+        y = self.sample.values + self._repairs
+        return bool(np.ptp(y - self._fit[0]) <= 1e-9 * np.ptp(y))
 
     @property
     def findings(self) -> dict[str, Any]:

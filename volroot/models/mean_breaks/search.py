@@ -17,13 +17,13 @@ from volroot.models.mean_breaks.likelihood import (
     break_columns,
     error_models,
 )
-from volroot.numerics.arrays import Array, difference, project
+from volroot.numerics.arrays import TINY, Array, difference, project, residualise
 from volroot.numerics.date_sampling import systematic_sample
 from volroot.numerics.error_models import ErrorModels, ShortRunFilter, slow_volatility
+from volroot.numerics.jumps import Disturbances, Jump
 from volroot.numerics.likelihood import shares
 from volroot.numerics.moments import log_sum_exp
-from volroot.numerics.outliers import find_episodes, multiplier_dates
-from volroot.numerics.regression import driftless_steps
+from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.terms import Terms
 
 BLOCKS = 16
@@ -33,7 +33,6 @@ PAIR_PRIORS = {"level": 0.5, "slope": 0.15}
 # A second new break is taken at once only if it is this much likelier than one alone.
 PAIR_ODDS = 1.4
 LARGEST_SHOCK = 3.0
-MOST_DIPS, HEALING = 3, (0.5, 0.85, 0.95, 1.0)
 # The samples that mislead look less persistent than they are, once breaks are fitted.
 # So the draws favour the fits with no more breaks, by these odds.
 NULL_ODDS = {"level": 2.0, "slope": 8.0}
@@ -41,6 +40,10 @@ NULL_ODDS = {"level": 2.0, "slope": 8.0}
 PROCESSES = 24
 # Values in the series of one tile, and series in it, so that the work stays in cache.
 TILE, MOST_IN_A_TILE = 60_000, 48
+# The longest holes, of at least so many steps, beside which a bend gets a free level.
+MOST_HOLES, LONG_HOLE = 5, 4
+# On uneven dates, the rows on each side that a bend's date is checked against.
+NEARBY = 15
 IMPOSSIBLE = -1e9
 # The weight that a date's range leaves out on each side.
 RANGE_TAIL = 0.02
@@ -51,6 +54,8 @@ class BreakSearch:
     """A series `x` with its `terms`, and the breaks that are `known` so far.
 
     Regimes have at least `shortest` observations, and breaks number at most `most`.
+    Any `jumps` are known from the start, the clearest first, and never move. The rows
+    of `nuisance` are fitted beside the terms.
     """
 
     x: Array
@@ -59,27 +64,40 @@ class BreakSearch:
     shortest: int
     most: int
     known: tuple[int, ...] = ()
+    jumps: tuple[Jump, ...] = ()
+    nuisance: tuple[Array, ...] = ()
+    #: What was plain in the series, of which `x` has lost the spikes.
+    plain: Disturbances | None = None
+    #: Whether this is the step that tests the jumps, and not what is left beside them.
+    tests_jumps: bool = False
     lags = 0
 
     def given(self, known: list[int] | tuple[int, ...]) -> BreakSearch:
         return replace(self, known=tuple(sorted(map(int, known))))
 
+    def columns(self, dates: Array | tuple[int, ...]) -> Array:
+        return break_columns(self.change, dates, self.terms.elapsed)
+
     @cached_property
     def rows(self) -> Array:
         """An orthonormal basis of the terms and the known breaks."""
-        columns = break_columns(self.change, np.array(self.known), len(self.x))
+        columns = [self.terms.basis, self.columns(self.known), *self.nuisance]
         if self.change == "slope":
-            steps = driftless_steps(self.x, self.terms)
-            columns = np.vstack([columns, _dips(steps)])
-        _, sizes, rows = np.linalg.svd(np.vstack([self.terms.basis, columns]), False)
+            columns.append(_steps_at_holes(self.terms.elapsed))
+        stacked = np.vstack(columns)
+        _, sizes, rows = np.linalg.svd(
+            stacked / np.abs(stacked).max(axis=-1, keepdims=True), False
+        )
         return rows[sizes > 1e-10 * sizes[0]]
 
     @cached_property
     def candidates(self) -> Array:
         """The dates that leave every regime long enough."""
-        dates = np.arange(self.shortest, len(self.x) - self.shortest + 1)
-        gaps = np.abs(dates[:, None] - np.array(self.known, int))
-        return dates[(gaps >= self.shortest).all(axis=-1)]
+        is_free = np.zeros(len(self.x) + 1, dtype=bool)
+        is_free[self.shortest : len(self.x) - self.shortest + 1] = True
+        for date in self.known:
+            is_free[max(date - self.shortest + 1, 0) : date + self.shortest] = False
+        return np.flatnonzero(is_free)
 
     @property
     def is_open(self) -> bool:
@@ -88,18 +106,20 @@ class BreakSearch:
 
     @cached_property
     def sigma(self) -> Array:
-        steps = difference(self.x)
-        changes = difference(self.rows).T
+        # A change across a hole has had longer to build up.
+        longer = np.sqrt(np.maximum(difference(self.terms.elapsed), 1))
+        steps, changes = difference(self.x) / longer, (difference(self.rows) / longer).T
         steps = steps - changes @ np.linalg.lstsq(changes, steps, 1e-9)[0]
         sigma = slow_volatility(steps)
         if self.change == "slope":
             # A shift needs its jump, but no single shock is evidence of a bend.
             sigma[1:] = np.maximum(sigma[1:], np.abs(steps) / LARGEST_SHOCK)
+        sigma[1:] *= longer
         return sigma / np.median(sigma)
 
     @cached_property
     def likelihoods(self) -> BreakLikelihoods:
-        models = error_models(len(self.x))
+        models = error_models(len(self.x), self.change)
         return BreakLikelihoods(self.change, self.rows, self.sigma, models)
 
     @cached_property
@@ -159,6 +179,12 @@ class BreakSearch:
     @cached_property
     def _posterior(self) -> tuple[Array, list[tuple[int, ...]]]:
         """The weight (sets, M) of each set of new dates and model, and the sets."""
+        if not self.is_open:
+            nowhere = np.empty((0, 1), int)
+            none = self.likelihoods.none(
+                self.likelihoods.products(self.x[None], nowhere)
+            )
+            return shares(none[:, 0])[None], [()]
         cells, dates = (a[..., 0] for a in self.cells(self.x[None]))
         pairs = np.transpose(np.triu_indices(len(dates), 1))
         sets = [(), *zip(dates), *map(tuple, dates[pairs])][: len(cells)]
@@ -198,29 +224,56 @@ class BreakSearch:
     def extended(self) -> BreakSearch:
         """Add the likeliest breaks, and move each to its best date given the others."""
         search = self.given(self.known + self.likeliest())
+        moved = {*search.known} - {*self.known}
         for _ in range(3):
             before = search.known
-            for number in range(len(before)):
-                dates, ratios = search.of_one_break(number)
+            for number in search._near(moved):
                 known = list(search.known)
-                known[number] = dates[ratios.argmax()]
+                known[number] = search._best_date(number)
                 search = search.given(known)
-            if search.known == before or len(before) == 1:
+            moved = {*search.known} - {*before}
+            if not moved or len(before) == 1:
                 break
         return search
 
-    def ranges(self) -> list[tuple[int, int]]:
-        """Return the first and last likely date of each known break."""
-        found = []
-        for number, date in enumerate(self.known):
-            dates, ratios = self.of_one_break(number)
+    def _near(self, dates: set[int]) -> list[int]:
+        """Return the numbers of the breaks at or beside these dates, but for jumps."""
+        fixed = {each.row for each in self.jumps}
+        return [
+            number
+            for number, date in enumerate(self.known)
+            if date not in fixed
+            and dates & {*self.known[max(number - 1, 0) : number + 2]}
+        ]
+
+    def _best_date(self, number: int) -> int:
+        dates, ratios = self.of_one_break(number)
+        best = int(ratios.argmax())
+        if self.change == "level" or self.terms.time is None:
+            return int(dates[best])
+        # The quick sums bend a line in the rows, which is not quite one in time.
+        dates = dates[max(best - NEARBY, 0) : best + NEARBY + 1]
+        others = self.given(self.known[:number] + self.known[number + 1 :])
+        model = int(self._posterior[0].sum(axis=0).argmax())
+        white = self.likelihoods.models.whitened(
+            model, np.vstack([others.rows, self.x, self.columns(dates)]), self.sigma
+        )
+        x, *ramps = residualise(white[len(others.rows) :], white[: len(others.rows)])
+        return int(dates[np.argmax([(x @ k) ** 2 / (k @ k + TINY) for k in ramps])])
+
+    def ranges(self, earlier: dict[int, tuple[int, int]]) -> dict[int, tuple[int, int]]:
+        """Return the first and last likely date of each known break.
+
+        Those of an `earlier` step still hold, unless a neighbour has come or moved.
+        """
+        found = earlier | {each.row: (each.first, each.last) for each in self.jumps}
+        for number in self._near({*self.known} - {*earlier}):
+            date, (dates, ratios) = self.known[number], self.of_one_break(number)
             ends = np.searchsorted(
                 shares(ratios).cumsum(), [RANGE_TAIL, 1 - RANGE_TAIL]
             )
-            found.append(
-                (min(int(dates[ends[0]]), date), max(int(dates[ends[1]]), date))
-            )
-        return found
+            found[date] = min(int(dates[ends[0]]), date), max(int(dates[ends[1]]), date)
+        return {date: found[date] for date in self.known}
 
     @cached_property
     def process(self) -> ProcessMixture:
@@ -247,9 +300,7 @@ class BreakSearch:
             return float(u[0]), short_run(u[1:] - root * u[:-1])
 
         new = np.array(dates, int)
-        start, shocks = errors(
-            np.vstack([rows, break_columns(self.change, new, len(self.x))])
-        )
+        start, shocks = errors(np.vstack([rows, self.columns(new)]))
         if self.change == "level" and dates:
             # A jump may be just a large shock, so the draws keep it as one.
             shocks[new - 1] = errors(rows)[1][new - 1]
@@ -258,15 +309,8 @@ class BreakSearch:
         return Process(shocks, ar, start, root, short_run.theta, episodes)
 
 
-def _dips(steps: Array) -> Array:
-    """Return terms (k, n) that take out the largest episodes, however they heal.
-
-    A recovery would pass for reversion, and the rest of a walk then for a bend.
-    """
-    episodes = sorted(
-        find_episodes(steps - np.median(steps)), key=lambda e: -abs(e.size)
-    )
-    count, time = min(MOST_DIPS, len(steps) // 40), np.arange(len(steps) + 1)
-    starts = [each.outlier + 1 for each in episodes[:count]]
-    rows = [(time >= t) * rate ** np.abs(time - t) for t in starts for rate in HEALING]
-    return np.reshape(rows, (-1, len(time)))
+def _steps_at_holes(time: Array) -> Array:
+    """Return steps (k, n) with which a ramp in the rows is one in time too."""
+    lengths = difference(time)
+    longest = np.argsort(-lengths, kind="stable")[:MOST_HOLES]
+    return break_columns("level", longest[lengths[longest] >= LONG_HOLE] + 1, time)

@@ -1,0 +1,93 @@
+"""The first step of a search: what is plain in a plot is taken as known."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from volroot.models.mean_breaks.likelihood import break_columns
+from volroot.models.mean_breaks.search import BreakSearch
+from volroot.numerics.arrays import Array
+from volroot.numerics.jumps import Disturbances, Jump
+from volroot.numerics.outliers import find_episodes
+from volroot.numerics.regression import driftless_steps
+from volroot.numerics.terms import Terms, build_terms
+
+SHORTEST_REGIME = 5
+# The crashes that are taken out, one for every so many dates, and their rates of decay.
+MOST_DIPS, DATES_PER_DIP, HEALING = 3, 40, (0.5, 0.85, 0.95)
+# The likelihood holds an array of terms by dates for each model, so this bounds memory.
+MOST_CELLS, MOST_BREAKS = 2_000_000, 100
+# The noise that a series without any is given, beside its range, so that it has draws.
+DITHER = 1e-6
+
+
+def open_search(
+    y: Array,
+    terms: Terms,
+    change: str,
+    plain: Disturbances,
+    shortest: int | None = None,
+    most: int | None = None,
+) -> BreakSearch:
+    """Return the search of a series without its spikes, which knows of its jumps.
+
+    A jump may lie at any date, unless the `shortest` regime is named.
+    """
+    x, n = y + plain.repairs, len(y)
+    if len(terms) * n > MOST_CELLS / 2:
+        # In so long a series the seasons are as good as known.
+        x, terms = _less_exog(x, terms)
+    # Every break leaves the likelihood a few observations to spare.
+    room = min((n - len(terms) - 6) // 3, MOST_CELLS // n - len(terms), MOST_BREAKS)
+    most = max(min(most or room, room), 1)
+    jumps = _clearest(plain.jumps, n, shortest or 1, most)
+    if plain.is_exact:
+        x = x + DITHER * np.ptp(x) * np.random.default_rng(0).standard_normal(n)
+    starts = [each.row for each in sorted(plain.crashes, key=lambda k: -k.ratio)]
+    nuisance = _dips(starts, n, HEALING)
+    if change == "slope":
+        steps = break_columns("level", [k.row for k in jumps], terms.elapsed)
+        rates, left = (*HEALING, 1.0), x - plain.steps
+        nuisance, jumps = [*steps, *_dips(_episodes(left, terms), n, rates)], ()
+    elif plain.is_exact:
+        most = max(len(jumps), 1)
+    shortest = shortest or min(SHORTEST_REGIME, max(n // 4, 3))
+    search = BreakSearch(x, terms, change, shortest, most, jumps=jumps, plain=plain)
+    search = replace(search, nuisance=(*nuisance,)).given([each.row for each in jumps])
+    x = x - (search.rows @ x) @ search.rows
+    return replace(search, x=x / np.abs(x).max(), tests_jumps=bool(jumps))
+
+
+def _less_exog(x: Array, terms: Terms) -> tuple[Array, Terms]:
+    line = build_terms(len(x), terms.trend, time=terms.time)
+    return terms.residuals(x), line
+
+
+def _clearest(
+    jumps: tuple[Jump, ...], n: int, shortest: int, most: int
+) -> tuple[Jump, ...]:
+    """Return the jumps that there is room for, the clearest first."""
+    kept: list[Jump] = []
+    for each in sorted(jumps, key=lambda k: (-k.ratio, -abs(k.size))):
+        edges = [0, n, *(k.row for k in kept)]
+        if len(kept) < most and min(abs(each.row - k) for k in edges) >= shortest:
+            kept.append(each)
+    return tuple(kept)
+
+
+def _episodes(x: Array, terms: Terms) -> list[int]:
+    """Return the rows at which the episodes start, the largest first.
+
+    A recovery would pass for reversion, and the rest of a walk then for a bend.
+    """
+    steps = driftless_steps(x, terms) / np.sqrt(np.maximum(np.diff(terms.elapsed), 1))
+    episodes = find_episodes(steps - np.median(steps))
+    return [k.outlier + 1 for k in sorted(episodes, key=lambda k: -abs(k.size))]
+
+
+def _dips(starts: list[int], n: int, rates: tuple[float, ...]) -> list[Array]:
+    """Return terms that take out the first few crashes, however fast they heal."""
+    time, count = np.arange(n), min(MOST_DIPS, n // DATES_PER_DIP)
+    return [(time >= t) * k ** np.abs(time - t) for t in starts[:count] for k in rates]

@@ -1,0 +1,151 @@
+"""Readings that lie far from their neighbours, found without a model."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from volroot.numerics.arrays import TINY, Array
+from volroot.numerics.outliers import NORMAL_MEDIAN
+from volroot.numerics.terms import Terms
+
+# A spike lies this many usual changes from the running median of five.
+SPIKE_SIZE = 4.0
+# It also stands this far apart from the readings that are no spikes. A long tail, such
+# as that of rainfall, belongs to the series.
+APART = 1.5
+# The changes on each side that tell the local volatility, and those left out between.
+SIDE, NEAR = 12, 2
+# Local volatility counts where it exceeds the whole sample's by this factor.
+LOCAL_ALLOWANCE = 1.15
+# The few changes next to a spike or a jump count too, if they are plainly turbulent.
+NEXT, PLAINLY_TURBULENT = 4, 2.0
+TRIMMED_BEYOND = 3.0
+# So few moves in a series that is otherwise held say nothing of its noise.
+FEWEST_MOVES = 7
+# The drift is the median change over this many dates.
+DRIFT_LAG = 5
+REWEIGHTINGS, ROUNDING = 5, 1e-13
+
+
+def spike_rows(y: Array, terms: Terms) -> tuple[int, ...]:
+    """Return the rows of the spikes in a series, beside its terms."""
+    x, rounding = levelled(y, terms)
+    sizes, median = find_spikes(x, np.diff(terms.elapsed), rounding)
+    is_all_there_is = np.ptp(median) <= 2 * rounding
+    return () if is_all_there_is else tuple(standing_apart(sizes).tolist())
+
+
+def levelled(y: Array, terms: Terms) -> tuple[Array, float]:
+    """Return a series less its terms and its drift, and the size of its rounding."""
+    x, time, lag = _less_terms(y, terms), terms.elapsed, min(DRIFT_LAG, len(y) // 6)
+    drift = np.median((x[lag:] - x[:-lag]) / (time[lag:] - time[:-lag]))
+    return x - drift * time, ROUNDING * float(np.abs(y).max())
+
+
+def _less_terms(y: Array, terms: Terms) -> Array:
+    """Take out all terms but a line, by a fit to the changes that no outlier moves."""
+    if len(terms) == terms.has_constant + terms.spans(1):
+        return y
+    rows = np.vstack([terms.basis, terms.elapsed / terms.elapsed[-1]])
+    changes, steps = np.diff(rows), np.diff(y)
+    slopes, left = np.zeros(len(rows)), steps - np.median(steps)
+    for _ in range(REWEIGHTINGS):
+        limit = TRIMMED_BEYOND * robust_deviation(left) + ROUNDING * np.abs(left).max()
+        weights = np.maximum(np.abs(left) / (limit + TINY), 1) ** -1.5
+        weights = np.maximum(weights, 1e-4)
+        slopes += np.linalg.lstsq((changes * weights).T, left * weights, 1e-11)[0]
+        left = steps - slopes @ changes
+    return np.asarray(y - slopes @ rows)
+
+
+def running_median(x: Array) -> Array:
+    """Return the median of five values, at the ends that of the first or last five."""
+    return np.pad(np.median(sliding_window_view(x, 5), axis=-1), 2, "edge")
+
+
+def robust_deviation(values: Array, least: float = 0.0) -> float:
+    """Return the root mean square of the values that are not far out."""
+    sizes = np.abs(values)
+    rough = max(float(np.median(sizes)) / NORMAL_MEDIAN, least)
+    return max(
+        float(np.sqrt(np.mean(sizes[sizes <= TRIMMED_BEYOND * rough] ** 2))), least
+    )
+
+
+def usual_change(steps: Array, rounding: float) -> float:
+    """Return the standard deviation of the changes, even if most of them are zero."""
+    moves = np.abs(steps[np.abs(steps) > rounding])
+    if 2 * len(moves) > len(steps):
+        return robust_deviation(steps)
+    if len(moves) < FEWEST_MOVES:
+        return rounding
+    return robust_deviation(moves)
+
+
+def turbulence(steps: Array, usual: float) -> Array:
+    """Return by how much the changes before or after each row exceed the usual (n,).
+
+    Each side leaves out the changes next to the row, and its own largest.
+    """
+    reach = SIDE + NEAR
+    windows = sliding_window_view(np.pad((steps / usual) ** 2, reach + 1), SIDE)
+    counts = sliding_window_view(np.pad(np.ones(len(steps)), reach + 1), SIDE).sum(-1)
+    # Without their largest, k normal squares sum to about k - 1 - ln k.
+    expected = np.maximum(counts - 1 - np.log(np.maximum(counts, 1)), 1)
+    local = np.sqrt(np.sort(windows, axis=-1)[:, :-1].sum(axis=-1) / expected)
+    n = len(steps) + 1
+    before, after = local[:n], local[reach + NEAR + 1 :][:n]
+    return np.asarray(np.maximum(np.maximum(before, after) / LOCAL_ALLOWANCE, 1.0))
+
+
+def turbulent_sides(steps: Array, first: int, last: int, usual: float) -> list[Array]:
+    """Return the changes just before or after `first` to `last`, if they are large."""
+    sides = steps[max(first - NEXT, 0) : first], steps[last + 1 :][:NEXT]
+    limit = (PLAINLY_TURBULENT * usual) ** 2
+    return [side for side in sides if len(side) and np.mean(side**2) > limit]
+
+
+def find_spikes(x: Array, spacing: Array, rounding: float) -> tuple[Array, Array]:
+    """Return the size of each reading as a spike, or zero, and the running median.
+
+    `x` has no drift, and `spacing` is the time that each of its changes takes.
+    """
+    steps, median = np.diff(x), running_median(x)
+    usual = usual_change(steps, rounding) + TINY
+    alone = np.sqrt(np.minimum(np.r_[np.inf, spacing], np.r_[spacing, np.inf]))
+    scale = usual * turbulence(steps, usual) * np.maximum(alone, 1)
+    sizes = np.abs(x - median) / scale
+    for run in runs(sizes > SPIKE_SIZE):
+        if not _leaves_and_returns(x, run, float(scale[run[0]])):
+            sizes[run] = 0.0
+        for side in turbulent_sides(steps, max(run[0] - 1, 0), run[-1], usual):
+            # The median, because another spike may be among them.
+            near = np.median(np.abs(side)) / NORMAL_MEDIAN + TINY
+            sizes[run] = np.minimum(sizes[run], np.abs(x - median)[run] / near)
+    return sizes, median
+
+
+def runs(mask: Array) -> list[Array]:
+    rows = np.flatnonzero(mask)
+    return np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(rows) else []
+
+
+def _leaves_and_returns(x: Array, run: Array, scale: float) -> bool:
+    """Whether the readings leap from their neighbours, as no curve or crash does."""
+    first, last = run[0], run[-1]
+    if first > 0 and last < len(x) - 1:
+        before, after = x[first - 1], x[last + 1]
+        height = np.abs(x[run] - (before + after) / 2).max()
+        return bool(abs(after - before) < height / 3)
+    edge = x[last : last + 3] if first == 0 else x[max(first - 2, 0) : first + 1][::-1]
+    leap, *earlier = np.abs(np.diff(edge))
+    return bool(leap > SPIKE_SIZE * max([scale, *earlier]) / APART)
+
+
+def standing_apart(sizes: Array, factor: float = APART) -> Array:
+    """Return the places of the large sizes that a clear gap parts from all others."""
+    order = np.argsort(-sizes)
+    ranked = sizes[order]
+    gaps = (ranked[:-1] > SPIKE_SIZE) & (ranked[:-1] > factor * ranked[1:])
+    return np.sort(order[: np.flatnonzero(gaps)[-1] + 1 if gaps.any() else 0])
