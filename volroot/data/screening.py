@@ -14,7 +14,7 @@ from volroot.data.seasonal_terms import (
     seasonal_terms,
     with_seasonal_terms,
 )
-from volroot.numerics.jumps import Disturbances, find_disturbances
+from volroot.numerics.disturbances import Disturbances, find_disturbances
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,8 +29,9 @@ from volroot.models.mean_breaks.opening import MOST_BREAKS, open_search
 from volroot.models.mean_breaks.results import HIGHEST_LEVEL, MeanBreakResults, Step
 from volroot.models.mean_breaks.search import BreakSearch
 from volroot.numerics.arrays import Array, pad_start
+from volroot.numerics.disturbances import Disturbances, find_disturbances
 from volroot.numerics.filters import recurse
-from volroot.numerics.jumps import Disturbances, find_disturbances, jump_limit
+from volroot.numerics.jumps import jump_limit
 from volroot.options import (
     check_choice,
     check_integer,

@@ -13,7 +13,7 @@ from volroot.inference.plan import Multipliers
 from volroot.models.mean_breaks.opening import open_search
 from volroot.models.mean_breaks.search import BreakSearch
 from volroot.numerics.arrays import Array
-from volroot.numerics.jumps import Disturbances, find_disturbances
+from volroot.numerics.disturbances import Disturbances, find_disturbances
 from volroot.reporting.formats import some_in_words
 
 FEWEST_OBSERVATIONS = 30

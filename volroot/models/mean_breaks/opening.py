@@ -9,7 +9,8 @@ import numpy as np
 from volroot.models.mean_breaks.likelihood import break_columns
 from volroot.models.mean_breaks.search import BreakSearch
 from volroot.numerics.arrays import Array
-from volroot.numerics.jumps import Disturbances, Jump
+from volroot.numerics.disturbances import Disturbances
+from volroot.numerics.jumps import Jump
 from volroot.numerics.outliers import find_episodes
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.terms import Terms, build_terms

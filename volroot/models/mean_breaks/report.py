@@ -7,7 +7,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from volroot.data.dates import format_label
-from volroot.numerics.jumps import EXACT, MANY_JUMPS
+from volroot.numerics.disturbances import MANY_JUMPS
+from volroot.numerics.jumps import EXACT
 from volroot.reporting import drawing
 from volroot.reporting.adjusted import adjusted_title, broken, draw_adjusted, set_aside
 from volroot.reporting.drawing import Layout

@@ -19,8 +19,9 @@ from volroot.models.mean_breaks.likelihood import (
 )
 from volroot.numerics.arrays import TINY, Array, difference, project, residualise
 from volroot.numerics.date_sampling import systematic_sample
+from volroot.numerics.disturbances import Disturbances
 from volroot.numerics.error_models import ErrorModels, ShortRunFilter, slow_volatility
-from volroot.numerics.jumps import Disturbances, Jump
+from volroot.numerics.jumps import Jump
 from volroot.numerics.likelihood import shares
 from volroot.numerics.moments import log_sum_exp
 from volroot.numerics.outliers import multiplier_dates

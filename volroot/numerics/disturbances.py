@@ -1,0 +1,100 @@
+"""All that is plain in a plot of a series: its spikes, jumps and crashes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from volroot.numerics.arrays import Array
+from volroot.numerics.gaps import WINDOW
+from volroot.numerics.jumps import EXACT, Jump, find_leaps, held_moves, path_of
+from volroot.numerics.recoveries import sorted_out
+from volroot.numerics.spikes import (
+    ROUNDING,
+    SPIKE_SIZE,
+    find_spikes,
+    levelled,
+    robust_deviation,
+    standing_apart,
+)
+from volroot.numerics.terms import Terms
+
+# With more jumps than this, a series moves by jumps.
+# They are then its ordinary shocks, but for any that is several times all the others,
+# unless the level holds between them: with an autocorrelation of at most this.
+MANY_JUMPS, FAR_APART, HOLDING = 10, 3.0, 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Disturbances:
+    """What is plain in a plot: `spikes`, `jumps` that last, and `crashes` that heal.
+
+    Adding `repairs` (n,) to the series takes out the spikes.
+    """
+
+    repairs: Array
+    spikes: tuple[int, ...] = ()
+    jumps: tuple[Jump, ...] = ()
+    crashes: tuple[Jump, ...] = ()
+    #: The number of jumps, with any that count as ordinary shocks.
+    count: int = 0
+
+    @property
+    def moves_by_jumps(self) -> bool:
+        return self.count > MANY_JUMPS
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the series is held between its jumps, with no noise."""
+        return any(each.ratio >= EXACT for each in self.jumps)
+
+    @property
+    def steps(self) -> Array:
+        """The path (n,) of the jumps."""
+        return path_of(self.jumps, len(self.repairs))
+
+
+def find_disturbances(y: Array, terms: Terms) -> Disturbances:
+    """Return those of a series, beside its terms and any drift."""
+    (x, rounding), time = levelled(y, terms), terms.elapsed
+    spacing = np.diff(time)
+    sizes, median = find_spikes(x, spacing, rounding)
+    smooth = np.where(sizes > SPIKE_SIZE, median, x)
+    leaps, doubtful = held_moves(smooth, rounding), 0
+    if not leaps:
+        leaps, doubtful = find_leaps(smooth, time, rounding)
+    jumps, crashes, bursts = sorted_out(leaps, smooth, rounding)
+    count = len(jumps)
+    if len(leaps) + doubtful > MANY_JUMPS and not _levels_hold(smooth, jumps):
+        count, ratios = len(leaps) + doubtful, np.array([k.ratio for k in leaps])
+        least = ratios[standing_apart(ratios, FAR_APART)].min(initial=np.inf)
+        jumps, crashes = (
+            [k for k in ks if k.ratio >= least] for ks in (jumps, crashes)
+        )
+    if jumps:
+        # Beside a jump, a reading has neighbours on two levels.
+        x = x - path_of(jumps, len(x))
+        sizes, median = find_spikes(x, spacing, rounding)
+    spikes = np.zeros(len(x), dtype=bool)
+    spikes[standing_apart(sizes)] = True
+    replaced = np.where(spikes, median, x)
+    for first, last in bursts:
+        replaced[first:last] = np.median(replaced[max(first - WINDOW, 0) : first])
+        spikes[first:last] = True
+    for each in jumps:
+        # The way from one level to the other is no spike, though it is evened out.
+        spikes[each.first : each.last] = False
+    if not jumps and np.ptp(replaced) <= 2 * rounding:
+        return Disturbances(np.zeros(len(x)))
+    rows = tuple(np.flatnonzero(spikes).tolist())
+    return Disturbances(replaced - x, rows, tuple(jumps), tuple(crashes), count)
+
+
+def _levels_hold(x: Array, jumps: list[Jump]) -> bool:
+    """Whether the series keeps to a level between its jumps, and does not wander."""
+    parts = np.split(x, [each.row for each in jumps])
+    changes = np.concatenate([np.diff(part) for part in parts])
+    spread = np.concatenate([part - np.median(part) for part in parts])
+    limit = robust_deviation(changes) ** 2 / (2 * (1 - HOLDING))
+    return robust_deviation(spread) ** 2 <= limit + ROUNDING * np.ptp(x) ** 2

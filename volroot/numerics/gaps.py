@@ -1,0 +1,87 @@
+"""How far the level moves at each date, in local standard deviations.
+
+The gap at a date is the median of the five values from it on, less that of the five
+before.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from volroot.numerics.arrays import Array
+from volroot.numerics.spikes import robust_deviation, turbulence
+
+WINDOW, SHORTEST_WINDOW = 5, 3
+# Wider windows average noise away, in a sample that holds enough of them.
+WINDOWS, WINDOWS_IN_A_SAMPLE = (WINDOW, 10, 20), 12
+# The dates around a gap of this many deviations are left out of the deviation, if that
+# then comes within this factor of its value in pure noise.
+SUSPECT, NEARLY_NOISE = 3.5, 1.5
+# A gap's deviation is at least a change's times this, over the root of its window.
+LEAST_GAP = 1.12
+
+
+class Gaps(NamedTuple):
+    """Each row's gap over `window` values, in the gaps' local `deviation`."""
+
+    window: int
+    ratios: Array
+    deviation: float
+
+
+def at_each_width(x: Array, time: Array, usual: float) -> Iterator[Gaps]:
+    """Yield the narrowest gaps, and wider ones for as long as those are less noisy."""
+    local = turbulence(np.diff(x), usual)
+    widths = [m for m in WINDOWS if WINDOWS_IN_A_SAMPLE * m <= len(x)]
+    noise = np.inf
+    for m in widths or [SHORTEST_WINDOW]:
+        found = _gaps(x, time, m, usual, local)
+        if found.deviation >= noise:
+            return
+        yield found
+        noise = found.deviation
+
+
+def _gaps(x: Array, time: Array, m: int, usual: float, local: Array) -> Gaps:
+    # Only the narrowest windows shrink at the ends, so that a jump may be recent.
+    n, least = len(x), SHORTEST_WINDOW if m <= WINDOW else m
+    medians, short = np.median(sliding_window_view(x, m), axis=-1), range(least, m)
+    before = np.r_[[np.median(x[:k]) for k in short], medians[:-least]]
+    after = np.r_[medians[least:], [np.median(x[-k:]) for k in short][::-1]]
+    rows = np.arange(least, n - least + 1)
+    floor = LEAST_GAP * usual / np.sqrt(max(m, WINDOW))
+    gaps, deviation = _standardised(after - before, m, floor)
+    # Across a hole, any drift and any shocks have had longer to add up.
+    first, last = np.maximum(rows - m, 0), np.minimum(rows + m, n) - 1
+    spans = (time[last] - time[first]) / (last - first)
+    scale = deviation * local[rows] * np.maximum(2 * spans / np.median(spans) - 1, 1)
+    return Gaps(m, np.pad(_beyond_the_slope(gaps, m) / scale, least)[:n], deviation)
+
+
+def _standardised(gaps: Array, m: int, floor: float) -> tuple[Array, float]:
+    """Return the gaps less their median, and their deviation.
+
+    Many jumps inflate both. So the dates around the suspects are left out, if what
+    remains is then close to noise; in a persistent series that would only flatter.
+    """
+    calm, fits = np.ones(len(gaps), dtype=bool), []
+    for _ in range(3):
+        centred = gaps - np.median(gaps[calm])
+        fits.append((centred, deviation := robust_deviation(centred[calm], floor)))
+        is_large = np.abs(centred) > SUSPECT * deviation
+        calm = np.convolve(is_large, np.ones(m | 1))[m // 2 :][: len(gaps)] == 0
+        if not 0.5 < calm.mean() < 1:
+            break
+    return fits[-1] if deviation < NEARLY_NOISE * floor else fits[0]
+
+
+def _beyond_the_slope(gaps: Array, m: int) -> Array:
+    """Return the gaps less what those a window before and after both share."""
+    sign, missing = np.sign(gaps), np.full(m, np.nan)
+    before, after = np.r_[missing, gaps][:-m], np.r_[gaps, missing][m:]
+    shared = np.nan_to_num(np.fmin(sign * before, sign * after))
+    return np.asarray(gaps - sign * np.clip(shared, 0, np.abs(gaps)))

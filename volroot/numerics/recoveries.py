@@ -1,0 +1,94 @@
+"""Whether a leap lasts, heals like a crash, or is undone at once."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from volroot.numerics.arrays import TINY, Array
+from volroot.numerics.gaps import SHORTEST_WINDOW, WINDOW
+from volroot.numerics.jumps import EXACT, PLAIN_MOVE, Jump
+from volroot.numerics.spikes import running_median, usual_change
+
+# A crash is back by this share of its size within so many dates.
+RECOVERED, HEALING_TIME = 0.5, 30
+
+
+def sorted_out(
+    leaps: list[Jump], x: Array, rounding: float
+) -> tuple[list[Jump], list[Jump], list[tuple[int, int]]]:
+    """Return the jumps that last, the crashes, and the rows of any short bursts."""
+    jumps, crashes, bursts, ended = list[Jump](), list[Jump](), [], 0
+    median, usual = running_median(x), usual_change(np.diff(x), rounding)
+    for number, each in enumerate(leaps):
+        if each.row <= ended or (crashes and _is_recovery(each, crashes[-1])):
+            continue
+        later = leaps[number + 1 : number + 1 + WINDOW]
+        if later and _leads_up_to(each, later[0], x):
+            continue
+        if jumps and each.row - jumps[-1].row < WINDOW and each.ratio < EXACT:
+            jumps[-1] = _merged(jumps[-1], each)
+            continue
+        level = np.median(x[max(each.first - WINDOW, 0) : each.first])
+        path = np.sign(each.size) * _aftermath(median, each, level)
+        held = [k.row - each.row for k in later if k.row - each.row >= WINDOW]
+        path = path[: min(held, default=None)]
+        peak = int(np.argmax(path[:SHORTEST_WINDOW]))
+        height = max(path[peak], abs(each.size))
+        if path[peak] > 2 * PLAIN_MOVE * usual:
+            # The median shaves the tip off a crash.
+            height = max(height, abs(x[each.row] - level))
+        is_back = height - path > RECOVERED * height
+        if each.ratio < EXACT:
+            is_back &= height - path > PLAIN_MOVE * usual
+        is_back[: peak + 1] = False
+        back = int(np.argmax(is_back))
+        is_abrupt = back and path[back - 1] - path[back] > 0.8 * height
+        if back < WINDOW and is_abrupt:
+            bursts.append((each.row, ended := each.row + back))
+        elif not back or (back >= WINDOW and _drops(path / height, back)):
+            # It holds its new level for good, or until another jump ends it.
+            jumps.append(each)
+        elif back < WINDOW and np.median(path[back:]) > RECOVERED * height:
+            # It overshot, and most of the move lasts.
+            jumps.append(each)
+            ended = each.row + back
+        else:
+            crashes.append(each)
+            ended = each.row + back
+    return jumps, crashes, bursts
+
+
+def _aftermath(median: Array, leap: Jump, level: float) -> Array:
+    """Return the path from a leap on, against the `level` before it and its drift.
+
+    A recovery is part of the drift of the whole series, so that is measured without it.
+    """
+    path, end = median[leap.row :][:HEALING_TIME] - level, leap.row + HEALING_TIME
+    parts = median[: leap.first], median[end:]
+    gaps = np.concatenate([part[WINDOW:] - part[:-WINDOW] for part in parts])
+    drift = np.median(gaps) / WINDOW if len(gaps) >= HEALING_TIME else 0.0
+    return np.asarray(path - drift * np.arange(len(path)))
+
+
+def _drops(shares: Array, back: int) -> bool:
+    """Whether a move holds until about this date, and is then undone at once."""
+    before, after = shares[back - WINDOW : back], shares[back:][:SHORTEST_WINDOW]
+    return bool(np.median(before) > 0.75 and after.min() < 0.3)
+
+
+def _leads_up_to(leap: Jump, following: Jump, x: Array) -> bool:
+    """Whether a gap is only the run up to a far sharper move the other way."""
+    own, next_one = (x[each.row] - x[each.row - 1] for each in (leap, following))
+    return bool(following.row - leap.row < WINDOW and -next_one / (own + TINY) > 2)
+
+
+def _is_recovery(leap: Jump, crash: Jump) -> bool:
+    share, since = -leap.size / crash.size, (leap.row - crash.row) / HEALING_TIME
+    return 0 < share < 1 if since <= 1 else 0 < share < 0.25 and since <= 3
+
+
+def _merged(earlier: Jump, later: Jump) -> Jump:
+    """Return one jump for two that are too close to part, at the clearer's date."""
+    main = max(earlier, later, key=lambda each: each.ratio)
+    size = earlier.size + later.size
+    return main._replace(first=earlier.first, last=later.last, size=size)
