@@ -14,7 +14,7 @@ from typing import Any
 
 from volroot.stored_dates import decode, encode, holds_dates
 
-FORMAT_VERSION = 7
+FORMAT_VERSION = 8
 # The classes that are stored by name, wherever in the library they live.
 STORED = """
 _Product AdaptiveTest ADFTest ARLongRunVariance AuxiliaryRegression BreakResults
@@ -38,6 +38,7 @@ TrendBreakTest TwoSpeedVolatility UnionDistribution UnionResults UnionTest UnitR
 UnitRootResults VarianceProfile VolatilityResults ZivotAndrewsTest
 CausalityResults GrangerCausalityTest Prediction
 MeanBreakResults MeanBreakTest MissedBreak Mixture Step TrendRegression TrendResults
+Differences
 Dependence PanelCell PanelDesign PanelResults PanelSample PanelUnitRootTest
 """
 #: The module and the present name of each. This one is imported only when needed.
@@ -52,6 +53,7 @@ DERIVED = {
     "differenced",
     "volatility_results",
     "slowest_part",
+    "_breaks",
     "_estimator",
     "_finished",
     "_fit",

@@ -31,7 +31,8 @@ from volroot.models.unit_root.weighted import WeightedTest
 from volroot.numerics.arrays import with_first
 from volroot.options import as_keywords, brief, options_of
 from volroot.workflows.diagnosis.calculations import episodes_of
-from volroot.workflows.diagnosis.results import Diagnosis, Mean
+from volroot.workflows.diagnosis.mean import Mean, breaks_of
+from volroot.workflows.diagnosis.results import Diagnosis
 from volroot.workflows.diagnosis.story import CONVENTIONAL
 from volroot.workflows.integration.results import IntegrationOrder
 from volroot.workflows.multiple.results import MultipleResults
@@ -124,6 +125,20 @@ def _(diagnosis: Diagnosis, state: dict[str, Any]) -> None:
         state["_episodes"] = episodes_of(diagnosis.results[CONVENTIONAL].sample)
         if isinstance(found := diagnosis.decisive_results, ShapeResults):
             state["_mean"] = Mean(found.shape, found.break_dates, found.description)
+    if not state.get("_samples"):
+        _from_format_7(diagnosis, state)
+
+
+def _from_format_7(diagnosis: Diagnosis, state: dict[str, Any]) -> None:
+    """Give a diagnosis its own sample, and the rows of its mean's break."""
+    sample, mean = diagnosis.decisive_results.sample, state.get("_mean")
+    if mean is not None:
+        sample = diagnosis.results.get(CONVENTIONAL, diagnosis.decisive_results).sample
+        rows = tuple(map(sample.index.get_loc, mean.dates))
+        shifts, bends = breaks_of(mean.shape, rows)
+        state["_mean"] = mean._replace(shifts=shifts, bends=bends, is_confirmed=None)
+    period = state.get("seasonal_period")
+    state.update(_samples=(sample,), seasonal_periods=(period,) if period else ())
 
 
 def upgrade_model(model: Any) -> None:

@@ -71,11 +71,14 @@ def rows_in_a_year(timeline: Timeline) -> float | None:
     return round(count) if abs(count - round(count)) < 0.03 else round(count, 2)
 
 
-def yearly_rate(timeline: Timeline) -> float | None:
-    """Return the rows in a year on average, at any spacing, if the rows have dates."""
+def yearly_rate(timeline: Timeline, steps: float | None = None) -> float | None:
+    """Return the rows in a year on average, at any spacing, if the rows have dates.
+
+    If the first and last row are so many `steps` apart, it is those that are counted.
+    """
     if (local := _local(timeline)) is None or len(local) < 2:
         return None
-    rate = SPACINGS["year"] * (len(local) - 1) / ((local[-1] - local[0]) / DAY)
+    rate = SPACINGS["year"] * (steps or len(local) - 1) / ((local[-1] - local[0]) / DAY)
     return float(
         round(rate)
         if round(rate) <= 12 and abs(rate - round(rate)) < 0.01 * rate

@@ -108,7 +108,9 @@ def format_duration(periods: float, unit: str) -> str:
 
 
 def format_ratio(ratio: float) -> str:
-    """Show two significant digits, without an exponent."""
+    """Show two significant digits, with an exponent only if it saves many zeros."""
+    if ratio and not 1e-6 <= abs(ratio) < 1e9:
+        return f"{ratio:.1e}"
     return np.format_float_positional(ratio, 2, fractional=False, trim="-")
 
 
@@ -118,6 +120,13 @@ def format_significant(value: float, digits: int = 4) -> str:
         return f"{value:.{digits - 1}e}"
     decimals = digits - 1 - math.floor(math.log10(abs(value) or 1))
     return f"{round(value, decimals):.{max(decimals, 0)}f}"
+
+
+def significant_to_tell_apart(values: Iterable[float]) -> int:
+    """Return the significant digits, two or more, at which no two look the same."""
+    distinct = set(values)
+    shown = ({format_significant(x, k) for x in distinct} for k in range(2, 9))
+    return next((k for k, x in enumerate(shown, 2) if len(x) == len(distinct)), 9)
 
 
 def digits_to_tell_apart(values: Iterable[float]) -> int:

@@ -151,10 +151,15 @@ def describe_filling(filled: Array, index: pd.Index) -> str:
 
 def describe_gap(sample: Sample) -> list[str]:
     """Return a line on the longest hole in the calendar, if it is a long one."""
-    if (hole := longest_hole(sample.timeline)) is None:
+    hole, time = longest_hole(sample.timeline), sample.terms.time
+    if time is not None and hole is None:
+        row = int(np.argmax(np.diff(time)))
+        hole = sample.index[row], sample.index[row + 1]
+    if hole is None:
         return []
-    before, after = map(format_label, hole)
-    how = "the rest count as evenly spaced"
-    if sample.terms.time is not None:
-        how = "time is counted by the dates"
-    return [f"no observations between {before} and {after}; {how}"]
+    between = " and ".join(map(format_label, hole))
+    if time is None:
+        return [f"no observations between {between}; the rest count as evenly spaced"]
+    if np.count_nonzero(np.diff(time) != 1) > 1:
+        return [f"the longest is between {between}; time is counted by the dates"]
+    return [f"no observations between {between}; time is counted by the dates"]

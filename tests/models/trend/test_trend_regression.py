@@ -88,9 +88,8 @@ def test_slopes_add_the_ramps_and_are_also_given_by_the_year():
     assert_allclose(slopes["estimate"], found.params.iloc[1:].cumsum())
     assert slopes.iloc[1]["lower"] < 0.5 < slopes.iloc[1]["upper"]
     assert found.periods_per_year == 12
-    assert (
-        f"The slope from 1995-01-01 is {12 * slopes.iloc[1, 0]:.1f} per year"
-        in words(found.summary())
+    assert f"The slope from 1995-01 is {12 * slopes.iloc[1, 0]:.1f} per year" in words(
+        found.summary()
     )
     assert found.missed_break is None
 

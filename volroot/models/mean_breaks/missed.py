@@ -1,4 +1,4 @@
-"""A quick check of whether some terms plainly miss a break."""
+"""A quick run of the test of breaks, for summaries that must not overlook one."""
 
 from __future__ import annotations
 
@@ -8,23 +8,27 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from volroot.data.calendar import date_in_words
+from volroot.data.dates import format_label
 from volroot.data.sample import Sample
 from volroot.inference.plan import Multipliers
+from volroot.models.mean_breaks.likelihood import break_columns
 from volroot.models.mean_breaks.opening import open_search
 from volroot.models.mean_breaks.search import BreakSearch
 from volroot.numerics.arrays import Array
 from volroot.numerics.disturbances import Disturbances, find_disturbances
 from volroot.reporting.formats import some_in_words
 
-FEWEST_OBSERVATIONS = 30
+FEWEST_OBSERVATIONS, MOST_BESIDE_JUMPS = 30, 6
 # Below this log ratio no draws are made. Of the draws, at most 5% may reach it.
 WORTH_DRAWS, DRAWS, MOST_EXTREME = 0.9, 199, 9
+# The log Bayes factor from which the second of two breaks is named at once.
+CLEAR = 1.0
 # A longer series would keep a summary waiting, so it is read at every few dates.
 LONGEST = 4000
 
 
 class MissedBreak(NamedTuple):
-    """The `change`, "level" or "slope", and the `dates` of the plainest breaks."""
+    """The `change`, "level" or "slope", and the `dates` of the plain breaks."""
 
     change: str
     dates: tuple[Any, ...]
@@ -38,49 +42,85 @@ class MissedBreak(NamedTuple):
         return f"the {self.change} {verb} near {dates}"
 
 
-def missed_break(sample: Sample) -> MissedBreak | None:
-    """Return any jumps, or else the likelier kind of break, if it is plain."""
+class Breaks(NamedTuple):
+    """The rows at which the level `shifts`, jumps included, and the slope `bends`."""
+
+    shifts: tuple[int, ...] = ()
+    bends: tuple[int, ...] = ()
+
+    @property
+    def rows(self) -> list[int]:
+        return sorted({*self.shifts, *self.bends})
+
+    def added_to(self, sample: Sample, trend: str | None = None) -> Sample:
+        """Return the sample with a step or a ramp for each, beside this trend."""
+        terms = sample.terms
+        kinds = ("step", "level", self.shifts), ("ramp", "slope", self.bends)
+        columns = {
+            f"{name}({format_label(sample.index[row])})": column
+            for name, change, rows in kinds
+            for row, column in zip(
+                rows, break_columns(change, rows, terms.elapsed), strict=True
+            )
+        }
+        return sample.with_terms(terms.with_trend(trend or terms.trend, columns))
+
+    def named(self, sample: Sample, trending: bool) -> MissedBreak | None:
+        """Return the shifts, or else the bends, by their dates."""
+        if not self.rows:
+            return None
+        option = ", trend='ct'" * trending if self.shifts else ", change='slope'"
+        dates = tuple(sample.index[list(self.shifts or self.bends)].tolist())
+        change = "level" if self.shifts else "slope"
+        return MissedBreak(change, dates, f"MeanBreakTest(y{option})")
+
+
+def plain_breaks(sample: Sample) -> Breaks:
+    """Return the jumps, and any breaks of the likelier kind, at the 5% level."""
     plain = find_disturbances(sample.work, sample.terms)
-    if plain.jumps:
-        return breaks_at([each.row for each in plain.jumps], "level", sample)
-    search = _likelier_search(sample, plain)
-    if search is None or not _is_plain(search):
-        return None
-    rows = _rows(sample)[list(search.extended().known)]
-    return breaks_at(rows.tolist(), search.change, sample)
+    jumps = tuple(each.row for each in plain.jumps)
+    if len(sample) < FEWEST_OBSERVATIONS + len(sample.terms) or plain.is_exact:
+        return Breaks(jumps)
+    rows = np.arange(0, len(sample), -(-len(sample) // LONGEST))
+    search = max(_searches(sample, plain, rows), key=_evidence)
+    known = {*search.known}
+    while len(search.known) < len(known) + MOST_BESIDE_JUMPS and _is_plain(search):
+        search = _extended(search)
+    found = rows[sorted({*search.known} - known)].tolist()
+    if search.change == "slope":
+        return Breaks(jumps, tuple(found))
+    return Breaks(tuple(sorted({*jumps, *found})))
 
 
-def several_breaks(sample: Sample) -> MissedBreak | None:
-    return None
-
-
-def breaks_at(rows: list[int], change: str, sample: Sample) -> MissedBreak:
-    option = ", trend='ct'" * sample.terms.trending
-    option = ", change='slope'" if change == "slope" else option
-    dates = tuple(sample.index[rows].tolist())
-    return MissedBreak(change, dates, f"MeanBreakTest(y{option})")
-
-
-def _rows(sample: Sample) -> Array:
-    return np.arange(0, len(sample), -(-len(sample) // LONGEST))
-
-
-def _likelier_search(sample: Sample, plain: Disturbances) -> BreakSearch | None:
-    if len(sample) < FEWEST_OBSERVATIONS + len(sample.terms):
-        return None
-    x, terms, rows = sample.work, sample.terms, _rows(sample)
+def _searches(sample: Sample, plain: Disturbances, rows: Array) -> list[BreakSearch]:
+    x, terms = sample.work, sample.terms
     if len(rows) < len(x):
         time = None if terms.time is None else terms.time[rows] / rows[1]
-        x, terms = (x + plain.repairs)[rows], replace(terms.take(rows), time=time)
-        plain = Disturbances(0 * x)
+        x = (x + plain.repairs - plain.steps)[rows]
+        terms, plain = replace(terms.take(rows), time=time), Disturbances(0 * x)
     changes = ["level", "slope"] if terms.trending else ["level"]
-    searches = [open_search(x, terms, each, plain, len(x) // 10, 2) for each in changes]
-    ratios = [float(each.log_ratio(each.x)) for each in searches]
-    return searches[int(np.argmax(ratios))] if max(ratios) > WORTH_DRAWS else None
+    return [open_search(x, terms, each, plain) for each in changes]
+
+
+def _evidence(search: BreakSearch) -> float:
+    return float(search.log_ratio(search.x)) if search.is_open else -np.inf
 
 
 def _is_plain(search: BreakSearch) -> bool:
+    if (ratio := _evidence(search)) < WORTH_DRAWS:
+        return False
     signs = Multipliers("sieve", "rademacher", 1)
     noise = signs.draw(np.random.default_rng(0), DRAWS, len(search.x) - 1)
-    beyond = search.log_ratio(search.process(noise)) >= search.log_ratio(search.x)
-    return bool(beyond.sum() <= MOST_EXTREME)
+    return bool(
+        np.sum(search.log_ratio(search.process(noise)) >= ratio) <= MOST_EXTREME
+    )
+
+
+def _extended(search: BreakSearch) -> BreakSearch:
+    """Add the likeliest break, or two if each is clear beside the other."""
+    found = search.extended()
+    if len(found.known) > len(search.known) + 1:
+        new = [k for k, row in enumerate(found.known) if row not in search.known]
+        if min(map(found.evidence_for, new)) < CLEAR:
+            found = replace(search, most=len(search.known) + 1).extended()
+    return replace(found, most=search.most)

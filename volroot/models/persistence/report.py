@@ -29,7 +29,7 @@ TAKE_LOGS = (
 FOLLOWS_LEVEL = (
     "Volatility rises and falls with the level of the series. The weights then depend "
     "on the series itself, which the draws do not copy, and the interval can be far "
-    "off. Compare with the series in logs, or pass weighted=False."
+    "off. Compare with {logs}weighted=False."
 )
 
 
@@ -107,7 +107,8 @@ def _report(results: PersistenceResults, alpha: float) -> Report:
     if sample.suits_logs:
         notes.insert(0, TAKE_LOGS)
     elif results.follows_level:
-        notes.append(FOLLOWS_LEVEL)
+        logs = "the series in logs, or pass " * bool(sample.values.min() > 0)
+        notes.append(FOLLOWS_LEVEL.format(logs=logs))
     notes.append(
         "The estimate is median-unbiased; weighted least squares, which is biased "
         f"downwards, gives {results.least_squares:.3f}."

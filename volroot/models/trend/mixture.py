@@ -8,6 +8,7 @@ import numpy as np
 
 from volroot.numerics.arrays import TINY, Array, difference, residualise
 from volroot.numerics.error_models import ErrorModels, ShortRunFilter, slow_volatility
+from volroot.numerics.holes import moments_across_holes, per_step, whole_steps
 from volroot.numerics.likelihood import shares
 from volroot.numerics.short_run import ShortRunModels, default_ma_bound
 from volroot.numerics.terms import Terms
@@ -86,32 +87,42 @@ class Mixture:
 
 def fit_mixture(y: Array, terms: Terms, unit_root: bool) -> Mixture:
     """Fit every model by GLS, and weight it by its restricted likelihood and prior."""
-    n, q = len(y), len(terms)
-    models = error_models(n, unit_root)
-    drift = np.vstack([terms.differenced, np.ones(n - 1)])
-    steps = residualise(difference(y), drift)
+    n, q, gaps = len(y), len(terms), whole_steps(terms.elapsed)
+    models = error_models(int(gaps.sum()) + 1, unit_root)
+    drift = np.vstack([terms.differenced, difference(terms.elapsed)])
+    steps = per_step(residualise(difference(y), drift), gaps)
     sigma = slow_volatility(steps)
     sigma = sigma / np.exp(np.log(sigma).mean())
-    gram = models.moments(np.vstack([terms.basis, y]), sigma)
-    # The state at the start is one more regressor, with a standard normal prior.
-    gram[:, 0, 0] += 1
+    gram, log_det = _moments(models, np.vstack([terms.basis, y]), sigma, gaps)
     moments, cross, total = gram[:, :-1, :-1], gram[:, :-1, -1], gram[:, -1, -1]
     inverse = np.linalg.inv(moments)
     slopes = np.einsum("mij,mj->mi", inverse, cross)
     ssr = np.maximum(total - np.sum(slopes * cross, axis=-1), 1e-14 * total + TINY)
-    log_det = np.linalg.slogdet(moments)[1] + np.log(models.first_variance(n))
+    log_det = np.linalg.slogdet(moments)[1] + log_det
     weights = shares(np.log(models.prior) - (log_det + (n - q) * np.log(ssr)) / 2)
     widening = np.where(models.speed == 0, UNIT_ROOT_WIDENING, 1.0)
     variances = ssr / (n - q) * widening**2 * _cost_of_weights(steps, sigma[1:])
-    covariances = inverse[:, 1:, 1:] * variances[:, None, None]
+    covariances = inverse[:, -q:, -q:] * variances[:, None, None]
     kept = weights > NEGLIGIBLE
     return Mixture(
         weights[kept] / weights[kept].sum(),
-        slopes[kept, 1:],
+        slopes[kept, -q:],
         covariances[kept],
         n - q,
         models.speed[kept] == 0,
     )
+
+
+def _moments(
+    models: ErrorModels, rows: Array, sigma: Array, gaps: Array
+) -> tuple[Array, Array]:
+    """Return each model's whitened products, and the log determinant of its errors."""
+    if gaps.max() > 1:
+        return moments_across_holes(models, rows, sigma, gaps)
+    gram = models.moments(rows, sigma)
+    # The state at the start is one more regressor, with a standard normal prior.
+    gram[:, 0, 0] += 1
+    return gram, np.log(models.first_variance(len(sigma)))
 
 
 def _cost_of_weights(steps: Array, sigma: Array) -> float:

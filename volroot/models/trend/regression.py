@@ -7,10 +7,10 @@ from typing import Any
 from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.core.estimator import Estimator
 from volroot.data.sample import Sample
+from volroot.data.screening import Screened, screen
 from volroot.data.terms import wandering_columns
 from volroot.exceptions import DataError, OptionError
-from volroot.models.trend.mixture import fit_mixture
-from volroot.models.trend.results import TrendResults
+from volroot.models.trend.results import TrendResults, fit_trend
 from volroot.options import check_flag, explain_keywords, fixed_options
 
 
@@ -32,6 +32,7 @@ class TrendRegression(Estimator):
     %(missing)s
     unit_root : bool, default=True
         Whether the errors may have a unit root. Ruling it out narrows the intervals.
+    %(period)s
 
     Raises
     ------
@@ -55,6 +56,11 @@ class TrendRegression(Estimator):
     :math:`\rho = 1` among them, gives a GLS estimate and a t distribution. These are
     mixed in proportion to restricted likelihood times prior. The estimate is the mean
     of the mixture. Intervals and p-values come from its tails. Nothing is drawn.
+    The unit root has a prior of 0.55, and its standard errors are widened by 1.12, to
+    make up for the weight that the stationary models keep under a unit root.
+
+    Seasons are taken out, and each spike is given the level of its neighbours. Time is
+    counted by the dates: the trend and the errors both run on through a hole.
 
     References
     ----------
@@ -75,6 +81,9 @@ class TrendRegression(Estimator):
     [0.5, 0.9]
     """
 
+    period: float | None = None
+    _periods: tuple[float, ...] = ()
+
     def __init__(
         self,
         endog: SeriesLike,
@@ -83,8 +92,10 @@ class TrendRegression(Estimator):
         exog: Exog = None,
         missing: Missing = "trim",
         unit_root: bool = True,
+        period: float | None = None,
     ) -> None:
         self.unit_root = check_flag("unit_root", unit_root)
+        self.period = period
         super().__init__(endog, trend=trend, exog=exog, missing=missing)
 
     def _read_sample(self, endog: Any, trend: str, exog: Any, missing: str) -> Any:
@@ -100,7 +111,9 @@ class TrendRegression(Estimator):
                 "TrendRegression takes only deterministic terms. To relate two such "
                 "series, use JohansenTest or EngleGrangerTest, or their changes."
             )
-        return sample
+        screened = screen(sample, self.period)
+        self._periods = screened.periods
+        return screened.sample
 
     @explain_keywords
     def fit(self) -> TrendResults:
@@ -111,5 +124,4 @@ class TrendRegression(Estimator):
         TrendResults
         """
         self._require_series()
-        mixture = fit_mixture(self.sample.work, self.terms, self.unit_root)
-        return TrendResults(self.sample, self.unit_root, mixture)
+        return fit_trend(Screened(self.sample, self._periods), self.unit_root)

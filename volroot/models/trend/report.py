@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from volroot.data.calendar import period_name
-from volroot.data.dates import format_label
+from volroot.data.calendar import date_in_words, period_name
+from volroot.data.seasonal_terms import is_seasonal, seasons_in_words
+from volroot.models.trend.slopes import is_curved
 from volroot.reporting import drawing
+from volroot.reporting.adjusted import adjusted_title, draw_adjusted, set_aside
 from volroot.reporting.drawing import Layout
 from volroot.reporting.estimates import Presenter, coverage
-from volroot.reporting.formats import format_pvalue, format_significant
+from volroot.reporting.formats import (
+    format_pvalue,
+    format_significant,
+    significant_to_tell_apart,
+)
 from volroot.reporting.report import Report
 from volroot.reporting.single import sample_facts
 from volroot.reporting.table import Table
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
 
     from volroot.models.trend.results import TrendResults
@@ -35,15 +42,22 @@ class TrendPresenter(Presenter["TrendResults"]):
 
     def report(self, results: TrendResults, alpha: float) -> Report:
         weight = f"{results.unit_root_weight:.0%} of the weight"
+        periods, missed = results.seasonal_periods, results.missed_break
         facts = [
             *sample_facts(results.sample),
             ("Deterministic terms", results.terms_in_words),
+            *[("Seasons", seasons_in_words(periods))] * bool(periods),
             ("Method", results.method),
             ("Unit root", weight if results.unit_root else "ruled out"),
         ]
         tables = [_coefficients(results, alpha), *_slopes(results, alpha)]
-        notes = [_finding(results, alpha), _width(results)]
-        notes += results.sample.seasonal_advice()
+        finding = _finding(results, alpha)
+        if missed and len(results.slopes()) and not _suits_logs(results):
+            regimes = results.with_missed_break()
+            tables += _slopes(regimes, alpha, "each regime's slope")
+            finding = _beside_the_break(results, regimes, alpha)
+        notes = [finding, set_aside(results.spikes, results.sample), _width(results)]
+        notes = [*filter(None, notes), *results.sample.seasonal_advice()]
         return Report(results.title, facts, tables, notes, lead=_lead(results))
 
     def layout(self, results: TrendResults) -> Layout:
@@ -54,15 +68,19 @@ class TrendPresenter(Presenter["TrendResults"]):
         return f"Coefficient of {results.headline}", "zero"
 
 
+def _suits_logs(results: TrendResults) -> bool:
+    return results._fitted_sample.suits_logs and results.sample.terms.trending
+
+
 def _lead(results: TrendResults) -> list[str]:
-    if results.sample.suits_logs and results.sample.terms.trending:
+    if _suits_logs(results):
         return [TAKE_LOGS]
     if (missed := results.missed_break) is None:
         return []
     return [
-        f"These terms miss a break: {missed.in_words(results.sample)}. The estimates "
-        "below average over it, and need not describe any part of the sample. "
-        f"{missed.call} counts and dates the breaks."
+        f"These terms miss a break: {missed.in_words(results.sample)}. The "
+        "coefficients below average over it, and need not describe any part of the "
+        f"sample. {missed.call} counts and dates the breaks."
     ]
 
 
@@ -77,44 +95,89 @@ def _coefficients(results: TrendResults, alpha: float) -> Table:
     return Table(header, rows, span=(f"{coverage(alpha)} interval", 3, 5))
 
 
-def _slopes(results: TrendResults, alpha: float) -> list[Table]:
+def _slopes(results: TrendResults, alpha: float, name: str = "slope") -> list[Table]:
     slopes, rate = results.slopes(alpha), results.periods_per_year
     if len(slopes) < (1 if rate and rate != 1 else 2):
         return []
     unit = "year" if rate else period_name(results.sample.timeline)
+    when = "at" if is_curved(results.sample.terms) else "from"
     rows = [
-        [f"from {format_label(date)}", *map(format_significant, row * (rate or 1))]
+        [f"{when} {_date(results, date)}", *map(format_significant, row * (rate or 1))]
         for date, row in slopes.iterrows()
     ]
-    header = [f"slope per {unit}", "estimate", "lower", "upper"]
+    header = [f"{name} per {unit}", "estimate", "lower", "upper"]
     return [Table(header, rows, span=(f"{coverage(alpha)} interval", 2, 4))]
+
+
+def _date(results: TrendResults, label: Any) -> str:
+    sample = results.sample
+    return date_in_words(sample.timeline, sample.index.get_loc(label))[1]
+
+
+def _rate(results: TrendResults, yearly: bool = True) -> tuple[float, str]:
+    """Return the steps in the unit of time in which slopes are given, and its name."""
+    rate = results.periods_per_year if yearly else None
+    return (rate, "year") if rate else (1, period_name(results.sample.timeline))
+
+
+def _with_interval(figures: pd.Series, unit: str, alpha: float) -> str:
+    digits = significant_to_tell_apart(figures)
+    estimate, low, high = (format_significant(x, digits) for x in figures)
+    return f"{estimate} per {unit} ({coverage(alpha)} interval {low} to {high})"
 
 
 def slope_in_words(
     results: TrendResults, alpha: float, number: int = -1, *, yearly: bool = True
 ) -> str:
     """Return one of the slopes, as in "2.1 per year (95% interval 1.5 to 2.7)"."""
-    rate = results.periods_per_year if yearly else None
-    unit = "year" if rate else period_name(results.sample.timeline)
-    row = results.slopes(alpha).iloc[number] * (rate or 1)
-    slope, low, high = (format_significant(x, 2) for x in row)
-    return f"{slope} per {unit} ({coverage(alpha)} interval {low} to {high})"
+    rate, unit = _rate(results, yearly)
+    return _with_interval(results.slopes(alpha).iloc[number] * rate, unit, alpha)
+
+
+def _against_zero(figures: pd.Series, alpha: float) -> str:
+    level = f"at the {100 * alpha:g}% level"
+    if figures["lower"] > 0 or figures["upper"] < 0:
+        return f"which differs from zero {level}."
+    return f"which this sample cannot tell from zero {level}."
 
 
 def _finding(results: TrendResults, alpha: float) -> str:
-    slopes, level = results.slopes(alpha), f"at the {100 * alpha:g}% level"
+    slopes = results.slopes(alpha)
+    if is_curved(results.sample.terms):
+        return _curve(results, alpha)
     if len(slopes):
-        _, low, high = slopes.iloc[-1]
-        since = f" from {format_label(slopes.index[-1])}" * (len(slopes) > 1)
+        figures = slopes.iloc[-1]
+        since = f" from {_date(results, slopes.index[-1])}" * (len(slopes) > 1)
         text = f"The slope{since} is {slope_in_words(results, alpha)}"
     else:
-        estimate, low, high = results.intervals(alpha).loc[results.headline]
-        text = (
-            f"The coefficient of {results.headline} is {format_significant(estimate)}"
-        )
-    if low > 0 or high < 0:
-        return f"{text}, which differs from zero {level}."
-    return f"{text}, which this sample cannot tell from zero {level}."
+        figures = results.intervals(alpha).loc[results.headline]
+        value = format_significant(figures["estimate"])
+        text = f"The coefficient of {results.headline} is {value}"
+    return f"{text}, {_against_zero(figures, alpha)}"
+
+
+def _curve(results: TrendResults, alpha: float) -> str:
+    (rate, unit), figures = _rate(results), results.acceleration(alpha)
+    first, last = (slope_in_words(results, alpha, k) for k in (0, 1))
+    change = _with_interval(figures * rate**2, f"{unit} each {unit}", alpha)
+    return (
+        f"The slope starts at {first}, and ends at {last}. It accelerates by {change}, "
+        f"{_against_zero(figures, alpha)}"
+    )
+
+
+def _beside_the_break(
+    results: TrendResults, regimes: TrendResults, alpha: float
+) -> str:
+    """Return the finding where the terms miss a break."""
+    missed = results.missed_break
+    assert missed is not None
+    known = f"Taking {'those dates' if missed.dates[1:] else 'that date'} as known"
+    if missed.change == "level":
+        regimes = results.with_missed_break(own_slopes=False)
+        known += ", with a step in the level there"
+    finding = _finding(regimes, alpha)
+    return f"{known}, {finding[0].lower()}{finding[1:]}"
 
 
 def _width(results: TrendResults) -> str:
@@ -123,7 +186,8 @@ def _width(results: TrendResults) -> str:
         f"{results.newey_west_lags} lags. It is too narrow for persistent errors."
     )
     known = " Any dates in the terms are taken as known beforehand."
-    known *= bool(results.sample.terms.exog) and not results.sample.terms.kind
+    terms = results.sample.terms
+    known *= len(terms.exog) > int(is_seasonal(terms).sum()) and not terms.kind
     if results.unit_root_weight < WEIGHTY:
         return usual + known
     return (
@@ -134,13 +198,18 @@ def _width(results: TrendResults) -> str:
 
 
 def _draw_fit(results: TrendResults, axes: Axes) -> None:
-    dates, values = drawing.dates(results.sample.index), results.sample.values
-    fitted, band = results.fittedvalues.to_numpy(), results.band().to_numpy().T
+    sample, seasons = results.sample, results.seasonal.to_numpy()
+    dates, fitted = (
+        drawing.dates(sample.index),
+        results.fittedvalues.to_numpy() - seasons,
+    )
+    band = results.band(seasons=False).to_numpy().T
     axes.fill_between(dates, *band, label="95% band", **drawing.BAND)
-    axes.plot(dates, values, **drawing.LINE)
+    draw_adjusted(axes, sample, seasons, results.spikes)
     axes.plot(dates, fitted, color=drawing.RED, lw=1.8, label="fitted terms")
     # Under a unit root the band can dwarf the series.
-    both, room = np.append(values, fitted), np.ptp(values) / 2
+    values = results._fitted_sample.values - seasons
+    both, room = np.append(values, fitted), 0.55 * np.ptp(values)
     low, high = axes.get_ylim()
     axes.set_ylim(max(low, both.min() - room), min(high, both.max() + room))
-    drawing.finish(axes, "Series")
+    drawing.finish(axes, adjusted_title(results.seasonal_periods))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress, pairwise
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,10 +13,14 @@ import pandas as pd
 from volroot.core.estimator import EstimatorResults
 from volroot.data import calendar
 from volroot.data.sample import Sample
+from volroot.data.screening import Screened
+from volroot.data.seasonal_terms import is_seasonal
+from volroot.exceptions import OptionError
 from volroot.inference.distributions import NORMAL
-from volroot.models.mean_breaks.missed import MissedBreak, missed_break
-from volroot.models.trend.mixture import Mixture, newey_west
+from volroot.models.mean_breaks.missed import Breaks, MissedBreak, plain_breaks
+from volroot.models.trend.mixture import Mixture, fit_mixture, newey_west
 from volroot.models.trend.report import TrendPresenter
+from volroot.models.trend.slopes import is_curved, slope_weights
 from volroot.numerics.arrays import Array
 from volroot.options import check_number
 
@@ -34,6 +39,8 @@ class TrendResults(EstimatorResults):
         The checked series, with its dates and terms.
     unit_root : bool
         Whether a unit root in the errors was allowed for.
+    seasonal_periods : tuple of float
+        The periods of any seasons that were taken out. They have no rows in `params`.
 
     Examples
     --------
@@ -48,21 +55,45 @@ class TrendResults(EstimatorResults):
     sample: Sample
     unit_root: bool
     _mixture: Mixture
+    seasonal_periods: tuple[float, ...] = ()
+    #: The series that was fitted, if spikes were taken out of it, and their rows.
+    _repaired: Sample | None = None
+    _spikes: tuple[int, ...] = ()
 
     title: ClassVar[str] = "Trend regression"
     method: ClassVar[str] = "mixture of GLS regressions"
     presenter = TrendPresenter()
 
     @property
-    def _to_terms(self) -> Array:
-        """The map (q, q) from coefficients on the basis to those on the terms."""
+    def _fitted_sample(self) -> Sample:
+        return self.sample if self._repaired is None else self._repaired
+
+    @property
+    def spikes(self) -> tuple[Any, ...]:
+        """The dates of the readings that were given the level of their neighbours."""
+        return tuple(self.sample.index[list(self._spikes)].tolist())
+
+    @property
+    def _centred(self) -> Array:
+        """The terms (q, n), with seasons that leave the level to the constant."""
         terms = self.sample.terms
-        return np.linalg.inv(terms.basis @ terms.matrix.T)
+        means = terms.matrix.mean(axis=-1) * is_seasonal(terms)
+        return np.asarray(terms.matrix - means[:, None])
+
+    @property
+    def _to_all_terms(self) -> Array:
+        """The map (q, q) from coefficients on the basis to those on the terms."""
+        return np.linalg.inv(self.sample.terms.basis @ self._centred.T)
+
+    @property
+    def _to_terms(self) -> Array:
+        """The rows of that map for `params`."""
+        return self._to_all_terms[~is_seasonal(self.sample.terms)]
 
     @property
     def _cleared(self) -> Array:
         """The coefficients on the basis that were taken out of the sample's `work`."""
-        sample = self.sample
+        sample = self._fitted_sample
         return sample.terms.basis @ (sample.values / sample.scale - sample.work)
 
     def _in_units(self, rows: Array, values: Array) -> Array:
@@ -78,11 +109,11 @@ class TrendResults(EstimatorResults):
 
     @property
     def _names(self) -> list[str]:
-        return list(self.sample.terms.names)
+        return list(compress(self.sample.terms.names, ~is_seasonal(self.sample.terms)))
 
     @property
     def params(self) -> pd.Series:
-        """The coefficients. That of ``"trend"`` is the slope for each observation."""
+        """The coefficients. That of ``"trend"`` is the slope per usual step in time."""
         return pd.Series(self._estimates(self._to_terms), self._names, name="estimate")
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
@@ -132,38 +163,59 @@ class TrendResults(EstimatorResults):
         """The series less those."""
         return (self.endog - self.fittedvalues).rename("resid")
 
-    def band(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Return an interval for the fitted value at each date, taken alone."""
-        terms, time = self.sample.terms, np.arange(self.nobs)
-        bends = np.abs(np.diff(terms.basis, 2)).max(axis=0) > 1e-9 / self.nobs
-        even = np.linspace(0, self.nobs - 1, BAND_DATES).round().astype(int)
-        dates = np.union1d(even, time[1:-1][bends][: 10 * BAND_DATES])
-        fitted = self.fittedvalues.to_numpy()
-        gaps = self._ends(terms.basis.T[dates], alpha) - fitted[dates, None]
-        ends = [fitted + np.interp(time, dates, each) for each in gaps.T]
+    @property
+    def _without_seasons(self) -> Array:
+        """The map (n, q) from coefficients on the basis to the fit less its seasons."""
+        terms = self.sample.terms
+        if not is_seasonal(terms).any():
+            return terms.basis.T
+        return np.asarray(terms.matrix[~is_seasonal(terms)].T @ self._to_terms)
+
+    @property
+    def seasonal(self) -> pd.Series:
+        """The part of the fitted values that is the seasons that were taken out."""
+        rows = self.sample.terms.basis.T - self._without_seasons
+        return self.sample.series(self._estimates(rows), "seasonal")
+
+    def band(self, alpha: float = 0.05, *, seasons: bool = True) -> pd.DataFrame:
+        """Return an interval for the fitted value at each date, taken alone.
+
+        With ``seasons=False`` it is for the fitted value less `seasonal`.
+        """
+        time, n = self.sample.terms.elapsed, self.nobs
+        rows = self.sample.terms.basis.T if seasons else self._without_seasons
+        bends = np.abs(np.diff(rows, 2, axis=0)).max(axis=-1) > 1e-9 / n
+        even = np.linspace(0, n - 1, BAND_DATES).round().astype(int)
+        dates = np.union1d(even, np.flatnonzero(bends)[: 10 * BAND_DATES] + 1)
+        fitted = self._estimates(rows)
+        gaps = self._ends(rows[dates], alpha) - fitted[dates, None]
+        ends = [fitted + np.interp(time, time[dates], each) for each in gaps.T]
         return pd.DataFrame(np.transpose(ends), self.sample.index.copy(), ENDS)
 
     def slopes(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Return the slope from the start and from each ramp on, with its interval."""
-        terms, starts = self.sample.terms, {}
-        for k, column in enumerate(terms.matrix if terms.trend != "ctt" else ()):
-            steps = np.diff(column)
-            if (
-                np.isin(steps, (0, 1)).all()
-                and (np.diff(steps) >= 0).all()
-                and steps[-2]
-            ):
-                starts[k] = int(np.argmax(steps))
-        order = sorted(starts, key=lambda k: starts[k])
-        rows = np.cumsum(self._to_terms[order], axis=0)
+        """Return the slope from the start and from each ramp on, with its interval.
+
+        For a quadratic they are the slopes at the first and the last date.
+        """
+        dates, weights = slope_weights(self.sample.terms)
+        rows = weights @ self._to_all_terms
         table = np.column_stack([self._estimates(rows), self._ends(rows, alpha)])
-        index = self.sample.index[[starts[k] for k in order]]
-        return pd.DataFrame(table, index, ["estimate", *ENDS])
+        return pd.DataFrame(table, self.sample.index[dates], ["estimate", *ENDS])
+
+    def acceleration(self, alpha: float = 0.05) -> pd.Series:
+        """Return the average change in a curve's slope per step, with its interval."""
+        terms = self.sample.terms
+        if not is_curved(terms):
+            raise OptionError("These terms do not curve. Pass trend='ctt'.")
+        weights = np.diff(slope_weights(terms)[1], axis=0) / terms.elapsed[-1]
+        rows = weights @ self._to_all_terms
+        figures = np.append(self._estimates(rows), self._ends(rows, alpha))
+        return pd.Series(figures, ["estimate", *ENDS], name="acceleration")
 
     @property
     def periods_per_year(self) -> float | None:
-        """The observations in a year, by which to multiply a slope; None if undated."""
-        return calendar.yearly_rate(self.sample.timeline)
+        """The usual steps in a year, by which to multiply a slope; None if undated."""
+        return calendar.yearly_rate(self.sample.timeline, self.sample.terms.elapsed[-1])
 
     @property
     def newey_west_lags(self) -> int:
@@ -172,7 +224,7 @@ class TrendResults(EstimatorResults):
 
     def newey_west(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return least squares with Newey and West's interval, for comparison."""
-        sample, rows = self.sample, self._to_terms
+        sample, rows = self._fitted_sample, self._to_terms
         covariance = newey_west(sample.work, sample.terms.basis, self.newey_west_lags)
         errors = np.sqrt(np.sum((rows @ covariance) * rows, axis=-1))
         reach = NORMAL.inv_cdf(1 - check_number("alpha", alpha, 0, 1) / 2) * errors
@@ -188,10 +240,44 @@ class TrendResults(EstimatorResults):
         return self.intervals().assign(pvalue=self.pvalues)
 
     @cached_property
+    def _breaks(self) -> Breaks:
+        return plain_breaks(self._fitted_sample)
+
+    @property
     def missed_break(self) -> MissedBreak | None:
-        """The ``change`` and the ``dates`` of a break that the terms plainly miss."""
-        return missed_break(self.sample)
+        """The ``change`` and the ``dates`` of any breaks that the terms miss."""
+        return self._breaks.named(self.sample, self.sample.terms.trending)
+
+    def with_missed_break(self, *, own_slopes: bool = True) -> TrendResults:
+        """Return the fit with terms for the missed breaks, taken as known.
+
+        Each regime has its own slope, or with ``own_slopes=False`` shifts in level
+        leave it unchanged. If no break is missed, the fit is this one.
+        """
+        breaks = self._breaks
+        if not breaks.rows:
+            return self
+        if own_slopes and self.sample.terms.trending:
+            spans = pairwise([*breaks.rows, self.nobs])
+            bends = tuple(row for row, end in spans if end - row > 2)
+            breaks = breaks._replace(bends=bends)
+        sample = breaks.added_to(self.sample)
+        return fit_trend(Screened(sample, self.seasonal_periods), self.unit_root)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the headline figures, with 95% intervals, as plain Python values."""
         return super().to_dict() | {"unit_root_weight": self.unit_root_weight}
+
+
+def fit_trend(screened: Screened, unit_root: bool = True) -> TrendResults:
+    """Fit a sample's own terms to it, without its spikes."""
+    sample, repaired = screened.sample, screened.repaired
+    vars(sample).update(season=None, spikes=screened.disturbances.spikes)
+    return TrendResults(
+        sample,
+        unit_root,
+        fit_mixture(repaired.work, repaired.terms, unit_root),
+        screened.periods,
+        None if repaired is sample else repaired,
+        screened.disturbances.spikes,
+    )

@@ -60,8 +60,9 @@ def level_effect(sample: Sample, sigma: Array) -> list[Caveat]:
         return []
     text = (
         "Volatility rises and falls with the level of the series. The draws do "
-        "not copy that, so before you rely on this rejection, compare with the "
-        "series in logs, or with ADFTest, which does not weight."
+        "not copy that, so before you rely on this rejection, compare with "
+        f"{'the series in logs, or with ' * bool(sample.values.min() > 0)}ADFTest, "
+        "which does not weight."
     )
     return [Caveat(text, on_rejection=True)]
 

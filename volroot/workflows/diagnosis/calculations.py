@@ -8,17 +8,18 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from volroot.aliases import Lags
 from volroot.core.results import UnitRootResults
 from volroot.data.sample import Sample, read_sample
-from volroot.data.values import one_column, to_float
+from volroot.data.seasonal_terms import adjusted
+from volroot.exceptions import holding_warnings
 from volroot.inference.engine import observe
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import Process, starting_value
 from volroot.models.bubbles.bubble import LONGEST_SERIES, BubbleTest
+from volroot.models.mean_breaks.missed import Breaks
 from volroot.models.persistence.persistence import Persistence
 from volroot.models.stationarity.kpss import KPSSTest
 from volroot.models.unit_root.adaptive import AdaptiveTest
@@ -34,23 +35,24 @@ from volroot.numerics.level_effects import suits_logs
 from volroot.numerics.outliers import OUTLIER_SIZE, Episode, find_episodes
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.shape_likelihood import ShapeFits
-from volroot.numerics.shapes import SHAPES
 from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.variance_breaks import best_break
+from volroot.workflows.diagnosis.advice import Differences, differences_needed
 from volroot.workflows.diagnosis.draws import Draws
-from volroot.workflows.diagnosis.drift import drift_is_clear
+from volroot.workflows.diagnosis.drift import Drift, find_drift
+from volroot.workflows.diagnosis.mean import Mean, reverting_mean, widest_mean
 from volroot.workflows.diagnosis.named_trend import (
     contradiction,
     leaves_room_for_shapes,
 )
-from volroot.workflows.diagnosis.results import Diagnosis, Drift, Mean
+from volroot.workflows.diagnosis.preparing import Prepared, prepare
+from volroot.workflows.diagnosis.results import Diagnosis
 from volroot.workflows.diagnosis.seasons import drift_of_seasons
-from volroot.workflows.diagnosis.story import CONVENTIONAL
+from volroot.workflows.diagnosis.story import CONVENTIONAL, LIKELIHOOD_RATIO
 from volroot.workflows.narrower import NARROWER_BOUND, cycle_of, narrower_options
-from volroot.workflows.seasons import with_seasons
 
 ROBUST = {
-    "likelihood_ratio": ("Likelihood ratio", LikelihoodRatioTest),
+    "likelihood_ratio": (LIKELIHOOD_RATIO, LikelihoodRatioTest),
     "adaptive": ("Adaptive", AdaptiveTest),
     "adf": ("ADF, bootstrap", ADFTest),
     "time_transformed": ("Time-transformed M", TimeTransformedMTest),
@@ -58,8 +60,6 @@ ROBUST = {
 # The share of the sample at either end in which no shift is looked for.
 TRIMMING = 0.05
 FAR_FROM_LEVEL, SLIGHT_WEIGHT = 5, 0.05
-# A smaller change in the slope, as a share of it, is not worth a word.
-SMALLEST_BEND = 0.25
 
 
 @dataclass(frozen=True)
@@ -120,13 +120,13 @@ class Diagnoser:
     def __call__(self, endog: Any) -> Diagnosis:
         alpha, side = self.draws.alpha, _SideCalculations()
         named = "c" if self.trend == "auto" else self.trend
-        sample = read_sample(endog, named, self.exog, self.missing)
-        seasonal = side("Seasonal unit roots", drift_of_seasons, sample, self.draws)
-        sample, period = self._with_seasons(endog, sample, named)
-        cycle = cycle_of(sample)
-
+        read = read_sample(endog, named, self.exog, self.missing)
         label, test = ROBUST[self.decisive]
         searches = self.trend == "auto" and test is LikelihoodRatioTest
+        prepared = prepare(read, searches and leaves_room_for_shapes(read))
+        sample, plain = prepared.tested, prepared.plain
+        cycle = cycle_of(sample)
+
         own = {"trend": "auto"} if searches and leaves_room_for_shapes(sample) else {}
         built, narrower = self._build(test, sample, **own), None
         observed = observe(built)
@@ -138,16 +138,12 @@ class Diagnoser:
         basis = narrower if narrower and narrower.reject(alpha) else decisive
         reverts = basis.reject(alpha)
 
-        shaped, unbroken, mean, wide = sample, sample, None, None
+        shaped, unbroken, mean = sample, sample, None
         if isinstance(basis, ShapeResults):
-            if reverts:
-                shaped = basis.sample
-                mean = Mean(basis.shape, basis.break_dates, basis.description)
-            else:
-                wide = LikeliestShape.widest(sample, observed)
-                shaped, mean = sample.with_terms(wide.terms), _mean_of(wide, sample)
+            mean = self._mean(prepared, basis, observed, basis is narrower)
+            shaped = _seen(mean.added_to(sample))
             # A test that is given a searched-for date would have the wrong p-value.
-            unbroken = _with_trend(sample, "ct" if SHAPES[mean.shape].trends else "c")
+            unbroken = _with_trend(sample, "ct" if mean.trends else "c")
         results = self._table(unbroken, decisive, side)
         count, change = _likeliest_shift(driftless_steps(shaped.work, shaped.terms))
         return Diagnosis(
@@ -161,11 +157,17 @@ class Diagnoser:
             constant_volatility_test=side(
                 "Constant volatility", self._fit, ConstantVolatilityTest, shaped
             ),
-            seasonal_period=period,
+            seasonal_period=next(iter(prepared.screened.periods), None),
+            seasonal_periods=prepared.screened.periods,
             at_equal_lags=side("Equal lags", self._at_equal_lags, unbroken, results),
             stationarity_test=side("KPSS", lambda: self.draws.fit(KPSSTest(shaped))),
             contradiction=None if mean else side("Shape", contradiction, sample, named),
-            seasonal_test=seasonal,
+            seasonal_test=side(
+                "Seasonal unit roots",
+                drift_of_seasons,
+                read.with_values(plain.values),
+                self.draws,
+            ),
             narrower_test=narrower,
             around_a_constant=(
                 side("Around a constant", self._as_for_orders, sample, cycle)
@@ -173,23 +175,45 @@ class Diagnoser:
                 else None
             ),
             cycle_period=cycle,
-            drift=None if reverts else side("Drift", _drift, sample, wide),
+            drift=None if reverts else side("Drift", _drift, prepared, mean),
             **self._persistence(sample, shaped, reverts, side),
+            moves_by_jumps=prepared.screened.disturbances.moves_by_jumps,
             _mean=mean,
-            _episodes=episodes_of(unbroken),
+            _samples=(prepared.given, plain),
+            _jumps=prepared.jumps,
+            _differences=side("Differences", self._differences, endog, named),
+            _episodes=episodes_of(prepared.given),
             _errors=tuple(side.errors.items()),
         )
 
-    def _with_seasons(
-        self, endog: Any, sample: Sample, trend: str
-    ) -> tuple[Sample, float | None]:
-        """Return the sample with terms for any seasons, and their period."""
-        if (season := sample.season) is None:
-            return sample, None
-        if not sample.labelled:
-            endog = pd.Series(to_float(one_column(endog)[0]), name=sample.name)
-        exog = with_seasons(sample, season)[0]
-        return read_sample(endog, trend, exog, self.missing), season.period
+    def _mean(
+        self,
+        prepared: Prepared,
+        basis: ShapeResults,
+        observed: Evaluation,
+        is_narrower: bool,
+    ) -> Mean:
+        sample, plain, alpha = prepared.tested, prepared.plain, self.draws.alpha
+        if not basis.reject(alpha):
+            wide, drift = (
+                LikeliestShape.widest(sample, observed),
+                _drift(prepared, None),
+            )
+            return widest_mean(plain, wide.name, wide.rows, drift.is_clear)
+
+        def reverts_around(trend: str) -> bool:
+            own = narrower_options(cycle_of(sample)) if is_narrower else {}
+            found = self._fit(LikelihoodRatioTest, _with_trend(sample, trend), **own)
+            return bool(found.reject(alpha))
+
+        rows = tuple(map(sample.index.get_loc, basis.break_dates))
+        return reverting_mean(plain, basis.shape, rows, alpha, reverts_around)
+
+    def _differences(self, endog: Any, trend: str) -> Differences:
+        options = {"trend": trend, "exog": self.exog, "missing": self.missing}
+        # Reading the series has given every warning about it already.
+        with holding_warnings():
+            return differences_needed(endog, self.draws, **options)
 
     def _build(self, test: Any, sample: Sample, **own: Any) -> Any:
         """Build a test or an estimator on a sample, which holds its own terms."""
@@ -272,7 +296,12 @@ class Diagnoser:
 
 
 def _with_trend(sample: Sample, trend: str) -> Sample:
-    return sample.with_terms(sample.terms.with_trend(trend))
+    return _seen(sample.with_terms(sample.terms.with_trend(trend)))
+
+
+def _seen(sample: Sample) -> Sample:
+    """Return the sample with no further search for seasons."""
+    return adjusted(sample, sample.terms)
 
 
 def _bound_matters(found: UnitRootResults, observed: Evaluation, alpha: float) -> bool:
@@ -300,19 +329,9 @@ def _volatility_shifts(sample: Sample) -> UnitRootResults:
     return StationaryVolatilityTest(sample).fit()
 
 
-def _mean_of(shape: LikeliestShape, sample: Sample) -> Mean:
-    dates = tuple(sample.index[list(shape.rows[:1])].tolist())
-    return Mean(shape.name, dates, shape.in_words(sample))
-
-
-def _drift(sample: Sample, shape: LikeliestShape | None) -> Drift:
-    changes, bend = [float(np.diff(sample.values).mean())], None
-    if shape and "ramp" in shape.slopes:
-        slope, ramp = shape.slopes["slope"], shape.slopes["ramp"]
-        if abs(ramp) > SMALLEST_BEND * abs(slope):
-            changes, bend = [slope, slope + ramp], shape.rows[0]
-    y, terms = sample.values / sample.scale, sample.terms.with_trend("c")
-    return Drift(tuple(changes), drift_is_clear(y, terms, bend))
+def _drift(prepared: Prepared, mean: Mean | None) -> Drift:
+    sample = Breaks(prepared.jumps).added_to(prepared.plain)
+    return find_drift(sample, mean.bends if mean else ())
 
 
 def episodes_of(sample: Sample) -> tuple[Episode, ...]:

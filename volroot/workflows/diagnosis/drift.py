@@ -1,33 +1,45 @@
-"""Whether a series that may have a unit root drifts."""
+"""Whether a series that may have a unit root drifts, and by how much."""
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from volroot.data.sample import Sample
 from volroot.numerics.arrays import TINY, Array, difference, project
 from volroot.numerics.filters import bartlett_variance
 from volroot.numerics.outliers import multiplier_dates
-from volroot.numerics.terms import Terms
 
 # The t ratio of a clear drift, and the same beside a date that was searched for.
 CLEAR_DRIFT, CLEAR_IN_A_PART = 2.0, 2.5
+# A smaller change in the drift, as a share of it, is not worth a word.
+SMALLEST_BEND = 0.25
 
 
-def drift_is_clear(y: Array, terms: Terms, bend: int | None) -> bool:
-    """Whether a series drifts beyond chance: throughout, or on one side of a `bend`.
+class Drift(NamedTuple):
+    """The average change between any bends, and whether it is beyond chance."""
 
-    `terms` are a constant and any exog, whose effect is left out.
-    """
-    steps = difference(y)
-    rows = np.vstack([np.ones(len(steps)), terms.differenced])
+    changes: tuple[float, ...]
+    is_clear: bool
+
+
+def find_drift(sample: Sample, bends: tuple[int, ...] = ()) -> Drift:
+    """Return the drift per usual step, beside the sample's exog."""
+    terms, gaps = sample.terms.with_trend("c"), difference(sample.terms.elapsed)
+    steps = difference(sample.values / sample.scale)
+    rows = np.vstack([gaps, terms.differenced])
     steps = steps - project(steps, rows)[1:] @ terms.differenced
-    parts = [] if bend is None else np.split(steps, [bend])
-    bandwidth = math.isqrt(len(steps))
-    return _is_clear(steps, bandwidth, CLEAR_DRIFT) or any(
-        _is_clear(part, bandwidth, CLEAR_IN_A_PART) for part in parts
+    parts, spans = (np.split(each, bends) for each in (steps, gaps))
+    changes = [a.sum() / b.sum() for a, b in zip(parts, spans, strict=True)]
+    if len(bends) == 1 and np.ptp(changes) < SMALLEST_BEND * abs(changes[0]):
+        changes, bends = [steps.sum() / gaps.sum()], ()
+    bandwidth, steps = math.isqrt(len(steps)), steps / gaps
+    is_clear = _is_clear(steps, bandwidth, CLEAR_DRIFT) or any(
+        _is_clear(part, bandwidth, CLEAR_IN_A_PART) for part in np.split(steps, bends)
     )
+    return Drift(tuple(float(sample.scale * each) for each in changes), is_clear)
 
 
 def _is_clear(steps: Array, bandwidth: int, limit: float) -> bool:

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from volroot.data.dates import format_label
+from volroot.data.seasonal_terms import is_seasonal
 from volroot.reporting import drawing
+from volroot.reporting.adjusted import adjusted_title, broken, draw_adjusted
 from volroot.reporting.drawing import Layout
 from volroot.reporting.formats import (
     evidence,
@@ -18,11 +20,12 @@ from volroot.reporting.formats import (
     format_periods,
     shown_pvalue,
 )
-from volroot.reporting.plots import draw_series, series_panels
+from volroot.reporting.plots import series_panels
 from volroot.reporting.report import Report
 from volroot.reporting.single import DECIDES, sample_facts
 from volroot.reporting.table import Table
 from volroot.workflows.diagnosis import story
+from volroot.workflows.diagnosis.advice import advise
 from volroot.workflows.diagnosis.story import CONVENTIONAL
 
 if TYPE_CHECKING:
@@ -49,7 +52,7 @@ def diagnosis_report(diagnosis: Diagnosis) -> Report:
     counts = sorted({r.n_resamples for r in shown.values() if r.method == "bootstrap"})
     draws = " to ".join(map(str, dict.fromkeys([counts[0], counts[-1]])))
     facts = [
-        *sample_facts(decisive.sample),
+        *sample_facts(diagnosis._given),
         ("Deterministic terms", terms),
         ("Robust p-values", f"wild bootstrap, {draws} draws, seed {diagnosis.seed}"),
         ("Verdict rests on", f"{diagnosis.decisive} test, named in advance"),
@@ -81,7 +84,11 @@ def _shown_tests(diagnosis: Diagnosis) -> dict[str, UnitRootResults]:
 
 def _mean_in_brief(diagnosis: Diagnosis) -> str:
     if diagnosis.reverts:
-        return " ".join([diagnosis.shape, *map(format_label, diagnosis.break_dates)])
+        mean, dates = diagnosis._mean, diagnosis.break_dates
+        if len(dates) > 1:
+            return f"{'trend with ' * bool(mean and mean.trends)}{len(dates)} breaks"
+        is_dated = mean is not None and mean.is_confirmed is not False
+        return " ".join([diagnosis.shape, *map(format_label, dates * is_dated)])
     if diagnosis.drift is None or not diagnosis.drift.is_clear:
         return ""
     ways = dict.fromkeys("up" if x > 0 else "down" for x in diagnosis.drift.changes)
@@ -105,27 +112,29 @@ def verdicts_report(found: Diagnoses) -> Report:
             shown_pvalue(diagnosis.decisive_results),
             _mean_in_brief(diagnosis),
             _half_life_in_brief(diagnosis.persistence) if diagnosis.reverts else "",
+            advise(diagnosis).action,
         ]
         for name, diagnosis in diagnoses.items()
     ]
-    table = Table(["", "outcome", "p-value", "mean", "half-life"], rows)
+    table = Table(["", "outcome", "p-value", "mean", "half-life", "advice"], rows)
     alpha = next(iter(diagnoses.values())).alpha
     notes = [
         f"A series reverts if a unit root is rejected at the {100 * alpha:g}% level, "
         "with no correction for the number of series. It mostly reverts if only a "
-        "small permanent part remains possible, and wanders if stationarity is "
-        "rejected instead. Half-lives are in periods. Where noise halves a shock at "
-        "once, the slow half-life is that of the part that lingers."
+        "small permanent part remains possible, and wanders if the odds of a unit root "
+        "are three to one or stationarity is rejected. Half-lives are in periods. "
+        "Where noise halves a shock at once,"
+        " the slow half-life is that of the part that lingers."
     ]
     remarks: dict[str, Callable[[Diagnosis], object]] = {
-        "Take logs of": lambda diagnosis: diagnosis.decisive_results.sample.suits_logs,
+        "Take logs of": lambda diagnosis: diagnosis._plain.suits_logs,
         "Read the cautions in the diagnoses of": lambda diagnosis: (
             diagnosis.reverts
             and (diagnosis.basis.caveats(alpha) or diagnosis.cross_check == "neither")
         ),
         "The seasons may drift in": lambda diagnosis: diagnosis.seasons_drift,
         "The named trend does not fit": lambda diagnosis: (
-            diagnosis.contradiction and not diagnosis.decisive_results.sample.suits_logs
+            diagnosis.contradiction and not diagnosis._plain.suits_logs
         ),
     }
     for opening, applies in remarks.items():
@@ -164,12 +173,16 @@ def _draw_series(diagnosis: Diagnosis, axes: Axes) -> None:
     for number, (first, last) in enumerate(spans):
         label = None if number else "outlier and aftermath"
         axes.axvspan(dates[first - 1], dates[last], label=label, **drawing.BAND)
-    if diagnosis.reverts:
-        draw_series(axes, diagnosis.basis)
-    else:
-        # A mean is drawn only where the series is found to return to it.
-        axes.plot(dates, sample.values, **drawing.LINE)
-        drawing.finish(axes, "Series")
+    shaped = diagnosis._shaped
+    fitted = shaped.params(shaped.terms.residuals(shaped.work)).to_numpy()
+    seasons = (fitted * is_seasonal(shaped.terms)) @ shaped.terms.matrix
+    draw_adjusted(axes, diagnosis._given, seasons, diagnosis.spikes)
+    # A mean is drawn only where the series is found to return to it.
+    if diagnosis.reverts and len(shaped.terms):
+        mean = fitted @ shaped.terms.matrix - seasons
+        label = f"fitted mean: {diagnosis.shape}"
+        axes.plot(*broken(shaped, mean), color=drawing.RED, lw=2.2, label=label)
+    drawing.finish(axes, adjusted_title(diagnosis.seasonal_periods))
 
 
 def _with_outliers(

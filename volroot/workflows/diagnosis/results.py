@@ -2,30 +2,33 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import pandas as pd
 
 from volroot.core.results import UnitRootResults, decision
 from volroot.data.sample import Sample
-from volroot.inference.hypotheses import terms_in_a_sentence
-from volroot.models.mean_breaks.missed import MissedBreak, several_breaks
+from volroot.data.screening import Screened
+from volroot.models.mean_breaks.missed import Breaks, MissedBreak, plain_breaks
 from volroot.models.persistence.results import PersistenceResults
-from volroot.models.trend.results import TrendResults
+from volroot.models.trend.results import TrendResults, fit_trend
 from volroot.numerics.outliers import Episode
 from volroot.rendering import Plotted, Summarised
-from volroot.reporting.formats import evidence
 from volroot.workflows.columns import ByColumn
-from volroot.workflows.diagnosis.further import fit_trend, with_shape
+from volroot.workflows.diagnosis.advice import Differences, advise
+from volroot.workflows.diagnosis.drift import Drift
+from volroot.workflows.diagnosis.mean import Mean
 from volroot.workflows.diagnosis.report import (
     diagnosis_layout,
     diagnosis_report,
     verdicts_report,
     with_figure,
 )
-from volroot.workflows.diagnosis.story import CONVENTIONAL
+from volroot.workflows.diagnosis.story import CONVENTIONAL, LIKELIHOOD_RATIO
+from volroot.workflows.diagnosis.verdict import CLEAR_ODDS, verdict_in_words
 
 Outcome = Literal["reverts", "mostly reverts", "wanders", "unclear"]
 NAMED_SHAPES = {"n": "zero", "c": "constant", "ct": "trend", "ctt": "quadratic trend"}
@@ -38,6 +41,7 @@ FIELDS = {
     "slow_half_life": float,
     "error": object,
     "outcome": object,
+    "advice": object,
 }
 # By whether a unit root is rejected, and whether stationarity is.
 READINGS = {
@@ -46,21 +50,6 @@ READINGS = {
     (False, False): "too little evidence",
     (True, True): "neither",
 }
-
-
-class Mean(NamedTuple):
-    """A shape that a diagnosis searched for, the date of any break, and its words."""
-
-    shape: str
-    dates: tuple[Any, ...]
-    description: str
-
-
-class Drift(NamedTuple):
-    """The average change before and after any bend, and if it is beyond chance."""
-
-    changes: tuple[float, ...]
-    is_clear: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,7 +69,7 @@ class Diagnosis(Plotted):
     constant_volatility_test : UnitRootResults
         The test of constant volatility: does it move at all?
     stationarity_test : UnitRootResults
-        The KPSS test. It tells "wanders" from "unclear".
+        The KPSS test. With :attr:`odds` it tells "wanders" from "unclear".
     persistence : PersistenceResults or None
         How long shocks last.
     unweighted_half_life : float or None
@@ -88,15 +77,19 @@ class Diagnosis(Plotted):
     bubble_test : BubbleResults or None
         :class:`BubbleTest`, if the interval for the persistence lies above one.
     around_a_constant : UnitRootResults or None
-        If the shape was searched for, the same test around a constant alone, as
-        :func:`integration_order` runs it.
+        If the shape was searched for, the same test with no trend and no break but
+        any jumps.
     cycle_period : float or None
         The period of a cycle that dominates the series, seasons apart.
     drift : Drift or None
-        Unless the series reverts, its average ``changes`` before and after any bend,
+        Unless the series reverts, its average ``changes`` before and after each bend,
         and whether a drift ``is_clear``.
     seasonal_period : float or None
         The period of a seasonal pattern that was found and allowed for.
+    seasonal_periods : tuple of float
+        The same with any further periods, such as a year's beside a week's.
+    moves_by_jumps : bool
+        Whether the series has more than ten jumps, as in :class:`MeanBreakResults`.
     seasonal_test : SeasonalResults or None
         The test of seasonal unit roots, if the series has a pattern that it can test.
     volatility_break_date : label
@@ -111,7 +104,7 @@ class Diagnosis(Plotted):
         It is a finding only if the series `reverts`. Otherwise it holds every likely
         term, and serves only to measure persistence around.
     break_dates : tuple
-        The date at which that shape breaks, if it does.
+        The dates at which that shape breaks, if it does.
     alpha : float
         The level of the verdicts.
     seed : int
@@ -149,7 +142,13 @@ class Diagnosis(Plotted):
     bubble_test: UnitRootResults | None = None
     cycle_period: float | None = None
     drift: Drift | None = None
+    seasonal_periods: tuple[float, ...] = ()
+    moves_by_jumps: bool = False
     _mean: Mean | None = None
+    #: The series as given and without its spikes, with terms for any seasons.
+    _samples: tuple[Sample, ...] = ()
+    _jumps: tuple[int, ...] = ()
+    _differences: Differences | None = None
     _episodes: tuple[Episode, ...] = ()
     _errors: tuple[tuple[str, str], ...] = ()
 
@@ -194,12 +193,54 @@ class Diagnosis(Plotted):
 
         - "reverts": a unit root is rejected.
         - "mostly reverts": only one of which half of each shock or more lasts is.
-        - "wanders": neither is rejected, and stationarity is.
-        - "unclear": nothing is rejected.
+        - "wanders": neither is, and the `odds` of a unit root are three to one or
+          stationarity is rejected.
+        - "unclear": the sample cannot tell.
         """
         if self.reverts:
             return "reverts" if self.reject else "mostly reverts"
-        return "wanders" if self.cross_check == "a unit root" else "unclear"
+        if self._differences == Differences(0):
+            return "unclear"
+        is_likely = (self.odds or 0) >= CLEAR_ODDS
+        return (
+            "wanders" if is_likely or self.cross_check == "a unit root" else "unclear"
+        )
+
+    @property
+    def odds(self) -> float | None:
+        """The Bayes factor of a unit root against reversion, as in 3 for three to one.
+
+        It is that of the narrower null where that was tested. Only the likelihood
+        ratio test has one.
+        """
+        found = self.narrower_test or self.decisive_results
+        if self.decisive != LIKELIHOOD_RATIO:
+            return None
+        return math.exp(min(-found.statistic, 700))
+
+    @property
+    def advice(self) -> str:
+        """What to do, with the differences that :func:`integration_order` finds."""
+        return advise(self).text
+
+    @property
+    def _given(self) -> Sample:
+        return self._samples[0]
+
+    @property
+    def _plain(self) -> Sample:
+        return self._samples[-1]
+
+    @property
+    def spikes(self) -> tuple[Any, ...]:
+        """The dates of the readings that were given the level of their neighbours."""
+        rows = self._given.spikes if len(self._samples) > 1 else ()
+        return tuple(self._given.index[list(rows)].tolist())
+
+    @property
+    def jumps(self) -> tuple[Any, ...]:
+        """The dates of the jumps in level that every test allows for."""
+        return tuple(self._given.index[list(self._jumps)].tolist())
 
     @property
     def errors(self) -> dict[str, str]:
@@ -238,38 +279,35 @@ class Diagnosis(Plotted):
     def break_dates(self) -> tuple[Any, ...]:
         return self._mean.dates if self._mean else ()
 
-    def _with_shape(self, shape: str) -> Sample:
-        sample = self.decisive_results.sample
-        rows = [sample.index.get_loc(date) for date in self.break_dates]
-        return with_shape(sample, shape, rows[0] if rows else 0)
+    @property
+    def _shaped(self) -> Sample:
+        """The series without its spikes, and with the terms of its mean."""
+        return self._mean.added_to(self._plain) if self._mean else self._plain
 
     @cached_property
     def trend_regression(self) -> TrendResults | None:
         """For a series that trends or clearly drifts, its :class:`TrendRegression`.
 
-        It takes the date of any break in `shape` as known.
+        It takes `break_dates` as known, and a series that reverts as stationary.
         """
-        sample, drift = self.decisive_results.sample, self.drift
-        if self._mean is None and sample.terms.trending:
-            return fit_trend(sample) if sample.terms.trend == "ct" else None
-        if self.reverts and self._mean is not None:
-            shaped = self._with_shape(self.shape)
-            return fit_trend(shaped) if shaped.terms.trend == "ct" else None
-        if drift is None or not drift.is_clear:
+        sample, drift = self._shaped, self.drift
+        if drift is not None and drift.is_clear and sample.terms.trend != "ctt":
+            bends = self._mean.bends if self._mean and drift.changes[1:] else ()
+            sample = Breaks(self._jumps, bends).added_to(self._plain, "ct")
+        elif sample.terms.trend != "ct" or (self._mean and not self.reverts):
             return None
-        return fit_trend(
-            self._with_shape("bend" if len(drift.changes) > 1 else "trend")
-        )
+        return fit_trend(Screened(sample, self.seasonal_periods), not self.reverts)
 
-    @cached_property
+    @property
     def further_breaks(self) -> MissedBreak | None:
-        """If one break is plainly not enough, the ``change`` and ``dates`` of two."""
-        if self._mean is None or self.decisive_results.sample.suits_logs:
+        """If the mean breaks more than once, the ``change`` and the ``dates``."""
+        mean = self._mean
+        if mean is None or self._plain.suits_logs:
             return None
-        sample = self.decisive_results.sample
-        return several_breaks(
-            self._with_shape("trend") if self.trend_regression else sample
-        )
+        breaks = mean.breaks
+        if mean.is_confirmed is None:
+            breaks = plain_breaks(self._plain)
+        return breaks.named(self._plain, mean.trends) if breaks.rows[1:] else None
 
     @property
     def explosive(self) -> bool:
@@ -322,32 +360,7 @@ class Diagnosis(Plotted):
     @property
     def verdict(self) -> str:
         """The conclusion, in one sentence."""
-        result, kpss = self.decisive_results, self.stationarity_test
-        level, p = f"at the {100 * self.alpha:g}% level", evidence(result)
-        mean = self.description or terms_in_a_sentence(result.sample.terms)
-        if self.outcome == "reverts":
-            return (
-                f"A unit root is rejected {level} ({p}): the series reverts to {mean}."
-            )
-        if self.outcome == "mostly reverts":
-            return (
-                "The series mostly reverts: most of each shock dies out, and it "
-                f"returns to {mean} ({evidence(self.basis)}), but a small permanent "
-                f"part is not ruled out {level} ({p})."
-            )
-        if kpss is None:
-            return f"The answer is unclear: a unit root is not rejected {level} ({p})."
-        if self.outcome == "wanders":
-            return (
-                "The series wanders: a unit root describes it better than reversion, "
-                f"since {level} stationarity is rejected ({evidence(kpss)}) and a unit "
-                f"root is not ({p})."
-            )
-        return (
-            "The answer is unclear: this sample cannot tell a unit root from "
-            f"reversion, since {level} it rejects neither a unit root ({p}) nor "
-            f"stationarity ({evidence(kpss)})."
-        )
+        return verdict_in_words(self)
 
     _report = diagnosis_report
     _layout = diagnosis_layout
@@ -388,7 +401,8 @@ class Diagnoses(Summarised, ByColumn[Diagnosis]):
     def table(self) -> pd.DataFrame:
         """A row per column, with its ``outcome``, or the ``error`` in its place.
 
-        ``verdict`` and ``pvalue`` are those of the decisive test alone.
+        ``verdict`` and ``pvalue`` are those of the decisive test alone, and ``advice``
+        says in a few words what to do.
         """
         rows = [
             _row(self._results[name]) if name in self else {"error": self._errors[name]}
@@ -418,4 +432,5 @@ def _row(diagnosis: Diagnosis) -> dict[str, Any]:
         "slow_half_life": getattr(diagnosis.persistence, "slow_half_life", None),
         "error": None,
         "outcome": diagnosis.outcome,
+        "advice": advise(diagnosis).action,
     }

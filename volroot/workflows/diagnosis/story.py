@@ -1,30 +1,42 @@
 """The paragraphs of a diagnosis. Each is read in the light of the verdict.
 
-At most five follow it: cautions, the mean, persistence, shocks, and the other tests.
+At most six follow it: cautions, the mean, persistence, shocks, other tests and advice.
 """
 
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from volroot.data.calendar import date_in_words, period_name
+from volroot.models.mean_breaks.missed import Breaks
 from volroot.models.persistence.report import TAKE_LOGS, half_life_in_words
 from volroot.models.trend.report import slope_in_words
 from volroot.models.unit_root.results import ShapeResults
+from volroot.reporting.adjusted import set_aside
 from volroot.reporting.estimates import coverage
-from volroot.reporting.formats import evidence, format_ratio, list_in_words
+from volroot.reporting.formats import (
+    evidence,
+    format_ratio,
+    list_in_words,
+    some_in_words,
+)
 from volroot.reporting.single import likely_dates
 
 if TYPE_CHECKING:
     from volroot.models.persistence.results import PersistenceResults
     from volroot.workflows.diagnosis.results import Diagnosis
 
-#: The row of a diagnosis that holds the usual Dickey-Fuller test.
-CONVENTIONAL = "ADF, conventional"
+#: The rows of a diagnosis that hold the usual Dickey-Fuller test, and the default one.
+CONVENTIONAL, LIKELIHOOD_RATIO = "ADF, conventional", "Likelihood ratio"
 # A shape with less of the weight than this is no more than the best of several.
 CLEAR_SHAPE = 0.75
 MOST_EPISODES_NAMED = 3
+# A larger ratio compares with next to nothing, and means no more than that.
+LARGEST_RATIO = 1000
 # Half-lives within the first of these factors, or one period, tell the same story.
 # Beyond the second they do not, whatever the interval.
 SIMILAR_LIFE, DIFFERENT_LIFE = 1.25, 1.5
@@ -33,7 +45,7 @@ SIMILAR_LIFE, DIFFERENT_LIFE = 1.25, 1.5
 def lead(diagnosis: Diagnosis) -> list[str]:
     """Return the verdict, with whatever a reader must know before trusting it."""
     before = ""
-    if diagnosis.decisive_results.sample.suits_logs:
+    if diagnosis._plain.suits_logs:
         before = TAKE_LOGS
     elif diagnosis.contradiction is not None:
         before = (
@@ -50,20 +62,15 @@ def lead(diagnosis: Diagnosis) -> list[str]:
 
 def notes(diagnosis: Diagnosis) -> list[str]:
     paragraphs = [
-        _join(
-            *(
-                say(diagnosis)
-                for say in (_shape, _drift, _slope, _breaks, _cycle, _seasons)
-            )
-        ),
+        _join(*(say(diagnosis) for say in (_shape, _drift, _breaks, _cycle, _seasons))),
         _persistence(diagnosis),
-        _join(_outliers(diagnosis), _volatility(diagnosis)),
         _join(
-            _cross_check(diagnosis),
-            _conventional(diagnosis),
-            _orders(diagnosis),
-            _failures(diagnosis),
+            set_aside(diagnosis.spikes, diagnosis._given),
+            _outliers(diagnosis),
+            _volatility(diagnosis),
         ),
+        _join(_cross_check(diagnosis), _conventional(diagnosis), _failures(diagnosis)),
+        f"What to do: {diagnosis.advice}",
     ]
     return [text for text in paragraphs if text]
 
@@ -84,7 +91,7 @@ def _unit(diagnosis: Diagnosis) -> str:
 def cautions(diagnosis: Diagnosis) -> list[str]:
     """Return the reasons to doubt the verdict."""
     found, result = [], diagnosis.basis
-    if diagnosis.seasons_drift:
+    if diagnosis.seasons_drift and _needs_a_seasonal_difference(diagnosis):
         found.append(_drifting_seasons(diagnosis))
     alone = (
         sum(each.reject(diagnosis.alpha) for each in diagnosis.results.values()) == 1
@@ -106,27 +113,54 @@ def cautions(diagnosis: Diagnosis) -> list[str]:
     return found
 
 
+def _needs_a_seasonal_difference(diagnosis: Diagnosis) -> bool:
+    return diagnosis._differences is None or bool(diagnosis._differences.seasonal)
+
+
 def _drifting_seasons(diagnosis: Diagnosis) -> str:
     test: Any = diagnosis.seasonal_test
     return _join(
         "The seasons may drift: seasonal unit roots are not rejected "
         f"({evidence(test)}).",
         "The verdict takes them as fixed, so do not rely on it." * diagnosis.reverts,
-        f"Take the difference over {test.period} {_unit(diagnosis)}s, or let "
-        "integration_order choose the differences.",
     )
 
 
 def _shape(diagnosis: Diagnosis) -> str:
-    if not (isinstance(basis := diagnosis.basis, ShapeResults) and diagnosis.reverts):
+    """Return what is known of the mean to which the series reverts."""
+    basis, mean = diagnosis.basis, diagnosis._mean
+    if not diagnosis.reverts:
         return ""
+    if mean is None or not isinstance(basis, ShapeResults):
+        return _slopes(diagnosis)
+    text = f"The likeliest mean is {diagnosis.description}"
+    is_the_tests = (basis.shape, len(basis.break_dates)) == (
+        mean.shape,
+        len(mean.dates),
+    )
+    if not is_the_tests or diagnosis.jumps:
+        return _join(f"{text}.", _slopes(diagnosis))
     weights = basis.shape_weights.sort_values(ascending=False)
     (_, first), (rival, second), *_ = weights.items()
-    text = (
-        f"The likeliest mean is {diagnosis.description}, with {first:.0%} of the weight"
-    )
+    text += f", with {first:.0%} of the weight"
     text += "." if first >= CLEAR_SHAPE else f"; next is a {rival}, with {second:.0%}."
-    return _join(text, likely_dates(basis.break_range))
+    rows = [*map(basis.sample.index.get_loc, basis.break_range)]
+    if rows and rows[0] <= mean.breaks.rows[0] <= rows[-1]:
+        text = _join(text, likely_dates(basis.break_range))
+    return _join(text, _slopes(diagnosis))
+
+
+def _slopes(diagnosis: Diagnosis) -> str:
+    if (found := diagnosis.trend_regression) is None or found.sample.suits_logs:
+        return ""
+    first, *later = (
+        slope_in_words(found, diagnosis.alpha, k, yearly=False)
+        for k in range(len(found.slopes()))
+    )
+    opening = "Given that it reverts, TrendRegression finds a slope of"
+    if not later:
+        return f"{opening} {first}."
+    return f"{opening} {first} at first, and of {later[-1]} in the end."
 
 
 def _direction(change: float) -> str:
@@ -138,43 +172,74 @@ def _drift(diagnosis: Diagnosis) -> str:
         return ""
     if not diagnosis.drift.is_clear:
         return "The series shows no clear drift."
-    first, *later = diagnosis.drift.changes
-    text = f"The series drifts {_direction(first)} by {format_ratio(abs(first))}"
+    first, *later = changes = diagnosis.drift.changes
+    text = "Jumps apart, the" if diagnosis.jumps else "The"
+    text += f" series drifts {_direction(first)} by {format_ratio(abs(first))}"
     text += f" per {_unit(diagnosis)} on average"
-    for change in later:
-        turn = (
-            "" if _direction(change) == _direction(first) else f"{_direction(change)} "
-        )
+    if not later:
+        return f"{text}{_drift_interval(diagnosis, first)}."
+    sample, bends = diagnosis._plain, diagnosis._mean.bends if diagnosis._mean else ()
+    for row, (before, change) in zip(bends, pairwise(changes), strict=True):
+        turn = f"{_direction(change)} " * (_direction(change) != _direction(before))
         text += (
-            f" until about {_date(diagnosis, diagnosis.break_dates[0])[1]}, "
-            f"and {turn}by {format_ratio(abs(change))} after that"
+            f" until about {date_in_words(sample.timeline, row)[1]}, "
+            f"{'and ' * (row == bends[-1])}{turn}by {format_ratio(abs(change))}"
         )
-    return f"{text}."
+    return f"{text} after that."
 
 
-def _slope(diagnosis: Diagnosis) -> str:
-    if (found := diagnosis.trend_regression) is None or found.sample.suits_logs:
+def _drift_interval(diagnosis: Diagnosis, drift: float) -> str:
+    """Return the interval of the slope, unless its weights make it another quantity."""
+    found, alpha = diagnosis.trend_regression, diagnosis.alpha
+    if found is None or found.sample.suits_logs or len(found.slopes()) != 1:
         return ""
-    slopes = [
-        slope_in_words(found, diagnosis.alpha, k, yearly=False)
-        for k in range(len(found.slopes()))
-    ]
-    if len(slopes) != 2 or not diagnosis.break_dates:
-        return f"Favouring calm dates, TrendRegression finds a slope of {slopes[-1]}."
-    return (
-        f"Taking that date as known, TrendRegression puts the slope at {slopes[0]} "
-        f"before it, and at {slopes[1]} after."
-    )
+    low, high = sorted(np.sign(drift) * found.slopes(alpha).iloc[0, 1:])
+    shown = [format_ratio(each) for each in (low, abs(drift), high)]
+    if not 0 < low < abs(drift) < high or len({*shown}) < 3:
+        return ""
+    return f" (TrendRegression's {coverage(alpha)} interval: {shown[0]} to {shown[2]})"
 
 
 def _breaks(diagnosis: Diagnosis) -> str:
-    if (found := diagnosis.further_breaks) is None:
+    """Say how the breaks of the mean are known, and what the verdict makes of them."""
+    mean, sample = diagnosis._mean, diagnosis._plain
+    if mean is None or mean.is_confirmed is None or sample.suits_logs:
         return ""
-    breaks = found.in_words(diagnosis.decisive_results.sample)
-    return (
-        f"The mean seems to break more than once: {breaks}. The verdict allows for one "
-        f"break at most, and {found.call} counts and dates them."
-    )
+    if not mean.is_confirmed:
+        when = " ".join(_date(diagnosis, mean.dates[0]))
+        doubt = (
+            f"Any break is likeliest {when}, but MeanBreakTest does not confirm one."
+        )
+        return doubt * diagnosis.reverts
+    sentences = []
+    if diagnosis.jumps:
+        dates = [_date(diagnosis, label) for label in diagnosis.jumps]
+        sentences.append(
+            f"The level jumps {dates[0][0]} {some_in_words(k for _, k in dates)}, and "
+            "every test here allows for that."
+        )
+    elif diagnosis.moves_by_jumps:
+        sentences.append("The series moves by jumps, which count as its shocks.")
+    smaller = tuple(row for row in mean.shifts if row not in diagnosis._jumps)
+    found = Breaks(smaller, mean.bends).named(sample, mean.trends)
+    if found is None or diagnosis.moves_by_jumps:
+        return _join(*sentences)
+    is_told = diagnosis.reverts or (mean.bends and _drift_bends(diagnosis))
+    what = "confirms " + ("those breaks" if found.dates[1:] else "that break")
+    if not is_told or diagnosis.jumps:
+        what = f"finds that {found.in_words(sample)}"
+    sentences.append(f"{found.call} {what}.")
+    if found.dates[1:] and not diagnosis.reverts:
+        sentences.append(
+            "The mean seems to break more than once, and the verdict allows for one "
+            "such break at most."
+        )
+    return _join(*sentences)
+
+
+def _drift_bends(diagnosis: Diagnosis) -> bool:
+    drift = diagnosis.drift
+    return drift is not None and drift.is_clear and len(drift.changes) > 1
 
 
 def _cycle(diagnosis: Diagnosis) -> str:
@@ -186,13 +251,16 @@ def _cycle(diagnosis: Diagnosis) -> str:
 
 def _seasons(diagnosis: Diagnosis) -> str:
     sentences, test = [], diagnosis.seasonal_test
-    if diagnosis.seasonal_period is not None:
+    if periods := diagnosis.seasonal_periods:
+        cycles = " and every ".join(f"{period:g}" for period in periods)
         sentences.append(
-            "The series has a seasonal pattern that repeats every "
-            f"{diagnosis.seasonal_period:g} observations. Every test here allows "
-            "for it."
+            f"The series has a seasonal pattern that repeats every {cycles} "
+            "observations. Every test here allows for it."
         )
-    if test is not None and not diagnosis.seasons_drift:
+    needed = diagnosis._differences
+    if test is not None and not (
+        diagnosis.seasons_drift or (needed and needed.seasonal)
+    ):
         sentences.append(
             "The seasons need no seasonal difference: seasonal unit roots are rejected "
             f"({evidence(test)})."
@@ -207,13 +275,7 @@ def _around(diagnosis: Diagnosis) -> str:
         return "that mean"
     if not diagnosis.break_dates:
         return "a linear trend" if diagnosis.shape == "trend" else "a constant"
-    mean = {
-        "shift": "a level that may shift",
-        "trend with a shift": "a trend that may shift",
-        "bend": "a trend that may bend",
-        "bend with a shift": "a trend that may shift and bend",
-    }[diagnosis.shape]
-    return " ".join([mean, *_date(diagnosis, diagnosis.break_dates[0])])
+    return diagnosis.description
 
 
 def _persistence(diagnosis: Diagnosis) -> str:
@@ -226,7 +288,17 @@ def _persistence(diagnosis: Diagnosis) -> str:
             f"{opening}shocks do not die out: the whole {coverage(alpha)} interval for "
             f"the sum of the coefficients lies above one. {_above_one(diagnosis)}"
         )
-    words = half_life_in_words(persistence, alpha)
+    if not diagnosis.reverts:
+        return _if_it_reverted(diagnosis, persistence, alpha)
+    words, low = (
+        half_life_in_words(persistence, alpha),
+        persistence.half_life_conf_int(alpha)[0],
+    )
+    if math.isinf(persistence.half_life) and math.isfinite(low):
+        words = (
+            f"The half-life of a shock is at least {persistence.duration(low)}, and the "
+            f"{coverage(alpha)} interval sets no upper limit."
+        )
     return _join(
         opening + words[0].lower() + words[1:],
         _beside_the_verdict(diagnosis, persistence, alpha),
@@ -234,11 +306,29 @@ def _persistence(diagnosis: Diagnosis) -> str:
     )
 
 
+def _if_it_reverted(
+    diagnosis: Diagnosis, persistence: PersistenceResults, alpha: float
+) -> str:
+    """Return how long shocks last in a series that is not found to revert."""
+    if diagnosis.outcome == "wanders":
+        return "Persistence: part of each shock lasts for good, so it has no half-life."
+    low, life = persistence.half_life_conf_int(alpha)[0], persistence.slow_half_life
+    opening = (
+        f"Persistence: if the series reverts to {_around(diagnosis)}, the half-life"
+    )
+    if math.isfinite(life):
+        part = "the lasting part of a shock" if persistence.lingers else "a shock"
+        return f"{opening} of {part} is about {persistence.duration(life)}."
+    if math.isinf(low) or persistence.lingers:
+        return f"{opening} is too long for this sample to measure."
+    return f"{opening} of a shock is at least {persistence.duration(low)}."
+
+
 def _above_one(diagnosis: Diagnosis) -> str:
     if diagnosis.bubble_test is not None and diagnosis.explosive:
         phrase = evidence(diagnosis.bubble_test)
         return f"BubbleTest agrees ({phrase}): the series is explosive."
-    if diagnosis.basis.sample.suits_logs:
+    if diagnosis._plain.suits_logs:
         return "Steady growth in levels implies that."
     if diagnosis.reverts:
         return "That is at odds with the verdict, so treat the rejection as fragile."
@@ -272,28 +362,25 @@ def _beside_the_verdict(
     """Return what reconciles a half-life with the rest of the diagnosis."""
     low, high = persistence.half_life_conf_int(alpha)
     endless = math.isinf(persistence.slow_half_life)
-    if (diagnosis.reverts and math.isinf(low)) or (diagnosis.reject and endless):
+    if math.isinf(low) or (diagnosis.reject and endless and persistence.lingers):
         return "That is at odds with the verdict, so treat the rejection as fragile."
     if diagnosis.cycle_period and not endless and not persistence.lingers:
         return "That is how long the swings take to stay below half of the shock."
-    if diagnosis.reverts and math.isinf(high) and not persistence.lingers:
+    if math.isinf(high) and not persistence.lingers:
         return "That can go with a rejection, since the interval is two-sided."
-    if not (diagnosis.reverts or endless) and (
-        math.isfinite(high) or persistence.lingers
-    ):
-        why = "allows for moving averages"
-        if diagnosis.description is not None:
-            why = "does not take that mean as known"
-        return f"This does not overturn the verdict, which {why}."
     return ""
 
 
 def _outliers(diagnosis: Diagnosis) -> str:
-    table = diagnosis.outliers
+    table, index = diagnosis.outliers, diagnosis._given.index
+    # The changes to and from a spike, and a jump, have their own sentences.
+    told = [*map(index.get_loc, diagnosis.spikes + diagnosis.jumps)]
+    rows = [each.outlier + 1 for each in diagnosis._episodes]
+    table = table[[all(abs(row - k) > 2 for k in told) for row in rows]]
     if table.empty:
         return ""
     largest = table.loc[table["size"].abs().nlargest(MOST_EPISODES_NAMED).index]
-    sizes = [format_ratio(abs(size)) for size in largest.sort_index()["size"]]
+    sizes = [_at_most(abs(size)) for size in largest.sort_index()["size"]]
     sizes[0] += " standard deviations"
     named = list_in_words(
         " ".join([size, *_date(diagnosis, date)])
@@ -306,8 +393,12 @@ def _outliers(diagnosis: Diagnosis) -> str:
         )
     opening = "There are outliers of"
     if len(table) > len(largest):
-        opening = f"Of {len(table)} episodes, listed in outliers, the largest are of"
+        opening = "Of the episodes that are listed in outliers, the largest are of"
     return f"{opening} {named}. Each, with its aftermath, counts as one observation."
+
+
+def _at_most(ratio: float) -> str:
+    return f"over {LARGEST_RATIO:,}" if ratio > LARGEST_RATIO else format_ratio(ratio)
 
 
 def _volatility(diagnosis: Diagnosis) -> str:
@@ -316,11 +407,18 @@ def _volatility(diagnosis: Diagnosis) -> str:
         return ""
     if diagnosis.volatility_changes:
         when = " ".join(_date(diagnosis, diagnosis.volatility_break_date))
+        ratio = diagnosis.volatility_ratio
+        shift = (
+            f"when the standard deviation {'rises' if ratio > 1 else 'falls'} to "
+            f"{format_ratio(ratio)} times its earlier level"
+        )
+        if not 1 / LARGEST_RATIO < ratio < LARGEST_RATIO:
+            shift = (
+                f"{'before' if ratio > 1 else 'after'} which the series hardly moves"
+            )
         return (
             f"Volatility shifts permanently ({evidence(shifts)}). The clearest shift "
-            f"is {when}, when the standard deviation "
-            f"{'rises' if diagnosis.volatility_ratio > 1 else 'falls'} to "
-            f"{format_ratio(diagnosis.volatility_ratio)} times its earlier level."
+            f"is {when}, {shift}."
         )
     if moves is not None and diagnosis.volatility_moves:
         return (
@@ -353,8 +451,8 @@ def _conventional(diagnosis: Diagnosis) -> str:
     rejects = result.reject(diagnosis.alpha)
     finding = "rejects a unit root" if rejects else "does not reject a unit root"
     if rejects == diagnosis.reverts:
-        return f"{name} {finding} too." if diagnosis.misled else f"{name} agrees."
-    if diagnosis.reverts and diagnosis.break_dates:
+        return f"{name} {finding} {'too' if rejects else 'either'}."
+    if diagnosis.reverts and len(diagnosis.break_dates) > len(diagnosis.jumps):
         return f"{name} {finding}, but like the other tests it leaves out the break."
     if diagnosis.at_equal_lags is None:
         return f"{name} {finding}."
@@ -373,25 +471,6 @@ def _conventional(diagnosis: Diagnosis) -> str:
                 "volatility."
             )
     return f"{name} {finding}."
-
-
-def _orders(diagnosis: Diagnosis) -> str:
-    """Say why integration_order, which tests around a constant, concludes otherwise."""
-    plain = diagnosis.around_a_constant
-    if plain is None or plain.reject(diagnosis.alpha) == diagnosis.reverts:
-        return ""
-    if not diagnosis.reverts:
-        return (
-            "If you are sure that the mean is constant, as integration_order assumes, "
-            f"a unit root is rejected ({evidence(plain)}) and no difference is needed."
-        )
-    if diagnosis.shape != "constant":
-        why = "since it allows only for a constant mean"
-    elif diagnosis.reject:
-        why = "since around a constant alone the test falls short"
-    else:
-        why = "since even a small permanent part matters to a forecast"
-    return f"integration_order would difference this series, {why}."
 
 
 def _failures(diagnosis: Diagnosis) -> str:

@@ -1,0 +1,130 @@
+"""What to do with a diagnosed series, in the differences of integration_order."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from volroot.data.calendar import period_name
+from volroot.workflows.diagnosis.draws import Draws
+from volroot.workflows.integration.orders import integration_order
+
+if TYPE_CHECKING:
+    from volroot.data.sample import Sample
+    from volroot.workflows.diagnosis.results import Diagnosis
+
+
+class Differences(NamedTuple):
+    """The `ordinary` differences, and the period of a `seasonal` one, or zero."""
+
+    ordinary: int
+    seasonal: int = 0
+
+
+class Advice(NamedTuple):
+    """What to do, in a few words for a table and in full."""
+
+    action: str
+    text: str
+
+
+def differences_needed(endog: Any, draws: Draws, **options: Any) -> Differences:
+    found = integration_order(
+        endog,
+        alpha=draws.alpha,
+        n_resamples=draws.named,
+        rng=draws.runner.seed,
+        n_jobs=draws.runner.n_jobs,
+        progress=False,
+        **options,
+    )
+    period = int(found.seasonal_order.item()) * (found.period or 0)
+    return Differences(int(found.order.item()), period)
+
+
+def advise(diagnosis: Diagnosis) -> Advice:
+    sample, needed = diagnosis._plain, diagnosis._differences
+    needed = needed or Differences(int(not diagnosis.reverts))
+    if sample.suits_logs:
+        return Advice(
+            "take logs",
+            "Take logs, since the series moves by percentages, and diagnose those.",
+        )
+    if needed.seasonal:
+        return _seasonal_difference(needed, sample)
+    parts = _parts_of_the_mean(diagnosis)
+    if diagnosis.reverts and parts and needed.ordinary < 2:
+        return _take_out(parts, needed, diagnosis)
+    if needed.ordinary:
+        return _difference(needed, diagnosis)
+    if diagnosis.reverts:
+        return _as_it_is(diagnosis, "")
+    doubt = " That holds if you are sure of its mean. If not, take a difference."
+    advice = (
+        _take_out(parts, needed, diagnosis) if parts and not diagnosis._mean else None
+    )
+    action, text = advice or _as_it_is(diagnosis, ", if its mean is constant")
+    return Advice(action, text + doubt * bool(advice))
+
+
+def _parts_of_the_mean(diagnosis: Diagnosis) -> list[str]:
+    mean = diagnosis._mean
+    if mean is None:
+        return ["the trend"] * diagnosis._plain.terms.trending
+    shifts = f"the shift{'s' * (len(mean.shifts) > 1)} in level"
+    return ["the trend"] * mean.trends + [shifts] * bool(mean.shifts)
+
+
+def _seasons_too(diagnosis: Diagnosis) -> str:
+    return " Allow for its seasonal pattern too." * bool(diagnosis.seasonal_period)
+
+
+def _as_it_is(diagnosis: Diagnosis, condition: str) -> Advice:
+    text = (
+        f"The series is stationary as it is{condition}, so use it with no difference."
+    )
+    if diagnosis.seasonal_period:
+        text = (
+            f"Apart from its seasons the series is stationary as it is{condition}, so "
+            "allow for those and take no difference."
+        )
+    if condition:
+        text += " If you doubt that, a difference is the safer choice."
+    return Advice("use as it is", text)
+
+
+def _take_out(parts: list[str], needed: Differences, diagnosis: Diagnosis) -> Advice:
+    text = f"Take out {' and '.join(parts)}: what is left is stationary."
+    if needed.ordinary:
+        text += (
+            " In a model with no terms for that, take a difference instead, as "
+            "integration_order does."
+        )
+    elif diagnosis._mean:
+        text += " No difference is needed."
+    action = "take out the trend" if "the trend" in parts else "take out the shift"
+    return Advice(action, text + _seasons_too(diagnosis))
+
+
+def _difference(needed: Differences, diagnosis: Diagnosis) -> Advice:
+    unit = period_name(diagnosis._plain.timeline)
+    changes = f"work with the change from one {unit} to the next"
+    if needed.ordinary > 1:
+        text = f"Take a difference twice: even the change from one {unit} to the next "
+        text += "wanders, so work with the changes in that."
+        return Advice("difference twice", text + _seasons_too(diagnosis))
+    why = {
+        "reverts": " That is the safer choice, as the evidence of reversion is narrow.",
+        "mostly reverts": " Even a small permanent part matters to a forecast.",
+        "unclear": " That is the safer choice while a unit root remains possible.",
+        "wanders": "",
+    }[diagnosis.outcome]
+    text = f"Take a difference: {changes}.{why}"
+    return Advice("take a difference", text + _seasons_too(diagnosis))
+
+
+def _seasonal_difference(needed: Differences, sample: Sample) -> Advice:
+    span = f"{needed.seasonal} {period_name(sample.timeline)}s"
+    text = f"Take a seasonal difference: work with the change over {span}."
+    if needed.ordinary:
+        return Advice("difference both ways", f"{text} Then take a difference of that.")
+    return Advice("seasonal difference", text)

@@ -1,0 +1,146 @@
+"""The one mean that every sentence of a diagnosis speaks of."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from volroot.data.calendar import date_in_words
+from volroot.data.sample import Sample
+from volroot.data.screening import Screened
+from volroot.models.mean_breaks.missed import Breaks, plain_breaks
+from volroot.models.trend.results import TrendResults, fit_trend
+from volroot.numerics.shapes import SHAPES
+from volroot.reporting.formats import some_in_words
+
+# The p-value from which a slope counts, though the likeliest shape has none.
+PLAIN_SLOPE = 0.001
+
+
+class Mean(NamedTuple):
+    """A shape that a diagnosis searched for, the dates of any breaks, and its words."""
+
+    shape: str
+    dates: tuple[Any, ...]
+    description: str
+    #: The rows of its breaks, as in `Breaks`.
+    shifts: tuple[int, ...] = ()
+    bends: tuple[int, ...] = ()
+    #: Whether the test of breaks finds them; None if it was not run.
+    is_confirmed: bool | None = True
+
+    @property
+    def trends(self) -> bool:
+        return SHAPES[self.shape].trends
+
+    @property
+    def breaks(self) -> Breaks:
+        return Breaks(self.shifts, self.bends)
+
+    def added_to(self, sample: Sample) -> Sample:
+        """Return the sample with the terms of this mean."""
+        return self.breaks.added_to(sample, "ct" if self.trends else "c")
+
+
+def breaks_of(shape: str, rows: tuple[int, ...]) -> Breaks:
+    """Return the break of one of the six shapes, at the first of these rows."""
+    terms = SHAPES[shape].terms
+    return Breaks(rows[:1] * ("step" in terms), rows[:1] * ("ramp" in terms))
+
+
+def reverting_mean(
+    sample: Sample,
+    shape: str,
+    rows: tuple[int, ...],
+    alpha: float,
+    reverts_around: Callable[[str], bool],
+) -> Mean:
+    """Return the likeliest `shape`, as the test of breaks and the slope correct it.
+
+    A break that this test does not find is dropped, if the series `reverts_around` the
+    constant or the trend without it.
+    """
+    trends, searched = SHAPES[shape].trends, breaks_of(shape, rows)
+    breaks = _breaks(sample, trends)
+    if not trends and _slope(sample, breaks).pvalues["trend"] < PLAIN_SLOPE:
+        trends, breaks = True, _breaks(sample, True)
+    if (
+        searched.rows
+        and not breaks.rows
+        and not reverts_around("ct" if trends else "c")
+    ):
+        return _mean(sample, trends, searched, is_confirmed=False)
+    if trends and not breaks.bends and _slope(sample, breaks).pvalues["trend"] >= alpha:
+        trends = False
+    return _mean(sample, trends, breaks)
+
+
+def widest_mean(
+    sample: Sample, shape: str, rows: tuple[int, ...], drifts: bool
+) -> Mean:
+    """Return every likely term of a series that is not found to revert."""
+    trends, searched = SHAPES[shape].trends or drifts, breaks_of(shape, rows)
+    breaks = _breaks(sample, trends)
+    if breaks.rows or not searched.rows:
+        return _mean(sample, trends, breaks)
+    return _mean(sample, trends, searched, is_confirmed=False)
+
+
+def _breaks(sample: Sample, trends: bool) -> Breaks:
+    return plain_breaks(Breaks().added_to(sample, "ct" if trends else "c"))
+
+
+def _slope(sample: Sample, breaks: Breaks) -> TrendResults:
+    return fit_trend(Screened(breaks.added_to(sample, "ct")), unit_root=False)
+
+
+def _mean(
+    sample: Sample, trends: bool, breaks: Breaks, is_confirmed: bool = True
+) -> Mean:
+    has = {"slope": trends, "step": breaks.shifts, "ramp": breaks.bends}
+    terms = tuple(term for term, present in has.items() if present)
+    shape = next(name for name, each in SHAPES.items() if each.terms == terms)
+    dates = tuple(sample.index[breaks.rows].tolist())
+    mean = Mean(shape, dates, "", *breaks, is_confirmed)
+    words = _in_words(mean, sample) if is_confirmed else UNCONFIRMED[shape]
+    return mean._replace(description=words)
+
+
+UNCONFIRMED = {
+    "shift": "a level that may shift",
+    "trend with a shift": "a trend that may shift",
+    "bend": "a trend that may bend",
+    "bend with a shift": "a trend that may shift and bend",
+}
+
+
+def _in_words(mean: Mean, sample: Sample) -> str:
+    """Return what completes "The series reverts to"."""
+    if mean.shape == "constant":
+        return "a constant"
+    signs = _directions(mean.added_to(sample))
+    if mean.shape == "trend":
+        return f"a {'rising' if signs['trend'] > 0 else 'falling'} linear trend"
+
+    def moved(term: str, rows: tuple[int, ...], around: str = "") -> str:
+        ups = [k > 0 for name, k in signs.items() if name.startswith(f"{term}(")]
+        ups = ups[-len(rows) :]
+        verb = "rose" if all(ups) else "changed" if any(ups) else "fell"
+        dates = [date_in_words(sample.timeline, row) for row in rows]
+        when = some_in_words((date for _, date in dates), 3)
+        return f"{verb} {around or dates[0][0]} {when}"
+
+    if not mean.trends:
+        return f"a level that {moved('step', mean.shifts)}"
+    parts = [f"whose level {moved('step', mean.shifts)}"] if mean.shifts else []
+    parts += (
+        [f"whose slope {moved('ramp', mean.bends, 'around')}"] if mean.bends else []
+    )
+    return f"a trend {', and '.join(parts)}"
+
+
+def _directions(sample: Sample) -> dict[str, float]:
+    fitted = sample.params(sample.terms.residuals(sample.work))
+    return dict(zip(fitted.index, np.sign(fitted), strict=True))

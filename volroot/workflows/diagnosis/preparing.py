@@ -1,0 +1,76 @@
+"""The series that the tests of a diagnosis see: what is plain in a plot is out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from volroot.data.dates import format_label
+from volroot.data.sample import MIN_POINTS, Sample
+from volroot.data.screening import Screened, screen
+from volroot.data.seasonal_terms import adjusted
+from volroot.models.mean_breaks.missed import Breaks
+from volroot.models.unit_root.likelihood_ratio import MOST_SHAPE_TERMS
+from volroot.numerics.arrays import Array, difference, residualise
+from volroot.numerics.spikes import robust_deviation
+
+# Holes get terms only if they move the changes by so many standard errors.
+FELT = 3.0
+LONG_HOLE, MOST_HOLES = 4, 5
+# Each jump that becomes a term needs so many observations.
+ROWS_PER_JUMP = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """A series as `given`, and as `tested`: with no spikes, and terms for `jumps`."""
+
+    screened: Screened
+    tested: Sample
+    jumps: tuple[int, ...]
+
+    @property
+    def given(self) -> Sample:
+        """The series, with terms for its seasons and in calendar time."""
+        return self.screened.sample
+
+    @property
+    def plain(self) -> Sample:
+        """The same without its spikes."""
+        return self.screened.repaired
+
+
+def prepare(sample: Sample, searches: bool) -> Prepared:
+    """Take out seasons and spikes, and jumps too if the shape is searched for."""
+    screened = screen(sample)
+    plain, found = screened.repaired, screened.disturbances
+    spare = len(plain) - len(plain.terms) - MIN_POINTS - MOST_SHAPE_TERMS
+    jumps = tuple(each.row for each in found.jumps)
+    if (
+        not searches
+        or found.is_exact
+        or len(jumps) > min(spare, len(plain) // ROWS_PER_JUMP)
+    ):
+        jumps = ()
+    tested = Breaks(jumps).added_to(plain) if jumps else plain
+    if plain.terms.time is not None and spare - len(jumps) > MOST_HOLES:
+        tested = _with_holes(tested, searches)
+    return Prepared(screened, adjusted(tested, tested.terms), jumps)
+
+
+def _with_holes(sample: Sample, searches: bool) -> Sample:
+    """Add the terms with which the tests may take the rows as evenly spaced."""
+    time, rows = sample.terms.elapsed, np.arange(len(sample))
+    gaps, columns = difference(time), dict[str, Array]()
+    known = np.vstack([sample.terms.differenced, np.ones(len(gaps))])
+    steps = residualise(difference(sample.work), known)
+    limit, absent = FELT * robust_deviation(steps), residualise(gaps, known)
+    # A trend that is searched for runs in rows, and lacks the time that is absent.
+    if searches and abs(steps @ absent) > limit * np.linalg.norm(absent):
+        columns["time in holes"] = time - rows
+        steps = residualise(steps, absent[None])
+    for k in np.argsort(-gaps, kind="stable")[:MOST_HOLES]:
+        if gaps[k] >= LONG_HOLE and abs(steps[k]) > limit:
+            columns[f"hole({format_label(sample.index[k + 1])})"] = 1.0 * (rows > k)
+    return sample.with_terms(sample.terms.with_trend(sample.terms.trend, columns))

@@ -1,0 +1,75 @@
+"""The first sentence of a diagnosis."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from volroot.data.seasonal_terms import is_seasonal
+from volroot.inference.hypotheses import TERMS_IN_WORDS
+from volroot.reporting.formats import evidence, format_ratio
+
+if TYPE_CHECKING:
+    from volroot.workflows.diagnosis.results import Diagnosis
+
+# From these odds of a unit root on, a series wanders. Beyond the next, none are shown.
+CLEAR_ODDS, LONGEST_ODDS = 3.0, 1000.0
+
+
+def verdict_in_words(diagnosis: Diagnosis) -> str:
+    level = f"at the {100 * diagnosis.alpha:g}% level"
+    p, mean = evidence(diagnosis.decisive_results), _mean(diagnosis)
+    if diagnosis.outcome == "reverts":
+        return f"A unit root is rejected {level} ({p}): the series reverts to {mean}."
+    if diagnosis.outcome == "mostly reverts":
+        return (
+            "The series mostly reverts: most of each shock dies out, and it "
+            f"returns to {mean} ({evidence(diagnosis.basis)}), but a small permanent "
+            f"part is not ruled out {level} ({p})."
+        )
+    kpss, odds = diagnosis.stationarity_test, diagnosis.odds or 0
+    is_rejected = kpss is not None and kpss.reject(diagnosis.alpha)
+    if diagnosis.outcome == "wanders":
+        opening = "The series wanders: a unit root describes it better than reversion"
+        if odds >= CLEAR_ODDS or kpss is None:
+            return f"{opening}, at {_odds(odds)}, and is not rejected {level} ({p})."
+        return (
+            f"{opening}, since {level} stationarity is rejected ({evidence(kpss)}) and "
+            f"a unit root is not ({p})."
+        )
+    if odds >= CLEAR_ODDS or is_rejected:
+        return (
+            f"The answer is unclear: a unit root is not rejected {level} ({p}), but "
+            "the plainer test of integration_order does reject it."
+        )
+    if kpss is None:
+        return f"The answer is unclear: a unit root is not rejected {level} ({p})."
+    return (
+        "The answer is unclear: this sample cannot tell a unit root from "
+        f"reversion, since {level} it rejects neither a unit root ({p}) nor "
+        f"stationarity ({evidence(kpss)}){_leaning(diagnosis.odds)}."
+    )
+
+
+def _mean(diagnosis: Diagnosis) -> str:
+    if diagnosis.description:
+        return diagnosis.description
+    terms = diagnosis._plain.terms
+    is_plain = len(terms.exog) == is_seasonal(terms).sum()
+    return TERMS_IN_WORDS.get(terms.trend * is_plain, "its deterministic terms")
+
+
+def _odds(odds: float) -> str:
+    if odds > LONGEST_ODDS:
+        return f"odds of more than {LONGEST_ODDS:,.0f} to one"
+    return f"odds of {format_ratio(odds)} to one"
+
+
+def _leaning(odds: float | None) -> str:
+    if odds is None:
+        return ""
+    if 1 / 1.5 < odds < 1.5:
+        return ", and the odds are about even"
+    side = "a unit root" if odds > 1 else "reversion"
+    # Rounding must not show the odds at which the series would wander.
+    shown = min(odds, CLEAR_ODDS - 0.1) if odds > 1 else 1 / max(odds, 1e-9)
+    return f", though it leans to {side} at {_odds(shown)}"
