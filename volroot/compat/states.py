@@ -30,7 +30,7 @@ from volroot.models.unit_root.union import UnionTest
 from volroot.models.unit_root.weighted import WeightedTest
 from volroot.numerics.arrays import with_first
 from volroot.options import as_keywords, brief, options_of
-from volroot.workflows.diagnosis.calculations import episodes_of
+from volroot.workflows.diagnosis.episodes import episodes_of
 from volroot.workflows.diagnosis.mean import Mean, breaks_of
 from volroot.workflows.diagnosis.results import Diagnosis
 from volroot.workflows.diagnosis.story import CONVENTIONAL

@@ -57,9 +57,10 @@ def _with_terms(sample: Sample, period: float | None) -> Screened:
     plain = first.disturbances
     if period == 1 or plain.is_exact or not (plain.repairs.any() or plain.jumps):
         return first
-    # A spike or a jump can hide a pattern.
+    # A spike or a jump can hide a pattern, and jumps can imitate one.
     calm = dated.with_values(dated.values + dated.scale * (plain.repairs - plain.steps))
     terms, periods = seasonal_terms([calm], period)
-    if len(periods) < len(first.periods) or terms.names == first.sample.terms.names:
+    has_lost_one = len(periods) < len(first.periods) and not plain.jumps
+    if has_lost_one or terms.names == first.sample.terms.names:
         return first
     return Screened(adjusted(dated, terms), periods)

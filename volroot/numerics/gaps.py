@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from volroot.numerics.arrays import Array
-from volroot.numerics.spikes import robust_deviation, turbulence
+from volroot.numerics.spikes import is_live, robust_deviation, turbulence
 
 WINDOW, SHORTEST_WINDOW = 5, 3
 # Wider windows average noise away, in a sample that holds enough of them.
@@ -33,20 +33,25 @@ class Gaps(NamedTuple):
     deviation: float
 
 
-def at_each_width(x: Array, time: Array, usual: float) -> Iterator[Gaps]:
+def at_each_width(
+    x: Array, time: Array, usual: float, rounding: float
+) -> Iterator[Gaps]:
     """Yield the narrowest gaps, and wider ones for as long as those are less noisy."""
-    local = turbulence(np.diff(x), usual)
+    steps = np.diff(x)
+    local, live = turbulence(steps, usual), np.r_[True, is_live(steps, rounding)]
     widths = [m for m in WINDOWS if WINDOWS_IN_A_SAMPLE * m <= len(x)]
     noise = np.inf
     for m in widths or [SHORTEST_WINDOW]:
-        found = _gaps(x, time, m, usual, local)
+        found = _gaps(x, time, m, usual, local, live)
         if found.deviation >= noise:
             return
         yield found
         noise = found.deviation
 
 
-def _gaps(x: Array, time: Array, m: int, usual: float, local: Array) -> Gaps:
+def _gaps(
+    x: Array, time: Array, m: int, usual: float, local: Array, live: Array
+) -> Gaps:
     # Only the narrowest windows shrink at the ends, so that a jump may be recent.
     n, least = len(x), SHORTEST_WINDOW if m <= WINDOW else m
     medians, short = np.median(sliding_window_view(x, m), axis=-1), range(least, m)
@@ -54,7 +59,7 @@ def _gaps(x: Array, time: Array, m: int, usual: float, local: Array) -> Gaps:
     after = np.r_[medians[least:], [np.median(x[-k:]) for k in short][::-1]]
     rows = np.arange(least, n - least + 1)
     floor = LEAST_GAP * usual / np.sqrt(max(m, WINDOW))
-    gaps, deviation = _standardised(after - before, m, floor)
+    gaps, deviation = _standardised(after - before, m, floor, local[rows], live[rows])
     # Across a hole, any drift and any shocks have had longer to add up.
     first, last = np.maximum(rows - m, 0), np.minimum(rows + m, n) - 1
     spans = (time[last] - time[first]) / (last - first)
@@ -62,19 +67,24 @@ def _gaps(x: Array, time: Array, m: int, usual: float, local: Array) -> Gaps:
     return Gaps(m, np.pad(_beyond_the_slope(gaps, m) / scale, least)[:n], deviation)
 
 
-def _standardised(gaps: Array, m: int, floor: float) -> tuple[Array, float]:
+def _standardised(
+    gaps: Array, m: int, floor: float, local: Array, live: Array
+) -> tuple[Array, float]:
     """Return the gaps less their median, and their deviation.
 
     Many jumps inflate both. So the dates around the suspects are left out, if what
     remains is then close to noise; in a persistent series that would only flatter.
     """
-    calm, fits = np.ones(len(gaps), dtype=bool), []
+    live = live if live.sum() > m else np.ones(len(gaps), dtype=bool)
+    calm, fits = live, []
     for _ in range(3):
         centred = gaps - np.median(gaps[calm])
         fits.append((centred, deviation := robust_deviation(centred[calm], floor)))
-        is_large = np.abs(centred) > SUSPECT * deviation
-        calm = np.convolve(is_large, np.ones(m | 1))[m // 2 :][: len(gaps)] == 0
-        if not 0.5 < calm.mean() < 1:
+        is_large = np.abs(centred) > SUSPECT * deviation * local
+        calm = live & (
+            np.convolve(is_large, np.ones(m | 1))[m // 2 :][: len(gaps)] == 0
+        )
+        if not 0.5 < calm.sum() / live.sum() < 1:
             break
     return fits[-1] if deviation < NEARLY_NOISE * floor else fits[0]
 

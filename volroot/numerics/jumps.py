@@ -91,7 +91,7 @@ def find_leaps(x: Array, time: Array, rounding: float) -> tuple[list[Jump], int]
         left = x - path_of(found, len(x))
         steps = np.diff(left)
         usual, new, doubtful = usual_change(steps, rounding) + TINY, list[Jump](), 0
-        for m, ratios, deviation in at_each_width(left, time, usual):
+        for m, ratios, deviation in at_each_width(left, time, usual, rounding):
             sizes = np.abs(ratios)
             for each in found:
                 reach = 2 if m <= WINDOW else m

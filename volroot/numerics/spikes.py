@@ -21,6 +21,8 @@ LOCAL_ALLOWANCE = 1.15
 # The few changes next to a spike or a jump count too, if they are plainly turbulent.
 NEXT, PLAINLY_TURBULENT = 4, 2.0
 TRIMMED_BEYOND = 3.0
+# A stretch is held if its changes differ by this share of the larger ones elsewhere.
+STILL = 0.05
 # So few moves in a series that is otherwise held say nothing of its noise.
 FEWEST_MOVES = 7
 # The drift is the median change over this many dates.
@@ -73,8 +75,25 @@ def robust_deviation(values: Array, least: float = 0.0) -> float:
     )
 
 
+def is_live(steps: Array, rounding: float) -> Array:
+    """Return which changes lie outside any stretch that is held, such as a peg."""
+    turns = np.abs(np.diff(steps))
+    starts = np.flatnonzero(turns > 4 * rounding + STILL * np.quantile(turns, 0.9)) + 1
+    lengths = np.diff(np.r_[0, starts, len(steps)])
+    live = np.repeat(lengths < SIDE, lengths)
+    return live if live.sum() >= 2 * SIDE else np.ones(len(steps), dtype=bool)
+
+
 def usual_change(steps: Array, rounding: float) -> float:
-    """Return the standard deviation of the changes, even if most of them are zero."""
+    """Return the standard deviation of the changes, even if many of them are zero."""
+    live = is_live(steps, rounding)
+    usual = _deviation_of_moves(steps, rounding)
+    return (
+        usual if live.all() else max(usual, _deviation_of_moves(steps[live], rounding))
+    )
+
+
+def _deviation_of_moves(steps: Array, rounding: float) -> float:
     moves = np.abs(steps[np.abs(steps) > rounding])
     if 2 * len(moves) > len(steps):
         return robust_deviation(steps)

@@ -89,7 +89,7 @@ def fit_mixture(y: Array, terms: Terms, unit_root: bool) -> Mixture:
     """Fit every model by GLS, and weight it by its restricted likelihood and prior."""
     n, q, gaps = len(y), len(terms), whole_steps(terms.elapsed)
     models = error_models(int(gaps.sum()) + 1, unit_root)
-    drift = np.vstack([terms.differenced, difference(terms.elapsed)])
+    drift = (terms if terms.spans(1) else terms.with_trend("ct")).differenced
     steps = per_step(residualise(difference(y), drift), gaps)
     sigma = slow_volatility(steps)
     sigma = sigma / np.exp(np.log(sigma).mean())

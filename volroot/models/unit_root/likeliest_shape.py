@@ -84,7 +84,7 @@ class LikeliestShape:
         names = {t: "trend" if t == "slope" else f"{t}({date})" for t in columns}
         breaks = {names[t]: path for t, path in columns.items() if t != "slope"}
         terms = sample.terms.with_trend("ct" if shape.trends else "c", breaks)
-        detrended = _detrend(sample.work, terms, sigma)
+        detrended = detrend_at_best_root(sample.work, terms, sigma)
         params = sample.with_terms(terms).params(detrended)
         slopes = {term: float(params.get(name, 0)) for term, name in names.items()}
         return cls(shape.name, weights, rows, terms, detrended, slopes)
@@ -164,7 +164,7 @@ def _without_outliers(sample: Sample, observed: Evaluation) -> tuple[Array, Shap
     ).row(0)
 
 
-def _detrend(y: Array, terms: Terms, sigma: Array) -> Array:
+def detrend_at_best_root(y: Array, terms: Terms, sigma: Array) -> Array:
     """Return a series less its terms, by GLS at the root that fits best."""
     weights, fits = 1 / with_first(sigma), {}
     for root in ROOTS:

@@ -20,6 +20,7 @@ SMALL_LASTING_SHARE = 0.45
 # The prior over the start without its two wide spreads.
 ORDINARY_START = np.array([0.5, 0.5, 0.0, 0.0])
 LARGEST_USUAL_LEVEL = 0.1
+FOLLOWS_LEVEL = "Volatility rises and falls with the level of the series."
 
 
 def distant_start(
@@ -59,7 +60,7 @@ def level_effect(sample: Sample, sigma: Array) -> list[Caveat]:
     if not volatility_follows_level(sample.values, sigma):
         return []
     text = (
-        "Volatility rises and falls with the level of the series. The draws do "
+        f"{FOLLOWS_LEVEL} The draws do "
         "not copy that, so before you rely on this rejection, compare with "
         f"{'the series in logs, or with ' * bool(sample.values.min() > 0)}ADFTest, "
         "which does not weight."

@@ -32,14 +32,13 @@ from volroot.models.volatility.constant import ConstantVolatilityTest
 from volroot.models.volatility.stationary import StationaryVolatilityTest
 from volroot.numerics.arrays import Array
 from volroot.numerics.level_effects import suits_logs
-from volroot.numerics.outliers import OUTLIER_SIZE, Episode, find_episodes
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.shape_likelihood import ShapeFits
-from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.variance_breaks import best_break
 from volroot.workflows.diagnosis.advice import Differences, differences_needed
 from volroot.workflows.diagnosis.draws import Draws
 from volroot.workflows.diagnosis.drift import Drift, find_drift
+from volroot.workflows.diagnosis.episodes import all_episodes
 from volroot.workflows.diagnosis.mean import Mean, reverting_mean, widest_mean
 from volroot.workflows.diagnosis.named_trend import (
     contradiction,
@@ -182,7 +181,7 @@ class Diagnoser:
             _samples=(prepared.given, plain),
             _jumps=prepared.jumps,
             _differences=side("Differences", self._differences, endog, named),
-            _episodes=episodes_of(prepared.given),
+            _episodes=all_episodes(prepared, unbroken),
             _errors=tuple(side.errors.items()),
         )
 
@@ -193,13 +192,13 @@ class Diagnoser:
         observed: Evaluation,
         is_narrower: bool,
     ) -> Mean:
-        sample, plain, alpha = prepared.tested, prepared.plain, self.draws.alpha
+        sample, alpha = prepared.tested, self.draws.alpha
         if not basis.reject(alpha):
             wide, drift = (
                 LikeliestShape.widest(sample, observed),
                 _drift(prepared, None),
             )
-            return widest_mean(plain, wide.name, wide.rows, drift.is_clear)
+            return widest_mean(prepared, wide.name, wide.rows, drift.is_clear)
 
         def reverts_around(trend: str) -> bool:
             own = narrower_options(cycle_of(sample)) if is_narrower else {}
@@ -207,7 +206,7 @@ class Diagnoser:
             return bool(found.reject(alpha))
 
         rows = tuple(map(sample.index.get_loc, basis.break_dates))
-        return reverting_mean(plain, basis.shape, rows, alpha, reverts_around)
+        return reverting_mean(prepared, basis.shape, rows, alpha, reverts_around)
 
     def _differences(self, endog: Any, trend: str) -> Differences:
         options = {"trend": trend, "exog": self.exog, "missing": self.missing}
@@ -332,12 +331,3 @@ def _volatility_shifts(sample: Sample) -> UnitRootResults:
 def _drift(prepared: Prepared, mean: Mean | None) -> Drift:
     sample = Breaks(prepared.jumps).added_to(prepared.plain)
     return find_drift(sample, mean.bends if mean else ())
-
-
-def episodes_of(sample: Sample) -> tuple[Episode, ...]:
-    """Return the episodes among the changes of a series, less their drift."""
-    terms = sample.terms.with_trend("ctt" if sample.terms.spans(2) else "ct")
-    weights = pilot_weights(driftless_steps(sample.work, terms))
-    episodes = find_episodes(driftless_steps(sample.work, terms, weights))
-    # A change that stands out only from what follows it is not worth naming.
-    return tuple(each for each in episodes if abs(each.size) >= OUTLIER_SIZE)

@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from volroot.data.sample import Sample
-from volroot.numerics.arrays import TINY, Array, difference, project
+from volroot.models.mean_breaks.missed import Breaks
+from volroot.models.unit_root.likeliest_shape import detrend_at_best_root
+from volroot.numerics.arrays import TINY, Array, difference
 from volroot.numerics.filters import bartlett_variance
 from volroot.numerics.outliers import multiplier_dates
 
@@ -30,16 +32,23 @@ def find_drift(sample: Sample, bends: tuple[int, ...] = ()) -> Drift:
     terms, gaps = sample.terms.with_trend("c"), difference(sample.terms.elapsed)
     steps = difference(sample.values / sample.scale)
     rows = np.vstack([gaps, terms.differenced])
-    steps = steps - project(steps, rows)[1:] @ terms.differenced
-    parts, spans = (np.split(each, bends) for each in (steps, gaps))
-    changes = [a.sum() / b.sum() for a, b in zip(parts, spans, strict=True)]
+    steps = steps - np.linalg.lstsq(rows.T, steps, None)[0][1:] @ terms.differenced
+    changes = _slopes(sample, bends)
     if len(bends) == 1 and np.ptp(changes) < SMALLEST_BEND * abs(changes[0]):
-        changes, bends = [steps.sum() / gaps.sum()], ()
+        changes, bends = _slopes(sample, ()), ()
     bandwidth, steps = math.isqrt(len(steps)), steps / gaps
     is_clear = _is_clear(steps, bandwidth, CLEAR_DRIFT) or any(
         _is_clear(part, bandwidth, CLEAR_IN_A_PART) for part in np.split(steps, bends)
     )
-    return Drift(tuple(float(sample.scale * each) for each in changes), is_clear)
+    return Drift(changes, is_clear)
+
+
+def _slopes(sample: Sample, bends: tuple[int, ...]) -> tuple[float, ...]:
+    """Return the slopes by GLS with no weights: in a walk, the average changes."""
+    bent = Breaks(bends=bends).added_to(sample, "ct")
+    left = detrend_at_best_root(bent.work, bent.terms, np.ones(len(bent) - 1))
+    params = bent.params(left).to_numpy()
+    return tuple(np.cumsum([params[1], *params[len(params) - len(bends) :]]).tolist())
 
 
 def _is_clear(steps: Array, bandwidth: int, limit: float) -> bool:

@@ -13,10 +13,12 @@ from volroot.data.screening import Screened
 from volroot.models.mean_breaks.missed import Breaks, plain_breaks
 from volroot.models.trend.results import TrendResults, fit_trend
 from volroot.numerics.shapes import SHAPES
-from volroot.reporting.formats import some_in_words
+from volroot.reporting.formats import list_in_words
+from volroot.workflows.diagnosis.preparing import Prepared
 
 # The p-value from which a slope counts, though the likeliest shape has none.
 PLAIN_SLOPE = 0.001
+MOST_NAMED = 3
 
 
 class Mean(NamedTuple):
@@ -51,7 +53,7 @@ def breaks_of(shape: str, rows: tuple[int, ...]) -> Breaks:
 
 
 def reverting_mean(
-    sample: Sample,
+    prepared: Prepared,
     shape: str,
     rows: tuple[int, ...],
     alpha: float,
@@ -63,9 +65,9 @@ def reverting_mean(
     constant or the trend without it.
     """
     trends, searched = SHAPES[shape].trends, breaks_of(shape, rows)
-    breaks = _breaks(sample, trends)
+    sample, breaks = prepared.plain, _breaks(prepared, trends)
     if not trends and _slope(sample, breaks).pvalues["trend"] < PLAIN_SLOPE:
-        trends, breaks = True, _breaks(sample, True)
+        trends, breaks = True, _breaks(prepared, True)
     if (
         searched.rows
         and not breaks.rows
@@ -78,18 +80,21 @@ def reverting_mean(
 
 
 def widest_mean(
-    sample: Sample, shape: str, rows: tuple[int, ...], drifts: bool
+    prepared: Prepared, shape: str, rows: tuple[int, ...], drifts: bool
 ) -> Mean:
     """Return every likely term of a series that is not found to revert."""
-    trends, searched = SHAPES[shape].trends or drifts, breaks_of(shape, rows)
-    breaks = _breaks(sample, trends)
-    if breaks.rows or not searched.rows:
+    sample, searched = prepared.plain, breaks_of(shape, rows)
+    trends = drifts or bool(searched.bends)
+    if (breaks := _breaks(prepared, trends)).rows:
         return _mean(sample, trends, breaks)
-    return _mean(sample, trends, searched, is_confirmed=False)
+    trends |= SHAPES[shape].trends
+    return _mean(sample, trends, searched, is_confirmed=not searched.rows)
 
 
-def _breaks(sample: Sample, trends: bool) -> Breaks:
-    return plain_breaks(Breaks().added_to(sample, "ct" if trends else "c"))
+def _breaks(prepared: Prepared, trends: bool) -> Breaks:
+    found = plain_breaks(Breaks().added_to(prepared.plain, "ct" if trends else "c"))
+    shifts = {*found.shifts, *prepared.jumps} - {*prepared.shocks}
+    return found._replace(shifts=tuple(sorted(shifts)))
 
 
 def _slope(sample: Sample, breaks: Breaks) -> TrendResults:
@@ -126,11 +131,16 @@ def _in_words(mean: Mean, sample: Sample) -> str:
 
     def moved(term: str, rows: tuple[int, ...], around: str = "") -> str:
         ups = [k > 0 for name, k in signs.items() if name.startswith(f"{term}(")]
-        ups = ups[-len(rows) :]
-        verb = "rose" if all(ups) else "changed" if any(ups) else "fell"
+        verbs = ["rose" if up else "fell" for up in ups[-len(rows) :]]
         dates = [date_in_words(sample.timeline, row) for row in rows]
-        when = some_in_words((date for _, date in dates), 3)
-        return f"{verb} {around or dates[0][0]} {when}"
+        on, labels = around or dates[0][0], [label for _, label in dates]
+        if len(rows) > MOST_NAMED:
+            return f"changed {len(rows)} times, last {on} {labels[-1]}"
+        if len({*verbs}) == 1 or len(verbs) < len(rows):
+            return f"{verbs[0]} {on} {list_in_words(labels)}"
+        return list_in_words(
+            f"{v} {on} {k}" for v, k in zip(verbs, labels, strict=True)
+        )
 
     if not mean.trends:
         return f"a level that {moved('step', mean.shifts)}"

@@ -10,9 +10,11 @@ from volroot.data.dates import format_label
 from volroot.data.sample import MIN_POINTS, Sample
 from volroot.data.screening import Screened, screen
 from volroot.data.seasonal_terms import adjusted
+from volroot.models.mean_breaks.likelihood import break_columns
 from volroot.models.mean_breaks.missed import Breaks
 from volroot.models.unit_root.likelihood_ratio import MOST_SHAPE_TERMS
 from volroot.numerics.arrays import Array, difference, residualise
+from volroot.numerics.jumps import Jump
 from volroot.numerics.spikes import robust_deviation
 
 # Holes get terms only if they move the changes by so many standard errors.
@@ -20,6 +22,9 @@ FELT = 3.0
 LONG_HOLE, MOST_HOLES = 4, 5
 # Each jump that becomes a term needs so many observations.
 ROWS_PER_JUMP = 8
+# A jump shifts the mean if the levels on its two sides lie so many standard deviations
+# of the series apart. Otherwise it is a large shock.
+LASTING = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +34,8 @@ class Prepared:
     screened: Screened
     tested: Sample
     jumps: tuple[int, ...]
+    #: The jumps that are lost among the later swings of the series.
+    shocks: tuple[int, ...]
 
     @property
     def given(self) -> Sample:
@@ -46,7 +53,8 @@ def prepare(sample: Sample, searches: bool) -> Prepared:
     screened = screen(sample)
     plain, found = screened.repaired, screened.disturbances
     spare = len(plain) - len(plain.terms) - MIN_POINTS - MOST_SHAPE_TERMS
-    jumps = tuple(each.row for each in found.jumps)
+    jumps = _lasting(found.jumps, plain)
+    shocks = tuple(each.row for each in found.jumps if each.row not in jumps)
     if (
         not searches
         or found.is_exact
@@ -56,7 +64,21 @@ def prepare(sample: Sample, searches: bool) -> Prepared:
     tested = Breaks(jumps).added_to(plain) if jumps else plain
     if plain.terms.time is not None and spare - len(jumps) > MOST_HOLES:
         tested = _with_holes(tested, searches)
-    return Prepared(screened, adjusted(tested, tested.terms), jumps)
+    return Prepared(screened, adjusted(tested, tested.terms), jumps, shocks)
+
+
+def _lasting(jumps: tuple[Jump, ...], sample: Sample) -> tuple[int, ...]:
+    """Return the rows of the jumps that show in a least-squares fit of the levels."""
+    kept, terms = list(jumps), sample.terms.with_trend("ct")
+    while kept:
+        steps = break_columns("level", [each.row for each in kept], terms.elapsed)
+        y, steps = terms.residuals(sample.work), terms.residuals(steps)
+        sizes = np.linalg.lstsq(steps.T, y, None)[0]
+        gaps = sizes * np.sign([each.size for each in kept])
+        if gaps.min() > LASTING * np.std(y - sizes @ steps):
+            break
+        del kept[int(gaps.argmin())]
+    return tuple(each.row for each in kept)
 
 
 def _with_holes(sample: Sample, searches: bool) -> Sample:

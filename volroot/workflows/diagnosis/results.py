@@ -253,6 +253,7 @@ class Diagnosis(Plotted):
 
         An episode runs from ``start`` to ``end``. Its main outlier is the change at
         ``date``, whose ``size`` is in standard deviations of the changes before it.
+        Each of `spikes` and `jumps` has a row too.
         """
         sample, episodes = self.decisive_results.sample, self._episodes
         dates = sample.index[1:].to_flat_index()

@@ -15,6 +15,7 @@ from volroot.data.calendar import date_in_words, period_name
 from volroot.models.mean_breaks.missed import Breaks
 from volroot.models.persistence.report import TAKE_LOGS, half_life_in_words
 from volroot.models.trend.report import slope_in_words
+from volroot.models.unit_root.likelihood_caveats import FOLLOWS_LEVEL
 from volroot.models.unit_root.results import ShapeResults
 from volroot.reporting.adjusted import set_aside
 from volroot.reporting.estimates import coverage
@@ -25,6 +26,7 @@ from volroot.reporting.formats import (
     some_in_words,
 )
 from volroot.reporting.single import likely_dates
+from volroot.workflows.diagnosis.mean import MOST_NAMED
 
 if TYPE_CHECKING:
     from volroot.models.persistence.results import PersistenceResults
@@ -103,7 +105,11 @@ def cautions(diagnosis: Diagnosis) -> list[str]:
         )
     # The one remark on a failure to reject advises the narrower test.
     if diagnosis.reverts or diagnosis.narrower_test is None:
-        found += result.caveats(diagnosis.alpha)
+        found += [
+            text
+            for text in result.caveats(diagnosis.alpha)
+            if diagnosis.volatility_moves or not text.startswith(FOLLOWS_LEVEL)
+        ]
     deciding = [result] if diagnosis.reverts else [result, diagnosis.narrower_test]
     if any(r and r.is_close_call(diagnosis.alpha) for r in deciding):
         found.append(
@@ -139,7 +145,7 @@ def _shape(diagnosis: Diagnosis) -> str:
         len(mean.dates),
     )
     if not is_the_tests or diagnosis.jumps:
-        return _join(f"{text}.", _slopes(diagnosis))
+        return _slopes(diagnosis)
     weights = basis.shape_weights.sort_values(ascending=False)
     (_, first), (rival, second), *_ = weights.items()
     text += f", with {first:.0%} of the weight"
@@ -212,7 +218,14 @@ def _breaks(diagnosis: Diagnosis) -> str:
         )
         return doubt * diagnosis.reverts
     sentences = []
-    if diagnosis.jumps:
+    if (
+        diagnosis.reverts
+        and diagnosis.jumps == mean.dates
+        and 0 < len(mean.dates) <= MOST_NAMED
+    ):
+        which = "Each shift" if mean.dates[1:] else "The shift"
+        sentences.append(f"{which} is a jump, and every test here allows for it.")
+    elif diagnosis.jumps:
         dates = [_date(diagnosis, label) for label in diagnosis.jumps]
         sentences.append(
             f"The level jumps {dates[0][0]} {some_in_words(k for _, k in dates)}, and "
@@ -224,10 +237,12 @@ def _breaks(diagnosis: Diagnosis) -> str:
     found = Breaks(smaller, mean.bends).named(sample, mean.trends)
     if found is None or diagnosis.moves_by_jumps:
         return _join(*sentences)
-    is_told = diagnosis.reverts or (mean.bends and _drift_bends(diagnosis))
-    what = "confirms " + ("those breaks" if found.dates[1:] else "that break")
-    if not is_told or diagnosis.jumps:
-        what = f"finds that {found.in_words(sample)}"
+    is_told = diagnosis.reverts and len(mean.dates) <= MOST_NAMED
+    is_told |= found.change == "slope" and _drift_bends(diagnosis)
+    what = f"finds that {found.in_words(sample)}"
+    if is_told and not (diagnosis.jumps and found.change == "level"):
+        kind = "bend" if found.change == "slope" else "shift"
+        what = f"confirms the {kind}{'s' * (len(found.dates) > 1)}"
     sentences.append(f"{found.call} {what}.")
     if found.dates[1:] and not diagnosis.reverts:
         sentences.append(
@@ -311,7 +326,7 @@ def _if_it_reverted(
 ) -> str:
     """Return how long shocks last in a series that is not found to revert."""
     if diagnosis.outcome == "wanders":
-        return "Persistence: part of each shock lasts for good, so it has no half-life."
+        return "Persistence: part of each shock lasts for good, with no half-life."
     low, life = persistence.half_life_conf_int(alpha)[0], persistence.slow_half_life
     opening = (
         f"Persistence: if the series reverts to {_around(diagnosis)}, the half-life"
@@ -457,6 +472,8 @@ def _conventional(diagnosis: Diagnosis) -> str:
     if diagnosis.at_equal_lags is None:
         return f"{name} {finding}."
     decisive, robust_adf = diagnosis.at_equal_lags
+    if not (rejects or decisive.reject(diagnosis.alpha)):
+        return f"{name} {finding}, but nor does the decisive one at that lag count."
     if decisive.reject(diagnosis.alpha) == rejects:
         known = (
             "its terms and its lag count" if diagnosis.description else "its lag count"
