@@ -30,12 +30,19 @@ PROGRESS_AFTER_SECONDS = 2.0
 FEW_ITEMS, ITEMS_PER_JOB = 4, 32
 
 
+def as_generator(rng: Any) -> np.random.Generator:
+    """Return ``default_rng(rng)``, which in older numpy refuses a ``RandomState``."""
+    if isinstance(rng, np.random.RandomState):
+        rng = rng._bit_generator
+    return np.random.default_rng(rng)
+
+
 def read_seed(rng: Any) -> int:
     """Return the integer that seeds a run, for any ``rng`` of SPEC 7."""
     if isinstance(rng, Integral):
         return check_integer("rng", rng, 0)
     try:
-        return int(np.random.default_rng(rng).integers(2**63))
+        return int(as_generator(rng).integers(2**63))
     except (TypeError, ValueError):
         raise OptionError(
             f"rng must be None, an integer seed or a numpy Generator, not {rng!r}."

@@ -14,6 +14,7 @@ from volroot.components.volatility import KernelVolatility
 from volroot.core.results import UnitRootResults
 from volroot.data.values import MAX_POINTS
 from volroot.exceptions import OptionError
+from volroot.inference.runner import as_generator
 from volroot.inference.sieve import fit_sieve
 from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.filters import ar_filter, recurse
@@ -196,7 +197,7 @@ class Design:
         self, length: int | None = None, count: int | None = None, *, rng: Seed = None
     ) -> Array:
         """Return one series of ``length + 1`` points, or `count` of them as rows."""
-        length, generator = self.check_length(length), np.random.default_rng(rng)
+        length, generator = self.check_length(length), as_generator(rng)
         shape = (1 if count is None else check_integer("count", count, 1), length)
         innovations = self._innovations(generator, shape)
         sigma = self.volatility.sigma(

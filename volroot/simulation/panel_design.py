@@ -8,6 +8,7 @@ import numpy as np
 
 from volroot.aliases import Seed
 from volroot.exceptions import OptionError
+from volroot.inference.runner import as_generator
 from volroot.numerics.arrays import Array
 from volroot.options import check_integer, check_number
 from volroot.simulation.design import Design
@@ -68,7 +69,7 @@ class PanelDesign(Design):
         self, length: int | None = None, count: int | None = None, *, rng: Seed = None
     ) -> Array:
         """Return one panel (N, ``length + 1``), or `count`, with NaN where absent."""
-        length, generator = self.check_length(length), np.random.default_rng(rng)
+        length, generator = self.check_length(length), as_generator(rng)
         panels = 1 if count is None else check_integer("count", count, 1)
         shocks = self._shocks(generator, panels, length)
         y = replace(self, omega2=0.0)._levels(shocks, 0.0, 1.0, generator)

@@ -9,6 +9,7 @@ import numpy as np
 
 from volroot.aliases import Seed
 from volroot.exceptions import OptionError
+from volroot.inference.runner import as_generator
 from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.filters import ar_filter
 from volroot.options import check_integer, check_number
@@ -98,7 +99,7 @@ class SystemDesign(Design):
         self, length: int | None = None, count: int | None = None, *, rng: Seed = None
     ) -> Array:
         """Return one system of shape (p, ``length + 1``), or `count` of them."""
-        length, generator = self.check_length(length), np.random.default_rng(rng)
+        length, generator = self.check_length(length), as_generator(rng)
         systems = 1 if count is None else check_integer("count", count, 1)
         shocks = self._shocks(generator, systems, length)
         steps = pad_start(ar_filter(shocks, np.negative(self.ma)), len(self.ar))

@@ -11,6 +11,7 @@ import numpy as np
 from volroot.aliases import Seed
 from volroot.data.values import one_column, to_float
 from volroot.exceptions import DataError, OptionError
+from volroot.inference.runner import as_generator
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import recurse
 from volroot.options import check_integer, check_number
@@ -35,7 +36,7 @@ class VolatilityModel(ABC):
 
     def path(self, length: int, rng: Seed = None) -> Array:
         """Return one path of standard deviations."""
-        generator = np.random.default_rng(rng)
+        generator = as_generator(rng)
         innovations = generator.standard_normal((1, check_integer("length", length, 1)))
         sigma = self.sigma(np.arange(length) / length, innovations, generator)
         return np.broadcast_to(sigma, innovations.shape)[0].copy()
