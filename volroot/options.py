@@ -19,6 +19,11 @@ R = TypeVar("R")
 Fixed = TypeVar("Fixed", bound="FixedOptions")
 MOST_ITEMS_SHOWN = 8
 MOST_BYTES = 8e9
+NO_ENTITY = (
+    "There is no option 'entity' here. Pass the rows of one unit. Or test all units "
+    "together with PanelUnitRootTest, or each alone with MultipleTest(data, test=..., "
+    "entity=..., time=...)."
+)
 
 
 class UnknownOptionError(OptionError, TypeError):
@@ -157,11 +162,19 @@ def check_keywords(function: Callable[..., Any], keywords: Iterable[str]) -> Non
     if any(p.kind is p.VAR_KEYWORD for p in parameters):
         return
     valid = [p.name for p in parameters if p.name not in ("self", "endog")]
-    for keyword in keywords:
-        if keyword not in valid:
-            raise UnknownOptionError(
-                f"There is no option {keyword!r}. {list_choices(keyword, valid)}"
-            ) from None
+    unknown = [keyword for keyword in keywords if keyword not in valid]
+    if "entity" in unknown:
+        raise UnknownOptionError(NO_ENTITY) from None
+    if unknown:
+        raise UnknownOptionError(
+            f"There is no option {unknown[0]!r}. {list_choices(unknown[0], valid)}"
+        ) from None
+
+
+def check_entity(cls: type, options: Mapping[str, Any]) -> None:
+    """Refuse `entity` for a class that takes none, before long data are misread."""
+    if "entity" in options and "entity" not in options_of(cls):
+        raise UnknownOptionError(NO_ENTITY)
 
 
 def explain_keywords(function: Callable[P, R]) -> Callable[P, R]:

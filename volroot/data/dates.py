@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volroot.data.date_codes import counted, ends_in_years
 from volroot.data.date_text import PARSE_FIRST, month_starts, read_text_dates
 from volroot.exceptions import DataError
 from volroot.numerics.arrays import Array
@@ -24,6 +25,7 @@ PERIOD_NAME = re.compile(
 )
 UNIT_NAME = re.compile(
     r"id$|(^|[\W_])id|code|firm|compan|countr|state|region|entity|unit|bank|group|person"
+    r"|(^|[\W_])(site|station|store|city|county|ticker|symbol)s?$"
 )
 PERIODS_PER_YEAR = (2, 4, 12, 52, 53, 365, 366)
 UNSTACK = (
@@ -79,11 +81,11 @@ def read_dates(index: pd.Index) -> Dates | None:
             index.min() >= 1000 * unit and index.max() < 3000 * unit
             for unit in ((1, 100, 10_000, 10) if quarters else (1, 100, 10_000))
         )
-        return (
-            _read_numbers(index.to_numpy(float, na_value=np.nan))
-            if looks_like_years
-            else None
-        )
+        if not looks_like_years:
+            return None
+        numbers = index.to_numpy(float, na_value=np.nan)
+        # 15012020 is no day of the year 1501.
+        return None if ends_in_years(numbers) else _read_numbers(numbers)
     return _read_objects(list(index))
 
 
@@ -110,7 +112,7 @@ def _read_numbers(numbers: Array) -> Dates:
     daily = numbers.max() > 1e6
     (years, months), days = divmod(whole // 100 if daily else whole, 100), whole % 100
     if months.min() < 1 or months.max() > 12:
-        return Dates(numbers)
+        return Dates(counted(numbers))
     if not daily and set(months) == {1, 2, 3, 4} and years.max() > years.min():
         months = 3 * months - 2
     return Dates(numbers, month_starts(years, months) + daily * (days - 1) * DAY)

@@ -10,13 +10,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volroot.data.axes import runs_across, time_signs
 from volroot.data.dates import read_dates
 from volroot.data.filling import with_every_period
 from volroot.data.timeline import PlacedSeries, Timeline, frame_timeline, time_names
 from volroot.data.values import as_array, to_float, to_pandas
 from volroot.exceptions import DataError, warn
+from volroot.numerics.arrays import Array
 
 MOST_COLUMNS = 50_000
+# A hole is this many times the step that this share of the steps do not exceed. Among
+# dates that keep to no calendar, such as those of trades, it must be far longer.
+HOLE_STEPS, IRREGULAR_HOLE, COMMON_STEPS = 1.5, 10.0, 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +97,7 @@ def read_dated_panel(data: Any, time: Any = None) -> Panel:
     frame = frame.drop(columns=time_names(frame, time), errors="ignore")
     if frame.shape[1] == 0:
         raise DataError("frame has no columns to test.")
-    if timeline.dates is None and _named_by_dates(frame.columns):
+    if time is None and _is_transposed(frame, timeline):
         warn(
             "The columns are named by years or dates, and the rows are not, so each "
             "column looks like a cross-section. If time runs across, pass frame.T."
@@ -101,16 +106,41 @@ def read_dated_panel(data: Any, time: Any = None) -> Panel:
     return Panel(frame.iloc[timeline.rows].set_axis(timeline.index), timeline)
 
 
-def _named_by_dates(columns: pd.Index) -> bool:
+def _is_transposed(frame: pd.DataFrame, timeline: Timeline) -> bool:
+    if (dates := _run_of_dates(frame.columns)) is None:
+        return False
+    columns = time_signs(dates.rename(frame.columns.name))
+    if timeline.dates is None:
+        return columns.name >= 0 and (columns.are_usual_years or runs_across(frame))
+    # Codes can look like years, on either side.
+    rows = time_signs(timeline.index)
+    if rows.are_dates:
+        return False
+    return runs_across(frame) if rows == columns else columns > rows
+
+
+def _run_of_dates(columns: pd.Index) -> pd.Index | None:
     # A wide table often opens with a few columns of names and codes.
     skipped = 0 if columns.dtype.kind in "iuf" else len(columns) // 3
+    labels = pd.Index(list(columns[skipped:]))
     with contextlib.suppress(DataError):
-        dates = read_dates(pd.Index(list(columns[skipped:])))
+        dates = read_dates(labels)
         if dates is not None and dates.local is not None and len(columns) > 3:
             steps = np.abs(np.diff(dates.local).astype(float))
             # Numbers such as share codes can look like years, but not like a run.
-            return bool(np.mean(steps < 1.2 * steps.min()) > 0.6)
-    return False
+            return labels if np.mean(steps < 1.2 * steps.min()) > 0.6 else None
+    return None
+
+
+def are_consecutive(time: Array) -> Array:
+    """Return whether each row follows the last with no hole, given their times.
+
+    Steps that are common are no holes, however uneven the dates.
+    """
+    steps = np.diff(time)
+    is_regular = np.mean(steps == steps.min()) > 0.5
+    common = np.quantile(steps, COMMON_STEPS, method="lower")
+    return np.asarray(steps < common * (HOLE_STEPS if is_regular else IRREGULAR_HOLE))
 
 
 def differences(column: pd.Series, order: int, period: int | None = None) -> pd.Series:

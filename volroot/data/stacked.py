@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,15 +9,50 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.data.dates import format_label, read_dates
+from volroot.data.axes import runs_across, time_signs
+from volroot.data.date_codes import coded_order
+from volroot.data.dates import format_label
 from volroot.data.panel import MOST_COLUMNS, Panel, read_dated_panel, read_frame
 from volroot.data.timeline import SORTED, Timeline, read_timeline
-from volroot.data.values import as_array, to_pandas
+from volroot.data.values import as_array, named_by_dimensions, to_pandas
 from volroot.exceptions import DataError, holding_warnings, warn
 from volroot.numerics.arrays import Array
 from volroot.options import list_choices
 
-MOST_CELLS = 100_000_000
+# A table of units by dates may have this many cells for each row, or any number up to
+# the second figure.
+MOST_CELLS_PER_ROW, SMALL_TABLE = 50, 20_000_000
+OWN_DATES = (
+    "If each unit has dates of its own, round them to common periods, or number each "
+    "unit's rows in time order and pass those numbers as time."
+)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The most `units`, and `cells` of a table of units by dates, that a call takes."""
+
+    units: int = MOST_COLUMNS
+    cells: int = 100_000_000
+
+    def check(self, units: int, dates: int, rows: int) -> None:
+        """Refuse a table that is too large, before any memory is spent on it."""
+        size = f"The data have {units:,} units and {dates:,} distinct dates."
+        is_sparse = units * dates > MOST_CELLS_PER_ROW * rows
+        if units > self.units or units * dates > self.cells:
+            advice = "Test a random part of the units, or a lower frequency."
+            raise DataError(
+                f"{size} The limits are {self.units:,} units and {self.cells:,} pairs "
+                f"of unit and date. {OWN_DATES if is_sparse else advice}"
+            )
+        if is_sparse and units * dates > SMALL_TABLE:
+            raise DataError(
+                f"{size} Only {rows:,} of those pairs of unit and date have a row, and "
+                f"the limit for so sparse a panel is {SMALL_TABLE:,} pairs. {OWN_DATES}"
+            )
+
+
+USUAL_LIMITS = Limits()
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +74,19 @@ class Stacked:
 
     def wide(self, values: Any) -> pd.DataFrame:
         """Return one value for each row as a frame with a column for each unit."""
-        values = pd.Series(values)
-        is_number = isinstance(values.dtype, np.dtype) and values.dtype.kind in "iuf"
-        kind = np.promote_types(values.dtype, "f4") if is_number else object
-        kind = float if values.dtype.kind in "iu" and is_number else kind
-        cells = np.full((len(self.calendar), len(self.units)), np.nan, kind)
+        values, shape = pd.Series(values), (len(self.calendar), len(self.units))
+        kind: Any = values.dtype
+        if not isinstance(kind, np.dtype) or kind.kind not in "iufO":
+            # Each unit keeps the dtype, so that dates and categories are refused.
+            rows = np.full(shape[::-1], -1)
+            rows[self.unit_of, self.date_of] = np.arange(len(values))
+            columns = (values.array.take(own, allow_fill=True) for own in rows)
+            frame = pd.DataFrame(dict(enumerate(columns)), self.calendar.index)
+            return frame.set_axis(self.units, axis=1)
+        kind = float if kind.kind in "iu" else np.promote_types(kind, "f4")
+        cells = np.full(shape, np.nan, kind)
         cells[self.date_of, self.unit_of] = values.to_numpy()
-        return pd.DataFrame(cells, self.calendar.index, self.units)
+        return pd.DataFrame(cells, self.calendar.index, self.units, copy=False)
 
     def panel(self) -> Panel:
         """Return a column for each unit, or for each variable and unit."""
@@ -69,25 +109,39 @@ def unit_level(data: Any) -> int | None:
     index = getattr(data, "index", None)
     if not isinstance(index, pd.MultiIndex) or index.nlevels < 2:
         return None
-    first, last = (_holds_dates(index.unique(level)) for level in (0, -1))
-    return index.nlevels - 1 if first and not last else 0
+    last = index.nlevels - 1
+    levels = [0, last, *range(1, last)]
+    return min(levels, key=lambda level: time_signs(index.unique(level)))
 
 
-def _holds_dates(labels: pd.Index) -> bool:
-    with contextlib.suppress(DataError):
-        return read_dates(labels) is not None
-    return False
+def _refuse_swapped(stacked: Stacked) -> Stacked:
+    """Where only their order tells the levels apart, see that the values agree."""
+    index, names = stacked.frame.index, stacked.variables
+    if time_signs(index.unique(0)) != time_signs(index.unique(-1)) or not names:
+        return stacked
+    if runs_across(stacked.wide(stacked.frame[names[0]])):
+        raise DataError(
+            "Nothing in the index says which level counts time, and the values look as "
+            "if the first did. Name the levels, as in .rename_axis(['time', 'entity'])."
+        )
+    return stacked
 
 
-def read_stacked(data: Any, entity: Any, time: Any) -> Stacked:
+def read_stacked(
+    data: Any, entity: Any, time: Any, limits: Limits | None = USUAL_LIMITS
+) -> Stacked:
     """Check that every row has a unit and a date, and that no two have the same."""
     frame = _as_frame(data)
+    if not len(frame):
+        raise DataError("The data have no rows. Check any filter that made them.")
     if entity is None:
         if (level := unit_level(frame)) is None:
             raise DataError(
                 "Long data need entity=, the column that names the units, or an index "
                 "of (entity, time)."
             )
+        if frame.index.nlevels == 2 and isinstance(time, str):
+            level = 1 - level if frame.index.names[level] == time else level
         unit = frame.index.get_level_values(level)
     else:
         unit, level = _key(frame, entity, "entity")
@@ -98,8 +152,9 @@ def read_stacked(data: Any, entity: Any, time: Any) -> Stacked:
         parts = [_key(frame, name, "time")[0] for name in names]
         dates = parts[0] if len(parts) == 1 else pd.MultiIndex.from_arrays(parts)
     unit_of, units = _factorize(unit, "unit")
-    date_of, calendar = _calendar(dates)
-    _check_size(len(units), len(calendar))
+    date_of, calendar = _calendar(dates, unit_of)
+    if limits is not None:
+        limits.check(len(units), len(calendar), len(frame))
     if (twice := pd.Index(unit_of * len(calendar) + date_of).duplicated()).any():
         row = int(np.argmax(twice))
         raise DataError(
@@ -109,14 +164,16 @@ def read_stacked(data: Any, entity: Any, time: Any) -> Stacked:
             "time=['year', 'quarter']."
         )
     named = [getattr(key, "name", key) for key in (entity, *names)]
+    named += list(data.coords) if hasattr(data, "dims") else []
     keys = [k for k in named if pd.api.types.is_hashable(k) and k in frame.columns]
     if frame.shape[1] == 1:
         keys = []
-    return Stacked(frame, units, calendar, unit_of, date_of, tuple(keys))
+    stacked = Stacked(frame, units, calendar, unit_of, date_of, tuple(keys))
+    return _refuse_swapped(stacked) if entity is None and time is None else stacked
 
 
 def _as_frame(data: Any) -> pd.DataFrame:
-    data = to_pandas(data, getattr(data, "coords", ()))[0]
+    data = to_pandas(named_by_dimensions(data), getattr(data, "coords", ()))[0]
     if isinstance(data, pd.Series) and data.name is None:
         data = data.rename("y")
     if not isinstance(data, (pd.DataFrame, pd.Series, Mapping)):
@@ -186,22 +243,17 @@ def _factorize(labels: pd.Index, what: str) -> tuple[Array, pd.Index]:
     return codes, distinct.set_names(labels.names)
 
 
-def _calendar(dates: pd.Index) -> tuple[Array, Timeline]:
+def _calendar(dates: pd.Index, unit_of: Array) -> tuple[Array, Timeline]:
     """Return each row's place among the distinct dates, and those in time order."""
     codes, distinct = _factorize(dates, "date")
+    count = len(distinct)
+    if (order := coded_order(dates, unit_of)) is not None:
+        first, places = np.unique(order, return_index=True, return_inverse=True)[1:]
+        return places, Timeline(distinct[codes[first]], np.arange(count), count, True)
     with holding_warnings() as held:
-        timeline = read_timeline(distinct, len(distinct), is_time=True)
+        timeline = read_timeline(distinct, count, is_time=True)
     for text, category in held:
         if text != SORTED:
             warn(text, category)
     places = np.argsort(timeline.rows)
-    return places[codes], replace(timeline, rows=np.arange(len(distinct)))
-
-
-def _check_size(units: int, dates: int) -> None:
-    if units > MOST_COLUMNS or units * dates > MOST_CELLS:
-        raise DataError(
-            f"The data have {units:,} units and {dates:,} distinct dates. The limits "
-            f"are {MOST_COLUMNS:,} units and {MOST_CELLS:,} pairs of unit and date. "
-            "Check entity and time, or test a part."
-        )
+    return places[codes], replace(timeline, rows=np.arange(count))

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volroot.data.axes import find_units, name_sign
+from volroot.data.date_codes import coded_order, counted
 from volroot.data.date_text import PARSE_FIRST, AmbiguousDatesError
 from volroot.data.dates import DATE_NAME, UNSTACK, Dates, format_label, read_dates
 from volroot.data.values import as_array, to_pandas
@@ -156,10 +158,16 @@ def read_timeline(
         return Timeline(pd.RangeIndex(length), rows, length, False)
     index = index.copy(deep=True)  # An index may be a view of the user's array.
     dates, numeric = read_dates(index), index.dtype.kind in "iuf"
+    is_coded = is_time and (dates is None or dates.local is None)
+    if is_coded and (order := coded_order(index)) is not None:
+        _refuse_duplicates(index, index)
+        if (np.diff(order) < 0).any():
+            warn(SORTED)
+        return Timeline(index, rows, length, True).take(np.argsort(order))
     if dates is None and is_time:
         if not numeric:
             raise DataError(f"Column {index.name!r} does not hold dates. {PARSE_FIRST}")
-        dates = Dates(index.to_numpy(float, na_value=np.nan))
+        dates = Dates(counted(index.to_numpy(float, na_value=np.nan)))
     timeline = Timeline(index, rows, length, True, dates)
     if dates is None:
         _check_labels(index)
@@ -198,6 +206,13 @@ def _check_labels(index: pd.Index) -> None:
     _refuse_duplicates(index, index)
     if len(index) == 0:
         return
+    for level, name in enumerate(index.names if index.nlevels > 1 else ()):
+        is_unit = name_sign(name) < 0 and len(index.unique(level)) > 1
+        if is_unit and not index.droplevel(level).is_unique:
+            raise DataError(
+                f"The index repeats its dates for each {name!r}. "
+                + UNSTACK.format(repr(name))
+            )
     if index.dtype.kind not in "iuf":
         warn(
             f"The index holds labels such as {format_label(index[0])!r} that cannot be "
@@ -255,17 +270,21 @@ def _time_index(frame: pd.DataFrame, time: Any) -> pd.Index:
 def _dates_in_a_column(frame: pd.DataFrame) -> bool:
     """Return whether the index merely numbers rows whose dates were left in a column.
 
-    If those dates do not increase, as in a newest-first file, warn.
+    If those dates do not increase, as in a newest-first file, warn. If they come
+    once for each unit, refuse.
     """
     like_years = read_dates(frame.index) is not None
     if like_years and frame.index.name is not None:
         return False
     found = {name: _column_keys(column) for name, column in frame.items()}
-    rising = {
-        name: bool((keys[1:] >= keys[:-1]).all())
-        for name, keys in found.items()
-        if keys is not None
-    }
+    dates = {name: keys for name, keys in found.items() if keys is not None}
+    if stacked := find_units(frame, dates):
+        unit, time = map(repr, stacked)
+        raise DataError(
+            f"Column {time} repeats its dates for each {unit}, so the rows are not one "
+            "series. " + UNSTACK.format(f"{unit} and time={time}")
+        )
+    rising = {name: bool((k[1:] >= k[:-1]).all()) for name, k in dates.items()}
     if rising and not any(rising.values()):
         if like_years and not frame.index.is_monotonic_increasing:
             return False

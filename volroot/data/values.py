@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import re
 from collections.abc import Container
 from decimal import Decimal
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.data.dates import DATE_NAME, read_dates
+from volroot.data.axes import name_sign, time_signs
 from volroot.exceptions import DataError
 from volroot.numerics.arrays import Array
 
@@ -199,10 +198,9 @@ def _from_polars(column: Any) -> pd.Series:
 
 def _from_xarray(data: Any, coordinates: Container[Any]) -> tuple[Any, bool]:
     data = data.drop_vars([name for name, c in data.coords.items() if c.ndim == 0])
-    dated = [c for c in data.coords.values() if c.ndim == 1 and c.dtype.kind == "M"]
-    if dated and dated[0].dims[0] not in data.indexes:
-        data = data.swap_dims({dated[0].dims[0]: dated[0].name})
-        dated = [data[dated[0].name]]
+    time = max(data.dims, key=lambda name: _time_rank(data, name), default=None)
+    if time not in data.indexes and (dated := _dates_along(data, time)):
+        data, time = data.swap_dims({time: dated[0]}), dated[0]
     if not _is(data, "xarray", "DataArray"):
         others = [
             c for c in data.coords if c not in data.indexes and c not in coordinates
@@ -210,28 +208,38 @@ def _from_xarray(data: Any, coordinates: Container[Any]) -> tuple[Any, bool]:
         return data.drop_vars(others).to_dataframe(), bool(data.indexes)
     if data.ndim not in (1, 2):
         return data.to_numpy(), False
-    time = dated[0].dims[0] if dated else _time_dimension(data)
     converted = (
         data.to_series() if data.ndim == 1 else data.transpose(time, ...).to_pandas()
     )
     return converted, time in data.indexes
 
 
-def _time_dimension(array: Any) -> Any:
-    """Return the dimension that has dates, or a name like theirs, or else the first."""
-    if "time" in array.dims:
-        return "time"
-    for name, index in array.indexes.items():
-        # Codes can look like years, so numbers need the name too.
-        with contextlib.suppress(DataError):
-            if (
-                name in array.dims
-                and index.dtype.kind not in "iuf"
-                and read_dates(index)
-            ):
-                return name
-    named = (name for name in array.dims if DATE_NAME.search(str(name)))
-    return next(named, array.dims[0])
+def _dates_along(data: Any, dimension: Any) -> list[Any]:
+    """Return the names of the coordinates that give a date to each of its places."""
+    coordinates = data.coords.items()
+    dated = [
+        k for k, c in coordinates if c.dims == (dimension,) and c.dtype.kind == "M"
+    ]
+    return sorted(dated, key=name_sign, reverse=True)
+
+
+def _time_rank(data: Any, dimension: Any) -> tuple[int, ...]:
+    """Rank a dimension as that of time: by itself first, and then by coordinates."""
+    index, dated = data.indexes.get(dimension), _dates_along(data, dimension)
+    signs = None if index is None else time_signs(index)
+    return (
+        dimension == "time",
+        signs is not None and signs.are_dates,
+        name_sign(dimension),
+        1 + name_sign(dated[0]) if dated else 0,
+    )
+
+
+def named_by_dimensions(data: Any) -> Any:
+    """Return an xarray array as a dataset, whose rows its dimensions will label."""
+    if _is(data, "xarray", "DataArray") and data.ndim > 1:
+        return data.to_dataset(name="y" if data.name is None else data.name)
+    return data
 
 
 def plain_dtype(column: pd.Series) -> pd.Series:

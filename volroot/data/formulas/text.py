@@ -60,7 +60,8 @@ def split_formula(formula: str, columns: Iterable[Any]) -> tuple[str, str]:
     formula = QUOTED.sub(
         lambda m: f"Q({m[0][1:-1]!r})" if m[0][0] == "`" else m[0], formula
     )
-    at = max(_tilde(formula), 0)
+    formula = with_right_side(formula)
+    at = _tilde(formula)
     left, right = formula[:at].strip(), formula[at + 1 :].strip()
     if not left:
         raise OptionError(
