@@ -51,6 +51,8 @@ class PanelProcess:
     delays: Array
     #: Whether each unit moves at each date (N, T).
     moves: Array
+    #: How far each unit went while it was not observed (N, T), if any has a gap.
+    leaps: Array | None = None
 
     @property
     def lags(self) -> Array:
@@ -63,6 +65,8 @@ class PanelProcess:
         if room := np.abs(self.delays).max():
             back = places(self.delays, room, noise.shape[-1])
             steps = steps[:, np.arange(len(back))[:, None], back]
+        if self.leaps is not None:
+            return cumulate(steps * self.moves + noise[:, None] * self.leaps)
         return cumulate(steps, weights=None if self.moves.all() else self.moves)
 
 
@@ -118,7 +122,18 @@ def fit_process(
         loadings,
         delays,
         units.has_change,
+        _leaps(x, units),
     )
+
+
+def _leaps(x: Array, units: Units) -> Array | None:
+    """Return the changes across gaps, less those of the terms."""
+    if not (gaps := units.gaps).any():
+        return None
+    leaps = difference(units.less_fit_to_changes(x, units.has_change)) * (gaps > 0)
+    # The error of an estimated drift adds to the variance of each.
+    share = units.terms.trending * gaps / units.change_counts[:, None]
+    return leaps / np.sqrt(1 + share)
 
 
 def _follows(steps: Array, present: Array) -> Array:

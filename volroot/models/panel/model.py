@@ -8,14 +8,16 @@ from functools import cached_property
 
 import numpy as np
 
+from volroot.models.panel.convergence import without_convergence
 from volroot.models.panel.draws import PanelProcess, fit_process
+from volroot.models.panel.drift import has_drift, keeps_to_a_line
 from volroot.models.panel.statistics import PanelRegressions
 from volroot.models.panel.units import Units
-from volroot.numerics.arrays import Array, difference
+from volroot.numerics.arrays import Array
 from volroot.numerics.impulse import half_life, level_coefficients
 
-# A unit drifts clearly beyond this t ratio of its mean change.
-CLEAR_DRIFT = 3.0
+# A panel drifts if more than this share of its units do.
+MANY_UNITS = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +36,12 @@ class PanelModel:
         return PanelRegressions(self.units, largest)
 
     @cached_property
+    def _settled(self) -> Array:
+        return without_convergence(self.x, self.units)
+
+    @cached_property
     def process(self) -> PanelProcess:
-        return fit_process(self.x, self.units, self.is_filled, self.most)
+        return fit_process(self._settled, self.units, self.is_filled, self.most)
 
     @cached_property
     def unit_lags(self) -> Array:
@@ -64,33 +70,46 @@ class PanelModel:
         statistics, t = self.statistics(self.process(noise))
         return np.column_stack([*statistics.values(), t])
 
-    def persistence(self, pvalues: Array) -> tuple[Array, Array]:
+    def persistence(self, t: Array, medians: Array) -> tuple[Array, Array]:
         """Return each unit's sum of AR coefficients, less its bias, and its half-life.
 
-        Where half of the draws would seem to revert as fast, the sum is one.
+        The sum is one where the ratio `t` is above its median under the null, and only
+        there, so that a p-value below one half goes with a finite half-life.
         """
         terms, sums, half_lives = len(self.units.terms), [], []
         fits = self.regressions.autoregressions(self.x, self.unit_lags)
-        for (*lags, slope), pvalue, n in zip(
-            fits, pvalues, self.units.nobs, strict=True
+        for (*lags, slope), ratio, median, n in zip(
+            fits, t, np.minimum(medians, 0), self.units.nobs, strict=True
         ):
+            if ratio >= median:
+                sums.append(1.0)
+                half_lives.append(math.inf)
+                continue
             # Kendall's bias is -(1 + 3 rho) / T with a constant, and -(2 + 4 rho) / T
             # with a trend.
             bias = (terms + (2 + terms) * (1 + slope)) * max(1 - sum(lags), 0) / n
-            total = 1.0 if pvalue > 0.5 else min(1 + slope + bias, 1.0)
-            ar = level_coefficients(total, np.array(lags))
+            # That grows with the squared standard error, so a unit that moves far more
+            # than its shocks has less. The bound is the whole slope at the median.
+            total = min(1 + slope + min(bias, -slope * (median / ratio) ** 2), 1.0)
+            life = half_life(level_coefficients(total, np.array(lags)))
             sums.append(total)
-            half_lives.append(math.inf if total == 1 else half_life(ar))
+            # The lags of a short sample can be explosive by themselves.
+            half_lives.append(life if life < math.inf else _plain_half_life(total))
         return np.array(sums), np.array(half_lives)
 
     @property
     def drifts(self) -> bool:
         """Whether many units move steadily one way, and the terms have no trend."""
-        steps, counts = (
-            difference(self.x) * self.units.has_change,
-            self.units.change_counts,
-        )
-        mean = steps.sum(axis=-1) / counts
-        variance = np.sum(steps**2, axis=-1) / counts - mean**2
-        is_clear = counts * mean**2 > CLEAR_DRIFT**2 * variance
-        return not self.units.terms.trending and bool(is_clear.mean() > 0.4)
+        if self.units.terms.trending:
+            return False
+        found = has_drift(self._settled, self.units)
+        if found.mean() <= MANY_UNITS:
+            found |= keeps_to_a_line(self._settled, self.units, self.unit_lags)
+        return bool(found.mean() > MANY_UNITS)
+
+
+def _plain_half_life(total: float) -> float:
+    """Return the half-life of a first-order autoregression."""
+    if total >= 1:
+        return math.inf
+    return math.log(0.5) / math.log(total) if total > 0.5 else 0.5 / (1 - total)

@@ -13,6 +13,8 @@ from volroot.components.lags import LagRule
 from volroot.core.system import SystemTest, uncorrelated_copies
 from volroot.core.test import HypothesisTest, Test
 from volroot.core.two_step import TwoStepTest
+from volroot.data.sample import EmptySample
+from volroot.data.seasonal_terms import seasons_in_words, with_seasonal_terms
 from volroot.exceptions import OptionError, each_warning_once
 from volroot.inference.distributions import Distribution, DrawnDistribution
 from volroot.inference.engine import Inference, Replicator, Trial
@@ -24,16 +26,25 @@ from volroot.models.panel.dependence import cross_dependence
 from volroot.models.panel.model import PanelModel
 from volroot.models.panel.published import limits
 from volroot.models.panel.results import PanelResults
-from volroot.models.panel.sample import Variable, read_panel, read_variable
+from volroot.models.panel.sample import LIMITS, Variable, read_panel, read_variable
+from volroot.models.panel.seasons import tabulated_trend
 from volroot.models.panel.statistics import log_pvalues
 from volroot.models.panel.units import Units, fewest_observations, held_levels
 from volroot.numerics.arrays import Array, difference
-from volroot.options import check_choice, check_integer, fixed_options, returning
+from volroot.options import (
+    check_choice,
+    check_flag,
+    check_integer,
+    fixed_options,
+    returning,
+)
 
 CRITERIA = {"auto": "from each unit's dynamics", "aic": "AIC", "bic": "BIC"}
 # A year of months and one more: the longest memory of the short run, unless named.
 LONGEST_LAG = 13
 MOST_KEPT_RATIOS, VALUES_IN_A_CHUNK = 50_000_000, 2_000_000
+# The medians of a Dickey-Fuller ratio under the null, where MacKinnon's p-value is 0.5.
+MEDIAN_RATIOS = {"c": -1.5673, "ct": -2.1819}
 ALTERNATIVES = {
     "IPS": "Some units revert to {terms}.",
     "LLC": "The units revert to {terms}, at one speed.",
@@ -107,12 +118,17 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
         - "bic": by Schwarz's, likewise.
     max_lags : int, optional
         The most lags tried; by default ``12 * (T / 100) ** 0.25``, and at most 13.
+    %(period)s
+    keep_spikes : bool, default=False
+        Whether to keep a reading of one unit that lies more than eight usual changes
+        from the median of its neighbours. By default it is left out, and named.
 
     Raises
     ------
     DataError
-        If a unit has two rows for one date, fewer than two units can be tested, or the
-        panel has over 20,000 units or 5,000,000 pairs of unit and date.
+        If a unit has two rows for one date, fewer than two units can be tested, they
+        have no dates in common, or the panel has over 20,000 units or 5,000,000 pairs
+        of unit and date.
     OptionError
         If an option is not valid, or the lags leave too few observations.
 
@@ -162,6 +178,8 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
     tails = {"IPS": "lower", "LLC": "lower", "Fisher": "upper", "CIPS": "lower"}
     methods = ("bootstrap", "asymptotic")
     fit = returning(PanelResults, HypothesisTest.fit)
+    period: float | None = None
+    keep_spikes = False
 
     def __init__(
         self,
@@ -175,12 +193,16 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
         missing: Missing = "trim",
         lags: int | Literal["auto", "aic", "bic"] = "auto",
         max_lags: int | None = None,
+        period: float | None = None,
+        keep_spikes: bool = False,
     ) -> None:
         self.entity = entity
         self.lags = (
             check_choice("lags", lags, CRITERIA) if isinstance(lags, str) else lags
         )
         self.max_lags = max_lags
+        self.period = period
+        self.keep_spikes = check_flag("keep_spikes", keep_spikes)
         self._print_as_passed(entity=None, time=None)
         LagRule(lags, max_lags)
         super().__init__(
@@ -209,7 +231,13 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
     def _read_several(self, frame: Any, trend: str, exog: Any, missing: str) -> Any:
         with each_warning_once():
             variable = read_variable(frame, self.entity, self.time)
-            return read_panel(variable, trend, exog, missing, self._fewest_lags)
+            own = self._fewest_lags, self.period, self.keep_spikes
+            return read_panel(variable, trend, exog, missing, *own)
+
+    def _read_sample(self, endog: Any, trend: str, exog: Any, missing: str) -> Any:
+        sample = super()._read_sample(endog, trend, exog, missing)
+        is_template = isinstance(sample, EmptySample)
+        return with_seasonal_terms(sample, self.period)[0] if is_template else sample
 
     def _check_width(self) -> None:
         check_integer("width", self.width, 2)
@@ -240,7 +268,7 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
         missing, caller = options.get("missing", "trim"), EvalEnvironment.capture(1)
         with each_warning_once():
             panel, name, trend, exog = read_stacked_formula(
-                formula, data, missing=missing, caller=caller, **keys
+                formula, data, missing=missing, caller=caller, limits=LIMITS, **keys
             )
             return cls(Variable(panel, name), trend=trend, exog=exog, **options)
 
@@ -293,12 +321,12 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
     def asymptotic_distributions(
         self, observed: Evaluation
     ) -> Mapping[str, Distribution | None]:
-        if self.terms.kind not in ("c", "ct"):
+        if (trend := tabulated_trend(self.terms)) is None:
             return {}
         nobs = len(self.sample)
         if isinstance(observed.model, PanelModel):
             nobs = observed.model.units.nobs.mean()
-        return limits(self.terms.kind, self.width, nobs)
+        return limits(trend, self.width, nobs)
 
     def _lags_in_words(self, observed: Evaluation) -> str:
         lags = observed.kept(PanelModel).unit_lags
@@ -308,34 +336,45 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
         how = "fixed"
         if isinstance(self.lags, str):
             how = f"{CRITERIA[self.lags]}, up to {self._most}"
-        return {"Lags": f"{self._lags_in_words(observed)} ({how})"}
+        periods = getattr(self.sample, "periods", ())
+        seasons = {"Seasons": seasons_in_words(periods)} if periods else {}
+        return seasons | {"Lags": f"{self._lags_in_words(observed)} ({how})"}
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
         if method != "asymptotic":
             return []
         return [
             "These tables take the units to be independent, but for the one factor of "
-            "CIPS. Its p-value is rough outside 1% to 10%."
+            "CIPS. Its p-value is rough outside 1% to 10%.",
+            "LLC's p-value is too small even for independent units, and more so with "
+            "many units and few dates. The statistic is plm's, whose long-run variance "
+            "removes one deterministic term more than the published table allows for. "
+            "The default bootstrap has no such error.",
         ]
 
     def results(self, observed: Evaluation, **fields: Any) -> PanelResults:
         model = observed.kept(PanelModel)
-        steps = difference(model.x) * model.units.has_change
+        x, units = model.x, model.units
+        if units.terms.exog:
+            x = units.less_fit_to_changes(x, units.has_change)
+        steps = difference(x) * units.has_change
         robust = fields["method"] != "asymptotic"
         return PanelResults(
             **fields,
             units_drift=model.drifts,
-            _dependence=cross_dependence(steps, model.units.has_change, robust),
+            _dependence=cross_dependence(steps, units.has_change, robust),
         )
 
     def _assemble(self, trial: Trial, inference: Inference, runner: Runner) -> Any:
         model = trial.observed.kept(PanelModel)
         t = model.statistics(model.x)[1]
         pvalues = np.exp(log_pvalues(t, model.regressions.trend))
+        medians = np.full(len(t), MEDIAN_RATIOS[model.regressions.trend])
         if isinstance(inference, PanelInference):
+            medians = np.median(inference.ratios, axis=0)
             drawn = (DrawnDistribution(each, "lower") for each in inference.ratios.T)
             pvalues = np.array([d.pvalue(x) for d, x in zip(drawn, t, strict=True)])
-        sums, half_lives = model.persistence(pvalues)
+        sums, half_lives = model.persistence(t, medians)
         by_unit = {
             "statistic": t,
             "pvalue": pvalues,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from volroot.data.dates import format_label
+from volroot.data.panel import are_consecutive
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
 from volroot.reporting.formats import (
@@ -17,6 +18,7 @@ from volroot.reporting.formats import (
     format_pvalue,
     list_in_words,
     pvalue_phrase,
+    some_in_words,
 )
 from volroot.reporting.plots import null_layout
 from volroot.reporting.report import Report
@@ -45,9 +47,9 @@ def panel_report(results: PanelResults, alpha: float) -> Report:
     conclusions += [NULLS, " ".join([_dependence(results), *_split(results, alpha)])]
     tables = [statistics_table(results), _units_table(results)]
     report = single_report(results, alpha, tables, conclusions)
-    facts = [(k, v) for k, v in report.facts if k != "Sample"]
+    facts = [(k, v) for k, v in report.facts if k not in ("Sample", "Gap")]
     facts[1:1] = _sample_facts(results)
-    notes = [*report.notes, *results.sample.exclusions()]
+    notes = [*report.notes, *_spikes(results), *results.sample.exclusions()]
     return replace(report, facts=facts, notes=notes)
 
 
@@ -59,6 +61,11 @@ def _sample_facts(results: PanelResults) -> list[tuple[str, str]]:
             f"{sample.width}, with {counts.min()} to {counts.max()} observations each"
         )
     facts = [("Sample", f"{sample.span} ({results.nobs} dates)"), ("Units", units)]
+    if (time := sample.terms.time) is not None and not are_consecutive(time).all():
+        at = int(np.argmax(np.diff(time)))
+        before, after = map(format_label, sample.index[at : at + 2])
+        text = f"no observations between {before} and {after}; no regression spans them"
+        facts.append(("Gap", text))
     if sample.dropped:
         text = "inside units' samples; no regression spans them"
         facts.append(("Missing", f"{sample.dropped} values {text}"))
@@ -66,6 +73,18 @@ def _sample_facts(results: PanelResults) -> list[tuple[str, str]]:
         where = f"in {sample.is_filled.any(axis=-1).sum()} of the units"
         facts.append(("Filled", f"{filled} missing value(s) interpolated, {where}"))
     return facts
+
+
+def _spikes(results: PanelResults) -> list[str]:
+    if not (spikes := results.spikes):
+        return []
+    named = [f"unit {format_label(k)} at {format_label(t)}" for k, t in spikes]
+    what = "One reading lies" if len(spikes) == 1 else f"{len(spikes)} readings lie"
+    return [
+        f"{what} far from the neighbouring ones, and may be wrong: "
+        f"{some_in_words(named)}. The tests leave out such spikes, unless you pass "
+        "keep_spikes=True."
+    ]
 
 
 def _meaning(results: PanelResults, alpha: float) -> str:

@@ -59,6 +59,11 @@ class PanelResults(TestResults):
         return dict(self.sample.excluded)
 
     @property
+    def spikes(self) -> list[tuple[Any, Any]]:
+        """The unit and the date of each reading that was left out as a spike."""
+        return self.sample.left_out
+
+    @property
     def dependence(self) -> Dependence:
         """Pesaran's CD statistic, with its ``pvalue`` and the mean ``correlation``."""
         return Dependence(*self._dependence)

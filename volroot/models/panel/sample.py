@@ -9,16 +9,19 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.dates import DATE_NAME, format_label, read_dates
+from volroot.data.elapsed import elapsed
 from volroot.data.panel import Panel, read_dated_panel
 from volroot.data.sample import (
+    MIN_POINTS,
     Sample,
     power_of_two,
     read_sample,
     read_terms,
     usable_rows,
 )
-from volroot.data.seasonality import Season, joint_advice
-from volroot.data.stacked import read_stacked, unit_level
+from volroot.data.seasonal_terms import check_period
+from volroot.data.seasonality import Season, joint_advice, seasonal_places
+from volroot.data.stacked import Limits, read_stacked, unit_level
 from volroot.data.values import to_float, to_pandas
 from volroot.exceptions import (
     DataError,
@@ -27,20 +30,22 @@ from volroot.exceptions import (
     each_warning_once,
     warn,
 )
+from volroot.models.panel.seasons import find_seasons, with_seasons
 from volroot.models.panel.units import Units, fewest_observations
+from volroot.models.panel.wrong_readings import wrong_readings
 from volroot.numerics.arrays import Array
-from volroot.numerics.terms import build_terms
 
-MOST_UNITS, MOST_VALUES = 20_000, 5_000_000
-# Seasons are looked for in this many units, and so many exclusions are named in a line.
-SEARCHED_FOR_SEASONS, MOST_NAMED = 12, 8
+LIMITS = Limits(units=20_000, cells=5_000_000)
+# So many units are named in a line.
+MOST_NAMED = 8
 
 
 @dataclass(frozen=True, eq=False)
 class PanelSample(Sample):
     """A :class:`Sample` whose `values` and `work` are (N, n), with NaN where absent.
 
-    The units keep their relative scales, on which their mean depends.
+    The units keep their relative scales, on which their mean depends. A spike is in
+    `values`, and absent from `work`.
     """
 
     units: pd.Index = field(kw_only=True)
@@ -48,7 +53,9 @@ class PanelSample(Sample):
     excluded: dict[Any, str] = field(kw_only=True)
     #: Whether each value (N, n) was filled in.
     is_filled: Array = field(kw_only=True)
+    #: The patterns that the terms leave out, and the periods of those that they hold.
     seasons: dict[Any, Season | None] = field(kw_only=True)
+    periods: tuple[float, ...] = field(default=(), kw_only=True)
 
     @property
     def label(self) -> str:
@@ -61,6 +68,12 @@ class PanelSample(Sample):
     @property
     def season(self) -> Season | None:  # type: ignore[override]
         return next(filter(None, self.seasons.values()), None)
+
+    @property
+    def left_out(self) -> list[tuple[Any, Any]]:
+        """The unit and the date of each spike."""
+        places = np.argwhere(np.isnan(self.work) & ~np.isnan(self.values))
+        return [(self.units[unit], self.index[date]) for unit, date in places]
 
     def seasonal_advice(self, option: str = "") -> list[str]:
         return joint_advice(self.seasons, option)
@@ -94,10 +107,10 @@ def read_variable(data: Any, entity: Any, time: Any) -> Variable:
     """Return the one variable of a wide frame or of a long one."""
     if isinstance(data, Variable):
         return data
-    if entity is None and not _is_stacked(data):
+    if entity is None and not _is_stacked(to_pandas(data)[0]):
         _refuse_keys_as_units(to_pandas(data)[0], time)
         return Variable(read_dated_panel(data, time))
-    stacked = read_stacked(data, entity, time)
+    stacked = read_stacked(data, entity, time, LIMITS)
     if len(names := stacked.variables) > 1:
         raise DataError(
             f"The data hold {len(names)} variables: {', '.join(map(repr, names))}. "
@@ -133,68 +146,85 @@ def _is_stacked(data: Any) -> bool:
 
 
 def read_panel(
-    variable: Variable, trend: str, exog: Any, missing: str, lags: int
+    variable: Variable,
+    trend: str,
+    exog: Any,
+    missing: str,
+    lags: int,
+    period: float | None = None,
+    keep_spikes: bool = False,
 ) -> PanelSample:
     """Check each unit, and leave out those too short for `lags` or never moving."""
     panel = variable.panel.for_missing(missing)
-    _check_size(*panel.frame.shape)
-    samples, excluded = {}, {}
-    for name, series in panel.items():
-        try:
-            usable = to_float(series)
-            if not np.isnan(usable).all():
-                usable_rows(usable, series.index, missing)
-        except DataError as error:
-            raise DataError(f"In unit {name!r}: {error}") from None
-        try:
-            with each_warning_once(VolrootWarning):
-                samples[name] = read_sample(series, trend, None, missing)
-        except DataError as error:
-            excluded[name] = str(error)
-    _require_two(samples, excluded)
+    length, width = panel.frame.shape
+    LIMITS.check(width, length, width * length)
+    samples, excluded = _read_units(panel, trend, missing)
     values, is_filled = _side_by_side(samples, panel)
     dates = np.flatnonzero(~np.isnan(values).all(axis=0))
-    timeline = panel.timeline.take(dates)
-    values, is_filled = values[:, dates], is_filled[:, dates]
-    terms = read_terms(timeline, trend, exog)
-    counts = Units(~np.isnan(values), terms).rows(lags).sum(axis=-1) + lags + 1
-    needed = fewest_observations(lags, len(terms))
-    if counts.max() < needed:
-        raise OptionError(
-            f"With {lags} lag(s) and these terms a unit needs {needed} observations in "
-            f"a row, and the longest has {counts.max()}. Use fewer lags or terms."
-        )
-    for name, count in zip(list(samples), counts, strict=True):
-        if count < needed:
-            excluded[name] = f"A unit needs {needed} observations with {lags} lag(s)."
-            del samples[name]
-    _require_two(samples, excluded)
-    values, is_filled = values[counts >= needed], is_filled[counts >= needed]
+    timeline, values = panel.timeline.take(dates), values[:, dates]
     work = values - np.nanmedian(values, axis=-1, keepdims=True)
     scale = power_of_two(np.nanmax(np.abs(work)))
-    work = work / scale
-    values.flags.writeable = work.flags.writeable = False
     sample = PanelSample(
         values=values,
-        work=work,
+        work=work / scale,
         scale=scale,
-        terms=terms,
+        terms=read_terms(timeline, trend, exog).on_dates(elapsed(timeline, dates)),
         index=timeline.index,
         name=variable.name,
         rows=timeline.rows,
         length=timeline.length,
         labelled=timeline.labelled,
-        dropped=sum(each.dropped for each in samples.values()),
+        dropped=0,
         units=panel.frame.columns[panel.frame.columns.isin(list(samples))],
         excluded=excluded,
-        is_filled=is_filled,
+        is_filled=is_filled[:, dates],
         seasons={},
     )
-    sample = replace(sample, seasons=_seasons(sample, samples, trend))
+    dated = replace(sample, kept=dates)
+    vars(dated)["timeline"] = timeline
+    sample = _with_seasons(sample, samples, period, seasonal_places(dated), lags)
+    if not keep_spikes:
+        is_spike = wrong_readings(sample.work, _units_of(sample))
+        sample = replace(sample, work=np.where(is_spike, np.nan, sample.work))
+    sample = _without_short_units(sample, lags)
+    _require_common_dates(sample)
+    sample = replace(sample, dropped=sum(samples[k].dropped for k in sample.units))
+    sample.values.flags.writeable = sample.work.flags.writeable = False
     vars(sample)["timeline"] = timeline
     for line in sample.exclusions():
         warn(line)
     return sample
+
+
+def _read_units(
+    panel: Panel, trend: str, missing: str
+) -> tuple[dict[Any, Sample], dict[Any, str]]:
+    """Return the sample of each unit that has one, and why the others have none."""
+    samples, excluded, fewest = {}, {}, MIN_POINTS + (trend == "ct")
+    if len(panel.timeline) < fewest:
+        raise DataError(
+            f"The panel is too short: it has {len(panel.timeline)} dates, and at least "
+            f"{fewest} are needed, however many units there are."
+        )
+    for name, series in panel.items():
+        try:
+            usable = to_float(series)
+            if not np.isnan(usable).all():
+                usable = usable[usable_rows(usable, series.index, missing)[0]]
+        except DataError as error:
+            raise DataError(f"In unit {name!r}: {error}") from None
+        if len(usable) < fewest:
+            excluded[name] = (
+                f"A unit is too short with fewer than {fewest} observations."
+            )
+            continue
+        try:
+            with each_warning_once(VolrootWarning):
+                samples[name] = read_sample(series, trend, None, missing)
+        except DataError as error:
+            excluded[name] = str(error)
+    _require_two(len(samples), excluded)
+    return samples, excluded
 
 
 def _side_by_side(samples: dict[Any, Sample], panel: Panel) -> tuple[Array, Array]:
@@ -209,39 +239,75 @@ def _side_by_side(samples: dict[Any, Sample], panel: Panel) -> tuple[Array, Arra
     return values, is_filled
 
 
-def _seasons(
-    panel: PanelSample, samples: dict[Any, Sample], trend: str
-) -> dict[Any, Season | None]:
-    """Return the pattern that the terms leave in each of a few units."""
-    found, step = {}, -(-len(samples) // SEARCHED_FOR_SEASONS)
-    for unit, (name, sample) in list(enumerate(samples.items()))[::step]:
-        if exog := panel.terms.exog:
-            own = {k: v[~np.isnan(panel.values[unit])] for k, v in exog.items()}
-            terms = build_terms(len(sample), trend, own, drop_redundant=True)
-            sample = sample.with_terms(terms)
-        found[name] = sample.season
-    # Among several units, one may seem to have a pattern by chance.
-    return found if sum(map(bool, found.values())) > len(found) / 5 else {}
+def _units_of(sample: PanelSample) -> Units:
+    return Units(~np.isnan(sample.work), sample.terms)
 
 
-def _check_size(dates: int, units: int) -> None:
-    if units > MOST_UNITS or units * dates > MOST_VALUES:
+def _usable_counts(sample: PanelSample, lags: int) -> Array:
+    """Return the observations in a row that would give each unit's regression rows."""
+    units = _units_of(sample)
+    return np.minimum(units.rows(lags).sum(axis=-1) + lags + 1, units.nobs)
+
+
+def _with_seasons(
+    sample: PanelSample,
+    samples: dict[Any, Sample],
+    period: Any,
+    places: Array,
+    lags: int,
+) -> PanelSample:
+    """Return the sample with terms for the named seasons, or for any that it has."""
+    if (period := check_period(period, sample)) == 1:
+        return sample
+    found, seasons = {}, {Season(period)} if period else set()
+    if period is None:
+        found = find_seasons(samples, ~np.isnan(sample.values), sample.terms)
+        seasons = {season for own in found.values() for season in own}
+    terms, periods = with_seasons(sample.terms, seasons, places)
+    needed = fewest_observations(lags, len(terms))
+    if found and np.median(_usable_counts(sample, lags)) < needed:
+        # Most units would be too short for the terms, so a warning must do.
+        return replace(sample, seasons={name: own[0] for name, own in found.items()})
+    return replace(sample, terms=terms, periods=periods)
+
+
+def _without_short_units(sample: PanelSample, lags: int) -> PanelSample:
+    counts = _usable_counts(sample, lags)
+    needed = fewest_observations(lags, len(sample.terms))
+    if counts.max() < needed:
+        raise OptionError(
+            f"With {lags} lag(s) and these terms a unit needs {needed} observations in "
+            f"a row, and the longest has {counts.max()}. Use fewer lags or terms."
+        )
+    keep = counts >= needed
+    reason = f"A unit needs {needed} observations with {lags} lag(s)."
+    excluded = sample.excluded | dict.fromkeys(sample.units[~keep], reason)
+    _require_two(int(keep.sum()), excluded)
+    own = {
+        k: getattr(sample, k)[keep] for k in ("values", "work", "is_filled", "units")
+    }
+    return replace(sample, excluded=excluded, **own)
+
+
+def _require_common_dates(sample: PanelSample) -> None:
+    if np.count_nonzero(_units_of(sample).has_change.sum(axis=0) > 1) < 2:
         raise DataError(
-            f"The panel has {units:,} units and {dates:,} dates. The limits are "
-            f"{MOST_UNITS:,} units and {MOST_VALUES:,} pairs of unit and date. Test a "
-            "random part of the units, or a lower frequency."
+            "The units have no stretch of dates in common, so they are no panel. Test "
+            "each alone with MultipleTest, or number each unit's rows in time order "
+            "and pass those numbers as time."
         )
 
 
-def _require_two(samples: dict[Any, Sample], excluded: dict[Any, str]) -> None:
-    if len(samples) > 1:
+def _require_two(count: int, excluded: dict[Any, str]) -> None:
+    if count > 1:
         return
-    advice = (
-        "For one series use LikelihoodRatioTest. For long data pass entity= and time=."
-    )
-    if excluded:
-        name, reason = next(iter(excluded.items()))
-        advice = f"{len(excluded)} cannot be tested. In unit {name!r}: {reason}"
+    if not excluded:
+        raise DataError(
+            f"A panel needs at least two units, and this has {count}. For one series "
+            "use LikelihoodRatioTest. For long data pass entity= and time=."
+        )
+    name, reason = next(iter(excluded.items()))
     raise DataError(
-        f"A panel needs at least two units, and this has {len(samples)}. {advice}"
+        f"A panel needs at least two units that can be tested, and {len(excluded)} of "
+        f"these {count + len(excluded)} cannot. In unit {name!r}: {reason}"
     )

@@ -11,9 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
+from volroot.data.panel import are_consecutive
 from volroot.numerics.arrays import Array, combine, difference, dot, lagged
 from volroot.numerics.filters import cumulate
-from volroot.numerics.terms import Terms
+from volroot.numerics.terms import Terms, build_terms
 
 # The values that are worked on together, so that they stay in cache.
 TILE = 150_000
@@ -43,11 +44,24 @@ class Units:
 
     @cached_property
     def is_balanced(self) -> bool:
-        return bool(self.is_present.all())
+        return bool(self.has_change.all())
+
+    @cached_property
+    def _has_both(self) -> Array:
+        return self.is_present[:, 1:] & self.is_present[:, :-1]
 
     @cached_property
     def has_change(self) -> Array:
-        return self.is_present[:, 1:] & self.is_present[:, :-1]
+        """Whether each unit has both dates of a change, with no hole between them."""
+        if self.terms.time is None:
+            return self._has_both
+        return self._has_both & are_consecutive(self.terms.time)
+
+    @cached_property
+    def gaps(self) -> Array:
+        """The length (N, T) of the gap that ends with each change, or zero."""
+        time = np.where(self.is_present, self.terms.elapsed, np.nan)
+        return difference(held_levels(time)) * ~self.has_change
 
     @cached_property
     def nobs(self) -> Array:
@@ -57,8 +71,18 @@ class Units:
     def change_counts(self) -> Array:
         return self.has_change.sum(axis=-1)
 
+    def terms_of(self, unit: int) -> Terms:
+        """Return the terms at the dates that one unit has."""
+        terms, rows = self.terms, self.is_present[unit]
+        if rows.all():
+            return terms
+        own = {name: column[rows] for name, column in terms.exog.items()}
+        time = terms.elapsed[rows] - terms.elapsed[rows][0]
+        return build_terms(len(time), terms.trend, own, drop_redundant=True, time=time)
+
     def rows(self, lags: int, tile: Array | slice = slice(None)) -> Array:
         """Return whether each unit has each change from `lags` on, and its lags."""
+        lags = min(lags, self.has_change.shape[-1])
         return np.asarray(lagged(self.has_change[tile], lags).all(axis=-2))
 
     def row_counts(self, most: int) -> Array:
@@ -96,6 +120,17 @@ class Units:
         """Return each unit less its terms, and zero where it is absent."""
         return (x - fit_on(x, self._own_terms)) * self.is_present
 
+    def less_fit_to_changes(self, x: Array, is_used: Array) -> Array:
+        """Return held levels less their terms, as fitted to some of the changes."""
+        if self.terms.kind == "c":
+            return x
+        rows = difference(self.terms.basis)
+        gram = np.stack([(is_used * row) @ rows.T for row in rows], axis=1)
+        moments = (difference(x) * is_used) @ rows.T
+        slopes = (np.linalg.pinv(gram, 1e-13, True) @ moments[..., None])[..., 0]
+        rest = x - slopes @ self.terms.basis
+        return held_levels(np.where(self.is_present, rest, np.nan))
+
     def centred_sums(self, x: Array) -> Array:
         """Return the partial sums of the changes, less their mean and any line."""
         if not self.is_balanced:
@@ -116,7 +151,7 @@ class Units:
         """Return the mean (..., n), as the sum of the mean changes of those present."""
         if self.is_balanced:
             return x.mean(axis=-2)
-        shares = self.has_change / np.maximum(self.has_change.sum(axis=0), 1)
+        shares = self._has_both / np.maximum(self._has_both.sum(axis=0), 1)
         return cumulate(np.einsum("...it,it->...t", difference(x), shares))
 
 

@@ -1,0 +1,37 @@
+"""Which of the units' spikes a panel leaves out."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from volroot.models.panel.units import Units, fewest_observations
+from volroot.numerics.arrays import Array
+from volroot.numerics.spikes import find_spikes, levelled, standing_apart
+
+# In usual changes. This is twice the size that makes a spike, since the statistics
+# should be those of other programs unless a reading is plainly wrong.
+PLAINLY_WRONG = 8.0
+# If this share of the other units stand out this far at the same date, it was an event.
+EVENT_SHARE, EVENT_SIZE = 0.25, 3.0
+# A unit with more spikes than these allow is spiky by nature.
+MOST_SPIKES, LARGEST_SHARE = 2, 0.02
+
+
+def wrong_readings(y: Array, units: Units) -> Array:
+    """Return which values of a panel (N, n) are large spikes of one unit alone."""
+    sizes, found = np.zeros(y.shape), np.zeros(y.shape, bool)
+    fewest = fewest_observations(0, len(units.terms))
+    for unit in np.flatnonzero(units.nobs >= fewest).tolist():
+        rows, terms = np.flatnonzero(units.is_present[unit]), units.terms_of(unit)
+        x, rounding = levelled(y[unit, rows], terms)
+        own, median = find_spikes(x, np.diff(terms.elapsed), rounding)
+        sizes[unit, rows] = own
+        # A unit that is flat but for its spikes has nothing else to test.
+        found[unit, rows[standing_apart(own)]] = np.ptp(median) > 2 * rounding
+    others = (sizes > EVENT_SIZE).sum(axis=0) - 1
+    is_event = others > EVENT_SHARE * (units.is_present.sum(axis=0) - 1)
+    # Among three or more units, one other may stand out by chance.
+    is_event &= others > (len(units) > 2)
+    found &= (sizes > PLAINLY_WRONG) & ~is_event
+    most = np.maximum(MOST_SPIKES, LARGEST_SHARE * units.nobs)
+    return found & (found.sum(axis=-1) <= most)[:, None]
