@@ -37,7 +37,7 @@ from volroot.options import (
     fixed_options,
 )
 from volroot.workflows.columns import split_off_errors
-from volroot.workflows.multiple.estimating import estimate_each
+from volroot.workflows.multiple.estimating import check_correction, estimate_each
 from volroot.workflows.multiple.results import MultipleEstimates, MultipleResults
 from volroot.workflows.multiple.testing import Family
 
@@ -54,8 +54,9 @@ class MultipleTest(FixedOptions):
         dates.
     test : subclass of HypothesisTest or of Estimator, optional
         By default :class:`LikelihoodRatioTest`.
-    correction : str, default="fdr_bh"
-        How errors are controlled over the columns.
+    correction : str, optional
+        How errors are controlled over the columns; by default "fdr_bh". An estimator
+        takes one if its results have ``pvalues``, but not "romano_wolf" or "sqt".
 
         - "fdr_bh": the false discovery rate, by Benjamini and Hochberg.
         - "fdr_by": the same under any dependence, by Benjamini and Yekutieli.
@@ -119,6 +120,7 @@ class MultipleTest(FixedOptions):
 
     entity: Entity = None
     _call: tuple[str, ...] = ()
+    _named_correction: str | None = None
     _results_type = MultipleResults
 
     @each_warning_once()
@@ -127,15 +129,18 @@ class MultipleTest(FixedOptions):
         frame: FrameLike,
         *,
         test: Callable[..., Any] | None = None,
-        correction: Correction = "fdr_bh",
+        correction: Correction | None = None,
         alpha: float = 0.05,
         quantiles: Sequence[float] | None = None,
         time: Time | Entity = None,
         entity: Entity = None,
         **options: Any,
     ) -> None:
+        self._named_correction = correction
         self.correction = check_choice(
-            "correction", correction, multiplicity.CORRECTIONS
+            "correction",
+            "fdr_bh" if correction is None else correction,
+            multiplicity.CORRECTIONS,
         )
         self.alpha = check_number("alpha", alpha, 0, 1)
         if quantiles is not None and correction != "sqt":
@@ -166,10 +171,7 @@ class MultipleTest(FixedOptions):
                     built[name] = error.with_traceback(None)
         self.tests = split_off_errors(built, self.errors)
         if self._estimator is not None:
-            if correction not in ("fdr_bh", "none"):
-                raise OptionError(
-                    f"{self._estimator} gives intervals, and takes no correction."
-                )
+            check_correction(next(iter(self.tests.values())), correction)
         elif not all(isinstance(each, HypothesisTest) for each in self.tests.values()):
             raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
         elif len({null_of(each).kind for each in self.tests.values()}) > 1:
@@ -230,7 +232,11 @@ class MultipleTest(FixedOptions):
         if self._estimator is not None:
             named = {"method": method, "n_resamples": n_resamples, **noise}
             runner, results_type = Runner.read(rng, n_jobs, progress), MultipleEstimates
-            fields = estimate_each(self.tests, named, self.alpha, runner, errors)
+            # An instance stored without the named correction still has "none".
+            correction = "none" if self.correction == "none" else self._named_correction
+            fields = estimate_each(
+                self.tests, named, correction, self.alpha, runner, errors
+            )
         else:
             family = Family(
                 self.tests, self.dates, self.correction, self.alpha, self.quantiles
@@ -247,7 +253,6 @@ class MultipleTest(FixedOptions):
                 plan, runner, errors, named=n_resamples is not None, lagged=lagged
             )
         return results_type(
-            correction="none" if self._estimator else self.correction,
             alpha=self.alpha,
             remarks=tuple(self._seasonal_advice()),
             _columns=self.columns,

@@ -9,11 +9,18 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.dates import format_label
+from volroot.data.seasonal_terms import is_seasonal
 from volroot.inference.multiplicity import CORRECTIONS
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
 from volroot.reporting.estimates import draw_intervals
-from volroot.reporting.formats import Span, format_number, format_pvalue, pvalue_phrase
+from volroot.reporting.formats import (
+    Span,
+    format_number,
+    format_pvalue,
+    pvalue_phrase,
+    some_in_words,
+)
 from volroot.reporting.report import Report
 from volroot.reporting.single import (
     MORE_DRAWS,
@@ -22,6 +29,7 @@ from volroot.reporting.single import (
     name_of_test,
 )
 from volroot.reporting.table import Table
+from volroot.workflows.multiple.estimating import headline_pvalue
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -97,8 +105,43 @@ def estimates_report(many: MultipleEstimates) -> Report:
         ("Deterministic terms", first.terms_in_words),
         ("Method", many.method_in_words),
     ]
-    notes = [first.presenter.note(first, many.alpha), *_not_tested(many), *many.remarks]
-    return Report(f"{first.title} of many series", facts, [Table(header, rows)], notes)
+    notes = [first.presenter.note(first, many.alpha), *_about_samples(many)]
+    notes += [*_not_tested(many), *many.remarks]
+    tables = [Table(header, rows)]
+    if many.adjusted_pvalues:
+        facts.append(("Correction", CORRECTIONS[many.correction]))
+        tables.append(_pvalues_table(many))
+        notes.insert(0, _estimates_verdict(many))
+    return Report(f"{first.title} of many series", facts, tables, notes)
+
+
+def _pvalues_table(many: MultipleEstimates) -> Table:
+    rejected = set(many.rejected)
+    rows = [
+        [
+            str(name),
+            format_pvalue(headline_pvalue(many[name]), 0.0),
+            format_pvalue(adjusted, 0.0),
+            "yes" if name in rejected else "no",
+        ]
+        for name, adjusted in many.adjusted_pvalues.items()
+    ]
+    return Table(["", "p-value", "adjusted", "rejected"], rows)
+
+
+def _estimates_verdict(many: MultipleEstimates) -> str:
+    first, count = next(iter(many.results.values())), len(many.rejected)
+    text = (
+        f"At the {100 * many.alpha:g}% level the coefficient of {first.headline!r} "
+        f"differs from {first.null_value:g} in {count} of {len(many)} series."
+    )
+    alone = sum(headline_pvalue(each) <= many.alpha for each in many.results.values())
+    if alone == count:
+        return text
+    return (
+        f"{text} In {alone - count} more its interval leaves out {first.null_value:g}, "
+        "which among so many series may be chance."
+    )
 
 
 def _not_tested(many: MultipleResults) -> list[str]:
@@ -119,15 +162,35 @@ def _notes(many: MultipleResults, first: UnitRootResults) -> list[str]:
         phrase = pvalue_phrase(many.panel_pvalue, smallest)
         notes[0] += f" Panel test that the null holds for all of them: {phrase}."
     notes += close_calls(many)
+    notes += [*_about_samples(many), *_not_tested(many)]
+    return [*notes, *many.remarks, *first.about.notes]
+
+
+def _about_samples(many: MultipleResults) -> list[str]:
+    """Return what each series' own summary would say of holes, spikes and seasons."""
+    notes, spikes, seasonal = [], [], []
     for name, result in many.results.items():
-        if dropped := result.sample.dropped:
+        sample = result.sample
+        for rows in sample.spikes_by_series().values():
+            spikes += [f"{name} at {format_label(sample.index[row])}" for row in rows]
+        if is_seasonal(sample.terms).any():
+            seasonal.append(str(name))
+        if dropped := sample.dropped:
             notes.append(f"{name}: {dropped} missing inside the sample dropped.")
-        if (filled := result.sample.filled) is not None:
-            notes.append(f"{name}: {describe_filling(filled, result.sample.index)}.")
+        if (filled := sample.filled) is not None:
+            notes.append(f"{name}: {describe_filling(filled, sample.index)}.")
     gaps = [g for r in many.results.values() for g in describe_gap(r.sample)]
     notes += [f"Gap: {gap}." for gap in dict.fromkeys(gaps)]
-    notes += _not_tested(many)
-    return [*notes, *many.remarks, *first.about.notes]
+    if spikes:
+        notes.append(
+            "Check the readings that lie far from their neighbours: "
+            f"{some_in_words(spikes)}."
+        )
+    if seasonal:
+        notes.append(
+            f"Seasons were taken out of {some_in_words(seasonal)} (period=1 declines)."
+        )
+    return notes
 
 
 def close_calls(many: MultipleResults, where: str = "") -> list[str]:

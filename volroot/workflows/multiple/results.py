@@ -17,6 +17,7 @@ from volroot.rendering import Plotted
 from volroot.reporting.cells import Cell, Cells, cell_of
 from volroot.reporting.formats import format_pvalue
 from volroot.workflows.columns import ByColumn
+from volroot.workflows.multiple.estimating import headline_pvalue
 from volroot.workflows.multiple.report import (
     estimates_layout,
     estimates_report,
@@ -167,6 +168,9 @@ class MultipleResults(Plotted, ByColumn[Any]):
 class MultipleEstimates(MultipleResults):
     """The estimates for every column, with uncorrected intervals at `alpha`.
 
+    If the estimator gives p-values, ``rejected`` rests on those of its headline, such
+    as the slope, after the correction. Otherwise it rests on each interval alone.
+
     Examples
     --------
     >>> import volroot as vr
@@ -182,15 +186,32 @@ class MultipleEstimates(MultipleResults):
         return f"<{title} of {len(self)} series, {len(self._errors)} not estimated>"
 
     def _rejects(self, name: Any, alpha: float | None) -> bool:
+        if self._adjusted:
+            return super()._rejects(name, alpha)
         return self._results[name].reject(alpha or self.alpha)
 
     @property
+    def close_calls(self) -> list[Any]:
+        """An empty list: an estimator reports no Monte Carlo error."""
+        return []
+
+    @property
     def table(self) -> pd.DataFrame:
-        """A row per column: the estimates, and the ends of their intervals."""
+        """A row per column: the estimates, and the ends of their intervals.
+
+        With p-values, ``pvalue``, ``adjusted_pvalue`` and ``reject`` come last.
+        """
         names = next(iter(self._results.values())).counts
         counts = {name: pd.array(self._each(name), dtype="Int64") for name in names}
         errors = {"error": [self._errors.get(name) for name in self._columns]}
-        return pd.DataFrame(self._found(np.nan) | counts | errors, self._columns.copy())
+        columns = self._found(np.nan) | counts | errors
+        if self._adjusted:
+            own = {name: headline_pvalue(each) for name, each in self._results.items()}
+            for key, values in (("pvalue", own), ("adjusted_pvalue", self._adjusted)):
+                columns[key] = [values.get(name, np.nan) for name in self._columns]
+            rejected = set(self.rejected)
+            columns["reject"] = [name in rejected for name in self._columns]
+        return pd.DataFrame(columns, self._columns.copy())
 
     _report = estimates_report
     _layout = estimates_layout
@@ -200,6 +221,9 @@ class MultipleEstimates(MultipleResults):
 def _cells(many: MultipleResults) -> Cells:
     cells: dict[Any, Any] = dict.fromkeys(many.columns)
     cells |= {name: cell_of(result) for name, result in many.results.items()}
+    if isinstance(many, MultipleEstimates):
+        # A comparison shows their intervals, which are not corrected.
+        return Cells(cells, "none")
     cells |= {name: Cell(many[name], p) for name, p in many.adjusted_pvalues.items()}
     if many.panel_pvalue is None:
         return Cells(cells, many.correction)

@@ -104,6 +104,7 @@ class Family:
             pvalues = np.array([result.pvalue for result in results.values()])
             adjusted = dict(zip(results, adjust(pvalues, self.correction), strict=True))
         return {
+            "correction": self.correction,
             "method": plan.method,
             "n_resamples": made,
             "seed": runner.seed if plan.is_random else None,
