@@ -67,7 +67,7 @@ FAULTS = {
 
 
 def test_a_sound_subclass_passes():
-    assert vr.check_test(Sound, nobs=50, n_replications=400)["passed"].sum() == 13
+    assert vr.check_test(Sound, nobs=50, n_replications=400)["passed"].sum() == 15
 
 
 @pytest.mark.parametrize("check", FAULTS)

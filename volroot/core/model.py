@@ -24,6 +24,7 @@ from volroot.option_docs import shared_options
 from volroot.options import (
     FixedOptions,
     brief,
+    check_entity,
     check_lags_fit,
     fixed_options,
     options_of,
@@ -154,6 +155,7 @@ class Model(FixedOptions, ABC):
         caller: Any,
         options: dict[str, Any],
     ) -> Self:
+        check_entity(cls, options)
         any_shape = options.get("trend") == "auto" and options.pop("trend")
         if {"trend", "exog"} & options.keys():
             raise OptionError("With a formula, trend and exog go right of the '~'.")

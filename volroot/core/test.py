@@ -74,6 +74,8 @@ class HypothesisTest(Model):
         The ways to a p-value, the default first.
     asymptotics_are_robust : bool
         Whether :meth:`asymptotic_distributions` hold under changing variance.
+    sets_spikes_aside : bool
+        Whether the test takes large spikes out, which :func:`check_test` then checks.
 
     %(raises)s
 
@@ -106,6 +108,7 @@ class HypothesisTest(Model):
     null_by_statistic: Mapping[str, NullHypothesis] = {}
     methods: ClassVar[tuple[str, ...]] = ("bootstrap",)
     asymptotics_are_robust: ClassVar[bool] = False
+    sets_spikes_aside: bool = False
     profile: VolatilityFilter = VarianceProfile()
     #: Whether :meth:`pool` makes the statistic, so that it needs the draws.
     pools_draws: ClassVar[bool] = False
@@ -115,7 +118,7 @@ class HypothesisTest(Model):
         *("auxiliary", "results", "profile", "use_volatility", "column_tails"),
         *("pool", "pools_draws", "prepare_batch"),
         *("asymptotic_distributions", "asymptotics_are_robust", "caveats"),
-        "relative_cost",
+        *("relative_cost", "sets_spikes_aside"),
     }
 
     def __init__(
@@ -381,6 +384,7 @@ class HypothesisTest(Model):
             remarks=(
                 *self.sample.seasonal_advice(self._period_option),
                 *self.sample.exog_advice(),
+                *self.sample.spike_advice(),
             ),
             labels=tuple(trial.test.labels.items()),
             lags=self._lags_in_words(observed),

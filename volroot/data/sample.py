@@ -22,13 +22,22 @@ from volroot.data.values import one_column, precision, to_float
 from volroot.exceptions import DataError, VolrootWarning, each_warning_once, warn
 from volroot.numerics.arrays import Array, difference
 from volroot.numerics.level_effects import suits_logs
-from volroot.numerics.spikes import spike_rows
+from volroot.numerics.spikes import PLAINLY_WRONG, spike_repairs, spike_rows
 from volroot.numerics.terms import Terms, build_terms, check_trend
 from volroot.options import check_choice
 
 MISSING = ("trim", "drop", "fill", "raise")
 MIN_POINTS = 10
 FEW_POINTS = 30
+SPIKES_KEPT = (
+    "A spike can decide this test, which takes the series as it is. Check the reading, "
+    "give it a pulse() in a formula, or call diagnose, which sets large spikes aside."
+)
+SPIKES_SET_ASIDE = (
+    "The spike was given the level of its neighbours, so check that reading.",
+    "The spikes were given the level of their neighbours, so check them.",
+)
+LAST_SPIKE = " The last reading may also begin a new level: it is too soon to tell."
 
 
 class BaseSample:
@@ -149,6 +158,21 @@ class Sample(BaseSample):
             return ()
         return spike_rows(self.work, self.terms)
 
+    def without_wrong_readings(self) -> Sample:
+        """Return the sample with its largest spikes at their neighbours' level."""
+        repairs = (
+            spike_repairs(self.work, self.terms, PLAINLY_WRONG) if self.spikes else 0
+        )
+        if not np.any(repairs):
+            return self
+        found = self.with_values(self.values + self.scale * repairs)
+        found.note_spikes(tuple(np.flatnonzero(repairs).tolist()))
+        return found
+
+    def note_spikes(self, rows: tuple[int, ...]) -> None:
+        """Record that these are the spikes, and that they are set aside."""
+        vars(self).update(spikes=rows, _spikes_are_set_aside=True)
+
     def spikes_by_series(self) -> dict[str, tuple[int, ...]]:
         """Return the same by the name of each series that has any."""
         return {self.label: self.spikes} if self.spikes else {}
@@ -161,6 +185,15 @@ class Sample(BaseSample):
     def seasonal_advice(self, option: str = "") -> list[str]:
         """Return a caution if the terms leave out a seasonal pattern."""
         return [] if self.season is None else [self.season.advice(option=option)]
+
+    def spike_advice(self) -> list[str]:
+        """Return what became of any spikes, or what they may do to a test."""
+        if not self.spikes:
+            return []
+        if not vars(self).get("_spikes_are_set_aside"):
+            return [SPIKES_KEPT]
+        text = SPIKES_SET_ASIDE[len(self.spikes) > 1]
+        return [text + LAST_SPIKE * (self.spikes[-1] == len(self) - 1)]
 
     def exog_advice(self) -> list[str]:
         """Return a caution for each column of exog that looks like a random walk."""

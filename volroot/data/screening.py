@@ -15,6 +15,7 @@ from volroot.data.seasonal_terms import (
     with_seasonal_terms,
 )
 from volroot.numerics.disturbances import Disturbances, find_disturbances
+from volroot.numerics.spikes import SPIKE_SIZE
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +24,13 @@ class Screened:
 
     sample: Sample
     periods: tuple[float, ...] = ()
+    #: The size from which a spike counts.
+    least: float = SPIKE_SIZE
 
     @cached_property
     def disturbances(self) -> Disturbances:
         """Its spikes, jumps and crashes, in the units of the sample's `work`."""
-        return find_disturbances(self.sample.work, self.sample.terms)
+        return find_disturbances(self.sample.work, self.sample.terms, self.least)
 
     @cached_property
     def repaired(self) -> Sample:
@@ -40,20 +43,20 @@ class Screened:
         return found
 
 
-def screen(sample: Any, period: Any = None) -> Screened:
+def screen(sample: Any, period: Any = None, least: float = SPIKE_SIZE) -> Screened:
     """Put the terms on the dates, and add the seasons that `period` asks for."""
     if not isinstance(sample, Sample):
         return Screened(*with_seasonal_terms(sample, period))
-    found = _with_terms(sample, check_period(period, sample))
-    vars(found.sample)["spikes"] = found.disturbances.spikes
+    found = _with_terms(sample, check_period(period, sample), least)
+    found.sample.note_spikes(found.disturbances.spikes)
     return found
 
 
-def _with_terms(sample: Sample, period: float | None) -> Screened:
+def _with_terms(sample: Sample, period: float | None, least: float) -> Screened:
     dated = adjusted(
         sample, sample.terms.on_dates(elapsed(sample.timeline, sample.kept))
     )
-    first = Screened(*with_seasonal_terms(dated, period))
+    first = Screened(*with_seasonal_terms(dated, period), least)
     plain = first.disturbances
     if period == 1 or plain.is_exact or not (plain.repairs.any() or plain.jumps):
         return first
@@ -63,4 +66,4 @@ def _with_terms(sample: Sample, period: float | None) -> Screened:
     has_lost_one = len(periods) < len(first.periods) and not plain.jumps
     if has_lost_one or terms.names == first.sample.terms.names:
         return first
-    return Screened(adjusted(dated, terms), periods)
+    return Screened(adjusted(dated, terms), periods, least)

@@ -58,6 +58,8 @@ class NullHypothesis(ABC):
     allows_changing_volatility: ClassVar[bool] = True
     #: Whether it may also respond to the signs of past shocks.
     allows_leverage: ClassVar[bool] = True
+    #: Whether the counterexample is the example plus an effect, which can be scaled.
+    effect_adds: ClassVar[bool] = False
 
     def in_words(self, terms: Terms) -> tuple[str, str, str]:
         """Return the statement, the alternative and the subject, for these terms."""

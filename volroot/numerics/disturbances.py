@@ -55,8 +55,10 @@ class Disturbances:
         return path_of(self.jumps, len(self.repairs))
 
 
-def find_disturbances(y: Array, terms: Terms) -> Disturbances:
-    """Return those of a series, beside its terms and any drift."""
+def find_disturbances(
+    y: Array, terms: Terms, least: float = SPIKE_SIZE
+) -> Disturbances:
+    """Return those beside the terms and any drift, with spikes of at `least` a size."""
     (x, rounding), time = levelled(y, terms), terms.elapsed
     spacing = np.diff(time)
     sizes, median = find_spikes(x, spacing, rounding)
@@ -78,6 +80,7 @@ def find_disturbances(y: Array, terms: Terms) -> Disturbances:
         sizes, median = find_spikes(x, spacing, rounding)
     spikes = np.zeros(len(x), dtype=bool)
     spikes[standing_apart(sizes)] = True
+    spikes &= sizes > least
     replaced = np.where(spikes, median, x)
     for first, last in bursts:
         replaced[first:last] = np.median(replaced[max(first - WINDOW, 0) : first])

@@ -1,4 +1,4 @@
-"""Signs that the changes of a series depend on its level."""
+"""Whether a series moves by percentages."""
 
 from __future__ import annotations
 
@@ -6,8 +6,6 @@ import numpy as np
 
 from volroot.numerics.arrays import TINY, Array, difference
 
-# The rank correlation from which volatility is said to follow the level.
-FOLLOWS_LEVEL = 0.5
 # A series grows steadily if time explains this share of the variance of its logs.
 STEADY_GROWTH = 0.8
 # The factors by which it must rise, or fall. A gap that closes also falls by
@@ -15,15 +13,6 @@ STEADY_GROWTH = 0.8
 SMALLEST_RISE, SMALLEST_FALL = 3, 10
 # A gain in twice the log likelihood of each change.
 FAR_LIKELIER = 0.2
-
-
-def volatility_follows_level(values: Array, sigma: Array) -> bool:
-    """Whether the shocks to a positive series are large when it is high."""
-    level = values[-len(sigma) - 1 : -1]
-    if sigma.max() < 2 * sigma.min() or level.min() < 0:
-        return False
-    ranks = np.argsort(np.argsort([level, sigma]))
-    return bool(np.min(np.corrcoef(ranks)) >= FOLLOWS_LEVEL)
 
 
 def suits_logs(values: Array) -> bool:

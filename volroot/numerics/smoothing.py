@@ -34,6 +34,8 @@ RECORDED_TIE = 1e-5
 DECAYS = (0.6, 0.8, 0.9, 0.95, 0.98)
 # The share of the forecast that comes from the recent past; the rest is the mean.
 SHARES = (0.5, 0.8, 0.95, 0.995)
+# The rank correlation from which volatility is said to follow the level.
+FOLLOWS_LEVEL = 0.5
 
 
 def _kernel_sum(x: Array, kernel: str, window: int, sides: int) -> Array:
@@ -168,3 +170,12 @@ def forecast_variance(squares: Array) -> Array:
             loss = (np.log(forecast) + squares / forecast).sum(axis=-1, keepdims=True)
             best, least = np.where(loss < least, forecast, best), np.fmin(loss, least)
     return best / mean
+
+
+def volatility_follows_level(values: Array, sigma: Array) -> bool:
+    """Whether the shocks to a positive series are large when it is high."""
+    level = values[-len(sigma) - 1 : -1]
+    if sigma.max() < 2 * sigma.min() or level.min() < 0:
+        return False
+    ranks = np.argsort(np.argsort([level, sigma]))
+    return bool(np.min(np.corrcoef(ranks)) >= FOLLOWS_LEVEL)

@@ -11,6 +11,9 @@ from volroot.numerics.terms import Terms
 
 # A spike lies this many usual changes from the running median of five.
 SPIKE_SIZE = 4.0
+# A smaller one than this may be the peak of a skewed series, which tells of reversion.
+# So tests of a unit root keep it.
+PLAINLY_WRONG = 8.0
 # It also stands this far apart from the readings that are no spikes. A long tail, such
 # as that of rainfall, belongs to the series.
 APART = 1.5
@@ -32,10 +35,18 @@ REWEIGHTINGS, ROUNDING = 5, 1e-13
 
 def spike_rows(y: Array, terms: Terms) -> tuple[int, ...]:
     """Return the rows of the spikes in a series, beside its terms."""
+    return tuple(np.flatnonzero(spike_repairs(y, terms)).tolist())
+
+
+def spike_repairs(y: Array, terms: Terms, least: float = SPIKE_SIZE) -> Array:
+    """Return what brings each spike of this size to the level of its neighbours."""
     x, rounding = levelled(y, terms)
     sizes, median = find_spikes(x, np.diff(terms.elapsed), rounding)
-    is_all_there_is = np.ptp(median) <= 2 * rounding
-    return () if is_all_there_is else tuple(standing_apart(sizes).tolist())
+    repairs, rows = np.zeros(len(x)), standing_apart(sizes)
+    # In a series that is flat but for them, they are all that there is to test.
+    if np.ptp(median) > 2 * rounding:
+        repairs[rows] = ((median - x) * (sizes > least))[rows]
+    return repairs
 
 
 def levelled(y: Array, terms: Terms) -> tuple[Array, float]:

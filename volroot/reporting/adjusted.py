@@ -20,20 +20,6 @@ LONG_HOLE = 5
 ROOM_FOR_SPIKES = 0.5
 
 
-def set_aside(spikes: Sequence[Any], sample: Sample) -> str:
-    """Return a sentence on what became of the spikes at these dates, if any."""
-    if not spikes:
-        return ""
-    text = (
-        "The spike was given the level of its neighbours, so check that reading."
-        if len(spikes) == 1
-        else "The spikes were given the level of their neighbours, so check them."
-    )
-    if spikes[-1] == sample.index[-1]:
-        text += " The last reading may also begin a new level: it is too soon to tell."
-    return text
-
-
 def adjusted_title(periods: Sequence[float]) -> str:
     return "Series without its seasons" if periods else "Series"
 

@@ -26,11 +26,10 @@ from volroot.numerics.arrays import Array, difference
 from volroot.options import check_integer
 from volroot.simulation.design import Design
 from volroot.simulation.procedure import Procedure
+from volroot.simulation.rules import Outcomes, Z, check_rules
 from volroot.simulation.study import run_study
 from volroot.simulation.volatility import Shift
 
-# Standard errors allowed in a simulated rate: one false alarm in 2,000.
-Z = 3.5
 # A test passes if its true size may lie within this share of the level, either way.
 SIZE_SLACK = 0.3
 SIZE_LEVELS = (0.05, 0.01)
@@ -84,7 +83,7 @@ def check_test(
     nobs : int, default=100
         The length of the series tried.
     n_replications : int, default=2000
-        Replications for each check of size. With 0, size and power are not checked.
+        Replications for each check of size. With 0, only the statistics are checked.
     rng, n_jobs, progress
         As in :meth:`HypothesisTest.fit`.
     **options
@@ -121,6 +120,11 @@ def check_test(
     tests against a random root are known to fail under leverage, and their nulls leave
     it out.
 
+    Two checks compare verdicts on the same 40 series. An effect that is 10 or 1,000
+    times as large must not be found less often. One reading that is 30 standard
+    deviations too high must be named in the summary, and must not cause rejections; if
+    the test ``sets_spikes_aside``, it must not prevent them either.
+
     Examples
     --------
     >>> import volroot as vr
@@ -142,6 +146,7 @@ def check_test(
         run = {"rng": seed, "n_jobs": n_jobs, "progress": progress}
         found |= _check_size(procedure, template, n_replications, run)
         found |= _check_power(procedure, template, run)
+        found |= check_rules(procedure, template, generator)
     table = pd.DataFrame(found.values(), list(found), ["passed", "found"])
     failures = [
         f"{name}: {text}" for name, (passed, text) in found.items() if not passed
@@ -151,9 +156,6 @@ def check_test(
         error.table = table
         raise error
     return table
-
-
-Outcomes = dict[str, tuple[bool, str]]
 
 
 def _compare(compute: Callable[[], Any], expected: Array) -> tuple[bool, str]:

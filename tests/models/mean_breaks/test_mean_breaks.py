@@ -40,7 +40,7 @@ def search_of(y, **options):
 def literal(likelihoods, model, y, dates):
     """Return ln L times the model's prior, by one penalised regression."""
     models, q, v = likelihoods.models, len(likelihoods.terms), likelihoods.variance
-    columns = break_columns(likelihoods.change, np.array(dates), len(y))
+    columns = break_columns(likelihoods.change, np.array(dates), np.arange(len(y)))
     rows = np.vstack([likelihoods.terms, columns, y])
     *x, target = models.whitened(model, rows, likelihoods.sigma)
     gram = np.inner(x, x) + np.diag([0] * q + [1 / v] * len(dates))
@@ -65,7 +65,7 @@ def test_the_likelihoods_equal_literal_regressions(change):
 @pytest.mark.parametrize("change", ["level", "slope"])
 def test_a_few_dates_stand_for_all(change):
     for size in (0, 2, 20):
-        y = NOISE + size * break_columns(change, [53], 120)[0] / (
+        y = NOISE + size * break_columns(change, [53], TIME)[0] / (
             1 if change == "level" else 50
         )
         search = search_of(y, change=change, max_breaks=1)
@@ -74,7 +74,8 @@ def test_a_few_dates_stand_for_all(change):
 
 
 def test_a_batch_of_draws_equals_each_alone_and_has_no_break():
-    search = search_of(NOISE + 6 * (TIME >= 50))
+    search = search_of(NOISE + 2.5 * (TIME >= 50))
+    assert not search.known
     draws = search.process(np.random.default_rng(0).choice([-1.0, 1.0], (300, 119)))
     assert_allclose(
         search.log_ratio(draws)[-3:], [search.log_ratio(y) for y in draws[-3:]]
@@ -169,7 +170,7 @@ def test_three_shifts_are_counted_and_the_limit_is_stated():
     capped = quick(Breaks(y, max_breaks=2))
     assert len(capped.break_dates) == 2
     assert "There may be more" in words(capped.summary())
-    assert "break more than once" in words(vr.diagnose(y, rng=0).summary())
+    assert vr.diagnose(y, rng=0).further_breaks.dates == (30, 61, 93)
     assert vr.diagnose(NILE, rng=0).further_breaks is None
 
 
@@ -206,7 +207,8 @@ def test_many_series_and_a_comparison_show_the_dates():
     ("options", "message"),
     [
         ({"change": "variance"}, "'level', 'slope'"),
-        ({"max_breaks": 6}, "max_breaks"),
+        ({"max_breaks": 101}, "max_breaks"),
+        ({"max_breaks": 6, "statistic": "supF"}, "max_breaks"),
         ({"min_length": 0.6}, "min_length"),
         ({"min_length": 61}, "min_length"),
         ({"trend": "n"}, "'c', 'ct'"),

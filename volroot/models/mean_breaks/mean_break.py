@@ -57,6 +57,7 @@ class NoBreak(NullHypothesis):
     subject: str = "the absence of a break"
     kind: str = "no break"
     change: str = "level"
+    effect_adds = True
 
     def example(self, shocks: Array) -> Array:
         return recurse(pad_start(shocks, 1), [0.5])
@@ -192,6 +193,7 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
         self.max_breaks = max_breaks
         self.min_length = min_length
         self.period = period
+        self.sets_spikes_aside = statistic != "supF"
         self._print_as_passed(trend=check_choice("trend", trend, ("c", "ct")))
         super().__init__(
             endog,

@@ -10,7 +10,7 @@ from volroot.data.dates import format_label
 from volroot.numerics.disturbances import MANY_JUMPS
 from volroot.numerics.jumps import EXACT
 from volroot.reporting import drawing
-from volroot.reporting.adjusted import adjusted_title, broken, draw_adjusted, set_aside
+from volroot.reporting.adjusted import adjusted_title, broken, draw_adjusted
 from volroot.reporting.drawing import Layout
 from volroot.reporting.formats import (
     LEVELS,
@@ -101,8 +101,7 @@ def _conclusions(results: MeanBreakResults) -> list[str]:
         text += f" ({results.pvalue_phrase} for none)."
         if results.steps[-1].pvalue <= results.alpha and not results.is_exact:
             text += NO_ROOM
-    spikes = set_aside(results.spikes, results.sample)
-    plain = " ".join(filter(None, [_jumps(results), _crashes(results), spikes]))
+    plain = " ".join(filter(None, [_jumps(results), _crashes(results)]))
     return [text, *filter(None, [plain]), *[TRENDS] * results.seems_to_trend]
 
 

@@ -6,11 +6,8 @@ import numpy as np
 
 from volroot.models.panel.units import Units, fewest_observations
 from volroot.numerics.arrays import Array
-from volroot.numerics.spikes import find_spikes, levelled, standing_apart
+from volroot.numerics.spikes import PLAINLY_WRONG, find_spikes, levelled, standing_apart
 
-# In usual changes. This is twice the size that makes a spike, since the statistics
-# should be those of other programs unless a reading is plainly wrong.
-PLAINLY_WRONG = 8.0
 # If this share of the other units stand out this far at the same date, it was an event.
 EVENT_SHARE, EVENT_SIZE = 0.25, 3.0
 # A unit with more spikes than these allow is spiky by nature.

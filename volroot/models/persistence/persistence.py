@@ -21,7 +21,6 @@ from volroot.models.persistence.inversion import (
 )
 from volroot.models.persistence.results import PersistenceResults
 from volroot.numerics.arrays import Array, difference
-from volroot.numerics.level_effects import volatility_follows_level
 from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import (
     adf_blocks,
@@ -29,7 +28,7 @@ from volroot.numerics.regression import (
     stack_rows,
     terms_in_play,
 )
-from volroot.numerics.smoothing import zero_where_held
+from volroot.numerics.smoothing import volatility_follows_level, zero_where_held
 from volroot.options import explain_keywords, fixed_options
 
 

@@ -11,7 +11,7 @@ from volroot.data.calendar import date_in_words, period_name
 from volroot.data.seasonal_terms import is_seasonal, seasons_in_words
 from volroot.models.trend.slopes import is_curved
 from volroot.reporting import drawing
-from volroot.reporting.adjusted import adjusted_title, draw_adjusted, set_aside
+from volroot.reporting.adjusted import adjusted_title, draw_adjusted
 from volroot.reporting.drawing import Layout
 from volroot.reporting.estimates import Presenter, coverage
 from volroot.reporting.formats import (
@@ -56,8 +56,12 @@ class TrendPresenter(Presenter["TrendResults"]):
             regimes = results.with_missed_break()
             tables += _slopes(regimes, alpha, "each regime's slope")
             finding = _beside_the_break(results, regimes, alpha)
-        notes = [finding, set_aside(results.spikes, results.sample), _width(results)]
-        notes = [*filter(None, notes), *results.sample.seasonal_advice()]
+        notes = [
+            finding,
+            *results.sample.spike_advice(),
+            _width(results),
+        ]
+        notes = [*notes, *results.sample.seasonal_advice()]
         return Report(results.title, facts, tables, notes, lead=_lead(results))
 
     def layout(self, results: TrendResults) -> Layout:

@@ -14,7 +14,7 @@ from volroot.core.estimator import EstimatorResults
 from volroot.data import calendar
 from volroot.data.sample import Sample
 from volroot.data.screening import Screened
-from volroot.data.seasonal_terms import is_seasonal
+from volroot.data.seasonal_terms import adjusted, is_seasonal
 from volroot.exceptions import OptionError
 from volroot.inference.distributions import NORMAL
 from volroot.models.mean_breaks.missed import Breaks, MissedBreak, plain_breaks
@@ -272,12 +272,13 @@ class TrendResults(EstimatorResults):
 def fit_trend(screened: Screened, unit_root: bool = True) -> TrendResults:
     """Fit a sample's own terms to it, without its spikes."""
     sample, repaired = screened.sample, screened.repaired
-    vars(sample).update(season=None, spikes=screened.disturbances.spikes)
+    sample = adjusted(sample, sample.terms)
+    sample.note_spikes(screened.disturbances.spikes)
     return TrendResults(
         sample,
         unit_root,
         fit_mixture(repaired.work, repaired.terms, unit_root),
         screened.periods,
-        None if repaired is sample else repaired,
+        None if repaired is screened.sample else repaired,
         screened.disturbances.spikes,
     )

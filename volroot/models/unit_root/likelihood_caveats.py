@@ -9,10 +9,10 @@ from volroot.data.sample import Sample
 from volroot.inference.distributions import Distribution
 from volroot.inference.sieve import SieveFits
 from volroot.numerics.arrays import Array
-from volroot.numerics.level_effects import volatility_follows_level
 from volroot.numerics.likelihood import SPREAD_PRIOR, Likelihoods, shares
 from volroot.numerics.shape_likelihood import ShapeFits
 from volroot.numerics.short_run import ShortRunModels
+from volroot.numerics.smoothing import volatility_follows_level
 from volroot.numerics.terms import Terms
 
 # A model nearly cancels the unit root if no more than this share of a shock lasts.
@@ -20,7 +20,7 @@ SMALL_LASTING_SHARE = 0.45
 # The prior over the start without its two wide spreads.
 ORDINARY_START = np.array([0.5, 0.5, 0.0, 0.0])
 LARGEST_USUAL_LEVEL = 0.1
-FOLLOWS_LEVEL = "Volatility rises and falls with the level of the series."
+LEVEL_EFFECT = "Volatility rises and falls with the level of the series."
 
 
 def distant_start(
@@ -60,7 +60,7 @@ def level_effect(sample: Sample, sigma: Array) -> list[Caveat]:
     if not volatility_follows_level(sample.values, sigma):
         return []
     text = (
-        f"{FOLLOWS_LEVEL} The draws do "
+        f"{LEVEL_EFFECT} The draws do "
         "not copy that, so before you rely on this rejection, compare with "
         f"{'the series in logs, or with ' * bool(sample.values.min() > 0)}ADFTest, "
         "which does not weight."

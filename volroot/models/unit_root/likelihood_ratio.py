@@ -12,7 +12,7 @@ from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule
 from volroot.components.weighting import Volatility
 from volroot.core.results import Caveat, TestResults
-from volroot.data.sample import check_length
+from volroot.data.sample import Sample, check_length
 from volroot.exceptions import OptionError
 from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
@@ -82,7 +82,8 @@ class LikelihoodRatioTest(WeightedTest):
         The order of the one autoregression to use, or how to find it.
 
         - "auto": none is chosen. Both hypotheses average over autoregressions and
-          moving averages.
+          moving averages. A spike of over eight usual changes is first given the level
+          of its neighbours.
         %(criteria)s
     max_lags : int, optional
         The longest autoregression; by default ``12 * (T / 100) ** 0.25``.
@@ -168,6 +169,7 @@ class LikelihoodRatioTest(WeightedTest):
         ma_bound: float | None = None,
     ) -> None:
         fixed = "c" if trend == "auto" else trend
+        self.sets_spikes_aside = isinstance(lags, str) and lags == "auto"
         super().__init__(
             endog, trend=fixed, exog=exog, statistic=statistic, missing=missing
         )
@@ -194,6 +196,15 @@ class LikelihoodRatioTest(WeightedTest):
                 "autoregression, with no moving average."
             )
         self.ma_bound = check_number("ma_bound", ma_bound, -1, 0)
+
+    def _read_sample(self, endog: Any, trend: str, exog: Any, missing: str) -> Any:
+        sample = super()._read_sample(endog, trend, exog, missing)
+        # A workflow has decided on the spikes of any sample that it passes.
+        if sample is endog or not (
+            isinstance(sample, Sample) and self.sets_spikes_aside
+        ):
+            return sample
+        return sample.without_wrong_readings()
 
     @property
     def _any_shape(self) -> bool:

@@ -15,7 +15,7 @@ from volroot.models.mean_breaks.missed import Breaks
 from volroot.models.unit_root.likelihood_ratio import MOST_SHAPE_TERMS
 from volroot.numerics.arrays import Array, difference, residualise
 from volroot.numerics.jumps import Jump
-from volroot.numerics.spikes import robust_deviation
+from volroot.numerics.spikes import PLAINLY_WRONG, robust_deviation
 
 # Holes get terms only if they move the changes by so many standard errors.
 FELT = 3.0
@@ -50,7 +50,7 @@ class Prepared:
 
 def prepare(sample: Sample, searches: bool) -> Prepared:
     """Take out seasons and spikes, and jumps too if the shape is searched for."""
-    screened = screen(sample)
+    screened = screen(sample, least=PLAINLY_WRONG)
     plain, found = screened.repaired, screened.disturbances
     spare = len(plain) - len(plain.terms) - MIN_POINTS - MOST_SHAPE_TERMS
     jumps = _lasting(found.jumps, plain)

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from volroot.data.dates import format_label
-from volroot.data.seasonal_terms import is_seasonal
 from volroot.reporting import drawing
 from volroot.reporting.adjusted import adjusted_title, broken, draw_adjusted
 from volroot.reporting.drawing import Layout
@@ -52,7 +51,7 @@ def diagnosis_report(diagnosis: Diagnosis) -> Report:
     counts = sorted({r.n_resamples for r in shown.values() if r.method == "bootstrap"})
     draws = " to ".join(map(str, dict.fromkeys([counts[0], counts[-1]])))
     facts = [
-        *sample_facts(diagnosis._given),
+        *sample_facts(diagnosis.sample),
         ("Deterministic terms", terms),
         ("Robust p-values", f"wild bootstrap, {draws} draws, seed {diagnosis.seed}"),
         ("Verdict rests on", f"{diagnosis.decisive} test, named in advance"),
@@ -84,11 +83,12 @@ def _shown_tests(diagnosis: Diagnosis) -> dict[str, UnitRootResults]:
 
 def _mean_in_brief(diagnosis: Diagnosis) -> str:
     if diagnosis.reverts:
-        mean, dates = diagnosis._mean, diagnosis.break_dates
+        dates = diagnosis.break_dates
         if len(dates) > 1:
-            return f"{'trend with ' * bool(mean and mean.trends)}{len(dates)} breaks"
-        is_dated = mean is not None and mean.is_confirmed is not False
-        return " ".join([diagnosis.shape, *map(format_label, dates * is_dated)])
+            return f"{'trend, ' * (diagnosis.shape != 'shift')}{len(dates)} breaks"
+        if " may " in (diagnosis.description or ""):
+            return f"{diagnosis.shape}?"
+        return " ".join([diagnosis.shape, *map(format_label, dates)])
     if diagnosis.drift is None or not diagnosis.drift.is_clear:
         return ""
     ways = dict.fromkeys("up" if x > 0 else "down" for x in diagnosis.drift.changes)
@@ -127,14 +127,14 @@ def verdicts_report(found: Diagnoses) -> Report:
         " the slow half-life is that of the part that lingers."
     ]
     remarks: dict[str, Callable[[Diagnosis], object]] = {
-        "Take logs of": lambda diagnosis: diagnosis._plain.suits_logs,
+        "Take logs of": lambda diagnosis: diagnosis.suits_logs,
         "Read the cautions in the diagnoses of": lambda diagnosis: (
             diagnosis.reverts
             and (diagnosis.basis.caveats(alpha) or diagnosis.cross_check == "neither")
         ),
         "The seasons may drift in": lambda diagnosis: diagnosis.seasons_drift,
         "The named trend does not fit": lambda diagnosis: (
-            diagnosis.contradiction and not diagnosis._plain.suits_logs
+            diagnosis.contradiction and not diagnosis.suits_logs
         ),
     }
     for opening, applies in remarks.items():
@@ -173,15 +173,14 @@ def _draw_series(diagnosis: Diagnosis, axes: Axes) -> None:
     for number, (first, last) in enumerate(spans):
         label = None if number else "outlier and aftermath"
         axes.axvspan(dates[first - 1], dates[last], label=label, **drawing.BAND)
-    shaped = diagnosis._shaped
-    fitted = shaped.params(shaped.terms.residuals(shaped.work)).to_numpy()
-    seasons = (fitted * is_seasonal(shaped.terms)) @ shaped.terms.matrix
-    draw_adjusted(axes, diagnosis._given, seasons, diagnosis.spikes)
+    seasons = diagnosis.seasonal.to_numpy()
+    draw_adjusted(axes, diagnosis.sample, seasons, diagnosis.spikes)
     # A mean is drawn only where the series is found to return to it.
-    if diagnosis.reverts and len(shaped.terms):
-        mean = fitted @ shaped.terms.matrix - seasons
-        label = f"fitted mean: {diagnosis.shape}"
-        axes.plot(*broken(shaped, mean), color=drawing.RED, lw=2.2, label=label)
+    if diagnosis.reverts and len(diagnosis.sample.terms):
+        path = broken(diagnosis.sample, diagnosis.fitted_mean.to_numpy() - seasons)
+        axes.plot(
+            *path, color=drawing.RED, lw=2.2, label=f"fitted mean: {diagnosis.shape}"
+        )
     drawing.finish(axes, adjusted_title(diagnosis.seasonal_periods))
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from volroot.core.results import UnitRootResults, decision
 from volroot.data.sample import Sample
 from volroot.data.screening import Screened
+from volroot.data.seasonal_terms import is_seasonal
 from volroot.models.mean_breaks.missed import Breaks, MissedBreak, plain_breaks
 from volroot.models.persistence.results import PersistenceResults
 from volroot.models.trend.results import TrendResults, fit_trend
@@ -224,8 +225,14 @@ class Diagnosis(Plotted):
         return advise(self).text
 
     @property
-    def _given(self) -> Sample:
+    def sample(self) -> Sample:
+        """The series as it was given, with its dates, and terms for any seasons."""
         return self._samples[0]
+
+    @property
+    def suits_logs(self) -> bool:
+        """Whether the series grows or shrinks by percentages, and not by amounts."""
+        return self._plain.suits_logs
 
     @property
     def _plain(self) -> Sample:
@@ -234,13 +241,13 @@ class Diagnosis(Plotted):
     @property
     def spikes(self) -> tuple[Any, ...]:
         """The dates of the readings that were given the level of their neighbours."""
-        rows = self._given.spikes if len(self._samples) > 1 else ()
-        return tuple(self._given.index[list(rows)].tolist())
+        rows = self.sample.spikes if len(self._samples) > 1 else ()
+        return tuple(self.sample.index[list(rows)].tolist())
 
     @property
     def jumps(self) -> tuple[Any, ...]:
         """The dates of the jumps in level that every test allows for."""
-        return tuple(self._given.index[list(self._jumps)].tolist())
+        return tuple(self.sample.index[list(self._jumps)].tolist())
 
     @property
     def errors(self) -> dict[str, str]:
@@ -284,6 +291,22 @@ class Diagnosis(Plotted):
     def _shaped(self) -> Sample:
         """The series without its spikes, and with the terms of its mean."""
         return self._mean.added_to(self._plain) if self._mean else self._plain
+
+    def _part_of_the_fit(self, seasons_only: bool, name: str) -> pd.Series:
+        shaped = self._shaped
+        slopes = shaped.params(shaped.terms.residuals(shaped.work)).to_numpy()
+        slopes = slopes * (is_seasonal(shaped.terms) | (not seasons_only))
+        return shaped.series(slopes @ shaped.terms.matrix, name)
+
+    @property
+    def fitted_mean(self) -> pd.Series:
+        """The `shape` with any seasons and exog, fitted by least squares."""
+        return self._part_of_the_fit(False, "fitted mean")
+
+    @property
+    def seasonal(self) -> pd.Series:
+        """The part of that which is the seasons."""
+        return self._part_of_the_fit(True, "seasonal")
 
     @cached_property
     def trend_regression(self) -> TrendResults | None:

@@ -15,9 +15,8 @@ from volroot.data.calendar import date_in_words, period_name
 from volroot.models.mean_breaks.missed import Breaks
 from volroot.models.persistence.report import TAKE_LOGS, half_life_in_words
 from volroot.models.trend.report import slope_in_words
-from volroot.models.unit_root.likelihood_caveats import FOLLOWS_LEVEL
+from volroot.models.unit_root.likelihood_caveats import LEVEL_EFFECT
 from volroot.models.unit_root.results import ShapeResults
-from volroot.reporting.adjusted import set_aside
 from volroot.reporting.estimates import coverage
 from volroot.reporting.formats import (
     evidence,
@@ -47,7 +46,7 @@ SIMILAR_LIFE, DIFFERENT_LIFE = 1.25, 1.5
 def lead(diagnosis: Diagnosis) -> list[str]:
     """Return the verdict, with whatever a reader must know before trusting it."""
     before = ""
-    if diagnosis._plain.suits_logs:
+    if diagnosis.suits_logs:
         before = TAKE_LOGS
     elif diagnosis.contradiction is not None:
         before = (
@@ -67,7 +66,7 @@ def notes(diagnosis: Diagnosis) -> list[str]:
         _join(*(say(diagnosis) for say in (_shape, _drift, _breaks, _cycle, _seasons))),
         _persistence(diagnosis),
         _join(
-            set_aside(diagnosis.spikes, diagnosis._given),
+            *diagnosis.sample.spike_advice() * bool(diagnosis.spikes),
             _outliers(diagnosis),
             _volatility(diagnosis),
         ),
@@ -108,7 +107,7 @@ def cautions(diagnosis: Diagnosis) -> list[str]:
         found += [
             text
             for text in result.caveats(diagnosis.alpha)
-            if diagnosis.volatility_moves or not text.startswith(FOLLOWS_LEVEL)
+            if diagnosis.volatility_moves or not text.startswith(LEVEL_EFFECT)
         ]
     deciding = [result] if diagnosis.reverts else [result, diagnosis.narrower_test]
     if any(r and r.is_close_call(diagnosis.alpha) for r in deciding):
@@ -311,8 +310,8 @@ def _persistence(diagnosis: Diagnosis) -> str:
     )
     if math.isinf(persistence.half_life) and math.isfinite(low):
         words = (
-            f"The half-life of a shock is at least {persistence.duration(low)}, and the "
-            f"{coverage(alpha)} interval sets no upper limit."
+            f"The half-life of a shock is at least {persistence.duration(low)}, and "
+            f"the {coverage(alpha)} interval sets no upper limit."
         )
     return _join(
         opening + words[0].lower() + words[1:],
@@ -343,7 +342,7 @@ def _above_one(diagnosis: Diagnosis) -> str:
     if diagnosis.bubble_test is not None and diagnosis.explosive:
         phrase = evidence(diagnosis.bubble_test)
         return f"BubbleTest agrees ({phrase}): the series is explosive."
-    if diagnosis._plain.suits_logs:
+    if diagnosis.suits_logs:
         return "Steady growth in levels implies that."
     if diagnosis.reverts:
         return "That is at odds with the verdict, so treat the rejection as fragile."
@@ -387,7 +386,7 @@ def _beside_the_verdict(
 
 
 def _outliers(diagnosis: Diagnosis) -> str:
-    table, index = diagnosis.outliers, diagnosis._given.index
+    table, index = diagnosis.outliers, diagnosis.sample.index
     # The changes to and from a spike, and a jump, have their own sentences.
     told = [*map(index.get_loc, diagnosis.spikes + diagnosis.jumps)]
     rows = [each.outlier + 1 for each in diagnosis._episodes]

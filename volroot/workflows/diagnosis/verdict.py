@@ -54,7 +54,7 @@ def _mean(diagnosis: Diagnosis) -> str:
     if diagnosis.description:
         return diagnosis.description
     terms = diagnosis._plain.terms
-    is_plain = len(terms.exog) == is_seasonal(terms).sum()
+    is_plain = len(terms.exog) == int(is_seasonal(terms).sum())
     return TERMS_IN_WORDS.get(terms.trend * is_plain, "its deterministic terms")
 
 

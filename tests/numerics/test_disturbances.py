@@ -1,0 +1,81 @@
+"""Spikes, jumps and crashes, on series whose plot leaves no doubt."""
+
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+from support import margin, slow, walk
+
+from volroot.numerics.disturbances import find_disturbances
+from volroot.numerics.gaps import at_each_width
+from volroot.numerics.jumps import jump_limit, jump_pvalue
+from volroot.numerics.terms import build_terms
+
+TIME = np.arange(200)
+NOISE = np.diff(walk(201))
+
+
+def found_in(y):
+    found = find_disturbances(np.asarray(y, float), build_terms(len(y), "c"))
+    rows = ([each.row for each in kind] for kind in (found.jumps, found.crashes))
+    return list(found.spikes), *rows
+
+
+@pytest.mark.parametrize("base", [NOISE, walk(), walk() + 3 * TIME], ids=range(3))
+@pytest.mark.parametrize("scale", [1, -1000])
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    [
+        (0 * TIME, ([], [], [])),
+        (TIME == 70, ([70], [], [])),
+        (TIME == 0, ([0], [], [])),
+        (TIME == 199, ([199], [], [])),
+        (np.isin(TIME, [70, 71]), ([70, 71], [], [])),
+        (TIME >= 70, ([], [70], [])),
+        (TIME >= 196, ([], [196], [])),
+        ((TIME >= 70) & (TIME < 78), ([], [70, 78], [])),
+        ((TIME >= 70) - 2.0 * (TIME == 150), ([150], [70], [])),
+        ((TIME >= 70) * 0.85 ** np.abs(TIME - 70), ([], [], [70])),
+    ],
+    ids=range(10),
+)
+def test_each_disturbance_is_told_from_the_others(base, scale, path, expected):
+    assert found_in(base + 40 * scale * path) == expected
+
+
+def test_the_gaps_are_those_of_literal_medians():
+    gaps = next(at_each_width(NOISE + 9 * (TIME >= 70), 1.0 * TIME, 1.4, 0.0))
+    literal = np.median(NOISE[70:75]) + 9 - np.median(NOISE[65:70])
+    assert gaps.ratios[70] * gaps.deviation == pytest.approx(literal, rel=0.15)
+    # A median of five has a variance of 0.287.
+    assert gaps.deviation == pytest.approx(np.sqrt(2 * 0.287), rel=0.2)
+
+
+def test_a_step_without_noise_is_a_jump():
+    assert found_in(np.repeat([2.0, 2.25, 1.0], 20)) == ([], [20, 40], [])
+
+
+def test_a_walk_with_many_leaps_moves_by_jumps():
+    leaps = 30 * np.tile([1, 1, -1, 1], 4).repeat(60) * (np.arange(960) % 60 == 30)
+    found = find_disturbances(walk(960) + leaps.cumsum(), build_terms(960, "c"))
+    assert found.moves_by_jumps
+
+
+def test_the_bound_and_its_limit_are_inverses():
+    assert jump_pvalue(float(jump_limit(0.01, 300)), 300) == pytest.approx(0.01)
+
+
+def false_jumps(n, root, volatility, count):
+    shocks = np.random.default_rng(0).standard_normal((count, n)) * volatility
+    return np.mean([bool(found_in(y)[1]) for y in lfilter([1], [1, -root], shocks)])
+
+
+@pytest.mark.parametrize("volatility", [1, 1 + 4 * (TIME < 20), 1.0 * (TIME < 90)])
+def test_neither_a_walk_nor_a_peg_has_jumps(volatility):
+    assert false_jumps(200, 1, volatility, 100) < 0.01 + margin(0.01, 100)
+
+
+@slow
+@pytest.mark.parametrize("n", [20, 35, 100, 1000])
+@pytest.mark.parametrize("root", [0, 0.5, 0.9, 1])
+def test_a_gaussian_series_has_a_jump_once_in_a_hundred(n, root):
+    assert false_jumps(n, root, 1, 2000) < 0.01 + margin(0.01, 2000)
