@@ -9,7 +9,7 @@ import numpy as np
 from volroot.numerics.arrays import Array
 from volroot.numerics.gaps import WINDOW
 from volroot.numerics.jumps import EXACT, Jump, find_leaps, held_moves, path_of
-from volroot.numerics.recoveries import sorted_out
+from volroot.numerics.recoveries import sheer_crashes, sorted_out
 from volroot.numerics.spikes import (
     ROUNDING,
     SPIKE_SIZE,
@@ -67,6 +67,11 @@ def find_disturbances(
     if not leaps:
         leaps, doubtful = find_leaps(smooth, time, rounding)
     jumps, crashes, bursts = sorted_out(leaps, smooth, rounding)
+    crashes += [
+        each
+        for each in sheer_crashes(x, rounding)
+        if all(abs(each.row - k.row) > WINDOW for k in (*jumps, *crashes))
+    ]
     count = len(jumps)
     if len(leaps) + doubtful > MANY_JUMPS and not _levels_hold(smooth, jumps):
         count, ratios = len(leaps) + doubtful, np.array([k.ratio for k in leaps])
@@ -91,7 +96,7 @@ def find_disturbances(
     if not jumps and np.ptp(replaced) <= 2 * rounding:
         return Disturbances(np.zeros(len(x)))
     rows = tuple(np.flatnonzero(spikes).tolist())
-    return Disturbances(replaced - x, rows, tuple(jumps), tuple(crashes), count)
+    return Disturbances(replaced - x, rows, tuple(jumps), tuple(sorted(crashes)), count)
 
 
 def _levels_hold(x: Array, jumps: list[Jump]) -> bool:

@@ -7,10 +7,12 @@ import numpy as np
 from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.gaps import SHORTEST_WINDOW, WINDOW
 from volroot.numerics.jumps import EXACT, PLAIN_MOVE, Jump
-from volroot.numerics.spikes import running_median, usual_change
+from volroot.numerics.spikes import SIDE, running_median, usual_change
 
 # A crash is back by this share of its size within so many dates.
 RECOVERED, HEALING_TIME = 0.5, 30
+# A change of this many times those before it is a crash, if it then fades.
+SHEER = 10.0
 
 
 def sorted_out(
@@ -56,6 +58,22 @@ def sorted_out(
             crashes.append(each)
             ended = each.row + back
     return jumps, crashes, bursts
+
+
+def sheer_crashes(x: Array, rounding: float) -> list[Jump]:
+    """Return the crashes whose own recovery is so steep that it hides their gap."""
+    steps, found = np.diff(x), list[Jump]()
+    usual = usual_change(steps, rounding) + TINY
+    for row in (np.flatnonzero(np.abs(steps) > SHEER * usual) + 1).tolist():
+        before, size = steps[max(row - 1 - SIDE, 0) : row - 1], steps[row - 1]
+        shares = (x[row:][:HEALING_TIME] - x[row - 1]) / size
+        if min(len(before), len(shares)) < WINDOW:
+            continue
+        ratio = abs(size) / max(np.sqrt(np.mean(before**2)), usual)
+        fades = (np.diff(shares[:SHORTEST_WINDOW]) < 0).all() and shares[1] > 1 / 3
+        if ratio > SHEER and fades and abs(np.median(shares[-WINDOW:])) < RECOVERED:
+            found.append(Jump(row, row, row, size, ratio))
+    return found
 
 
 def _aftermath(median: Array, leap: Jump, level: float) -> Array:

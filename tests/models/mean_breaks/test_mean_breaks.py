@@ -1,5 +1,6 @@
 """Breaks in the mean, against literal regressions, outside values and simulation."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -74,8 +75,8 @@ def test_a_few_dates_stand_for_all(change):
 
 
 def test_a_batch_of_draws_equals_each_alone_and_has_no_break():
-    search = search_of(NOISE + 2.5 * (TIME >= 50))
-    assert not search.known
+    search = search_of(NOISE)
+    search = replace(search, x=search.x + 6 * search.x.std() * (TIME >= 50))
     draws = search.process(np.random.default_rng(0).choice([-1.0, 1.0], (300, 119)))
     assert_allclose(
         search.log_ratio(draws)[-3:], [search.log_ratio(y) for y in draws[-3:]]

@@ -150,6 +150,7 @@ APART = WIDE[[1001, 1002]].where(np.arange(30)[:, None] // 15 == [0, 1])
         (lambda: vr.diagnose(LONG[:0], **KEYS), "no rows"),
         (lambda: vr.JohansenTest(LONG, **KEYS), "no option 'entity'.*MultipleTest"),
         (lambda: vr.ADFTest.from_formula("y ~ 1", LONG), "entity='id' and time='year'"),
+        (lambda: vr.ADFTest.from_formula("y ~ 1", LONG, **KEYS), "no option 'entity'"),
         (lambda: vr.MultipleTest(COUNTED.sort_values("year")), "entity='id'"),
         (
             lambda: vr.diagnose("y", LONG.set_axis(["year", "gvkey", "y"], axis=1)),

@@ -89,8 +89,8 @@ def test_a_quadratic_has_its_acceleration_and_both_slopes():
     assert_allclose(found.slopes()["estimate"], [0, 2.38], atol=0.04)
     assert_allclose(found.acceleration(), 2 * found.intervals().loc["trend squared"])
     text = words(found.summary())
-    assert "ends at 28" in text
-    assert "It accelerates by 2.8" in text
+    assert "ends at 29 per year" in text
+    assert "It accelerates by 2.9 per year each year" in text
     with pytest.raises(vr.OptionError, match="ctt"):
         Trend(NOISE).fit().acceleration()
 

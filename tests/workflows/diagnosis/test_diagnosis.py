@@ -31,7 +31,8 @@ def test_diagnose_dates_the_fall_and_warns_of_the_conventional_test():
             == vr.LikelihoodRatioTest(y).fit(n_resamples=199, rng=0).reject()
         )
         text = " ".join(str(page.summary()).split())
-        assert ("agrees." in text) == (not page.misled and page.reject == page.reverts)
+        agrees = page.table["reject"].iloc[0] == page.reverts
+        assert bool(re.search(r"unit root (too|either)\.", text)) == agrees
         blamed += "would have misled" in text
         if "would have misled" in text:
             assert not page.at_equal_lags[1].reject()
@@ -78,7 +79,7 @@ def test_diagnose_does_not_blame_volatility_for_a_difference_in_lags():
     ("reading", "phrase", "y"),
     [
         ("stationary", "KPSS test does not reject", np.diff(walk())),
-        ("a unit root", "stationarity is rejected", np.log(macro()["cpi"])),
+        ("a unit root", "The series wanders", np.log(macro()["cpi"])),
         ("too little evidence", "nor stationarity", macro()["infl"][1:]),
         ("neither", "The KPSS test rejects", np.diff(walk(401)) + np.arange(400) / 400),
     ],

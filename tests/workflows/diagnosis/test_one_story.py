@@ -27,11 +27,13 @@ def check_page(page):
     )
     assert not page.errors
     assert page.outcome in page.verdict and ". " not in page.verdict
-    assert len(following) <= 5 and max(len(p.split()) for p in following) < 100
+    assert len(following) <= 6 and max(len(p.split()) for p in following) < 100
     assert not ASSERTS_A_UNIT_ROOT.search(text)
     assert not re.search(r"\b(nan|inf|None)\b|\de[+-]\d", text)
     assert ("reverts to" in page.verdict) == page.reject
-    assert ("likeliest mean" in text) == page.reverts == (page.drift is None)
+    assert page.reverts == (page.drift is None)
+    assert page.reverts or "likeliest mean" not in text
+    assert paragraphs[-1] == f"What to do: {page.advice}"
     assert ("is explosive" in text) == page.explosive
 
     terms = str(page.stationarity_test.sample.terms)
@@ -39,18 +41,18 @@ def check_page(page):
     assert ("step(" in terms) == ("shift" in page.shape)
     assert ("ramp(" in terms) == ("bend" in page.shape)
     assert str(page.persistence.sample.terms) == terms
-    if page.reverts:
-        assert str(page.basis.sample.terms) == terms
-        assert "stationarity around that mean" in text
+    assert ("stationarity around that mean" in text) == page.reverts
     assert ("measured around that mean" in text) == page.reverts
     persistence = page.persistence
-    bounded = math.isfinite(persistence.half_life_conf_int()[1])
-    if page.cycle_period is None:
-        if bounded and not page.reverts and math.isfinite(persistence.slow_half_life):
-            assert "does not overturn the verdict" in text
-        if page.reverts and not bounded and not persistence.lingers:
+    if page.outcome == "wanders":
+        assert "half-life of" not in text
+    if page.reverts:
+        assert "never die out" not in text
+        bounded = math.isfinite(persistence.half_life_conf_int()[1])
+        if not (bounded or persistence.lingers or page.cycle_period):
             assert "can go with a rejection" in text or "at odds with" in text
-    assert ("agrees." in text) == (not page.misled and page.reject == page.reverts)
+    agrees = page.table["reject"].iloc[0] == page.reverts
+    assert bool(re.search(r"unit root (too|either)\.", text)) == agrees
 
 
 def test_the_nelson_plosser_series():

@@ -128,7 +128,7 @@ def test_both_half_lives_are_given_where_the_weights_matter():
 
 def test_a_diagnosis_says_why_the_order_differs():
     assert vr.integration_order(NILE, **FEW).order.item() == 1
-    assert "integration_order would difference" in words(
+    assert "take a difference instead, as integration_order does" in words(
         vr.diagnose(NILE, **FEW).summary()
     )
     assert "integration_order" not in words(vr.diagnose(NOISE, **FEW).summary())

@@ -81,10 +81,13 @@ class BreakLikelihoods:
     terms: Array
     sigma: Array
     models: ErrorModels
+    #: The size of a break that is plain, in typical shocks. The prior must reach it.
+    plain_size: float = 0.0
 
     @property
     def variance(self) -> float:
-        return PRIOR_VARIANCES[self.change] * float(np.median(self.sigma)) ** 2
+        variance = max(PRIOR_VARIANCES[self.change], self.plain_size**2)
+        return variance * float(np.median(self.sigma)) ** 2
 
     @property
     def freedom(self) -> int:

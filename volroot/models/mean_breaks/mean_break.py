@@ -43,6 +43,7 @@ from volroot.options import (
 # Bai and Perron's usual choices, which are the defaults of their statistic.
 USUAL_BREAKS, USUAL_TRIMMING = 5, 0.1
 SHORTEST_REGIME = {"LR": 3, "supF": 5}
+MOST_MOVES = 5
 JUMP_SUPPORT = (0.0, 1e6)
 MOST_OBSERVATIONS = {"LR": 100_000, "supF": 20_000}
 CHANGES = {"level": "shift in level", "slope": "change of slope"}
@@ -316,6 +317,7 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
         results = super()._assemble(trial, inference, runner)
         search, name = trial.observed.kept(BreakSearch), self.statistic
         steps, splits, ranges = [], [], dict[int, tuple[int, int]]()
+        moves = 0
         if self.statistic == "supF":
             splits = bai_perron.partitions(search.x, search.shortest, search.most)
             search = replace(search, most=len(splits) - 1)
@@ -331,14 +333,18 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
                 search = replace(search, tests_jumps=False)
                 steps += _jump_steps(step, search)
                 ranges = search.ranges({})
+            elif splits:
+                search = search.given(splits[known + 1])
+                steps.append(_with_breaks(step, search.ranges({})))
             else:
-                search = (
-                    search.given(splits[known + 1]) if splits else search.extended()
-                )
-                ranges = search.ranges({} if splits else ranges)
-                steps.append(
-                    step._replace(rows=search.known, ranges=(*ranges.values(),))
-                )
+                search = search.extended()
+                if moves < MOST_MOVES:
+                    search = search.pruned()
+                ranges = search.ranges(ranges)
+                if len(search.known) == known:
+                    # The new break only took the place of another.
+                    moves, step = moves + 1, steps.pop()
+                steps.append(_with_breaks(step, ranges))
             if not search.is_open:
                 break
             inference = self._further_step(trial, search, runner)
@@ -361,6 +367,10 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
         if not trial.plan.is_random:
             return trial.infer(runner)
         return trial.infer_in_rounds(replace(runner, progress=False), 0.05)[0]
+
+
+def _with_breaks(step: Step, ranges: dict[int, tuple[int, int]]) -> Step:
+    return step._replace(rows=(*ranges,), ranges=(*ranges.values(),))
 
 
 def _largest_gaps(n: int, noise: Array) -> Array:

@@ -18,9 +18,9 @@ from volroot.numerics.arrays import Array
 from volroot.numerics.disturbances import Disturbances, find_disturbances
 from volroot.reporting.formats import some_in_words
 
-FEWEST_OBSERVATIONS, MOST_BESIDE_JUMPS = 30, 6
+FEWEST_OBSERVATIONS, MOST_STEPS = 30, 5
 # Below this log ratio no draws are made. Of the draws, at most 5% may reach it.
-WORTH_DRAWS, DRAWS, MOST_EXTREME = 0.9, 199, 9
+WORTH_DRAWS, DRAWS, MOST_EXTREME = 0.3, 199, 9
 # The log Bayes factor from which the second of two breaks is named at once.
 CLEAR = 1.0
 # A longer series would keep a summary waiting, so it is read at every few dates.
@@ -84,8 +84,10 @@ def plain_breaks(sample: Sample) -> Breaks:
     rows = np.arange(0, len(sample), -(-len(sample) // LONGEST))
     search = max(_searches(sample, plain, rows), key=_evidence)
     known = {*search.known}
-    while len(search.known) < len(known) + MOST_BESIDE_JUMPS and _is_plain(search):
-        search = _extended(search)
+    for _ in range(MOST_STEPS):
+        if not _is_plain(search):
+            break
+        search = _extended(search).pruned()
     found = rows[sorted({*search.known} - known)].tolist()
     if search.change == "slope":
         return Breaks(jumps, tuple(found))

@@ -17,6 +17,7 @@ from volroot.models.mean_breaks.likelihood import (
     break_columns,
     error_models,
 )
+from volroot.models.mean_breaks.plain_bends import without_plain_bends
 from volroot.numerics.arrays import TINY, Array, difference, project, residualise
 from volroot.numerics.date_sampling import systematic_sample
 from volroot.numerics.disturbances import Disturbances
@@ -33,6 +34,8 @@ QUICK_SPEEDS = {"level": 0.5, "slope": 0.1}
 PAIR_PRIORS = {"level": 0.5, "slope": 0.15}
 # A second new break is taken at once only if it is this much likelier than one alone.
 PAIR_ODDS = 1.4
+# The log Bayes factor below which a bend is dropped again.
+NEEDLESS = -2.0
 LARGEST_SHOCK = 3.0
 # The samples that mislead look less persistent than they are, once breaks are fitted.
 # So the draws favour the fits with no more breaks, by these odds.
@@ -106,22 +109,31 @@ class BreakSearch:
         return len(self.known) < self.most and len(self.candidates) > 0
 
     @cached_property
-    def sigma(self) -> Array:
+    def _scales(self) -> tuple[Array, float]:
+        """The volatility (n,), and the size of any plain bend in its typical units."""
         # A change across a hole has had longer to build up.
         longer = np.sqrt(np.maximum(difference(self.terms.elapsed), 1))
         steps, changes = difference(self.x) / longer, (difference(self.rows) / longer).T
-        steps = steps - changes @ np.linalg.lstsq(changes, steps, 1e-9)[0]
+        steps, size = steps - changes @ np.linalg.lstsq(changes, steps, 1e-9)[0], 0.0
+        if self.change == "slope":
+            steps, size = without_plain_bends(steps, changes.T, longer)
         sigma = slow_volatility(steps)
         if self.change == "slope":
             # A shift needs its jump, but no single shock is evidence of a bend.
             sigma[1:] = np.maximum(sigma[1:], np.abs(steps) / LARGEST_SHOCK)
         sigma[1:] *= longer
-        return sigma / np.median(sigma)
+        return sigma / np.median(sigma), size / float(np.median(sigma))
+
+    @property
+    def sigma(self) -> Array:
+        return self._scales[0]
 
     @cached_property
     def likelihoods(self) -> BreakLikelihoods:
         models = error_models(len(self.x), self.change)
-        return BreakLikelihoods(self.change, self.rows, self.sigma, models)
+        return BreakLikelihoods(
+            self.change, self.rows, self.sigma, models, self._scales[1]
+        )
 
     @cached_property
     def _quick(self) -> BreakLikelihoods:
@@ -236,6 +248,16 @@ class BreakSearch:
             if not moved or len(before) == 1:
                 break
         return search
+
+    def pruned(self) -> BreakSearch:
+        """Drop a bend that the later ones have made needless, if there is one."""
+        if self.change == "level" or len(self.known) < 3:
+            return self
+        evidence = [self.evidence_for(number) for number in range(len(self.known))]
+        worst = int(np.argmin(evidence))
+        if evidence[worst] > NEEDLESS:
+            return self
+        return self.given(self.known[:worst] + self.known[worst + 1 :])
 
     def _near(self, dates: set[int]) -> list[int]:
         """Return the numbers of the breaks at or beside these dates, but for jumps."""

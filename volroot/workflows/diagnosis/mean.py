@@ -17,7 +17,7 @@ from volroot.reporting.formats import list_in_words
 from volroot.workflows.diagnosis.preparing import Prepared
 
 # The p-value from which a slope counts, though the likeliest shape has none.
-PLAIN_SLOPE = 0.001
+PLAIN_SLOPE = 0.01
 MOST_NAMED = 3
 
 

@@ -97,7 +97,8 @@ def cautions(diagnosis: Diagnosis) -> list[str]:
     alone = (
         sum(each.reject(diagnosis.alpha) for each in diagnosis.results.values()) == 1
     )
-    if diagnosis.cross_check == "neither" and alone and not diagnosis.break_dates:
+    has_a_break = diagnosis.jumps or result.findings.get("break_dates")
+    if diagnosis.cross_check == "neither" and alone and not has_a_break:
         found.append(
             "Do not rely on this: no other test rejects a unit root, and stationarity "
             "around the same mean is rejected too."
