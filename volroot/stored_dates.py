@@ -128,6 +128,12 @@ def _encode_offset(offset: Any) -> tuple[str, int, dict[str, Any]] | None:
         return None
     # A business calendar follows from its holidays and its week mask.
     options = {k: v for k, v in offset.kwds.items() if k != "calendar"}
+    if (calendar := offset.kwds.get("calendar")) is not None:
+        # Given a numpy calendar, an offset's own options need not describe it.
+        stated = np.busdaycalendar(options["weekmask"])
+        if not np.array_equal(stated.weekmask, calendar.weekmask):
+            options["weekmask"] = "".join(map(str, calendar.weekmask.astype(int)))
+        options["holidays"] = tuple(calendar.holidays)
     return type(offset).__name__, offset.n, options
 
 

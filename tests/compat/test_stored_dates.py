@@ -52,3 +52,13 @@ def test_dates_come_back_whole_and_pandas_stores_none(name):
     assert page.break_dates == objects[1].break_dates == (index[31],)
     assert str(page.summary()) == str(objects[1].summary())
     pd.testing.assert_frame_equal(orders.differenced, objects[2].differenced)
+
+
+@pytest.mark.parametrize("days", ["1111100", "1111110", "1111001"])
+def test_a_business_calendar_keeps_its_days_and_holidays(days):
+    calendar = np.busdaycalendar(days, ["2020-01-06", "2020-06-01"])
+    offset = pd.offsets.CustomBusinessDay(calendar=calendar)
+    y = pd.Series(walk(60), pd.date_range("2020", periods=60, freq=offset))
+    opened = pickle.loads(pickle.dumps(vr.ADFTest(y))).endog.index
+    later = [pd.date_range("2020", "2021", freq=f) for f in (opened.freq, offset)]
+    assert list(later[0]) == list(later[1])
