@@ -230,3 +230,19 @@ def test_a_union_skips_a_variant_that_the_terms_span():
 def test_months_that_are_absent_every_year_are_no_gaps():
     term_time = PAIR[PAIR.index.month < 10]
     assert_same(fit("b ~ seasonal(9)", term_time), fit("b ~ seasonal()", term_time))
+
+
+@pytest.mark.parametrize(
+    "term", ["pulse('2020-01-02', '2020-01-29')", "seasonal(10080)", "fourier(5000)"]
+)
+def test_terms_of_too_many_columns_are_refused(term):
+    minutes = pd.date_range("2020", periods=90_000, freq="min")
+    frame = pd.DataFrame({"y": walk(90_000)}, minutes)
+    with pytest.raises(vr.OptionError, match="90,000 observations is 500"):
+        vr.ADFTest.from_formula(f"y ~ {term}", frame)
+
+
+def test_a_slow_pulse_is_warned_of():
+    frame = pd.DataFrame({"y": walk(600)}, pd.date_range("2020", periods=600))
+    with pytest.warns(vr.VolrootWarning, match="213 columns, so a fit may take"):
+        vr.ADFTest.from_formula("y ~ pulse('2020-02-01', '2020-08-31')", frame)

@@ -16,13 +16,15 @@ import patsy.builtins
 from volroot.data import calendar
 from volroot.data.timeline import Timeline
 from volroot.data.values import plain_dtype, to_float, to_pandas
-from volroot.exceptions import DataError, OptionError
+from volroot.exceptions import DataError, OptionError, warn
 from volroot.numerics.arrays import Array
 from volroot.options import check_integer, check_number
 
 HELPERS = ("trend", "step", "ramp", "pulse", "seasonal", "fourier")
 # Methods whose argument is a table to look values up in, not a column.
 LOOKUPS = ("map", "isin", "replace")
+# The time of a fit grows with the cube of its terms, and its memory with their values.
+MANY_COLUMNS, MOST_COLUMNS, MOST_VALUES = 200, 500, 50_000_000
 
 
 class Columns(Mapping[str, Any]):
@@ -56,6 +58,16 @@ class CalendarTerms:
         self.timeline, self.kept = timeline, kept
         self.trend = np.arange(1.0, len(timeline) + 1)
 
+    def _check_columns(self, term: str, count: int, advice: str) -> None:
+        limit = min(MOST_COLUMNS, MOST_VALUES // len(self.trend))
+        if count > limit:
+            raise OptionError(
+                f"{term} would take {count:,} columns, and the limit for "
+                f"{len(self.trend):,} observations is {limit}. {advice}"
+            )
+        if count > MANY_COLUMNS:
+            warn(f"{term} takes {count} columns, so a fit may take minutes. {advice}")
+
     def step(self, date: Any) -> Any:
         return (self.trend > calendar.position_of(date, self.timeline)).astype(float)
 
@@ -71,12 +83,19 @@ class CalendarTerms:
                 f"pulse() covers {len(rows)} of the {len(self.trend)} observations, "
                 "and the limit is half of them. For a lasting change, use step()."
             )
+        advice = (
+            'Set those values to NaN and pass missing="drop", or give the stretch one '
+            "level with a step() at each end."
+        )
+        self._check_columns("pulse()", len(rows), advice)
         dummies = (self.trend[:, None] == rows + 1).astype(float)
         return dummies[:, 0] if len(rows) == 1 else dummies
 
     def seasonal(self, period: int | None = None) -> Any:
         if period is not None:
             period = check_integer("period", period, 2, len(self.trend) // 2)
+            advice = f"Use a few waves, as in fourier(3, {period})."
+            self._check_columns(f"seasonal({period})", period - 1, advice)
             season = calendar.places(self.timeline, self.kept) % period
         elif (season := calendar.seasons(self.timeline)) is None:  # type: ignore[assignment]
             raise OptionError(
@@ -92,6 +111,7 @@ class CalendarTerms:
             time = calendar.places(self.timeline, self.kept) + 1.0
             length = check_number("period", period, 2, closed=True)
         k = check_integer("k in fourier(k)", k, 1, int(length // 2))
+        self._check_columns(f"fourier({k})", 2 * k, "Use fewer waves.")
         angles = 2 * np.pi * np.outer(time, np.arange(1, k + 1)) / length
         # At half the period the sine is zero on every date.
         sines = np.sin(angles[:, : k - (2 * k == length)])
