@@ -105,3 +105,34 @@ def test_size(test, one_hole):
         y[hole if one_hole else 1 + rng.choice(n - 2, 10, replace=False)] = np.nan
         rejected += test(y, missing="fill").fit(n_resamples=99, rng=rng).reject()
     assert 0.03 - margin(0.03, count) < rejected / count < 0.075 + margin(0.075, count)
+
+
+QUARTERS = pd.period_range("1990Q1", periods=60, freq="Q")
+FIRSTS = MONTHS[:60]
+SPELLINGS = {
+    "1990Q1": QUARTERS.astype(str),
+    "Q1 1990": QUARTERS.strftime("Q%q %Y"),
+    "19901": QUARTERS.strftime("%Y%q").astype(int),
+    "1990.25": pd.Index(1990 + np.arange(60) / 4),
+    "year, quarter": pd.MultiIndex.from_arrays([QUARTERS.year, QUARTERS.quarter]),
+    "200001": FIRSTS.strftime("%Y%m").astype(int),
+    "20000131": (FIRSTS + pd.offsets.MonthEnd()).strftime("%Y%m%d").astype(int),
+    "JAN-2000": FIRSTS.strftime("%b-%Y").str.upper(),
+    "2000-01-01": FIRSTS.strftime("%Y-%m-%d"),
+    "date": pd.Index(FIRSTS.date),
+    "weekly date": pd.Index(pd.date_range("2020", periods=60, freq="7D").date),
+    "mid-month": FIRSTS + pd.Timedelta(days=14),
+    "zoned": (FIRSTS + pd.Timedelta(days=14, hours=12)).tz_localize("Europe/Paris"),
+    "1950-51": pd.Index([f"{k}-{(k + 1) % 100:02}" for k in range(1950, 2010)]),
+    "years": pd.RangeIndex(1950, 2010),
+    "every third month": pd.period_range("2000-01", periods=180, freq="M")[::3],
+}
+
+
+@pytest.mark.parametrize("name", SPELLINGS)
+def test_an_absent_row_is_filled_in_any_spelling(name):
+    y = pd.Series(walk(60), SPELLINGS[name])
+    is_absent = np.isin(np.arange(60), [11, 12, 37])
+    found = vr.ADFTest(y[~is_absent], missing="fill").endog
+    assert list(found.index) == list(y.index)
+    np.testing.assert_allclose(found, y.mask(is_absent).interpolate())

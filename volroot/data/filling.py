@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from volroot.data import calendar
+from volroot.data.grid import Grid
+from volroot.data.spelling import spelled_like
 from volroot.data.timeline import Timeline, read_timeline
 from volroot.exceptions import DataError
 from volroot.numerics.arrays import Array
@@ -35,8 +37,10 @@ def with_every_period(data: Any, timeline: Timeline) -> tuple[Any, Timeline]:
     places, index = calendar.places(timeline), timeline.index
     if not len(index) or places[-1] == len(index) - 1:
         return data, timeline
-    whole = _every_label(index, places)
+    whole = _at_one_frequency(index, places)
     if whole is None or not whole[places].equals(index):
+        whole = _with_absent_labels(index, places)
+    if whole is None:
         raise DataError(
             "Some periods have no row, and their dates cannot be made from these. "
             "Index the data by periods, as with to_period, or add the rows."
@@ -44,14 +48,26 @@ def with_every_period(data: Any, timeline: Timeline) -> tuple[Any, Timeline]:
     return data.set_axis(index).reindex(whole), read_timeline(whole, len(whole))
 
 
-def _every_label(index: pd.Index, places: Array) -> pd.Index | None:
+def _with_absent_labels(index: pd.Index, places: Array) -> pd.Index | None:
+    """Return the labels, with one in their own spelling for each absent period."""
+    grid, absent = Grid.of(index), np.setdiff1d(np.arange(places[-1]), places)
+    if grid is None or not grid.is_regular:
+        return None
+    if not np.array_equal(grid.clock(grid.dates), places):
+        return None
+    if (labels := spelled_like(index, grid.dates, grid.dates_at(absent))) is None:
+        return None
+    whole = index.append(labels)[np.argsort(np.append(places, absent))]
+    read = Grid.of(whole)
+    return (
+        whole if read and (np.diff(read.dates.keys).astype(float) > 0).all() else None
+    )
+
+
+def _at_one_frequency(index: pd.Index, places: Array) -> pd.Index | None:
     count, name = places[-1] + 1, index.name
     if isinstance(index, pd.PeriodIndex):
         return pd.period_range(index[0], periods=count, name=name)
-    neighbours = np.flatnonzero(np.diff(places) == 1)
-    if index.dtype.kind in "iu":
-        step = index[neighbours[0] + 1] - index[neighbours[0]]
-        return pd.Index(index[0] + step * np.arange(count), name=name)
     if not isinstance(index, pd.DatetimeIndex):
         return None
     runs = np.split(np.arange(len(index)), np.flatnonzero(np.diff(places) > 1) + 1)

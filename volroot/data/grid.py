@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -21,14 +23,17 @@ LONGEST_STEP = 1.25
 # The days by which a holiday lies after that of the year before.
 A_YEAR = np.array([364, 365, 366, 371])
 LONGEST_HOLIDAY = 4
+# Dates may fall on this many fixed days of each month, as the 1st, 11th and 21st do.
+MOST_DAYS_IN_A_MONTH = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
     """Numbers dates by the periods since a sample's first.
 
-    A period is so many `months`, or else a `step`. `open_slots` says which periods of
-    a week have rows, as weekends and nights may not. With neither, dates are irregular.
+    A period is so many `months`, or runs from one of the `days` of each month to the
+    next, or else is a `step`. `open_slots` says which periods of a week have rows, as
+    weekends and nights may not. With none of the three, dates are irregular.
     """
 
     index: pd.Index
@@ -36,11 +41,12 @@ class Grid:
     months: int = 0
     step: np.timedelta64 | None = None
     open_slots: Array | None = None
+    days: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, index: pd.Index) -> Grid | None:
         """Return the grid of dates in time order, or None if they have no calendar."""
-        dates = read_dates(index)
+        dates = _read_calendar(index)
         if dates is None or dates.local is None or len(index) < 2:
             return None
         local = dates.local
@@ -48,6 +54,8 @@ class Grid:
         size = int(np.median(months))
         if months.min() > 0 and not (months % size).any():
             return cls(index, dates, size)
+        if days := _fixed_days(local):
+            return cls(index, dates, days=days)
         step = np.sort(np.diff(local))[len(months) // 2]
         step = DAY if abs(step / DAY - 1) < 0.1 else step
         grid = cls(index, dates, step=step)
@@ -62,7 +70,7 @@ class Grid:
 
     @property
     def is_regular(self) -> bool:
-        return bool(self.months) or self.step is not None
+        return bool(self.months or self.days) or self.step is not None
 
     def read(self, index: pd.Index) -> Dates | None:
         """Return the dates of other labels, if they have a calendar."""
@@ -83,6 +91,11 @@ class Grid:
             and getattr(own, "tz", None)
         ):
             index = index.tz_convert(own.tz)
+        elif own.dtype.kind in "iu" and index.dtype.kind in "iu":
+            # 200603 may be a month or a quarter, which the sample's labels settle.
+            both = _read_calendar(own.append(index))
+            if both is not None and both.local is not None:
+                return both.take(slice(len(own), None))
         dates = read_dates(index)
         return None if dates is None or dates.local is None else dates
 
@@ -94,6 +107,12 @@ class Grid:
             is_end = both - months >= (MONTH_END - 1) * DAY
             firsts = months.astype(int) - is_end * (self.months - 1)
             return (firsts[1:] - firsts[0]) / self.months
+        if self.days:
+            months = both.astype("M8[M]")
+            slots = np.array([_on_day(months, day) for day in self.days])
+            is_on = slots == both.astype("M8[D]")
+            counts = months.astype(int) * len(self.days) + is_on.argmax(axis=0)
+            return (counts - counts[0] + 0.5 * ~is_on.any(axis=0))[1:]
         both = both.astype("M8[D]") if self.step == DAY else both
         return (both[1:] - both[0]) / self.step
 
@@ -106,6 +125,29 @@ class Grid:
         if (off := self._off_grid(dates)).any():
             raise self._misfit(dates, off)
         return np.rint(self._elapsed(dates)).astype(int)
+
+    def dates_at(self, counts: Array) -> Array:
+        """Return the wall-clock dates that have these counts on the `clock`."""
+        local = np.asarray(self.dates.local)
+        days, months = local.astype("M8[D]"), local.astype("M8[M]")
+        ahead, time = counts - self.clock(self.dates)[-1], local[-1] - days[-1]
+        if self.months:
+            return _day_rule(days)(months[-1] + self.months * ahead) + time
+        if not self.days:
+            return local[-1] + ahead * self.step
+        slot = [_on_day(months[-1], day) for day in self.days].index(days[-1])
+        later, slots = divmod(slot + ahead, len(self.days))
+        return _on_day(months[-1] + later, np.array(self.days)[slots]) + time
+
+    def next_dates(self, count: int) -> Array:
+        """Return the wall-clock dates of the next rows, without closed periods."""
+        local = np.asarray(self.dates.local)
+        if not self.is_regular:
+            return local[-1] + np.median(np.diff(local)) * np.arange(1, count + 1)
+        slots = np.ones(1, dtype=bool) if self.open_slots is None else self.open_slots
+        ahead = np.arange(1, len(slots) * (count // slots.sum() + 1) + 1)
+        counts = self.clock(self.dates)[-1] + ahead
+        return self.dates_at(counts[slots[counts % len(slots)]][:count])
 
     def _misfit(self, dates: Dates, wrong: Array) -> DataError:
         date = format_label(pd.Timestamp(np.asarray(dates.local)[wrong][0]))
@@ -159,6 +201,50 @@ class Grid:
             earlier, days
         )
         return bool((was_closed & (earlier > days[0])).any(axis=-1).all())
+
+
+def _read_calendar(index: pd.Index) -> Dates | None:
+    """Read dates, and also weeks such as 200652, 200701 if they pass a new year."""
+    dates = read_dates(index)
+    if dates is None or dates.local is not None or index.dtype.kind not in "iu":
+        return dates
+    years, weeks = np.divmod(index.to_numpy(int), 100)
+    if not 1000 <= years.min() < years.max() < 3000 or weeks.max() > 53:
+        return dates
+    return read_dates(pd.Index([f"{y}W{w}" for y, w in zip(years, weeks, strict=True)]))
+
+
+def _on_day(months: Array, day: Array | int, roll: str | None = None) -> Array:
+    """Return a day of each month, or its last; `roll` moves it off a weekend."""
+    dates = np.minimum(months.astype("M8[D]") + day, (months + 1).astype("M8[D]")) - 1
+    return dates if roll is None else np.busday_offset(dates, 0, roll)  # type: ignore[call-overload]
+
+
+def _day_numbers(days: Array) -> Array:
+    return (days - days.astype("M8[M]")).astype(int) + 1
+
+
+def _day_rule(days: Array) -> Callable[[Array], Array]:
+    """Return the map from a month to its date that gives these, or the usual day."""
+    numbers, months = _day_numbers(days), days.astype("M8[M]")
+    first, last = numbers.min(), numbers.max()
+    for day, roll in [(last, None), (last, "backward"), (first, "forward")]:
+        if np.array_equal(_on_day(months, day, roll), days):
+            return partial(_on_day, day=day, roll=roll)
+    return partial(_on_day, day=int(np.median(numbers)))
+
+
+def _fixed_days(local: Array) -> tuple[int, ...]:
+    """Return the few days of the month on which all dates fall, such as 1 and 15."""
+    days, months = local.astype("M8[D]"), local.astype("M8[M]")
+    if np.diff(days.astype(int)).min() == 0 or np.ptp(months.astype(int)) < 3:
+        return ()
+    is_long = _day_numbers(_on_day(months, 31)) == 31
+    numbers = np.unique(_day_numbers(days[is_long])).tolist()
+    if not 1 < len(numbers) <= MOST_DAYS_IN_A_MONTH:
+        return ()
+    is_on = np.any([_on_day(months, day) == days for day in numbers], axis=0)
+    return tuple(numbers) if is_on.all() else ()
 
 
 def places_in(sample: pd.Index, index: pd.Index) -> Array:
