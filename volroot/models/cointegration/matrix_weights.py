@@ -16,6 +16,16 @@ from volroot.numerics.regression import stack_rows
 ALTERNATIONS = 3
 
 
+def _solve(matrices: Array, targets: Array) -> Array:
+    """Solve each system, with NaN for a singular one, as an explosive draw can give."""
+    try:
+        return np.linalg.solve(matrices, targets)
+    except np.linalg.LinAlgError:
+        if matrices.ndim == 2:
+            return np.full(targets.shape, np.nan)
+        return np.array([*map(_solve, matrices, targets)])
+
+
 def gls_statistic(
     x: Array, rank: int, lags: int, terms: Deterministics, precision: Array
 ) -> Array:
@@ -46,16 +56,16 @@ def gls_statistic(
     v, target = information[:, short:, short:], score[:, short:]
     if short:
         cross = information[:, :short, short:]
-        slopes = np.linalg.solve(information[:, :short, :short], cross).swapaxes(1, 2)
+        slopes = _solve(information[:, :short, :short], cross).swapaxes(1, 2)
         v, target = v - slopes @ cross, target - slopes @ score[:, :short]
 
     def explained(design: Array) -> tuple[Array, Array]:
         """Regress on columns (B, p1 p, m); return the fall in the sum, and slopes."""
         moments = design.swapaxes(1, 2) @ target
-        slopes = np.linalg.solve(design.swapaxes(1, 2) @ v @ design, moments)
+        slopes = _solve(design.swapaxes(1, 2) @ v @ design, moments)
         return np.sum(moments * slopes, axis=(1, 2)), slopes
 
-    full = np.sum(target * np.linalg.solve(v, target), axis=(1, 2))
+    full = np.sum(target * _solve(v, target), axis=(1, 2))
     if rank == 0:
         return full
     weights = np.exp(np.linalg.slogdet(precision)[1] / (2 * width))
