@@ -1,5 +1,7 @@
 """Forecasts from the error correction model, their dates, and spreads on new rows."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -120,3 +122,118 @@ def test_spreads_on_new_rows_use_the_fitted_coefficients(test):
     assert_allclose(scaled * result.spreads.std(), result.spreads_of(later))
     with pytest.raises(vr.DataError, match="no column 'b'"):
         result.spreads_of(y[["a"]])
+
+
+QUARTERS = pd.period_range("1987Q1", periods=93, freq="Q")
+MONTHS = pd.date_range("2000-05-01", periods=93, freq="MS")
+
+
+def days_of_the_month(*days):
+    dates = pd.date_range("2000-01-01", "2005-01-01")
+    return dates[dates.day.isin(days) | (dates.is_month_end & (31 in days))][:93]
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        MONTHS.strftime("%Y%m").astype(int),
+        QUARTERS.strftime("%Y%q").astype(int),
+        QUARTERS.strftime("%Y0%q").astype(int),
+        pd.bdate_range("2020", periods=93).strftime("%Y%m%d").astype(int),
+        pd.bdate_range("2020", periods=93).to_period("D"),
+        pd.date_range("2000", periods=93, freq=pd.offsets.BMonthEnd()),
+        pd.date_range("2005-06-20", periods=93, freq="7D").strftime("%G%V").astype(int),
+        days_of_the_month(1, 15),
+        days_of_the_month(15, 31),
+        days_of_the_month(1, 11, 21),
+    ],
+    ids=lambda index: str(index[1]),
+)
+def test_the_next_labels_follow_the_calendar_despite_an_absent_row(index):
+    y = related(93, index)
+    result = quick(vr.JohansenTest(y[:80].drop(index[30]), trend="ct")).with_rank(1)
+    assert list(result.forecast(13).index) == list(index[80:])
+    ahead = result.spreads_of(y[80:].to_numpy()).to_numpy()
+    assert_allclose(result.spreads_of(y[82:83]), ahead[2:3])
+
+
+@pytest.mark.parametrize("absent", [[], [30]])
+def test_a_forecast_past_2262(absent):
+    years = pd.date_range("1940", periods=80, freq="YS").as_unit("ns").delete(absent)
+    result = quick(vr.JohansenTest(related(len(years), years)))
+    assert list(result.forecast(300).index.year) == list(range(2020, 2320))
+
+
+def test_two_events_are_no_cycle():
+    rows = np.arange(93)
+    result = quick(vr.JohansenTest(related(80), exog=np.isin(rows[:80], [19, 55])))
+    with pytest.raises(vr.DataError, match="Pass them as exog"):
+        result.forecast(13)
+    elections = 1.0 * (rows % 16 == 3)
+    result = quick(vr.JohansenTest(related(80), exog=elections[:80]))
+    assert_allclose(result.forecast(13), result.forecast(13, exog=elections[80:]))
+
+
+SEASONS = 1.0 * (np.arange(80, 93)[:, None] % 4 == np.arange(4))
+ANGLES = 2 * np.pi * np.arange(81, 94) / 7.3
+
+
+@pytest.mark.parametrize(
+    ("term", "later"),
+    [
+        ("seasonal()", SEASONS[:, 1:] - SEASONS[:, :1]),
+        ("seasonal(4)", SEASONS[:, 1:] - SEASONS[:, :1]),
+        ("fourier(1, 7.3)", np.c_[np.sin(ANGLES), np.cos(ANGLES)]),
+        ("step('2006Q4')", np.ones(13)),
+        ("step('2006Q3')", np.ones(13)),
+        ("ramp('2006Q3')", np.arange(2.0, 15)),
+        ("pulse('2006Q4')", np.zeros(13)),
+        ("pulse('2006Q3', '2006Q4')", np.zeros((13, 2))),
+        ("I(trend**2)", np.arange(80.0, 93) ** 2),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_terms_of_a_formula_go_on(term, later):
+    y = related(80, QUARTERS[:80]).drop(QUARTERS[30])
+    result = quick(vr.JohansenTest.from_formula(f"a ~ b + {term}", y)).with_rank(1)
+    assert_allclose(result.forecast(13), result.forecast(13, exog=later), atol=1e-6)
+
+
+def test_weekdays_stay_in_step_after_holidays():
+    days = pd.bdate_range("2020-01-06", periods=130)
+    y = related(120, days[:122].delete([9, 50]))
+    result = quick(vr.JohansenTest.from_formula("a ~ b + seasonal()", y))
+    dummies = np.eye(5)[days[122:].day_of_week]
+    later = dummies[:, 1:] - dummies[:, :1]
+    assert_allclose(result.forecast(8), result.forecast(8, exog=later))
+
+
+def test_spreads_that_cannot_be_given_are_refused():
+    result = quick(vr.JohansenTest(y := related(80), trend="ct"))
+    with pytest.raises(vr.OptionError, match="with_rank"):
+        result.with_rank(0).spreads_of(y)
+    with pytest.raises(vr.DataError, match="periods after the sample"):
+        result.with_rank(1).spreads_of(y[:1].set_axis([1_700_000_000]))
+
+
+@pytest.mark.parametrize("test", [vr.JohansenTest, vr.EngleGrangerTest])
+def test_spreads_after_a_formula_take_its_columns(test):
+    raw = np.exp(related(93, QUARTERS) / 20).rename(columns={"b": "b 2"})
+    raw["strike"] = 1 * np.isin(np.arange(93), [19, 55, 85])
+    log, unit = np.log, 100
+    formula = "unit * log(a) ~ np.log(`b 2`) + strike"
+    result = pickle.loads(pickle.dumps(quick(test.from_formula(formula, raw[:80]))))
+    made = np.c_[unit * log(raw["a"]), log(raw["b 2"]), np.ones(93), raw["strike"]]
+    assert_allclose(result.spreads_of(raw), made @ result.equations)
+    with pytest.raises(vr.DataError, match="cannot be evaluated"):
+        result.spreads_of(raw.assign(a=-1.0))
+    rebased = quick(test.from_formula("a / a.iloc[0] ~ `b 2`", raw[:80]))
+    with pytest.raises(vr.DataError, match="Add a column"):
+        rebased.spreads_of(raw[80:])
+
+
+def test_the_name_of_a_column_is_never_run():
+    y = related(80)
+    result = quick(vr.EngleGrangerTest(y.rename(columns={"a": "np.exp(a)"})))
+    with pytest.raises(vr.DataError, match="no column"):
+        result.spreads_of(y)

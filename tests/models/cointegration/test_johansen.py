@@ -106,7 +106,7 @@ def test_two_relations_equal_statsmodels(trend, deterministic):
 
 
 def test_the_weighted_recipe_gives_its_recorded_values():
-    found = quick(vr.JohansenTest(MONEY, restricted=True)).table["statistic"]
+    found = quick(vr.JohansenTest(MONEY, restricted=True, period=1)).table["statistic"]
     assert_allclose(found, [52.93562, 19.51949, 9.39817, 2.44437], atol=1e-5)
     logs = np.log(macro().loc["1980":, ["cpi", "realgdp"]])
     result = quick(vr.JohansenTest(logs, trend="ct"))
@@ -327,7 +327,7 @@ def test_one_seasonal_warning_names_the_option():
     with pytest.warns(
         vr.SeasonalityWarning, match="a, b have .* Pass period=4"
     ) as said:
-        vr.JohansenTest(y)
+        vr.JohansenTest(y, lags=2)
     assert len(said) == 1
     assert "seasonal pattern" not in words(
         quick(vr.JohansenTest(y, period=4)).summary()

@@ -170,3 +170,33 @@ def test_pieces_that_were_joined(monthly):
     pd.testing.assert_series_equal(
         found.inverse_transform(changes.dropna()), y.dropna()[1:]
     )
+
+
+@pytest.mark.parametrize("form", ["array", "numbered", "dated", "absent"])
+def test_a_filled_gap_in_the_first_cycle(form):
+    y = np.random.default_rng(1).normal(size=(15, 12)).cumsum(axis=0).ravel()
+    y[[5, 6, 100, 175]] = np.nan
+    dated = pd.Series(y, pd.period_range("2000-01", periods=180, freq="M"))
+    forms = {"array": y, "numbered": pd.Series(y), "dated": dated}
+    levels = forms.get(form, dated.dropna())
+    found = vr.integration_order(levels, missing="fill", period=12, **FEW)
+    assert found.seasonal_order.iloc[0] == 1
+    changes = found.transform(levels)
+    if form == "absent":
+        pd.testing.assert_series_equal(changes, found.differenced[0][levels.index])
+        changes = found.differenced[0]
+    back = np.asarray(found.inverse_transform(changes))
+    np.testing.assert_allclose(back[~np.isnan(y)], y[~np.isnan(y)])
+
+
+def test_infinite_rows_are_refused(monthly):
+    y, found = monthly
+    bad = y.mask(y.index == y.index[59], np.inf)
+    for call in (
+        lambda: found.transform(bad),
+        lambda: found.transform(y[60:], history=bad[:60]),
+        lambda: found.inverse_transform(y.diff()[60:], history=bad[:60]),
+        lambda: found.inverse_transform(bad, one_step=True),
+    ):
+        with pytest.raises(vr.DataError, match="infinite at 2004-12-01"):
+            call()

@@ -2,26 +2,37 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
+from volroot.aliases import Lags
 from volroot.components.lags import LagRule
+from volroot.core.model import Self
 from volroot.core.results import Caveat
 from volroot.core.system import SystemTest
 from volroot.core.two_step import TwoStepTest
+from volroot.data.despiking import beside_seasons, in_line, spikes_of
+from volroot.data.panel import read_frame
+from volroot.data.seasonal_terms import seasons_in_words, with_seasonal_terms
+from volroot.data.seasonality import Season
 from volroot.data.system import SystemSample
+from volroot.data.values import to_pandas
 from volroot.exceptions import DataError, warn
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation
 from volroot.inference.plan import Plan, check_kept_lags
 from volroot.models.cointegration.short_run import SPARE_ROWS, most_lags
 from volroot.models.cointegration.system import System
-from volroot.numerics.arrays import Array, difference, dot, residualise
+from volroot.numerics.arrays import TINY, Array, difference, dot, residualise
 from volroot.numerics.filters import bartlett_variance, cumulate
+from volroot.numerics.spikes import SPIKE_SIZE
 from volroot.numerics.terms import Terms
-from volroot.options import check_choice
+from volroot.options import check_choice, check_integer
 from volroot.reporting.formats import series_in_words
+from volroot.reporting.single import describe_spikes
 
 CRITERIA = {"auto": "chosen", "aic": "AIC", "bic": "BIC"}
 # With fewer observations for each series, the bootstrap rejects too often.
@@ -32,6 +43,56 @@ CLEAR_DRIFT, STRONG_MA, OFTEN_HELD = 3.0, -0.45, 0.4
 
 class CointegrationTest(SystemTest, TwoStepTest[System]):
     """A test whose draws keep the short run that is chosen for the data."""
+
+    lags: Lags
+    period: int | None = None
+    _period_option = "period"
+    #: The periods of the seasons that were found.
+    _found_periods: tuple[float, ...] = ()
+    #: The rows that were put in line, by the series that had the spike.
+    _replaced: tuple[tuple[Any, tuple[int, ...]], ...] = ()
+    #: The values as given, if any were replaced.
+    _readings: Array | None = None
+    #: After a formula, the code that made each series from the columns.
+    _recipes: tuple[tuple[str, str | None], ...] = ()
+
+    @classmethod
+    def _from_formula(
+        cls: type[Self],
+        formula: str,
+        data: Any,
+        time: Any,
+        subset: Any,
+        caller: Any,
+        options: dict[str, Any],
+    ) -> Self:
+        from volroot.data.formulas.recipes import read_recipes
+
+        test = super()._from_formula(formula, data, time, subset, caller, options)  # type: ignore[misc]
+        frame = read_frame(to_pandas(data, getattr(data, "coords", ()))[0], "data")
+        test._recipes = tuple(read_recipes(formula, frame.columns, caller).items())
+        return test
+
+    def _read_sample(self, endog: Any, trend: str, exog: Any, missing: str) -> Any:
+        sample = super()._read_sample(endog, trend, exog, missing)
+        if self.period is not None:
+            period = check_integer("period", self.period, 1, len(sample) // 2)
+            sample = _with_seasons(sample, period)
+        # Other lags ask for the textbook's statistic, of the data as they are.
+        is_default = isinstance(self.lags, str) and self.lags == "auto"
+        if not (is_default and isinstance(sample, SystemSample)):
+            return sample
+        if self.period is None:
+            sample, self._found_periods, rows = beside_seasons(sample, _has_room)
+        else:
+            rows = spikes_of(sample)
+        if len(rows):
+            given, sample = sample, in_line(sample, rows)
+            self._readings = given.values
+            self._replaced = _by_series(given, sample, rows)
+        # Seasons that were declined, or taken out, need no warning.
+        is_settled = self.period == 1 or self._found_periods
+        return with_seasonal_terms(sample, 1)[0] if is_settled else sample
 
     def _few_rows(self, n: int) -> str:
         return (
@@ -61,6 +122,8 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
         if isinstance(rule.lags, str):
             how = f"{CRITERIA[rule.lags]}, up to {most}"
         facts = {"Lags": f"{short_run.lags} ({how})"}
+        if self._found_periods:
+            facts["Seasons"] = seasons_in_words(self._found_periods)
         if short_run.theta:
             facts["Moving average"] = (
                 f"{short_run.theta:g} in every series, filtered out"
@@ -74,7 +137,8 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
         n = len(self.sample)
-        return [self._few_rows(n)] if n < ROWS_PER_SERIES * self.width else []
+        notes = [self._few_rows(n)] if n < ROWS_PER_SERIES * self.width else []
+        return notes + [_put_in_line(self.sample, *each) for each in self._replaced]
 
     def caveats(
         self, observed: Evaluation, distribution: Distribution, plan: Plan
@@ -121,6 +185,47 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
             f"terms. That can imitate cointegration, or hide it. {advice}"
         )
         return [Caveat(text), Caveat(text, on_rejection=True)]
+
+
+def _has_room(sample: SystemSample) -> bool:
+    return len(sample) >= 2 * (len(sample.terms) + sample.width + SPARE_ROWS)
+
+
+def _by_series(
+    given: SystemSample, mended: SystemSample, rows: Array
+) -> tuple[tuple[Any, tuple[int, ...]], ...]:
+    """Give each row to the series that was furthest out, or to None if none was far."""
+    usual = difference(mended.values).std(axis=-1, keepdims=True) + TINY
+    sizes = np.abs(given.values - mended.values)[:, rows] / usual
+    worst = np.where(sizes.max(axis=0) > SPIKE_SIZE / 2, sizes.argmax(axis=0), -1)
+    names = (*given.name, None)
+    return tuple((names[k], tuple(rows[worst == k].tolist())) for k in np.unique(worst))
+
+
+def _put_in_line(sample: Any, name: Any, rows: tuple[int, ...]) -> str:
+    where = "a spread" if name is None else series_in_words(name)
+    those = "that row" if len(rows) == 1 else "those rows"
+    last = (
+        " The last reading may be a real leap, so any forecast starts from it."
+        if rows[-1] == len(sample) - 1
+        else ""
+    )
+    return (
+        f"In {where}, {describe_spikes(rows, sample)}. The test and "
+        f"the estimates took {those} in line with the others.{last} To take the data "
+        "as they are, use lags='bic' or a number."
+    )
+
+
+def _with_seasons(sample: Any, period: int) -> Any:
+    if period == 1:
+        return with_seasonal_terms(sample, 1)[0]
+    terms = sample.terms.with_trend(sample.terms.trend, Season(period).columns(sample))
+    if not isinstance(sample, SystemSample):
+        return replace(sample, terms=terms)
+    columns = tuple(column.with_terms(terms) for column in sample.columns)
+    work = np.array([column.work for column in columns])
+    return replace(sample, terms=terms, columns=columns, work=work)
 
 
 def _drift_changes(steps: Array, terms: Terms) -> Array:

@@ -55,6 +55,9 @@ class EngleGrangerTest(CointegrationTest):
 
         - "t": Engle and Granger's, the Dickey-Fuller t ratio of the residual.
         - "Zt": Phillips and Ouliaris', corrected by a Bartlett long-run variance.
+    period : int, optional
+        The period of centred seasonal dummies to add, such as 4. By default, with
+        ``lags="auto"``, any seasons that are found get terms; 1 declines.
     %(missing)s
     %(time)s
     lags : int or {"auto", "aic", "bic"}, default="auto"
@@ -120,12 +123,14 @@ class EngleGrangerTest(CointegrationTest):
         trend: Trend = "c",
         exog: Exog = None,
         statistic: Literal["t", "Zt"] = "t",
+        period: int | None = None,
         missing: Missing = "trim",
         time: Time = None,
         lags: Lags = "auto",
         max_lags: int | None = None,
     ) -> None:
         self.regressors = regressors
+        self.period = period
         self.lags = lags
         self.max_lags = max_lags
         self._print_as_passed(regressors=None)
@@ -193,7 +198,9 @@ class EngleGrangerTest(CointegrationTest):
         return [*drift, *super().caveats(observed, distribution, plan)]
 
     def results(self, observed: Evaluation, **fields: Any) -> EngleGrangerResults:
-        return EngleGrangerResults(**fields)
+        return EngleGrangerResults(
+            **fields, _recipes=self._recipes, _readings=self._readings
+        )
 
 
 def _residual(x: Array, terms: Terms) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from volroot.models.cointegration.vecm import (
     weighted_slopes,
 )
 from volroot.numerics.arrays import TINY, Array, difference
-from volroot.numerics.filters import cumulate, tail_sums
+from volroot.numerics.filters import cumulate, tail_sums, whiten
 from volroot.numerics.likelihood import shares
 from volroot.numerics.outliers import NORMAL_MEDIAN
 from volroot.numerics.regression import stack_rows, terms_in_play
@@ -90,12 +91,28 @@ class LatestVolatility:
 
 @dataclass(frozen=True, eq=False)
 class Forecaster:
-    """Carries a system on over dates whose terms are `later` (q, steps)."""
+    """Carries a system on over dates whose terms are `later` (q, steps).
+
+    The last observations lie by `leap` (p, n) beyond those that were fitted.
+    """
 
     system: System
     fit: ErrorCorrection
     terms: Terms
     later: Array
+    leap: Array
+
+    @cached_property
+    def _filtered_leap(self) -> Array:
+        """The same for the series without their moving average."""
+        theta = self.system.short_run.theta
+        return whiten(self.leap, theta) if theta else self.leap
+
+    def volatility(self) -> LatestVolatility:
+        """Return the latest volatility, to which a leap belongs."""
+        shocks = self.fit.shocks
+        leaps = difference(self._filtered_leap)[:, -shocks.shape[-1] :]
+        return LatestVolatility.of(shocks + leaps)
 
     def _carried_on(self, rows: Array) -> Array:
         """Return the later values of rows that are combinations of the terms."""
@@ -128,9 +145,9 @@ class Forecaster:
     def expected(self) -> Array:
         """Return the expected departures (p, steps) from the last observation."""
         fit, none = self.fit, np.zeros((1, len(self.fit.x), self.later.shape[-1]))
-        return self._changes(fit.alpha @ fit.beta.T, fit.psi, fit.x[None], none)[
-            0
-        ].cumsum(axis=-1)
+        x = (fit.x + self._filtered_leap)[None]
+        changes = self._changes(fit.alpha @ fit.beta.T, fit.psi, x, none)
+        return changes[0].cumsum(axis=-1)
 
     def errors(
         self, volatility: LatestVolatility, generator: np.random.Generator, rows: range
@@ -147,6 +164,7 @@ class Forecaster:
         slopes = weighted_slopes(changes, stack_rows([*short_run, gaps]), fit.weights)
         psi, alpha = np.split(slopes, [fit.psi.shape[1]], axis=-1)
         shocks = volatility.shocks(generator, count, self.later.shape[-1])
+        x = x + self._filtered_leap
         future = self._changes(fit.alpha @ fit.beta.T, fit.psi, x, shocks)
         forecast = self._changes(alpha @ transposed(beta), psi, x, 0 * shocks)
         return np.abs(np.cumsum(future - forecast, axis=-1))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
@@ -14,8 +13,6 @@ from volroot.components.lags import LagRule
 from volroot.core.results import Caveat
 from volroot.core.system import in_levels
 from volroot.core.test import HypothesisTest
-from volroot.data.seasonality import Season
-from volroot.data.system import SystemSample
 from volroot.exceptions import OptionError
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
@@ -36,7 +33,6 @@ from volroot.numerics.terms import TRENDS, Terms
 from volroot.options import (
     check_choice,
     check_flag,
-    check_integer,
     fixed_options,
     returning,
 )
@@ -96,13 +92,15 @@ class JohansenTest(CointegrationTest):
         - "trace": against any higher rank.
         - "max": the maximum eigenvalue, against rank r + 1.
     period : int, optional
-        The period of centred seasonal dummies to add, such as 4.
+        The period of centred seasonal dummies to add, such as 4. By default, with
+        ``lags="auto"``, any seasons that are found get terms; 1 declines.
     %(missing)s
     %(time)s
     lags : int or {"auto", "aic", "bic"}, default="auto"
         The number of lagged differences, or how to choose it.
 
-        - "auto": together with a moving average to filter out.
+        - "auto": together with a moving average to filter out. The row of any spike is
+          first put in line with its neighbours, and named.
         - "aic": by Akaike's criterion, with no moving average.
         - "bic": by Schwarz's, with no moving average.
     max_lags : int, optional
@@ -175,7 +173,6 @@ class JohansenTest(CointegrationTest):
     #: The highest null rank tested, if not every one is.
     _highest_rank: int | None = None
     _is_trace = True
-    _period_option = "period"
     tails = {"rank 0": "upper"}
     fit = returning(JohansenResults, HypothesisTest.fit)
 
@@ -208,11 +205,7 @@ class JohansenTest(CointegrationTest):
         self.use_lags(LagRule(lags, max_lags))
 
     def _read_sample(self, endog: Any, trend: str, exog: Any, missing: str) -> Any:
-        sample = super()._read_sample(endog, trend, exog, missing)
-        if self.period is not None:
-            period = check_integer("period", self.period, 2, len(sample) // 2)
-            sample = _with_seasons(sample, period)
-        return in_levels(sample)
+        return in_levels(super()._read_sample(endog, trend, exog, missing))
 
     @property
     def null_by_statistic(self) -> Mapping[str, NullHypothesis]:  # type: ignore[override]
@@ -294,6 +287,8 @@ class JohansenTest(CointegrationTest):
             **fields,
             _system=observed.kept(System),
             _terms=terms,
+            _recipes=self._recipes,
+            _readings=self._readings,
             _shows_constant=self.restricted == "auto" and self.trend == "c",
         )
 
@@ -312,11 +307,3 @@ def _flag_or(name: str, value: Any, word: str) -> Any:
     if isinstance(value, str) and value != word:
         raise OptionError(f"{name} must be True, False or {word!r}, not {value!r}.")
     return value if isinstance(value, str) else check_flag(name, value)
-
-
-def _with_seasons(sample: Any, period: int) -> Any:
-    terms = sample.terms.with_trend(sample.terms.trend, Season(period).columns(sample))
-    if not isinstance(sample, SystemSample):
-        return replace(sample, terms=terms)
-    columns = tuple(column.with_terms(terms) for column in sample.columns)
-    return replace(sample, terms=terms, columns=columns)

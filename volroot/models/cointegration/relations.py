@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -13,9 +13,16 @@ from volroot.aliases import Exog, FrameLike, Time
 from volroot.components.lags import LagRule
 from volroot.core.results import TestResults
 from volroot.data.calendar import period_name
-from volroot.data.future import places_of, read_later_rows, terms_at
+from volroot.data.future import later_series, places_of, read_later_rows, terms_at
+from volroot.data.seasonal_terms import SEASON_TERM
 from volroot.data.system import SystemSample
-from volroot.exceptions import SeasonalityWarning, VolrootWarning, each_warning_once
+from volroot.data.terms import read_exog
+from volroot.exceptions import (
+    OptionError,
+    SeasonalityWarning,
+    VolrootWarning,
+    each_warning_once,
+)
 from volroot.models.cointegration.report import engle_granger_report, relations_layout
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.numerics.arrays import Array
@@ -40,6 +47,14 @@ class RelationResults(TestResults):
     """What both tests of cointegration give."""
 
     sample: SystemSample
+    #: After a formula, the code that made each series from the columns.
+    _recipes: tuple[tuple[str, str | None], ...] = field(default=(), kw_only=True)
+    #: The values as given, if those of `sample` have lost their spikes.
+    _readings: Array | None = field(default=None, kw_only=True)
+
+    @property
+    def _given(self) -> Array:
+        return self.sample.values if self._readings is None else self._readings
 
     @property
     def unit(self) -> str:
@@ -68,11 +83,19 @@ class RelationResults(TestResults):
 
     @property
     def spreads(self) -> pd.DataFrame:
-        """The dated gap from each relation, net of every deterministic term."""
+        """The dated gap from each relation, net of every deterministic term.
+
+        It shows any spikes that the test passed over.
+        """
         sample = self.sample
         return self._gaps(
-            sample.values, sample.terms.matrix, sample.index.copy(deep=True)
+            self._given, sample.terms.matrix, sample.index.copy(deep=True)
         )
+
+    @property
+    def _tested_spreads(self) -> pd.DataFrame:
+        sample = self.sample
+        return self._gaps(sample.values, sample.terms.matrix, sample.index)
 
     def _gaps(self, values: Array, terms: Array, index: pd.Index) -> pd.DataFrame:
         equations = self.equations
@@ -97,8 +120,10 @@ class RelationResults(TestResults):
         rows : DataFrame or 2-D array
             Levels of the series. If there are terms besides a constant, they must lie
             in the sample or after it. The rows of an array are those that come next.
+            After a formula, a frame may hold the columns that the formula names.
         standardised : bool, default=False
-            Whether to divide by the standard deviation of the spread in the sample.
+            Whether to divide by the standard deviation of the spread in the sample,
+            without its spikes.
         exog : array_like or DataFrame, optional
             The exog on these rows. Seasons, waves, steps and ramps need not be given.
         time : str or list of str, optional
@@ -113,18 +138,30 @@ class RelationResults(TestResults):
         ------
         DataError
             If a series is absent, or the value of a term is unknown.
+        OptionError
+            If the rank is zero.
         """
         sample = self.sample
-        values, index, is_labelled = read_later_rows(rows, sample.name, time)
+        if self.equations.empty:
+            raise OptionError(
+                "At rank 0 there is no relation, and so no spread. To take one as "
+                "given, use with_rank(1)."
+            )
+        frame, is_labelled = read_later_rows(rows, sample.name, time)
+        values = later_series(frame, sample.name, dict(self._recipes))
+        index = frame.index
+        # A formula takes its dummies from the columns too.
+        own = [k for k in sample.terms.exog if k in frame and k in dict(self._recipes)]
         if sample.terms.kind in ("n", "c"):
             places = np.zeros(len(index), dtype=int)
         elif is_labelled:
             places = places_of(sample.index, index)
         else:
             places = len(sample) + np.arange(len(index))
-        gaps = self._gaps(values, terms_at(sample.terms, places, index, exog), index)
+        terms = terms_at(sample, places, index, exog, read_exog(frame[own], index))
+        gaps = self._gaps(values, terms, index)
         return (
-            gaps / self.spreads.std()
+            gaps / self._tested_spreads.std()
             if check_flag("standardised", standardised)
             else gaps
         )
@@ -151,7 +188,16 @@ class EngleGrangerResults(RelationResults):
 
     @property
     def vectors(self) -> pd.DataFrame:
-        """One column: one for the left side, and minus each regression coefficient."""
+        """One column: one for the left side, and minus each regression coefficient.
+
+        The terms of seasons that were found are in `equations` only.
+        """
+        found = sum(name.startswith(SEASON_TERM) for name in self.sample.terms.names)
+        return self.equations.iloc[: -found or None]
+
+    @property
+    def equations(self) -> pd.DataFrame:
+        """The `vectors`, with the terms of any seasons that were found."""
         sample, work, scale = self.sample, self.sample.work, self.sample.scale[:, 0]
         slopes = coefficients(factor([sample.terms.basis, work[1:], work[:1]]))
         beta = np.append(1.0, -slopes[len(sample.terms) :] * scale[0] / scale[1:])
@@ -163,13 +209,8 @@ class EngleGrangerResults(RelationResults):
         return pd.DataFrame(np.append(beta, -terms), index, as_labels(sample.name[:1]))
 
     @property
-    def equations(self) -> pd.DataFrame:
-        """The same as `vectors`."""
-        return self.vectors
-
-    @property
     def half_life(self) -> float:
         """The time, in `unit`, until half of a gap has closed. It errs low."""
-        return spread_half_life(self.spreads.to_numpy()[:, 0])
+        return spread_half_life(self._tested_spreads.to_numpy()[:, 0])
 
     _report = engle_granger_report

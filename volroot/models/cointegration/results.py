@@ -21,7 +21,7 @@ from volroot.inference.distributions import (
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Job, Runner, chunk_size
 from volroot.models.cointegration.estimates import Studentised, least_squares_of_terms
-from volroot.models.cointegration.forecast import Forecaster, LatestVolatility
+from volroot.models.cointegration.forecast import Forecaster
 from volroot.models.cointegration.hypotheses import (
     about_exogeneity,
     about_vectors,
@@ -209,7 +209,7 @@ class JohansenResults(RelationResults):
     @property
     def half_life(self) -> pd.Series:
         """The time, in `unit`, until half of each gap has closed. It errs low."""
-        spreads = self.spreads
+        spreads = self._tested_spreads
         lives = [spread_half_life(spread) for spread in spreads.to_numpy().T]
         return pd.Series(lives, spreads.columns, float, "half_life")
 
@@ -373,8 +373,12 @@ class JohansenResults(RelationResults):
     def _forecaster(self, steps: int, exog: Any) -> tuple[Forecaster, pd.Index]:
         sample = self.sample
         index = next_labels(sample.index, check_integer("steps", steps, 1, MOST_STEPS))
-        later = terms_at(sample.terms, len(sample) + np.arange(steps), index, exog)
-        return Forecaster(self._model, self._estimator.fit, sample.terms, later), index
+        later = terms_at(sample, len(sample) + np.arange(steps), index, exog)
+        # A spike is over once an ordinary row follows it. At the end it may be a leap.
+        leap = (self._given - sample.values) / sample.scale
+        leap[:, : np.flatnonzero(~leap.any(axis=0))[-1]] = 0.0
+        fit = self._estimator.fit
+        return Forecaster(self._model, fit, sample.terms, later, leap), index
 
     def forecast(self, steps: int, *, exog: Exog = None) -> pd.DataFrame:
         """Return the expected levels on the next dates, from the model at `rank`.
@@ -384,7 +388,8 @@ class JohansenResults(RelationResults):
         steps : int
             The number of dates, at most 1,000.
         exog : array_like or DataFrame, optional
-            The exog on those dates. Seasons, waves, steps and ramps need not be given.
+            The exog on those dates. Seasons, waves and a formula's steps, ramps and
+            pulses need not be given.
 
         Returns
         -------
@@ -398,7 +403,7 @@ class JohansenResults(RelationResults):
             If the later values of a term are unknown.
         """
         (forecaster, index), sample = self._forecaster(steps, exog), self.sample
-        levels = sample.values[:, -1:] + sample.scale * forecaster.expected()
+        levels = self._given[:, -1:] + sample.scale * forecaster.expected()
         return pd.DataFrame(levels.T, index, as_labels(sample.name))
 
     def forecast_interval(
@@ -430,7 +435,7 @@ class JohansenResults(RelationResults):
                 f"than the limit of {MOST_VALUES:,} values. Use fewer of either."
             )
         forecaster = self._forecaster(steps, exog)[0]
-        task = partial(forecaster.errors, LatestVolatility.of(forecaster.fit.shocks))
+        task = partial(forecaster.errors, forecaster.volatility())
         chunk = chunk_size((self.nobs + steps) * plan.relative_cost)
         errors = runner.collect(Job(task, plan.n_resamples, chunk))
         margins = (self.sample.scale * _upper_points(errors, alpha)).T
@@ -441,9 +446,8 @@ class JohansenResults(RelationResults):
     ) -> Figure:
         """Draw the latest observations of each series, its forecast and its band."""
         bands = self.forecast_interval(steps, alpha, exog=exog)
-        layout = forecast_layout(
-            self.endog, self.forecast(steps, exog=exog), bands, alpha
-        )
+        past = pd.DataFrame(self._given.T, self.endog.index, self.endog.columns)
+        layout = forecast_layout(past, self.forecast(steps, exog=exog), bands, alpha)
         return layout.draw(None, ax)
 
     @property

@@ -55,7 +55,34 @@ class Differences:
                 raise DataError(f"history has no column {name!r}.")
         if rows.frame.empty or known.empty:
             raise DataError("There are no rows, or history has none.")
+        _refuse_infinite(rows.frame)
+        if history is not None:
+            _refuse_infinite(known[list(dict.fromkeys(rows.sources))])
         return rows, known
+
+    def _as_sampled(self, levels: Array, name: Any, index: pd.Index) -> Array:
+        """Return a path with the sample's own filling, if it is part of the sample.
+
+        Differences are undone from the sample, so they must be taken alike. The path
+        starts at the first label of `index`, or else at the sample's first.
+        """
+        if self.fill_around is None or not np.isnan(levels).any():
+            return levels
+        places = own_places(self.sample.index, self.sample.index)
+        whole = Alignment(places, places).path(self.sample[name], places)
+        start = places[max(self.sample.index.get_indexer(index[:1])[0], 0)]
+        own = np.append(whole[start:], np.full(len(levels), np.nan))[: len(levels)]
+        shared = np.flatnonzero(~np.isnan(levels + own))
+        if not len(shared) or not np.array_equal(levels[shared], own[shared]):
+            return levels
+        is_gap = np.isnan(levels) & (np.arange(len(levels)) < shared[-1])
+        return np.where(is_gap, own, levels)
+
+    def _known_path(self, known: pd.DataFrame, name: Any, at: Alignment) -> Array:
+        levels, first = at.path(known[name], at.known), at.known[0]
+        if known is not self.sample:
+            levels[first:] = self._as_sampled(levels[first:], name, known.index)
+        return self._filled(levels, name)
 
     def _filled(self, levels: Array, name: Any) -> Array:
         if self.fill_around is None:
@@ -97,9 +124,10 @@ class Differences:
             at = self._following(rows, known)
         columns = []
         for name, (_, column) in zip(rows.sources, rows.frame.items(), strict=True):
-            levels = at.path(known[name], at.known)
-            levels[at.rows[0] if builds_on else 0 :] = np.nan
+            levels, first = self._known_path(known, name, at), at.rows[0]
+            levels[first if builds_on else 0 :] = np.nan
             levels[at.rows] = to_float(column)
+            levels[first:] = self._as_sampled(levels[first:], name, column.index)
             columns.append(self._changes(self._filled(levels, name), name)[at.rows])
         return rows.like(columns)
 
@@ -122,7 +150,7 @@ class Differences:
         at = (self._of_fitted if one_step else self._of_forecasts)(rows, known)
         columns = []
         for name, (_, column) in zip(rows.sources, rows.frame.items(), strict=True):
-            levels = self._filled(at.path(known[name], at.known), name)
+            levels = self._known_path(known, name, at)
             changes, found = to_float(column), np.full(len(column), np.nan)
             kept = ~self._dropped(levels, name)
             kept[at.rows[~np.isnan(changes)]] = True
@@ -207,6 +235,15 @@ class Differences:
                 f"{format_label(known.index[-1])}; pass later ones too, as history."
             )
         return at
+
+
+def _refuse_infinite(frame: pd.DataFrame) -> None:
+    for name, column in frame.items():
+        if (infinite := np.isinf(to_float(column))).any():
+            raise DataError(
+                f"{name!r} is infinite at {format_label(frame.index[infinite][0])}. "
+                "The log of zero is a common cause."
+            )
 
 
 def _are_row_numbers(index: pd.Index) -> bool:

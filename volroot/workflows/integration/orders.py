@@ -114,7 +114,8 @@ def integration_order(
     The order is 0 if :class:`LikelihoodRatioTest` then rejects a unit root. A further
     difference after the first needs evidence for it: in the changes, a unit root with
     ``ma_bound=-0.5`` is not rejected, the first autocorrelation is over 0.5, and KPSS
-    gives p < 0.2. Fixed seasons are taken out first, and the summary says so.
+    gives p < 0.2. Fixed seasons are taken out first, and the summary says so. Spikes
+    are kept from the tests, and named.
 
     With a named `test`, :math:`\\Delta^d y` is tested for d = max_order - 1, ..., 0.
     The order is d + 1 for the first d at which a unit root is not rejected, or else 0.
@@ -165,6 +166,8 @@ def integration_order(
         draws=draws,
         needs_evidence=test is None,
     )
+    if steps.needs_evidence:
+        steps.remove_spikes(names)
     steps.decide_seasons(period)
     rule = from_the_level if steps.needs_evidence else from_the_top
     found = rule(steps, names, max_order)
@@ -184,6 +187,7 @@ def integration_order(
         _time=time if entity is None else None,
         _reasons={name: reason for name, (_, reason) in found.items()},
         filled=filled,
+        passed_over=tuple((k, tuple(each)) for k, each in steps.replaced.items()),
         _drifting=tuple(name for name in found if name in steps.drifting),
     )
 

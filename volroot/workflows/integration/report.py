@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from volroot.data.dates import format_label
 from volroot.inference.multiplicity import CORRECTIONS
 from volroot.reporting import drawing
 from volroot.reporting.drawing import MOST_LABELS, Layout
-from volroot.reporting.formats import format_pvalue
+from volroot.reporting.formats import format_pvalue, some_in_words
 from volroot.reporting.report import Report
 from volroot.reporting.single import describe_filling, name_of_test
 from volroot.reporting.table import Table
@@ -50,6 +51,15 @@ def _seasons_allowed_for(found: IntegrationOrder) -> list[str]:
         f"that repeats every {' and every '.join(f'{p:g}' for p in periods)} "
         "observations."
         for periods, columns in names.items()
+    ]
+
+
+def _passed_over(found: IntegrationOrder) -> list[str]:
+    return [
+        f"There is a spike or a leap in {name} at "
+        f"{some_in_words(map(format_label, labels))}. The tests took interpolated "
+        "values there, and the differences keep the readings."
+        for name, labels in found.passed_over
     ]
 
 
@@ -160,6 +170,7 @@ def integration_report(found: IntegrationOrder) -> Report:
     notes = [
         *_reasons(found),
         *_drifting_seasons(found),
+        *_passed_over(found),
         *_seasons_allowed_for(found),
         *_filled(found),
         *(

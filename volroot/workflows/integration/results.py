@@ -38,6 +38,8 @@ class IntegrationOrder(Plotted):
         The length of a seasonal cycle, as given, as the dates imply, or as was found.
     seasonal_step : MultipleResults or None
         The :class:`SeasonalUnitRootTest` of each column that has a seasonal pattern.
+    passed_over : tuple of (name, labels)
+        The spikes and leaps that the tests did not see, for each column that has any.
 
     Examples
     --------
@@ -68,6 +70,7 @@ class IntegrationOrder(Plotted):
     _drifting: tuple[Any, ...] = ()
     #: The differences that have a column in the table, if not all below `max_order`.
     _shown: tuple[int, ...] = ()
+    passed_over: tuple[tuple[Any, tuple[Any, ...]], ...] = ()
 
     def __repr__(self) -> str:
         counts = self.order.value_counts().sort_index()

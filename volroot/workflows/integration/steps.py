@@ -14,10 +14,12 @@ import pandas as pd
 
 from volroot.core.test import HypothesisTest
 from volroot.data.calendar import seasonal_period
+from volroot.data.despiking import without_spikes
 from volroot.data.panel import Panel, differences
 from volroot.data.sample import Sample, read_sample
 from volroot.data.seasonal_sample import LONGEST_PERIOD
 from volroot.data.seasonality import Season, has_pattern
+from volroot.data.values import to_float
 from volroot.exceptions import DataError, VolrootWarning, each_warning_once
 from volroot.models.seasons.hegy import SeasonalUnitRootTest
 from volroot.models.seasons.results import SeasonalResults
@@ -85,12 +87,38 @@ class OrderSteps:
     drifting: set[Any] = field(default_factory=set)
     steps: dict[int, MultipleResults] = field(default_factory=dict)
     errors: dict[Any, str] = field(default_factory=dict)
+    #: By column, the labels of the spikes in its levels or changes.
+    replaced: dict[Any, list[Any]] = field(default_factory=dict)
     _seasons: dict[Any, Season | None] = field(default_factory=dict)
     _levels: dict[Any, pd.Series] = field(default_factory=dict)
 
     @property
     def _missing(self) -> str:
         return self.options.get("missing", "trim")
+
+    def remove_spikes(self, names: list[Any]) -> None:
+        """Put spikes in line with their neighbours, for the tests alone."""
+        frame = self.panel.frame.copy(deep=False)
+        for name in names:
+            frame[name] = self._without_spikes(frame[name], 0)
+        self.panel = replace(self.panel, frame=frame)
+
+    def _without_spikes(self, column: pd.Series, d: int) -> pd.Series:
+        """Return a column of d-th differences without its spikes, and note those."""
+        try:
+            with each_warning_once(VolrootWarning):
+                given = self._with_exog(read_sample(column, "c", None, "drop"), d)
+        except DataError:
+            # The column's own test gives the reason.
+            return column
+        sample, rows = without_spikes(given)
+        if not len(rows):
+            return column
+        values, labels = to_float(column).copy(), sample.index[rows]
+        values[column.index.get_indexer(labels)] = sample.values[rows]
+        known = self.replaced.setdefault(column.name, [])
+        known += [label for label in labels if label not in known]
+        return pd.Series(values, column.index, name=column.name)
 
     def decide_seasons(self, period: int | None) -> None:
         """Find each column's pattern, and test whether those of one period drift."""
@@ -216,6 +244,9 @@ class OrderSteps:
             frame[name] = self._levels[name]
         if d:
             frame = frame.apply(differences, order=d)
+        if d and self.needs_evidence:
+            # One change that spans a hole or a shift must not decide the next order.
+            frame = frame.apply(self._without_spikes, d=d)
         try:
             many = MultipleTest(
                 replace(self.panel, frame=frame),

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from volroot.aliases import Entity, FrameLike, Progress, Seed, Time, Trend
+from volroot.data.despiking import without_spikes
 from volroot.data.panel import Panel
 from volroot.data.sample import read_sample
 from volroot.data.seasonality import Season
@@ -146,8 +147,14 @@ def _unfit_columns(
         sample = read_sample(
             series, trend, options.get("exog"), options.get("missing", "trim")
         )
+        season = None
+        if options.get("lags", "auto") == "auto":
+            sample = without_spikes(sample)[0]
+            season = sample.season
         if period is not None:
-            season = Season(check_integer("period", period, 2, len(sample) // 2))
+            cycle = check_integer("period", period, 1, len(sample) // 2)
+            season = Season(cycle) if cycle > 1 else None
+        if season is not None:
             # Beside a cycle of lags, seasonal terms would hide the reversion of noise.
             adjusted = less_seasons(sample, with_seasons(sample, season)[0])
             exog = pd.DataFrame(sample.terms.exog, sample.index)

@@ -1,0 +1,109 @@
+"""Putting the rows of spikes in line with their neighbours, before a test.
+
+Every series of a system gets the same linear rule on the same rows, which keeps any
+relation among them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from volroot.data.elapsed import elapsed
+from volroot.data.sample import Sample
+from volroot.data.seasonal_terms import with_seasonal_terms
+from volroot.data.system import SystemSample
+from volroot.numerics.arrays import TINY, Array, difference
+from volroot.numerics.spikes import spike_rows
+from volroot.numerics.terms import Terms
+
+AnySample = TypeVar("AnySample", bound=Sample)
+# A spread is searched too if its changes are less than this share of its series' own.
+TIGHT = 0.5
+
+
+def beside_seasons(
+    sample: AnySample, fits: Callable[[Any], bool] = lambda _: True
+) -> tuple[AnySample, tuple[float, ...], Array]:
+    """Return the sample with terms for any seasons, their periods, and its spikes.
+
+    Seasons get no terms unless the sample then `fits`.
+    """
+    shown, rows = sample, None
+    if sample.season is None:
+        # A spike can hide a pattern, as a pattern can hide a spike or pass for one.
+        shown = in_line(sample, rows := spikes_of(sample))
+    if shown.season is not None:
+        seasonal, periods = with_seasonal_terms(shown, None)
+        if fits(seasonal):
+            sample = _rebuilt(sample, sample.values, seasonal.terms)
+            return sample, periods, spikes_of(sample)
+    return sample, (), spikes_of(sample) if rows is None else rows
+
+
+def spikes_of(sample: Sample) -> Array:
+    """Return the rows at which a series, or a tight spread of several, has a spike."""
+    terms = sample.terms.on_dates(elapsed(sample.timeline, sample.kept))
+    series = np.atleast_2d(sample.work)
+    rows = _rows(series, terms)
+    if len(series) > 1:
+        spreads = _tight_spreads(in_line(sample, rows).work, sample.terms)
+        rows = np.union1d(rows, _rows(spreads, terms))
+    return rows
+
+
+def _rows(series: Array, terms: Terms) -> Array:
+    return np.unique([t for y in series for t in spike_rows(y, terms)]).astype(int)
+
+
+def _tight_spreads(series: Array, terms: Terms) -> Array:
+    """Return the residuals of series on the others, where those are far calmer.
+
+    A reading that is ordinary for its own series may be far out in such a spread.
+    """
+    series = terms.residuals(series)
+    series = series / (series.std(axis=-1, keepdims=True) + TINY)
+    precision = np.linalg.pinv(series @ series.T, hermitian=True)
+    spreads = precision @ series / (np.diag(precision)[:, None] + TINY)
+    sizes = difference(spreads).std(axis=-1)
+    return spreads[sizes < TIGHT * difference(series).std(axis=-1)]
+
+
+def in_line(sample: AnySample, rows: Array) -> AnySample:
+    """Return the sample with these rows interpolated, beside its terms and drift."""
+    if not len(rows):
+        return sample
+    values, time = np.atleast_2d(sample.values).copy(), np.arange(len(sample))
+    sound = np.setdiff1d(time, rows)
+    terms = np.vstack([sample.terms.basis, time / len(time)])
+    changes = np.diff(terms[:, sound]).T, np.diff(values[:, sound]).T
+    slopes = np.linalg.lstsq(*changes, 1e-11)[0]
+    for y, fit in zip(values, slopes.T @ terms, strict=True):
+        y[rows] = fit[rows] + np.interp(rows, sound, (y - fit)[sound])
+    values.flags.writeable = False
+    return _rebuilt(sample, values.reshape(sample.values.shape), sample.terms)
+
+
+def _rebuilt(sample: AnySample, values: Array, terms: Terms) -> AnySample:
+    found: Any
+    if isinstance(sample, SystemSample):
+        pairs = zip(sample.columns, values, strict=True)
+        columns = tuple(_rebuilt(column, own, terms) for column, own in pairs)
+        work = np.array([column.work for column in columns])
+        found = replace(sample, values=values, terms=terms, work=work, columns=columns)
+    else:
+        work = terms.clear(values / sample.scale)
+        found = replace(sample, values=values, terms=terms, work=work)
+    vars(found)["timeline"] = sample.timeline
+    return found  # type: ignore[no-any-return]
+
+
+def without_spikes(sample: Sample) -> tuple[Sample, Array]:
+    """Return one series with its own terms and none of its spikes, and their rows."""
+    seasonal, _, rows = beside_seasons(sample)
+    if not len(rows):
+        return sample, rows
+    return _rebuilt(sample, in_line(seasonal, rows).values, sample.terms), rows
