@@ -7,9 +7,11 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn import config_context
 from sklearn.base import clone
+from sklearn.compose import TransformedTargetRegressor
 from sklearn.exceptions import NotFittedError
-from sklearn.linear_model import LinearRegression
+from sklearn.linear_model import LinearRegression, Ridge
 from sklearn.model_selection import TimeSeriesSplit, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_checks
@@ -97,11 +99,132 @@ def test_a_column_of_dates_in_any_order():
     np.testing.assert_allclose(fitted.transform(frame), CHANGES.fillna(0)[::-1])
 
 
+@pytest.fixture(scope="module")
+def fitted():
+    return step().fit(X[:150])
+
+
+def seasonal_walk():
+    return np.random.default_rng(1).normal(size=(15, 12)).cumsum(0).reshape(-1, 1)
+
+
+def test_later_rows_get_true_changes_or_are_refused(fitted):
+    pd.testing.assert_frame_equal(fitted.transform(X[150:151]), CHANGES[150:151])
+    for rows in (X[151:152], X[151:153], X[150:151].to_numpy()):
+        with pytest.raises(vr.DataError, match="as history"):
+            fitted.transform(rows)
+    np.testing.assert_allclose(fitted.transform(X[151:152], X[:151]), CHANGES[151:152])
+    y = seasonal_walk()
+    seasons = Differencer(n_resamples=99, period=12).fit(y[:140])
+    assert seasons.seasonal_order_[0] == 1
+    with pytest.raises(vr.DataError, match="as history"):
+        seasons.transform(y[140:152])
+    with pytest.warns(vr.VolrootWarning, match="as history"):
+        seasons.transform(y[140:])
+
+
+@pytest.mark.parametrize(("scale", "level"), [(1e-12, 0), (1e12, 0), (1, 1e9)])
+def test_other_rows_are_never_taken_for_the_fitted_ones(scale, level):
+    own, other = (pd.DataFrame(level + scale * walk(100, k)) for k in (0, 1))
+    found = Differencer(n_resamples=99).fit(own)
+    assert found.transform(other[50:]).iloc[0, 0] == 0
+    assert found.transform(own[50:]).iloc[0, 0] == own[0].diff()[50]
+
+
+def test_deterministic_columns_pass_through():
+    rows = np.arange(200)
+    extra = {
+        "month": X.index.month,
+        "year": X.index.year,
+        "days": X.index.days_in_month.where(X.index.month != 2, 28),
+        "holiday": NOISE > 1.5,
+        "step": 1 * (rows > 70),
+        "ramp": np.maximum(rows - 70, 0),
+        "count": rows,
+        "zeros": 0.0,
+    }
+    wide, expected = X.assign(**extra), CHANGES.assign(**extra).astype(float)
+    found = step().fit(wide[:150])
+    assert found.passthrough_ == list(extra)
+    assert list(found.orders_.order.index) == ["price", "rate"]
+    again = pickle.loads(pickle.dumps(found))
+    pd.testing.assert_frame_equal(again.transform(wide[150:]), expected[150:])
+    values = wide.to_numpy(float)
+    for rows in (wide[:150], wide[150:], values[:150]):
+        back = found.inverse_transform(found.transform(rows))
+        np.testing.assert_allclose(back, np.asarray(rows, float))
+    np.testing.assert_allclose(step().fit_transform(values), expected.fillna(0))
+    np.testing.assert_array_equal(step().fit_transform(wide[[*extra]]), values[:, 2:])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("period", [None, 12])
+def test_a_transformed_target(period):
+    y = seasonal_walk()[:, 0] if period else walk(180)
+    lag, features = period or 1, np.zeros((180, 1))
+    features[lag:, 0] = y[lag:] - y[:-lag]
+    own = Differencer(n_resamples=99, period=period)
+    model = TransformedTargetRegressor(Ridge(1e-9), transformer=own)
+    model.fit(features[:150], y[:150])
+    np.testing.assert_allclose(model.predict(features[150:]), y[150:], atol=1e-6)
+    with pytest.raises(vr.DataError, match="fitted values or forecasts"):
+        model.predict(features[:150] + 0.1)
+
+
+def test_history_goes_through_a_pipeline():
+    target, later = (CHANGES @ [50, 1])[50:], X[50:]
+    with config_context(enable_metadata_routing=True):
+        own = step().set_transform_request(history=True)
+        routed = make_pipeline(own, LinearRegression())
+        routed.fit(later, target, history=X[:50])
+    named = make_pipeline(step(), LinearRegression())
+    named.fit(later, target, differencer__history=X[:50])
+    for model in (routed, named):
+        np.testing.assert_allclose(model[-1].coef_, [50, 1])
+
+
+def test_an_array_that_came_out_as_a_frame_is_undone():
+    found = step().set_output(transform="pandas")
+    changes = found.fit_transform(X[:150].to_numpy())
+    np.testing.assert_allclose(found.inverse_transform(changes), X[:150])
+    ahead = pd.DataFrame(CHANGES[150:].to_numpy(), columns=changes.columns)
+    np.testing.assert_allclose(found.inverse_transform(ahead), X[150:])
+
+
+@pytest.mark.filterwarnings("ignore:The rows were not in time order")
+@pytest.mark.filterwarnings("ignore:The index holds row numbers")
+def test_newest_first_rows_are_undone():
+    found = step().fit(X[:150][::-1])
+    for rows in (X[:150][::-1], X[150:][::-1], X[:40].sample(frac=1, random_state=0)):
+        back = found.inverse_transform(found.transform(rows))
+        pd.testing.assert_frame_equal(back, rows)
+    frame = X.rename_axis("when").reset_index()
+    numbered, listed = frame[:150][::-1], frame[:150][::-1].reset_index(drop=True)
+    for rows in (numbered, listed):
+        found = step(time="when").fit(rows)
+        back = found.inverse_transform(found.transform(rows))
+        pd.testing.assert_frame_equal(back, rows[["price", "rate"]])
+    later = frame[150:][::-1]
+    with pytest.raises(vr.DataError, match="no dates"):
+        found.inverse_transform(found.transform(later))
+    found = step(time="when").fit(numbered)
+    back = found.inverse_transform(found.transform(later))
+    pd.testing.assert_frame_equal(back, later[["price", "rate"]])
+
+
+@pytest.mark.parametrize(
+    "rows", [X.drop(X.index[50]), X.assign(price=X["price"].shift(3))]
+)
+def test_fitted_rows_with_gaps_are_undone(rows):
+    found = step(missing="fill").fit(rows)
+    pd.testing.assert_frame_equal(found.inverse_transform(found.transform(rows)), rows)
+
+
 def test_bad_input():
     with pytest.raises(vr.DataError, match="log=True"):
         step().fit(-X)
     with pytest.raises(vr.DataError, match="'flat' has no order"):
-        step().fit(X.assign(flat=1.0))
+        step().fit(X.assign(flat=np.nan))
     with pytest.raises(vr.DataError, match="feature names should match"):
         step().fit(X).transform(X[["rate", "price"]])
 

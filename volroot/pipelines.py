@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -11,12 +12,15 @@ import pandas as pd
 from volroot.aliases import Exog, Missing, Progress, Seed, Time, TrendOrAuto
 from volroot.core.test import HypothesisTest
 from volroot.data.panel import read_dated_panel
-from volroot.data.timeline import time_names
-from volroot.data.values import to_float, to_pandas
-from volroot.exceptions import DataError
+from volroot.data.timeline import Timeline, time_names
+from volroot.data.values import plain_dtype, to_float, to_pandas
+from volroot.exceptions import DataError, warn
 from volroot.inference.multiplicity import Correction
 from volroot.options import check_choice, check_flag
+from volroot.workflows.integration.fitted_rows import FittedRows
 from volroot.workflows.integration.orders import integration_order
+from volroot.workflows.integration.passing import deterministic_columns
+from volroot.workflows.integration.results import IntegrationOrder
 
 try:
     from sklearn.base import BaseEstimator, TransformerMixin
@@ -29,6 +33,9 @@ except ImportError as error:
 
 __all__ = ["Differencer"]
 
+# The shares of rows without a true change at which zeros are warned of, and refused.
+MANY_ZEROS, TOO_MANY_ZEROS = 0.1, 0.5
+
 
 class Differencer(TransformerMixin, BaseEstimator):
     r"""Give each column the differences that :func:`~volroot.integration_order` finds.
@@ -39,11 +46,12 @@ class Differencer(TransformerMixin, BaseEstimator):
         As in :func:`~volroot.integration_order`. An `exog` with dates may cover more
         of them than the rows that are fitted.
     log : bool, default=False
-        Whether to take the logarithm of every column first.
+        Whether to take the logarithm of every tested column first.
     first_rows : {"zero", "nan"}, default="zero"
         What the rows get that have no earlier level to be compared with.
 
-        - "zero": no change, so that any model can follow in a pipeline.
+        - "zero": no change, so that any model can follow in a pipeline. Later rows
+          are refused if half of them would get such a zero.
         - "nan": missing values.
     n_resamples, n_jobs, progress
         As in :func:`~volroot.integration_order`.
@@ -54,8 +62,11 @@ class Differencer(TransformerMixin, BaseEstimator):
     ----------
     order_, seasonal_order_ : Series
         The ordinary and the seasonal differences of each column.
-    orders_ : IntegrationOrder
-        The tests behind them, with their summary.
+    passthrough_ : list
+        The columns that hold nothing random, such as dummies, counts of rows and month
+        numbers. They are returned as they come.
+    orders_ : IntegrationOrder or None
+        The tests of the other columns, with their summary.
     n_features_in_ : int
         The number of columns.
     feature_names_in_ : ndarray of str
@@ -85,6 +96,12 @@ class Differencer(TransformerMixin, BaseEstimator):
     >>> step.order_.tolist(), step.transform(levels[200:]).to_numpy().ravel().round(3)
     ([1], array([-0.017, -0.002,  0.007]))
     """
+
+    # What a transformer that was stored without these attributes has.
+    _every_column: IntegrationOrder | None = None
+    _passed: tuple[Any, ...] = ()
+    _fitted_rows: Any = None
+    _numbered_in_time = False
 
     def __init__(
         self,
@@ -129,18 +146,51 @@ class Differencer(TransformerMixin, BaseEstimator):
             raise DataError("X has one sample, and a series needs many.")
         for own in ("log", "first_rows", "time"):
             del options[own]
-        found = integration_order(self._levels(X), **options)
-        for name, reason in found.errors.items():
-            raise DataError(f"Column {name!r} has no order. {reason}")
-        self.orders_ = found
-        self.order_ = found.order.astype(int)
-        self.seasonal_order_ = found.seasonal_order.astype(int)
+        timeline, given = self._timeline(X), pd.DataFrame(self._numbers(X))
+        self.passthrough_ = deterministic_columns(given, timeline)
+        self._passed, self._every_column = tuple(self.passthrough_), None
+        self.orders_, whole = self._find_orders(self._levels(X), options)
+        self._every_column = whole
+        self.order_ = whole.order.astype(int)
+        self.seasonal_order_ = whole.seasonal_order.astype(int)
+        self._fitted_rows = np.argsort(timeline.rows)
+        numbers = pd.DataFrame(X).index[timeline.rows]
+        self._numbered_in_time = numbers.is_monotonic_increasing
         self.n_features_in_ = X.shape[1]
         if hasattr(self, "feature_names_in_"):
             delattr(self, "feature_names_in_")
         if all(isinstance(name, str) for name in getattr(X, "columns", [0])):
             self.feature_names_in_ = np.asarray(X.columns, dtype=object)
         return self
+
+    def _find_orders(
+        self, levels: Any, options: dict[str, Any]
+    ) -> tuple[IntegrationOrder | None, IntegrationOrder]:
+        """Return the tests, and the same with an order of 0 for each passed column."""
+        frame, passed = pd.DataFrame(levels), dict.fromkeys(self._passed, 0)
+        if len(passed) == frame.shape[1]:
+            return None, IntegrationOrder(self.max_order, 0, frame, passed, {}, {})
+        tested = frame.drop(columns=list(passed)) if passed else levels
+        found = integration_order(tested, **options)
+        for name, reason in found.errors.items():
+            raise DataError(f"Column {name!r} has no order. {reason}")
+        if not passed:
+            return found, found
+        others = frame[list(passed)].reindex(found._frame.index)
+        frame = pd.concat([found._frame, others], axis=1)[frame.columns]
+        return found, replace(found, _frame=frame, _orders=found._orders | passed)
+
+    @property
+    def _orders(self) -> IntegrationOrder:
+        return self._every_column or self.orders_  # type: ignore[return-value]
+
+    @property
+    def _fitted(self) -> FittedRows:
+        return FittedRows(self._orders, self._fitted_rows)
+
+    def fit_transform(self, X: Any, y: Any = None, history: Any = None) -> Any:
+        """Find the orders from `X` alone, and return it as :meth:`transform` does."""
+        return self.fit(X, y).transform(X, history)
 
     def transform(self, X: Any, history: Any = None) -> Any:
         """Return the differences: a frame for a frame, and otherwise an array.
@@ -150,26 +200,40 @@ class Differencer(TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         X = self._checked(X)
         levels = self._levels(X)
-        if history is None:
-            before = self._fitted_before(levels)
-        else:
+        if history is not None:
             before = self._levels(_as_table(history))
-        changes = pd.DataFrame(self.orders_.transform(levels, before))
-        if self.first_rows == "zero":
-            present = pd.DataFrame(levels).notna().to_numpy()
-            changes = changes.mask(changes.isna() & present, 0.0)
-        return self._as_given(changes, X)
+        elif (probed := self._fitted.probed(levels)) is not None:
+            changes = self._orders.differenced.iloc[probed]
+            return self._with_zeros(changes, levels).to_numpy()
+        else:
+            before = self._fitted.before(levels)
+        changes = pd.DataFrame(self._orders.transform(levels, before))
+        if self.first_rows == "zero" and not self._fitted.begin(levels):
+            _check_zeros(changes.isna() & pd.DataFrame(levels).notna().to_numpy())
+        return self._as_given(self._with_zeros(changes, levels), X)
 
     def inverse_transform(
         self, X: Any, history: Any = None, one_step: bool = False
     ) -> Any:
-        """Return levels, as :meth:`volroot.IntegrationOrder.inverse_transform` does."""
+        """Return levels, as :meth:`volroot.IntegrationOrder.inverse_transform` does.
+
+        Rows without labels are forecasts. If they are as many as the fitted rows they
+        could be fitted values too, and need `history` or ``one_step=True``.
+        """
         check_is_fitted(self)
-        X = _as_table(X)
-        before = None if history is None else self._levels(_as_table(history))
-        rows = X if history is not None else self._without_placeholders(X)
-        levels = self.orders_.inverse_transform(rows, before, one_step)
-        return self._as_given(np.exp(levels) if self.log else levels, X)
+        X, orders = _as_table(X), self._orders
+        rows, fitted = self._named_as_fitted(X), self._fitted
+        is_dated = self._timeline(rows).dates is not None
+        if history is not None:
+            before, rows = self._levels(_as_table(history)), self._in_time_order(rows)
+            levels = orders.inverse_transform(rows, before, one_step)
+        elif not one_step and (own := fitted.places_of(rows, is_dated)) is not None:
+            return self._like(self._unlogged(fitted.levels.iloc[own]), X)
+        else:
+            rows = fitted.without_placeholders(self._in_time_order(rows), one_step)
+            levels = orders.inverse_transform(rows, None, one_step)
+        found = self._unlogged(pd.DataFrame(levels))
+        return self._like(found.iloc[self._given_order(X)], X)
 
     def get_feature_names_out(self, input_features: Any = None) -> Any:
         """Return the names of the columns, less any that hold the dates."""
@@ -209,63 +273,117 @@ class Differencer(TransformerMixin, BaseEstimator):
             )
         return X
 
+    def _timeline(self, X: Any) -> Timeline:
+        """Return the order of the rows; those of `transform` have lost their dates."""
+        frame = pd.DataFrame(X)
+        has_dates = all(
+            name in frame or name in frame.index.names
+            for name in time_names(frame, self.time)
+        )
+        if has_dates or not self._numbered_in_time:
+            return read_dated_panel(frame, self.time if has_dates else None).timeline
+        rows = frame.index.argsort()
+        return Timeline(frame.index[rows], rows, len(rows), True)
+
+    def _numbers(self, X: Any) -> Any:
+        """Return the series on their dates; an array stays one."""
+        if not isinstance(X, pd.DataFrame):
+            return X
+        return read_dated_panel(X, self.time).frame.apply(_as_numbers)
+
+    def _is_logged(self, frame: pd.DataFrame) -> Any:
+        """Columns are the fitted ones by name, as paths of one, or by position."""
+        names, passed = frame.columns, set(self._passed)
+        fitted = names if self._every_column is None else self._fitted.levels.columns
+        if not set(names) <= set(fitted):
+            is_placed = names.nlevels == 1 and len(names) == len(fitted)
+            names = fitted if is_placed else names.get_level_values(0)
+        is_logged = check_flag("log", self.log)
+        return np.array([is_logged and name not in passed for name in names])
+
     def _levels(self, X: Any) -> Any:
-        """Return the series on their dates and in any logs; an array stays one."""
-        if isinstance(X, pd.DataFrame):
-            X = read_dated_panel(X, self.time).frame.apply(to_float)
+        """Return the same in any logs."""
+        X = self._numbers(X)
         if self.missing == "raise" and np.isnan(np.asarray(X)).any():
             raise DataError('X contains NaN, which missing="raise" refuses.')
-        if not check_flag("log", self.log):
-            return X
-        if (np.asarray(X) <= 0).any():
+        values, logged = np.array(X, dtype=float), self._is_logged(pd.DataFrame(X))
+        if (values[:, logged] <= 0).any():
             raise DataError("Negative values in data, or zeros: log=True needs none.")
-        return np.log(X)
+        values[:, logged] = np.log(values[:, logged])
+        return self._like(pd.DataFrame(values), X)
 
-    def _fitted_before(self, levels: Any) -> pd.DataFrame | None:
-        """Return the fitted levels before a frame that begins among them."""
-        fitted = self.orders_._frame
-        if not isinstance(levels, pd.DataFrame) or levels.empty:
-            return None
-        row = fitted.index.get_indexer(levels.index[:1])[0]
-        is_inside = row > 0 and np.allclose(fitted.iloc[row], levels.iloc[0])
-        return fitted.iloc[:row] if is_inside else None
+    def _unlogged(self, levels: pd.DataFrame) -> pd.DataFrame:
+        values, logged = levels.to_numpy(float, copy=True), self._is_logged(levels)
+        values[:, logged] = np.exp(values[:, logged])
+        return pd.DataFrame(values, levels.index, levels.columns)
 
-    def _without_placeholders(self, X: Any) -> Any:
-        """Mark as missing the zeros that stand in the first of the fitted rows."""
-        fitted, rows = self.orders_.differenced, pd.DataFrame(X, copy=True)
-        if self.first_rows == "nan" or rows.shape[1] != fitted.shape[1]:
-            return X
-        shared = min(len(rows), len(fitted))
-        unknown = np.zeros(rows.shape, dtype=bool)
-        unknown[:shared] = fitted.isna().cummin()[:shared]
-        values = rows.to_numpy(float)
-        if not unknown.any() or np.nan_to_num(values[unknown]).any():
-            return X
-        own = fitted.fillna(0).to_numpy()[:shared]
-        if shared > 1 and np.allclose(np.nan_to_num(values[:shared]), own, atol=0):
-            rows = rows.mask(unknown)
-            return rows if isinstance(X, pd.DataFrame) else rows.to_numpy()
-        is_placed = not (rows.index.dtype.kind in "iu" and rows.index[0] == 0)
-        if not is_placed and values[:, unknown[0]].any():
-            raise DataError(
-                "These rows begin with the zeros that transform gives to rows with no "
-                "earlier level, so their levels are unknown. Pass the levels before "
-                "them as history, to both methods."
-            )
+    def _with_zeros(self, changes: pd.DataFrame, levels: Any) -> pd.DataFrame:
+        if self.first_rows == "nan":
+            return changes
+        return changes.mask(changes.isna() & ~np.isnan(np.asarray(levels)), 0.0)
+
+    def _named_as_fitted(self, X: Any) -> Any:
+        """Take back the names x0, x1, ... that ``set_output`` gives to columns."""
+        names = list(self.get_feature_names_out())
+        if isinstance(X, pd.DataFrame) and list(X) == names:
+            return X.set_axis(self._fitted.levels.columns, axis=1)
         return X
+
+    def _in_time_order(self, rows: Any) -> Any:
+        if not isinstance(rows, pd.DataFrame):
+            return rows
+        timeline, places = self._timeline(rows), self._fitted_rows
+        was_sorted = places is not None and (np.diff(places) < 0).any()
+        if was_sorted and timeline.dates is None and not self._numbered_in_time:
+            raise DataError(
+                "The fitted rows were not in time order, and these have no dates to "
+                "tell theirs. Give them their dates, or pass an array, oldest first."
+            )
+        dates = [name for name in time_names(rows, self.time) if name in rows]
+        return rows.drop(columns=dates).iloc[timeline.rows].set_axis(timeline.index)
+
+    def _given_order(self, X: Any) -> Any:
+        return np.argsort(self._timeline(X).rows)
+
+    def _like(self, found: pd.DataFrame, X: Any) -> Any:
+        """Return values with the labels of X, less any columns of dates."""
+        if not isinstance(X, pd.DataFrame):
+            return found.to_numpy(copy=True)
+        columns = X.columns.drop(time_names(X, self.time), errors="ignore")
+        return found.set_axis(X.index).set_axis(columns, axis=1)
 
     def _as_given(self, found: pd.DataFrame, X: Any) -> Any:
         """Return rows in the order, and with the index, that they came in."""
         if not isinstance(X, pd.DataFrame):
             return found.to_numpy()
-        has_dates = all(name in X for name in time_names(X, self.time))
-        timeline = read_dated_panel(X, self.time if has_dates else None).timeline
-        return found.iloc[np.argsort(timeline.rows)].set_axis(X.index)
+        return found.iloc[self._given_order(X)].set_axis(X.index)
+
+
+def _as_numbers(column: pd.Series) -> Any:
+    is_dummy = column.dtype.kind == "b"
+    return to_float(plain_dtype(column).astype(float) if is_dummy else column)
+
+
+def _check_zeros(is_zeroed: pd.DataFrame) -> None:
+    """Refuse, or warn of, later rows of which many have no true change."""
+    counts, length = is_zeroed.sum(), len(is_zeroed)
+    text = (
+        f"{counts.max()} of these {length} row(s) have no earlier level of "
+        f"{counts.idxmax()!r} to be compared with, and would get a change of zero. "
+        "Pass the levels before them as history, or a frame whose index shows that "
+        "they follow the fitted rows."
+    )
+    if counts.max() >= TOO_MANY_ZEROS * length:
+        raise DataError(text)
+    if counts.max() > max(MANY_ZEROS * length, 2):
+        warn(text)
 
 
 def _as_table(X: Any) -> Any:
     """Return a frame as one, and anything else as a checked array of columns."""
     X = to_pandas(X)[0]
     if isinstance(X, (pd.Series, pd.DataFrame)):
+        if X.empty:
+            raise DataError("There are no rows, or no columns.")
         return pd.DataFrame(X)
     return check_array(X, dtype=float, ensure_all_finite="allow-nan")
