@@ -147,7 +147,8 @@ class VectorProcess:
     drift : ndarray that broadcasts to `shocks`, default=0.0
         The deterministic part of each equation.
     dates : ndarray of int, optional
-        The date whose multiplier each of the T dates takes; by default its own.
+        The date whose multiplier each of the T dates takes; by default its own. With
+        shape (p, T), each series has its own such dates.
 
     Notes
     -----
@@ -170,13 +171,15 @@ class VectorProcess:
 
     def __call__(self, noise: Array) -> Array:
         noise = at_shared_dates(noise, self.dates)
+        if noise.ndim == 2:
+            noise = noise[:, None]
         (order, width, _), draws = self.ar.shape, len(noise)
         # With time first, the k earlier dates are one matrix (k p, draws).
         # Among a few long draws, time is still the axis to keep together in memory.
         shape = noise.shape[-1] + 1, width, draws
         x = np.empty(shape, order="F" if is_long_run(shape[0], draws) else "C")
         x[:order] = self.start.T[..., None]
-        np.multiply(self.shocks.T[..., None], noise.T[order - 1 :, None], out=x[order:])
+        np.multiply(self.shocks.T[..., None], noise.T[order - 1 :], out=x[order:])
         x[order:] += np.broadcast_to(self.drift, self.shocks.shape).T[..., None]
         vector_recurse(x, self.ar)
         return np.ascontiguousarray(x.T)
