@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -12,21 +13,22 @@ from volroot.components.lags import LagRule
 from volroot.core.system import SystemTest, in_levels, uncorrelated_copies
 from volroot.core.test import HypothesisTest, Test
 from volroot.core.two_step import TwoStepTest
+from volroot.data.seasonal_terms import seasons_in_words
 from volroot.data.system import SystemSample
+from volroot.exceptions import DataError
+from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import check_kept_lags
 from volroot.inference.processes import SeriesMaker
-from volroot.models.causality.regression import (
-    Prediction,
-    choose_lags,
-    most_lags,
-    outlier_weights,
-)
+from volroot.models.causality.dating import complete_rows, on_calendar
+from volroot.models.causality.large_moves import LargeMoves
+from volroot.models.causality.regression import Prediction, choose_lags, most_lags
 from volroot.models.causality.results import CausalityResults
 from volroot.models.causality.roles import are_names, read_roles
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate
+from volroot.numerics.terms import Terms
 from volroot.options import (
     check_choice,
     check_flag,
@@ -73,7 +75,8 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
         The series to predict, in levels. Of a frame it is the first column, and the
         other columns are `causing` or `given`: by default the second, and the rest.
     causing : array_like, Series, DataFrame or names of columns, optional
-        The series whose past may help. Several are tested together.
+        The series whose past may help. Several are tested together. Events may be
+        given as booleans, as counts or as sizes.
     given : array_like, Series, DataFrame or names of columns, optional
         Further series whose past is known under both hypotheses.
     %(trend)s
@@ -98,12 +101,15 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
         series. With 0 this is Granger's own test, for stationary series.
     weighted : bool, default=True
         Whether a date that a change of z > 5 standard deviations enters, as target or
-        as lag, gets the weight 1 / z.
+        as lag, gets the weight 1 / z, and a crash in both series gets terms of its own.
+        Events that recur in `causing`, and what follows them, keep their full weight.
+    %(period)s
 
     Raises
     ------
     DataError
-        If the series share too few dates, or one is a combination of the others.
+        If the series share too few dates, or one is a combination of the others. From
+        ``fit``, if the past of `causing` predicts `endog` exactly.
     OptionError
         If an option is not valid, or the lags leave too few observations.
 
@@ -121,10 +127,15 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
     where x is `causing` and z is `given`. Large values of the Wald statistic of
     :math:`b_1 = \dots = b_k = 0` reject. The draws come from the VAR(k) without those
     coefficients, with one random sign for each date, and keep the lags and weights.
+    Dates whose lags span a hole in the calendar are left out. The dates after an
+    outlier share its sign, and the tested series take a sign of their own there. If
+    x has under five episodes, or both x and the residual are skewed, the draws allow
+    for the usual variance where White's is smaller. The manual gives the thresholds.
 
     References
     ----------
-    Granger [1]_; Toda and Yamamoto [2]_. The weights are this library's own.
+    Granger [1]_; Toda and Yamamoto [2]_. The treatment of outliers, events and
+    skewness is this library's own.
 
     .. [1] Granger, C. W. J. (1969). Investigating causal relations by econometric
        models and cross-spectral methods. *Econometrica* 37, 424-438.
@@ -146,6 +157,9 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
     tails = {"robust": "upper", "Wald": "upper"}
     labels = {"robust": "robust Wald"}
     fit = returning(CausalityResults, HypothesisTest.fit)
+    # A test that was stored without these took no seasons out.
+    period: float | None = 1
+    _seasons: tuple[float, ...] = ()
 
     def __init__(
         self,
@@ -162,7 +176,9 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
         max_lags: int | None = None,
         extra_lags: int = 1,
         weighted: bool = True,
+        period: float | None = None,
     ) -> None:
+        self.period = period
         self.causing = causing
         self.given = given
         self.lags = (
@@ -198,8 +214,10 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
         """Build it from a formula such as ``"np.log(gdp) ~ np.log(money) + trend"``.
 
         The series on the right are tested together, but for any that `given` names, as
-        in ``given=["np.log(prices)"]``. Those need not be repeated in the formula. The
-        other arguments are those of :meth:`HypothesisTest.from_formula`.
+        in ``given=["np.log(prices)"]``. Those need not be repeated in the formula. A
+        0/1 or boolean column is a deterministic dummy, unless `causing` or `given`
+        names it or nothing else is left to test. The other arguments are those of
+        :meth:`HypothesisTest.from_formula`.
         """
         from patsy import EvalEnvironment
 
@@ -218,7 +236,9 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
         )
 
     def _read_sample(self, endog: Any, trend: str, exog: Any, missing: str) -> Any:
-        return in_levels(super()._read_sample(endog, trend, exog, missing))
+        sample = super()._read_sample(endog, trend, exog, missing)
+        sample, self._seasons = on_calendar(sample, self.period)
+        return in_levels(sample)
 
     @property
     def _names(self) -> tuple[str, str, str]:
@@ -245,41 +265,83 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
 
     def choose_model(self, y: Array, spec: Specification) -> Prediction:
         x = y - y[:, :1] if spec.terms.has_constant else y
-        lags = self._most
+        lags, terms = self._most, spec.terms
         if isinstance(self.lags, str):
-            lags = choose_lags(x, spec.terms, lags, self.lags)
+            moves = LargeMoves.for_lag_choice(x, terms, self._tested, lags)
+            weights = moves.row_weights() * complete_rows(terms, lags, self.width)
+            lags = choose_lags(x, terms, lags, self.lags, weights)
         order = lags + self.extra_lags
-        weights = np.ones(x.shape[-1] - order)
-        if self.weighted:
-            weights = outlier_weights(x, spec.terms, order)
+        weights = complete_rows(terms, order, self.width).astype(float)
         model = Prediction(x, lags, self.extra_lags, self._tested, weights)
-        model.refuse_exact_fit(spec.terms)
-        return model
+        if model.is_collinear(terms):
+            raise DataError(self._explain_collinearity(model, terms))
+        return model.guarded(terms) if self.weighted else model
+
+    def _explain_collinearity(self, model: Prediction, terms: Terms) -> str:
+        predicted, tested, _ = self._names
+        if model.is_exact(terms):
+            return (
+                f"The past of {tested} predicts {predicted} exactly, so it does help, "
+                "and no error is left to test against. Check whether "
+                f"{predicted} was computed from it, as by a shift or a moving average."
+            )
+        return (
+            "The series are collinear: one is an exact combination of the past "
+            "values of the others and of the deterministic terms. Leave it out."
+        )
 
     def statistics_given(
         self, model: Prediction, x: Array, spec: Specification
     ) -> dict[str, Array]:
         return model.statistics(x, spec.terms)
 
+    def null_draws(self, trial: Trial) -> Replicator:
+        widening = trial.observed.kept(Prediction).widening(trial.spec.terms)
+        return partial(_widened, super().null_draws(trial), widening)
+
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        how = "fixed"
+        how, model = "fixed", observed.kept(Prediction)
         if isinstance(self.lags, str):
             how = f"{CRITERIA[self.lags]}, up to {self._most}"
-        return {
+        facts = {"Seasons": seasons_in_words(self._seasons)} if self._seasons else {}
+        if left_out := int(np.sum(model.weights == 0)):
+            facts["Left out"] = f"{_counted(left_out, 'date')} with a gap in the lags"
+        if model.crashes is not None:
+            count = _counted(len(model.crashes), "term")
+            facts["Shared crash"] = f"{count} for the shift or recovery that follows"
+        return facts | {
             "Weighting": "less for dates with an outlier" if self.weighted else "none",
             "Lags": f"{observed.lags} ({how}), and {self.extra_lags} more not tested",
         }
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
-        if self.extra_lags:
-            return []
-        return ["Without an extra lag the test is valid only for stationary series."]
+        lags = observed.kept(Prediction).lags
+        reach = f"Delays of more than {_counted(lags, 'period')} were not tested"
+        if isinstance(self.lags, str):
+            reach += f", and the search for lags tried none beyond {self._most}"
+        notes = [f"{reach}. To test every delay up to k periods, pass lags=k."]
+        if not self.extra_lags:
+            notes.append(
+                "Without an extra lag the test is valid only for stationary series."
+            )
+        return notes
 
     def results(self, observed: Evaluation, **fields: Any) -> CausalityResults:
-        names = self.sample.name
+        names, model = self.sample.name, observed.kept(Prediction)
+        scale = self.sample.scale[:, 0]
         return CausalityResults(
             **fields,
             predicted=names[0],
             causing=names[1 : 1 + self._tested],
             given=names[1 + self._tested :],
+            _effects=model.effects(self.terms) * scale[0] / scale[1 : 1 + self._tested],
+            episodes=model.large_moves(self.terms).episodes(),
         )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count > 1)}"
+
+
+def _widened(replicate: Replicator, widening: float, noise: Array) -> Array:
+    return widening * replicate(noise)

@@ -7,24 +7,24 @@ and any others are given.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from volroot.components.lags import LagRule
 from volroot.exceptions import DataError, OptionError
 from volroot.inference.processes import VectorProcess
+from volroot.models.causality.crashes import crash_terms
+from volroot.models.causality.large_moves import RECURRENCES, LargeMoves
 from volroot.numerics.arrays import (
     TINY,
     Array,
     cross,
     difference,
     dot,
-    lagged,
     residualise,
 )
 from volroot.numerics.impulse import largest_var_root
-from volroot.numerics.outliers import multiplier_dates, outlier_sizes
 from volroot.numerics.regression import (
     coefficients,
     driftless_steps,
@@ -41,6 +41,10 @@ LAGS_PER_HUNDRED = 8
 # The rows that must be left once every coefficient has one.
 SPARE_ROWS = 5
 EXACT_FIT = 1e-7
+# From this skewness of a coefficient's score on, random signs understate its spread.
+SKEWED_SCORE = 0.15
+# With fewer rows behind a coefficient, and few episodes, White's variance fails.
+FEW_ROWS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,48 +57,115 @@ class Prediction:
     tested: int
     #: One for each row of the regression.
     weights: Array
+    #: Further deterministic terms on those rows, for crashes that the series share.
+    crashes: Array | None = None
+
+    def _fixed(self, terms: Terms, order: int) -> Array:
+        """Return the deterministic regressors of a regression on so many lags."""
+        fixed = terms_in_play(terms.basis, order - 1)[:, order:]
+        if self.crashes is None:
+            return fixed
+        earlier = fixed.shape[-1] - self.crashes.shape[-1]
+        return np.vstack([fixed, np.pad(self.crashes, [(0, 0), (earlier, 0)], "edge")])
 
     def blocks(self, x: Array, terms: Terms) -> list[Array]:
         """Return the free regressors, the tested ones and the target."""
         order, on_trial = self.lags + self.extra_lags, slice(1, 1 + self.tested)
         past = _past(x, order)
-        free = [terms_in_play(terms.basis, order - 1)[:, order:], *past[self.lags :]]
+        free = [self._fixed(terms, order), *past[self.lags :]]
         for lag in past[: self.lags]:
             free += [lag[..., :1, :], lag[..., on_trial.stop :, :]]
         tested = [lag[..., on_trial, :] for lag in past[: self.lags]]
         return [*free, *tested, x[..., :1, order:]]
 
-    def refuse_exact_fit(self, terms: Terms) -> None:
-        """Refuse a regression with a variable that the others leave nothing of."""
+    def large_moves(self, terms: Terms) -> LargeMoves:
+        return LargeMoves.find(self.x, terms, self.tested, self.lags + self.extra_lags)
+
+    def guarded(self, terms: Terms) -> Prediction:
+        """Return the model with less weight on outliers, and terms for crashes."""
+        moves = self.large_moves(terms)
+        model = replace(self, weights=self.weights * moves.row_weights())
+        starts = moves.crash_dates() - self.lags - self.extra_lags
+        if not len(starts):
+            return model
+        *regressors, target = self.blocks(self.x, terms)
+        known = np.vstack(regressors[: -self.lags])
+        found = crash_terms(starts, known, target[0], model.weights)
+        return replace(model, crashes=found) if len(found) else model
+
+    def is_collinear(self, terms: Terms) -> bool:
+        """Whether the regression has a variable that the others leave nothing of."""
         blocks = self.blocks(self.x, terms)
         left = factor(blocks).diagonal()[len(blocks[0]) :]
-        if left.min() <= EXACT_FIT * np.linalg.norm(difference(self.x), axis=-1).min():
-            raise DataError(
-                "The series are collinear: one is an exact combination of the past "
-                "values of the others and of the deterministic terms. Leave it out."
-            )
+        return left.min() <= self._nothing
+
+    def is_exact(self, terms: Terms) -> bool:
+        """Whether the past of the tested series completes an exact prediction."""
+        order, on_trial = self.lags + self.extra_lags, slice(1, 1 + self.tested)
+        past, target = _past(self.x, order), self.x[:1, order:]
+        fixed = self._fixed(terms, order)
+        others = [np.delete(lag, on_trial, axis=0) for lag in past]
+        without, given = (
+            factor([fixed, *each, target])[-1, -1] for each in (others, past)
+        )
+        return given <= self._nothing < without
+
+    @property
+    def _nothing(self) -> float:
+        return EXACT_FIT * np.linalg.norm(difference(self.x), axis=-1).min()
+
+    def _fit(self, x: Array, terms: Terms) -> tuple[Array, Array]:
+        """Return the factor, and the tested regressors followed by the residual.
+
+        These are the last rows of inv(L) X: each given all before it, and of norm one.
+        """
+        blocks, count = self.blocks(x, terms), self.lags * self.tested
+        lower = factor(blocks, self.weights)
+        last = np.linalg.inv(lower)[..., -count - 1 :, :] @ stack_rows(blocks)
+        last *= self.weights
+        return lower, last
 
     def statistics(self, x: Array, terms: Terms) -> dict[str, Array]:
         """Return the Wald statistics with White's variance, and with the usual one."""
-        blocks, count = self.blocks(x, terms), self.lags * self.tested
-        lower = factor(blocks, self.weights)
-        # The last rows of inv(L) X are the tested regressors and the residual, each
-        # given all before it, and of norm one.
-        last = np.linalg.inv(lower)[..., -count - 1 :, :] @ stack_rows(blocks)
-        last *= self.weights
+        (lower, last), count = self._fit(x, terms), self.lags * self.tested
         scores = last[..., :-1, :] * last[..., -1:, :]
         gain = lower[..., -1, -count - 1 : -1] / lower[..., -1, -1:]
         white = cross(scores, scores) + TINY * np.eye(count)
-        freedom = len(self.weights) - (lower.shape[-1] - 1)
+        freedom = np.count_nonzero(self.weights) - (lower.shape[-1] - 1)
         return {
             "robust": dot(gain, np.linalg.solve(white, gain[..., None])[..., 0]),
             "Wald": freedom * dot(gain, gain),
         }
 
+    def effects(self, terms: Terms) -> Array:
+        """Return the tested coefficients, with shape (lags, tested)."""
+        lower = factor(self.blocks(self.x, terms), self.weights)
+        return coefficients(lower)[-self.lags * self.tested :].reshape(self.lags, -1)
+
+    def widening(self, terms: Terms) -> float:
+        """Return what the statistics of the draws are multiplied by: mostly 1.
+
+        White's variance can be far too small, and no change of signs shows it, if a
+        coefficient rests on a few events. So it can if a tested series and the residual
+        are both skewed, as two series of rare events are: the residuals that count may
+        hold none of the rare large values. The usual variance then takes its place, if
+        that is larger, for both statistics.
+        """
+        last = self._fit(self.x, terms)[1]
+        cubes = np.abs(np.sum(last**3, axis=-1))
+        skewness = math.sqrt(last.shape[-1]) * cubes[:-1].max() * cubes[-1]
+        # The fourth powers of a regressor of norm one in k equal rows sum to 1 / k.
+        rows = 1 / np.sum(last[:-1] ** 4, axis=-1).max()
+        episodes = self.large_moves(terms).episodes() if rows < FEW_ROWS else None
+        if skewness < SKEWED_SCORE and not (episodes and episodes < RECURRENCES):
+            return 1.0
+        found = self.statistics(self.x, terms)
+        return max(float(found["robust"] / (found["Wald"] + TINY)), 1.0)
+
     def process(self, terms: Terms) -> VectorProcess:
         """Return the VAR in which the tested series do not help. It cannot explode."""
         x, lags, width = self.x, self.lags, len(self.x)
-        fixed = terms_in_play(terms.basis, lags - 1)[:, lags:]
+        fixed = self._fixed(terms, lags)
         past, weights = (
             np.vstack(_past(x, lags)),
             np.pad(self.weights, (self.extra_lags, 0), "edge"),
@@ -110,9 +181,7 @@ class Prediction:
         ar = ar * shrinkage[:, None, None]
         left = x[:, lags:] - np.hstack(list(ar)) @ past
         shocks = residualise(left, fixed, weights)
-        dates = multiplier_dates(
-            driftless_steps(x, terms.with_trend("ct") if terms.has_constant else terms)
-        )
+        dates = self.large_moves(terms).sign_dates()
         return VectorProcess(shocks, ar, x[:, :lags], left - shocks, dates)
 
 
@@ -141,15 +210,18 @@ def most_lags(rule: LagRule, n: int, width: int, term_count: int, extra: int) ->
     return int(asked)
 
 
-def choose_lags(x: Array, terms: Terms, most: int, criterion: str) -> int:
+def choose_lags(
+    x: Array, terms: Terms, most: int, criterion: str, weights: Array
+) -> int:
     """Return the order of the VAR in levels. Turbulent rows would ask for too many."""
-    steps, (width, n) = driftless_steps(x, terms), x.shape
+    steps, width = driftless_steps(x, terms), len(x)
     own = pilot_weights(steps - np.median(steps, axis=-1, keepdims=True))
     common = (
         np.mean((np.median(own, axis=-1, keepdims=True) / own) ** 2, axis=0) ** -0.5
     )
-    weights = common[most - 1 :] * outlier_weights(x, terms, most)
-    fixed, rows = terms_in_play(terms.basis, most - 1)[:, most:], n - most
+    weights = common[most - 1 :] * weights
+    fixed = terms_in_play(terms.basis, most - 1)[:, most:]
+    rows = np.count_nonzero(weights)
     tail = factor([fixed, *_past(x, most), x[:, most:]], weights)[-width:, len(fixed) :]
     cost = {"aic": 2, "auto": 2 * math.log(math.log(rows)), "bic": math.log(rows)}[
         criterion
@@ -161,10 +233,3 @@ def choose_lags(x: Array, terms: Terms, most: int, criterion: str) -> int:
         for k in range(1, most + 1)
     ]
     return 1 + int(np.argmin(criteria))
-
-
-def outlier_weights(x: Array, terms: Terms, order: int) -> Array:
-    """Return 1 / z for each row that an outlier of size z enters, and 1 for others."""
-    sizes = outlier_sizes(driftless_steps(x, terms))
-    as_lag = lagged(np.append(1.0, sizes.max(axis=0)), order)[1:].max(axis=0)
-    return 1 / np.maximum(sizes[0, order - 1 :], as_lag)

@@ -5,8 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from volroot.core.results import TestResults
 from volroot.models.causality.report import causality_report
+from volroot.numerics.arrays import Array
 from volroot.reporting.plots import system_layout
 
 
@@ -20,6 +23,9 @@ class CausalityResults(TestResults):
         The name of the series that is predicted.
     causing, given : tuple
         The names of the series that are tested, and of those that are taken as known.
+    episodes : int or None
+        The number of separate large moves of the tested series, such as events or
+        crashes, if those make up most of their variation.
 
     Examples
     --------
@@ -34,6 +40,21 @@ class CausalityResults(TestResults):
     predicted: Any
     causing: tuple[Any, ...]
     given: tuple[Any, ...]
+    _effects: Array | None = None
+    episodes: int | None = None
+
+    @property
+    def params(self) -> pd.Series | pd.DataFrame | None:
+        """The tested coefficients by lag, in units of `predicted` per unit of a cause.
+
+        They are a Series for one cause, and a frame with a column for each of several.
+        ``params.sum()`` is their sum. Results that were stored without them have None.
+        """
+        if self._effects is None:
+            return None
+        lags = pd.RangeIndex(1, self.lags + 1, name="lag")
+        frame = pd.DataFrame(self._effects, lags, list(self.causing), copy=True)
+        return frame.iloc[:, 0] if len(self.causing) == 1 else frame
 
     _report = causality_report
     _layout = system_layout

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from volroot.data.panel import read_dated_panel
+from volroot.data.panel import Panel, read_dated_panel
 from volroot.data.sample import NoData
-from volroot.data.system import beside, on_rows_of
+from volroot.data.system import SystemSample, beside, on_rows_of
 from volroot.data.values import as_array, to_pandas
 from volroot.exceptions import OptionError
 from volroot.options import list_choices
+
+# How a formula names the term of a column of numbers or of booleans.
+PLAIN_COLUMN = re.compile(
+    r"""(?:(?P<name>\w+)|Q\(['"](?P<quoted>.*)['"]\))(?:\[T\.True\])?"""
+)
 
 
 def are_names(value: Any) -> bool:
@@ -27,18 +34,24 @@ def read_roles(
     endog: Any, causing: Any, given: Any, exog: Any, time: Any
 ) -> tuple[Any, Any, int]:
     """Return the series in that order, the exog, and how many series are tested."""
-    if isinstance(endog, NoData) or (causing is None and given is None):
+    if isinstance(endog, (NoData, SystemSample)):
         return endog, exog, 1
+    if isinstance(endog, Panel) and isinstance(exog, pd.DataFrame):
+        endog, exog = _with_dummies_as_series(endog, exog, causing, given)
+    if causing is None and given is None:
+        panel = read_dated_panel(endog, time)
+        return replace(panel, frame=_as_numbers(panel.frame)), exog, 1
     if causing is not None and not are_names(causing):
         frame, own = beside(endog, _named(causing, "causing"), exog, time)
-        tested = frame.shape[1] - 1
+        frame, tested = _as_numbers(frame), frame.shape[1] - 1
         if given is None or (are_names(given) and not given):
             return frame, own, tested
         if are_names(given):
             raise OptionError(
                 "With data as causing, pass data as given too, not names."
             )
-        further = beside(endog, _named(given, "given"), exog, time)[0].iloc[:, 1:]
+        further = beside(endog, _named(given, "given"), exog, time)[0]
+        further = _as_numbers(further).iloc[:, 1:]
         if frame.index.equals(further.index):
             return pd.concat([frame, further], axis=1), own, tested
         return (
@@ -60,7 +73,43 @@ def read_roles(
             "At least one series must be causing, and none both causing and given."
         )
     frame = panel.frame[[predicted, *tested_names, *given_names]]
-    return replace(panel, frame=frame), exog, len(tested_names)
+    return replace(panel, frame=_as_numbers(frame)), exog, len(tested_names)
+
+
+def _as_numbers(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the frame with the boolean columns after the first as zeros and ones."""
+    frame = frame.copy()
+    for k in range(1, frame.shape[1]):
+        if pd.api.types.infer_dtype(frame.iloc[:, k]) == "boolean":
+            column = frame.iloc[:, k].astype("boolean")
+            frame.isetitem(k, column.to_numpy(float, na_value=np.nan))
+    return frame
+
+
+def _with_dummies_as_series(
+    panel: Panel, exog: pd.DataFrame, causing: Any, given: Any
+) -> tuple[Panel, pd.DataFrame | None]:
+    """Make series of the 0/1 columns of a formula that have a role.
+
+    One has if it is named, and all have if nothing else is left to test.
+    """
+    named = {
+        name
+        for role in (causing, given)
+        if are_names(role)
+        for name in ([role] if isinstance(role, str) else role)
+    }
+    is_idle = causing is None and {*panel.frame.columns[1:]} <= named
+    moved = {}
+    for code, column in exog.items():
+        if (found := PLAIN_COLUMN.fullmatch(str(code))) and column.nunique() == 2:
+            name = found["name"] or found["quoted"]
+            if is_idle or name in named:
+                moved[code] = name
+    events = exog[list(moved)].rename(columns=moved).reindex(panel.frame.index)
+    rest = exog.drop(columns=list(moved))
+    frame = pd.concat([panel.frame, events], axis=1)
+    return replace(panel, frame=frame), rest if rest.shape[1] else None
 
 
 def _named(data: Any, role: str) -> Any:

@@ -1,0 +1,47 @@
+"""Deterministic terms for a crash that both the predicted series and a cause suffer.
+
+Series that revert show such a crash long after its date, as a shared level or a shared
+recovery. Each then seems to predict the other, whatever weight that date gets.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from volroot.numerics.arrays import TINY, Array, dot, residualise
+
+# What is left of a crash after one period. With 1 it is a shift in level.
+PERSISTENCE = (1.0, 0.95, 0.9, 0.8, 0.6)
+# The periods that a recovery along a straight line may take.
+DURATIONS = (5, 7, 10, 14, 20, 28, 40, 56)
+MOST_TERMS = 6
+# A term needs so many rows, and so much of it must be new.
+ROWS_PER_TERM, NEW_SHARE = 10, 1e-6
+
+
+def crash_terms(starts: Array, known: Array, target: Array, weights: Array) -> Array:
+    """Return the shifts and recoveries, from the rows in `starts`, that BIC asks for.
+
+    They are added one at a time to the weighted regression of `target` on `known`.
+    """
+    rows = int(np.count_nonzero(weights))
+    since = np.arange(len(target)) - starts[:, None]
+    shapes = [rate ** np.abs(since) for rate in PERSISTENCE]
+    shapes += [np.maximum(1 - since / duration, 0) for duration in DURATIONS]
+    paths = np.vstack([(since >= 0) * shape for shape in shapes])
+    left = np.vstack([paths, target]) * weights
+    floor = NEW_SHARE * dot(left, left)[:-1]
+    left -= np.linalg.lstsq((known * weights).T, left.T, None)[0].T @ (known * weights)
+    chosen = []
+    for _ in range(min(MOST_TERMS, (rows - len(known)) // ROWS_PER_TERM)):
+        squares = dot(left, left) + TINY
+        shares = dot(left, left[-1]) ** 2 / squares / squares[-1]
+        shares = np.where(squares[:-1] > floor, shares[:-1], 0.0)
+        best = int(np.argmax(shares))
+        if 1 - shares[best] > math.exp(-math.log(rows) / rows):
+            break
+        chosen.append(best)
+        left = residualise(left, left[best : best + 1])
+    return paths[chosen]

@@ -1,0 +1,63 @@
+"""The system on its calendar: terms that follow the dates, seasons and holes."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from volroot.data.elapsed import elapsed
+from volroot.data.sample import Sample
+from volroot.data.screening import Screened, screen
+from volroot.data.seasonal_terms import adjusted, seasonal_terms, with_seasonal_terms
+from volroot.data.system import SystemSample
+from volroot.numerics.arrays import Array
+from volroot.numerics.spikes import running_median
+from volroot.numerics.terms import Terms
+
+# A step between dates is a hole if it is more than this many times the usual one.
+HOLE = 1.5
+# Rows whose lags span a hole are left out, if this share of the rows remains, and two
+# rows for each coefficient.
+COMPLETE_SHARE, ROWS_PER_COEFFICIENT = 1 / 3, 2
+
+
+def on_calendar(sample: Any, period: Any) -> tuple[Any, tuple[float, ...]]:
+    """Return the system with dated terms that hold its seasons, and their periods."""
+    if not isinstance(sample, SystemSample):
+        return with_seasonal_terms(sample, period)
+    terms = sample.terms.on_dates(elapsed(sample.timeline, sample.kept))
+    periods: tuple[float, ...] = ()
+    screened = [screen(each, period) for each in sample.columns]
+    if seasonal := [_calmed(each, terms) for each in screened if each.periods]:
+        terms, periods = seasonal_terms(seasonal, period)
+    columns = tuple(adjusted(each, terms) for each in sample.columns)
+    return replace(sample, terms=terms, columns=columns), periods
+
+
+def _calmed(screened: Screened, terms: Terms) -> Sample:
+    """Return a series without its spikes and jumps, which hide or mimic seasons."""
+    sample, found = screened.sample, screened.disturbances
+    if not found.is_exact:
+        values, spikes = sample.values - sample.scale * found.steps, [*found.spikes]
+        values[spikes] = running_median(values)[spikes]
+        sample = sample.with_values(values)
+    return adjusted(sample, terms)
+
+
+def hole_lengths(terms: Terms) -> Array:
+    """Return the time that each change takes if it spans a hole, and otherwise 1."""
+    spacing = np.diff(terms.elapsed)
+    return np.where(spacing > HOLE, spacing, 1.0)
+
+
+def complete_rows(terms: Terms, order: int, width: int) -> Array:
+    """Return which rows have lags that span no hole, or all if that leaves too few."""
+    holes = np.append(0, np.cumsum(hole_lengths(terms) > 1))
+    complete = holes[order:] == holes[:-order]
+    needed = max(
+        COMPLETE_SHARE * len(complete),
+        ROWS_PER_COEFFICIENT * (len(terms) + order * width + 1),
+    )
+    return np.asarray(complete | (complete.sum() < needed))
