@@ -17,7 +17,7 @@ from volroot.data.sample import Sample
 from volroot.data.seasonal_terms import with_seasonal_terms
 from volroot.data.system import SystemSample
 from volroot.numerics.arrays import TINY, Array, difference
-from volroot.numerics.spikes import spike_rows
+from volroot.numerics.spikes import PLAINLY_WRONG, spike_rows
 from volroot.numerics.terms import Terms
 
 AnySample = TypeVar("AnySample", bound=Sample)
@@ -56,7 +56,9 @@ def spikes_of(sample: Sample) -> Array:
 
 
 def _rows(series: Array, terms: Terms) -> Array:
-    return np.unique([t for y in series for t in spike_rows(y, terms)]).astype(int)
+    return np.unique(
+        [t for y in series for t in spike_rows(y, terms, PLAINLY_WRONG)]
+    ).astype(int)
 
 
 def _tight_spreads(series: Array, terms: Terms) -> Array:

@@ -63,7 +63,7 @@ def _with_terms(sample: Sample, period: float | None, least: float) -> Screened:
     # A spike or a jump can hide a pattern, and jumps can imitate one.
     calm = dated.with_values(dated.values + dated.scale * (plain.repairs - plain.steps))
     terms, periods = seasonal_terms([calm], period)
-    has_lost_one = len(periods) < len(first.periods) and not plain.jumps
-    if has_lost_one or terms.names == first.sample.terms.names:
+    were_peaks = not (periods or plain.jumps)
+    if were_peaks or terms.names == first.sample.terms.names:
         return first
     return Screened(adjusted(dated, terms), periods, least)

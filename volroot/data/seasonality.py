@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 
 from volroot.data import calendar
+from volroot.data.dates import DAY
 from volroot.data.timeline import Timeline
 from volroot.numerics.arrays import TINY, Array, difference, residualise
 from volroot.numerics.regression import driftless_steps
@@ -176,6 +177,11 @@ def _calendar(sample: DatedSeries) -> tuple[dict[float, float], Array, bool]:
         days = timeline.dates.local.astype("M8[D]")
         if np.is_busday(days).all():
             return {5: 1}, np.busday_count(days[0], days), True
+    if unit == "month" and timeline.dates and timeline.dates.local is not None:
+        # A month that is absent every year still has its place.
+        days = (timeline.dates.local - timeline.dates.local[0]) / DAY
+        places = np.rint(days / calendar.SPACINGS[unit]).astype(int)
+        places = np.append(0, np.maximum(np.diff(places), 1).cumsum())
     if (day := calendar.rows_in_a_day(timeline)) is not None:
         # A market's day has only the hours in which it is open.
         rows = calendar.seasonal_period(timeline) or day

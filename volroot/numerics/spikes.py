@@ -30,12 +30,12 @@ STILL = 0.05
 FEWEST_MOVES = 7
 # The drift is the median change over this many dates.
 DRIFT_LAG = 5
-REWEIGHTINGS, ROUNDING = 5, 1e-13
+REWEIGHTINGS, ROUNDING = 7, 1e-13
 
 
-def spike_rows(y: Array, terms: Terms) -> tuple[int, ...]:
+def spike_rows(y: Array, terms: Terms, least: float = SPIKE_SIZE) -> tuple[int, ...]:
     """Return the rows of the spikes in a series, beside its terms."""
-    return tuple(np.flatnonzero(spike_repairs(y, terms)).tolist())
+    return tuple(np.flatnonzero(spike_repairs(y, terms, least)).tolist())
 
 
 def spike_repairs(y: Array, terms: Terms, least: float = SPIKE_SIZE) -> Array:
@@ -63,12 +63,15 @@ def _less_terms(y: Array, terms: Terms) -> Array:
     rows = np.vstack([terms.basis, terms.elapsed / terms.elapsed[-1]])
     changes, steps = np.diff(rows), np.diff(y)
     slopes, left = np.zeros(len(rows)), steps - np.median(steps)
-    for _ in range(REWEIGHTINGS):
-        limit = TRIMMED_BEYOND * robust_deviation(left) + ROUNDING * np.abs(left).max()
-        weights = np.maximum(np.abs(left) / (limit + TINY), 1) ** -1.5
-        weights = np.maximum(weights, 1e-4)
+    for count in range(1, REWEIGHTINGS + 1):
+        # A huge spike has pulled the terms, so the limit falls to the noise slowly.
+        largest = np.abs(left).max() * max(100.0**-count, ROUNDING)
+        limit = max(TRIMMED_BEYOND * robust_deviation(left), largest) + TINY
+        weights = np.maximum(np.maximum(np.abs(left) / limit, 1) ** -1.5, 1e-9)
         slopes += np.linalg.lstsq((changes * weights).T, left * weights, 1e-11)[0]
         left = steps - slopes @ changes
+        if count >= 3 and limit > 10 * largest:
+            break
     return np.asarray(y - slopes @ rows)
 
 

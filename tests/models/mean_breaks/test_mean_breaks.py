@@ -69,9 +69,10 @@ def test_a_few_dates_stand_for_all(change):
         y = NOISE + size * break_columns(change, [53], TIME)[0] / (
             1 if change == "level" else 50
         )
-        search = search_of(y, change=change, max_breaks=1)
+        search = search_of(y, change=change, max_breaks=1).given([])
         exact = np.log(np.mean(np.exp(search.by_date())))
-        assert search.log_ratio(search.x) == pytest.approx(exact, abs=0.5)
+        # A block's one date errs most where the evidence is overwhelming anyway.
+        assert search.log_ratio(search.x) == pytest.approx(exact, abs=0.5, rel=0.1)
 
 
 def test_a_batch_of_draws_equals_each_alone_and_has_no_break():

@@ -120,3 +120,19 @@ def test_coverage_with_holes(root, kept):
     series = vr.simulation.Design(root=root).simulate(99, 500, rng=0)[:, kept]
     fits = [Trend(pd.Series(y, 1900 + kept)).fit() for y in series]
     assert_within(np.mean([k.pvalues["trend"] > 0.05 for k in fits]), 0.92, 0.99, 500)
+
+
+@pytest.mark.parametrize("size", [30, 3e4, 1e9])
+def test_a_spike_of_any_size_leaves_the_seasons_alone(size):
+    clean = 0.02 * TIME + NOISE + PATTERN
+    found, plain = Trend(clean + size * (TIME == 50)).fit(), Trend(clean).fit()
+    assert (found.seasonal_periods, found.spikes) == (plain.seasonal_periods, (50,))
+    assert_allclose(found.fittedvalues, plain.fittedvalues, atol=0.4)
+
+
+def test_seasons_are_found_though_every_july_is_absent():
+    y = dated(0.02 * TIME + NOISE + PATTERN)
+    found = Trend(y[y.index.month != 7]).fit()
+    assert found.seasonal_periods == (12,)
+    assert found.resid.std() < 1.2
+    assert found.params["trend"] == pytest.approx(0.02, abs=0.01)

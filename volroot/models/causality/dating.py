@@ -13,7 +13,6 @@ from volroot.data.screening import Screened, screen
 from volroot.data.seasonal_terms import adjusted, seasonal_terms, with_seasonal_terms
 from volroot.data.system import SystemSample
 from volroot.numerics.arrays import Array
-from volroot.numerics.spikes import running_median
 from volroot.numerics.terms import Terms
 
 # A step between dates is a hole if it is more than this many times the usual one.
@@ -40,9 +39,8 @@ def _calmed(screened: Screened, terms: Terms) -> Sample:
     """Return a series without its spikes and jumps, which hide or mimic seasons."""
     sample, found = screened.sample, screened.disturbances
     if not found.is_exact:
-        values, spikes = sample.values - sample.scale * found.steps, [*found.spikes]
-        values[spikes] = running_median(values)[spikes]
-        sample = sample.with_values(values)
+        calm = sample.values + sample.scale * (found.repairs - found.steps)
+        sample = sample.with_values(calm)
     return adjusted(sample, terms)
 
 

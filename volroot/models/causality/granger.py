@@ -50,6 +50,7 @@ class NoHelp(NullHypothesis):
     subject: str = "the absence of predictive power"
     kind: str = "no predictive power"
     width: int = 2
+    effect_adds = True
 
     def example(self, shocks: Array) -> Array:
         return cumulate(uncorrelated_copies(shocks, self.width))

@@ -100,8 +100,11 @@ def _searches(sample: Sample, plain: Disturbances, rows: Array) -> list[BreakSea
         time = None if terms.time is None else terms.time[rows] / rows[1]
         x = (x + plain.repairs - plain.steps)[rows]
         terms, plain = replace(terms.take(rows), time=time), Disturbances(0 * x)
-    changes = ["level", "slope"] if terms.trending else ["level"]
-    return [open_search(x, terms, each, plain) for each in changes]
+    searches = [open_search(x, terms, "level", plain)]
+    if terms.trending:
+        # A regime needs some length to have a slope worth naming.
+        searches.append(open_search(x, terms, "slope", plain, max(len(x) // 10, 5)))
+    return searches
 
 
 def _evidence(search: BreakSearch) -> float:

@@ -52,7 +52,7 @@ class TrendPresenter(Presenter["TrendResults"]):
         ]
         tables = [_coefficients(results, alpha), *_slopes(results, alpha)]
         finding = _finding(results, alpha)
-        if missed and len(results.slopes()) and not _suits_logs(results):
+        if missed and len(results.slopes()) and not results.suits_logs:
             regimes = results.with_missed_break()
             tables += _slopes(regimes, alpha, "each regime's slope")
             finding = _beside_the_break(results, regimes, alpha)
@@ -72,12 +72,8 @@ class TrendPresenter(Presenter["TrendResults"]):
         return f"Coefficient of {results.headline}", "zero"
 
 
-def _suits_logs(results: TrendResults) -> bool:
-    return results._fitted_sample.suits_logs and results.sample.terms.trending
-
-
 def _lead(results: TrendResults) -> list[str]:
-    if _suits_logs(results):
+    if results.suits_logs:
         return [TAKE_LOGS]
     if (missed := results.missed_break) is None:
         return []
@@ -212,7 +208,9 @@ def _draw_fit(results: TrendResults, axes: Axes) -> None:
     draw_adjusted(axes, sample, seasons, results.spikes)
     axes.plot(dates, fitted, color=drawing.RED, lw=1.8, label="fitted terms")
     # Under a unit root the band can dwarf the series.
-    values = results._fitted_sample.values - seasons
+    values = np.delete(
+        sample.values - seasons, [*map(sample.index.get_loc, results.spikes)]
+    )
     both, room = np.append(values, fitted), 0.55 * np.ptp(values)
     low, high = axes.get_ylim()
     axes.set_ylim(max(low, both.min() - room), min(high, both.max() + room))

@@ -69,6 +69,11 @@ class TrendResults(EstimatorResults):
         return self.sample if self._repaired is None else self._repaired
 
     @property
+    def suits_logs(self) -> bool:
+        """Whether a series with a trend grows or shrinks by percentages."""
+        return self._fitted_sample.suits_logs and self.sample.terms.trending
+
+    @property
     def spikes(self) -> tuple[Any, ...]:
         """The dates of the readings that were given the level of their neighbours."""
         return tuple(self.sample.index[list(self._spikes)].tolist())

@@ -111,7 +111,7 @@ def _difference(needed: Differences, diagnosis: Diagnosis) -> Advice:
     if needed.ordinary > 1:
         text = f"Take a difference twice: even the change from one {unit} to the next "
         text += "wanders, so work with the changes in that."
-        return Advice("difference twice", text + _seasons_too(diagnosis))
+        return Advice("take a difference twice", text + _seasons_too(diagnosis))
     why = {
         "reverts": " That is the safer choice, as the evidence of reversion is narrow.",
         "mostly reverts": " Even a small permanent part matters to a forecast.",
@@ -126,5 +126,8 @@ def _seasonal_difference(needed: Differences, sample: Sample) -> Advice:
     span = f"{needed.seasonal} {period_name(sample.timeline)}s"
     text = f"Take a seasonal difference: work with the change over {span}."
     if needed.ordinary:
-        return Advice("difference both ways", f"{text} Then take a difference of that.")
-    return Advice("seasonal difference", text)
+        return Advice(
+            "take a seasonal and an ordinary difference",
+            f"{text} Then take a difference of that.",
+        )
+    return Advice("take a seasonal difference", text)

@@ -112,11 +112,10 @@ def verdicts_report(found: Diagnoses) -> Report:
             shown_pvalue(diagnosis.decisive_results),
             _mean_in_brief(diagnosis),
             _half_life_in_brief(diagnosis.persistence) if diagnosis.reverts else "",
-            advise(diagnosis).action,
         ]
         for name, diagnosis in diagnoses.items()
     ]
-    table = Table(["", "outcome", "p-value", "mean", "half-life", "advice"], rows)
+    table = Table(["", "outcome", "p-value", "mean", "half-life"], rows)
     alpha = next(iter(diagnoses.values())).alpha
     notes = [
         f"A series reverts if a unit root is rejected at the {100 * alpha:g}% level, "
@@ -127,7 +126,6 @@ def verdicts_report(found: Diagnoses) -> Report:
         " the slow half-life is that of the part that lingers."
     ]
     remarks: dict[str, Callable[[Diagnosis], object]] = {
-        "Take logs of": lambda diagnosis: diagnosis.suits_logs,
         "Read the cautions in the diagnoses of": lambda diagnosis: (
             diagnosis.reverts
             and (diagnosis.basis.caveats(alpha) or diagnosis.cross_check == "neither")
@@ -142,6 +140,10 @@ def verdicts_report(found: Diagnoses) -> Report:
             name for name, diagnosis in diagnoses.items() if applies(diagnosis)
         ]:
             notes.append(f"{opening}: {', '.join(names)}.")
+    actions: dict[str, list[str]] = {}
+    for name, diagnosis in diagnoses.items():
+        actions.setdefault(advise(diagnosis).action, []).append(name)
+    notes += [f"{k.capitalize()}: {', '.join(names)}." for k, names in actions.items()]
     notes += [f"Not tested: {name}. {why}" for name, why in found.errors.items()]
     return Report("Unit root diagnoses", (), [table], notes)
 
