@@ -374,7 +374,7 @@ print(time.perf_counter() - started, peak() / 1024)
         yield (f"{units:,} units", "megabytes in all"), megabytes, "under 1,000"
 
 
-def trends():
+def trends(release=None):
     y, shifts = walk(249), 6.0 * (np.arange(250) // 65 % 2)
     found = ratio(lambda: vr.TrendRegression(y).fit().conf_int(), fit(vr.ADFTest, y), 9)
     yield "TrendRegression, T = 250: ADFTest fits", found, "at most 1"
@@ -382,6 +382,19 @@ def trends():
         auto = fit(vr.LikelihoodRatioTest, x, trend="auto")
         found = ratio(fit(vr.MeanBreakTest, x), auto, 1)
         yield f'MeanBreakTest, {name} breaks: fits with "auto"', found, "at most 2"
+    for root, points in [(1, 100), (1, 250), (0, 250), (1, 1000)] if release else ():
+        code = f"""{PREAMBLE}
+vr.MeanBreakTest(walk(50)).fit(n_resamples=99)
+times = []
+for y in vr.simulation.Design(root={root}).simulate({points - 1}, 7, rng=0):
+    started = time.process_time()
+    vr.MeanBreakTest(y).fit(rng=0, progress=False)
+    times.append(time.process_time() - started)
+print(np.median(times))
+"""
+        share = float(python(code)) / float(python(code, release))
+        name = f"MeanBreakTest, root {root}, n = {points}: share of the release's time"
+        yield name, share, "at most 1.5"
     code = f"""{PREAMBLE}
 def timed(n):
     started = time.perf_counter()
@@ -461,10 +474,11 @@ if __name__ == "__main__":
     parser.add_argument("--save", type=Path, help="folder for the manual's tables")
     parser.add_argument("--fred-md", type=Path, help="also time this FRED-MD file")
     parser.add_argument(
-        "--release", type=Path, help="a checkout to time diagnose in too"
+        "--release", type=Path, help="a checkout to time some fits in too"
     )
     options = parser.parse_args()
     parts["diagnosis"] = partial(diagnosis, options.fred_md, options.release)
+    parts["trends"] = partial(trends, options.release)
     if options.fred_md:
         parts["fred_md"] = partial(fred_md, options.fred_md)
         options.parts = [*options.parts, "fred_md"]

@@ -18,6 +18,13 @@ from volroot import simulation as sim
 FEW = {"n_resamples": 99, "rng": 0}
 
 
+def _disturbed(y):
+    """Add seasons, a spike, a jump and a hole."""
+    time = np.arange(len(y))
+    y = y + 5 * (y.index.quarter == 1) + 50 * (time == 9) + 20 * (time >= 45)
+    return y.drop(y.index[20:28])
+
+
 def _tests(y, frame):
     sigma = np.linspace(2, 1, len(y))
     classes = [getattr(vr, name) for name in vr.__all__ if name.endswith("Test")]
@@ -45,6 +52,8 @@ def _tests(y, frame):
         ),
         "seasonal": vr.ADFTest(y + 5 * (y.index.quarter == 1)),
         "TrendRegression": vr.TrendRegression(y),
+        "jumps": vr.MeanBreakTest(_disturbed(frame["b"])),
+        "a spike set aside": vr.LikelihoodRatioTest(y + 50 * (np.arange(len(y)) == 9)),
         "sup F": vr.MeanBreakTest(y + 9 * (np.arange(len(y)) > 20), statistic="supF"),
         "Persistence": vr.Persistence(y, lags=1),
         "any shape": vr.LikelihoodRatioTest(y, trend="auto"),
@@ -104,6 +113,7 @@ def build():
     }
     results |= {
         "TrendResults": tests["TrendRegression"].fit(),
+        "trend with a hole": vr.TrendRegression(_disturbed(frame["b"])).fit(),
         "table": tests["MTest"].fit(method="asymptotic"),
         "closed form": tests["StationaryVolatilityTest"].fit(),
         "subsampled": tests["RandomCoefficientTest"].fit(method="subsampling"),
@@ -140,6 +150,7 @@ def build():
         "dates in a zone": vr.ADFTest(
             y.set_axis(pd.date_range("2020-03-01", periods=60, tz="Europe/Paris"))
         ).fit(**FEW),
+        "diagnosed jump": vr.diagnose(_disturbed(frame["b"]), **FEW),
         "drifting seasons": vr.diagnose(drifting, trend="c", **FEW),
         "Diagnoses": vr.diagnose(frame.assign(flat=1.0), **FEW),
         "Evaluation of shapes": tests["any shape"].evaluate(y.to_numpy()),

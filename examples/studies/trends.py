@@ -14,6 +14,7 @@ from common import (
     run_parts,
     study,
 )
+from scipy.stats import kendalltau
 
 import volroot as vr
 from volroot import simulation as sim
@@ -67,6 +68,38 @@ def coverage(options):
         widths[name] = {"ours": np.median(ours), "Newey-West": np.median(usual)}
     table = pd.DataFrame(widths).T.round(3).rename_axis("design")
     publish(table, "trend_width", options)
+
+
+def covers_across_holes(fields, seed):
+    y = pd.Series(simulate(fields, seed), 1900 + TIME)
+    kept = {
+        "30 in a row": np.r_[0:25, 55:100],
+        "40 at random": np.sort(np.random.default_rng(seed).permutation(100)[:60]),
+        "two in three at first": np.r_[0:60:3, 60:100],
+    }
+    fits = {name: vr.TrendRegression(y.iloc[rows]).fit() for name, rows in kept.items()}
+    return {name: fit.pvalues["trend"] > 0.05 for name, fit in fits.items()}
+
+
+def finds_a_slope(case, seed):
+    y = case(np.random.default_rng(seed))
+    return {
+        "TrendRegression": vr.TrendRegression(y).fit().pvalues["trend"] <= 0.05,
+        "Mann-Kendall": kendalltau(TIME, y).pvalue <= 0.05,
+    }
+
+
+def holes_and_ranks(options):
+    errors = {k: ERRORS[k] for k in [*ERRORS][:4]}
+    publish(repeated(covers_across_holes, errors, options), "trend_holes", options)
+    cases = {
+        "a slope of 0.015 in normal noise": lambda rng: (
+            0.015 * TIME + rng.normal(size=100)
+        ),
+        "the same in t(2) noise": lambda rng: 0.015 * TIME + rng.standard_t(2, 100),
+        "no slope, in a random walk": lambda rng: rng.normal(size=100).cumsum(),
+    }
+    publish(repeated(finds_a_slope, cases, options), "trend_kendall", options)
 
 
 def break_size(options):
@@ -128,5 +161,28 @@ def break_power(options):
     publish(repeated(finds, cases, options), "mean_break_power", options)
 
 
+def is_right(case, seed):
+    points, sizes, wrong = case
+    time = np.arange(points)
+    y = np.random.default_rng(seed).standard_normal(points) + wrong * (time == 70)
+    y += sum(size * (time >= row) for row, size in sizes.items())
+    found = vr.MeanBreakTest(y).fit(n_resamples=99, rng=seed, progress=False)
+    dates = np.array(found.break_dates)
+    return {"right": len(dates) == len(sizes) and np.abs(dates - [*sizes]).max() <= 3}
+
+
+def plain_breaks(options):
+    eight = dict(zip(range(50, 450, 50), [4, 4, -4, 4, -4, -4, 4, -4], strict=True))
+    cases = {
+        "35 points, a step of 30 at row 20": (35, {20: 30}, 0),
+        "300 points, a step of 5, and one reading 30 too low": (300, {150: 5}, -30),
+        "120 points, a step of 5 at row 114": (120, {114: 5}, 0),
+        "600 points, raised by 3 for 25 rows": (600, {300: 3, 325: -3}, 0),
+        "450 points, eight steps of 4": (450, eight, 0),
+        "100 points, a step of 1.5": (100, {50: 1.5}, 0),
+    }
+    publish(repeated(is_right, cases, options, 400), "mean_break_plain", options)
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, coverage, break_size, break_power)
+    run_parts(__doc__, coverage, holes_and_ranks, break_size, break_power, plain_breaks)

@@ -168,8 +168,13 @@ def diagnose(
     Notes
     -----
     If the decisive test does not reject, the likelihood ratio is tried again with
-    ``ma_bound=-0.5``, and for a series that cycles with ``max_lags=2``. That test and
-    KPSS give the grades of :attr:`Diagnosis.outcome`.
+    ``ma_bound=-0.5``, and for a series that cycles with ``max_lags=2``. That test, its
+    odds and KPSS give the grades of :attr:`Diagnosis.outcome`, and
+    :attr:`Diagnosis.advice` says what to do.
+
+    A spike of over eight usual changes is given the level of its neighbours, and with
+    ``trend="auto"`` each jump that lasts is given a step. The mean has only the breaks
+    that :class:`MeanBreakTest` confirms.
 
     KPSS, the half-life and the tests of volatility take the shape to which the series
     reverts. If it is not found to revert, they take every likely term. The
