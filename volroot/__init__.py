@@ -92,7 +92,7 @@ compat.install()
 #: What a table of many was called while :class:`Persistence` was the only estimator.
 MultiplePersistence = MultipleEstimates
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 __all__ = [
     "ADFTest",

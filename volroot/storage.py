@@ -38,7 +38,7 @@ TrendBreakTest TwoSpeedVolatility UnionDistribution UnionResults UnionTest UnitR
 UnitRootResults VarianceProfile VolatilityResults ZivotAndrewsTest
 CausalityResults GrangerCausalityTest Prediction
 MeanBreakResults MeanBreakTest MissedBreak Mixture Step TrendRegression TrendResults
-Differences
+NeededDifferences
 Dependence PanelCell PanelDesign PanelResults PanelSample PanelUnitRootTest
 """
 #: The module and the present name of each. This one is imported only when needed.

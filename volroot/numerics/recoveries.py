@@ -70,7 +70,7 @@ def sheer_crashes(x: Array, rounding: float) -> list[Jump]:
         if min(len(before), len(shares)) < WINDOW:
             continue
         ratio = abs(size) / max(np.sqrt(np.mean(before**2)), usual)
-        fades = (np.diff(shares[:SHORTEST_WINDOW]) < 0).all() and shares[1] > 1 / 3
+        fades = (np.diff(shares[:SHORTEST_WINDOW]) < 0).all() and shares[2] > 1 / 9
         if ratio > SHEER and fades and abs(np.median(shares[-WINDOW:])) < RECOVERED:
             found.append(Jump(row, row, row, size, ratio))
     return found

@@ -146,7 +146,7 @@ def test_diagnose_says_when_seasons_drift():
     assert [page.seasons_drift for page in pages.pages.values()] == [False, True]
     assert "The seasons may drift in: airline." in words(pages.summary())
     assert (
-        "Take the difference over 12 months"
+        "work with the change over 12 months"
         in words(pages["airline"].summary()).split("Series:")[0]
     )
     assert "need no seasonal difference" in words(pages["walk"].summary())

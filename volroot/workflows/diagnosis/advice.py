@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from volroot.workflows.diagnosis.results import Diagnosis
 
 
-class Differences(NamedTuple):
+class NeededDifferences(NamedTuple):
     """The `ordinary` differences, and the period of a `seasonal` one, or zero."""
 
     ordinary: int
@@ -27,7 +27,7 @@ class Advice(NamedTuple):
     text: str
 
 
-def differences_needed(endog: Any, draws: Draws, **options: Any) -> Differences:
+def differences_needed(endog: Any, draws: Draws, **options: Any) -> NeededDifferences:
     found = integration_order(
         endog,
         alpha=draws.alpha,
@@ -38,16 +38,22 @@ def differences_needed(endog: Any, draws: Draws, **options: Any) -> Differences:
         **options,
     )
     period = int(found.seasonal_order.item()) * (found.period or 0)
-    return Differences(int(found.order.item()), period)
+    return NeededDifferences(int(found.order.item()), period)
 
 
 def advise(diagnosis: Diagnosis) -> Advice:
     sample, needed = diagnosis._plain, diagnosis._differences
-    needed = needed or Differences(int(not diagnosis.reverts))
+    needed = needed or NeededDifferences(int(not diagnosis.reverts))
     if sample.suits_logs:
         return Advice(
             "take logs",
             "Take logs, since the series moves by percentages, and diagnose those.",
+        )
+    if diagnosis.explosive:
+        return Advice(
+            "date the bubble",
+            "Date the explosive episode with BubbleTest, and model it apart. No "
+            "difference makes an explosive series stationary.",
         )
     if needed.seasonal:
         return _seasonal_difference(needed, sample)
@@ -92,7 +98,9 @@ def _as_it_is(diagnosis: Diagnosis, condition: str) -> Advice:
     return Advice("use as it is", text)
 
 
-def _take_out(parts: list[str], needed: Differences, diagnosis: Diagnosis) -> Advice:
+def _take_out(
+    parts: list[str], needed: NeededDifferences, diagnosis: Diagnosis
+) -> Advice:
     text = f"Take out {' and '.join(parts)}: what is left is stationary."
     if needed.ordinary:
         text += (
@@ -105,7 +113,7 @@ def _take_out(parts: list[str], needed: Differences, diagnosis: Diagnosis) -> Ad
     return Advice(action, text + _seasons_too(diagnosis))
 
 
-def _difference(needed: Differences, diagnosis: Diagnosis) -> Advice:
+def _difference(needed: NeededDifferences, diagnosis: Diagnosis) -> Advice:
     unit = period_name(diagnosis._plain.timeline)
     changes = f"work with the change from one {unit} to the next"
     if needed.ordinary > 1:
@@ -122,7 +130,7 @@ def _difference(needed: Differences, diagnosis: Diagnosis) -> Advice:
     return Advice("take a difference", text + _seasons_too(diagnosis))
 
 
-def _seasonal_difference(needed: Differences, sample: Sample) -> Advice:
+def _seasonal_difference(needed: NeededDifferences, sample: Sample) -> Advice:
     span = f"{needed.seasonal} {period_name(sample.timeline)}s"
     text = f"Take a seasonal difference: work with the change over {span}."
     if needed.ordinary:

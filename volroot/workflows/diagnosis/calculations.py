@@ -31,15 +31,19 @@ from volroot.models.unit_root.time_transformed import TimeTransformedMTest
 from volroot.models.volatility.constant import ConstantVolatilityTest
 from volroot.models.volatility.stationary import StationaryVolatilityTest
 from volroot.numerics.arrays import Array
-from volroot.numerics.level_effects import suits_logs
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.shape_likelihood import ShapeFits
 from volroot.numerics.variance_breaks import best_break
-from volroot.workflows.diagnosis.advice import Differences, differences_needed
+from volroot.workflows.diagnosis.advice import NeededDifferences, differences_needed
 from volroot.workflows.diagnosis.draws import Draws
 from volroot.workflows.diagnosis.drift import Drift, find_drift
 from volroot.workflows.diagnosis.episodes import all_episodes
-from volroot.workflows.diagnosis.mean import Mean, reverting_mean, widest_mean
+from volroot.workflows.diagnosis.mean import (
+    Mean,
+    may_be_explosive,
+    reverting_mean,
+    widest_mean,
+)
 from volroot.workflows.diagnosis.named_trend import (
     contradiction,
     leaves_room_for_shapes,
@@ -208,7 +212,7 @@ class Diagnoser:
         rows = tuple(map(sample.index.get_loc, basis.break_dates))
         return reverting_mean(prepared, basis.shape, rows, alpha, reverts_around)
 
-    def _differences(self, endog: Any, trend: str) -> Differences:
+    def _differences(self, endog: Any, trend: str) -> NeededDifferences:
         options = {"trend": trend, "exog": self.exog, "missing": self.missing}
         # Reading the series has given every warning about it already.
         with holding_warnings():
@@ -282,7 +286,7 @@ class Diagnoser:
         )
         fields = {"persistence": found, "unweighted_half_life": unweighted}
         above_one = found.conf_int(max(self.draws.alpha, found.smallest_alpha))[0] > 1
-        if above_one and not reverts and _may_be_explosive(sample.values):
+        if above_one and not reverts and may_be_explosive(sample.values):
             fields["bubble_test"] = side("Bubbles", self._bubbles, shaped)
         return fields
 
@@ -313,15 +317,6 @@ def _bound_matters(found: UnitRootResults, observed: Evaluation, alpha: float) -
         return True
     left_out = fits.fits["constant"].models.theta < NARROWER_BOUND
     return bool(fits.model_weights(alternative=False)[left_out].sum() > SLIGHT_WEIGHT)
-
-
-def _may_be_explosive(values: Array) -> bool:
-    """Whether a series leaves its start faster than a line does, and not by growth."""
-    distances = np.abs(values - values[0])
-    halfway, end = distances[: len(values) // 2].max(), distances[-1]
-    return bool(end > max(2 * halfway, 0.9 * distances.max())) and not suits_logs(
-        values
-    )
 
 
 def _volatility_shifts(sample: Sample) -> UnitRootResults:

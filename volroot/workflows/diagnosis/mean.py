@@ -12,6 +12,8 @@ from volroot.data.sample import Sample
 from volroot.data.screening import Screened
 from volroot.models.mean_breaks.missed import Breaks, plain_breaks
 from volroot.models.trend.results import TrendResults, fit_trend
+from volroot.numerics.arrays import Array
+from volroot.numerics.level_effects import suits_logs
 from volroot.numerics.shapes import SHAPES
 from volroot.reporting.formats import list_in_words
 from volroot.workflows.diagnosis.preparing import Prepared
@@ -85,10 +87,21 @@ def widest_mean(
     """Return every likely term of a series that is not found to revert."""
     sample, searched = prepared.plain, breaks_of(shape, rows)
     trends = drifts or bool(searched.bends)
-    if (breaks := _breaks(prepared, trends)).rows:
+    breaks = _breaks(prepared, trends)
+    # Enough bends would follow an explosive path too, and so hide it.
+    if breaks.rows and not (breaks.bends[1:] and may_be_explosive(sample.values)):
         return _mean(sample, trends, breaks)
     trends |= SHAPES[shape].trends
     return _mean(sample, trends, searched, is_confirmed=not searched.rows)
+
+
+def may_be_explosive(values: Array) -> bool:
+    """Whether a series leaves its start faster than a line does, and not by growth."""
+    distances = np.abs(values - values[0])
+    halfway, end = distances[: len(values) // 2].max(), distances[-1]
+    return bool(end > max(2 * halfway, 0.9 * distances.max())) and not suits_logs(
+        values
+    )
 
 
 def _breaks(prepared: Prepared, trends: bool) -> Breaks:

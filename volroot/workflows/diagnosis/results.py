@@ -19,7 +19,7 @@ from volroot.models.trend.results import TrendResults, fit_trend
 from volroot.numerics.outliers import Episode
 from volroot.rendering import Plotted, Summarised
 from volroot.workflows.columns import ByColumn
-from volroot.workflows.diagnosis.advice import Differences, advise
+from volroot.workflows.diagnosis.advice import NeededDifferences, advise
 from volroot.workflows.diagnosis.drift import Drift
 from volroot.workflows.diagnosis.mean import Mean
 from volroot.workflows.diagnosis.report import (
@@ -149,7 +149,7 @@ class Diagnosis(Plotted):
     #: The series as given and without its spikes, with terms for any seasons.
     _samples: tuple[Sample, ...] = ()
     _jumps: tuple[int, ...] = ()
-    _differences: Differences | None = None
+    _differences: NeededDifferences | None = None
     _episodes: tuple[Episode, ...] = ()
     _errors: tuple[tuple[str, str], ...] = ()
 
@@ -200,7 +200,7 @@ class Diagnosis(Plotted):
         """
         if self.reverts:
             return "reverts" if self.reject else "mostly reverts"
-        if self._differences == Differences(0):
+        if self._differences == NeededDifferences(0):
             return "unclear"
         is_likely = (self.odds or 0) >= CLEAR_ODDS
         return (
