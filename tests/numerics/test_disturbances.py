@@ -79,3 +79,16 @@ def test_neither_a_walk_nor_a_peg_has_jumps(volatility):
 @pytest.mark.parametrize("root", [0, 0.5, 0.9, 1])
 def test_a_gaussian_series_has_a_jump_once_in_a_hundred(n, root):
     assert false_jumps(n, root, 1, 2000) < 0.01 + margin(0.01, 2000)
+
+
+@pytest.mark.parametrize("apart", [2, 3, 10, 14])
+def test_two_wrong_readings_do_not_excuse_each_other(apart):
+    y = NOISE - 500 * (TIME == 70) - 900 * (70 + apart == TIME)
+    assert found_in(y) == ([70, 70 + apart], [], [])
+
+
+@pytest.mark.parametrize("count", [8, 15, 30])
+@pytest.mark.parametrize("base", [NOISE, walk()], ids=["noise", "walk"])
+def test_every_code_for_a_missing_reading_is_a_spike(count, base):
+    rows = np.sort(np.random.default_rng(0).permutation(200)[:count])
+    assert found_in(np.where(np.isin(TIME, rows), -999, base)) == ([*rows], [], [])

@@ -26,7 +26,7 @@ ABRUPT = 7.0
 # The share of a wide window's gap that the narrowest must show too.
 SUDDEN = 0.6
 # The gaps overlap, so their deviation has a degree of freedom for every so many dates.
-DATES_PER_FREEDOM = 6
+DATES_PER_FREEDOM, LEAST_FREEDOM = 6, 4
 # A move is plain to see from this many usual changes on.
 PLAIN_MOVE = 3.0
 # A series is held if it moves on at most this share of its dates.
@@ -50,18 +50,22 @@ class Jump(NamedTuple):
     window: int = WINDOW
 
 
+def _freedom(n: int) -> float:
+    return max(n / DATES_PER_FREEDOM, LEAST_FREEDOM)
+
+
 def jump_pvalue(ratio: float, n: int) -> float:
     """Return Bonferroni's bound on the chance of such a gap among n Gaussian values."""
     from scipy.special import stdtr
 
-    return float(min(2 * n * stdtr(n / DATES_PER_FREEDOM, -abs(ratio)), 1.0))
+    return float(min(2 * n * stdtr(_freedom(n), -abs(ratio)), 1.0))
 
 
 def jump_limit(level: Array | float, n: int) -> Array:
     """Return the ratio at which that bound equals `level`."""
     from scipy.special import stdtrit
 
-    return np.asarray(-stdtrit(n / DATES_PER_FREEDOM, level / (2 * n)))
+    return np.asarray(-stdtrit(_freedom(n), level / (2 * n)))
 
 
 def path_of(jumps: Sequence[Jump], n: int) -> Array:

@@ -24,8 +24,11 @@ LOCAL_ALLOWANCE = 1.15
 # The few changes next to a spike or a jump count too, if they are plainly turbulent.
 NEXT, PLAINLY_TURBULENT = 4, 2.0
 TRIMMED_BEYOND = 3.0
-# A stretch is held if its changes differ by this share of the larger ones elsewhere.
-STILL = 0.05
+# Beside other spikes a reading must be so many times as far out, and so many layers of
+# them are taken off.
+ROUGHNESS, PASSES, FEWEST_CODES = 3.0, 3, 3
+# A stretch is held if its changes differ by this share of the small ones elsewhere.
+STILL = 0.15
 # So few moves in a series that is otherwise held say nothing of its noise.
 FEWEST_MOVES = 7
 # The drift is the median change over this many dates.
@@ -92,7 +95,10 @@ def robust_deviation(values: Array, least: float = 0.0) -> float:
 def is_live(steps: Array, rounding: float) -> Array:
     """Return which changes lie outside any stretch that is held, such as a peg."""
     turns = np.abs(np.diff(steps))
-    starts = np.flatnonzero(turns > 4 * rounding + STILL * np.quantile(turns, 0.9)) + 1
+    blocks = np.sort(turns[: len(turns) // SIDE * SIDE].reshape(-1, SIDE))
+    # A low rank in each block, so that spikes do not make all the rest look held.
+    lively = np.quantile(blocks[:, SIDE // 4], 0.9) if len(blocks) else 0.0
+    starts = np.flatnonzero(turns > 4 * rounding + STILL * lively) + 1
     lengths = np.diff(np.r_[0, starts, len(steps)])
     live = np.repeat(lengths < SIDE, lengths)
     return live if live.sum() >= 2 * SIDE else np.ones(len(steps), dtype=bool)
@@ -144,6 +150,70 @@ def find_spikes(x: Array, spacing: Array, rounding: float) -> tuple[Array, Array
 
     `x` has no drift, and `spacing` is the time that each of its changes takes.
     """
+    sizes, median = _layer_by_layer(x, spacing, rounding)
+    if not (codes := _codes(x, sizes > PLAINLY_WRONG)).any():
+        return sizes, median
+    rows, largest = np.arange(len(x)), sizes.max()
+    x = np.interp(rows, rows[~codes], x[~codes])
+    sizes, median = _layer_by_layer(x, spacing, rounding)
+    return np.where(codes, largest, sizes), np.where(codes, x, median)
+
+
+def _layer_by_layer(x: Array, spacing: Array, rounding: float) -> tuple[Array, Array]:
+    sizes, median = _among_calm_neighbours(x, spacing, rounding)
+    for _ in range(PASSES):
+        gross = _gross_sizes(x, median, spacing, rounding)
+        if not (gross > sizes).any():
+            break
+        sizes, x = np.maximum(sizes, gross), np.where(gross > 0, median, x)
+        later, median = _among_calm_neighbours(x, spacing, rounding)
+        sizes = np.maximum(sizes, later)
+    return sizes, median
+
+
+def _codes(x: Array, is_spike: Array) -> Array:
+    """Return all readings near a far value that most spikes share, as -999 for none.
+
+    Several of them close together would outvote a running median.
+    """
+    if is_spike.sum() >= FEWEST_CODES:
+        code, centre = np.median(x[is_spike]), np.median(x)
+        is_code = np.abs(x - code) < abs(code - centre) / 10
+        rest = np.abs(x[~is_code] - centre)
+        if is_code[is_spike].mean() > 0.5 and 2 * rest.max() < abs(code - centre):
+            return np.asarray(is_code)
+    return np.zeros(len(x), dtype=bool)
+
+
+def _gross_sizes(x: Array, median: Array, spacing: Array, rounding: float) -> Array:
+    """Return the sizes of readings so far out that others like them are no excuse.
+
+    Such readings would pass for each other's turbulence. A median of the nearby changes
+    is blind to them, but rough, so the sizes are marked down.
+    """
+    steps, sizes = np.diff(x), np.zeros(len(x))
+    usual, away = usual_change(steps, rounding) + TINY, np.abs(x - median)
+    for run in runs(away > ROUGHNESS * SPIKE_SIZE * usual):
+        first, last = max(run[0] - 1, 0), run[-1]
+        sides = steps[max(first - 2 * SIDE, 0) : first], steps[last + 1 :][: 2 * SIDE]
+        near = [
+            np.median(np.abs(side)) / NORMAL_MEDIAN
+            for side in sides
+            if len(side) >= SIDE // 2
+        ]
+        scale = (
+            ROUGHNESS
+            * max([usual, *near])
+            * np.sqrt(max(spacing[first : last + 1].min(), 1))
+        )
+        if _leaves_and_returns(x, run, scale):
+            sizes[run] = away[run] / scale
+    return np.where(sizes > SPIKE_SIZE, sizes, 0.0)
+
+
+def _among_calm_neighbours(
+    x: Array, spacing: Array, rounding: float
+) -> tuple[Array, Array]:
     steps, median = np.diff(x), running_median(x)
     usual = usual_change(steps, rounding) + TINY
     alone = np.sqrt(np.minimum(np.r_[np.inf, spacing], np.r_[spacing, np.inf]))

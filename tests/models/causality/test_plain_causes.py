@@ -242,3 +242,12 @@ def test_each_series_of_a_process_may_have_its_own_multipliers():
 )
 def test_size(make):
     assert_holds_size(make, 500)
+
+
+def test_a_code_for_missing_readings_is_no_event():
+    x, y = np.random.default_rng(0).standard_normal((2, 300))
+    y[1:] += 0.8 * x[:-1]
+    x[[20, 50, 120, 160, 200, 260]] = -999
+    found = vr.GrangerCausalityTest(y, x).fit(n_resamples=99, rng=0)
+    assert found.reject()
+    assert np.ravel(found.params)[0] == pytest.approx(0.8, abs=0.2)

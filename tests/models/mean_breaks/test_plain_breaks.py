@@ -57,7 +57,7 @@ def test_each_jump_has_its_row_and_its_bound():
     assert found.table["pvalue"][1] < 1e-6 < 0.05 < found.table["pvalue"][2]
     text = words(pickle.loads(pickle.dumps(found)).summary())
     assert "jump at 90" in text
-    assert "a break however persistent" in text
+    assert "are jumps, and a jump is a break however persistent" in text
 
 
 def test_a_crash_that_recovers_is_no_break():
@@ -111,3 +111,17 @@ def test_false_breaks_are_rare(root, fall, most):
     design = sim.Design(root=root, volatility=sim.Shift(fall, 1, 0.1))
     found = [quick(Breaks(y)).break_dates for y in design.simulate(149, 400, rng=0)]
     assert_within(np.mean([*map(bool, found)]), 0.02, most, 400)
+
+
+def test_a_step_in_a_dozen_points_is_one_break():
+    for seed in range(4):
+        y = np.diff(walk(13, seed)) + 25 * (TIME[:12] >= 6)
+        with pytest.warns(vr.VolrootWarning, match="Only 12"):
+            assert quick(Breaks(y)).break_dates == (6,)
+
+
+def test_the_crash_of_2020_is_no_shift():
+    frame = shared("fred_md_through_2024-02.csv", skiprows=[1]).reset_index(drop=True)
+    payrolls, growth = np.log(frame["PAYEMS"][372:]), np.log(frame["INDPRO"]).diff()
+    assert not quick(Breaks(payrolls, trend="ct")).break_dates
+    assert not [row for row in quick(Breaks(growth)).break_dates if row > 720]

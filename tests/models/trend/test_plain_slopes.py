@@ -136,3 +136,17 @@ def test_seasons_are_found_though_every_july_is_absent():
     assert found.seasonal_periods == (12,)
     assert found.resid.std() < 1.2
     assert found.params["trend"] == pytest.approx(0.02, abs=0.01)
+
+
+def test_a_price_list_has_no_slope_made_of_rounding():
+    y = np.repeat([9.99, 10.99, 11.99, 12.99, 14.99], [20, 14, 25, 12, 20])
+    assert "so there is no slope to test" in words(Trend(y).fit().summary())
+
+
+def test_a_term_may_vanish_on_the_rows_that_are_checked_for_breaks():
+    odd = np.arange(4100) % 2
+    y = np.diff(walk(4101)) + odd
+    assert (
+        Trend(y, exog=np.c_[odd, odd * (np.arange(4100) > 99)]).fit().missed_break
+        is None
+    )

@@ -136,3 +136,10 @@ def test_how_often_a_series_is_said_to_wander(root, low, high):
     series = sim.Design(root=root).simulate(99, 300, rng=0)
     said = [vr.diagnose(y, **FEW).outcome == "wanders" for y in series]
     assert_within(np.mean(said), low, high, 300)
+
+
+@pytest.mark.parametrize("formula", ["y ~ step('1995')", "y ~ 1 + step('1995')"])
+def test_terms_that_were_given_are_not_called_a_constant(formula):
+    page = vr.diagnose(formula, dated(NOISE + 8 * (TIME >= 60)).to_frame(), **FEW)
+    assert page.verdict.endswith("reverts to the terms that you gave.")
+    assert page.advice.startswith("Take out the terms that you gave")

@@ -35,6 +35,8 @@ RECURRING_SIZE = 2.5
 ONE_MOVE = 2
 # A series joins in a crash by three standard deviations. The largest few are modelled.
 LARGE_SIZE, MOST_CRASHES = 3.0, 4
+# One value that recurs so many usual changes from all others is a code, and no event.
+CODE_SIZE = 50.0
 REFITS, ROUNDING = 3, 1e-9
 
 
@@ -76,7 +78,8 @@ class LargeMoves:
             recurring[k, places] = z <= OUTLIER_SIZE
 
         for k in range(1, 1 + tested):
-            spare(k, _moves(steps[k], OUTLIER_SIZE))
+            if not _has_codes(x[k]):
+                spare(k, _moves(steps[k], OUTLIER_SIZE))
         if recurring.any():
             after = _within(_in_any(recurring), reach)
             for k in (0, *range(1 + tested, len(steps))):
@@ -192,6 +195,21 @@ def _centred_steps(x: Array, terms: Terms) -> Array:
             [driftless_steps(y, terms, w) for y, w in zip(x, weights, strict=True)]
         )
     return steps - np.median(steps, axis=-1, keepdims=True)
+
+
+def _has_codes(y: Array) -> bool:
+    """Whether one far value recurs among readings that vary, as -999 does for none."""
+    values, counts = np.unique(y, return_counts=True)
+    for end in (0, -1):
+        rest = y[y != values[end]]
+        if counts[end] > 1 and len(values) > len(rest) / 10 > 1:
+            gap, usual = (
+                np.abs(rest - values[end]).min(),
+                np.median(np.abs(np.diff(rest))),
+            )
+            if gap > CODE_SIZE * usual > 0:
+                return True
+    return False
 
 
 def _exceeds(steps: Array, deviations: float) -> Array:

@@ -118,11 +118,10 @@ def _jumps(results: MeanBreakResults) -> str:
             "and counts no jump as a change of slope."
         )
     elif found:
-        which = "Each shift" if len(found) > 1 else "The shift"
-        if len(found) < len(results.break_dates):
-            which = f"{'Each' if len(found) > 1 else 'The'} shift at {_dates(found)}"
+        where = f" at {_dates(found)}" * (len(found) < len(results.break_dates))
+        which = f"shifts{where} are jumps" if found[1:] else f"shift{where} is a jump"
         sentences.append(
-            f"{which} is a jump, which is a break however persistent the series is."
+            f"The {which}, and a jump is a break however persistent the series is."
         )
     if _bounded(results):
         sentences.append(

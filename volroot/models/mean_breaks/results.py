@@ -25,6 +25,8 @@ from volroot.reporting.formats import LEVELS, Span
 HIGHEST_LEVEL = 0.10
 # The t ratio of a mean change that is plainly not zero.
 CLEAR_DRIFT = 3.0
+# The share of its variance that a line explains in a series that seems to trend.
+ALONG_A_LINE = 0.8
 
 
 class Step(NamedTuple):
@@ -221,7 +223,8 @@ class MeanBreakResults(UnitRootResults):
         steps = np.delete(np.diff(y), np.array(self._jumps, int) - 1)
         steps = np.where(np.abs(steps) > 1e-12 * np.ptp(y), steps, 0)
         drifts = len(steps) * steps.mean() ** 2 > CLEAR_DRIFT**2 * steps.var()
-        fits_better = bool(self.break_dates) and around_a_line.var() < left.var()
+        share = 1 if self.break_dates else 1 - ALONG_A_LINE
+        fits_better = around_a_line.var() < share * left.var()
         return bool(drifts or fits_better)
 
     @property

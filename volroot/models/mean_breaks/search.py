@@ -26,6 +26,7 @@ from volroot.numerics.jumps import Jump
 from volroot.numerics.likelihood import shares
 from volroot.numerics.moments import log_sum_exp
 from volroot.numerics.outliers import multiplier_dates
+from volroot.numerics.recoveries import HEALING_TIME
 from volroot.numerics.terms import Terms
 
 BLOCKS = 16
@@ -89,6 +90,7 @@ class BreakSearch:
         if self.change == "slope":
             columns.append(_steps_at_holes(self.terms.elapsed))
         stacked = np.vstack(columns)
+        stacked = stacked[stacked.any(axis=-1)]
         _, sizes, rows = np.linalg.svd(
             stacked / np.abs(stacked).max(axis=-1, keepdims=True), False
         )
@@ -121,6 +123,16 @@ class BreakSearch:
         if self.change == "slope":
             # A shift needs its jump, but no single shock is evidence of a bend.
             sigma[1:] = np.maximum(sigma[1:], np.abs(steps) / LARGEST_SHOCK)
+        else:
+            # A change among others as large is turbulence, and no evidence of a shift.
+            sizes = np.pad(np.abs(steps), 2) / LARGEST_SHOCK
+            near = np.max([sizes[:-4], sizes[1:-3], sizes[3:-1], sizes[4:]], axis=0)
+            sigma[1:] = np.maximum(sigma[1:], near)
+            # Nor is a rebound from a crash.
+            for crash in self.plain.crashes if self.plain else ():
+                after = slice(crash.row, crash.row + HEALING_TIME)
+                own = sigma[1:][after]
+                np.maximum(own, np.abs(steps[after]), out=own)
         sigma[1:] *= longer
         return sigma / np.median(sigma), size / float(np.median(sigma))
 

@@ -31,6 +31,8 @@ if TYPE_CHECKING:
 
 # From this weight on, the unit root decides how wide an interval is.
 WEIGHTY = 0.05
+ROUNDING = 1e-12
+HELD = "Between its steps the series has no noise, so there is no slope to test."
 TAKE_LOGS = (
     "The series seems to grow by percentages, which a straight line does not describe. "
     "Fit its logarithm."
@@ -54,8 +56,10 @@ class TrendPresenter(Presenter["TrendResults"]):
         finding = _finding(results, alpha)
         if missed and len(results.slopes()) and not results.suits_logs:
             regimes = results.with_missed_break()
-            tables += _slopes(regimes, alpha, "each regime's slope")
-            finding = _beside_the_break(results, regimes, alpha)
+            finding = HELD
+            if np.ptp(regimes.resid) > ROUNDING * np.ptp(results.sample.values):
+                tables += _slopes(regimes, alpha, "each regime's slope")
+                finding = _beside_the_break(results, regimes, alpha)
         notes = [
             finding,
             *results.sample.spike_advice(),

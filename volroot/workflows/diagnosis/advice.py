@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from volroot.data.calendar import period_name
+from volroot.reporting.formats import list_in_words
 from volroot.workflows.diagnosis.draws import Draws
 from volroot.workflows.integration.orders import integration_order
 
@@ -64,20 +65,24 @@ def advise(diagnosis: Diagnosis) -> Advice:
         return _difference(needed, diagnosis)
     if diagnosis.reverts:
         return _as_it_is(diagnosis, "")
-    doubt = " That holds if you are sure of its mean. If not, take a difference."
-    advice = (
-        _take_out(parts, needed, diagnosis) if parts and not diagnosis._mean else None
+    named = (
+        parts if diagnosis._mean is None else parts[-1:] * diagnosis.has_further_terms
     )
-    action, text = advice or _as_it_is(diagnosis, ", if its mean is constant")
-    return Advice(action, text + doubt * bool(advice))
+    if not named:
+        return _as_it_is(diagnosis, ", if its mean is constant")
+    action, text = _take_out(named, needed, diagnosis)
+    return Advice(action, f"{text} If you doubt those terms, take a difference.")
 
 
 def _parts_of_the_mean(diagnosis: Diagnosis) -> list[str]:
-    mean = diagnosis._mean
+    mean, given = (
+        diagnosis._mean,
+        ["the terms that you gave"] * diagnosis.has_further_terms,
+    )
     if mean is None:
-        return ["the trend"] * diagnosis._plain.terms.trending
+        return ["the trend"] * (diagnosis.sample.terms.trend in ("ct", "ctt")) + given
     shifts = f"the shift{'s' * (len(mean.shifts) > 1)} in level"
-    return ["the trend"] * mean.trends + [shifts] * bool(mean.shifts)
+    return ["the trend"] * mean.trends + [shifts] * bool(mean.shifts) + given
 
 
 def _seasons_too(diagnosis: Diagnosis) -> str:
@@ -101,16 +106,15 @@ def _as_it_is(diagnosis: Diagnosis, condition: str) -> Advice:
 def _take_out(
     parts: list[str], needed: NeededDifferences, diagnosis: Diagnosis
 ) -> Advice:
-    text = f"Take out {' and '.join(parts)}: what is left is stationary."
+    text = f"Take out {list_in_words(parts)}: what is left is stationary."
     if needed.ordinary:
         text += (
             " In a model with no terms for that, take a difference instead, as "
             "integration_order does."
         )
-    elif diagnosis._mean:
+    elif diagnosis._mean and not diagnosis.has_further_terms:
         text += " No difference is needed."
-    action = "take out the trend" if "the trend" in parts else "take out the shift"
-    return Advice(action, text + _seasons_too(diagnosis))
+    return Advice(f"take out {parts[0]}", text + _seasons_too(diagnosis))
 
 
 def _difference(needed: NeededDifferences, diagnosis: Diagnosis) -> Advice:

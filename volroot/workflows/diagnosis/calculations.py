@@ -41,6 +41,7 @@ from volroot.workflows.diagnosis.episodes import all_episodes
 from volroot.workflows.diagnosis.mean import (
     Mean,
     may_be_explosive,
+    mean_of_jumps,
     reverting_mean,
     widest_mean,
 )
@@ -126,9 +127,9 @@ class Diagnoser:
         read = read_sample(endog, named, self.exog, self.missing)
         label, test = ROBUST[self.decisive]
         searches = self.trend == "auto" and test is LikelihoodRatioTest
-        prepared = prepare(read, searches and leaves_room_for_shapes(read))
+        prepared = prepare(read, searches and not read.terms.spans(1))
         sample, plain = prepared.tested, prepared.plain
-        cycle = cycle_of(sample)
+        cycle, disturbances = cycle_of(sample), prepared.screened.disturbances
 
         own = {"trend": "auto"} if searches and leaves_room_for_shapes(sample) else {}
         built, narrower = self._build(test, sample, **own), None
@@ -147,6 +148,8 @@ class Diagnoser:
             shaped = _seen(mean.added_to(sample))
             # A test that is given a searched-for date would have the wrong p-value.
             unbroken = _with_trend(sample, "ct" if mean.trends else "c")
+        elif prepared.jumps:
+            mean = mean_of_jumps(prepared)
         results = self._table(unbroken, decisive, side)
         count, change = _likeliest_shift(driftless_steps(shaped.work, shaped.terms))
         return Diagnosis(
@@ -180,7 +183,7 @@ class Diagnoser:
             cycle_period=cycle,
             drift=None if reverts else side("Drift", _drift, prepared, mean),
             **self._persistence(sample, shaped, reverts, side),
-            moves_by_jumps=prepared.screened.disturbances.moves_by_jumps,
+            moves_by_jumps=disturbances.moves_by_jumps or disturbances.is_exact,
             _mean=mean,
             _samples=(prepared.given, plain),
             _jumps=prepared.jumps,

@@ -95,6 +95,11 @@ def widest_mean(
     return _mean(sample, trends, searched, is_confirmed=not searched.rows)
 
 
+def mean_of_jumps(prepared: Prepared) -> Mean:
+    """Return the mean of a sample that is too short for any further shape."""
+    return _mean(prepared.plain, False, Breaks(prepared.jumps))
+
+
 def may_be_explosive(values: Array) -> bool:
     """Whether a series leaves its start faster than a line does, and not by growth."""
     distances = np.abs(values - values[0])

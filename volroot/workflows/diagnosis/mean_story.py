@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from volroot.data.calendar import date_in_words
+from volroot.data.calendar import date_in_words, yearly_rate
 from volroot.models.mean_breaks.missed import Breaks
 from volroot.models.trend.report import slope_in_words
 from volroot.models.unit_root.results import ShapeResults
@@ -26,10 +26,11 @@ if TYPE_CHECKING:
 
 # A shape with less of the weight than this is no more than the best of several.
 CLEAR_SHAPE = 0.75
+BY_JUMPS = "The series moves by jumps, which count as its shocks."
 
 
 def mean_paragraph(diagnosis: Diagnosis) -> str:
-    parts = _shape, _drift, _breaks, _cycle, _seasons
+    parts = _shape, _drift, _breaks, _seasons, _cycle
     return joined(*(say(diagnosis) for say in parts))
 
 
@@ -45,7 +46,7 @@ def _shape(diagnosis: Diagnosis) -> str:
         mean.shape,
         len(mean.dates),
     )
-    if not is_the_tests or diagnosis.jumps:
+    if not is_the_tests or diagnosis.jumps or diagnosis.has_further_terms:
         return _slopes(diagnosis)
     weights = basis.shape_weights.sort_values(ascending=False)
     (_, first), (rival, second), *_ = weights.items()
@@ -61,7 +62,7 @@ def _slopes(diagnosis: Diagnosis) -> str:
     if (found := diagnosis.trend_regression) is None or found.sample.suits_logs:
         return ""
     first, *later = (
-        slope_in_words(found, diagnosis.alpha, k, yearly=False)
+        slope_in_words(found, diagnosis.alpha, k, yearly=unit_of(diagnosis) == "period")
         for k in range(len(found.slopes()))
     )
     opening = "Given that it reverts, TrendRegression finds a slope of"
@@ -74,15 +75,23 @@ def _direction(change: float) -> str:
     return "upwards" if change > 0 else "downwards"
 
 
+def _rate(diagnosis: Diagnosis) -> tuple[float, str]:
+    """Return the steps in a unit of time: one, or for uneven dates those of a year."""
+    sample, unit = diagnosis.sample, unit_of(diagnosis)
+    yearly = yearly_rate(sample.timeline, sample.terms.elapsed[-1])
+    return (yearly, "year") if yearly and unit == "period" else (1, unit)
+
+
 def _drift(diagnosis: Diagnosis) -> str:
     if diagnosis.drift is None:
         return ""
     if not diagnosis.drift.is_clear:
         return "The series shows no clear drift."
-    first, *later = changes = diagnosis.drift.changes
+    rate, unit = _rate(diagnosis)
+    first, *later = changes = [rate * each for each in diagnosis.drift.changes]
     text = "Jumps apart, the" if diagnosis.jumps else "The"
     text += f" series drifts {_direction(first)} by {format_ratio(abs(first))}"
-    text += f" per {unit_of(diagnosis)} on average"
+    text += f" per {unit} on average"
     if not later:
         return f"{text}{_drift_interval(diagnosis, first)}."
     sample, bends = diagnosis._plain, diagnosis._mean.bends if diagnosis._mean else ()
@@ -100,7 +109,9 @@ def _drift_interval(diagnosis: Diagnosis, drift: float) -> str:
     found, alpha = diagnosis.trend_regression, diagnosis.alpha
     if found is None or found.sample.suits_logs or len(found.slopes()) != 1:
         return ""
-    low, high = sorted(np.sign(drift) * found.slopes(alpha).iloc[0, 1:])
+    low, high = sorted(
+        np.sign(drift) * _rate(diagnosis)[0] * found.slopes(alpha).iloc[0, 1:]
+    )
     shown = [format_ratio(each) for each in (low, abs(drift), high)]
     if not 0 < low < abs(drift) < high or len({*shown}) < 3:
         return ""
@@ -117,7 +128,7 @@ def _breaks(diagnosis: Diagnosis) -> str:
         doubt = (
             f"Any break is likeliest {when}, but MeanBreakTest does not confirm one."
         )
-        return doubt * diagnosis.reverts
+        return joined(doubt * diagnosis.reverts, BY_JUMPS * diagnosis.moves_by_jumps)
     sentences = []
     if (
         diagnosis.reverts
@@ -133,7 +144,7 @@ def _breaks(diagnosis: Diagnosis) -> str:
             "every test here allows for that."
         )
     elif diagnosis.moves_by_jumps:
-        sentences.append("The series moves by jumps, which count as its shocks.")
+        sentences.append(BY_JUMPS)
     smaller = tuple(row for row in mean.shifts if row not in diagnosis._jumps)
     found = Breaks(smaller, mean.bends).named(sample, mean.trends)
     if found is None or diagnosis.moves_by_jumps:
@@ -161,6 +172,12 @@ def _drift_bends(diagnosis: Diagnosis) -> bool:
 def _cycle(diagnosis: Diagnosis) -> str:
     if diagnosis.cycle_period is None:
         return ""
+    if any(
+        abs(diagnosis.cycle_period / k - 1) < 0.2 for k in diagnosis.seasonal_periods
+    ):
+        return (
+            "The seasonal swings change in size, so fixed seasons leave some of them."
+        )
     period = f"{diagnosis.cycle_period:.0f}"
     return f"The series cycles, with a period of about {period} {unit_of(diagnosis)}s."
 

@@ -52,17 +52,17 @@ def prepare(sample: Sample, searches: bool) -> Prepared:
     """Take out seasons and spikes, and jumps too if the shape is searched for."""
     screened = screen(sample, least=PLAINLY_WRONG)
     plain, found = screened.repaired, screened.disturbances
-    spare = len(plain) - len(plain.terms) - MIN_POINTS - MOST_SHAPE_TERMS
-    jumps = _lasting(found.jumps, plain)
+    spare = len(plain) - len(plain.terms) - MIN_POINTS
+    # Where nothing else moves, the jumps are the shocks.
+    jumps = () if found.is_exact else _lasting(found.jumps, plain)
     shocks = tuple(each.row for each in found.jumps if each.row not in jumps)
-    if (
-        not searches
-        or found.is_exact
-        or len(jumps) > min(spare, len(plain) // ROWS_PER_JUMP)
-    ):
+    if not searches or len(jumps) > min(spare, len(plain) // ROWS_PER_JUMP):
         jumps = ()
     tested = Breaks(jumps).added_to(plain) if jumps else plain
-    if plain.terms.time is not None and spare - len(jumps) > MOST_HOLES:
+    if (
+        plain.terms.time is not None
+        and spare - len(jumps) > MOST_HOLES + MOST_SHAPE_TERMS
+    ):
         tested = _with_holes(tested, searches)
     return Prepared(screened, adjusted(tested, tested.terms), jumps, shocks)
 

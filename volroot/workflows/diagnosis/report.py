@@ -179,10 +179,9 @@ def _draw_series(diagnosis: Diagnosis, axes: Axes) -> None:
     draw_adjusted(axes, diagnosis.sample, seasons, diagnosis.spikes)
     # A mean is drawn only where the series is found to return to it.
     if diagnosis.reverts and len(diagnosis.sample.terms):
+        shape = "" if diagnosis.has_further_terms else f": {diagnosis.shape}"
         path = broken(diagnosis.sample, diagnosis.fitted_mean.to_numpy() - seasons)
-        axes.plot(
-            *path, color=drawing.RED, lw=2.2, label=f"fitted mean: {diagnosis.shape}"
-        )
+        axes.plot(*path, color=drawing.RED, lw=2.2, label=f"fitted mean{shape}")
     drawing.finish(axes, adjusted_title(diagnosis.seasonal_periods))
 
 

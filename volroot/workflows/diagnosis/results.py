@@ -90,7 +90,7 @@ class Diagnosis(Plotted):
     seasonal_periods : tuple of float
         The same with any further periods, such as a year's beside a week's.
     moves_by_jumps : bool
-        Whether the series has more than ten jumps, as in :class:`MeanBreakResults`.
+        Whether the series has more than ten jumps, or is held between its jumps.
     seasonal_test : SeasonalResults or None
         The test of seasonal unit roots, if the series has a pattern that it can test.
     volatility_break_date : label
@@ -202,7 +202,9 @@ class Diagnosis(Plotted):
             return "reverts" if self.reject else "mostly reverts"
         if self._differences == NeededDifferences(0):
             return "unclear"
-        is_likely = (self.odds or 0) >= CLEAR_ODDS
+        # The caveat on a failure to reject is that little of each shock would last.
+        is_slight = not self.narrower_test and self.decisive_results.caveats(self.alpha)
+        is_likely = (self.odds or 0) >= CLEAR_ODDS and not is_slight
         return (
             "wanders" if is_likely or self.cross_check == "a unit root" else "unclear"
         )
@@ -233,6 +235,12 @@ class Diagnosis(Plotted):
     def suits_logs(self) -> bool:
         """Whether the series grows or shrinks by percentages, and not by amounts."""
         return self._plain.suits_logs
+
+    @property
+    def has_further_terms(self) -> bool:
+        """Whether you gave terms besides a constant or a trend, such as a step."""
+        terms = self.sample.terms
+        return any(not name.startswith("season") for name in terms.exog)
 
     @property
     def _plain(self) -> Sample:

@@ -185,7 +185,12 @@ def _conventional(diagnosis: Diagnosis) -> str:
     finding = "rejects a unit root" if rejects else "does not reject a unit root"
     if rejects == diagnosis.reverts:
         return f"{name} {finding} {'too' if rejects else 'either'}."
-    if diagnosis.reverts and len(diagnosis.break_dates) > len(diagnosis.jumps):
+    is_alone = diagnosis.table["reject"].drop(diagnosis.decisive).sum() == 0
+    if (
+        diagnosis.reverts
+        and is_alone
+        and len(diagnosis.break_dates) > len(diagnosis.jumps)
+    ):
         return f"{name} {finding}, but like the other tests it leaves out the break."
     if diagnosis.at_equal_lags is None:
         return f"{name} {finding}."

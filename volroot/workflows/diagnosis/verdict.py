@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from volroot.data.seasonal_terms import is_seasonal
 from volroot.inference.hypotheses import TERMS_IN_WORDS
 from volroot.reporting.formats import evidence, format_ratio
 
@@ -36,7 +35,7 @@ def verdict_in_words(diagnosis: Diagnosis) -> str:
             f"{opening}, since {level} stationarity is rejected ({evidence(kpss)}) and "
             f"a unit root is not ({p})."
         )
-    if odds >= CLEAR_ODDS or is_rejected:
+    if diagnosis._differences == (0, 0) and (odds >= CLEAR_ODDS or is_rejected):
         return (
             f"The answer is unclear: a unit root is not rejected {level} ({p}), but "
             "the plainer test of integration_order does reject it."
@@ -51,11 +50,15 @@ def verdict_in_words(diagnosis: Diagnosis) -> str:
 
 
 def _mean(diagnosis: Diagnosis) -> str:
-    if diagnosis.description:
-        return diagnosis.description
-    terms = diagnosis._plain.terms
-    is_plain = len(terms.exog) == int(is_seasonal(terms).sum())
-    return TERMS_IN_WORDS.get(terms.trend * is_plain, "its deterministic terms")
+    terms = diagnosis.sample.terms
+    mean = diagnosis.description or TERMS_IN_WORDS.get(terms.trend, "a quadratic trend")
+    if not diagnosis.has_further_terms:
+        return mean
+    return (
+        "the terms that you gave"
+        if mean in ("a constant", "zero")
+        else f"{mean} plus the terms that you gave"
+    )
 
 
 def _odds(odds: float) -> str:
@@ -65,7 +68,7 @@ def _odds(odds: float) -> str:
 
 
 def _leaning(odds: float | None) -> str:
-    if odds is None:
+    if odds is None or odds >= CLEAR_ODDS:
         return ""
     if 1 / 1.5 < odds < 1.5:
         return ", and the odds are about even"
