@@ -2,12 +2,15 @@
 
 import pytest
 from known_series import KNOWN, STATIONARY
-from support import Z
+from support import Z, slow
 
 import volroot as vr
 
+# The long daily series are quick tests only at the default.
 CASES = [
-    (name, trend) for name, (_, usual) in KNOWN.items() for trend in (usual, "auto")
+    pytest.param(name, trend, marks=[slow] * ("daily" in name and trend != "auto"))
+    for name, (_, usual) in KNOWN.items()
+    for trend in (usual, "auto")
 ]
 
 

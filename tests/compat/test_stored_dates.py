@@ -41,7 +41,7 @@ def test_dates_come_back_whole_and_pandas_stores_none(name):
     y = pd.Series(np.diff(walk(61)) + 20 * (np.arange(60) > 30), index, name="y")
     test = vr.ADFTest(y, exog=(y > 10).to_frame("late"))
     few = {"n_resamples": 99, "rng": 0}
-    objects = test, vr.diagnose(y, rng=0), vr.integration_order(y, period=1, **few)
+    objects = test, vr.diagnose(y, **few), vr.integration_order(y, period=1, **few)
     stored = pickle.dumps(objects)
     texts = {text for _, text, _ in pickletools.genops(stored) if isinstance(text, str)}
     assert not [t for t in texts if any(k in t for k in ("tslibs", "pytz", "zoneinfo"))]

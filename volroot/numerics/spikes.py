@@ -206,6 +206,8 @@ def _gross_sizes(x: Array, median: Array, spacing: Array, rounding: float) -> Ar
             * max([usual, *near])
             * np.sqrt(max(spacing[first : last + 1].min(), 1))
         )
+        # In a burst of turbulence the running median swings too.
+        scale = max(scale, np.ptp(median[max(first - NEXT, 0) : last + NEXT + 2]))
         if _leaves_and_returns(x, run, scale):
             sizes[run] = away[run] / scale
     return np.where(sizes > SPIKE_SIZE, sizes, 0.0)

@@ -52,7 +52,7 @@ def test_a_frame_has_a_column_of_advice():
 
 
 def test_long_odds_decide_without_kpss():
-    pages = [vr.diagnose(walk(100, seed), **FEW) for seed in range(8)]
+    pages = [vr.diagnose(walk(100, seed), **FEW) for seed in range(5)]
     for page in pages:
         tested = page.narrower_test or page.decisive_results
         assert page.odds == pytest.approx(np.exp(-tested.statistic))

@@ -145,10 +145,8 @@ def test_diagnose_says_when_seasons_drift():
     pages = vr.diagnose(TRAIN[["walk", "airline"]], trend="c", **FEW)
     assert [page.seasons_drift for page in pages.pages.values()] == [False, True]
     assert "The seasons may drift in: airline." in words(pages.summary())
-    assert (
-        "work with the change over 12 months"
-        in words(pages["airline"].summary()).split("Series:")[0]
-    )
+    assert "seasons may drift" in words(pages["airline"].summary()).split("Series:")[0]
+    assert "work with the change over 12 months" in pages["airline"].advice
     assert "need no seasonal difference" in words(pages["walk"].summary())
     assert vr.diagnose("airline ~ 1 + seasonal()", TRAIN, **FEW).seasons_drift
     assert vr.diagnose(macro()["unemp"], trend="c", **FEW).seasonal_test is None

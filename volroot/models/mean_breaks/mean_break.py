@@ -248,8 +248,7 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
         return 4
 
     def choose_model(self, y: Array, spec: Specification) -> BreakSearch:
-        is_raw = self.statistic == "supF"
-        plain = Disturbances(0 * y) if is_raw else find_disturbances(y, spec.terms)
+        plain = find_disturbances(y, spec.terms) if self.sets_spikes_aside else None
         limits = self._shortest, self.max_breaks
         return open_search(y, spec.terms, self.change, plain, *limits)
 
@@ -297,9 +296,9 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
         ]
 
     def results(self, observed: Evaluation, **fields: Any) -> MeanBreakResults:
-        plain = observed.kept(BreakSearch).plain
-        assert plain is not None
-        if observed.kept(BreakSearch).tests_jumps:
+        search = observed.kept(BreakSearch)
+        plain = search.plain or Disturbances(np.zeros(len(search.x)))
+        if search.tests_jumps:
             labels = (("LR", "largest jump"),)
             fields = fields | {"about": replace(fields["about"], labels=labels)}
         return MeanBreakResults(

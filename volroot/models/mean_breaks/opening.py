@@ -28,14 +28,16 @@ def open_search(
     y: Array,
     terms: Terms,
     change: str,
-    plain: Disturbances,
+    found: Disturbances | None,
     shortest: int | None = None,
     most: int | None = None,
 ) -> BreakSearch:
     """Return the search of a series without its spikes, which knows of its jumps.
 
-    A jump may lie at any date, unless the `shortest` regime is named.
+    A jump may lie at any date, unless the `shortest` regime is named. If nothing was
+    `found`, because it was not looked for, the series is taken as it is.
     """
+    plain = found or Disturbances(np.zeros(len(y)))
     x, n = y + plain.repairs, len(y)
     if len(terms) * n > MOST_CELLS / 2:
         # In so long a series the seasons are as good as known.
@@ -55,7 +57,7 @@ def open_search(
     elif plain.is_exact:
         most = max(len(jumps), 1)
     shortest = shortest or min(SHORTEST_REGIME, max(n // 4, 3))
-    search = BreakSearch(x, terms, change, shortest, most, jumps=jumps, plain=plain)
+    search = BreakSearch(x, terms, change, shortest, most, jumps=jumps, plain=found)
     search = replace(search, nuisance=(*nuisance,)).given([each.row for each in jumps])
     x = x - (search.rows @ x) @ search.rows
     return replace(search, x=x / np.abs(x).max(), tests_jumps=bool(jumps))

@@ -71,7 +71,7 @@ class BreakSearch:
     known: tuple[int, ...] = ()
     jumps: tuple[Jump, ...] = ()
     nuisance: tuple[Array, ...] = ()
-    #: What was plain in the series, of which `x` has lost the spikes.
+    #: What was plain in the series, if that was looked for. `x` has lost the spikes.
     plain: Disturbances | None = None
     #: Whether this is the step that tests the jumps, and not what is left beside them.
     tests_jumps: bool = False
@@ -117,24 +117,27 @@ class BreakSearch:
         longer = np.sqrt(np.maximum(difference(self.terms.elapsed), 1))
         steps, changes = difference(self.x) / longer, (difference(self.rows) / longer).T
         steps, size = steps - changes @ np.linalg.lstsq(changes, steps, 1e-9)[0], 0.0
-        if self.change == "slope":
+        if self.change == "slope" and self.plain:
             steps, size = without_plain_bends(steps, changes.T, longer)
         sigma = slow_volatility(steps)
-        if self.change == "slope":
-            # A shift needs its jump, but no single shock is evidence of a bend.
-            sigma[1:] = np.maximum(sigma[1:], np.abs(steps) / LARGEST_SHOCK)
-        else:
-            # A change among others as large is turbulence, and no evidence of a shift.
-            sizes = np.pad(np.abs(steps), 2) / LARGEST_SHOCK
-            near = np.max([sizes[:-4], sizes[1:-3], sizes[3:-1], sizes[4:]], axis=0)
-            sigma[1:] = np.maximum(sigma[1:], near)
-            # Nor is a rebound from a crash.
-            for crash in self.plain.crashes if self.plain else ():
-                after = slice(crash.row, crash.row + HEALING_TIME)
-                own = sigma[1:][after]
-                np.maximum(own, np.abs(steps[after]), out=own)
+        sigma[1:] = np.maximum(sigma[1:], self._least_volatility(np.abs(steps)))
         sigma[1:] *= longer
         return sigma / np.median(sigma), size / float(np.median(sigma))
+
+    def _least_volatility(self, sizes: Array) -> Array:
+        """Return the volatility under which no large change is false evidence."""
+        if self.change == "slope":
+            # A shift needs its jump, but no single shock is evidence of a bend.
+            return sizes / LARGEST_SHOCK
+        if self.plain is None:
+            return 0 * sizes
+        # A change among others as large is turbulence, and a rebound is no shift.
+        padded = np.pad(sizes, 2) / LARGEST_SHOCK
+        least = np.max([padded[:-4], padded[1:-3], padded[3:-1], padded[4:]], axis=0)
+        for crash in self.plain.crashes:
+            after = slice(crash.row, crash.row + HEALING_TIME)
+            least[after] = np.maximum(least[after], sizes[after])
+        return np.asarray(least)
 
     @property
     def sigma(self) -> Array:

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from volroot.data.calendar import period_name
+from volroot.inference.early_stopping import is_plain
 from volroot.reporting.formats import list_in_words
 from volroot.workflows.diagnosis.draws import Draws
 from volroot.workflows.integration.orders import integration_order
+from volroot.workflows.integration.results import IntegrationOrder
 
 if TYPE_CHECKING:
     from volroot.data.sample import Sample
     from volroot.workflows.diagnosis.results import Diagnosis
+
+FIRST_DRAWS = 199
 
 
 class NeededDifferences(NamedTuple):
@@ -29,17 +34,28 @@ class Advice(NamedTuple):
 
 
 def differences_needed(endog: Any, draws: Draws, **options: Any) -> NeededDifferences:
-    found = integration_order(
+    run = partial(
+        integration_order,
         endog,
         alpha=draws.alpha,
-        n_resamples=draws.named,
         rng=draws.runner.seed,
         n_jobs=draws.runner.n_jobs,
         progress=False,
         **options,
     )
+    is_quick = draws.named is None and draws.alpha * FIRST_DRAWS > 5
+    found = run(n_resamples=FIRST_DRAWS if is_quick else draws.named)
+    if is_quick and not _is_settled(found, draws.alpha):
+        found = run()
     period = int(found.seasonal_order.item()) * (found.period or 0)
     return NeededDifferences(int(found.order.item()), period)
+
+
+def _is_settled(found: IntegrationOrder, alpha: float) -> bool:
+    """Whether more draws would very probably leave every step as it is."""
+    steps = [*found.steps.values(), found.seasonal_step]
+    pvalues = [step.table["pvalue"].item() for step in steps if step is not None]
+    return all(is_plain(pvalue, FIRST_DRAWS, alpha) for pvalue in pvalues)
 
 
 def advise(diagnosis: Diagnosis) -> Advice:
