@@ -39,7 +39,8 @@ def test_each_grade_follows_from_its_tests(outcome):
     grades = {
         "reverts": wide.reject(),
         "mostly reverts": narrow.reject(),
-        "wanders": vr.KPSSTest(y).fit(**FEW).reject(),
+        "wanders": narrow.statistic
+        < -np.log(2 if vr.KPSSTest(y).fit(**FEW).reject() else 3),
         "unclear": True,
     }
     assert page.outcome == outcome == next(k for k, holds in grades.items() if holds)

@@ -121,9 +121,9 @@ def verdicts_report(found: Diagnoses) -> Report:
         f"A series reverts if a unit root is rejected at the {100 * alpha:g}% level, "
         "with no correction for the number of series. It mostly reverts if only a "
         "small permanent part remains possible, and wanders if the odds of a unit root "
-        "are three to one or stationarity is rejected. Half-lives are in periods. "
-        "Where noise halves a shock at once,"
-        " the slow half-life is that of the part that lingers."
+        "are three to one, or two to one with stationarity rejected. Half-lives are in "
+        "periods. Where noise halves a shock at once, the slow half-life is that of "
+        "the part that lingers."
     ]
     remarks: dict[str, Callable[[Diagnosis], object]] = {
         "Read the cautions in the diagnoses of": lambda diagnosis: (

@@ -29,7 +29,7 @@ from volroot.workflows.diagnosis.report import (
     with_figure,
 )
 from volroot.workflows.diagnosis.story import CONVENTIONAL, LIKELIHOOD_RATIO
-from volroot.workflows.diagnosis.verdict import CLEAR_ODDS, verdict_in_words
+from volroot.workflows.diagnosis.verdict import CLEAR_ODDS, FAIR_ODDS, verdict_in_words
 
 Outcome = Literal["reverts", "mostly reverts", "wanders", "unclear"]
 NAMED_SHAPES = {"n": "zero", "c": "constant", "ct": "trend", "ctt": "quadratic trend"}
@@ -194,20 +194,20 @@ class Diagnosis(Plotted):
 
         - "reverts": a unit root is rejected.
         - "mostly reverts": only one of which half of each shock or more lasts is.
-        - "wanders": neither is, and the `odds` of a unit root are three to one or
-          stationarity is rejected.
+        - "wanders": neither is, and the `odds` of a unit root are three to one, or
+          two to one if stationarity is rejected.
         - "unclear": the sample cannot tell.
         """
         if self.reverts:
             return "reverts" if self.reject else "mostly reverts"
         if self._differences == NeededDifferences(0):
             return "unclear"
+        odds = self.odds
+        if self.cross_check == "a unit root" and (odds is None or odds >= FAIR_ODDS):
+            return "wanders"
         # The caveat on a failure to reject is that little of each shock would last.
         is_slight = not self.narrower_test and self.decisive_results.caveats(self.alpha)
-        is_likely = (self.odds or 0) >= CLEAR_ODDS and not is_slight
-        return (
-            "wanders" if is_likely or self.cross_check == "a unit root" else "unclear"
-        )
+        return "wanders" if (odds or 0) >= CLEAR_ODDS and not is_slight else "unclear"
 
     @property
     def odds(self) -> float | None:

@@ -10,8 +10,9 @@ from volroot.reporting.formats import evidence, format_ratio
 if TYPE_CHECKING:
     from volroot.workflows.diagnosis.results import Diagnosis
 
-# From these odds of a unit root on, a series wanders. Beyond the next, none are shown.
-CLEAR_ODDS, LONGEST_ODDS = 3.0, 1000.0
+# The odds of a unit root from which a series wanders, and the same if KPSS agrees.
+CLEAR_ODDS, FAIR_ODDS = 3.0, 2.0
+LONGEST_ODDS = 1000.0
 
 
 def verdict_in_words(diagnosis: Diagnosis) -> str:
@@ -33,7 +34,7 @@ def verdict_in_words(diagnosis: Diagnosis) -> str:
             return f"{opening}, at {_odds(odds)}, and is not rejected {level} ({p})."
         return (
             f"{opening}, since {level} stationarity is rejected ({evidence(kpss)}) and "
-            f"a unit root is not ({p})."
+            f"a unit root is not ({p}){f', at {_odds(odds)}' * bool(odds)}."
         )
     if diagnosis._differences == (0, 0) and (odds >= CLEAR_ODDS or is_rejected):
         return (
@@ -42,6 +43,12 @@ def verdict_in_words(diagnosis: Diagnosis) -> str:
         )
     if kpss is None:
         return f"The answer is unclear: a unit root is not rejected {level} ({p})."
+    if is_rejected:
+        return (
+            f"The answer is unclear: {level} stationarity is rejected "
+            f"({evidence(kpss)}) and a unit root is not ({p}), but the odds of a "
+            "unit root are under two to one."
+        )
     return (
         "The answer is unclear: this sample cannot tell a unit root from "
         f"reversion, since {level} it rejects neither a unit root ({p}) nor "
