@@ -9,7 +9,7 @@ import numpy as np
 from volroot.numerics.arrays import Array
 from volroot.numerics.gaps import WINDOW
 from volroot.numerics.jumps import EXACT, Jump, find_leaps, held_moves, path_of
-from volroot.numerics.recoveries import sheer_crashes, sorted_out
+from volroot.numerics.recoveries import belongs_to, sheer_crashes, sorted_out
 from volroot.numerics.spikes import (
     ROUNDING,
     SPIKE_SIZE,
@@ -67,11 +67,9 @@ def find_disturbances(
     if not leaps:
         leaps, doubtful = find_leaps(smooth, time, rounding)
     jumps, crashes, bursts = sorted_out(leaps, smooth, rounding)
-    crashes += [
-        each
-        for each in sheer_crashes(x, rounding)
-        if all(abs(each.row - k.row) > WINDOW for k in (*jumps, *crashes))
-    ]
+    for crash in sheer_crashes(x, rounding):
+        jumps = [each for each in jumps if not belongs_to(each, crash)]
+        crashes = [crash, *(each for each in crashes if not belongs_to(each, crash))]
     count = len(jumps)
     if len(leaps) + doubtful > MANY_JUMPS and not _levels_hold(smooth, jumps):
         count, ratios = len(leaps) + doubtful, np.array([k.ratio for k in leaps])

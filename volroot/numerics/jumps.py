@@ -29,6 +29,9 @@ SUDDEN = 0.6
 DATES_PER_FREEDOM, LEAST_FREEDOM = 6, 4
 # A move is plain to see from this many usual changes on.
 PLAIN_MOVE = 3.0
+# With this share of such moves, of a hundred dates at least, bursts of volatility
+# imitate jumps, which must then be so many times as large.
+STORMY, IN_STORMS = 0.08, 1.5
 # A series is held if it moves on at most this share of its dates.
 HELD = 0.25
 # The ratio of a jump in a series without noise.
@@ -91,6 +94,10 @@ def find_leaps(x: Array, time: Array, rounding: float) -> tuple[list[Jump], int]
     Each round takes out those that were found, and looks again.
     """
     limit, found = max(JUMP_SIZE, float(jump_limit(FALSE_ALARMS, len(x)))), list[Jump]()
+    changes = np.diff(x)
+    moves = np.sum(np.abs(changes) > PLAIN_MOVE * usual_change(changes, rounding))
+    if moves > STORMY * max(len(x), 100):
+        limit *= IN_STORMS
     for _ in range(ROUNDS):
         left = x - path_of(found, len(x))
         steps = np.diff(left)

@@ -11,8 +11,9 @@ from volroot.numerics.spikes import SIDE, running_median, usual_change
 
 # A crash is back by this share of its size within so many dates.
 RECOVERED, HEALING_TIME = 0.5, 30
-# A change of this many times those before it is a crash, if it then fades.
-SHEER = 10.0
+# A change of this many times those before it is a crash, if it then fades by at most
+# this share at each date.
+SHEER, STEEPEST = 10.0, 0.6
 
 
 def sorted_out(
@@ -70,10 +71,17 @@ def sheer_crashes(x: Array, rounding: float) -> list[Jump]:
         if min(len(before), len(shares)) < WINDOW:
             continue
         ratio = abs(size) / max(np.sqrt(np.mean(before**2)), usual)
-        fades = (np.diff(shares[:SHORTEST_WINDOW]) < 0).all() and shares[2] > 1 / 9
-        if ratio > SHEER and fades and abs(np.median(shares[-WINDOW:])) < RECOVERED:
+        is_gradual = shares[2] > 1 / 9 and np.diff(shares).min() > -STEEPEST
+        heals = abs(np.median(shares[-WINDOW:])) < RECOVERED
+        if ratio > SHEER and is_gradual and heals:
             found.append(Jump(row, row, row, size, ratio))
     return found
+
+
+def belongs_to(leap: Jump, crash: Jump) -> bool:
+    """Whether a leap is this crash itself, or a part of the recovery from it."""
+    is_later = leap.row > crash.row and _is_recovery(leap, crash)
+    return is_later or abs(leap.row - crash.row) <= SHORTEST_WINDOW
 
 
 def _aftermath(median: Array, leap: Jump, level: float) -> Array:

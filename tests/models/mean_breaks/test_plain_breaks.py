@@ -95,7 +95,8 @@ def test_the_one_per_cent_points_of_sup_f_are_the_published_ones():
 
 
 @pytest.mark.parametrize(
-    ("name", "row"), [("usd_isk", 120), ("rail_lines", 25), ("seatbelts", 169)]
+    ("name", "row"),
+    [("usd_isk", 120), ("rail_lines", 10), ("rail_lines", 25), ("seatbelts", 169)],
 )
 def test_breaks_that_everybody_marks_are_found(name, row):
     record = shared("records/change_points.csv", index_col="name").loc[name]
@@ -125,3 +126,10 @@ def test_the_crash_of_2020_is_no_shift():
     payrolls, growth = np.log(frame["PAYEMS"][372:]), np.log(frame["INDPRO"]).diff()
     assert not quick(Breaks(payrolls, trend="ct")).break_dates
     assert not [row for row in quick(Breaks(growth)).break_dates if row > 720]
+
+
+def test_late_turbulence_is_no_plain_bend():
+    walks = sim.Design(volatility=sim.Shift(1, 5, 0.9)).simulate(99, 100, rng=0)
+    tests = [Breaks(y, change="slope") for y in walks]
+    searches = [test.evaluate(test.sample.work).model for test in tests]
+    assert sum(each.likelihoods.plain_size > 0 for each in searches) <= 2

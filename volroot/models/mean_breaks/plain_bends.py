@@ -11,7 +11,7 @@ from volroot.numerics.filters import bartlett_variance, tail_sums
 
 # The t ratio from which a shift in the mean change is plain.
 PLAIN = 6.0
-MOST_BENDS, FEWEST_CHANGES = 8, 4
+MOST_BENDS, FEWEST_CHANGES, NEARBY = 8, 6, 12
 
 
 def without_plain_bends(
@@ -36,8 +36,16 @@ def without_plain_bends(
         slopes = np.linalg.lstsq(rows.T, steps, 1e-9)[0]
         left = steps - slopes @ rows
         noise = max(float(bartlett_variance(left, math.isqrt(n))), left.var()) + TINY
+        # A turbulent stretch has a noisy mean of its own.
+        noise = max(
+            noise, *(np.mean(side**2) for side in _sides(left, int(gains.argmax())))
+        )
         if gains.max() > PLAIN**2 * noise:
             found, size = left, float(np.abs(slopes[-count:]).max())
         elif count > 1 and gains.max() < PLAIN * noise:
             break
     return found, size
+
+
+def _sides(x: Array, date: int) -> tuple[Array, Array]:
+    return x[:date][-NEARBY:], x[date:][:NEARBY]
