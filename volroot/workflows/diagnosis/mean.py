@@ -92,7 +92,9 @@ def widest_mean(
     if breaks.rows and not (breaks.bends[1:] and may_be_explosive(sample.values)):
         return _mean(sample, trends, breaks)
     trends |= SHAPES[shape].trends
-    return _mean(sample, trends, searched, is_confirmed=not searched.rows)
+    shifts = tuple(sorted({*searched.shifts, *prepared.jumps}))
+    breaks = searched._replace(shifts=shifts)
+    return _mean(sample, trends, breaks, is_confirmed=not searched.rows)
 
 
 def mean_of_jumps(prepared: Prepared) -> Mean:
