@@ -170,3 +170,11 @@ def test_a_rejection_that_a_curved_trend_causes_is_disowned():
 def test_shocks_that_build_up_are_not_said_to_fade():
     y = sim.Design(ar=0.95, ma=-0.75, deterministic=(0, 1)).simulate(600, rng=0)
     assert "of a shock lasts" not in words(vr.diagnose(y, **FEW).summary())
+
+
+def test_a_jump_on_a_path_that_curves_upwards_is_part_of_its_shape():
+    time = np.arange(200)
+    noise = np.random.default_rng(0).normal(size=200)
+    page = vr.diagnose(noise + 0.006 * time**2 - 30 + 60 * (time >= 60), **FEW)
+    assert page.shape == "bend with a shift"
+    check_page(page)
