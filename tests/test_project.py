@@ -16,9 +16,17 @@ from support import ROOT
 import volroot as vr
 from volroot.compat.paths import former_paths
 
-# Each layer may import those before it; modules at the top level serve them all.
-LAYERS = ["numerics", "data", "components", "inference", "reporting", "core"]
-LAYERS += ["models", "workflows", "simulation", "compat"]
+# Each layer may import those before it.
+LAYERS = ["interface", "storage", "numerics", "averaging", "data", "components"]
+LAYERS += [
+    "inference",
+    "reporting",
+    "core",
+    "models",
+    "workflows",
+    "simulation",
+    "compat",
+]
 PACKAGE = ROOT / "volroot"
 NOTEBOOKS = sorted(ROOT.glob("examples/*.ipynb"))
 CODE_BLOCK = re.compile(r"\.\. code-block:: python\n\n((?:   .*\n|\n)+)")
@@ -97,7 +105,7 @@ def run_statements(node, skipped=()):
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_run_one_way(layer):
     barred = {f"volroot.{name}" for name in LAYERS[LAYERS.index(layer) + 1 :]}
-    barred |= {"pandas"} if layer == "numerics" else set()
+    barred |= {"pandas"} if layer in ("numerics", "averaging") else set()
     # What a component finds calls its own report, and nothing else further on.
     reports = ("summary", "_layout") if layer == "components" else ()
     for path in (PACKAGE / layer).rglob("*.py"):

@@ -25,7 +25,9 @@ from volroot.core.estimator import Estimator, EstimatorResults
 from volroot.core.results import TestResults, UnitRootResults
 from volroot.core.test import HypothesisTest
 from volroot.core.unit_root import UnitRootTest
-from volroot.exceptions import (
+from volroot.inference.evaluation import Evaluation, Specification
+from volroot.inference.hypotheses import NullHypothesis, Stationarity, UnitRoot
+from volroot.interface.exceptions import (
     ConvergenceWarning,
     DataError,
     OptionError,
@@ -33,8 +35,6 @@ from volroot.exceptions import (
     VolrootError,
     VolrootWarning,
 )
-from volroot.inference.evaluation import Evaluation, Specification
-from volroot.inference.hypotheses import NullHypothesis, Stationarity, UnitRoot
 from volroot.models.breaks.results import BreakResults
 from volroot.models.breaks.trend_break import TrendBreakTest
 from volroot.models.breaks.zivot_andrews import ZivotAndrewsTest

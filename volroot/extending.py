@@ -11,8 +11,8 @@ from volroot.inference.distributions import Distribution, FormulaDistribution
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.plan import Plan
 from volroot.inference.processes import Process, SeriesMaker, VectorProcess
+from volroot.interface.options import fixed_options
 from volroot.numerics.terms import Terms
-from volroot.options import fixed_options
 
 __all__ = [
     "AuxiliaryRegression",

@@ -9,14 +9,14 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from volroot.aliases import Exog, Missing, Progress, Seed, Time, TrendOrAuto
 from volroot.core.test import HypothesisTest
 from volroot.data.panel import read_dated_panel
 from volroot.data.timeline import Timeline, time_names
 from volroot.data.values import plain_dtype, to_float, to_pandas
-from volroot.exceptions import DataError, warn
 from volroot.inference.multiplicity import Correction
-from volroot.options import check_choice, check_flag
+from volroot.interface.aliases import Exog, Missing, Progress, Seed, Time, TrendOrAuto
+from volroot.interface.exceptions import DataError, warn
+from volroot.interface.options import check_choice, check_flag
 from volroot.workflows.integration.fitted_rows import FittedRows
 from volroot.workflows.integration.orders import integration_order
 from volroot.workflows.integration.passing import deterministic_columns

@@ -78,7 +78,7 @@ def test_new_pickles_open_and_name_no_internal_path():
     reader.paths = set()
     for item, expected in reader.load().values():
         np.testing.assert_allclose(stored.figures(item), expected)
-    errors = {f"volroot.exceptions.{name}" for name in ("DataError", "OptionError")}
+    errors = {f"volroot.{name}" for name in ("DataError", "OptionError")}
     assert reader.paths == {"volroot.storage.rebuild", *errors}
 
 

@@ -6,7 +6,7 @@ from statsmodels.regression.linear_model import OLS
 from support import ALL_TESTS, quick, walk
 
 import volroot as vr
-from volroot.options import options_of
+from volroot.interface.options import options_of
 
 TIME = np.arange(120)
 HELD = np.where((TIME > 50) & (TIME < 80), 0, np.diff(walk(121, 28))).cumsum()

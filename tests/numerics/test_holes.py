@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 from support import walk
 
+from volroot.averaging.holes import moments_across_holes, per_step, whole_steps
 from volroot.models.trend.mixture import error_models
-from volroot.numerics.holes import moments_across_holes, per_step, whole_steps
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,10 @@ from functools import partial, wraps
 from typing import Any
 
 from volroot.compat.attaching import accept_keywords
+from volroot.interface.options import options_of
 from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.models.unit_root.adf import ADFTest
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
-from volroot.options import options_of
 from volroot.workflows.integration import orders
 from volroot.workflows.multiple.multiple import MultipleTest
 

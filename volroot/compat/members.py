@@ -8,6 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 from volroot import extending, storage
+from volroot.averaging.shapes.likelihood import ShapeFits
 from volroot.compat.attaching import (
     Borrowed,
     Derived,
@@ -25,14 +26,13 @@ from volroot.inference.engine import Inference, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.plan import Plan
 from volroot.inference.sieve import SieveFits
+from volroot.interface.options import FixedOptions, check_choice
+from volroot.interface.rendering import Summarised
 from volroot.models.cointegration.johansen import JohansenTest
 from volroot.models.random_root.random_coefficient import RandomCoefficientTest
 from volroot.models.random_root.stochastic_unit_root import StochasticUnitRootTest
 from volroot.models.volatility.constant import ConstantVolatilityTest
 from volroot.models.volatility.stationary import StationaryVolatilityTest
-from volroot.numerics.shape_likelihood import ShapeFits
-from volroot.options import FixedOptions, check_choice
-from volroot.rendering import Summarised
 from volroot.reporting.cells import Cell
 from volroot.workflows.diagnosis.results import Diagnosis
 

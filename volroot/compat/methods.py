@@ -13,7 +13,6 @@ import numpy as np
 from volroot.compat import stand_in
 from volroot.compat.subclasses import NEWER_NAMES, has_own_compute, overridden_methods
 from volroot.core.test import HypothesisTest
-from volroot.exceptions import warn
 from volroot.inference import engine
 from volroot.inference.engine import Inference, Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
@@ -21,6 +20,7 @@ from volroot.inference.hypotheses import UNIT_ROOT_KIND, NullHypothesis, UnitRoo
 from volroot.inference.plan import GAUSSIAN_NOISE, Plan
 from volroot.inference.processes import SeriesMaker
 from volroot.inference.runner import Runner
+from volroot.interface.exceptions import warn
 from volroot.models.unit_root.weighted import keeps_volatility
 from volroot.numerics.arrays import Array
 

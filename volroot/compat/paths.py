@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 import sys
-from functools import cache, partial
+from functools import cache, partial, reduce
 from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
 from pathlib import Path
@@ -37,8 +37,9 @@ def find(module: str, name: str) -> Any:
         if name == "__all__":
             moved = [p.partition(":")[2] for p in paths if p.startswith(f"{module}:")]
             return [n for n in (*namespace, *moved) if not n.startswith("_")]
-        if not name.startswith("__") and (present or name) in namespace:
-            return namespace[present or name]
+        first, *fields = (present or name).split(".")
+        if not name.startswith("__") and first in namespace:
+            return reduce(getattr, fields, namespace[first])
     raise AttributeError(f"module {module!r} has no attribute {name!r}")
 
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from volroot.data.sample import MIN_POINTS, BaseSample, EmptySample, Sample, read_sample
 from volroot.data.values import MAX_POINTS
-from volroot.exceptions import SeasonalityWarning, each_warning_once
+from volroot.interface.exceptions import SeasonalityWarning, each_warning_once
+from volroot.interface.options import check_integer
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate
-from volroot.options import check_integer
 
 LABEL = "stand-in of a template, not data"
 

@@ -16,6 +16,7 @@ from volroot.components.volatility import KernelVolatility
 from volroot.core.results import Description
 from volroot.data.sample import EmptySample
 from volroot.inference.evaluation import Evaluation, Specification
+from volroot.interface.options import as_keywords, brief, options_of
 from volroot.models.breaks.zivot_andrews import ZivotAndrewsTest
 from volroot.models.bubbles.bubble import BubbleTest
 from volroot.models.cointegration.johansen import JohansenTest
@@ -29,7 +30,6 @@ from volroot.models.unit_root.results import ShapeResults
 from volroot.models.unit_root.union import UnionTest
 from volroot.models.unit_root.weighted import WeightedTest
 from volroot.numerics.arrays import with_first
-from volroot.options import as_keywords, brief, options_of
 from volroot.workflows.diagnosis.episodes import episodes_of
 from volroot.workflows.diagnosis.mean import Mean, breaks_of
 from volroot.workflows.diagnosis.results import Diagnosis

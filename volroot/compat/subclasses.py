@@ -12,9 +12,9 @@ from volroot.compat.attaching import attach, load
 from volroot.compat.members import TEST_METHODS
 from volroot.core.test import HypothesisTest
 from volroot.data.sample import EmptySample
-from volroot.exceptions import OptionError
 from volroot.inference.hypotheses import NullHypothesis
-from volroot.options import FixedOptions, options_of
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import FixedOptions, options_of
 
 # The hooks of release 0.3 that have been renamed. Either name may be overridden.
 HOOK_ALIASES = {

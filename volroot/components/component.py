@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 
-from volroot.options import FixedOptions, as_keywords
+from volroot.interface.options import FixedOptions, as_keywords
 
 
 class Component(FixedOptions):

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.components.component import Component
 from volroot.components.known_volatility import read_volatility
 from volroot.data.sample import BaseSample, read_sample
+from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
+from volroot.interface.options import check_choice, check_number, fixed_options
+from volroot.interface.rendering import Summarised
 from volroot.numerics.arrays import Array, project, with_first
 from volroot.numerics.regression import gls_coefficients
 from volroot.numerics.terms import Terms
-from volroot.options import check_choice, check_number, fixed_options
-from volroot.rendering import Summarised
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary

@@ -6,7 +6,8 @@ import numpy as np
 
 from volroot.components.detrending import Detrender
 from volroot.data.sample import BaseSample, Sample
-from volroot.exceptions import ConvergenceWarning, warn
+from volroot.interface.exceptions import ConvergenceWarning, warn
+from volroot.interface.options import check_integer, check_number, fixed_options
 from volroot.numerics.arrays import (
     TINY,
     Array,
@@ -17,7 +18,6 @@ from volroot.numerics.arrays import (
 )
 from volroot.numerics.regression import stack_rows
 from volroot.numerics.terms import Terms
-from volroot.options import check_integer, check_number, fixed_options
 
 
 @fixed_options

@@ -9,7 +9,7 @@ import numpy as np
 from volroot.data.dates import format_label
 from volroot.data.sample import BaseSample
 from volroot.data.values import one_column, to_float
-from volroot.exceptions import DataError
+from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array
 
 

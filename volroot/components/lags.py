@@ -7,15 +7,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from volroot.aliases import Lags
-from volroot.exceptions import OptionError
+from volroot.interface.aliases import Lags
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_choice, check_integer
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate
-from volroot.numerics.regression import driftless_steps, factor, information_criteria
-from volroot.numerics.short_run import ShockFilter, fit_shock_filter
+from volroot.numerics.regression import (
+    driftless_steps,
+    factor,
+    information_criteria,
+    lag_ceiling,
+)
+from volroot.numerics.shock_filter import ShockFilter, fit_shock_filter
 from volroot.numerics.smoothing import smooth_weights
 from volroot.numerics.terms import Terms
-from volroot.options import check_choice, check_integer
 
 CRITERIA = {
     "auto": "rescaled MAIC, at most BIC + 2",
@@ -64,7 +69,7 @@ class LagRule:
         name, asked = "lags", self.lags
         if isinstance(asked, str):
             if self.max_lags is None:
-                return min(int(12 * ((n - 1) / 100) ** 0.25), spare // 4)
+                return min(lag_ceiling(n - 1), spare // 4)
             name, asked = "max_lags", self.max_lags
         limit = (spare - 4) // 2
         if asked > limit:

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.component import Component
 from volroot.components.lags import LagRule
 from volroot.data.sample import read_sample
-from volroot.exceptions import OptionError
+from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.interface.exceptions import OptionError
+from volroot.interface.option_docs import shared_options
+from volroot.interface.options import check_choice, check_number, fixed_options
+from volroot.interface.rendering import Summarised
 from volroot.numerics.arrays import TINY, Array, by_group, dot, lagged
 from volroot.numerics.filters import autocovariances, cumulate
 from volroot.numerics.regression import adf_residuals, coefficients, factor, fit_adf
 from volroot.numerics.terms import build_terms
-from volroot.option_docs import shared_options
-from volroot.options import check_choice, check_number, fixed_options
-from volroot.rendering import Summarised
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary

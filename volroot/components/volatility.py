@@ -8,12 +8,19 @@ from typing import Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.components.component import Component
 from volroot.components.lags import LagRule
 from volroot.components.volatility_results import VolatilityResults
 from volroot.data.sample import Sample, read_sample
-from volroot.exceptions import OptionError
+from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import (
+    check_choice,
+    check_integer,
+    check_number,
+    fixed_options,
+    inherits,
+)
 from volroot.numerics.arrays import TINY, Array, by_group
 from volroot.numerics.regression import RESIDUALS, residuals_of
 from volroot.numerics.smoothing import (
@@ -24,13 +31,6 @@ from volroot.numerics.smoothing import (
 )
 from volroot.numerics.terms import Terms
 from volroot.numerics.variance_breaks import step_variance
-from volroot.options import (
-    check_choice,
-    check_integer,
-    check_number,
-    fixed_options,
-    inherits,
-)
 
 VARIANCE_FLOOR = 1e-10
 # In shorter samples a kernel already spans much of each regime, and breaks are

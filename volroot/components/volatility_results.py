@@ -10,10 +10,10 @@ import pandas as pd
 
 from volroot.components.long_run_variance import profile_band
 from volroot.data.sample import Sample
-from volroot.exceptions import OptionError
+from volroot.interface.exceptions import OptionError
+from volroot.interface.rendering import Plotted
 from volroot.numerics.arrays import Array, with_first
 from volroot.numerics.profile import transformed_dates, variance_profile
-from volroot.rendering import Plotted
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary

@@ -6,12 +6,13 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from volroot.aliases import SeriesLike
 from volroot.components.known_volatility import read_volatility
 from volroot.components.lags import LagRule
 from volroot.components.volatility import KernelVolatility, VolatilityFilter, safe_root
 from volroot.data.sample import BaseSample
-from volroot.exceptions import OptionError
+from volroot.interface.aliases import SeriesLike
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_flag, fixed_options, inherits
 from volroot.numerics.arrays import TINY, Array, cross, dot
 from volroot.numerics.filters import ar_filter
 from volroot.numerics.regression import driftless_steps, residuals_of
@@ -21,7 +22,6 @@ from volroot.numerics.smoothing import (
     pilot_weights,
 )
 from volroot.numerics.terms import Terms
-from volroot.options import check_flag, fixed_options, inherits
 
 # The t ratio of the kernel's bias that is borne for the same total precision.
 TOLERATED_BIAS = 1.25

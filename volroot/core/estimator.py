@@ -10,7 +10,7 @@ import pandas as pd
 
 from volroot.core.model import Model
 from volroot.core.results import SampleResults, decision
-from volroot.options import check_number, takes_keyword
+from volroot.interface.options import check_number, takes_keyword
 from volroot.reporting.cells import EstimateCell, cell_of
 from volroot.reporting.drawing import Layout
 from volroot.reporting.estimates import Presenter

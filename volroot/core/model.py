@@ -9,19 +9,18 @@ from typing import Any, ClassVar, TypeVar
 
 import pandas as pd
 
-from volroot.aliases import Exog, FrameLike, Missing, SeriesLike, Time, Trend
 from volroot.components.lags import LagRule
 from volroot.data.sample import EmptySample, NoData, Sample, empty_sample, read_sample
-from volroot.exceptions import (
+from volroot.interface.aliases import Exog, FrameLike, Missing, SeriesLike, Time, Trend
+from volroot.interface.exceptions import (
     DataError,
     OptionError,
     SeasonalityWarning,
     each_warning_once,
     warn,
 )
-from volroot.numerics.regression import BYTES_PER_PAIR
-from volroot.option_docs import shared_options
-from volroot.options import (
+from volroot.interface.option_docs import shared_options
+from volroot.interface.options import (
     FixedOptions,
     brief,
     check_entity,
@@ -29,6 +28,7 @@ from volroot.options import (
     fixed_options,
     options_of,
 )
+from volroot.numerics.regression import BYTES_PER_PAIR
 
 Self = TypeVar("Self", bound="Model")
 

@@ -21,10 +21,10 @@ from volroot.inference.distributions import (
     check_level,
     is_close_call,
 )
+from volroot.interface.options import check_number
+from volroot.interface.rendering import Plotted
 from volroot.numerics.arrays import Array
 from volroot.numerics.regression import driftless_steps
-from volroot.options import check_number
-from volroot.rendering import Plotted
 from volroot.reporting.cells import Cell, cell_of
 from volroot.reporting.formats import LEVELS, format_number, pvalue_phrase
 from volroot.reporting.plots import null_layout, results_layout

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from volroot.aliases import Exog, FrameLike, Missing, Time, Trend
 from volroot.core.test import HypothesisTest, Test
 from volroot.data.sample import MIN_POINTS, NoData
 from volroot.data.system import SystemSample, read_system
 from volroot.data.values import MAX_POINTS
-from volroot.exceptions import DataError
+from volroot.interface.aliases import Exog, FrameLike, Missing, Time, Trend
+from volroot.interface.exceptions import DataError
+from volroot.interface.options import check_integer, fixed_options
 from volroot.numerics.arrays import Array, difference, dot
-from volroot.options import check_integer, fixed_options
 
 MOST_SERIES = 12
 

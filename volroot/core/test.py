@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
-from volroot.aliases import Exog, Missing, Progress, Seed, SeriesLike, Trend
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.volatility import VarianceProfile, VolatilityFilter
 from volroot.core.model import Model
@@ -20,21 +19,22 @@ from volroot.core.results import (
 )
 from volroot.data.sample import MIN_POINTS, NoData
 from volroot.data.values import MAX_POINTS
-from volroot.exceptions import warn
 from volroot.inference.distributions import Distribution, DrawnDistribution, Tail
 from volroot.inference.engine import Inference, Replicator, Trial, observe, start
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Method, Multiplier, Plan, Scheme
 from volroot.inference.runner import Runner
-from volroot.numerics.arrays import Array
-from volroot.options import (
+from volroot.interface.aliases import Exog, Missing, Progress, Seed, SeriesLike, Trend
+from volroot.interface.exceptions import warn
+from volroot.interface.options import (
     check_choice,
     check_integer,
     explain_keywords,
     fixed_options,
     inherits,
 )
+from volroot.numerics.arrays import Array
 
 Test = TypeVar("Test", bound="HypothesisTest")
 NOT_ROBUST = (

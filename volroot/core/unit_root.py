@@ -16,7 +16,7 @@ from volroot.inference.evaluation import Evaluation
 from volroot.inference.hypotheses import NullHypothesis, UnitRoot
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Runner
-from volroot.options import returning
+from volroot.interface.options import returning
 
 # Fewer lags get a few draws of their own if they bring the p-value below this.
 WORTH_A_CHECK, CHECK_DRAWS = 0.5, 199

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.dates import DATE_NAME, PERIOD_NAME, UNIT_NAME, read_dates
-from volroot.exceptions import DataError
+from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import TINY, Array
 
 # Codes from 1001 can be read as years too, but data seldom lie outside these.

@@ -13,7 +13,7 @@ import pandas as pd
 from volroot.data.date_text import QUARTER
 from volroot.data.dates import DAY, Dates, format_label, period_starts, read_dates
 from volroot.data.timeline import Timeline
-from volroot.exceptions import DataError
+from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array
 
 # The days in each usual spacing. Months and the like vary by a tenth at most.

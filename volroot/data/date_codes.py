@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.date_text import PARSE_FIRST
-from volroot.exceptions import DataError, warn
+from volroot.interface.exceptions import DataError, warn
 from volroot.numerics.arrays import Array
 
 FIRST_YEAR, LAST_YEAR = 1700, 2150

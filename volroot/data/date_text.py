@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from volroot.exceptions import DataError
+from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array
 
 PARSE_FIRST = "Parse the dates first, with pandas.to_datetime(dates, format=...)."

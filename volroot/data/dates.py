@@ -12,7 +12,7 @@ import pandas as pd
 
 from volroot.data.date_codes import counted, ends_in_years
 from volroot.data.date_text import PARSE_FIRST, month_starts, read_text_dates
-from volroot.exceptions import DataError
+from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array
 
 DAY = np.timedelta64(1, "D")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from volroot.exceptions import DataError
+from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array, difference, lagged
 
 MIN_CHANGES = 3

@@ -11,7 +11,7 @@ from volroot.data import calendar
 from volroot.data.grid import Grid
 from volroot.data.spelling import spelled_like
 from volroot.data.timeline import Timeline, read_timeline
-from volroot.exceptions import DataError
+from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array
 
 LARGEST_SHARE = 0.2

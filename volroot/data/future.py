@@ -19,9 +19,9 @@ from volroot.data.spelling import in_zone, spelled_like
 from volroot.data.terms import read_exog
 from volroot.data.timeline import Timeline, frame_timeline
 from volroot.data.values import as_array, to_float, to_pandas
-from volroot.exceptions import DataError, OptionError
+from volroot.interface.exceptions import DataError, OptionError
+from volroot.interface.options import list_choices
 from volroot.numerics.arrays import Array
-from volroot.options import list_choices
 
 LAST_DATE = np.datetime64("9999-12-31")
 # A label so many periods after the sample is of another kind, such as a time stamp.

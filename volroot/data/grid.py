@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.dates import DAY, Dates, format_label, read_dates
-from volroot.exceptions import DataError
+from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array
 
 WEEK = 7 * DAY

@@ -15,7 +15,7 @@ from volroot.data.dates import read_dates
 from volroot.data.filling import with_every_period
 from volroot.data.timeline import PlacedSeries, Timeline, frame_timeline, time_names
 from volroot.data.values import as_array, to_float, to_pandas
-from volroot.exceptions import DataError, warn
+from volroot.interface.exceptions import DataError, warn
 from volroot.numerics.arrays import Array
 
 MOST_COLUMNS = 50_000

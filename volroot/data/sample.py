@@ -19,12 +19,17 @@ from volroot.data.seasonality import Season, all_seasons, find_season
 from volroot.data.terms import read_exog, wandering_terms
 from volroot.data.timeline import PlacedSeries, Timeline, read_timeline
 from volroot.data.values import one_column, precision, to_float
-from volroot.exceptions import DataError, VolrootWarning, each_warning_once, warn
+from volroot.interface.exceptions import (
+    DataError,
+    VolrootWarning,
+    each_warning_once,
+    warn,
+)
+from volroot.interface.options import check_choice
 from volroot.numerics.arrays import Array, difference
 from volroot.numerics.level_effects import suits_logs
 from volroot.numerics.spikes import PLAINLY_WRONG, spike_repairs, spike_rows
 from volroot.numerics.terms import Terms, build_terms, check_trend
-from volroot.options import check_choice
 
 MISSING = ("trim", "drop", "fill", "raise")
 MIN_POINTS = 10

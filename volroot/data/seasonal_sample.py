@@ -11,9 +11,9 @@ from volroot.data import calendar
 from volroot.data.dates import format_label
 from volroot.data.sample import NoData, Sample, empty_sample, read_sample
 from volroot.data.seasonality import seasonal_places
-from volroot.exceptions import DataError, OptionError
+from volroot.interface.exceptions import DataError, OptionError
+from volroot.interface.options import check_choice, check_integer
 from volroot.numerics.arrays import Array
-from volroot.options import check_choice, check_integer
 
 LONGEST_PERIOD = 52
 FEWEST_CYCLES, FURTHER_ROWS = 3, 6

@@ -20,10 +20,10 @@ from volroot.data.seasonality import (
     seasonal_places,
 )
 from volroot.data.system import SystemSample
-from volroot.exceptions import OptionError
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_number
 from volroot.numerics.arrays import TINY, Array, difference, residualise
 from volroot.numerics.terms import Terms
-from volroot.options import check_number
 
 # How the names of the seasonal terms begin, so that a table can leave them out.
 SEASON_TERM = "seasons of "

@@ -15,9 +15,9 @@ from volroot.data.dates import format_label
 from volroot.data.panel import MOST_COLUMNS, Panel, read_dated_panel, read_frame
 from volroot.data.timeline import SORTED, Timeline, read_timeline
 from volroot.data.values import as_array, named_by_dimensions, to_pandas
-from volroot.exceptions import DataError, holding_warnings, warn
+from volroot.interface.exceptions import DataError, holding_warnings, warn
+from volroot.interface.options import list_choices
 from volroot.numerics.arrays import Array
-from volroot.options import list_choices
 
 # A table of units by dates may have this many cells for each row, or any number up to
 # the second figure.

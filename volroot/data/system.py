@@ -16,7 +16,7 @@ from volroot.data.sample import Sample, read_sample, usable_rows
 from volroot.data.seasonality import Season, joint_advice
 from volroot.data.timeline import read_timeline, time_names
 from volroot.data.values import as_array, one_column, to_float, to_pandas
-from volroot.exceptions import DataError, each_warning_once, warn
+from volroot.interface.exceptions import DataError, each_warning_once, warn
 from volroot.numerics.arrays import Array
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from volroot.data.dates import format_label
 from volroot.data.values import plain_dtype, to_float
-from volroot.exceptions import DataError
+from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.terms import Terms
 

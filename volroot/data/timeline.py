@@ -14,7 +14,7 @@ from volroot.data.date_codes import coded_order, counted
 from volroot.data.date_text import PARSE_FIRST, AmbiguousDatesError
 from volroot.data.dates import DATE_NAME, UNSTACK, Dates, format_label, read_dates
 from volroot.data.values import as_array, to_pandas
-from volroot.exceptions import DataError, warn
+from volroot.interface.exceptions import DataError, warn
 from volroot.numerics.arrays import Array
 
 SORTED = "The rows were not in time order; they have been sorted by date."

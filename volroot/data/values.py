@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.axes import name_sign, time_signs
-from volroot.exceptions import DataError
+from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array
 
 MAX_POINTS = 10_000_000

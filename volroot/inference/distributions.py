@@ -12,9 +12,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.exceptions import OptionError
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_number
 from volroot.numerics.arrays import Array
-from volroot.options import check_number
 
 Tail = Literal["lower", "upper"]
 NORMAL = NormalDist()

@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from volroot.data.filling import shared_dates
-from volroot.exceptions import DataError, OptionError
 from volroot.inference.distributions import Distribution, orientation
 from volroot.inference.early_stopping import EarlyStopping, is_plain, round_totals
 from volroot.inference.evaluation import Evaluation, Specification
@@ -23,6 +22,7 @@ from volroot.inference.plan import Plan
 from volroot.inference.processes import SeriesMaker, at_shared_dates
 from volroot.inference.runner import Runner
 from volroot.inference.subsampling import candidate_sizes, subsample
+from volroot.interface.exceptions import DataError, OptionError
 from volroot.numerics.arrays import Array
 
 if TYPE_CHECKING:

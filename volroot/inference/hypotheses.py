@@ -8,11 +8,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from volroot.exceptions import OptionError
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.processes import Process, SeriesMaker, starting_value
 from volroot.inference.sieve import SieveFits, fit_models, fit_sieve
 from volroot.inference.stationary_process import fit_stationary_process
+from volroot.interface.exceptions import OptionError
 from volroot.numerics.arrays import Array, pad_start, residualise, with_first
 from volroot.numerics.filters import cumulate, recurse
 from volroot.numerics.terms import Terms

@@ -11,12 +11,12 @@ from typing import Literal, get_args
 import numpy as np
 
 from volroot.components.lags import LagRule
-from volroot.exceptions import OptionError
 from volroot.inference.runner import Job, Runner, chunk_size
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_choice, check_integer, check_lags_fit
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate, recurse
 from volroot.numerics.regression import BYTES_PER_PAIR
-from volroot.options import check_choice, check_integer, check_lags_fit
 
 FEWEST_DRAWS, USUAL_DRAWS = 99, 1999
 MOST_DRAWS = 10_000_000

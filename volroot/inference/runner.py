@@ -14,9 +14,15 @@ from typing import Any
 
 import numpy as np
 
-from volroot.aliases import Jobs, Progress
-from volroot.exceptions import Held, OptionError, VolrootError, holding_warnings, warn
-from volroot.options import check_integer
+from volroot.interface.aliases import Jobs, Progress
+from volroot.interface.exceptions import (
+    Held,
+    OptionError,
+    VolrootError,
+    holding_warnings,
+    warn,
+)
+from volroot.interface.options import check_integer
 
 # Chunk sizes decide which random numbers a draw gets, so changing this changes
 # every seeded result.

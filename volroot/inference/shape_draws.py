@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from volroot.averaging.posterior import systematic_sample
+from volroot.averaging.shapes.likelihood import ShapeFits
+from volroot.averaging.shapes.specifications import SHAPES, Shape
 from volroot.inference.processes import Process, ProcessMixture
 from volroot.inference.sieve import with_short_run
 from volroot.numerics.arrays import TINY, Array, difference, residualise
-from volroot.numerics.date_sampling import systematic_sample
 from volroot.numerics.filters import cumulate
 from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import adf_blocks, coefficients, factor
-from volroot.numerics.shape_likelihood import ShapeFits
-from volroot.numerics.shapes import SHAPES, Shape
 from volroot.numerics.terms import Terms
 
 PROCESSES = 24

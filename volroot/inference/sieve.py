@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from volroot.averaging.ratio_kernel import Likelihoods, ModelFits
+from volroot.averaging.short_run import ShortRunModels, default_ma_bound
 from volroot.components.lags import LagRule
 from volroot.inference.processes import (
     Process,
@@ -15,7 +17,6 @@ from volroot.inference.processes import (
 )
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import ar_filter, whiten
-from volroot.numerics.likelihood import Likelihoods, ModelFits
 from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import (
     adf_blocks,
@@ -24,7 +25,6 @@ from volroot.numerics.regression import (
     factor,
     terms_in_play,
 )
-from volroot.numerics.short_run import ShortRunModels, default_ma_bound
 from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.terms import Terms
 

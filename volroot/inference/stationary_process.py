@@ -15,9 +15,10 @@ from volroot.numerics.regression import (
     adf_blocks,
     coefficients,
     factor,
+    lag_ceiling,
     regression_residuals,
 )
-from volroot.numerics.short_run import nested_bic
+from volroot.numerics.shock_filter import nested_bic
 
 RUN_IN = 25
 # The upper bits of a path's hash, which are well mixed.
@@ -57,7 +58,7 @@ def fit_stationary_process(u: Array, sigma: Array | None = None) -> StationaryPr
     The regressions are weighted by `sigma`, the shocks' standard deviations, if given.
     """
     n = len(u)
-    windows = lagged(u, int(4 * (n / 100) ** 0.25))
+    windows = lagged(u, lag_ceiling(n, 4))
     weights = np.ones(n - 1) if sigma is None else 1 / sigma
     target_row = factor([windows[1:], windows[:1]], weights[len(windows) - 2 :])[-1]
     order = 1 + int(np.argmin(nested_bic(target_row, windows.shape[-1])[1:]))

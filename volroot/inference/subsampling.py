@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from volroot.exceptions import OptionError
 from volroot.inference.distributions import DrawnDistribution, Tail
 from volroot.inference.runner import Job, Runner, chunk_size
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_integer
 from volroot.numerics.arrays import Array
-from volroot.options import check_integer
 
 SMALLEST_BLOCK = 12
 FEWEST_BLOCKS = 19

@@ -42,6 +42,13 @@ MANY_ROWS = 9
 MANY_MATRICES, SMALL_MATRIX = 150, 32
 # A regression holds about three copies of each cross-product.
 BYTES_PER_PAIR = 24
+
+
+def lag_ceiling(n: int, per_hundred: int = 12) -> int:
+    """Return Schwert's bound on the lags worth trying in n observations."""
+    return int(per_hundred * (n / 100) ** 0.25)
+
+
 RESIDUALS = ("restricted", "ar1", "adf")
 
 

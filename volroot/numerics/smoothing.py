@@ -15,6 +15,7 @@ from volroot.numerics.arrays import (
     dot,
     once_if_shared,
     pad_start,
+    with_first,
 )
 from volroot.numerics.filters import convolve, decayed_sum, exponential_sum
 
@@ -34,6 +35,9 @@ RECORDED_TIE = 1e-5
 DECAYS = (0.6, 0.8, 0.9, 0.95, 0.98)
 # The share of the forecast that comes from the recent past; the rest is the mean.
 SHARES = (0.5, 0.8, 0.95, 0.995)
+# The windows of the volatility, as shares of the sample. The last is no change at all,
+# and is spared this much deviance.
+WINDOWS, PLAIN_MARGIN = (1 / 25, 1 / 12, 1 / 6, 1 / 3, 10), 3.0
 # The rank correlation from which volatility is said to follow the level.
 FOLLOWS_LEVEL = 0.5
 
@@ -170,6 +174,25 @@ def forecast_variance(squares: Array) -> Array:
             loss = (np.log(forecast) + squares / forecast).sum(axis=-1, keepdims=True)
             best, least = np.where(loss < least, forecast, best), np.fmin(loss, least)
     return best / mean
+
+
+def slow_volatility(steps: Array) -> Array:
+    """Return standard deviations (n,) for the T changes and the first level.
+
+    Each leaves out its own date and the neighbours, and moves slowly. Sharper weights
+    would follow the shocks, and bias a mean wherever those are skewed.
+    """
+    squares = fill_flat_stretches(steps**2)
+    both, fits = np.array([squares, np.ones(len(steps))]), []
+    for share in WINDOWS:
+        decay = np.exp(-1 / max(share * len(steps), 2))
+        sums = exponential_sum(both, decay) - both
+        sums[:, 1:] -= decay * both[:, :-1]
+        sums[:, :-1] -= decay * both[:, 1:]
+        variance = np.maximum(sums[0] / sums[1], 1e-8 * squares.mean() + TINY)
+        deviance = np.sum(np.log(variance) + squares / variance)
+        fits.append((deviance - PLAIN_MARGIN * (share > 1), variance))
+    return with_first(np.sqrt(min(fits, key=lambda fit: fit[0])[1]))
 
 
 def volatility_follows_level(values: Array, sigma: Array) -> bool:

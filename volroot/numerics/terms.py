@@ -10,9 +10,9 @@ from itertools import takewhile
 
 import numpy as np
 
-from volroot.exceptions import DataError, OptionError
+from volroot.interface.exceptions import DataError, OptionError
+from volroot.interface.options import check_choice
 from volroot.numerics.arrays import Array, combine, difference, dot, project
-from volroot.options import check_choice
 
 TRENDS = ("n", "c", "ct", "ctt")
 POLYNOMIAL_NAMES = ("constant", "trend", "trend squared")

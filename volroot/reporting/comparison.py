@@ -13,9 +13,9 @@ import pandas as pd
 
 from volroot.data.dates import format_label
 from volroot.data.sample import Sample
-from volroot.exceptions import OptionError
 from volroot.inference.multiplicity import CORRECTIONS
-from volroot.options import check_integer
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_integer
 from volroot.reporting.cells import (
     BREAKS,
     SHAPE,

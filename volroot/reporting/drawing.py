@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.dates import read_dates
-from volroot.exceptions import DataError, OptionError
-from volroot.options import check_choice
+from volroot.interface.exceptions import DataError, OptionError
+from volroot.interface.options import check_choice
 from volroot.reporting.table import one_line
 
 if TYPE_CHECKING:

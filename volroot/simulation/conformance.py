@@ -10,20 +10,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.aliases import Jobs, Progress, Seed
 from volroot.core.estimator import Estimator
 from volroot.core.test import HypothesisTest
 from volroot.data.sample import MIN_POINTS
-from volroot.exceptions import (
+from volroot.inference.hypotheses import NullHypothesis
+from volroot.inference.runner import read_seed
+from volroot.interface.aliases import Jobs, Progress, Seed
+from volroot.interface.exceptions import (
     OptionError,
     SeasonalityWarning,
     VolrootWarning,
     each_warning_once,
 )
-from volroot.inference.hypotheses import NullHypothesis
-from volroot.inference.runner import read_seed
+from volroot.interface.options import check_integer
 from volroot.numerics.arrays import Array, difference
-from volroot.options import check_integer
 from volroot.simulation.design import Design
 from volroot.simulation.procedure import Procedure
 from volroot.simulation.rules import Outcomes, Z, check_rules

@@ -8,17 +8,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.aliases import Seed
 from volroot.components.lags import LagRule
 from volroot.components.volatility import KernelVolatility
 from volroot.core.results import UnitRootResults
 from volroot.data.values import MAX_POINTS
-from volroot.exceptions import OptionError
 from volroot.inference.runner import as_generator
 from volroot.inference.sieve import fit_sieve
+from volroot.interface.aliases import Seed
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_choice, check_integer, check_number
 from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.filters import ar_filter, recurse
-from volroot.options import check_choice, check_integer, check_number
 from volroot.simulation.resampled import Resampled
 from volroot.simulation.volatility import GARCH, Constant, Path, as_model
 

@@ -9,11 +9,12 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from volroot.aliases import Progress, Seed
 from volroot.data.values import MAX_POINTS
 from volroot.inference.plan import GAUSSIAN_NOISE, MOST_DRAWS, Plan
 from volroot.inference.processes import Process
 from volroot.inference.runner import Runner
+from volroot.interface.aliases import Progress, Seed
+from volroot.interface.options import check_integer, check_number
 from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.models.unit_root.adf import ADFTest
 from volroot.models.unit_root.densities import ShockDensity, read_density
@@ -21,7 +22,6 @@ from volroot.models.unit_root.m import m_parts
 from volroot.models.unit_root.rescaled import RescaledTest
 from volroot.numerics.arrays import Array
 from volroot.numerics.profile import transformed_dates
-from volroot.options import check_integer, check_number
 from volroot.simulation.volatility import VolatilityModel, as_model
 
 TESTS = ["MLE", "Dickey-Fuller", "Cavaliere-Taylor", "Beare"]

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from volroot.aliases import Seed
-from volroot.exceptions import OptionError
 from volroot.inference.runner import as_generator
+from volroot.interface.aliases import Seed
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_integer, check_number
 from volroot.numerics.arrays import Array
-from volroot.options import check_integer, check_number
 from volroot.simulation.design import Design
 
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
-from volroot.exceptions import OptionError
-from volroot.options import check_choice
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_choice
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
 

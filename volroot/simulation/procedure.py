@@ -12,16 +12,16 @@ import numpy as np
 from volroot.core.estimator import Estimator, EstimatorResults, fit_with
 from volroot.core.system import SystemTest
 from volroot.core.test import HypothesisTest
-from volroot.exceptions import (
+from volroot.inference.distributions import Tail, check_level
+from volroot.inference.engine import Inference, Trial, start
+from volroot.inference.plan import Method, Plan
+from volroot.inference.runner import Runner
+from volroot.interface.exceptions import (
     OptionError,
     SeasonalityWarning,
     VolrootWarning,
     each_warning_once,
 )
-from volroot.inference.distributions import Tail, check_level
-from volroot.inference.engine import Inference, Trial, start
-from volroot.inference.plan import Method, Plan
-from volroot.inference.runner import Runner
 from volroot.numerics.arrays import Array
 
 FIT_OPTIONS = ("scheme", "multiplier", "block_size")

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from volroot.aliases import Missing
 from volroot.data.sample import read_sample
+from volroot.interface.aliases import Missing
+from volroot.interface.option_docs import shared_options
+from volroot.interface.options import check_integer
 from volroot.numerics.arrays import Array
-from volroot.option_docs import shared_options
-from volroot.options import check_integer
 
 
 @shared_options

@@ -8,8 +8,12 @@ from typing import Any
 import numpy as np
 
 from volroot.core.test import HypothesisTest
-from volroot.exceptions import SeasonalityWarning, VolrootWarning, each_warning_once
 from volroot.inference.hypotheses import NullHypothesis
+from volroot.interface.exceptions import (
+    SeasonalityWarning,
+    VolrootWarning,
+    each_warning_once,
+)
 from volroot.numerics.arrays import Array, difference
 from volroot.simulation.procedure import Procedure
 

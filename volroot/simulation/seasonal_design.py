@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from volroot.interface.options import check_integer, check_number
 from volroot.numerics.arrays import Array
 from volroot.numerics.seasonal import seasonal_sum, with_seasonal_lag
-from volroot.options import check_integer, check_number
 from volroot.simulation.design import Design
 
 

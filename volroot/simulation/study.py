@@ -15,14 +15,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.aliases import Jobs, Progress, Seed
 from volroot.core.test import HypothesisTest
-from volroot.exceptions import OptionError, SeasonalityWarning, each_warning_once, warn
 from volroot.inference.distributions import orientation
 from volroot.inference.plan import MOST_DRAWS
 from volroot.inference.runner import Job, Runner, chunk_size
+from volroot.interface.aliases import Jobs, Progress, Seed
+from volroot.interface.exceptions import (
+    OptionError,
+    SeasonalityWarning,
+    each_warning_once,
+    warn,
+)
+from volroot.interface.options import check_integer, check_number
 from volroot.numerics.arrays import Array
-from volroot.options import check_integer, check_number
 from volroot.simulation.design import Design
 from volroot.simulation.procedure import Outcome, Procedure, prepare
 

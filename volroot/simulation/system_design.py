@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from volroot.aliases import Seed
-from volroot.exceptions import OptionError
 from volroot.inference.runner import as_generator
+from volroot.interface.aliases import Seed
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_integer, check_number
 from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.filters import ar_filter
-from volroot.options import check_integer, check_number
 from volroot.simulation.design import Design
 from volroot.simulation.volatility import as_model
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from volroot.aliases import Seed
 from volroot.data.values import one_column, to_float
-from volroot.exceptions import DataError, OptionError
 from volroot.inference.runner import as_generator
+from volroot.interface.aliases import Seed
+from volroot.interface.exceptions import DataError, OptionError
+from volroot.interface.options import check_integer, check_number
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import recurse
-from volroot.options import check_integer, check_number
 
 FIXED_PATH_STEPS = 1000
 

@@ -7,8 +7,8 @@ from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
-from volroot.exceptions import DataError, OptionError, VolrootError
-from volroot.options import check_number, list_choices
+from volroot.interface.exceptions import DataError, OptionError, VolrootError
+from volroot.interface.options import check_number, list_choices
 
 Found = TypeVar("Found")
 

@@ -24,8 +24,8 @@ from support import (
 
 import volroot as vr
 from volroot import simulation as sim
+from volroot.averaging.more_breaks import break_columns
 from volroot.models.mean_breaks import bai_perron
-from volroot.models.mean_breaks.likelihood import break_columns
 
 Breaks = vr.MeanBreakTest
 NILE = nile.load_pandas().data.astype(int).set_index("year")["volume"]

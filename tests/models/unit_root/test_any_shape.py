@@ -21,11 +21,11 @@ from support import (
 
 import volroot as vr
 from volroot import simulation as sim
+from volroot.averaging.posterior import systematic_sample
+from volroot.averaging.shapes.likelihood import ShapeLikelihoods
 from volroot.inference.engine import start
 from volroot.inference.plan import Plan
 from volroot.inference.shape_draws import mix_shapes
-from volroot.numerics.date_sampling import systematic_sample
-from volroot.numerics.shape_likelihood import ShapeLikelihoods
 
 TIME = np.arange(101.0)
 STEP, RAMP = 1.0 * (TIME >= 30), np.maximum(TIME - 50, 0)

@@ -14,7 +14,6 @@ import pandas as pd
 import patsy
 import patsy.builtins
 
-from volroot.aliases import Trend
 from volroot.data.calendar import between
 from volroot.data.dates import format_label
 from volroot.data.filling import with_every_period
@@ -31,9 +30,10 @@ from volroot.data.sample import check_length, usable_rows
 from volroot.data.system import absent_rows
 from volroot.data.timeline import PlacedSeries, Timeline, frame_timeline
 from volroot.data.values import one_column, to_float, to_pandas
-from volroot.exceptions import DataError, OptionError, VolrootError
+from volroot.interface.aliases import Trend
+from volroot.interface.exceptions import DataError, OptionError, VolrootError
+from volroot.interface.options import list_choices
 from volroot.numerics.arrays import Array
-from volroot.options import list_choices
 
 
 def read_formula(

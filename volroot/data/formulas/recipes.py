@@ -14,9 +14,9 @@ import patsy
 
 from volroot.data.formulas.text import series_name, split_formula
 from volroot.data.values import to_float
-from volroot.exceptions import DataError
+from volroot.interface.exceptions import DataError
+from volroot.interface.options import list_choices
 from volroot.numerics.arrays import Array
-from volroot.options import list_choices
 
 ARITHMETIC = (ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop)
 

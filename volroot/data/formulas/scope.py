@@ -16,9 +16,9 @@ import patsy.builtins
 from volroot.data import calendar
 from volroot.data.timeline import Timeline
 from volroot.data.values import plain_dtype, to_float, to_pandas
-from volroot.exceptions import DataError, OptionError, warn
+from volroot.interface.exceptions import DataError, OptionError, warn
+from volroot.interface.options import check_integer, check_number
 from volroot.numerics.arrays import Array
-from volroot.options import check_integer, check_number
 
 HELPERS = ("trend", "step", "ramp", "pulse", "seasonal", "fourier")
 # Methods whose argument is a table to look values up in, not a column.

@@ -12,7 +12,6 @@ import pandas as pd
 import patsy
 import patsy.builtins
 
-from volroot.aliases import Trend
 from volroot.data.calendar import between
 from volroot.data.elapsed import elapsed
 from volroot.data.formulas.reading import explained, left_side, right_side
@@ -22,7 +21,8 @@ from volroot.data.panel import Panel, are_consecutive
 from volroot.data.stacked import USUAL_LIMITS, Limits, Stacked, read_stacked
 from volroot.data.timeline import Timeline
 from volroot.data.values import to_pandas
-from volroot.exceptions import DataError, OptionError
+from volroot.interface.aliases import Trend
+from volroot.interface.exceptions import DataError, OptionError
 from volroot.numerics.arrays import Array
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from patsy.parse_formula import parse_formula
 
-from volroot.exceptions import OptionError
+from volroot.interface.exceptions import OptionError
 
 QUOTED = re.compile(r"""('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`)""")
 BARE_DATE = re.compile(

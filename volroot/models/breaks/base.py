@@ -10,14 +10,14 @@ from volroot.core.test import HypothesisTest
 from volroot.core.unit_root import UnitRootTest
 from volroot.data.dates import format_label
 from volroot.data.sample import check_length
-from volroot.exceptions import OptionError
 from volroot.inference.asymptotic import tabulated
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import returning
 from volroot.models.breaks.dates import check_trim
 from volroot.models.breaks.results import BreakResults
 from volroot.numerics.arrays import Array
-from volroot.options import returning
 
 USUAL_TRIM = 0.15
 

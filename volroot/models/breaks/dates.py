@@ -7,11 +7,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from volroot.exceptions import OptionError
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_number
 from volroot.models.breaks.gls_search import DetrendedRamps, RampFits
 from volroot.numerics.arrays import Array, combine
 from volroot.numerics.terms import Terms
-from volroot.options import check_number
 
 CBAR = {1: 17.6, 2: 21.5}
 OTHER_ROOTS = (1.0, 0.5)

@@ -8,23 +8,23 @@ from typing import Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.averaging.shapes.likelihood import ShapeFits, ShapeLikelihoods, with_break
+from volroot.averaging.short_run import ShortRunModels, default_ma_bound
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule
-from volroot.exceptions import OptionError
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis, UnitRoot
 from volroot.inference.processes import SeriesMaker
 from volroot.inference.shape_draws import mix_shapes
+from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_integer, check_lags_fit, fixed_options
 from volroot.models.breaks.base import USUAL_TRIM, BreakTest, by_date
 from volroot.models.breaks.dates import break_search
 from volroot.numerics.arrays import Array, by_group
 from volroot.numerics.regression import driftless_steps, gls_coefficients
-from volroot.numerics.shape_likelihood import ShapeFits, ShapeLikelihoods, with_break
-from volroot.numerics.short_run import ShortRunModels, default_ma_bound
 from volroot.numerics.smoothing import pilot_weights
-from volroot.options import check_integer, check_lags_fit, fixed_options
 
 # Two breaks take time in proportion to the square of the length.
 LONGEST_FOR_TWO = 1000

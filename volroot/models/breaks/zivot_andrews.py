@@ -7,20 +7,20 @@ from typing import Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.lags import LagRule
 from volroot.core.results import Caveat
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.plan import Plan
+from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.interface.options import check_choice, fixed_options
 from volroot.models.breaks.base import USUAL_TRIM, BreakTest, by_date
 from volroot.models.breaks.dates import check_trim
 from volroot.models.breaks.dummy_search import t_ratios_by_date
 from volroot.numerics.arrays import Array, by_group, residualise
 from volroot.numerics.regression import information_criteria, stack_rows, terms_in_play
 from volroot.numerics.terms import Terms
-from volroot.options import check_choice, fixed_options
 
 # The regressors of each kind of break: 0 is a step and 1 a ramp.
 CHANGES = {"level": (0,), "slope": (1,), "both": (0, 1)}

@@ -8,16 +8,23 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.components.lags import LagRule
 from volroot.core.results import Caveat
 from volroot.core.test import HypothesisTest
-from volroot.exceptions import OptionError
 from volroot.inference.asymptotic import by_length
 from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.plan import Plan
+from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import (
+    check_flag,
+    check_integer,
+    check_lags_fit,
+    fixed_options,
+    returning,
+)
 from volroot.models.bubbles.hypotheses import NoBubble
 from volroot.models.bubbles.results import BubbleResults
 from volroot.models.bubbles.windows import (
@@ -26,25 +33,17 @@ from volroot.models.bubbles.windows import (
     sup_statistics,
 )
 from volroot.numerics.arrays import TINY, Array, difference
+from volroot.numerics.drift import has_drift
 from volroot.numerics.filters import exponential_sum
 from volroot.numerics.level_effects import suits_logs
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.smoothing import fill_flat_stretches
 from volroot.numerics.variance_breaks import step_variance
-from volroot.options import (
-    check_flag,
-    check_integer,
-    check_lags_fit,
-    fixed_options,
-    returning,
-)
 
 # The time taken grows with the square of the length.
 LONGEST_SERIES = 5000
 # The lengths at which the conventional distributions are tabulated.
 TABLE_LENGTHS = (25, 50, 100, 200, 400, 800)
-# Standard errors from which a drift is worth a remark.
-CLEAR_DRIFT = 3.0
 # So is a standard deviation that grows by this factor, for this many dates.
 CLEAR_RISE, SHORTEST_RISE = 1.8, 5
 
@@ -231,7 +230,7 @@ class BubbleTest(HypothesisTest):
                 " So can growth at a steady rate, which this series has: test its "
                 "logarithm."
             )
-        elif plan.method != "bootstrap" and _drifts(steps):
+        elif plan.method != "bootstrap" and has_drift(steps):
             text += (
                 " So can a drift, which this series has and the asymptotic "
                 "distribution leaves out; method='bootstrap' allows for it."
@@ -258,10 +257,6 @@ class BubbleTest(HypothesisTest):
 
 def _weights(sigma: Array | None) -> Array | None:
     return None if sigma is None else (sigma.min(axis=-1, keepdims=True) / sigma) ** 2
-
-
-def _drifts(steps: Array) -> bool:
-    return bool(abs(steps.sum()) > CLEAR_DRIFT * np.linalg.norm(steps))
 
 
 def _volatility_rises(steps: Array) -> bool:

@@ -11,9 +11,9 @@ import pandas as pd
 from volroot.core.results import UnitRootResults
 from volroot.data.dates import format_label
 from volroot.inference.distributions import check_level
+from volroot.interface.options import check_integer
 from volroot.models.bubbles.report import bubble_layout, bubble_report
 from volroot.numerics.arrays import Array
-from volroot.options import check_integer
 from volroot.reporting.formats import Span
 
 

@@ -8,19 +8,26 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, FrameLike, Missing, Time, Trend
 from volroot.components.lags import LagRule
 from volroot.core.system import SystemTest, in_levels, uncorrelated_copies
 from volroot.core.test import HypothesisTest, Test
 from volroot.core.two_step import TwoStepTest
 from volroot.data.seasonal_terms import seasons_in_words
 from volroot.data.system import SystemSample
-from volroot.exceptions import DataError
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import check_kept_lags
 from volroot.inference.processes import SeriesMaker
+from volroot.interface.aliases import Exog, FrameLike, Missing, Time, Trend
+from volroot.interface.exceptions import DataError
+from volroot.interface.options import (
+    check_choice,
+    check_flag,
+    check_integer,
+    fixed_options,
+    returning,
+)
 from volroot.models.causality.dating import complete_rows, on_calendar
 from volroot.models.causality.large_moves import LargeMoves
 from volroot.models.causality.regression import Prediction, choose_lags, most_lags
@@ -29,13 +36,6 @@ from volroot.models.causality.roles import are_names, read_roles
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate
 from volroot.numerics.terms import Terms
-from volroot.options import (
-    check_choice,
-    check_flag,
-    check_integer,
-    fixed_options,
-    returning,
-)
 from volroot.reporting.formats import series_in_words
 
 CRITERIA = {"auto": "Hannan-Quinn", "aic": "AIC", "bic": "BIC"}

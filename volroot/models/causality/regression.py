@@ -12,8 +12,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from volroot.components.lags import LagRule
-from volroot.exceptions import DataError, OptionError
 from volroot.inference.processes import VectorProcess
+from volroot.interface.exceptions import DataError, OptionError
+from volroot.interface.options import check_integer
 from volroot.models.causality.crashes import crash_terms
 from volroot.models.causality.large_moves import RECURRENCES, LargeMoves
 from volroot.numerics.arrays import (
@@ -29,12 +30,12 @@ from volroot.numerics.regression import (
     coefficients,
     driftless_steps,
     factor,
+    lag_ceiling,
     stack_rows,
     terms_in_play,
 )
 from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.terms import Terms
-from volroot.options import check_integer
 
 # The lags that a criterion tries, as a multiple of (n / 100) ** 0.25.
 LAGS_PER_HUNDRED = 8
@@ -200,7 +201,7 @@ def most_lags(rule: LagRule, n: int, width: int, term_count: int, extra: int) ->
         )
     name = "max_lags" if isinstance(rule.lags, str) else "lags"
     if (asked := getattr(rule, name)) is None:
-        usual = min(int(LAGS_PER_HUNDRED * (n / 100) ** 0.25), n // (5 * width))
+        usual = min(lag_ceiling(n, LAGS_PER_HUNDRED), n // (5 * width))
         return max(min(usual, limit), 1)
     if check_integer(name, asked, 1) > limit:
         raise OptionError(

@@ -14,8 +14,8 @@ from volroot.data.panel import Panel, read_dated_panel
 from volroot.data.sample import NoData
 from volroot.data.system import SystemSample, beside, on_rows_of
 from volroot.data.values import as_array, to_pandas
-from volroot.exceptions import OptionError
-from volroot.options import list_choices
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import list_choices
 
 # How a formula names the term of a column of numbers or of booleans.
 PLAIN_COLUMN = re.compile(

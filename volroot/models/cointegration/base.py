@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from volroot.aliases import Lags
 from volroot.components.lags import LagRule
 from volroot.core.model import Self
 from volroot.core.results import Caveat
@@ -20,17 +19,19 @@ from volroot.data.seasonal_terms import seasons_in_words, with_seasonal_terms
 from volroot.data.seasonality import Season
 from volroot.data.system import SystemSample
 from volroot.data.values import to_pandas
-from volroot.exceptions import DataError, warn
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation
 from volroot.inference.plan import Plan, check_kept_lags
+from volroot.interface.aliases import Lags
+from volroot.interface.exceptions import DataError, warn
+from volroot.interface.options import check_choice, check_integer
 from volroot.models.cointegration.short_run import SPARE_ROWS, most_lags
 from volroot.models.cointegration.system import System
 from volroot.numerics.arrays import TINY, Array, difference, dot, residualise
+from volroot.numerics.drift import has_drift
 from volroot.numerics.filters import bartlett_variance, cumulate
 from volroot.numerics.spikes import SPIKE_SIZE
 from volroot.numerics.terms import Terms
-from volroot.options import check_choice, check_integer
 from volroot.reporting.formats import series_in_words
 from volroot.reporting.single import describe_spikes
 
@@ -38,7 +39,7 @@ CRITERIA = {"auto": "chosen", "aic": "AIC", "bic": "BIC"}
 # With fewer observations for each series, the bootstrap rejects too often.
 ROWS_PER_SERIES = 25
 KPSS_5_PERCENT = 0.463
-CLEAR_DRIFT, STRONG_MA, OFTEN_HELD = 3.0, -0.45, 0.4
+STRONG_MA, OFTEN_HELD = -0.45, 0.4
 
 
 class CointegrationTest(SystemTest, TwoStepTest[System]):
@@ -175,9 +176,7 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
     def _drift_caveat(self, advice: str) -> list[Caveat]:
         """Say so if a series drifts, which the terms do not allow for."""
         steps = difference(self.sample.work)
-        means, length = steps.mean(axis=-1), steps.shape[-1]
-        variance = bartlett_variance(steps - means[:, None], int(length ** (1 / 3)))
-        drifts = np.abs(means) > CLEAR_DRIFT * np.sqrt(variance / length)
+        drifts = has_drift(steps, int(steps.shape[-1] ** (1 / 3)))
         if not (names := self._named(drifts)):
             return []
         text = (

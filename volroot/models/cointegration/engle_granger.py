@@ -7,7 +7,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, FrameLike, Lags, Missing, Time, Trend
 from volroot.components.lags import LagRule
 from volroot.core.results import Caveat
 from volroot.core.test import HypothesisTest
@@ -16,6 +15,8 @@ from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
+from volroot.interface.aliases import Exog, FrameLike, Lags, Missing, Time, Trend
+from volroot.interface.options import fixed_options, returning
 from volroot.models.cointegration.base import CointegrationTest
 from volroot.models.cointegration.relations import EngleGrangerResults
 from volroot.models.cointegration.short_run import most_lags
@@ -25,7 +26,6 @@ from volroot.numerics.arrays import Array, difference, dot, residualise
 from volroot.numerics.filters import bartlett_variance
 from volroot.numerics.regression import fit_adf, regression_residuals
 from volroot.numerics.terms import Terms
-from volroot.options import fixed_options, returning
 
 ROWS_PER_EXTRA_LAG = 100
 

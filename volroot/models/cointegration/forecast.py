@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from volroot.averaging.posterior import probabilities
 from volroot.models.cointegration.system import System
 from volroot.models.cointegration.vecm import (
     ErrorCorrection,
@@ -18,7 +19,6 @@ from volroot.models.cointegration.vecm import (
 )
 from volroot.numerics.arrays import TINY, Array, difference
 from volroot.numerics.filters import cumulate, tail_sums, whiten
-from volroot.numerics.likelihood import shares
 from volroot.numerics.outliers import NORMAL_MEDIAN
 from volroot.numerics.regression import stack_rows, terms_in_play
 from volroot.numerics.smoothing import fill_flat_stretches, pilot_weights
@@ -50,7 +50,7 @@ def _since_the_last_change(squares: Array) -> Array:
         regime += PRIOR_COUNT / 2 * np.log(PRIOR_SUM) - gammaln(PRIOR_COUNT / 2)
         logs = before[:end] + regime + np.log1p(-HAZARD) * (counts - 1)
         before[end] = np.logaddexp.reduce(logs) + np.log(HAZARD)
-    return shares(logs)
+    return probabilities(logs)
 
 
 @dataclass(frozen=True, eq=False)

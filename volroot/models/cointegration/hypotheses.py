@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from volroot.core.results import Description
-from volroot.exceptions import OptionError
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_number, list_choices
 from volroot.models.cointegration.report import equation
 from volroot.numerics.arrays import Array
-from volroot.options import check_number, list_choices
 from volroot.reporting.formats import series_in_words
 
 

@@ -8,16 +8,22 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, FrameLike, Lags, Missing, Time, Trend
 from volroot.components.lags import LagRule
 from volroot.core.results import Caveat
 from volroot.core.system import in_levels
 from volroot.core.test import HypothesisTest
-from volroot.exceptions import OptionError
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
+from volroot.interface.aliases import Exog, FrameLike, Lags, Missing, Time, Trend
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import (
+    check_choice,
+    check_flag,
+    fixed_options,
+    returning,
+)
 from volroot.models.cointegration.base import CointegrationTest
 from volroot.models.cointegration.matrix_weights import gls_statistic
 from volroot.models.cointegration.results import JohansenResults
@@ -30,12 +36,6 @@ from volroot.models.cointegration.vecm import (
 from volroot.models.cointegration.weights import drift_ratios
 from volroot.numerics.arrays import Array
 from volroot.numerics.terms import TRENDS, Terms
-from volroot.options import (
-    check_choice,
-    check_flag,
-    fixed_options,
-    returning,
-)
 
 CASES = {
     ("n", True): "none",

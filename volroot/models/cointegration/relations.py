@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.aliases import Exog, FrameLike, Time
 from volroot.components.lags import LagRule
 from volroot.core.results import TestResults
 from volroot.data.calendar import period_name
@@ -17,19 +16,20 @@ from volroot.data.future import later_series, places_of, read_later_rows, terms_
 from volroot.data.seasonal_terms import SEASON_TERM
 from volroot.data.system import SystemSample
 from volroot.data.terms import read_exog
-from volroot.exceptions import (
+from volroot.interface.aliases import Exog, FrameLike, Time
+from volroot.interface.exceptions import (
     OptionError,
     SeasonalityWarning,
     VolrootWarning,
     each_warning_once,
 )
+from volroot.interface.options import check_flag
 from volroot.models.cointegration.report import engle_granger_report, relations_layout
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.numerics.arrays import Array
 from volroot.numerics.impulse import half_life, level_coefficients
 from volroot.numerics.regression import adf_factor, coefficients, factor
 from volroot.numerics.terms import build_terms
-from volroot.options import check_flag
 
 DRAWS_FOR_ONE_SERIES = 499
 

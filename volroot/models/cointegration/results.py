@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from volroot.aliases import Exog, Seed
 from volroot.core.results import Description, TestResults
 from volroot.data.future import next_labels, terms_at
-from volroot.exceptions import OptionError
 from volroot.inference.distributions import (
     DrawnDistribution,
     check_level,
@@ -20,6 +18,9 @@ from volroot.inference.distributions import (
 )
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Job, Runner, chunk_size
+from volroot.interface.aliases import Exog, Seed
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_choice, check_integer
 from volroot.models.cointegration.estimates import Studentised, least_squares_of_terms
 from volroot.models.cointegration.forecast import Forecaster
 from volroot.models.cointegration.hypotheses import (
@@ -43,7 +44,6 @@ from volroot.models.cointegration.restrictions import (
 from volroot.models.cointegration.system import System
 from volroot.numerics.arrays import Array
 from volroot.numerics.terms import TRENDS
-from volroot.options import check_choice, check_integer
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -12,15 +12,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from volroot.averaging.ratio_kernel import Likelihoods
+from volroot.averaging.short_run import ShortRunModels
 from volroot.components.lags import LagRule
-from volroot.exceptions import OptionError
 from volroot.inference.processes import SeriesMaker
+from volroot.interface.exceptions import OptionError
 from volroot.models.cointegration.vecm import Deterministics, blocks, trace_statistics
 from volroot.numerics.arrays import Array, difference
 from volroot.numerics.filters import cumulate, whiten
-from volroot.numerics.likelihood import Likelihoods
-from volroot.numerics.regression import factor, lower_factor, stack_rows
-from volroot.numerics.short_run import ShortRunModels
+from volroot.numerics.regression import factor, lag_ceiling, lower_factor, stack_rows
 from volroot.numerics.terms import build_terms
 
 COMMON_THETAS = -np.arange(8) / 10
@@ -54,7 +54,7 @@ def most_lags(rule: LagRule, n: int, width: int, term_count: int) -> int:
         else ("lags", rule.lags)
     )
     if asked is None:
-        return min(int(8 * (n / 100) ** 0.25), n // (5 * width), limit)
+        return min(lag_ceiling(n, 8), n // (5 * width), limit)
     if int(asked) > limit:
         raise OptionError(
             f"{name}={asked} is too large for {width} series of {n} observations: the "

@@ -9,10 +9,10 @@ import numpy as np
 
 from volroot.components.lags import LagRule
 from volroot.core.system import uncorrelated_copies
-from volroot.exceptions import DataError
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.processes import SeriesMaker
+from volroot.interface.exceptions import DataError
 from volroot.models.cointegration.short_run import (
     Recoloured,
     ShortRun,

@@ -10,13 +10,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Missing, SeriesLike
 from volroot.core.test import HypothesisTest
 from volroot.core.two_step import TwoStepTest
 from volroot.data.sample import EmptySample, NoData, read_sample
 from volroot.data.screening import screen
 from volroot.data.seasonal_terms import seasons_in_words
-from volroot.exceptions import OptionError
 from volroot.inference.asymptotic import JUMP_TAIL
 from volroot.inference.distributions import Distribution, FormulaDistribution, Tail
 from volroot.inference.engine import Inference, Replicator, Trial
@@ -24,6 +22,15 @@ from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.processes import SeriesMaker, scrambled
 from volroot.inference.runner import Runner
+from volroot.interface.aliases import Exog, Missing, SeriesLike
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import (
+    check_choice,
+    check_integer,
+    check_number,
+    fixed_options,
+    returning,
+)
 from volroot.models.mean_breaks import bai_perron
 from volroot.models.mean_breaks.opening import MOST_BREAKS, open_search
 from volroot.models.mean_breaks.results import HIGHEST_LEVEL, MeanBreakResults, Step
@@ -32,13 +39,6 @@ from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.disturbances import Disturbances, find_disturbances
 from volroot.numerics.filters import recurse
 from volroot.numerics.jumps import jump_limit
-from volroot.options import (
-    check_choice,
-    check_integer,
-    check_number,
-    fixed_options,
-    returning,
-)
 
 # Bai and Perron's usual choices, which are the defaults of their statistic.
 USUAL_BREAKS, USUAL_TRIMMING = 5, 0.1

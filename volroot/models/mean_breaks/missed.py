@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from volroot.averaging.more_breaks import break_columns
 from volroot.data.calendar import date_in_words
 from volroot.data.dates import format_label
 from volroot.data.sample import Sample
 from volroot.inference.plan import Multipliers
-from volroot.models.mean_breaks.likelihood import break_columns
 from volroot.models.mean_breaks.opening import open_search
 from volroot.models.mean_breaks.search import BreakSearch
 from volroot.numerics.arrays import Array

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from volroot.models.mean_breaks.likelihood import break_columns
+from volroot.averaging.more_breaks import break_columns
 from volroot.models.mean_breaks.search import BreakSearch
 from volroot.numerics.arrays import Array
 from volroot.numerics.disturbances import Disturbances

@@ -11,20 +11,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from volroot.averaging.more_breaks import break_columns
 from volroot.core.results import UnitRootResults
 from volroot.data.dates import format_label
 from volroot.data.seasonal_terms import is_seasonal
 from volroot.inference.distributions import Distribution
-from volroot.models.mean_breaks.likelihood import break_columns
+from volroot.interface.options import check_number
 from volroot.models.mean_breaks.report import mean_break_layout, mean_break_report
 from volroot.numerics.arrays import Array
-from volroot.options import check_number
+from volroot.numerics.drift import has_drift
 from volroot.reporting.formats import LEVELS, Span
 
 # The search goes on while a step rejects at this level.
 HIGHEST_LEVEL = 0.10
-# The t ratio of a mean change that is plainly not zero.
-CLEAR_DRIFT = 3.0
 # The share of its variance that a line explains in a series that seems to trend.
 ALONG_A_LINE = 0.8
 
@@ -222,10 +221,9 @@ class MeanBreakResults(UnitRootResults):
         around_a_line = sample.terms.with_trend("ct").residuals(y)
         steps = np.delete(np.diff(y), np.array(self._jumps, int) - 1)
         steps = np.where(np.abs(steps) > 1e-12 * np.ptp(y), steps, 0)
-        drifts = len(steps) * steps.mean() ** 2 > CLEAR_DRIFT**2 * steps.var()
         share = 1 if self.break_dates else 1 - ALONG_A_LINE
         fits_better = around_a_line.var() < share * left.var()
-        return bool(drifts or fits_better)
+        return bool(has_drift(steps) or fits_better)
 
     @property
     def is_exact(self) -> bool:

@@ -11,22 +11,21 @@ from functools import cached_property
 
 import numpy as np
 
-from volroot.inference.processes import Process, ProcessMixture
-from volroot.models.mean_breaks.likelihood import (
+from volroot.averaging.grid import ErrorModels, ShortRunFilter
+from volroot.averaging.more_breaks import (
     BreakLikelihoods,
     break_columns,
     error_models,
 )
+from volroot.averaging.posterior import log_sum_exp, probabilities, systematic_sample
+from volroot.inference.processes import Process, ProcessMixture
 from volroot.models.mean_breaks.plain_bends import without_plain_bends
 from volroot.numerics.arrays import TINY, Array, difference, project, residualise
-from volroot.numerics.date_sampling import systematic_sample
 from volroot.numerics.disturbances import Disturbances
-from volroot.numerics.error_models import ErrorModels, ShortRunFilter, slow_volatility
 from volroot.numerics.jumps import Jump
-from volroot.numerics.likelihood import shares
-from volroot.numerics.moments import log_sum_exp
 from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.recoveries import HEALING_TIME
+from volroot.numerics.smoothing import slow_volatility
 from volroot.numerics.terms import Terms
 
 BLOCKS = 16
@@ -212,11 +211,11 @@ class BreakSearch:
             none = self.likelihoods.none(
                 self.likelihoods.products(self.x[None], nowhere)
             )
-            return shares(none[:, 0])[None], [()]
+            return probabilities(none[:, 0])[None], [()]
         cells, dates = (a[..., 0] for a in self.cells(self.x[None]))
         pairs = np.transpose(np.triu_indices(len(dates), 1))
         sets = [(), *zip(dates), *map(tuple, dates[pairs])][: len(cells)]
-        return shares(cells.ravel()).reshape(cells.shape), sets
+        return probabilities(cells.ravel()).reshape(cells.shape), sets
 
     def likeliest(self) -> tuple[int, ...]:
         """Return the one or two new dates that fit best."""
@@ -308,7 +307,7 @@ class BreakSearch:
         for number in self._near({*self.known} - {*earlier}):
             date, (dates, ratios) = self.known[number], self.of_one_break(number)
             ends = np.searchsorted(
-                shares(ratios).cumsum(), [RANGE_TAIL, 1 - RANGE_TAIL]
+                probabilities(ratios).cumsum(), [RANGE_TAIL, 1 - RANGE_TAIL]
             )
             found[date] = min(int(dates[ends[0]]), date), max(int(dates[ends[1]]), date)
         return {date: found[date] for date in self.known}

@@ -6,24 +6,14 @@ import numpy as np
 
 from volroot.models.panel.statistics import PanelRegressions
 from volroot.models.panel.units import Units
-from volroot.numerics.arrays import TINY, Array, difference, dot
+from volroot.numerics.arrays import TINY, Array, dot
 
-# A unit drifts clearly beyond this t ratio of its mean change.
-CLEAR_DRIFT = 3.0
-# It keeps to a line if its Dickey-Fuller ratio about the line is below the 10% point,
-# and the line explains much of its variance. If the line explains most, the ratio
-# without lags will do, which is more powerful and less safe.
+# A unit keeps to a line if its Dickey-Fuller ratio about the line is below the 10%
+# point, and the line explains much of its variance. If the line explains most, the
+# ratio without lags will do, which is more powerful and less safe.
 REVERTING_RATIO, MUCH, MOST = -3.2, 0.4, 0.75
 # Between its thirds, the smaller move is at least this share of the larger.
 STEADY = 0.3
-
-
-def has_drift(x: Array, units: Units) -> Array:
-    """Return whether each unit's mean change is clearly not zero."""
-    steps, counts = difference(x) * units.has_change, units.change_counts
-    mean = steps.sum(axis=-1) / counts
-    variance = np.sum(steps**2, axis=-1) / counts - mean**2
-    return np.asarray(counts * mean**2 > CLEAR_DRIFT**2 * variance)
 
 
 def keeps_to_a_line(x: Array, units: Units, lags: Array) -> Array:

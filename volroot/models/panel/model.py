@@ -10,10 +10,11 @@ import numpy as np
 
 from volroot.models.panel.convergence import without_convergence
 from volroot.models.panel.draws import PanelProcess, fit_process
-from volroot.models.panel.drift import has_drift, keeps_to_a_line
+from volroot.models.panel.drift import keeps_to_a_line
 from volroot.models.panel.statistics import PanelRegressions
 from volroot.models.panel.units import Units
-from volroot.numerics.arrays import Array
+from volroot.numerics.arrays import Array, difference
+from volroot.numerics.drift import has_drift
 from volroot.numerics.impulse import half_life, level_coefficients
 
 # A panel drifts if more than this share of its units do.
@@ -102,7 +103,7 @@ class PanelModel:
         """Whether many units move steadily one way, and the terms have no trend."""
         if self.units.terms.trending:
             return False
-        found = has_drift(self._settled, self.units)
+        found = has_drift(difference(self._settled), present=self.units.has_change)
         if found.mean() <= MANY_UNITS:
             found |= keeps_to_a_line(self._settled, self.units, self.unit_lags)
         return bool(found.mean() > MANY_UNITS)

@@ -8,20 +8,27 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.aliases import Entity, Exog, FrameLike, Missing, Time
 from volroot.components.lags import LagRule
 from volroot.core.system import SystemTest, uncorrelated_copies
 from volroot.core.test import HypothesisTest, Test
 from volroot.core.two_step import TwoStepTest
 from volroot.data.sample import EmptySample
 from volroot.data.seasonal_terms import seasons_in_words, with_seasonal_terms
-from volroot.exceptions import OptionError, each_warning_once
 from volroot.inference.distributions import Distribution, DrawnDistribution
 from volroot.inference.engine import Inference, Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import SeriesMaker
 from volroot.inference.runner import Runner, chunk_size
+from volroot.interface.aliases import Entity, Exog, FrameLike, Missing, Time
+from volroot.interface.exceptions import OptionError, each_warning_once
+from volroot.interface.options import (
+    check_choice,
+    check_flag,
+    check_integer,
+    fixed_options,
+    returning,
+)
 from volroot.models.panel.dependence import cross_dependence
 from volroot.models.panel.model import PanelModel
 from volroot.models.panel.published import limits
@@ -31,13 +38,7 @@ from volroot.models.panel.seasons import tabulated_trend
 from volroot.models.panel.statistics import log_pvalues
 from volroot.models.panel.units import Units, fewest_observations, held_levels
 from volroot.numerics.arrays import Array, difference
-from volroot.options import (
-    check_choice,
-    check_flag,
-    check_integer,
-    fixed_options,
-    returning,
-)
+from volroot.numerics.regression import lag_ceiling
 
 CRITERIA = {"auto": "from each unit's dynamics", "aic": "AIC", "bic": "BIC"}
 # A year of months and one more: the longest memory of the short run, unless named.
@@ -224,7 +225,7 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
     @property
     def _most(self) -> int:
         n = len(self.sample)
-        usual = min(int(12 * ((n - 1) / 100) ** 0.25), LONGEST_LAG)
+        usual = min(lag_ceiling(n - 1), LONGEST_LAG)
         most = min(usual if self.max_lags is None else self.max_lags, (n - 8) // 4)
         return max(most, self._fewest_lags)
 

@@ -23,7 +23,7 @@ from volroot.data.seasonal_terms import check_period
 from volroot.data.seasonality import Season, joint_advice, seasonal_places
 from volroot.data.stacked import Limits, read_stacked, unit_level
 from volroot.data.values import to_float, to_pandas
-from volroot.exceptions import (
+from volroot.interface.exceptions import (
     DataError,
     OptionError,
     VolrootWarning,

@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from volroot.components.volatility import VolatilityFilter
-from volroot.exceptions import DataError
 from volroot.inference.distributions import NORMAL
 from volroot.inference.plan import Plan
 from volroot.inference.processes import at_shared_dates
 from volroot.inference.runner import Runner
+from volroot.interface.exceptions import DataError
 from volroot.models.persistence.curve import ConfidenceCurve
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import ar_filter, recurse

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from volroot.aliases import Exog, Lags, Missing, Progress, Seed, SeriesLike, Trend
 from volroot.components.lags import LagRule
 from volroot.components.volatility import VolatilityFilter
 from volroot.components.weighting import Volatility, describe_weighting, read_weighting
@@ -13,6 +12,16 @@ from volroot.data.calendar import period_name
 from volroot.data.filling import shared_dates
 from volroot.inference.plan import Multiplier, Plan
 from volroot.inference.runner import Runner
+from volroot.interface.aliases import (
+    Exog,
+    Lags,
+    Missing,
+    Progress,
+    Seed,
+    SeriesLike,
+    Trend,
+)
+from volroot.interface.options import explain_keywords, fixed_options
 from volroot.models.persistence.inversion import (
     SCORE_GAP,
     Autoregression,
@@ -29,7 +38,6 @@ from volroot.numerics.regression import (
     terms_in_play,
 )
 from volroot.numerics.smoothing import volatility_follows_level, zero_where_held
-from volroot.options import explain_keywords, fixed_options
 
 
 @fixed_options

@@ -13,14 +13,14 @@ import pandas as pd
 from volroot.core.estimator import EstimatorResults
 from volroot.core.results import decision
 from volroot.data.sample import Sample
-from volroot.exceptions import OptionError
 from volroot.inference.distributions import NORMAL
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_integer, check_number
 from volroot.models.persistence.curve import ConfidenceCurve
 from volroot.models.persistence.report import PersistencePresenter
 from volroot.models.persistence.slow_root import likeliest_arma, slowest_part
 from volroot.numerics.arrays import Array
 from volroot.numerics.impulse import impulse_response
-from volroot.options import check_integer, check_number
 from volroot.reporting.formats import format_duration
 
 LONGEST_HORIZON = 10_000_000

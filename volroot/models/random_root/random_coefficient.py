@@ -8,17 +8,25 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.iterated import IteratedDetrender
 from volroot.components.lags import LagRule
 from volroot.core.results import Caveat
 from volroot.core.test import HypothesisTest
-from volroot.exceptions import ConvergenceWarning, OptionError, warn
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
+from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.interface.exceptions import ConvergenceWarning, OptionError, warn
+from volroot.interface.options import (
+    check_choice,
+    check_flag,
+    check_integer,
+    check_number,
+    fixed_options,
+    returning,
+)
 from volroot.models.random_root.corrections import CORRECTIONS
 from volroot.models.random_root.estimation import estimate, fit_variance_ratio
 from volroot.models.random_root.hypotheses import (
@@ -30,14 +38,6 @@ from volroot.models.random_root.hypotheses import (
 from volroot.models.random_root.report import NOT_CONVERGED
 from volroot.models.random_root.results import RandomCoefficientResults
 from volroot.numerics.arrays import TINY, Array, by_group, dot
-from volroot.options import (
-    check_choice,
-    check_flag,
-    check_integer,
-    check_number,
-    fixed_options,
-    returning,
-)
 
 CORRECTION_WORDS = {
     "lags": "allowed for by lagged differences",

@@ -6,13 +6,14 @@ from typing import Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.lags import LagRule
 from volroot.core.results import Caveat, UnitRootResults
 from volroot.core.test import HypothesisTest
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.plan import Plan
+from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.interface.options import fixed_options, returning
 from volroot.models.random_root.hypotheses import GAUSSIAN_ONLY, LEVERAGE, ExactUnitRoot
 from volroot.numerics.arrays import Array, by_group, dot, lagged
 from volroot.numerics.filters import cumulate
@@ -22,7 +23,6 @@ from volroot.numerics.regression import (
     terms_in_play,
 )
 from volroot.numerics.terms import build_terms
-from volroot.options import fixed_options, returning
 
 
 @fixed_options

@@ -9,22 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.core.results import Caveat
 from volroot.core.test import HypothesisTest
-from volroot.exceptions import OptionError
 from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
 from volroot.inference.processes import Process, SeriesMaker, scrambled
+from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_integer, fixed_options, returning
 from volroot.models.random_walk.results import LoMacKinlayResults
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.filters import cumulate, lagged_products, recurse
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.smoothing import RECORDED_TIE
-from volroot.options import check_integer, fixed_options, returning
 
 HORIZONS = (2, 4, 8, 16)
 MOST_HORIZONS = 500

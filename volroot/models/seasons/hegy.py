@@ -6,7 +6,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Missing, SeriesLike
 from volroot.components.lags import LagRule
 from volroot.components.weighting import TwoSpeedVolatility, describe_weighting
 from volroot.core.test import HypothesisTest
@@ -17,6 +16,14 @@ from volroot.inference.distributions import Tail
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import check_kept_lags
+from volroot.interface.aliases import Exog, Missing, SeriesLike
+from volroot.interface.options import (
+    check_choice,
+    check_flag,
+    check_number,
+    fixed_options,
+    returning,
+)
 from volroot.models.seasons import short_run
 from volroot.models.seasons.hypotheses import SeasonalUnitRoots
 from volroot.models.seasons.results import SeasonalResults
@@ -29,13 +36,6 @@ from volroot.models.seasons.short_run import (
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.regression import factor
 from volroot.numerics.terms import Terms
-from volroot.options import (
-    check_choice,
-    check_flag,
-    check_number,
-    fixed_options,
-    returning,
-)
 
 RULES = {"auto": "Hannan-Quinn", "aic": "AIC", "bic": "BIC"}
 

@@ -10,15 +10,16 @@ import numpy as np
 from volroot.components.lags import LagRule
 from volroot.components.volatility import KernelVolatility
 from volroot.components.weighting import TwoSpeedVolatility
-from volroot.exceptions import OptionError
 from volroot.inference.evaluation import Specification
 from volroot.inference.processes import stationary
 from volroot.inference.sieve import NEGLIGIBLE_WEIGHT
+from volroot.interface.exceptions import OptionError
 from volroot.models.seasons.shifts import LevelShift, level_shifts, variance_step
 from volroot.numerics.arrays import Array, lagged
 from volroot.numerics.regression import (
     coefficients,
     factor,
+    lag_ceiling,
     regression_residuals,
     stack_rows,
     terms_in_play,
@@ -53,7 +54,7 @@ def most_lags(rule: LagRule, n: int, period: int, term_count: int) -> int:
     spare = n - 2 * period - term_count - SPARE_ROWS
     name = "max_lags" if isinstance(rule.lags, str) else "lags"
     if (asked := getattr(rule, name)) is None:
-        return min(max(period + 1, int(6 * (n / 100) ** 0.25)), spare // 6)
+        return min(max(period + 1, lag_ceiling(n, 6)), spare // 6)
     if asked > spare // 2:
         raise OptionError(
             f"{name}={asked} is too large for {n} observations with a period of "

@@ -8,18 +8,24 @@ from typing import Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.components.volatility import VolatilityFilter
 from volroot.components.weighting import Volatility, describe_weighting, read_weighting
 from volroot.core.results import UnitRootResults
 from volroot.core.test import HypothesisTest
-from volroot.exceptions import OptionError
 from volroot.inference.asymptotic import tabulated
 from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import Stationarity
 from volroot.inference.stationary_process import largest_stationary_root
+from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import (
+    check_choice,
+    check_integer,
+    fixed_options,
+    returning,
+)
 from volroot.numerics.arrays import (
     TINY,
     Array,
@@ -29,9 +35,13 @@ from volroot.numerics.arrays import (
     with_first,
 )
 from volroot.numerics.filters import bartlett_variance, cumulate
-from volroot.numerics.regression import factor, regression_residuals, terms_in_play
+from volroot.numerics.regression import (
+    factor,
+    lag_ceiling,
+    regression_residuals,
+    terms_in_play,
+)
 from volroot.numerics.smoothing import pilot_weights, zero_where_held
-from volroot.options import check_choice, check_integer, fixed_options, returning
 
 RULES = {"prewhitened": "after prewhitening", "hobijn": "rule of Hobijn and others"}
 
@@ -208,7 +218,7 @@ def prewhitened_variance(u: Array) -> tuple[Array, Array]:
     shocks = u[..., 1:] - root[..., None] * u[..., :-1]
     r = np.clip(_slope(shocks), -0.97, 0.97)
     best = 1.1447 * (4 * r**2 * (n - 1) / (1 - r**2) ** 2) ** (1 / 3)
-    lags = np.minimum(np.nan_to_num(best), int(12 * (n / 100) ** 0.25)).astype(int)
+    lags = np.minimum(np.nan_to_num(best), lag_ceiling(n)).astype(int)
     gap = 1 - np.minimum(root, largest_stationary_root(n))
     return bartlett_variance(shocks, lags) / gap**2, lags
 

@@ -6,31 +6,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from volroot.averaging.grid import ErrorModels, ShortRunFilter
+from volroot.averaging.holes import moments_across_holes, per_step, whole_steps
+from volroot.averaging.posterior import probabilities
+from volroot.averaging.short_run import ShortRunModels, default_ma_bound
+from volroot.models.trend.tuning import TREND
 from volroot.numerics.arrays import TINY, Array, difference, residualise
-from volroot.numerics.error_models import ErrorModels, ShortRunFilter, slow_volatility
-from volroot.numerics.holes import moments_across_holes, per_step, whole_steps
-from volroot.numerics.likelihood import shares
-from volroot.numerics.short_run import ShortRunModels, default_ma_bound
+from volroot.numerics.smoothing import slow_volatility
 from volroot.numerics.terms import Terms
 
-UNIT_ROOT_PRIOR, SPEED_PRIOR_DECAY = 0.55, 0.85
-SLOWEST_C = 2.5
-AUTOREGRESSIONS = (-0.5, -0.25, 0.2, 0.4, 0.6, 0.8)
-# Under a unit root the stationary models keep some weight, and narrow the interval. The
-# unit root's own standard errors are widened by this much to make up for it.
-UNIT_ROOT_WIDENING = 1.12
 NEGLIGIBLE = 1e-7
 
 
 def error_models(n: int, unit_root: bool) -> ErrorModels:
     """Return speeds that double up to white noise, each with every short run."""
-    c = SLOWEST_C * 2.0 ** np.arange(30)
+    c = TREND.smallest_c * 2.0 ** np.arange(30)
     speeds = np.r_[c[c < 0.7 * n] / n, 0.85, 1.0, 1.3]
-    prior = SPEED_PRIOR_DECAY ** np.arange(len(speeds))
-    roots = [*zip(speeds, (1 - UNIT_ROOT_PRIOR) * prior / prior.sum(), strict=True)]
-    roots += [(0.0, UNIT_ROOT_PRIOR)] * unit_root
+    prior = TREND.decay ** np.arange(len(speeds))
+    roots = [*zip(speeds, (1 - TREND.unit_root) * prior / prior.sum(), strict=True)]
+    roots += [(0.0, TREND.unit_root)] * unit_root
     thetas = ShortRunModels.up_to(0, default_ma_bound(n, trending=True)).thetas
-    others = [ShortRunFilter(phi=phi) for phi in AUTOREGRESSIONS]
+    others = [ShortRunFilter(phi=phi) for phi in TREND.autoregressions]
     others += [ShortRunFilter(theta=theta) for theta in thetas]
     filters = {ShortRunFilter(): 0.5} | dict.fromkeys(others, 0.5 / len(others))
     return ErrorModels.of((f, g, v * w) for f, v in filters.items() for g, w in roots)
@@ -99,8 +95,10 @@ def fit_mixture(y: Array, terms: Terms, unit_root: bool) -> Mixture:
     slopes = np.einsum("mij,mj->mi", inverse, cross)
     ssr = np.maximum(total - np.sum(slopes * cross, axis=-1), 1e-14 * total + TINY)
     log_det = np.linalg.slogdet(moments)[1] + log_det
-    weights = shares(np.log(models.prior) - (log_det + (n - q) * np.log(ssr)) / 2)
-    widening = np.where(models.speed == 0, UNIT_ROOT_WIDENING, 1.0)
+    weights = probabilities(
+        np.log(models.prior) - (log_det + (n - q) * np.log(ssr)) / 2
+    )
+    widening = np.where(models.speed == 0, TREND.unit_root_widening, 1.0)
     variances = ssr / (n - q) * widening**2 * _cost_of_weights(steps, sigma[1:])
     covariances = inverse[:, -q:, -q:] * variances[:, None, None]
     kept = weights > NEGLIGIBLE

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.core.estimator import Estimator
 from volroot.data.sample import Sample
 from volroot.data.screening import Screened, screen
 from volroot.data.terms import wandering_columns
-from volroot.exceptions import DataError, OptionError
+from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
+from volroot.interface.exceptions import DataError, OptionError
+from volroot.interface.options import check_flag, explain_keywords, fixed_options
 from volroot.models.trend.results import TrendResults, fit_trend
-from volroot.options import check_flag, explain_keywords, fixed_options
 
 
 @fixed_options

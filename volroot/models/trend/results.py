@@ -15,14 +15,14 @@ from volroot.data import calendar
 from volroot.data.sample import Sample
 from volroot.data.screening import Screened
 from volroot.data.seasonal_terms import adjusted, is_seasonal
-from volroot.exceptions import OptionError
 from volroot.inference.distributions import NORMAL
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_number
 from volroot.models.mean_breaks.missed import Breaks, MissedBreak, plain_breaks
 from volroot.models.trend.mixture import Mixture, fit_mixture, newey_west
 from volroot.models.trend.report import TrendPresenter
 from volroot.models.trend.slopes import is_curved, slope_weights
 from volroot.numerics.arrays import Array
-from volroot.options import check_number
 
 ENDS = ["lower", "upper"]
 # The band is worked out at this many dates, and where a term jumps or bends.

@@ -8,7 +8,6 @@ from typing import Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.detrending import default_cbar
 from volroot.components.lags import LagRule
@@ -22,6 +21,8 @@ from volroot.inference.distributions import (
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.processes import Process
+from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.interface.options import check_number, fixed_options
 from volroot.models.unit_root.densities import ShockDensity, read_density
 from volroot.models.unit_root.weighted import WeightedTest, weighted_walk
 from volroot.numerics.arrays import Array, by_group, dot, residualise, with_first
@@ -35,7 +36,6 @@ from volroot.numerics.regression import (
     terms_in_play,
 )
 from volroot.numerics.terms import Terms
-from volroot.options import check_number, fixed_options
 
 
 @fixed_options

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Literal
 
-from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.detrending import Detrender, read_detrender
 from volroot.components.lags import LagRule
@@ -13,9 +12,10 @@ from volroot.core.unit_root import UnitRootTest
 from volroot.inference.asymptotic import dickey_fuller_distributions
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
+from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.interface.options import fixed_options
 from volroot.numerics.arrays import Array
 from volroot.numerics.regression import fit_adf
-from volroot.options import fixed_options
 
 
 @fixed_options

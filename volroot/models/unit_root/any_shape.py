@@ -7,19 +7,19 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from volroot.averaging.shapes.likelihood import (
+    DATES_IN_A_DRAW,
+    ShapeFits,
+    ShapeLikelihoods,
+    with_break,
+)
+from volroot.averaging.short_run import ShortRunModels
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import SeriesMaker
 from volroot.inference.shape_draws import mix_shapes
 from volroot.numerics.arrays import Array, by_group
-from volroot.numerics.shape_likelihood import (
-    DATES_IN_A_DRAW,
-    ShapeFits,
-    ShapeLikelihoods,
-    with_break,
-)
-from volroot.numerics.short_run import ShortRunModels
 from volroot.numerics.terms import Terms
 
 SERIES_AT_ONCE = 500

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from volroot.interface.options import check_choice, check_number
 from volroot.numerics.arrays import Array, dot
-from volroot.options import check_choice, check_number
 
 NORMAL_GRID = np.linspace(-8, 0, 2001)
 

@@ -7,16 +7,16 @@ from typing import Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.components.detrending import Detrender, read_detrender
 from volroot.components.volatility import VolatilityFilter, read_profile
 from volroot.core.unit_root import UnitRootTest
 from volroot.inference.asymptotic import variance_ratio
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
+from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
+from volroot.interface.options import check_number, fixed_options
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.filters import convolve, cumulate
-from volroot.options import check_number, fixed_options
 
 
 @fixed_options

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from volroot.averaging.shapes.likelihood import ShapeFits, ShapeLikelihoods
+from volroot.averaging.shapes.specifications import PRIOR_VARIANCES, SHAPES, Shape
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule
 from volroot.components.weighting import weighting_shocks
@@ -19,8 +21,6 @@ from volroot.models.unit_root.any_shape import shapes_of
 from volroot.models.unit_root.results import ShapeResults
 from volroot.numerics.arrays import Array, dot, project, with_first
 from volroot.numerics.filters import quasi_difference
-from volroot.numerics.shape_likelihood import ShapeFits, ShapeLikelihoods
-from volroot.numerics.shapes import PRIOR_VARIANCES, SHAPES, Shape
 from volroot.numerics.terms import Terms
 
 # The roots tried for the fitted mean, from a random walk to white noise.

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from volroot.averaging.posterior import probabilities
+from volroot.averaging.ratio_kernel import SPREAD_PRIOR, Likelihoods
+from volroot.averaging.shapes.likelihood import ShapeFits
+from volroot.averaging.short_run import ShortRunModels
 from volroot.core.results import Caveat
 from volroot.data.sample import Sample
 from volroot.inference.distributions import Distribution
 from volroot.inference.sieve import SieveFits
 from volroot.numerics.arrays import Array
-from volroot.numerics.likelihood import SPREAD_PRIOR, Likelihoods, shares
-from volroot.numerics.shape_likelihood import ShapeFits
-from volroot.numerics.short_run import ShortRunModels
 from volroot.numerics.smoothing import volatility_follows_level
 from volroot.numerics.terms import Terms
 
@@ -77,7 +78,7 @@ def _lasting(models: ShortRunModels, lag_sum: Array | None) -> Array:
 def lasting_shares(fitted: SieveFits | ShapeFits) -> tuple[Array, Array]:
     """Return how much of a shock lasts in each unit root model, and its weight."""
     if isinstance(fitted, SieveFits):
-        return _lasting(fitted.models, fitted.fits.null_lag_sum), shares(
+        return _lasting(fitted.models, fitted.fits.null_lag_sum), probabilities(
             fitted.fits.null
         )
     weights = fitted.weights(alternative=False).values()

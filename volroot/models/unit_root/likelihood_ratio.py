@@ -7,13 +7,15 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Lags, Missing, SeriesLike, TrendOrAuto
+from volroot.averaging.posterior import probabilities
+from volroot.averaging.ratio_kernel import Likelihoods
+from volroot.averaging.shapes.likelihood import ShapeFits
+from volroot.averaging.short_run import ShortRunModels, default_ma_bound, default_order
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule
 from volroot.components.weighting import Volatility
 from volroot.core.results import Caveat, TestResults
 from volroot.data.sample import Sample, check_length
-from volroot.exceptions import OptionError
 from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
@@ -21,6 +23,9 @@ from volroot.inference.hypotheses import NullHypothesis, UnitRoot
 from volroot.inference.plan import Plan
 from volroot.inference.processes import SeriesMaker
 from volroot.inference.sieve import SieveFits
+from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, TrendOrAuto
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_number, fixed_options, inherits
 from volroot.models.unit_root.any_shape import (
     UnitRootOfAnyShape,
     averaged_ratio,
@@ -42,10 +47,6 @@ from volroot.models.unit_root.weighted import (
     weighted_walk,
 )
 from volroot.numerics.arrays import Array
-from volroot.numerics.likelihood import Likelihoods, shares
-from volroot.numerics.shape_likelihood import ShapeFits
-from volroot.numerics.short_run import ShortRunModels, default_ma_bound, default_order
-from volroot.options import check_number, fixed_options, inherits
 
 MOST_SHAPE_TERMS, SHAPE_COST = 3, 4
 
@@ -259,7 +260,9 @@ class LikelihoodRatioTest(WeightedTest):
         ):
             return super().null_draws(trial)
         # Models with no weight in the series have next to none in its draws.
-        weights = np.maximum(shares(fitted.fits.null), shares(fitted.fits.alternative))
+        weights = np.maximum(
+            probabilities(fitted.fits.null), probabilities(fitted.fits.alternative)
+        )
         likelihoods = Likelihoods(trial.spec.terms, fitted.models.pruned(weights))
         return partial(_replicate, likelihoods, sigma, trial.process())
 

@@ -7,7 +7,6 @@ from typing import Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.detrending import Detrender, GLSDetrender, read_detrender
 from volroot.components.lags import LagRule
@@ -18,12 +17,13 @@ from volroot.components.long_run_variance import (
 )
 from volroot.components.volatility import VolatilityFilter, read_profile
 from volroot.core.unit_root import UnitRootTest
-from volroot.exceptions import OptionError
 from volroot.inference.asymptotic import table_key, tabulated
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
+from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import fixed_options
 from volroot.numerics.arrays import Array, dot
-from volroot.options import fixed_options
 
 
 @fixed_options

@@ -8,16 +8,16 @@ from typing import Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.core.unit_root import UnitRootTest
 from volroot.inference.asymptotic import dickey_fuller_distributions
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
+from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
+from volroot.interface.options import check_integer, fixed_options
 from volroot.numerics.arrays import Array, difference, dot, residualise
 from volroot.numerics.filters import bartlett_variance
 from volroot.numerics.regression import terms_in_play
-from volroot.options import check_integer, fixed_options
 
 
 @fixed_options

@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Literal
 
-from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule
 from volroot.components.weighting import Volatility
 from volroot.inference.asymptotic import dickey_fuller_distributions
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
+from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.interface.options import fixed_options
 from volroot.models.unit_root.weighted import WeightedTest
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate
 from volroot.numerics.regression import driftless_steps, fit_adf
 from volroot.numerics.terms import Terms
-from volroot.options import fixed_options
 
 
 @fixed_options

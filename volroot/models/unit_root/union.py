@@ -10,13 +10,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.lags import LagRule
 from volroot.core.results import Caveat
 from volroot.core.test import HypothesisTest
 from volroot.core.unit_root import UnitRootTest
 from volroot.data.sample import NoData, Sample
-from volroot.exceptions import OptionError, SeasonalityWarning, each_warning_once
 from volroot.inference.distributions import (
     Distribution,
     DrawnDistribution,
@@ -28,12 +26,18 @@ from volroot.inference.engine import Inference, Replicator, Trial, null_of, star
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UNIT_ROOT_KIND, NullHypothesis, UnitRoot
 from volroot.inference.plan import Plan
+from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.interface.exceptions import (
+    OptionError,
+    SeasonalityWarning,
+    each_warning_once,
+)
+from volroot.interface.options import fixed_options, inherits, returning
 from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.models.unit_root.adf import ADFTest
 from volroot.models.unit_root.results import UnionResults
 from volroot.numerics.arrays import Array
 from volroot.numerics.terms import TRENDS
-from volroot.options import fixed_options, inherits, returning
 
 TERMS_WORDS = {"n": "no terms", "c": "constant", "ct": "trend", "ctt": "quadratic"}
 DEFAULT_TRENDS = {"n": ("n", "c"), "c": ("c", "ct"), "ct": ("ct",), "ctt": ("ctt",)}

@@ -8,18 +8,18 @@ from typing import Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.components.lags import LagRule
 from volroot.core.results import UnitRootResults
 from volroot.core.test import HypothesisTest
 from volroot.data.filling import observed_changes
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
+from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
+from volroot.interface.options import fixed_options, returning
 from volroot.models.volatility.hypotheses import ConstantVolatility
 from volroot.models.volatility.shocks import Shocks, likeliest_shocks
 from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.smoothing import best_window
-from volroot.options import fixed_options, returning
 
 # Sizes closer than this share of the mean size differ by rounding alone.
 TIE_TOLERANCE = 1e-6

@@ -7,7 +7,6 @@ from typing import Literal
 
 import numpy as np
 
-from volroot.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.components.lags import LagRule
 from volroot.components.long_run_variance import (
     LongRunVariance,
@@ -18,14 +17,15 @@ from volroot.components.volatility import VarianceProfile, read_profile
 from volroot.core.results import UnitRootResults
 from volroot.core.test import HypothesisTest
 from volroot.data.filling import observed_changes
-from volroot.exceptions import OptionError
 from volroot.inference.asymptotic import KOLMOGOROV, KUIPER, tabulated
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
+from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import fixed_options, returning
 from volroot.models.volatility.hypotheses import StationaryVolatility
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.profile import variance_profile
-from volroot.options import fixed_options, returning
 
 
 @fixed_options

@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from volroot.aliases import Lags
+from volroot.averaging.shapes.likelihood import ShapeFits
 from volroot.core.results import UnitRootResults
 from volroot.data.sample import Sample, read_sample
 from volroot.data.seasonal_terms import adjusted
-from volroot.exceptions import holding_warnings
 from volroot.inference.engine import observe
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import Process, starting_value
+from volroot.interface.aliases import Lags
+from volroot.interface.exceptions import holding_warnings
 from volroot.models.bubbles.bubble import LONGEST_SERIES, BubbleTest
 from volroot.models.mean_breaks.missed import Breaks
 from volroot.models.persistence.persistence import Persistence
@@ -32,7 +33,6 @@ from volroot.models.volatility.constant import ConstantVolatilityTest
 from volroot.models.volatility.stationary import StationaryVolatilityTest
 from volroot.numerics.arrays import Array
 from volroot.numerics.regression import driftless_steps
-from volroot.numerics.shape_likelihood import ShapeFits
 from volroot.numerics.variance_breaks import best_break
 from volroot.workflows.diagnosis.advice import NeededDifferences, differences_needed
 from volroot.workflows.diagnosis.draws import Draws

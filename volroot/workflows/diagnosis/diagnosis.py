@@ -10,7 +10,12 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
 
 import pandas as pd
 
-from volroot.aliases import (
+from volroot.data.panel import Panel
+from volroot.data.stacked import read_many
+from volroot.data.values import to_pandas
+from volroot.inference.plan import check_draws
+from volroot.inference.runner import Meter, Runner
+from volroot.interface.aliases import (
     Columnar,
     Entity,
     Exog,
@@ -22,16 +27,15 @@ from volroot.aliases import (
     Time,
     TrendOrAuto,
 )
-from volroot.data.panel import Panel
-from volroot.data.stacked import read_many
-from volroot.data.values import to_pandas
-from volroot.exceptions import OptionError, SeasonalityWarning, each_warning_once
-from volroot.inference.plan import check_draws
-from volroot.inference.runner import Meter, Runner
+from volroot.interface.exceptions import (
+    OptionError,
+    SeasonalityWarning,
+    each_warning_once,
+)
+from volroot.interface.option_docs import shared_options
+from volroot.interface.options import check_choice, check_number, explain_keywords
 from volroot.numerics.arrays import Array
 from volroot.numerics.terms import TRENDS
-from volroot.option_docs import shared_options
-from volroot.options import check_choice, check_number, explain_keywords
 from volroot.workflows.columns import require_one
 from volroot.workflows.diagnosis.calculations import ROBUST, Diagnoser
 from volroot.workflows.diagnosis.draws import Draws

@@ -10,8 +10,8 @@ import numpy as np
 from volroot.data.sample import Sample
 from volroot.models.mean_breaks.missed import Breaks
 from volroot.models.unit_root.likeliest_shape import detrend_at_best_root
-from volroot.numerics.arrays import TINY, Array, difference
-from volroot.numerics.filters import bartlett_variance
+from volroot.numerics.arrays import Array, difference
+from volroot.numerics.drift import drift_ratio
 from volroot.numerics.outliers import multiplier_dates
 
 # The t ratio of a clear drift, and the same beside a date that was searched for.
@@ -57,11 +57,5 @@ def _is_clear(steps: Array, bandwidth: int, limit: float) -> bool:
     # A crash and its recovery would hide the steadiest growth, unless they are netted.
     dates = multiplier_dates(steps - np.median(steps))
     netted = steps if dates is None else np.bincount(dates, steps)[np.unique(dates)]
-    return max(_t_ratio(steps, bandwidth), _t_ratio(netted, bandwidth)) > limit
-
-
-def _t_ratio(steps: Array, bandwidth: int) -> float:
-    if len(steps) < 2 * bandwidth:
-        return 0.0
-    variance = bartlett_variance(steps - steps.mean(), bandwidth)
-    return float(abs(steps.mean()) / math.sqrt(variance / len(steps) + TINY))
+    long_enough = (each for each in (steps, netted) if len(each) >= 2 * bandwidth)
+    return any(drift_ratio(each, bandwidth) > limit for each in long_enough)

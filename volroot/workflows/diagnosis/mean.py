@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from volroot.averaging.shapes.specifications import SHAPES
 from volroot.data.calendar import date_in_words
 from volroot.data.sample import Sample
 from volroot.data.screening import Screened
@@ -14,7 +15,6 @@ from volroot.models.mean_breaks.missed import Breaks, plain_breaks
 from volroot.models.trend.results import TrendResults, fit_trend
 from volroot.numerics.arrays import Array
 from volroot.numerics.level_effects import suits_logs
-from volroot.numerics.shapes import SHAPES
 from volroot.reporting.formats import list_in_words
 from volroot.workflows.diagnosis.preparing import Prepared
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from volroot.averaging.shapes.likelihood import ShapeFits
+from volroot.averaging.shapes.specifications import SHAPES
 from volroot.data.sample import MIN_POINTS, Sample
 from volroot.inference.evaluation import Evaluation
 from volroot.models.unit_root.likeliest_shape import LikeliestShape
@@ -11,8 +13,6 @@ from volroot.models.unit_root.likelihood_ratio import (
     MOST_SHAPE_TERMS,
     LikelihoodRatioTest,
 )
-from volroot.numerics.shape_likelihood import ShapeFits
-from volroot.numerics.shapes import SHAPES
 
 # The shapes that each named trend can follow.
 COVERED = {

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from volroot.averaging.more_breaks import break_columns
 from volroot.data.dates import format_label
 from volroot.data.sample import MIN_POINTS, Sample
 from volroot.data.screening import Screened, screen
 from volroot.data.seasonal_terms import adjusted
-from volroot.models.mean_breaks.likelihood import break_columns
 from volroot.models.mean_breaks.missed import Breaks
 from volroot.models.unit_root.likelihood_ratio import MOST_SHAPE_TERMS
 from volroot.numerics.arrays import Array, difference, residualise

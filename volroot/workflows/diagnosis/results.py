@@ -13,11 +13,11 @@ from volroot.core.results import UnitRootResults, decision
 from volroot.data.sample import Sample
 from volroot.data.screening import Screened
 from volroot.data.seasonal_terms import is_seasonal
+from volroot.interface.rendering import Plotted, Summarised
 from volroot.models.mean_breaks.missed import Breaks, MissedBreak, plain_breaks
 from volroot.models.persistence.results import PersistenceResults
 from volroot.models.trend.results import TrendResults, fit_trend
 from volroot.numerics.outliers import Episode
-from volroot.rendering import Plotted, Summarised
 from volroot.workflows.columns import ByColumn
 from volroot.workflows.diagnosis.advice import NeededDifferences, advise
 from volroot.workflows.diagnosis.drift import Drift

@@ -6,7 +6,7 @@ from volroot.core.results import UnitRootResults
 from volroot.data.sample import Sample
 from volroot.data.seasonal_sample import LONGEST_PERIOD
 from volroot.data.seasonality import has_pattern
-from volroot.exceptions import DataError
+from volroot.interface.exceptions import DataError
 from volroot.models.seasons.hegy import SeasonalUnitRootTest
 from volroot.workflows.diagnosis.draws import Draws
 

@@ -13,9 +13,9 @@ from volroot.data.dates import format_label
 from volroot.data.grid import Grid
 from volroot.data.panel import read_dated_panel
 from volroot.data.values import to_float, to_pandas
-from volroot.exceptions import DataError
+from volroot.interface.exceptions import DataError
+from volroot.interface.options import list_choices
 from volroot.numerics.arrays import Array
-from volroot.options import list_choices
 
 # A longer gap is shortened to this, which no difference reaches across.
 LONGEST_GAP = 100

@@ -12,7 +12,7 @@ from volroot.data.dates import format_label
 from volroot.data.filling import fill_inside
 from volroot.data.seasonality import Season, seasonal_columns
 from volroot.data.values import to_float
-from volroot.exceptions import DataError
+from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array
 from volroot.workflows.integration.continuation import (
     Alignment,

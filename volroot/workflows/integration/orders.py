@@ -9,25 +9,33 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.aliases import Entity, Exog, FrameLike, Progress, Seed, Time, TrendOrAuto
 from volroot.core.test import HypothesisTest
 from volroot.data.panel import Panel
 from volroot.data.sample import MISSING, read_sample, usable_rows
 from volroot.data.stacked import read_many
 from volroot.data.terms import read_exog
 from volroot.data.values import to_float
-from volroot.exceptions import (
+from volroot.inference.multiplicity import Correction
+from volroot.inference.runner import read_seed
+from volroot.interface.aliases import (
+    Entity,
+    Exog,
+    FrameLike,
+    Progress,
+    Seed,
+    Time,
+    TrendOrAuto,
+)
+from volroot.interface.exceptions import (
     DataError,
     OptionError,
     SeasonalityWarning,
     each_warning_once,
 )
-from volroot.inference.multiplicity import Correction
-from volroot.inference.runner import read_seed
+from volroot.interface.options import check_choice, check_integer
 from volroot.models.unit_root.adf import ADFTest
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.numerics.terms import TRENDS
-from volroot.options import check_choice, check_integer
 from volroot.workflows.columns import require_one
 from volroot.workflows.integration.results import IntegrationOrder
 from volroot.workflows.integration.rules import from_the_level, from_the_top

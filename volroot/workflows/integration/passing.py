@@ -10,7 +10,7 @@ import pandas as pd
 from volroot.data.degenerate import refuse_degenerate
 from volroot.data.sample import MIN_POINTS
 from volroot.data.timeline import Timeline
-from volroot.exceptions import DataError
+from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array
 
 ROUNDING = 5e-14

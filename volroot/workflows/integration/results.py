@@ -8,11 +8,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from volroot.aliases import FrameLike
 from volroot.data.grid import places_in
 from volroot.data.seasonality import Season, seasonal_columns
-from volroot.options import check_flag
-from volroot.rendering import Plotted
+from volroot.interface.aliases import FrameLike
+from volroot.interface.options import check_flag
+from volroot.interface.rendering import Plotted
 from volroot.workflows.integration.continuation import differencing
 from volroot.workflows.integration.differences import Differences
 from volroot.workflows.integration.report import integration_layout, integration_report

@@ -8,11 +8,12 @@ import numpy as np
 
 from volroot.core.test import HypothesisTest
 from volroot.data.sample import MIN_POINTS, Sample
-from volroot.exceptions import OptionError
 from volroot.inference.engine import null_of
 from volroot.inference.hypotheses import UNIT_ROOT_KIND
+from volroot.interface.exceptions import OptionError
 from volroot.models.stationarity.kpss import KPSSTest
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
+from volroot.numerics.regression import lag_ceiling
 from volroot.workflows.integration.results import Reason
 from volroot.workflows.integration.steps import OrderSteps, has_few_cycles
 from volroot.workflows.narrower import NARROWER_BOUND, cycle_of, narrower_options
@@ -97,7 +98,7 @@ def _kpss_pvalue(changes: Sample, draws: dict[str, Any]) -> float:
     many among short series, whose forecasts then suffer.
     """
     if len(changes) >= LONG_ENOUGH:
-        lags = int(4 * (len(changes) / 100) ** 0.25)
+        lags = lag_ceiling(len(changes), 4)
         return KPSSTest(changes, lags=lags).fit(method="asymptotic").pvalue
     count = draws["n_resamples"] or KPSS_DRAWS
     found = KPSSTest(changes).fit(n_resamples=count, rng=draws["rng"], progress=False)

@@ -20,13 +20,13 @@ from volroot.data.sample import Sample, read_sample
 from volroot.data.seasonal_sample import LONGEST_PERIOD
 from volroot.data.seasonality import Season, has_pattern
 from volroot.data.values import to_float
-from volroot.exceptions import DataError, VolrootWarning, each_warning_once
+from volroot.interface.exceptions import DataError, VolrootWarning, each_warning_once
+from volroot.interface.options import takes_keyword
 from volroot.models.seasons.hegy import SeasonalUnitRootTest
 from volroot.models.seasons.results import SeasonalResults
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.seasonal import filtered_differences, seasonal_difference
 from volroot.numerics.terms import TRENDS, build_terms
-from volroot.options import takes_keyword
 from volroot.workflows.columns import NoColumnError
 from volroot.workflows.multiple.multiple import MultipleTest
 from volroot.workflows.multiple.results import MultipleResults

@@ -9,10 +9,10 @@ from typing import Any, get_type_hints
 import numpy as np
 
 from volroot.core.estimator import Estimator, EstimatorResults, fit_with
-from volroot.exceptions import OptionError, warn
 from volroot.inference.multiplicity import FROM_JOINT_DRAWS, adjust
 from volroot.inference.runner import Meter, Runner
-from volroot.options import takes_keyword
+from volroot.interface.exceptions import OptionError, warn
+from volroot.interface.options import takes_keyword
 from volroot.workflows.columns import split_off_errors
 
 

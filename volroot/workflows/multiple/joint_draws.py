@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from volroot.exceptions import VolrootError
 from volroot.inference.distributions import DrawnDistribution, orientation
 from volroot.inference.engine import Inference, Replicator, Trial, start
 from volroot.inference.evaluation import Evaluation
@@ -21,6 +20,7 @@ from volroot.inference.lagged_dependence import (
 )
 from volroot.inference.plan import Plan
 from volroot.inference.runner import Meter, Runner
+from volroot.interface.exceptions import VolrootError
 from volroot.numerics.arrays import Array
 from volroot.workflows.multiple.rounds import Rounds
 

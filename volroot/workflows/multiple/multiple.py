@@ -8,27 +8,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.aliases import Entity, FrameLike, Progress, Seed, Time
 from volroot.core.estimator import Estimator
 from volroot.core.test import HypothesisTest
 from volroot.data.panel import Panel
 from volroot.data.seasonality import joint_advice
 from volroot.data.stacked import read_many
-from volroot.exceptions import (
+from volroot.inference import multiplicity
+from volroot.inference.engine import null_of
+from volroot.inference.multiplicity import Correction
+from volroot.inference.plan import Method, Multiplier, Scheme
+from volroot.inference.runner import Runner
+from volroot.interface.aliases import Entity, FrameLike, Progress, Seed, Time
+from volroot.interface.exceptions import (
     OptionError,
     SeasonalityWarning,
     VolrootError,
     each_warning_once,
     warn,
 )
-from volroot.inference import multiplicity
-from volroot.inference.engine import null_of
-from volroot.inference.multiplicity import Correction
-from volroot.inference.plan import Method, Multiplier, Scheme
-from volroot.inference.runner import Runner
-from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
-from volroot.option_docs import shared_options
-from volroot.options import (
+from volroot.interface.option_docs import shared_options
+from volroot.interface.options import (
     FixedOptions,
     as_keywords,
     check_choice,
@@ -36,6 +35,7 @@ from volroot.options import (
     explain_keywords,
     fixed_options,
 )
+from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.workflows.columns import split_off_errors
 from volroot.workflows.multiple.estimating import check_correction, estimate_each
 from volroot.workflows.multiple.results import MultipleEstimates, MultipleResults

@@ -13,7 +13,7 @@ import pandas as pd
 
 from volroot.inference.distributions import is_close_call
 from volroot.inference.multiplicity import FROM_JOINT_DRAWS
-from volroot.rendering import Plotted
+from volroot.interface.rendering import Plotted
 from volroot.reporting.cells import Cell, Cells, cell_of
 from volroot.reporting.formats import format_pvalue
 from volroot.workflows.columns import ByColumn

@@ -17,9 +17,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volroot.exceptions import warn
 from volroot.inference.multiplicity import adjust
 from volroot.inference.plan import USUAL_DRAWS
+from volroot.interface.exceptions import warn
 from volroot.numerics.arrays import Array
 
 # With h extreme draws a p-value has a relative error of 1 / sqrt(h). Fifteen lose

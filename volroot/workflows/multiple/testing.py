@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from volroot.core.test import HypothesisTest
-from volroot.exceptions import OptionError, warn
 from volroot.inference.engine import Inference, start
 from volroot.inference.multiplicity import (
     FROM_JOINT_DRAWS,
@@ -22,6 +21,7 @@ from volroot.inference.multiplicity import (
 )
 from volroot.inference.plan import MOST_DRAWS, USUAL_DRAWS, Plan
 from volroot.inference.runner import Meter, Runner
+from volroot.interface.exceptions import OptionError, warn
 from volroot.numerics.arrays import Array
 from volroot.workflows.columns import require_one, split_off_errors
 from volroot.workflows.multiple.joint_draws import Column, JointDraws

@@ -10,18 +10,27 @@ from typing import Any
 
 import pandas as pd
 
-from volroot.aliases import Entity, FrameLike, Progress, Seed, Time, Trend
 from volroot.data.despiking import without_spikes
 from volroot.data.panel import Panel
 from volroot.data.sample import read_sample
 from volroot.data.seasonality import Season
 from volroot.data.stacked import read_many
-from volroot.exceptions import DataError, SeasonalityWarning, each_warning_once
 from volroot.inference.multiplicity import CORRECTIONS, Correction
 from volroot.inference.runner import read_seed
+from volroot.interface.aliases import Entity, FrameLike, Progress, Seed, Time, Trend
+from volroot.interface.exceptions import (
+    DataError,
+    SeasonalityWarning,
+    each_warning_once,
+)
+from volroot.interface.options import (
+    check_choice,
+    check_integer,
+    check_keywords,
+    returning,
+)
 from volroot.models.cointegration.johansen import JohansenTest, PairTest
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
-from volroot.options import check_choice, check_integer, check_keywords, returning
 from volroot.workflows.multiple.multiple import MultipleTest
 from volroot.workflows.pairs.results import PairResults
 from volroot.workflows.seasons import less_seasons, with_seasons

@@ -18,16 +18,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from volroot.numerics.arrays import TINY, Array, cross, difference, lagged, pad_start
-from volroot.numerics.break_moments import (
-    IMPULSE,
-    RAMP,
-    STEP,
-    among_breaks,
-    with_breaks,
-)
-from volroot.numerics.filters import cumulate, whiten
-from volroot.numerics.likelihood import (
+from volroot.averaging.ratio_kernel import (
     CONSTANT,
     TARGET,
     log_determinant,
@@ -35,9 +26,18 @@ from volroot.numerics.likelihood import (
     reversion_speeds,
     start_variance,
 )
-from volroot.numerics.moments import COLLINEAR, eliminations
-from volroot.numerics.shapes import Shape
-from volroot.numerics.short_run import ShortRunModels
+from volroot.averaging.shapes.break_moments import (
+    IMPULSE,
+    RAMP,
+    STEP,
+    among_breaks,
+    with_breaks,
+)
+from volroot.averaging.shapes.specifications import Shape
+from volroot.averaging.short_run import ShortRunModels
+from volroot.numerics.arrays import TINY, Array, cross, difference, lagged, pad_start
+from volroot.numerics.elimination import COLLINEAR, eliminations
+from volroot.numerics.filters import cumulate, whiten
 
 # The values of k, and their prior: fewer than without a break, which has many dates.
 SPREADS, SPREAD_PRIOR = np.array([1.0, 25.0]), np.array([0.75, 0.25])

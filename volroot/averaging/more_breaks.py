@@ -18,8 +18,8 @@ from functools import cached_property
 
 import numpy as np
 
+from volroot.averaging.grid import ErrorModels, ShortRunFilter
 from volroot.numerics.arrays import TINY, Array, difference, dot
-from volroot.numerics.error_models import ErrorModels, ShortRunFilter
 from volroot.numerics.filters import convolve, cumulate, tail_sums
 
 # The prior variance of a break, in typical shock variances.

@@ -12,8 +12,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from volroot.averaging.grid import ErrorModels
 from volroot.numerics.arrays import TINY, Array
-from volroot.numerics.error_models import ErrorModels
 
 # The rows after which the filter has forgotten a hole, or its own start.
 SETTLED = 150

@@ -1,4 +1,4 @@
-"""Weighted cross-products of many small regressions, and their elimination.
+"""Weighted cross-products of many small regressions.
 
 Matrix axes come first here and batch axes last, so that the algebra on thousands of
 small matrices is a few long loops.
@@ -6,11 +6,12 @@ small matrices is a few long loops.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import chain
 
 import numpy as np
 
+from volroot.averaging.short_run import ShortRunModels
 from volroot.numerics.arrays import (
     SEGMENT,
     TINY,
@@ -23,10 +24,9 @@ from volroot.numerics.arrays import (
     pad_start,
     project,
 )
+from volroot.numerics.elimination import COLLINEAR, eliminations
 from volroot.numerics.filters import decayed_sum
-from volroot.numerics.short_run import ShortRunModels
 
-COLLINEAR = 1e-13
 # Values that a tile of series may hold, to stay in cache.
 SERIES_TILE = 36_000
 # Where the variables stand once the lags are partialled out.
@@ -214,33 +214,3 @@ def ma_moments(x: Array, fixed: Array, precision: Array, thetas: Array) -> Array
         side[0] /= 1 + theta
         side[1] -= theta * side[2]
     return gram
-
-
-def eliminate(gram: Array, floor: Array | float = TINY) -> tuple[Array, Array]:
-    """Partial the last variable out of all others; return what is left, and its pivot.
-
-    `gram` may have more rows than columns: rows on top are carried along. A variable
-    with a pivot of at most `floor` adds nothing, and is passed over.
-    """
-    pivot = gram[-1, -1]
-    slopes = gram[-1, :-1] / np.where(pivot > floor, pivot, np.inf)
-    left = gram[:-1, -1:] * slopes
-    return np.subtract(gram[:-1, :-1], left, out=left), pivot
-
-
-def eliminations(gram: Array, count: int, collinear: float) -> Iterator[Array]:
-    """Yield what is left as each of the last `count` variables goes, last first."""
-    floors = [collinear * gram[-j, -j] + TINY for j in range(1, count + 1)]
-    for floor in floors:
-        gram = eliminate(gram, floor)[0]
-        yield gram
-
-
-def log_sum_exp(logs: Array, weights: Array | None = None) -> Array:
-    """Return the log of a weighted sum over the first axis, overwriting `logs`."""
-    top = logs.max(axis=0)
-    logs -= top
-    # Results that underflow are slow, and add nothing.
-    np.exp(np.maximum(logs, np.full(top.shape, -200.0), out=logs), out=logs)
-    total = logs.sum(axis=0) if weights is None else np.tensordot(weights, logs, 1)
-    return np.log(total) + top

@@ -33,6 +33,11 @@ class SeasonalityWarning(VolrootWarning):
     """A series has a seasonal pattern that its deterministic terms leave out."""
 
 
+# A traceback, and so a pickle, gives each its public name.
+for _base in (VolrootError, VolrootWarning):
+    for _public in (_base, *_base.__subclasses__()):
+        _public.__module__ = "volroot"
+
 Held = list[tuple[str, type[Warning]]]
 # Unlike the filters of the warnings module, this belongs to one thread.
 _held: ContextVar[Held | None] = ContextVar("held", default=None)

@@ -20,13 +20,8 @@ from functools import cached_property
 
 import numpy as np
 
-from volroot.numerics.arrays import TINY, Array, difference, with_first
-from volroot.numerics.filters import exponential_sum, quasi_difference, whiten
-from volroot.numerics.smoothing import fill_flat_stretches
-
-# The windows of the volatility, as shares of the sample. The last is no change at all,
-# and is spared this much deviance.
-WINDOWS, PLAIN_MARGIN = (1 / 25, 1 / 12, 1 / 6, 1 / 3, 10), 3.0
+from volroot.numerics.arrays import Array, difference
+from volroot.numerics.filters import quasi_difference, whiten
 
 
 @dataclass(frozen=True)
@@ -118,22 +113,3 @@ class ErrorModels:
             gram[models] = dd + g * (dx + xd + g * xx)
         first = np.append(0.0, rows[:, 0] / sigma[0])
         return gram + np.outer(first, first) / self.first_variance(n)[:, None, None]
-
-
-def slow_volatility(steps: Array) -> Array:
-    """Return standard deviations (n,) for the T changes and the first level.
-
-    Each leaves out its own date and the neighbours, and moves slowly. Sharper weights
-    would follow the shocks, and bias a mean wherever those are skewed.
-    """
-    squares = fill_flat_stretches(steps**2)
-    both, fits = np.array([squares, np.ones(len(steps))]), []
-    for share in WINDOWS:
-        decay = np.exp(-1 / max(share * len(steps), 2))
-        sums = exponential_sum(both, decay) - both
-        sums[:, 1:] -= decay * both[:, :-1]
-        sums[:, :-1] -= decay * both[:, 1:]
-        variance = np.maximum(sums[0] / sums[1], 1e-8 * squares.mean() + TINY)
-        deviance = np.sum(np.log(variance) + squares / variance)
-        fits.append((deviance - PLAIN_MARGIN * (share > 1), variance))
-    return with_first(np.sqrt(min(fits, key=lambda fit: fit[0])[1]))

@@ -32,20 +32,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from volroot.averaging.moments import CHANGE, FIXED, LEVEL, ModelMoments, in_tiles
+from volroot.averaging.posterior import log_sum_exp, probabilities
+from volroot.averaging.short_run import ShortRunModels
 from volroot.numerics.arrays import TINY, Array, difference
+from volroot.numerics.elimination import COLLINEAR, eliminate, eliminations
 from volroot.numerics.filters import cumulate
-from volroot.numerics.moments import (
-    CHANGE,
-    COLLINEAR,
-    FIXED,
-    LEVEL,
-    ModelMoments,
-    eliminate,
-    eliminations,
-    in_tiles,
-    log_sum_exp,
-)
-from volroot.numerics.short_run import ShortRunModels
 from volroot.numerics.terms import Terms
 
 # The values of k, and their prior.
@@ -137,13 +129,7 @@ class ModelFits(NamedTuple):
     @property
     def weights(self) -> Array:
         """Each model's share of the null and alternative likelihoods together."""
-        return shares(np.logaddexp(self.null, self.alternative))
-
-
-def shares(logs: Array) -> Array:
-    """Return weights that sum to one over the last axis, from their logs."""
-    weights = np.exp(logs - logs.max(axis=-1, keepdims=True))
-    return weights / weights.sum(axis=-1, keepdims=True)
+        return probabilities(np.logaddexp(self.null, self.alternative))
 
 
 class Likelihoods:

@@ -9,39 +9,21 @@ from __future__ import annotations
 
 import numpy as np
 
-from volroot.numerics.arrays import TINY, Array, dot, pad_start
-from volroot.numerics.break_moments import (
+from volroot.averaging.posterior import systematic_sample
+from volroot.averaging.shapes.break_moments import (
     IMPULSE,
     RAMP,
     STEP,
     among_breaks,
     with_breaks,
 )
+from volroot.averaging.shapes.specifications import Shape, break_dates
+from volroot.numerics.arrays import TINY, Array, dot, pad_start
 from volroot.numerics.filters import cumulate, whiten
-from volroot.numerics.shapes import Shape, break_dates
 
 # The weight of dates spread without regard to the series, beside the regressions' one.
 EVEN_SHARE = 0.3
 TRIAL_MA = -0.55
-
-
-def systematic_sample(shares: Array, count: int) -> tuple[Array, Array]:
-    """Return `count` places in each row, and the chance that each had to be taken.
-
-    Chances are in proportion to the positive `shares` (B, N), but at most one.
-    """
-    size = shares.shape[-1]
-    if size <= count:
-        return np.broadcast_to(np.arange(size), shares.shape), np.ones(shares.shape)
-    # With the j largest taken for certain, the other count - j go to the rest.
-    ordered = np.sort(shares, axis=-1)
-    rest = ordered[:, :-count].sum(axis=-1, keepdims=True) + ordered[:, -count:].cumsum(
-        -1
-    )
-    scale = np.max(np.arange(1, count + 1) / rest, axis=-1, keepdims=True)
-    chances = np.minimum(scale * shares, 1.0)
-    places = np.searchsorted(chances.cumsum(), np.arange(len(shares) * count) + 0.5)
-    return places.reshape(-1, count) % size, chances.take(places).reshape(-1, count)
 
 
 class _QuickRegression:

@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from volroot.averaging.posterior import log_sum_exp
+from volroot.averaging.ratio_kernel import Likelihoods, log_determinant
+from volroot.averaging.shapes.break_kernel import BreakLikelihoods
+from volroot.averaging.shapes.date_sampling import DateSampler
+from volroot.averaging.shapes.specifications import SHAPES, Shape
+from volroot.averaging.short_run import ShortRunModels
 from volroot.numerics.arrays import Array, combine, difference, dot, project
-from volroot.numerics.break_likelihood import BreakLikelihoods
-from volroot.numerics.date_sampling import DateSampler
 from volroot.numerics.filters import cumulate
-from volroot.numerics.likelihood import Likelihoods, log_determinant
-from volroot.numerics.moments import log_sum_exp
-from volroot.numerics.shapes import SHAPES, Shape
-from volroot.numerics.short_run import ShortRunModels
 from volroot.numerics.terms import Terms
 
 MOST_LAGS_WITH_BREAK = 2

@@ -12,7 +12,7 @@ import pickle
 import sys
 from typing import Any
 
-from volroot.stored_dates import decode, encode, holds_dates
+from volroot.storage.dates import decode, encode, holds_dates
 
 FORMAT_VERSION = 8
 # The classes that are stored by name, wherever in the library they live.

@@ -12,7 +12,7 @@ from typing import Any, ClassVar, ParamSpec, TypeVar
 
 import numpy as np
 
-from volroot.exceptions import OptionError
+from volroot.interface.exceptions import OptionError
 
 P = ParamSpec("P")
 R = TypeVar("R")

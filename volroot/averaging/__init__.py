@@ -1,0 +1,1 @@
+"""The library's own method: likelihoods averaged over models of the errors."""

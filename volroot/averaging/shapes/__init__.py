@@ -1,0 +1,1 @@
+"""The likelihood ratio, averaged over deterministic specifications too."""

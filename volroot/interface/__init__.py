@@ -1,0 +1,1 @@
+"""What every public object shares: types, errors, checked options and summaries."""
