@@ -6,10 +6,7 @@ from typing import Any
 
 from volroot.data.sample import Sample
 from volroot.numerics.cycles import cycle_period
-
-NARROWER_BOUND = -0.5
-# Given more lags, a unit root can imitate a cycle.
-LAGS_BESIDE_A_CYCLE = 2
+from volroot.workflows.integration.tuning import ORDERS
 
 
 def cycle_of(sample: Sample) -> float | None:
@@ -19,5 +16,5 @@ def cycle_of(sample: Sample) -> float | None:
 
 def narrower_options(cycle: float | None) -> dict[str, Any]:
     """Return the options of the likelihood ratio test for that null."""
-    lags = {"max_lags": LAGS_BESIDE_A_CYCLE} if cycle else {}
-    return {"ma_bound": NARROWER_BOUND, **lags}
+    lags = {"max_lags": ORDERS.lags_beside_a_cycle} if cycle else {}
+    return {"ma_bound": ORDERS.narrower_bound, **lags}

@@ -53,7 +53,9 @@ from volroot.workflows.diagnosis.preparing import Prepared, prepare
 from volroot.workflows.diagnosis.results import Diagnosis
 from volroot.workflows.diagnosis.seasons import drift_of_seasons
 from volroot.workflows.diagnosis.story import CONVENTIONAL, LIKELIHOOD_RATIO
-from volroot.workflows.narrower import NARROWER_BOUND, cycle_of, narrower_options
+from volroot.workflows.diagnosis.tuning import DIAGNOSIS
+from volroot.workflows.integration.tuning import ORDERS
+from volroot.workflows.narrower import cycle_of, narrower_options
 
 ROBUST = {
     "likelihood_ratio": (LIKELIHOOD_RATIO, LikelihoodRatioTest),
@@ -61,9 +63,6 @@ ROBUST = {
     "adf": ("ADF, bootstrap", ADFTest),
     "time_transformed": ("Time-transformed M", TimeTransformedMTest),
 }
-# The share of the sample at either end in which no shift is looked for.
-TRIMMING = 0.05
-FAR_FROM_LEVEL, SLIGHT_WEIGHT = 5, 0.05
 
 
 @dataclass(frozen=True)
@@ -83,9 +82,8 @@ class _ConventionalADF(ADFTest):
 
 def _likeliest_shift(steps: Any) -> tuple[int, float]:
     """Return the steps before the best break in variance, and its size."""
-    # The floor keeps a short run of zeros from passing for the largest shift.
-    squares = steps**2 + 1e-4 * np.mean(steps**2)
-    count = best_break(squares, max(3, round(TRIMMING * len(squares))))[0]
+    squares = steps**2 + DIAGNOSIS.variance_floor * np.mean(steps**2)
+    count = best_break(squares, max(3, round(DIAGNOSIS.trimming * len(squares))))[0]
     before, after = (
         np.mean(part**2) + 1e-8 * squares.mean() for part in np.split(steps, [count])
     )
@@ -201,10 +199,8 @@ class Diagnoser:
     ) -> Mean:
         sample, alpha = prepared.tested, self.draws.alpha
         if not basis.reject(alpha):
-            wide, drift = (
-                LikeliestShape.widest(sample, observed),
-                _drift(prepared, None),
-            )
+            wide = LikeliestShape.widest(sample, observed)
+            drift = _drift(prepared, None)
             return widest_mean(prepared, wide.name, wide.rows, drift.is_clear)
 
         def reverts_around(trend: str) -> bool:
@@ -240,7 +236,7 @@ class Diagnoser:
             return None
         cycle = cycle if self.max_lags is None else None
         usual = self._build(LikelihoodRatioTest, sample, **own)
-        if cycle is None and usual.ma_bound >= NARROWER_BOUND:
+        if cycle is None and usual.ma_bound >= ORDERS.narrower_bound:
             return None
         return self._fit(LikelihoodRatioTest, sample, **own | narrower_options(cycle))
 
@@ -315,11 +311,12 @@ def _bound_matters(found: UnitRootResults, observed: Evaluation, alpha: float) -
 
     It cannot if the evidence is far too weak, and what it leaves out has no weight.
     """
-    fits = observed.model
-    if not isinstance(fits, ShapeFits) or found.pvalue < FAR_FROM_LEVEL * alpha:
+    fits, is_near = observed.model, found.pvalue < DIAGNOSIS.far_from_level * alpha
+    if is_near or not isinstance(fits, ShapeFits):
         return True
-    left_out = fits.fits["constant"].models.theta < NARROWER_BOUND
-    return bool(fits.model_weights(alternative=False)[left_out].sum() > SLIGHT_WEIGHT)
+    left_out = fits.fits["constant"].models.theta < ORDERS.narrower_bound
+    probability = fits.model_weights(alternative=False)[left_out].sum()
+    return bool(probability > DIAGNOSIS.slight_probability)
 
 
 def _volatility_shifts(sample: Sample) -> UnitRootResults:

@@ -13,9 +13,7 @@ from volroot.inference.runner import Runner
 from volroot.models.persistence.inversion import SCORE_GAP, WIDE_GAP
 from volroot.models.persistence.persistence import Persistence
 from volroot.models.persistence.results import PersistenceResults
-
-# The draws that should lie beyond the level, at the least.
-TAIL_DRAWS = 20
+from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 
 
 @dataclass(frozen=True)
@@ -28,7 +26,7 @@ class Draws:
 
     @property
     def _enough(self) -> int:
-        needed = math.ceil(TAIL_DRAWS / self.alpha - 1e-9) - 1
+        needed = math.ceil(DIAGNOSIS.tail_draws / self.alpha - 1e-9) - 1
         return min(max(needed, FEWEST_DRAWS), MOST_DRAWS)
 
     @property

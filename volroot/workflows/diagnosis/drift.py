@@ -13,11 +13,7 @@ from volroot.models.unit_root.likeliest_shape import detrend_at_best_root
 from volroot.numerics.arrays import Array, difference
 from volroot.numerics.drift import drift_ratio
 from volroot.numerics.outliers import multiplier_dates
-
-# The t ratio of a clear drift, and the same beside a date that was searched for.
-CLEAR_DRIFT, CLEAR_IN_A_PART = 2.0, 2.5
-# A smaller change in the drift, as a share of it, is not worth a word.
-SMALLEST_BEND = 0.25
+from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 
 
 class Drift(NamedTuple):
@@ -34,11 +30,12 @@ def find_drift(sample: Sample, bends: tuple[int, ...] = ()) -> Drift:
     rows = np.vstack([gaps, terms.differenced])
     steps = steps - np.linalg.lstsq(rows.T, steps, None)[0][1:] @ terms.differenced
     changes = _slopes(sample, bends)
-    if len(bends) == 1 and np.ptp(changes) < SMALLEST_BEND * abs(changes[0]):
+    if len(bends) == 1 and np.ptp(changes) < DIAGNOSIS.smallest_bend * abs(changes[0]):
         changes, bends = _slopes(sample, ()), ()
     bandwidth, steps = math.isqrt(len(steps)), steps / gaps
-    is_clear = _is_clear(steps, bandwidth, CLEAR_DRIFT) or any(
-        _is_clear(part, bandwidth, CLEAR_IN_A_PART) for part in np.split(steps, bends)
+    is_clear = _is_clear(steps, bandwidth, DIAGNOSIS.clear_drift) or any(
+        _is_clear(part, bandwidth, DIAGNOSIS.clear_drift_in_a_part)
+        for part in np.split(steps, bends)
     )
     return Drift(changes, is_clear)
 
@@ -52,10 +49,9 @@ def _slopes(sample: Sample, bends: tuple[int, ...]) -> tuple[float, ...]:
 
 
 def _is_clear(steps: Array, bandwidth: int, limit: float) -> bool:
-    # Kiefer and Vogelsang's critical values rise so with the bandwidth.
-    limit += 3 * bandwidth / len(steps)
-    # A crash and its recovery would hide the steadiest growth, unless they are netted.
-    dates = multiplier_dates(steps - np.median(steps))
-    netted = steps if dates is None else np.bincount(dates, steps)[np.unique(dates)]
+    limit += DIAGNOSIS.bandwidth_margin * bandwidth / len(steps)
+    netted, dates = steps, multiplier_dates(steps - np.median(steps))
+    if DIAGNOSIS.nets_outliers and dates is not None:
+        netted = np.bincount(dates, steps)[np.unique(dates)]
     long_enough = (each for each in (steps, netted) if len(each) >= 2 * bandwidth)
     return any(drift_ratio(each, bandwidth) > limit for each in long_enough)

@@ -17,9 +17,8 @@ from volroot.numerics.arrays import Array
 from volroot.numerics.level_effects import suits_logs
 from volroot.reporting.formats import list_in_words
 from volroot.workflows.diagnosis.preparing import Prepared
+from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 
-# The p-value from which a slope counts, though the likeliest shape has none.
-PLAIN_SLOPE = 0.01
 MOST_NAMED = 3
 
 
@@ -68,7 +67,7 @@ def reverting_mean(
     """
     trends, searched = SHAPES[shape].trends, breaks_of(shape, rows)
     sample, breaks = prepared.plain, _breaks(prepared, trends)
-    if not trends and _slope(sample, breaks).pvalues["trend"] < PLAIN_SLOPE:
+    if not trends and _slope(sample, breaks).pvalues["trend"] < DIAGNOSIS.clear_slope:
         trends, breaks = True, _breaks(prepared, True)
     if (
         searched.rows
@@ -106,9 +105,9 @@ def may_be_explosive(values: Array) -> bool:
     """Whether a series leaves its start faster than a line does, and not by growth."""
     distances = np.abs(values - values[0])
     halfway, end = distances[: len(values) // 2].max(), distances[-1]
-    return bool(end > max(2 * halfway, 0.9 * distances.max())) and not suits_logs(
-        values
-    )
+    least = DIAGNOSIS.explosive_growth * halfway
+    is_far = end > max(least, DIAGNOSIS.explosive_end * distances.max())
+    return bool(is_far) and not suits_logs(values)
 
 
 def _breaks(prepared: Prepared, trends: bool) -> Breaks:

@@ -20,12 +20,11 @@ from volroot.reporting.formats import (
 from volroot.reporting.single import likely_dates
 from volroot.workflows.diagnosis.mean import MOST_NAMED
 from volroot.workflows.diagnosis.phrases import date_of, joined, unit_of
+from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 
 if TYPE_CHECKING:
     from volroot.workflows.diagnosis.results import Diagnosis
 
-# A shape with less of the weight than this is no more than the best of several.
-CLEAR_SHAPE = 0.75
 BY_JUMPS = "The series moves by jumps, which count as its shocks."
 
 
@@ -51,7 +50,8 @@ def _shape(diagnosis: Diagnosis) -> str:
     weights = basis.shape_weights.sort_values(ascending=False)
     (_, first), (rival, second), *_ = weights.items()
     text += f", with {first:.0%} of the weight"
-    text += "." if first >= CLEAR_SHAPE else f"; next is a {rival}, with {second:.0%}."
+    is_clear = first >= DIAGNOSIS.clear_shape
+    text += "." if is_clear else f"; next is a {rival}, with {second:.0%}."
     rows = [*map(basis.sample.index.get_loc, basis.break_range)]
     if rows and rows[0] <= mean.breaks.rows[0] <= rows[-1]:
         text = joined(text, likely_dates(basis.break_range))
@@ -172,9 +172,8 @@ def _drift_bends(diagnosis: Diagnosis) -> bool:
 def _cycle(diagnosis: Diagnosis) -> str:
     if diagnosis.cycle_period is None:
         return ""
-    if any(
-        abs(diagnosis.cycle_period / k - 1) < 0.2 for k in diagnosis.seasonal_periods
-    ):
+    gaps = [abs(diagnosis.cycle_period / k - 1) for k in diagnosis.seasonal_periods]
+    if any(gap < DIAGNOSIS.near_a_season for gap in gaps):
         return (
             "The seasonal swings change in size, so fixed seasons leave some of them."
         )

@@ -13,6 +13,7 @@ from volroot.models.unit_root.likelihood_ratio import (
     MOST_SHAPE_TERMS,
     LikelihoodRatioTest,
 )
+from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 
 # The shapes that each named trend can follow.
 COVERED = {
@@ -21,11 +22,6 @@ COVERED = {
     "ct": ("constant", "trend"),
     "ctt": ("constant", "trend", "bend"),
 }
-PLAINLY, LIKELY = 0.95, 0.8
-# Under a stronger moving average, even a unit root stays close to its mean.
-STRONG_MA = -0.55
-# Standard deviations from which a mean is plainly not zero.
-FAR_FROM_ZERO = 2.0
 
 
 def leaves_room_for_shapes(sample: Sample) -> bool:
@@ -38,7 +34,7 @@ def _chance_of_a_mean(observed: Evaluation) -> float:
     """Return the weight of the models in which the series keeps close to a path."""
     fits = observed.kept(ShapeFits)
     of_null = (1 - np.tanh(observed.statistics["LR"] / 2)) / 2
-    wandering = fits.fits["constant"].models.theta > STRONG_MA
+    wandering = fits.fits["constant"].models.theta > DIAGNOSIS.strong_ma
     return float(1 - of_null * fits.model_weights(alternative=False)[wandering].sum())
 
 
@@ -49,7 +45,8 @@ def contradiction(sample: Sample, trend: str) -> str | None:
         return None
     observed = LikelihoodRatioTest(plain, trend="auto").evaluate(plain.work)
     found = LikeliestShape.of(plain, observed)
-    covered, reverts = set(COVERED[trend]), _chance_of_a_mean(observed) > LIKELY
+    covered = set(COVERED[trend])
+    reverts = _chance_of_a_mean(observed) > DIAGNOSIS.has_a_mean
     if not reverts:
         # In a random walk a jump is just a large shock, and a bend a run of them.
         trends = "trend" in covered
@@ -57,10 +54,11 @@ def contradiction(sample: Sample, trend: str) -> str | None:
             name for name, shape in SHAPES.items() if trends or not shape.trends
         }
     # A unit root with a strong moving average can follow any mean, so it has no vote.
-    cells = observed.kept(ShapeFits).weights(null=not reverts)
-    if found.name not in covered and sum(cells[k].sum() for k in covered) < 1 - PLAINLY:
+    posterior = observed.kept(ShapeFits).weights(null=not reverts)
+    probability = sum(posterior[name].sum() for name in covered)
+    if found.name not in covered and probability < 1 - DIAGNOSIS.contradicts:
         return found.in_words(plain)
-    far = abs(np.mean(sample.values)) > FAR_FROM_ZERO * np.std(sample.values)
+    far = abs(np.mean(sample.values)) > DIAGNOSIS.far_from_zero * np.std(sample.values)
     if trend == "n" and reverts and far and len(plain.terms) == 1:
         return f"{found.in_words(plain)}, well away from zero"
     return None

@@ -11,14 +11,11 @@ from volroot.reporting.formats import (
     evidence,
 )
 from volroot.workflows.diagnosis.phrases import joined, mean_in_words
+from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 
 if TYPE_CHECKING:
     from volroot.models.persistence.results import PersistenceResults
     from volroot.workflows.diagnosis.results import Diagnosis
-
-# Half-lives within the first of these factors, or one period, tell the same story.
-# Beyond the second they do not, whatever the interval.
-SIMILAR_LIFE, DIFFERENT_LIFE = 1.25, 1.5
 
 
 def persistence_paragraph(diagnosis: Diagnosis) -> str:
@@ -33,10 +30,8 @@ def persistence_paragraph(diagnosis: Diagnosis) -> str:
         )
     if not diagnosis.reverts:
         return _if_it_reverted(diagnosis, persistence, alpha)
-    words, low = (
-        half_life_in_words(persistence, alpha),
-        persistence.half_life_conf_int(alpha)[0],
-    )
+    words = half_life_in_words(persistence, alpha)
+    low = persistence.half_life_conf_int(alpha)[0]
     if math.isinf(persistence.half_life) and math.isfinite(low):
         words = (
             f"The half-life of a shock is at least {persistence.duration(low)}, and "
@@ -85,11 +80,8 @@ def _unweighted(
     low, high = weighted.half_life_conf_int(alpha)
     shorter, longer = sorted([plain, weighted.half_life])
     inside = low <= plain <= high
-    if longer <= max(
-        (DIFFERENT_LIFE if inside else SIMILAR_LIFE) * shorter, shorter + 1
-    ):
-        return ""
-    if inside and math.isinf(high):
+    factor = DIAGNOSIS.different_half_life if inside else DIAGNOSIS.similar_half_life
+    if longer <= max(factor * shorter, shorter + 1) or (inside and math.isinf(high)):
         return ""
     pace = "faster" if plain == shorter else "more slowly"
     return (

@@ -16,15 +16,7 @@ from volroot.models.unit_root.likelihood_ratio import MOST_SHAPE_TERMS
 from volroot.numerics.arrays import Array, difference, residualise
 from volroot.numerics.jumps import Jump
 from volroot.numerics.spikes import PLAINLY_WRONG, robust_deviation
-
-# Holes get terms only if they move the changes by so many standard errors.
-FELT = 3.0
-LONG_HOLE, MOST_HOLES = 4, 5
-# Each jump that becomes a term needs so many observations.
-ROWS_PER_JUMP = 8
-# A jump shifts the mean if the levels on its two sides lie so many standard deviations
-# of the series apart. Otherwise it is a large shock.
-LASTING = 1.0
+from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +48,12 @@ def prepare(sample: Sample, searches: bool) -> Prepared:
     # Where nothing else moves, the jumps are the shocks.
     jumps = () if found.is_exact else _lasting(found.jumps, plain)
     shocks = tuple(each.row for each in found.jumps if each.row not in jumps)
-    if not searches or len(jumps) > min(spare, len(plain) // ROWS_PER_JUMP):
+    if not searches or len(jumps) > min(spare, len(plain) // DIAGNOSIS.rows_per_jump):
         jumps = ()
     tested = Breaks(jumps).added_to(plain) if jumps else plain
     if (
         plain.terms.time is not None
-        and spare - len(jumps) > MOST_HOLES + MOST_SHAPE_TERMS
+        and spare - len(jumps) > DIAGNOSIS.most_holes + MOST_SHAPE_TERMS
     ):
         tested = _with_holes(tested, searches)
     return Prepared(screened, adjusted(tested, tested.terms), jumps, shocks)
@@ -75,7 +67,7 @@ def _lasting(jumps: tuple[Jump, ...], sample: Sample) -> tuple[int, ...]:
         y, steps = terms.residuals(sample.work), terms.residuals(steps)
         sizes = np.linalg.lstsq(steps.T, y, None)[0]
         gaps = sizes * np.sign([each.size for each in kept])
-        if gaps.min() > LASTING * np.std(y - sizes @ steps):
+        if gaps.min() > DIAGNOSIS.lasting_jump * np.std(y - sizes @ steps):
             break
         del kept[int(gaps.argmin())]
     return tuple(each.row for each in kept)
@@ -87,12 +79,13 @@ def _with_holes(sample: Sample, searches: bool) -> Sample:
     gaps, columns = difference(time), dict[str, Array]()
     known = np.vstack([sample.terms.differenced, np.ones(len(gaps))])
     steps = residualise(difference(sample.work), known)
-    limit, absent = FELT * robust_deviation(steps), residualise(gaps, known)
+    limit = DIAGNOSIS.felt_hole * float(robust_deviation(steps))
+    absent = residualise(gaps, known)
     # A trend that is searched for runs in rows, and lacks the time that is absent.
-    if searches and abs(steps @ absent) > limit * np.linalg.norm(absent):
+    if searches and abs(steps @ absent) > limit * float(np.linalg.norm(absent)):
         columns["time in holes"] = time - rows
         steps = residualise(steps, absent[None])
-    for k in np.argsort(-gaps, kind="stable")[:MOST_HOLES]:
-        if gaps[k] >= LONG_HOLE and abs(steps[k]) > limit:
+    for k in np.argsort(-gaps, kind="stable")[: DIAGNOSIS.most_holes]:
+        if gaps[k] >= DIAGNOSIS.long_hole and abs(steps[k]) > limit:
             columns[f"hole({format_label(sample.index[k + 1])})"] = 1.0 * (rows > k)
     return sample.with_terms(sample.terms.with_trend(sample.terms.trend, columns))

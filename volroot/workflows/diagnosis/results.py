@@ -29,7 +29,8 @@ from volroot.workflows.diagnosis.report import (
     with_figure,
 )
 from volroot.workflows.diagnosis.story import CONVENTIONAL, LIKELIHOOD_RATIO
-from volroot.workflows.diagnosis.verdict import CLEAR_ODDS, FAIR_ODDS, verdict_in_words
+from volroot.workflows.diagnosis.tuning import DIAGNOSIS
+from volroot.workflows.diagnosis.verdict import verdict_in_words
 
 Outcome = Literal["reverts", "mostly reverts", "wanders", "unclear"]
 NAMED_SHAPES = {"n": "zero", "c": "constant", "ct": "trend", "ctt": "quadratic trend"}
@@ -203,11 +204,13 @@ class Diagnosis(Plotted):
         if self._differences == NeededDifferences(0):
             return "unclear"
         odds = self.odds
-        if self.cross_check == "a unit root" and (odds is None or odds >= FAIR_ODDS):
+        is_fair = odds is None or odds >= DIAGNOSIS.fair_odds
+        if self.cross_check == "a unit root" and is_fair:
             return "wanders"
         # The caveat on a failure to reject is that little of each shock would last.
         is_slight = not self.narrower_test and self.decisive_results.caveats(self.alpha)
-        return "wanders" if (odds or 0) >= CLEAR_ODDS and not is_slight else "unclear"
+        is_clear = (odds or 0) >= DIAGNOSIS.clear_odds
+        return "wanders" if is_clear and not is_slight else "unclear"
 
     @property
     def odds(self) -> float | None:

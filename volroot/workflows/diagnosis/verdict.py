@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 
 from volroot.inference.hypotheses import TERMS_IN_WORDS
 from volroot.reporting.formats import evidence, format_ratio
+from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 
 if TYPE_CHECKING:
     from volroot.workflows.diagnosis.results import Diagnosis
 
-# The odds of a unit root from which a series wanders, and the same if KPSS agrees.
-CLEAR_ODDS, FAIR_ODDS = 3.0, 2.0
 LONGEST_ODDS = 1000.0
 
 
@@ -30,13 +29,15 @@ def verdict_in_words(diagnosis: Diagnosis) -> str:
     is_rejected = kpss is not None and kpss.reject(diagnosis.alpha)
     if diagnosis.outcome == "wanders":
         opening = "The series wanders: a unit root describes it better than reversion"
-        if odds >= CLEAR_ODDS or kpss is None:
+        if odds >= DIAGNOSIS.clear_odds or kpss is None:
             return f"{opening}, at {_odds(odds)}, and is not rejected {level} ({p})."
         return (
             f"{opening}, since {level} stationarity is rejected ({evidence(kpss)}) and "
             f"a unit root is not ({p}){f', at {_odds(odds)}' * bool(odds)}."
         )
-    if diagnosis._differences == (0, 0) and (odds >= CLEAR_ODDS or is_rejected):
+    if diagnosis._differences == (0, 0) and (
+        odds >= DIAGNOSIS.clear_odds or is_rejected
+    ):
         return (
             f"The answer is unclear: a unit root is not rejected {level} ({p}), but "
             "the plainer test of integration_order does reject it."
@@ -75,11 +76,11 @@ def _odds(odds: float) -> str:
 
 
 def _leaning(odds: float | None) -> str:
-    if odds is None or odds >= CLEAR_ODDS:
+    if odds is None or odds >= DIAGNOSIS.clear_odds:
         return ""
-    if 1 / 1.5 < odds < 1.5:
+    if 1 / DIAGNOSIS.even_odds < odds < DIAGNOSIS.even_odds:
         return ", and the odds are about even"
     side = "a unit root" if odds > 1 else "reversion"
     # Rounding must not show the odds at which the series would wander.
-    shown = min(odds, CLEAR_ODDS - 0.1) if odds > 1 else 1 / max(odds, 1e-9)
+    shown = min(odds, DIAGNOSIS.clear_odds - 0.1) if odds > 1 else 1 / max(odds, 1e-9)
     return f", though it leans to {side} at {_odds(shown)}"

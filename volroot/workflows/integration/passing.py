@@ -12,11 +12,10 @@ from volroot.data.sample import MIN_POINTS
 from volroot.data.timeline import Timeline
 from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array
+from volroot.workflows.integration.tuning import ORDERS
 
 ROUNDING = 5e-14
 CALENDAR = ("year", "quarter", "month", "day", "day_of_week", "day_of_year", "hour")
-# A part of the calendar says something of a column once each value has so many rows.
-ROWS_PER_VALUE = 3
 
 
 def deterministic_columns(frame: pd.DataFrame, timeline: Timeline) -> list[Any]:
@@ -52,5 +51,6 @@ def _follows(values: Array, part: Array) -> bool:
     if np.ptp(values - part) == 0:
         return True
     _, firsts, groups = np.unique(part, return_index=True, return_inverse=True)
-    recurs = (np.diff(part) < 0).any() and len(values) >= ROWS_PER_VALUE * len(firsts)
+    is_enough = len(values) >= ORDERS.rows_per_value * len(firsts)
+    recurs = is_enough and (np.diff(part) < 0).any()
     return bool(recurs and np.array_equal(values, values[firsts][groups]))

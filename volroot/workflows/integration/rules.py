@@ -16,11 +16,8 @@ from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.numerics.regression import lag_ceiling
 from volroot.workflows.integration.results import Reason
 from volroot.workflows.integration.steps import OrderSteps, has_few_cycles
-from volroot.workflows.narrower import NARROWER_BOUND, cycle_of, narrower_options
-
-# Beyond this first autocorrelation, a difference lowers the variance.
-WORTH_A_DIFFERENCE = 0.5
-KPSS_LEVEL, KPSS_DRAWS, LONG_ENOUGH = 0.2, 199, 60
+from volroot.workflows.integration.tuning import ORDERS
+from volroot.workflows.narrower import cycle_of, narrower_options
 
 Orders = dict[Any, tuple[int, Reason]]
 
@@ -35,7 +32,7 @@ def _averages(steps: OrderSteps) -> bool:
 
 def _of_changes(_: Sample) -> dict[str, Any]:
     # A difference is rarely a unit root that a moving average all but cancels.
-    return {"ma_bound": NARROWER_BOUND}
+    return {"ma_bound": ORDERS.narrower_bound}
 
 
 def from_the_level(steps: OrderSteps, names: list[Any], max_order: int) -> Orders:
@@ -86,21 +83,18 @@ def _against_a_difference(steps: OrderSteps, d: int, name: Any) -> Reason | None
         return None
     changes = steps.steps[d][name].sample
     x = changes.terms.residuals(changes.work)
-    if np.corrcoef(x[1:], x[:-1])[0, 1] <= WORTH_A_DIFFERENCE:
+    if np.corrcoef(x[1:], x[:-1])[0, 1] <= ORDERS.worth_a_difference:
         return "noisy"
-    return "stationary" if _kpss_pvalue(changes, steps.draws) >= KPSS_LEVEL else None
+    pvalue = _kpss_pvalue(changes, steps.draws)
+    return "stationary" if pvalue >= ORDERS.kpss_level else None
 
 
 def _kpss_pvalue(changes: Sample, draws: dict[str, Any]) -> float:
-    """Return the p-value of the classical test, or in a short sample of the robust one.
-
-    The robust test misses a fourth of long I(2) series. The classical one finds too
-    many among short series, whose forecasts then suffer.
-    """
-    if len(changes) >= LONG_ENOUGH:
-        lags = lag_ceiling(len(changes), 4)
+    """Return the classical test's p-value, or in a short sample the bootstrap's."""
+    if len(changes) >= ORDERS.long_enough:
+        lags = lag_ceiling(len(changes), ORDERS.kpss_lags)
         return KPSSTest(changes, lags=lags).fit(method="asymptotic").pvalue
-    count = draws["n_resamples"] or KPSS_DRAWS
+    count = draws["n_resamples"] or ORDERS.kpss_draws
     found = KPSSTest(changes).fit(n_resamples=count, rng=draws["rng"], progress=False)
     return found.pvalue
 

@@ -28,13 +28,10 @@ from volroot.numerics.regression import driftless_steps
 from volroot.numerics.seasonal import filtered_differences, seasonal_difference
 from volroot.numerics.terms import TRENDS, build_terms
 from volroot.workflows.columns import NoColumnError
+from volroot.workflows.integration.tuning import ORDERS
 from volroot.workflows.multiple.multiple import MultipleTest
 from volroot.workflows.multiple.results import MultipleResults
 from volroot.workflows.seasons import less_seasons, with_seasons
-
-# Cycles times the root of the period less one: 11 years of months, or 21 of quarters.
-ENOUGH_CYCLES = 37
-NOISIER = 1.25
 
 
 def trend_of_difference(trend: str, d: int) -> str:
@@ -46,7 +43,8 @@ def trend_of_difference(trend: str, d: int) -> str:
 
 def has_few_cycles(found: SeasonalResults) -> bool:
     """Whether the sample is too short for a failure to reject to mean much."""
-    return found.nobs / found.period * math.sqrt(found.period - 1) < ENOUGH_CYCLES
+    cycles = found.nobs / found.period
+    return cycles * math.sqrt(found.period - 1) < ORDERS.enough_cycles
 
 
 def _seems_fixed(found: SeasonalResults) -> bool:
@@ -58,9 +56,9 @@ def _seems_fixed(found: SeasonalResults) -> bool:
     if found.seasonal_ma and not has_few_cycles(found):
         return False
     changes = driftless_steps(found.sample.work, found.sample.terms)
-    freedom = len(changes) - len(found.sample.terms.differenced)
+    df_resid = len(changes) - len(found.sample.terms.differenced)
     twice = seasonal_difference(changes, found.period)
-    return bool(twice.var() > NOISIER * (changes @ changes) / freedom)
+    return bool(twice.var() > ORDERS.noisier * (changes @ changes) / df_resid)
 
 
 @dataclass(eq=False)
@@ -105,6 +103,8 @@ class OrderSteps:
 
     def _without_spikes(self, column: pd.Series, d: int) -> pd.Series:
         """Return a column of d-th differences without its spikes, and note those."""
+        if not ORDERS.removes_spikes:
+            return column
         try:
             with each_warning_once(VolrootWarning):
                 given = self._with_exog(read_sample(column, "c", None, "drop"), d)
