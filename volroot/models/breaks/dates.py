@@ -10,11 +10,11 @@ import numpy as np
 from volroot.interface.exceptions import OptionError
 from volroot.interface.options import check_number
 from volroot.models.breaks.gls_search import DetrendedRamps, RampFits
+from volroot.models.tuning import PUBLISHED
 from volroot.numerics.arrays import Array, combine
 from volroot.numerics.terms import Terms
 
 CBAR = {1: 17.6, 2: 21.5}
-OTHER_ROOTS = (1.0, 0.5)
 
 
 def check_trim(trim: float, n: int) -> int:
@@ -31,7 +31,9 @@ def check_trim(trim: float, n: int) -> int:
 class BreakSearch:
     """One change of slope or two, in the middle of a sample and `trim` of it apart."""
 
-    def __init__(self, terms: Terms, breaks: int, trim: float) -> None:
+    def __init__(
+        self, terms: Terms, breaks: int, trim: float, other_roots: tuple[float, ...]
+    ) -> None:
         self.n = n = terms.basis.shape[-1]
         margin = check_trim(trim, n)
         #: The last date of the old regime, counted from zero.
@@ -43,7 +45,7 @@ class BreakSearch:
         self.root = 1 - CBAR[breaks] / n
         self.gls, *self._others = (
             RampFits(DetrendedRamps(terms.basis, root, self.dates), self.candidates)
-            for root in (self.root, *OTHER_ROOTS)
+            for root in (self.root, *other_roots)
         )
 
     def ramps(self, dates: Array) -> Array:
@@ -63,4 +65,8 @@ class BreakSearch:
 
 
 # Every chunk of draws asks for the same search.
-break_search = lru_cache(maxsize=2)(BreakSearch)
+_cached_search = lru_cache(maxsize=2)(BreakSearch)
+
+
+def break_search(terms: Terms, breaks: int, trim: float) -> BreakSearch:
+    return _cached_search(terms, breaks, trim, PUBLISHED.dating_roots)

@@ -22,6 +22,7 @@ from volroot.interface.exceptions import OptionError
 from volroot.interface.options import check_integer, check_lags_fit, fixed_options
 from volroot.models.breaks.base import USUAL_TRIM, BreakTest, by_date
 from volroot.models.breaks.dates import break_search
+from volroot.models.tuning import PUBLISHED
 from volroot.numerics.arrays import Array, by_group
 from volroot.numerics.regression import driftless_steps, gls_coefficients
 from volroot.numerics.smoothing import pilot_weights
@@ -30,7 +31,7 @@ from volroot.numerics.smoothing import pilot_weights
 LONGEST_FOR_TWO = 1000
 # The search holds the product of each pair of lags at every date, several times.
 BYTES_PER_PAIR_AND_DATE = 100
-NULL_SHAPES, DATES_FOR_DRAWS = ("trend", "bend"), 40
+NULL_SHAPES = ("trend", "bend")
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,9 @@ class UnitRootWithBreaks(UnitRoot):
         terms, length = spec.terms.with_trend("c"), len(y) - 1
         largest = rule.largest(len(y), len(spec.terms))
         models = ShortRunModels.up_to(largest, default_ma_bound(length, False))
-        fits = ShapeLikelihoods(terms, models, with_break(models), DATES_FOR_DRAWS)(
-            y[None], sigma
-        ).row(0)
+        fits = ShapeLikelihoods(
+            terms, models, with_break(models), PUBLISHED.dates_for_draws
+        )(y[None], sigma).row(0)
         return mix_shapes(
             y, terms, sigma, ShapeFits({name: fits.fits[name] for name in NULL_SHAPES})
         )

@@ -18,14 +18,13 @@ from volroot.interface.options import check_choice, fixed_options
 from volroot.models.breaks.base import USUAL_TRIM, BreakTest, by_date
 from volroot.models.breaks.dates import check_trim
 from volroot.models.breaks.dummy_search import t_ratios_by_date
+from volroot.models.tuning import PUBLISHED
 from volroot.numerics.arrays import Array, by_group, residualise
 from volroot.numerics.regression import information_criteria, stack_rows, terms_in_play
 from volroot.numerics.terms import Terms
 
 # The regressors of each kind of break: 0 is a step and 1 a ramp.
 CHANGES = {"level": (0,), "slope": (1,), "both": (0, 1)}
-# A break hides a lag or two at most from BIC.
-MOST_ADDED_LAGS = 2
 IN_WORDS = {"level": "the level", "slope": "the slope", "both": "level and slope"}
 
 
@@ -155,7 +154,7 @@ class ZivotAndrewsTest(BreakTest):
         ratios = self._search(batch, first, terms, dates)
 
         def choose(k: int, x: Array, breaks: Array) -> tuple[Array]:
-            most = min(k + MOST_ADDED_LAGS, largest)
+            most = min(k + PUBLISHED.most_added_lags, largest)
             basis = terms_in_play(terms.basis, most)
             criteria = information_criteria(
                 x, most, "bic", True, stack_rows([basis, breaks])

@@ -32,6 +32,7 @@ from volroot.models.bubbles.windows import (
     bytes_per_pair,
     sup_statistics,
 )
+from volroot.models.tuning import PUBLISHED
 from volroot.numerics.arrays import TINY, Array, difference
 from volroot.numerics.drift import has_drift
 from volroot.numerics.filters import exponential_sum
@@ -44,8 +45,6 @@ from volroot.numerics.variance_breaks import step_variance
 LONGEST_SERIES = 5000
 # The lengths at which the conventional distributions are tabulated.
 TABLE_LENGTHS = (25, 50, 100, 200, 400, 800)
-# So is a standard deviation that grows by this factor, for this many dates.
-CLEAR_RISE, SHORTEST_RISE = 1.8, 5
 
 
 def default_window(n: int) -> int:
@@ -55,7 +54,7 @@ def default_window(n: int) -> int:
 def local_volatility(y: Array) -> Array:
     """Return the root mean square of the changes around each date."""
     squares = fill_flat_stretches(difference(y) ** 2)
-    decay = math.exp(-2 / math.sqrt(squares.shape[-1]))
+    decay = math.exp(-PUBLISHED.kernel_decay / math.sqrt(squares.shape[-1]))
     total = exponential_sum(np.ones(squares.shape[-1]), decay)
     return np.sqrt(exponential_sum(squares, decay) / total + TINY)
 
@@ -261,5 +260,6 @@ def _weights(sigma: Array | None) -> Array | None:
 
 def _volatility_rises(steps: Array) -> bool:
     """Whether some regime of the variance is well above an earlier one."""
-    variance = step_variance((steps - steps.mean()) ** 2, SHORTEST_RISE)[0]
-    return bool(np.any(variance > CLEAR_RISE**2 * np.minimum.accumulate(variance)))
+    variance = step_variance((steps - steps.mean()) ** 2, PUBLISHED.shortest_rise)[0]
+    lowest = np.minimum.accumulate(variance)
+    return bool(np.any(variance > PUBLISHED.clear_rise**2 * lowest))

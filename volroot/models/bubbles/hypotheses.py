@@ -10,12 +10,11 @@ import numpy as np
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import Process, SeriesMaker, stationary
+from volroot.models.tuning import PUBLISHED
 from volroot.numerics.arrays import TINY, Array, lagged, pad_start
 from volroot.numerics.filters import ar_filter, recurse
 from volroot.numerics.regression import coefficients, driftless_steps, factor
 from volroot.numerics.smoothing import pilot_weights
-
-RUN_LAGS = 6
 
 
 @dataclass(frozen=True)
@@ -59,7 +58,8 @@ def _short_run(steps: Array, weights: Array, order: int) -> Array:
     A bubble correlates the changes at all short lags alike. The sum of the next few
     lags takes that up, so that the draws do not learn it as serial correlation.
     """
-    past = lagged(pad_start(steps, order + RUN_LAGS), order + RUN_LAGS)[1:]
+    reach = order + PUBLISHED.run_lags
+    past = lagged(pad_start(steps, reach), reach)[1:]
     lower = factor([past[order:].sum(axis=0)[None], past[:order], steps[None]], weights)
     explained, left = lower[-1, 1:-1], lower[-1, -1]
     f_ratio = len(steps) * (explained @ explained) / (order * left**2 + TINY)
@@ -71,4 +71,4 @@ def _shrinkage(squared_t: float) -> float:
 
     Noise in the drift or in the lags makes draws run away, which costs power.
     """
-    return math.sqrt(max(1 - 2 / (squared_t + TINY), 0.0))
+    return math.sqrt(max(1 - PUBLISHED.shrinkage / (squared_t + TINY), 0.0))

@@ -10,15 +10,11 @@ import math
 
 import numpy as np
 
+from volroot.models.causality.tuning import CAUSALITY
 from volroot.numerics.arrays import TINY, Array, dot, residualise
 
-# What is left of a crash after one period. With 1 it is a shift in level.
-PERSISTENCE = (1.0, 0.95, 0.9, 0.8, 0.6)
-# The periods that a recovery along a straight line may take.
-DURATIONS = (5, 7, 10, 14, 20, 28, 40, 56)
-MOST_TERMS = 6
-# A term needs so many rows, and so much of it must be new.
-ROWS_PER_TERM, NEW_SHARE = 10, 1e-6
+# A term of which the others leave less than this share adds nothing.
+NEW_SHARE = 1e-6
 
 
 def crash_terms(starts: Array, known: Array, target: Array, weights: Array) -> Array:
@@ -28,14 +24,17 @@ def crash_terms(starts: Array, known: Array, target: Array, weights: Array) -> A
     """
     rows = int(np.count_nonzero(weights))
     since = np.arange(len(target)) - starts[:, None]
-    shapes = [rate ** np.abs(since) for rate in PERSISTENCE]
-    shapes += [np.maximum(1 - since / duration, 0) for duration in DURATIONS]
+    shapes = [rate ** np.abs(since) for rate in CAUSALITY.crash_decays]
+    shapes += [
+        np.maximum(1 - since / duration, 0) for duration in CAUSALITY.crash_durations
+    ]
     paths = np.vstack([(since >= 0) * shape for shape in shapes])
     left = np.vstack([paths, target]) * weights
     floor = NEW_SHARE * dot(left, left)[:-1]
     left -= np.linalg.lstsq((known * weights).T, left.T, None)[0].T @ (known * weights)
     chosen = []
-    for _ in range(min(MOST_TERMS, (rows - len(known)) // ROWS_PER_TERM)):
+    room = (rows - len(known)) // CAUSALITY.rows_per_crash_term
+    for _ in range(min(CAUSALITY.most_crash_terms, room)):
         squares = dot(left, left) + TINY
         shares = dot(left, left[-1]) ** 2 / squares / squares[-1]
         shares = np.where(squares[:-1] > floor, shares[:-1], 0.0)

@@ -12,14 +12,9 @@ from volroot.data.sample import Sample
 from volroot.data.screening import Screened, screen
 from volroot.data.seasonal_terms import adjusted, seasonal_terms, with_seasonal_terms
 from volroot.data.system import SystemSample
+from volroot.models.causality.tuning import CAUSALITY
 from volroot.numerics.arrays import Array
 from volroot.numerics.terms import Terms
-
-# A step between dates is a hole if it is more than this many times the usual one.
-HOLE = 1.5
-# Rows whose lags span a hole are left out, if this share of the rows remains, and two
-# rows for each coefficient.
-COMPLETE_SHARE, ROWS_PER_COEFFICIENT = 1 / 3, 2
 
 
 def on_calendar(sample: Any, period: Any) -> tuple[Any, tuple[float, ...]]:
@@ -47,7 +42,7 @@ def _calmed(screened: Screened, terms: Terms) -> Sample:
 def hole_lengths(terms: Terms) -> Array:
     """Return the time that each change takes if it spans a hole, and otherwise 1."""
     spacing = np.diff(terms.elapsed)
-    return np.where(spacing > HOLE, spacing, 1.0)
+    return np.where(spacing > CAUSALITY.gap_size, spacing, 1.0)
 
 
 def complete_rows(terms: Terms, order: int, width: int) -> Array:
@@ -55,7 +50,7 @@ def complete_rows(terms: Terms, order: int, width: int) -> Array:
     holes = np.append(0, np.cumsum(hole_lengths(terms) > 1))
     complete = holes[order:] == holes[:-order]
     needed = max(
-        COMPLETE_SHARE * len(complete),
-        ROWS_PER_COEFFICIENT * (len(terms) + order * width + 1),
+        CAUSALITY.complete_share * len(complete),
+        CAUSALITY.rows_per_coefficient * (len(terms) + order * width + 1),
     )
     return np.asarray(complete | (complete.sum() < needed))

@@ -15,6 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from volroot.models.causality.dating import hole_lengths
+from volroot.models.causality.tuning import CAUSALITY
 from volroot.numerics.arrays import TINY, Array, lagged
 from volroot.numerics.outliers import (
     NORMAL_MEDIAN,
@@ -27,17 +28,7 @@ from volroot.numerics.outliers import (
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.terms import Terms
 
-# A size recurs if five separate moves reach it. Fewer signs can seldom reject at 5%.
-RECURRENCES = 5
-# Such a size counts as 2.5 standard deviations, so that twice as much is an outlier.
-RECURRING_SIZE = 2.5
-# Changes that are at most this many dates apart belong to one move.
-ONE_MOVE = 2
-# A series joins in a crash by three standard deviations. The largest few are modelled.
-LARGE_SIZE, MOST_CRASHES = 3.0, 4
-# One value that recurs so many usual changes from all others is a code, and no event.
-CODE_SIZE = 50.0
-REFITS, ROUNDING = 3, 1e-9
+ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,13 +46,9 @@ class LargeMoves:
 
     @classmethod
     def find(
-        cls,
-        x: Array,
-        terms: Terms,
-        tested: int,
-        reach: int,
-        recurrences: int = RECURRENCES,
+        cls, x: Array, terms: Terms, tested: int, reach: int, recurrences: int = 0
     ) -> LargeMoves:
+        recurrences = recurrences or CAUSALITY.recurrences
         steps = _centred_steps(x, terms)
         sizes, recurring = outlier_sizes(steps), np.zeros(steps.shape, dtype=bool)
         # What a series drifts during a hole is neither an event nor a crash.
@@ -73,7 +60,7 @@ class LargeMoves:
                 return
             own, places = np.abs(steps[k]), np.concatenate(moves)
             peaks = np.sort([own[move].max() for move in moves])
-            z = RECURRING_SIZE * own[places] / peaks[-recurrences]
+            z = CAUSALITY.recurring_size * own[places] / peaks[-recurrences]
             sizes[k, places] = np.where(z > OUTLIER_SIZE, z, 1.0)
             recurring[k, places] = z <= OUTLIER_SIZE
 
@@ -83,7 +70,7 @@ class LargeMoves:
         if recurring.any():
             after = _within(_in_any(recurring), reach)
             for k in (0, *range(1 + tested, len(steps))):
-                moves = _moves(steps[k], RECURRING_SIZE)
+                moves = _moves(steps[k], CAUSALITY.recurring_size)
                 spare(k, [move for move in moves if after[move].any()])
         return cls(steps, tested, reach, sizes, recurring)
 
@@ -96,7 +83,7 @@ class LargeMoves:
         Otherwise a large effect would be an outlier, and only a small one get its lag.
         """
         found = cls.find(x, terms, tested, most)
-        if 2 <= (found.episodes() or 0) < 2 * RECURRENCES:
+        if 2 <= (found.episodes() or 0) < CAUSALITY.few_events:
             return cls.find(x, terms, tested, most, recurrences=2)
         return found
 
@@ -133,13 +120,14 @@ class LargeMoves:
         One side of the test has an outlier there, and the other at least a large move.
         """
         outliers = self._outliers | (self.sizes > 1)
-        large = np.array([_exceeds(each, LARGE_SIZE) for each in self.steps])
+        large = np.array([_exceeds(each, CAUSALITY.crash_size) for each in self.steps])
         large &= ~self.recurring
         shared = outliers[0] & self._near_other_side(large, 0)
         shared |= large[0] & self._near_other_side(outliers, 0)
         sizes = np.abs(self.steps[0])
         peaks = [move[np.argmax(sizes[move])] for move in _grouped(shared)]
-        return np.array(sorted(peaks, key=sizes.item)[-MOST_CRASHES:], dtype=int) + 1
+        largest = sorted(peaks, key=sizes.item)[-CAUSALITY.most_crashes :]
+        return np.array(largest, dtype=int) + 1
 
     def sign_dates(self) -> Array | None:
         """Return the date whose multiplier each change (p, T) takes in the draws.
@@ -187,7 +175,7 @@ class LargeMoves:
 def _centred_steps(x: Array, terms: Terms) -> Array:
     """Return the changes less a fit of the terms, in which outliers have little say."""
     steps = driftless_steps(x, terms)
-    for _ in range(REFITS if len(terms.differenced) > 1 else 0):
+    for _ in range(CAUSALITY.robust_refits if len(terms.differenced) > 1 else 0):
         weights = 1 / outlier_sizes(steps)
         if weights.min() == 1:
             break
@@ -203,11 +191,9 @@ def _has_codes(y: Array) -> bool:
     for end in (0, -1):
         rest = y[y != values[end]]
         if counts[end] > 1 and len(values) > len(rest) / 10 > 1:
-            gap, usual = (
-                np.abs(rest - values[end]).min(),
-                np.median(np.abs(np.diff(rest))),
-            )
-            if gap > CODE_SIZE * usual > 0:
+            gap = np.abs(rest - values[end]).min()
+            usual = np.median(np.abs(np.diff(rest)))
+            if usual > 0 and gap > CAUSALITY.code_size * usual:
                 return True
     return False
 
@@ -226,7 +212,7 @@ def _moves(steps: Array, deviations: float) -> list[Array]:
 def _grouped(marked: Array) -> list[Array]:
     """Return the places of the marked changes, with neighbours together."""
     places = np.flatnonzero(marked)
-    cuts = np.flatnonzero(np.diff(places) > ONE_MOVE) + 1
+    cuts = np.flatnonzero(np.diff(places) > CAUSALITY.one_move) + 1
     return np.split(places, cuts) if len(places) else []
 
 

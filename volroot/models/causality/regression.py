@@ -16,7 +16,9 @@ from volroot.inference.processes import VectorProcess
 from volroot.interface.exceptions import DataError, OptionError
 from volroot.interface.options import check_integer
 from volroot.models.causality.crashes import crash_terms
-from volroot.models.causality.large_moves import RECURRENCES, LargeMoves
+from volroot.models.causality.large_moves import LargeMoves
+from volroot.models.causality.tuning import CAUSALITY
+from volroot.models.tuning import PUBLISHED
 from volroot.numerics.arrays import (
     TINY,
     Array,
@@ -37,15 +39,9 @@ from volroot.numerics.regression import (
 from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.terms import Terms
 
-# The lags that a criterion tries, as a multiple of (n / 100) ** 0.25.
-LAGS_PER_HUNDRED = 8
 # The rows that must be left once every coefficient has one.
 SPARE_ROWS = 5
 EXACT_FIT = 1e-7
-# From this skewness of a coefficient's score on, random signs understate its spread.
-SKEWED_SCORE = 0.15
-# With fewer rows behind a coefficient, and few episodes, White's variance fails.
-FEW_ROWS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,8 +153,9 @@ class Prediction:
         skewness = math.sqrt(last.shape[-1]) * cubes[:-1].max() * cubes[-1]
         # The fourth powers of a regressor of norm one in k equal rows sum to 1 / k.
         rows = 1 / np.sum(last[:-1] ** 4, axis=-1).max()
-        episodes = self.large_moves(terms).episodes() if rows < FEW_ROWS else None
-        if skewness < SKEWED_SCORE and not (episodes and episodes < RECURRENCES):
+        episodes = rows < CAUSALITY.few_rows and self.large_moves(terms).episodes()
+        is_sparse = episodes and episodes < CAUSALITY.few_episodes
+        if skewness < CAUSALITY.skewed_score and not is_sparse:
             return 1.0
         found = self.statistics(self.x, terms)
         return max(float(found["robust"] / (found["Wald"] + TINY)), 1.0)
@@ -201,7 +198,10 @@ def most_lags(rule: LagRule, n: int, width: int, term_count: int, extra: int) ->
         )
     name = "max_lags" if isinstance(rule.lags, str) else "lags"
     if (asked := getattr(rule, name)) is None:
-        usual = min(lag_ceiling(n, LAGS_PER_HUNDRED), n // (5 * width))
+        usual = min(
+            lag_ceiling(n, PUBLISHED.var_lags),
+            n // (PUBLISHED.rows_per_var_lag * width),
+        )
         return max(min(usual, limit), 1)
     if check_integer(name, asked, 1) > limit:
         raise OptionError(

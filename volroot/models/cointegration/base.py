@@ -27,6 +27,7 @@ from volroot.interface.exceptions import DataError, warn
 from volroot.interface.options import check_choice, check_integer
 from volroot.models.cointegration.short_run import SPARE_ROWS, most_lags
 from volroot.models.cointegration.system import System
+from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.numerics.arrays import TINY, Array, difference, dot, residualise
 from volroot.numerics.drift import has_drift
 from volroot.numerics.filters import bartlett_variance, cumulate
@@ -36,10 +37,7 @@ from volroot.reporting.formats import series_in_words
 from volroot.reporting.single import describe_spikes
 
 CRITERIA = {"auto": "chosen", "aic": "AIC", "bic": "BIC"}
-# With fewer observations for each series, the bootstrap rejects too often.
-ROWS_PER_SERIES = 25
 KPSS_5_PERCENT = 0.463
-STRONG_MA, OFTEN_HELD = -0.45, 0.4
 
 
 class CointegrationTest(SystemTest, TwoStepTest[System]):
@@ -95,11 +93,14 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
         is_settled = self.period == 1 or self._found_periods
         return with_seasonal_terms(sample, 1)[0] if is_settled else sample
 
-    def _few_rows(self, n: int) -> str:
-        return (
-            f"{n} observations are few for {self.width} series. Below "
-            f"{ROWS_PER_SERIES * self.width}, the test can reject far too often."
+    def _few_rows(self) -> list[str]:
+        """Return a caution if the sample is short for so many series."""
+        n, needed = len(self.sample), COINTEGRATION.rows_per_series * self.width
+        text = (
+            f"{n} observations are few for {self.width} series. Below {needed}, the "
+            "test can reject far too often."
         )
+        return [text] if n < needed else []
 
     def use_lags(self, rule: LagRule) -> None:
         if isinstance(rule.lags, str):
@@ -110,8 +111,8 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
                 f"{self.width} series with these terms need at least {needed} "
                 f"observations, and there are {n}."
             )
-        if isinstance(self.sample, SystemSample) and n < ROWS_PER_SERIES * self.width:
-            warn(self._few_rows(n))
+        if isinstance(self.sample, SystemSample) and (few := self._few_rows()):
+            warn(few[0])
         most = most_lags(rule, n, self.width, len(self.terms) + 1)
         check_kept_lags(most, n, self.width)
         self.rule = rule
@@ -137,22 +138,21 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
         return facts
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
-        n = len(self.sample)
-        notes = [self._few_rows(n)] if n < ROWS_PER_SERIES * self.width else []
-        return notes + [_put_in_line(self.sample, *each) for each in self._replaced]
+        spikes = [_put_in_line(self.sample, *each) for each in self._replaced]
+        return self._few_rows() + spikes
 
     def caveats(
         self, observed: Evaluation, distribution: Distribution, plan: Plan
     ) -> list[Caveat]:
         caveats = []
-        if observed.kept(System).short_run.theta <= STRONG_MA:
+        if observed.kept(System).short_run.theta <= COINTEGRATION.strong_ma:
             text = (
                 "The moving average means that much of each shock dies out, which is "
                 "hard to tell from a relation. To leave it out, use lags='bic'."
             )
             caveats.append(Caveat(text))
         held = np.mean(difference(self.sample.values) == 0, axis=-1)
-        if held.max() > OFTEN_HELD:
+        if held.max() > COINTEGRATION.often_unchanged:
             name = series_in_words(self.sample.name[held.argmax()])
             text = (
                 f"On {held.max():.0%} of the dates {name} is unchanged. Prices that "

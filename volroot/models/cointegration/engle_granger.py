@@ -21,13 +21,12 @@ from volroot.models.cointegration.base import CointegrationTest
 from volroot.models.cointegration.relations import EngleGrangerResults
 from volroot.models.cointegration.short_run import most_lags
 from volroot.models.cointegration.system import CointegratingRank, System
+from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.cointegration.vecm import Deterministics
 from volroot.numerics.arrays import Array, difference, dot, residualise
 from volroot.numerics.filters import bartlett_variance
 from volroot.numerics.regression import fit_adf, regression_residuals
 from volroot.numerics.terms import Terms
-
-ROWS_PER_EXTRA_LAG = 100
 
 
 @fixed_options
@@ -215,7 +214,7 @@ def _lags_for_turbulence(x: Array, spec: Specification) -> int:
     """
     width, n = x.shape
     most = most_lags(spec.lag_rule, n, width, len(spec.terms) + 1)
-    most = min(most, n // ROWS_PER_EXTRA_LAG - 1)
+    most = min(most, int(n / COINTEGRATION.rows_per_extra_lag) - 1)
     if most < 1:
         return 0
     return int(LagRule("maic", most).choose(_residual(x, spec.terms), spec.terms))
@@ -227,4 +226,4 @@ def _deterministics(terms: Terms) -> Deterministics:
     if not len(terms):
         return Deterministics.of(terms.basis, free)
     _, sizes, rows = np.linalg.svd(residualise(terms.basis, free), full_matrices=False)
-    return Deterministics.of(rows[sizes > 0.05], free)
+    return Deterministics.of(rows[sizes > COINTEGRATION.restricted_size], free)

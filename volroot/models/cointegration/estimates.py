@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from volroot.inference.processes import SeriesMaker
+from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.cointegration.vecm import (
     ErrorCorrection,
     blocks,
@@ -28,15 +29,12 @@ def pivots_of(fit: ErrorCorrection) -> list[int]:
     sizes = np.linalg.qr(fit.beta[:width] * fit.x.std(axis=-1, keepdims=True))[0]
     best = sorted(qr(sizes.T, pivoting=True)[2][:rank].tolist())
     first, other = (abs(np.linalg.det(sizes[rows])) for rows in (range(rank), best))
-    return list(range(rank)) if first > POOR_NORMALISATION * other else best
+    is_sound = first > COINTEGRATION.poor_normalisation * other
+    return list(range(rank)) if is_sound else best
 
 
 def normalised(beta: Array, pivots: list[int]) -> Array:
     return beta @ np.linalg.inv(beta[..., pivots, :])
-
-
-# The first series normalise the vectors, unless others are this much better for it.
-POOR_NORMALISATION = 0.1
 
 
 def least_squares_of_terms(

@@ -9,6 +9,7 @@ import numpy as np
 
 from volroot.averaging.posterior import probabilities
 from volroot.models.cointegration.system import System
+from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.cointegration.vecm import (
     ErrorCorrection,
     blocks,
@@ -24,13 +25,6 @@ from volroot.numerics.regression import stack_rows, terms_in_play
 from volroot.numerics.smoothing import fill_flat_stretches, pilot_weights
 from volroot.numerics.terms import Terms
 
-# The chance that the variance changes at a date.
-HAZARD = 0.005
-# The prior of a regime's variance, as so many shocks with this sum of squares.
-PRIOR_COUNT, PRIOR_SUM = 0.5, 0.05
-# Earlier shocks say nothing more about the latest variance.
-LATEST_SHOCKS = 500
-
 
 def _since_the_last_change(squares: Array) -> Array:
     """Return the chance that the present variance began at each date.
@@ -40,16 +34,17 @@ def _since_the_last_change(squares: Array) -> Array:
     """
     from scipy.special import gammaln
 
-    sums, n = cumulate(squares), len(squares)
+    sums, n, hazard = cumulate(squares), len(squares), COINTEGRATION.variance_hazard
+    prior_count, prior_sum = COINTEGRATION.variance_count, COINTEGRATION.variance_sum
     # The log likelihood of the squares before each date, if a regime ends there.
     before = np.zeros(n + 1)
     for end in range(1, n + 1):
         counts = end - np.arange(end)
-        half = (PRIOR_COUNT + counts) / 2
-        regime = gammaln(half) - half * np.log(PRIOR_SUM + sums[end] - sums[:end])
-        regime += PRIOR_COUNT / 2 * np.log(PRIOR_SUM) - gammaln(PRIOR_COUNT / 2)
-        logs = before[:end] + regime + np.log1p(-HAZARD) * (counts - 1)
-        before[end] = np.logaddexp.reduce(logs) + np.log(HAZARD)
+        half = (prior_count + counts) / 2
+        regime = gammaln(half) - half * np.log(prior_sum + sums[end] - sums[:end])
+        regime += prior_count / 2 * np.log(prior_sum) - gammaln(prior_count / 2)
+        logs = before[:end] + regime + np.log1p(-hazard) * (counts - 1)
+        before[end] = np.logaddexp.reduce(logs) + np.log(hazard)
     return probabilities(logs)
 
 
@@ -67,14 +62,15 @@ class LatestVolatility:
 
     @classmethod
     def of(cls, shocks: Array) -> LatestVolatility:
-        shocks = shocks[:, -LATEST_SHOCKS:]
+        shocks = shocks[:, -COINTEGRATION.latest_shocks :]
         squares = fill_flat_stretches(shocks**2) + TINY
         typical = np.median(squares, axis=-1, keepdims=True) / NORMAL_MEDIAN**2
         chances = np.array([_since_the_last_change(row) for row in squares / typical])
         correlation = np.corrcoef(shocks * pilot_weights(shocks))
         factor = np.linalg.cholesky(correlation + 1e-10 * np.eye(len(shocks)))
-        counts = PRIOR_COUNT + np.arange(shocks.shape[-1], 0, -1)
-        return cls(chances, PRIOR_SUM * typical + tail_sums(squares), counts, factor)
+        counts = COINTEGRATION.variance_count + np.arange(shocks.shape[-1], 0, -1)
+        sums = COINTEGRATION.variance_sum * typical + tail_sums(squares)
+        return cls(chances, sums, counts, factor)
 
     def shocks(self, generator: np.random.Generator, count: int, steps: int) -> Array:
         """Return future shocks (count, p, steps), with one variance for each path."""

@@ -28,6 +28,7 @@ from volroot.models.cointegration.base import CointegrationTest
 from volroot.models.cointegration.matrix_weights import gls_statistic
 from volroot.models.cointegration.results import JohansenResults
 from volroot.models.cointegration.system import CointegratingRank, System
+from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.cointegration.vecm import (
     Deterministics,
     concentrated,
@@ -46,9 +47,6 @@ CASES = {
     ("ct", False): "a free constant and trend, so the series may curve",
 }
 STATISTICS = {"trace": "trace", "max": "maximum eigenvalue"}
-# A free constant is nearly valid without a drift, and a restricted one is not with
-# one. So it takes little evidence to free it.
-POSSIBLE_DRIFT = 1.0
 CHOICES = {
     True: "restricted, since no series shows a drift",
     False: "free, since some series may drift",
@@ -219,7 +217,8 @@ class JohansenTest(CointegrationTest):
     def _deterministics(self, y: Array, terms: Terms) -> Deterministics:
         restricted = bool(self.restricted)
         if self.restricted == "auto" and self.trend == "c":
-            restricted = bool(np.abs(drift_ratios(y, terms)).max() <= POSSIBLE_DRIFT)
+            largest = np.abs(drift_ratios(y, terms)).max()
+            restricted = bool(largest <= COINTEGRATION.possible_drift)
         degree = TRENDS.index(self.trend)
         is_free = np.arange(len(terms)) != (degree - 1 if restricted else -1)
         return Deterministics.of(terms.matrix[~is_free], terms.matrix[is_free])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.cointegration.vecm import (
     Deterministics,
     blocks,
@@ -12,8 +13,6 @@ from volroot.models.cointegration.vecm import (
 )
 from volroot.numerics.arrays import Array
 from volroot.numerics.regression import stack_rows
-
-ALTERNATIONS = 3
 
 
 def _solve(matrices: Array, targets: Array) -> Array:
@@ -71,7 +70,7 @@ def gls_statistic(
     weights = np.exp(np.linalg.slogdet(precision)[1] / (2 * width))
     beta = relations(concentrated(x, lags, terms, weights), width, rank)
     beta = beta * norms[:, -levels:]
-    for _ in range(ALTERNATIONS):
+    for _ in range(COINTEGRATION.gls_alternations):
         given_beta = np.einsum("bir,jk->bijrk", beta, np.eye(width))
         alpha = explained(given_beta.reshape(count, levels * width, -1))[1]
         given_alpha = np.einsum(

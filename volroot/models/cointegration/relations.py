@@ -25,13 +25,12 @@ from volroot.interface.exceptions import (
 )
 from volroot.interface.options import check_flag
 from volroot.models.cointegration.report import engle_granger_report, relations_layout
+from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.numerics.arrays import Array
 from volroot.numerics.impulse import half_life, level_coefficients
 from volroot.numerics.regression import adf_factor, coefficients, factor
 from volroot.numerics.terms import build_terms
-
-DRAWS_FOR_ONE_SERIES = 499
 
 
 def spread_half_life(spread: Array) -> float:
@@ -66,7 +65,8 @@ class RelationResults(TestResults):
         """The p-value of :class:`LikelihoodRatioTest` for each series on its own."""
         with each_warning_once(VolrootWarning, SeasonalityWarning):
             tests = [LikelihoodRatioTest(column) for column in self.sample.columns]
-        run: dict[str, Any] = {"n_resamples": DRAWS_FOR_ONE_SERIES, "rng": self.seed}
+        draws = COINTEGRATION.draws_for_one_series
+        run: dict[str, Any] = {"n_resamples": draws, "rng": self.seed}
         pvalues = [test.fit(progress=False, **run).pvalue for test in tests]
         return pd.Series(pvalues, as_labels(self.sample.name), name="pvalue")
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from volroot.inference.processes import SeriesMaker
+from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.cointegration.vecm import (
     ErrorCorrection,
     concentrated,
@@ -22,8 +23,6 @@ from volroot.models.cointegration.vecm import (
 )
 from volroot.numerics.arrays import Array, project
 from volroot.numerics.regression import lower_factor
-
-SWITCHES = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +70,7 @@ class KnownVectors(Restriction):
 
         vectors = [best(span, [], 1) for span in self.spans]
         free, others = rank - len(vectors), list[Array]()
-        for _ in range(SWITCHES if rank > 1 else 0):
+        for _ in range(COINTEGRATION.vector_alternations if rank > 1 else 0):
             if free:
                 basis = np.linalg.qr(np.concatenate(vectors, -1), mode="complete")[0]
                 others = [best(basis[..., len(vectors) :], vectors, free)]

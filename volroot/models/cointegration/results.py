@@ -42,6 +42,7 @@ from volroot.models.cointegration.restrictions import (
     WeakExogeneity,
 )
 from volroot.models.cointegration.system import System
+from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.numerics.arrays import Array
 from volroot.numerics.terms import TRENDS
 
@@ -50,8 +51,6 @@ if TYPE_CHECKING:
 
 
 MOST_STEPS, MOST_VALUES = 1000, 50_000_000
-# The level at which a series alone must pass for a relation, before that is said.
-LONE_LEVEL = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -140,9 +139,8 @@ class JohansenResults(RelationResults):
             if np.count_nonzero(signs.prod(axis=-1) > 0) > 1:
                 return False
         alone = [float(name == other) for other in names]
-        return not self.test_vector(alone, n_resamples=199).reject(
-            max(alpha, LONE_LEVEL)
-        )
+        test = self.test_vector(alone, n_resamples=COINTEGRATION.lone_draws)
+        return not test.reject(max(alpha, COINTEGRATION.lone_level))
 
     @cached_property
     def _model(self) -> System:

@@ -17,18 +17,14 @@ from volroot.averaging.short_run import ShortRunModels
 from volroot.components.lags import LagRule
 from volroot.inference.processes import SeriesMaker
 from volroot.interface.exceptions import OptionError
+from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.cointegration.vecm import Deterministics, blocks, trace_statistics
+from volroot.models.tuning import PUBLISHED
 from volroot.numerics.arrays import Array, difference
 from volroot.numerics.filters import cumulate, whiten
 from volroot.numerics.regression import factor, lag_ceiling, lower_factor, stack_rows
 from volroot.numerics.terms import build_terms
 
-COMMON_THETAS = -np.arange(8) / 10
-OWN_THETAS = (-0.3, -0.5, -0.7)
-# With more lags beside it, a moving average can pass slow reversion off as a unit root.
-MOST_MA_LAGS = 1
-# The log likelihood ratio from which a series is taken to revert on its own.
-CLEAR_REVERSION = 1.8
 # The rows that must be left once every coefficient of an equation has one.
 SPARE_ROWS = 5
 
@@ -54,7 +50,11 @@ def most_lags(rule: LagRule, n: int, width: int, term_count: int) -> int:
         else ("lags", rule.lags)
     )
     if asked is None:
-        return min(lag_ceiling(n, 8), n // (5 * width), limit)
+        return min(
+            lag_ceiling(n, PUBLISHED.var_lags),
+            n // (PUBLISHED.rows_per_var_lag * width),
+            limit,
+        )
     if int(asked) > limit:
         raise OptionError(
             f"{name}={asked} is too large for {width} series of {n} observations: the "
@@ -101,7 +101,9 @@ def _reversion(y: Array, terms: Deterministics, weights: Array) -> float:
     rows = np.vstack([terms.restricted, terms.free])
     columns = {str(k): row for k, row in enumerate(rows)}
     own = build_terms(len(y), "c", columns, drop_redundant=True)
-    models = ShortRunModels.up_to(MOST_MA_LAGS, OWN_THETAS[1])
+    models = ShortRunModels.up_to(
+        COINTEGRATION.most_ma_lags, COINTEGRATION.reversion_ma_bound
+    )
     return float(Likelihoods(own, models)(y, 1 / weights).log_ratio())
 
 
@@ -121,22 +123,23 @@ def choose_short_run(
         )
         return ShortRun(int(rule.choose_in(changes, lagged, others, weights[most:])))
 
-    filtered = np.array([without_moving_average(y, t, terms) for t in COMMON_THETAS])
-    by_rank, rows = _criteria(filtered, most, terms, weights), n - 1 - most
+    thetas, own = (0.0, *COINTEGRATION.common_thetas), COINTEGRATION.own_thetas
+    filtered = {t: without_moving_average(y, t, terms) for t in {*thetas, *own}}
+    by_rank = _criteria(np.array([filtered[t] for t in thetas]), most, terms, weights)
+    rows = n - 1 - most
     common = by_rank.min(axis=-1)
     plain = common[0].min()
     common[1:] += 2 * math.log(math.log(rows))
-    common[1:, MOST_MA_LAGS + 1 :] = np.inf
+    common[1:, COINTEGRATION.most_ma_lags + 1 :] = np.inf
     which, lags = np.unravel_index(common.argmin(), common.shape)
-    if not which:
-        # A rank that is too low can favour too few lags, which then hide the relation.
+    if not which and COINTEGRATION.lags_at_full_rank:
         lags = max(lags, by_rank[0, :, width].argmin())
-    best = ShortRun(int(lags), float(COMMON_THETAS[which]))
+    best = ShortRun(int(lags), thetas[which])
     if best.theta:
         # The tests take a moving average readily, since it protects their size. In the
         # estimates a needless one would take the place of some of the adjustment, and
         # a needed one gets a lag beside it, which takes up its error.
-        needed = ShortRun(min(MOST_MA_LAGS, most), best.theta)
+        needed = ShortRun(min(COINTEGRATION.most_ma_lags, most), best.theta)
         pays = by_rank[0, lags] - by_rank[which, lags] > math.log(rows)
         own_runs = (needed if each else ShortRun(best.lags) for each in pays)
         best = replace(best, by_rank=tuple(own_runs))
@@ -144,29 +147,26 @@ def choose_short_run(
     # Give one series after another a moving average, while that outweighs the
     # penalties of BIC and of the search among the series.
     penalty, least = math.log(rows) + 2 * math.log(width), common.min()
-    own, taken = (
-        filtered[np.rint(-10 * np.array(OWN_THETAS)).astype(int)],
-        np.zeros(width),
-    )
+    taken = np.zeros(width)
     base, so_far, is_open = y, plain, np.ones(width, dtype=bool)
     while (count := np.count_nonzero(taken) + 1) < width:
-        options = [(i, k) for i in np.flatnonzero(is_open) for k in range(len(own))]
+        options = [(i, theta) for i in np.flatnonzero(is_open) for theta in own]
         if not options:
             break
         candidates = np.repeat(base[None], len(options), axis=0)
-        for candidate, (i, k) in zip(candidates, options, strict=True):
-            candidate[i] = own[k, i]
+        for candidate, (i, theta) in zip(candidates, options, strict=True):
+            candidate[i] = filtered[theta][i]
         criteria = _criteria(candidates, most, terms, weights).min(-1) + count * penalty
-        criteria[:, MOST_MA_LAGS + 1 :] = np.inf
+        criteria[:, COINTEGRATION.most_ma_lags + 1 :] = np.inf
         if criteria.min() >= so_far:
             break
         which, lags = np.unravel_index(criteria.argmin(), criteria.shape)
-        i, k = options[which]
+        i, theta = options[which]
         is_open[i] = False
-        if _reversion(y[i], terms, weights) > CLEAR_REVERSION:
+        if _reversion(y[i], terms, weights) > COINTEGRATION.clear_reversion:
             continue
         base, so_far = candidates[which], criteria.min()
-        taken[i] = OWN_THETAS[k]
+        taken[i] = theta
         if so_far < least:
             best = replace(best, own_lags=int(lags), own_thetas=taken.copy())
     return best

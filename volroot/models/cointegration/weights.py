@@ -14,6 +14,7 @@ from volroot.components.weighting import (
     adds_no_drift,
     shortest_slow_window,
 )
+from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.numerics.arrays import TINY, Array, difference, residualise
 from volroot.numerics.filters import bartlett_variance, exponential_sum
 from volroot.numerics.regression import lower_factor
@@ -21,7 +22,6 @@ from volroot.numerics.smoothing import fill_flat_stretches
 from volroot.numerics.terms import Terms
 
 SMALLEST_VARIANCE = 1e-10
-SHRINKAGES = (1.0, 0.5, 0.2, 0.05, 0.01)
 
 
 def _whitener(residuals: Array) -> Array:
@@ -89,7 +89,7 @@ def precision_matrices(residuals: Array) -> Array:
             sums, total = _kernel_sums(products, bandwidth)
             values, axes = spectrum((sums - products) / (total - 1))
             along = np.einsum("tij,it->tj", axes, white) ** 2
-            for share in SHRINKAGES:
+            for share in COINTEGRATION.shrinkages:
                 variances = shrunk(values, share)
                 loss = np.sum(np.log(variances) + along / variances)
                 fits.append((loss, bandwidth, share))

@@ -29,6 +29,7 @@ from volroot.models.persistence.inversion import (
     trace_curve,
 )
 from volroot.models.persistence.results import PersistenceResults
+from volroot.models.persistence.tuning import PERSISTENCE
 from volroot.numerics.arrays import Array, difference
 from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import (
@@ -133,8 +134,7 @@ class Persistence(Estimator):
         basis, past, level, change = adf_blocks(x, largest, kept)
         others = stack_rows([basis, level])
         by_bic = LagRule("bic").choose_in(change, past, others, 1 / sigma[largest:])
-        # A lag too many only widens the interval, but a lag too few biases it.
-        lags = min(int(by_bic) + 1, largest)
+        lags = min(int(by_bic) + PERSISTENCE.extra_lags, largest)
         return lags, f"one more than weighted BIC, up to {largest}"
 
     @explain_keywords

@@ -19,12 +19,12 @@ from volroot.interface.options import check_integer, check_number
 from volroot.models.persistence.curve import ConfidenceCurve
 from volroot.models.persistence.report import PersistencePresenter
 from volroot.models.persistence.slow_root import likeliest_arma, slowest_part
+from volroot.models.persistence.tuning import PERSISTENCE
 from volroot.numerics.arrays import Array
 from volroot.numerics.impulse import impulse_response
 from volroot.reporting.formats import format_duration
 
 LONGEST_HORIZON = 10_000_000
-QUICK_HALF_LIFE, LINGERING = 3.0, 3.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -129,7 +129,8 @@ class PersistenceResults(EstimatorResults):
     def lingers(self) -> bool:
         """Whether half of a shock goes at once, and the rest far more slowly."""
         quick, slow = self.half_life, self.slow_half_life
-        return quick < QUICK_HALF_LIFE and slow > LINGERING * max(quick, 1)
+        is_slower = slow > PERSISTENCE.lingering_ratio * max(quick, 1)
+        return quick < PERSISTENCE.quick_half_life and is_slower
 
     @property
     def smallest_alpha(self) -> float:

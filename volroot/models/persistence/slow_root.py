@@ -6,16 +6,11 @@ import math
 
 import numpy as np
 
+from volroot.models.persistence.tuning import PERSISTENCE
 from volroot.numerics.arrays import TINY, Array, difference, lagged
 from volroot.numerics.filters import decayed_sum
 from volroot.numerics.regression import coefficients, factor
 from volroot.numerics.smoothing import pilot_weights
-
-# Noise on top of an autoregression adds a negative moving average, often close to -1.
-THETAS = np.geomspace(0.02, 0.95, 40) - 1
-MOST_LAGS_WITH_MA = 2
-# A part that holds less of a shock than this is not worth reporting.
-SMALLEST_SHARE = 0.05
 
 
 def likeliest_arma(x: Array, most_lags: int) -> tuple[Array, float]:
@@ -28,11 +23,11 @@ def likeliest_arma(x: Array, most_lags: int) -> tuple[Array, float]:
     weights = pilot_weights(difference(x))[most_lags - 1 :]
     rows = n - most_lags
     least: tuple[float, Array, float] = (math.inf, np.zeros(0), 0.0)
-    for theta in (0.0, *THETAS):
+    for theta in (0.0, *np.geomspace(*PERSISTENCE.ma_grid) - 1):
         windows = lagged(x, most_lags)
         fixed = np.array([np.ones(rows), np.eye(1, rows)[0]])[: 2 if theta else 1]
         if theta:
-            windows = decayed_sum(windows[: MOST_LAGS_WITH_MA + 1], -theta)
+            windows = decayed_sum(windows[: PERSISTENCE.most_ma_lags + 1], -theta)
             fixed = decayed_sum(fixed, -theta)
         for order in range(1, len(windows)):
             lower = factor([fixed, windows[1 : order + 1], windows[:1]], weights)
@@ -54,6 +49,6 @@ def slowest_part(ar: Array, theta: float) -> tuple[float, float]:
         gaps = np.prod(root - np.delete(roots, k))
         if root.imag == 0 and root.real > found[0] and gaps != 0:
             share = (root ** (len(ar) - 2) * (root + theta) / gaps).real
-            if share >= SMALLEST_SHARE:
+            if share >= PERSISTENCE.smallest_share:
                 found = (float(root.real), float(share))
     return found

@@ -21,6 +21,7 @@ from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.interface.exceptions import OptionError
 from volroot.interface.options import check_integer, fixed_options, returning
 from volroot.models.random_walk.results import LoMacKinlayResults
+from volroot.models.tuning import PUBLISHED
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.filters import cumulate, lagged_products, recurse
 from volroot.numerics.regression import driftless_steps
@@ -28,12 +29,7 @@ from volroot.numerics.smoothing import RECORDED_TIE
 
 HORIZONS = (2, 4, 8, 16)
 MOST_HORIZONS = 500
-# The share of dates without a move from which the draws keep them so, and the t ratio
-# from which the moves go mostly one way.
-OFTEN_HELD, ONE_SIDED = 0.6, 2.0
 NO_ERROR = 1e-7
-# The changes of noise have a ratio of 1 / q at horizon q.
-LIKE_NOISE = 1.5
 
 
 @dataclass(frozen=True)
@@ -57,10 +53,10 @@ class RandomWalk(NullHypothesis):
         steps = driftless_steps(y, spec.terms)
         moves = steps - np.median(steps)
         held = np.abs(moves) <= RECORDED_TIE * np.abs(moves).mean()
-        if not len(spec.terms.differenced) or held.mean() < OFTEN_HELD:
+        if not len(spec.terms.differenced) or held.mean() < PUBLISHED.often_unchanged:
             return Process(steps)
         # Less their mean, the dates without a move are equal, which signs would undo.
-        if abs(moves.sum()) < ONE_SIDED * np.linalg.norm(moves):
+        if abs(moves.sum()) < PUBLISHED.one_sided * np.linalg.norm(moves):
             return partial(_with_shuffled_signs, moves, np.flatnonzero(~held))
         return partial(_with_shuffled_dates, steps)
 
@@ -208,7 +204,8 @@ class LoMacKinlayTest(HypothesisTest):
         self, observed: Evaluation, distribution: Distribution, plan: Plan
     ) -> list[Caveat]:
         longest, ratio = self.horizons[-1], observed.details["ratios"][-1]
-        if longest < 8 or longest * ratio > LIKE_NOISE:
+        # The changes of noise have a ratio of 1 / q at horizon q.
+        if longest < PUBLISHED.long_horizon or longest * ratio > PUBLISHED.like_noise:
             return []
         text = (
             "The ratios are close to one over the horizon, as for a series of returns. "

@@ -11,12 +11,8 @@ from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.processes import Process, ProcessMixture, SeriesMaker
 from volroot.inference.sieve import NEGLIGIBLE_WEIGHT
-from volroot.models.seasons.short_run import (
-    THETAS,
-    SeasonalModel,
-    detrended,
-    fit_shocks,
-)
+from volroot.models.seasons.short_run import SeasonalModel, detrended, fit_shocks
+from volroot.models.seasons.tuning import SEASONS
 from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.seasonal import (
@@ -72,7 +68,7 @@ class SeasonalUnitRoots(NullHypothesis):
         kept, models = np.flatnonzero(shares > NEGLIGIBLE_WEIGHT), []
         delta = (1.0, *[0.0] * (period - 1), -1.0)
         for row in kept:
-            theta, lags = THETAS[row], int(criteria[row].argmin())
+            theta, lags = SEASONS.thetas[row], int(criteria[row].argmin())
             x = without_seasonal_ma(y, period, theta)
             ar, shocks = fit_shocks(x, period, lags, terms, weights)
             # A dip enters the seasonal differences twice, one cycle apart.

@@ -6,19 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from volroot.models.seasons.tuning import SEASONS
 from volroot.numerics.arrays import Array, lagged
 from volroot.numerics.seasonal import seasonal_difference, with_seasonal_lag
 
-# The share of a shift that is left after each period: it lasts, or heals as a dip does.
-HEALING = (1.0, 0.9, 0.7)
-# The periods after which nothing is left of a dip.
+# The periods after which nothing is left of a temporary change.
 HEALED = 70
-# A search over all dates finds a t ratio this large in under 1 clean series in 100.
-CLEAR_SHIFT = 5.0
-MOST_SHIFTS, ROUNDS, BESIDE = 3, 3, 12
-# The same for twice the log likelihood ratio of a shift in variance.
-CLEAR_VARIANCE_SHIFT = 15.0
-SHORTEST_REGIME = 6
 
 
 @dataclass(frozen=True)
@@ -38,7 +31,7 @@ class LevelShift:
 def variance_step(shocks: Array) -> Array:
     """Return the standard deviation on each side of any clear shift in it."""
     n, sums = len(shocks), np.cumsum(shocks**2)
-    rows = np.arange(SHORTEST_REGIME, n - SHORTEST_REGIME)
+    rows = np.arange(SEASONS.shortest_regime, n - SEASONS.shortest_regime)
     before, after = sums[rows - 1] / rows, (sums[-1] - sums[rows - 1]) / (n - rows)
     steady = np.full(n, np.sqrt(sums[-1] / n) or 1.0)
     if not len(rows) or min(before.min(), after.min()) <= 0:
@@ -47,7 +40,7 @@ def variance_step(shocks: Array) -> Array:
         n * np.log(sums[-1] / n) - rows * np.log(before) - (n - rows) * np.log(after)
     )
     best = gains.argmax()
-    if gains[best] < CLEAR_VARIANCE_SHIFT:
+    if gains[best] < SEASONS.clear_variance_shift:
         return steady
     return np.sqrt(np.where(np.arange(n) < rows[best], before[best], after[best]))
 
@@ -55,7 +48,7 @@ def variance_step(shocks: Array) -> Array:
 def level_shifts(y: Array, period: int) -> list[LevelShift]:
     """Return the shifts that stand out from the seasonal differences of one series."""
     found: list[LevelShift] = []
-    while len(found) < MOST_SHIFTS and (shift := _clear_shift(y, period)):
+    while len(found) < SEASONS.most_shifts and (shift := _clear_shift(y, period)):
         found.append(shift)
         y = y - shift.path(len(y))
     return found
@@ -64,21 +57,22 @@ def level_shifts(y: Array, period: int) -> list[LevelShift]:
 def _clear_shift(y: Array, period: int) -> LevelShift | None:
     # A shift passes for persistence, so the filter is fitted again without it.
     rest = y
-    for _ in range(ROUNDS):
+    for _ in range(SEASONS.shift_alternations):
         whitening = _whitening(seasonal_difference(rest, period), period)
         shocks = _shocks(y, period, whitening)
-        shift = max(
-            (_best_date(shocks, len(y), period, whitening, left) for left in HEALING),
-            key=lambda each: each[0],
-        )[1]
+        fits = [
+            _best_date(shocks, len(y), period, whitening, d)
+            for d in SEASONS.shift_decays
+        ]
+        shift = max(fits, key=lambda fit: fit[0])[1]
         rest = y - shift.path(len(y))
     left = _shocks(rest, period, whitening)
     effect = shocks - left
     # In a turbulent spell a shift must stand out from the rows on each side of it.
-    row = shift.row - (len(y) - len(left))
-    sides = [left, left[max(row - BESIDE, 0) : row + 1], left[row : row + BESIDE]]
+    row, beside = shift.row - (len(y) - len(left)), SEASONS.dates_beside_shift
+    sides = [left, left[max(row - beside, 0) : row + 1], left[row : row + beside]]
     noise = max(np.mean(side**2) for side in sides)
-    return shift if effect @ effect > CLEAR_SHIFT**2 * noise > 0 else None
+    return shift if effect @ effect > SEASONS.clear_shift**2 * noise > 0 else None
 
 
 def _whitening(changes: Array, period: int) -> Array:

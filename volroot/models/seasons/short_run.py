@@ -15,6 +15,7 @@ from volroot.inference.processes import stationary
 from volroot.inference.sieve import NEGLIGIBLE_WEIGHT
 from volroot.interface.exceptions import OptionError
 from volroot.models.seasons.shifts import LevelShift, level_shifts, variance_step
+from volroot.models.seasons.tuning import SEASONS
 from volroot.numerics.arrays import Array, lagged
 from volroot.numerics.regression import (
     coefficients,
@@ -31,22 +32,15 @@ from volroot.numerics.seasonal import (
 )
 from volroot.numerics.terms import Terms
 
-THETAS = (0.0, -0.2, -0.35, -0.5, -0.6, -0.7, -0.8, -0.9)
-# The seasonal roots of the rival models, in which the seasons are fixed.
-STATIONARY_ROOTS = (0.0, 0.3, 0.5, 0.7)
-# What a moving average and fixed seasons must gain in twice the log likelihood.
-MA_COST, FIXED_SEASONS_COST = 4.0, 5.0
-# A moving average can be told from -1 if (1 + theta) * cycles * sqrt(S - 1) is this.
-CLEAR_DISTANCE = 20
 # The rows that must be left once every coefficient has one.
 SPARE_ROWS = 5
-PILOT_LAGS = 2
 
 
 def default_seasonal_bound(n: int, period: int) -> float:
-    """Return -0.7, or a lower bound in a sample that can tell it from fixed seasons."""
+    """Return the usual bound, or a lower one that can be told from fixed seasons."""
     evidence = n / period * math.sqrt(period - 1)
-    return min(t for t in THETAS if t >= -0.7 or (1 + t) * evidence >= CLEAR_DISTANCE)
+    clear = [t for t in SEASONS.thetas if (1 + t) * evidence >= SEASONS.clear_distance]
+    return min([SEASONS.usual_ma_bound, *clear])
 
 
 def most_lags(rule: LagRule, n: int, period: int, term_count: int) -> int:
@@ -54,7 +48,8 @@ def most_lags(rule: LagRule, n: int, period: int, term_count: int) -> int:
     spare = n - 2 * period - term_count - SPARE_ROWS
     name = "max_lags" if isinstance(rule.lags, str) else "lags"
     if (asked := getattr(rule, name)) is None:
-        return min(max(period + 1, lag_ceiling(n, 6)), spare // 6)
+        usual = max(period + 1, lag_ceiling(n, SEASONS.lags_per_hundred))
+        return min(usual, spare // SEASONS.rows_per_lag)
     if asked > spare // 2:
         raise OptionError(
             f"{name}={asked} is too large for {n} observations with a period of "
@@ -80,7 +75,7 @@ def hegy_blocks(x: Array, period: int, lags: int, terms: Terms) -> list[Array]:
 
 def first_weights(x: Array, period: int, lags: int, terms: Terms) -> Array:
     """Return first weights for the n - S seasonal differences of one series."""
-    lags = min(lags, PILOT_LAGS)
+    lags = min(lags, SEASONS.pilot_lags)
     residuals = regression_residuals(hegy_blocks(x, period, lags, terms))
     return np.pad(1 / KernelVolatility().volatility(residuals), (lags, 0), "edge")
 
@@ -89,9 +84,9 @@ def _sharper_weights(
     x: Array, period: int, lags: int, terms: Terms, weights: Array
 ) -> Array:
     """Weights that are too flat, or smeared over a shift, favour fixed seasons."""
-    lags = min(lags, PILOT_LAGS)
+    lags = min(lags, SEASONS.pilot_lags)
     blocks, weights = hegy_blocks(x, period, lags, terms), weights[lags:]
-    for _ in range(2):
+    for _ in range(SEASONS.reweightings):
         residuals = regression_residuals(blocks, factor(blocks, weights))
         step = variance_step(residuals)
         weights = 1 / (step * KernelVolatility().volatility(residuals / step))
@@ -101,13 +96,13 @@ def _sharper_weights(
 def short_run_criteria(
     x: Array, period: int, spec: Specification, weights: Array, bound: float
 ) -> Array:
-    """Return a criterion for each of `THETAS` and each lag count, for one series.
+    """Return a criterion for each moving average and each lag count, for one series.
 
     The least decides the statistic. A choice that is not in play has infinity.
     """
     rule = spec.lag_rule
     most = most_lags(rule, len(x), period, len(spec.terms))
-    criteria = np.full((len(THETAS), most + 1), np.inf)
+    criteria = np.full((len(SEASONS.thetas), most + 1), np.inf)
     if rule.lags != "auto":
         terms, past, levels, target = hegy_blocks(x, period, most, spec.terms)
         others = stack_rows([terms, levels])
@@ -128,17 +123,19 @@ def moving_average_criteria(
     most: int,
     weights: Array,
     bound: float,
-    fixed_cost: float = FIXED_SEASONS_COST,
+    fixed_cost: float | None = None,
     before: Array | None = None,
 ) -> Array:
     """Return those criteria for up to `most` lags, on the rows that so many leave."""
-    criteria = np.full((len(THETAS), most + 1), np.inf)
+    criteria = np.full((len(SEASONS.thetas), most + 1), np.inf)
     changes = lagged(seasonal_difference(x, period), most)
     past, target = changes[1:], changes[:1]
-    # The differences of fixed seasons look like a moving average of -1. Without such
-    # rivals they would be given one at the bound, which costs most of the power.
-    models = [(0.0, t, MA_COST if t else 0.0) for t in THETAS if t >= bound]
-    models += [(root, -1.0, fixed_cost) for root in STATIONARY_ROOTS]
+    models = [
+        (0.0, t, SEASONS.ma_cost if t else 0.0) for t in SEASONS.thetas if t >= bound
+    ]
+    # The differences of fixed seasons have a moving average of -1.
+    fixed_cost = fixed_cost or SEASONS.fixed_seasons_cost
+    models += [(root, -1.0, fixed_cost) for root in SEASONS.stationary_roots]
     rows = np.vstack([np.ones_like(target), past, target])
     count, variances = rows.shape[-1], weights[most:] ** -2
     if before is None:
@@ -149,7 +146,7 @@ def moving_average_criteria(
         )
         # What k lags leave of the target is in the factor's columns from k + 1 on.
         left = np.cumsum(factor([white])[-1, :0:-1] ** 2)[::-1]
-        row = 0 if theta == -1 else THETAS.index(theta)
+        row = 0 if theta == -1 else SEASONS.thetas.index(theta)
         criteria[row] = np.fmin(criteria[row], count * np.log(left) + log_det + cost)
     return criteria + 2 * math.log(math.log(count)) * np.arange(most + 1)
 
@@ -157,7 +154,7 @@ def moving_average_criteria(
 def likeliest(criteria: Array) -> tuple[float, int]:
     """Return the moving average and the lag count of the least criterion."""
     row, lags = divmod(int(criteria.argmin()), criteria.shape[-1])
-    return THETAS[row], lags
+    return SEASONS.thetas[row], lags
 
 
 def fit_shocks(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from volroot.components.lags import LagRule
+from volroot.models.tuning import PUBLISHED
 from volroot.numerics.arrays import (
     TINY,
     Array,
@@ -23,10 +24,6 @@ from volroot.numerics.regression import (
     terms_in_play,
 )
 from volroot.numerics.terms import Terms
-
-# Under a unit root the level's t ratio is large, so BIC's penalty is doubled.
-LEVEL_COST = 2
-REWEIGHTINGS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,16 +64,17 @@ def likeliest_shocks(y: Array, terms: Terms, rule: LagRule) -> Shocks:
     if chosen:
         lags = int(information_criteria(x, lags, "bic", True).argmin())
     past = lagged(pad_start(difference(x), lags), lags)[1:]
-    in_levels = [("autoregression", lags, [fixed, x[:-1], past], lags + LEVEL_COST)]
+    level_cost = PUBLISHED.level_cost
+    in_levels = [("autoregression", lags, [fixed, x[:-1], past], lags + level_cost)]
     if chosen or lags == 0:
-        in_levels.append(("levels", 0, [fixed], LEVEL_COST - 1))
+        in_levels.append(("levels", 0, [fixed], level_cost - 1))
     for model, order, blocks, cost in in_levels:
         rows = np.vstack(blocks)
         residuals = residualise(x[1:], rows)
         if (score := bic(residuals, cost)) < least:
             error = residuals.std() * math.sqrt((len(rows) - 1) / length)
-            least = score
-            best = Shocks(_by_medians(residuals, rows), order, model, 4 * error)
+            least, blur = score, PUBLISHED.rank_blur * error
+            best = Shocks(_by_medians(residuals, rows), order, model, blur)
     return best
 
 
@@ -86,7 +84,7 @@ def _by_medians(residuals: Array, rows: Array) -> Array:
     A few large values tilt a least-squares slope, and with it the sizes of the rest.
     """
     floor = 1e-3 * np.abs(residuals).mean() + TINY
-    for _ in range(REWEIGHTINGS if len(rows) > 1 else 0):
+    for _ in range(PUBLISHED.reweightings if len(rows) > 1 else 0):
         weights = np.maximum(np.abs(residuals), floor) ** -0.5
         residuals = residualise(residuals, rows, weights)
     return residuals
