@@ -5,11 +5,10 @@ The rest of the library knows nothing of this folder. ``volroot/__init__.py`` ca
 here are loaded only when an old program, or any pickle, needs them.
 """
 
-from volroot.compat import default_tests, members, paths, subclasses
+from volroot.compat import members, paths, subclasses
 
 
 def install() -> None:
     members.install()
-    default_tests.install()
     subclasses.install()
     paths.install()

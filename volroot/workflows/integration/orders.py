@@ -37,6 +37,7 @@ from volroot.models.unit_root.adf import ADFTest
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.numerics.terms import TRENDS
 from volroot.workflows.columns import require_one
+from volroot.workflows.default_test import default_test
 from volroot.workflows.integration.results import IntegrationOrder
 from volroot.workflows.integration.rules import from_the_level, from_the_top
 from volroot.workflows.integration.steps import OrderSteps
@@ -72,7 +73,9 @@ def integration_order(
         limits the ordinary ones alone.
     test : subclass of UnitRootTest, optional
         A test of a unit root against mean reversion, with which to test from the
-        highest difference down. :class:`ADFTest` runs with ``lags="bic"``.
+        highest difference down. :class:`ADFTest` runs with ``lags="bic"``. An option
+        that :class:`ADFTest` has and :class:`LikelihoodRatioTest` lacks, such as
+        ``detrend``, counts as naming :class:`ADFTest`.
     trend : {"c", "n", "ct", "ctt", "auto"}, default="c"
         The terms of the levels. Each difference lowers the degree, down to a constant.
 
@@ -144,7 +147,7 @@ def integration_order(
     check_choice("trend", trend, (*TRENDS, "auto"))
     if period is not None:
         check_integer("period", period, 1)
-    chosen = LikelihoodRatioTest if test is None else test
+    chosen = default_test(options, ADFTest) if test is None else test
     if not callable(chosen):
         raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
     if chosen is ADFTest:
@@ -172,7 +175,7 @@ def integration_order(
         options,
         correction={"correction": correction, "alpha": alpha},
         draws=draws,
-        needs_evidence=test is None,
+        needs_evidence=test is None and chosen is LikelihoodRatioTest,
     )
     if steps.needs_evidence:
         steps.remove_spikes(names)

@@ -35,8 +35,10 @@ from volroot.interface.options import (
     explain_keywords,
     fixed_options,
 )
+from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.workflows.columns import split_off_errors
+from volroot.workflows.default_test import default_test
 from volroot.workflows.multiple.estimating import check_correction, estimate_each
 from volroot.workflows.multiple.results import MultipleEstimates, MultipleResults
 from volroot.workflows.multiple.testing import Family
@@ -53,7 +55,8 @@ class MultipleTest(FixedOptions):
         A column per series, and at most 50,000. They may start and end on different
         dates.
     test : subclass of HypothesisTest or of Estimator, optional
-        By default :class:`LikelihoodRatioTest`.
+        By default :class:`LikelihoodRatioTest`, or :class:`AdaptiveTest` if you pass an
+        option that only that test has, such as ``score``.
     correction : str, optional
         How errors are controlled over the columns; by default "fdr_bh". An estimator
         takes one if its results have ``pvalues``, but not "romano_wolf" or "sqt".
@@ -136,6 +139,8 @@ class MultipleTest(FixedOptions):
         entity: Entity = None,
         **options: Any,
     ) -> None:
+        if test is None and default_test(options, AdaptiveTest) is AdaptiveTest:
+            test = AdaptiveTest
         self._named_correction = correction
         self.correction = check_choice(
             "correction",
