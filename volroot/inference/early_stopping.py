@@ -13,14 +13,15 @@ from volroot.numerics.arrays import Array
 # A call has a fixed cost of some tens of draws, so stages are not made shorter.
 FIRST_STAGE = 32
 GROWTH = 3
-# The chance of so many extreme draws, and of so few, if the p-value were at the level.
-# Stopping early at a small p-value flatters it a little, so that takes more.
+# The stopping boundary: the chance of so many extreme draws, and of so few, if the
+# p-value were at the level. Stopping early flatters a small p-value a little, so that
+# side is stricter.
 TOO_MANY, TOO_FEW = 1e-3, 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class EarlyStopping:
-    """Runs `replicate` in stages, until each watched statistic is plainly not extreme.
+    """Runs `replicate` in stages, until no watched statistic can reject.
 
     `signs` orients each column so that small values are extreme, and is zero for
     columns that nobody will read. A run is cut short only when more draws are beyond
@@ -52,7 +53,7 @@ def round_totals(most: int) -> list[int]:
     return [*doubled, most]
 
 
-def is_plain(pvalue: float, made: int, alpha: float) -> bool:
+def crosses_boundary(pvalue: float, made: int, alpha: float) -> bool:
     """Whether more draws are very unlikely to take a p-value across the level."""
     from scipy.special import bdtr, bdtrc
 

@@ -15,7 +15,11 @@ import numpy as np
 
 from volroot.data.filling import shared_dates
 from volroot.inference.distributions import Distribution, orientation
-from volroot.inference.early_stopping import EarlyStopping, is_plain, round_totals
+from volroot.inference.early_stopping import (
+    EarlyStopping,
+    crosses_boundary,
+    round_totals,
+)
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
@@ -188,7 +192,7 @@ class Trial:
         return self._draw(stopping, runner)
 
     def infer_in_rounds(self, runner: Runner, alpha: float) -> tuple[Inference, int]:
-        """Make the first of the draws of :meth:`infer`, until the decision is plain.
+        """Make the first of the draws of :meth:`infer`, up to the stopping boundary.
 
         The second value is the number that were made.
         """
@@ -198,7 +202,7 @@ class Trial:
             rounds.append(runner.collect(replace(job, count=total, made=made)))
             inference = self.test.pool(self.observed, np.concatenate(rounds))
             made = total
-            if is_plain(inference.pvalue(self.test.statistic), made, alpha):
+            if crosses_boundary(inference.pvalue(self.test.statistic), made, alpha):
                 break
         return inference, made
 

@@ -10,7 +10,7 @@ from support import dated, macro, margin, shared, walk, words
 
 import volroot as vr
 from volroot import simulation as sim
-from volroot.inference.early_stopping import is_plain, round_totals
+from volroot.inference.early_stopping import crosses_boundary, round_totals
 from volroot.numerics.cycles import cycle_period
 from volroot.reporting.formats import format_drawn_pvalue
 
@@ -189,7 +189,11 @@ def test_rounds_give_valid_pvalues(count=20_000):
     found = np.array(
         [
             next(
-                (p for p, n in zip(row, totals, strict=True) if is_plain(p, n, 0.05)),
+                (
+                    p
+                    for p, n in zip(row, totals, strict=True)
+                    if crosses_boundary(p, n, 0.05)
+                ),
                 row[-1],
             )
             for row in by_round

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from volroot.data.calendar import period_name
-from volroot.inference.early_stopping import is_plain
+from volroot.inference.early_stopping import crosses_boundary
 from volroot.reporting.formats import list_in_words
 from volroot.workflows.diagnosis.draws import Draws
 from volroot.workflows.integration.orders import integration_order
@@ -55,7 +55,7 @@ def _is_settled(found: IntegrationOrder, alpha: float) -> bool:
     """Whether more draws would very probably leave every step as it is."""
     steps = [*found.steps.values(), found.seasonal_step]
     pvalues = [step.table["pvalue"].item() for step in steps if step is not None]
-    return all(is_plain(pvalue, FIRST_DRAWS, alpha) for pvalue in pvalues)
+    return all(crosses_boundary(pvalue, FIRST_DRAWS, alpha) for pvalue in pvalues)
 
 
 def advise(diagnosis: Diagnosis) -> Advice:
