@@ -21,6 +21,7 @@ from volroot.numerics.regression import (
 from volroot.numerics.shock_filter import ShockFilter, fit_shock_filter
 from volroot.numerics.smoothing import smooth_weights
 from volroot.numerics.terms import Terms
+from volroot.numerics.tuning import WEIGHTING
 
 CRITERIA = {
     "auto": "rescaled MAIC, at most BIC + 2",
@@ -30,8 +31,6 @@ CRITERIA = {
     "aic": "AIC",
     "bic": "BIC",
 }
-# MAIC protects size, but takes long lags far from a unit root, where they cost power.
-MOST_BEYOND_BIC = 2
 
 
 @dataclass(frozen=True)
@@ -140,10 +139,10 @@ class LagRule:
             return np.full(y.shape[:-1], largest)
         if self.lags == "auto":
             lags = np.array(replace(self, lags="rmaic").choose(y, terms))
-            long = lags > MOST_BEYOND_BIC
+            long = lags > WEIGHTING.most_beyond_bic
             if long.any():
                 bic = replace(self, lags="bic").choose(y[long], terms, level=level)
-                lags[long] = np.minimum(lags[long], bic + MOST_BEYOND_BIC)
+                lags[long] = np.minimum(lags[long], bic + WEIGHTING.most_beyond_bic)
             return lags[()]
         if self.lags == "rmaic":
             steps = driftless_steps(y, terms)

@@ -30,12 +30,10 @@ from volroot.numerics.smoothing import (
     kernel_average,
 )
 from volroot.numerics.terms import Terms
+from volroot.numerics.tuning import WEIGHTING
 from volroot.numerics.variance_breaks import step_variance
 
 VARIANCE_FLOOR = 1e-10
-# In shorter samples a kernel already spans much of each regime, and breaks are
-# hard to date.
-BREAKS_FROM_LENGTH = 300
 
 
 def safe_root(variance: Array) -> Array:
@@ -305,7 +303,7 @@ class KernelVolatility(VolatilityFilter):
             return 1.0, np.full(batch, self.window)
         windows, loss = best_window(squares, self.kernel, self.sides, self.criterion)
         automatic = (self.sides, self.criterion) == (2, "likelihood")
-        if not (self.breaks and automatic and length >= BREAKS_FROM_LENGTH):
+        if not (self.breaks and automatic and length >= WEIGHTING.breaks_from_length):
             return 1.0, windows
         scale, windows = np.ones(squares.shape), np.array(windows)
         for row in np.ndindex(batch):

@@ -22,17 +22,14 @@ from volroot.numerics.smoothing import (
     pilot_weights,
 )
 from volroot.numerics.terms import Terms
-
-# The t ratio of the kernel's bias that is borne for the same total precision.
-TOLERATED_BIAS = 1.25
-
+from volroot.numerics.tuning import WEIGHTING
 
 Volatility: TypeAlias = VolatilityFilter | SeriesLike | None
 
 
 def shortest_slow_window(length: int) -> int:
     """Short samples need a short window more than they suffer from its bias."""
-    return int(min(length**3 / 1e5, length / 2))
+    return int(min(length**3 / WEIGHTING.slow_window_divisor, length / 2))
 
 
 @fixed_options
@@ -159,7 +156,7 @@ def adds_no_drift(shocks: Array, sharp: Array, safe: Array) -> Array:
     drift, moments = gaps.sum(axis=-1), cross(gaps, gaps) + TINY * np.eye(width)
     wald = dot(drift, np.linalg.solve(moments, drift[..., None])[..., 0]) / width
     gain = np.maximum(sharp.sum(axis=-1) / safe.sum(axis=-1), 1.0)
-    return wald < (TOLERATED_BIAS * gain) ** 2
+    return wald < (WEIGHTING.tolerated_bias * gain) ** 2
 
 
 def weighting_shocks(y: Array, terms: Terms, rule: LagRule, kind: str) -> Array:

@@ -17,12 +17,11 @@ from volroot.data.sample import Sample
 from volroot.data.seasonal_terms import with_seasonal_terms
 from volroot.data.system import SystemSample
 from volroot.numerics.arrays import TINY, Array, difference
-from volroot.numerics.spikes import PLAINLY_WRONG, spike_rows
+from volroot.numerics.spikes import spike_rows
 from volroot.numerics.terms import Terms
+from volroot.numerics.tuning import SPIKES
 
 AnySample = TypeVar("AnySample", bound=Sample)
-# A spread is searched too if its changes are less than this share of its series' own.
-TIGHT = 0.5
 
 
 def beside_seasons(
@@ -57,7 +56,7 @@ def spikes_of(sample: Sample) -> Array:
 
 def _rows(series: Array, terms: Terms) -> Array:
     return np.unique(
-        [t for y in series for t in spike_rows(y, terms, PLAINLY_WRONG)]
+        [t for y in series for t in spike_rows(y, terms, SPIKES.gross_size)]
     ).astype(int)
 
 
@@ -71,7 +70,7 @@ def _tight_spreads(series: Array, terms: Terms) -> Array:
     precision = np.linalg.pinv(series @ series.T, hermitian=True)
     spreads = precision @ series / (np.diag(precision)[:, None] + TINY)
     sizes = difference(spreads).std(axis=-1)
-    return spreads[sizes < TIGHT * difference(series).std(axis=-1)]
+    return spreads[sizes < SPIKES.tight_spread * difference(series).std(axis=-1)]
 
 
 def in_line(sample: AnySample, rows: Array) -> AnySample:

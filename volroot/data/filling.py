@@ -11,13 +11,11 @@ from volroot.data import calendar
 from volroot.data.grid import Grid
 from volroot.data.spelling import spelled_like
 from volroot.data.timeline import Timeline, read_timeline
+from volroot.data.tuning import SEASONALITY
 from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array
 
 LARGEST_SHARE = 0.2
-# What a filter must gain in variance over the plain changes, to be used instead.
-CLEAR_GAIN = 0.8
-FEWEST_ROWS = 10
 
 
 def check_share(missing: int, length: int) -> None:
@@ -113,18 +111,26 @@ def fill_inside(values: Array, terms: Array, period: int | None) -> Array:
 
 def _smoothest_filter(x: Array, period: int | None, fitted: int) -> Array:
     plain = np.array([1.0, -1.0])
-    if not period or len(x) < 2 * period + FEWEST_ROWS:
+    if not period or len(x) < 2 * period + SEASONALITY.fewest_differences:
         return plain
 
     def variance(polynomial: Array) -> float:
         lags = np.flatnonzero(polynomial)
         filtered = sum(polynomial[k] * x[lags[-1] - k : len(x) - k] for k in lags)
         left = np.asarray(filtered)[~np.isnan(filtered)]
-        return float(np.mean(left**2)) if len(left) >= FEWEST_ROWS else np.inf
+        return (
+            float(np.mean(left**2))
+            if len(left) >= SEASONALITY.fewest_differences
+            else np.inf
+        )
 
     seasonal = np.r_[1.0, np.zeros(period - 1), -1.0]
     best = min(seasonal, np.convolve(plain, seasonal), key=variance)
-    return best if variance(best) < CLEAR_GAIN * variance(plain) else plain
+    return (
+        best
+        if variance(best) < SEASONALITY.seasonal_filling * variance(plain)
+        else plain
+    )
 
 
 def _least_squares(x: Array, polynomial: Array) -> Array:

@@ -28,8 +28,9 @@ from volroot.interface.exceptions import (
 from volroot.interface.options import check_choice
 from volroot.numerics.arrays import Array, difference
 from volroot.numerics.level_effects import suits_logs
-from volroot.numerics.spikes import PLAINLY_WRONG, spike_repairs, spike_rows
+from volroot.numerics.spikes import spike_repairs, spike_rows
 from volroot.numerics.terms import Terms, build_terms, check_trend
+from volroot.numerics.tuning import SPIKES
 
 MISSING = ("trim", "drop", "fill", "raise")
 MIN_POINTS = 10
@@ -166,7 +167,9 @@ class Sample(BaseSample):
     def without_wrong_readings(self) -> Sample:
         """Return the sample with its largest spikes at their neighbours' level."""
         repairs = (
-            spike_repairs(self.work, self.terms, PLAINLY_WRONG) if self.spikes else 0
+            spike_repairs(self.work, self.terms, SPIKES.gross_size)
+            if self.spikes
+            else 0
         )
         if not np.any(repairs):
             return self

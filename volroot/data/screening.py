@@ -15,7 +15,6 @@ from volroot.data.seasonal_terms import (
     with_seasonal_terms,
 )
 from volroot.numerics.disturbances import Disturbances, find_disturbances
-from volroot.numerics.spikes import SPIKE_SIZE
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +23,8 @@ class Screened:
 
     sample: Sample
     periods: tuple[float, ...] = ()
-    #: The size from which a spike counts.
-    least: float = SPIKE_SIZE
+    #: Spikes up to this size are left as they are.
+    least: float = 0.0
 
     @cached_property
     def disturbances(self) -> Disturbances:
@@ -43,7 +42,7 @@ class Screened:
         return found
 
 
-def screen(sample: Any, period: Any = None, least: float = SPIKE_SIZE) -> Screened:
+def screen(sample: Any, period: Any = None, least: float = 0.0) -> Screened:
     """Put the terms on the dates, and add the seasons that `period` asks for."""
     if not isinstance(sample, Sample):
         return Screened(*with_seasonal_terms(sample, period))

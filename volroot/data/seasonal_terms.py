@@ -10,16 +10,9 @@ from typing import Any
 import numpy as np
 
 from volroot.data.sample import MIN_POINTS, Sample
-from volroot.data.seasonality import (
-    LONGEST_FOR_DUMMIES,
-    MOST_DUMMIES,
-    SCREENED,
-    WAVES,
-    Season,
-    all_seasons,
-    seasonal_places,
-)
+from volroot.data.seasonality import Season, all_seasons, seasonal_places
 from volroot.data.system import SystemSample
+from volroot.data.tuning import SEASONALITY
 from volroot.interface.exceptions import OptionError
 from volroot.interface.options import check_number
 from volroot.numerics.arrays import TINY, Array, difference, residualise
@@ -27,7 +20,6 @@ from volroot.numerics.terms import Terms
 
 # How the names of the seasonal terms begin, so that a table can leave them out.
 SEASON_TERM = "seasons of "
-MORE_WAVES = (6, 12)
 
 
 def with_seasonal_terms(sample: Any, period: Any) -> tuple[Any, tuple[float, ...]]:
@@ -58,7 +50,7 @@ def check_period(period: Any, sample: Any) -> float | None:
         return None
     value = check_number("period", period, 1, closed=True)
     most = min(len(sample) / 2, len(sample) - len(sample.terms) - MIN_POINTS + 2)
-    if 1 < value < 2 or (value > 1 and min(value, MOST_DUMMIES) > most):
+    if 1 < value < 2 or (value > 1 and min(value, SEASONALITY.most_dummies) > most):
         raise OptionError(
             f"period={period!r} does not fit {len(sample)} observations. It must be 1, "
             f"for no seasons, or from 2 to {max(int(most), 2)}."
@@ -95,12 +87,12 @@ def seasonal_terms(
 def _columns(season: Season, sample: Sample) -> dict[str, Array]:
     """Return dummies, or for a long period as many waves as BIC chooses."""
     places, name = seasonal_places(sample), f"{SEASON_TERM}{season.period:g}"
-    if season.period <= MOST_DUMMIES:
+    if season.period <= SEASONALITY.most_dummies:
         return season.at(places, name)
-    counts = [WAVES, *MORE_WAVES]
-    if season.period <= LONGEST_FOR_DUMMIES:
+    counts = [SEASONALITY.waves, *SEASONALITY.more_waves]
+    if season.period <= SEASONALITY.longest_for_dummies:
         counts.append(math.ceil(season.period / 2))
-    recent = slice(-SCREENED, None)
+    recent = slice(-SEASONALITY.screened, None)
     steps, known = (
         difference(sample.work[recent]),
         difference(sample.terms.basis[:, recent]),
@@ -108,7 +100,7 @@ def _columns(season: Season, sample: Sample) -> dict[str, Array]:
 
     def criterion(count: int) -> float:
         waves = np.array([*season.at(places[recent], waves=count).values()])
-        if 3 * len(waves) > len(steps) and count > WAVES:
+        if 3 * len(waves) > len(steps) and count > SEASONALITY.waves:
             return math.inf
         left = residualise(steps, np.vstack([known, difference(waves)]))
         return len(steps) * math.log(left @ left + TINY) + len(waves) * math.log(

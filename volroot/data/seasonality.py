@@ -18,6 +18,7 @@ import numpy as np
 from volroot.data import calendar
 from volroot.data.dates import DAY
 from volroot.data.timeline import Timeline
+from volroot.data.tuning import SEASONALITY
 from volroot.numerics.arrays import TINY, Array, difference, residualise
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.smoothing import pilot_weights
@@ -26,19 +27,6 @@ from volroot.numerics.terms import Terms
 if TYPE_CHECKING:
     from volroot.data.sample import Sample
 
-FALSE_ALARMS = 0.001
-# Periods to try when the dates suggest none, and each one's share of false alarms.
-USUAL_PERIODS: dict[float, float] = {
-    4: 4,
-    12: 4,
-    7: 1,
-    5: 1,
-    24: 1,
-    52: 1,
-    2: 0.5,
-    3: 0.5,
-    6: 0.5,
-}
 CALENDAR_PERIODS: dict[str, tuple[float, ...]] = {
     "year": (),
     "half": (2,),
@@ -48,22 +36,7 @@ CALENDAR_PERIODS: dict[str, tuple[float, ...]] = {
     "day": (7, 365.25),
     "hour": (24, 168),
 }
-# Two years of days are a little short of twice 365.25.
-FEWEST_CYCLES, TWO_CYCLES = 3, 1.97
-# Up to this many cycles a regression is tried too, if it has changes to spare.
-MOST_FOR_REGRESSION, SPARE_CHANGES, ROUNDING = 6, 4, 1e-20
-# Longer periods get a few waves, not a dummy for each season.
-MOST_DUMMIES, WAVES = 24, 3
-LONGEST_FOR_DUMMIES = 53
-NEIGHBOURS = 10
-MOST_HARMONICS = 12
-TALL_LINE = 5.0
-# The latest changes, of which the screen needs no more.
-SCREENED = 10_000
-# Longer seasons move the level far more than the changes, so no share is too small.
-SLOW_PERIOD = 100
-# A pattern with less of the variance of the changes does no harm.
-SMALLEST_SHARE = 0.04
+ROUNDING = 1e-20
 
 
 class DatedSeries(Protocol):
@@ -93,8 +66,8 @@ class Season:
     @property
     def term(self) -> str:
         """The formula term that allows for it."""
-        if self.period > MOST_DUMMIES:
-            return f"fourier({WAVES}, {self.period:g})"
+        if self.period > SEASONALITY.most_dummies:
+            return f"fourier({SEASONALITY.waves}, {self.period:g})"
         return "seasonal()" if self.from_dates else f"seasonal({self.period:g})"
 
     def columns(self, sample: DatedSeries) -> dict[str, Array]:
@@ -102,14 +75,14 @@ class Season:
         return self.at(_calendar(sample)[1])
 
     def at(
-        self, places: Array, name: str = "season", waves: int = WAVES
+        self, places: Array, name: str = "season", waves: int | None = None
     ) -> dict[str, Array]:
         """Return the same at any places in the calendar.
 
         As many `waves` as the period has room for are the same as its dummies.
         """
-        period = self.period
-        if period <= max(MOST_DUMMIES, 2 * waves) and period == int(period):
+        period, waves = self.period, waves or SEASONALITY.waves
+        if period <= max(SEASONALITY.most_dummies, 2 * waves) and period == int(period):
             dummies = 1.0 * (places % period == np.arange(period)[:, None])
             return {
                 f"{name}[{j}]": row - dummies[0] for j, row in enumerate(dummies) if j
@@ -123,10 +96,12 @@ class Season:
     def advice(self, subject: str = "The series has", option: str = "") -> str:
         """Return a caution. `option` names a test's own argument for a period."""
         smooth = (
-            "" if self.period > MOST_DUMMIES else f" or fourier(k, {self.period:g})"
+            ""
+            if self.period > SEASONALITY.most_dummies
+            else f" or fourier(k, {self.period:g})"
         )
         add = "Add"
-        if option and self.period <= MOST_DUMMIES:
+        if option and self.period <= SEASONALITY.most_dummies:
             add = f"Pass {option}={self.period:g}, add"
         return (
             f"{subject} a seasonal pattern, repeating every {self.period:g} "
@@ -190,12 +165,12 @@ def _calendar(sample: DatedSeries) -> tuple[dict[float, float], Array, bool]:
     if unit is None and (year := calendar.rows_in_a_year(timeline)):
         return dict.fromkeys([round(year), year], 1), places, False
     if unit is None:
-        return dict(USUAL_PERIODS), places, False
+        return SEASONALITY.weights_by_period, places, False
     return dict.fromkeys(CALENDAR_PERIODS[unit], 1), places, True
 
 
 def _harmonics(period: float) -> Array:
-    return np.arange(1, min(int(period // 2), MOST_HARMONICS) + 1)
+    return np.arange(1, min(int(period // 2), SEASONALITY.most_harmonics) + 1)
 
 
 @lru_cache(maxsize=16)
@@ -207,14 +182,19 @@ def _screen(length: int, periods: tuple[float, ...]) -> tuple[Array, Array, Arra
     seasons = np.minimum(seasons, whole[:, None] - 1) + firsts[:, None]
     # For independent changes, what the means explain is chi-square with whole - 1.
     unusual = np.maximum(
-        whole - 1 + 2.5 * np.sqrt(2 * whole - 2), SMALLEST_SHARE * length
+        whole - 1 + SEASONALITY.worth_a_test * np.sqrt(2 * whole - 2),
+        SEASONALITY.smallest_share * length,
     )
-    return seasons.ravel(), firsts, np.where(whole > SLOW_PERIOD, 0, unusual / whole)
+    return (
+        seasons.ravel(),
+        firsts,
+        np.where(whole > SEASONALITY.slow_period, 0, unusual / whole),
+    )
 
 
 def _worth_a_test(steps: Array, periods: tuple[float, ...]) -> list[float]:
     """Return the periods whose seasonal means stand out: a quick screen."""
-    steps = steps[-SCREENED:]
+    steps = steps[-SEASONALITY.screened :]
     seasons, firsts, limits = _screen(len(steps), periods)
     sums = np.bincount(seasons, np.concatenate([steps] * len(periods)))
     passed = np.add.reduceat(sums * sums, firsts) > limits * (steps @ steps)
@@ -227,13 +207,16 @@ def _line_pvalue(steps: Array, period: float) -> float:
     size = round(cycles * period)
     power = np.abs(np.fft.fft(steps[-size:])) ** 2
     lines = cycles * _harmonics(period)
-    if 2 * power[lines].sum() < SMALLEST_SHARE * power.sum() and period < SLOW_PERIOD:
+    if (
+        2 * power[lines].sum() < SEASONALITY.smallest_share * power.sum()
+        and period < SEASONALITY.slow_period
+    ):
         return 1.0
-    reach = min(NEIGHBOURS, cycles - 1)
+    reach = min(SEASONALITY.neighbours, cycles - 1)
     around = (lines[:, None] + np.r_[-reach:0, 1 : reach + 1]) % size
     # An AR(2) takes the curvature out of the spectrum; tall lines must not bend it.
     capped = power.copy()
-    cap = TALL_LINE * power[around].mean(axis=-1)
+    cap = SEASONALITY.tall_line * power[around].mean(axis=-1)
     capped[lines] = capped[-lines] = np.minimum(power[lines], cap)
     c0, c1, c2 = np.fft.ifft(capped).real[:3]
     ar = np.linalg.lstsq([[c0, c1], [c1, c0]], [c1, c2], rcond=None)[0]
@@ -301,29 +284,30 @@ def _by_regression(
     """
     from scipy.special import fdtrc
 
-    steps, places = steps[-SCREENED:], places[-SCREENED - 1 :]
+    steps, places = steps[-SEASONALITY.screened :], places[-SEASONALITY.screened - 1 :]
     levels, length = np.append(0, steps.cumsum()), places[-1] + 1 - places[0]
     others = np.array([np.ones(len(steps)), places[1:], levels[:-1]])
-    most = math.inf if faint else MOST_FOR_REGRESSION
+    fewest, most = SEASONALITY.regression_cycles
+    most = math.inf if faint else most
     for period in periods:
-        if not TWO_CYCLES * period <= length <= most * period:
+        if not fewest * period <= length <= most * period:
             continue
         shapes = [np.array([*Season(period).at(places[1:]).values()])]
-        if MOST_DUMMIES < period <= LONGEST_FOR_DUMMIES:
+        if SEASONALITY.most_dummies < period <= SEASONALITY.longest_for_dummies:
             # A few waves miss a spike, such as Christmas week.
             cycle = round(period)
             shapes.append(1.0 * (places[1:] % cycle == np.arange(1, cycle)[:, None]))
-        if faint and period > 4 and length >= FEWEST_CYCLES * period:
+        if faint and period > 4 and length >= SEASONALITY.fewest_cycles * period:
             angles = 2 * np.pi * places[1:] / period
             shapes.append(np.array([np.sin(angles), np.cos(angles)]))
         before = np.sum(residualise(steps, others) ** 2)
         for terms in shapes:
             freedom = len(steps) - len(others) - len(terms)
-            if freedom < SPARE_CHANGES or before <= ROUNDING * (steps @ steps):
+            if freedom < SEASONALITY.least_df or before <= ROUNDING * (steps @ steps):
                 continue
             after = np.sum(residualise(steps, np.vstack([others, terms])) ** 2)
             ratio = (before - after) / len(terms) / (after / freedom + TINY)
-            if fdtrc(len(terms), freedom, ratio) < FALSE_ALARMS:
+            if fdtrc(len(terms), freedom, ratio) < SEASONALITY.false_alarms:
                 return period
     return None
 
@@ -333,21 +317,25 @@ def _clearest(steps: Array, places: Array, periods: dict[float, float]) -> float
     # Rows that are absent count as no change, to keep the seasons in step.
     spaced = np.zeros(places.max())
     spaced[places[1:] - 1] = steps = steps - steps.mean()
-    periods = {p: w for p, w in periods.items() if FEWEST_CYCLES * p <= len(spaced)}
+    periods = {
+        p: w for p, w in periods.items() if SEASONALITY.fewest_cycles * p <= len(spaced)
+    }
     if not periods:
         return None
     # Outliers would drown the pattern.
-    limit = 4 * np.abs(steps).mean()
+    limit = SEASONALITY.clipped_at * np.abs(steps).mean()
     candidates = _worth_a_test(spaced.clip(-limit, limit), tuple(periods))
     if not candidates:
         return None
     plain = spaced.copy()
     steps = steps * pilot_weights(steps.clip(-limit, limit))
-    limit = 4 * np.abs(steps).mean()
+    limit = SEASONALITY.clipped_at * np.abs(steps).mean()
     spaced[places[1:] - 1] = steps.clip(-limit, limit)
     total = sum(periods.values())
     found = {p: _line_pvalue(spaced, p) * total / periods[p] for p in candidates}
-    clear = [period for period, pvalue in found.items() if pvalue < FALSE_ALARMS]
+    clear = [
+        period for period, pvalue in found.items() if pvalue < SEASONALITY.false_alarms
+    ]
     return min(clear, key=lambda p: _bic(plain, p), default=None)
 
 

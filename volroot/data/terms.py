@@ -10,8 +10,7 @@ from volroot.data.values import plain_dtype, to_float
 from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.terms import Terms
-
-MANY_CHANGES, IRREGULAR, SLOW = 20, 0.2, 0.5
+from volroot.numerics.tuning import SCREENING
 
 
 def read_exog(frame: pd.DataFrame, index: pd.Index) -> dict[str, Array]:
@@ -51,7 +50,7 @@ def wandering_columns(terms: Terms) -> list[str]:
     for name, column in terms.exog.items():
         column = column / np.abs(column).max()
         steps = np.diff(column)
-        if len(np.unique(steps.round(9))) < min(len(steps) / 3, MANY_CHANGES):
+        if len(np.unique(steps.round(9))) < min(len(steps) / 3, SCREENING.many_changes):
             continue
         time = np.linspace(-1, 1, len(column))
         level = column - np.polyval(np.polyfit(time, column, 1), time)
@@ -59,8 +58,8 @@ def wandering_columns(terms: Terms) -> list[str]:
         moves = steps[steps != 0]
         spread = np.median(np.abs(moves - np.median(moves))) + TINY
         roughness = min(np.median(np.abs(np.diff(moves))) / spread, 2.0) ** 2
-        if roughness > IRREGULAR and steps.var() / level.var() < min(
-            SLOW, roughness / 3
+        if roughness > SCREENING.irregular_changes and steps.var() / level.var() < min(
+            SCREENING.slow_changes, roughness / 3
         ):
             names.append(name)
     return names

@@ -8,12 +8,7 @@ import numpy as np
 
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import autocovariances
-
-FEWEST_CYCLES, SHORTEST_PERIOD = 5, 3
-# How far the autocorrelation must swing to each side of zero.
-SMALLEST_SWING = 0.2
-# The same from trough to peak, in its standard errors under an AR(1).
-CLEAR_SWING = 4.5
+from volroot.numerics.tuning import SCREENING
 
 
 def cycle_period(x: Array) -> float | None:
@@ -28,13 +23,13 @@ def cycle_period(x: Array) -> float | None:
     peak, first = correlations[lag], correlations[1]
     error = math.sqrt((1 + first**2) / (1 - first**2) / n)
     if (
-        not SHORTEST_PERIOD <= lag <= n / FEWEST_CYCLES
-        or min(peak, -trough) < SMALLEST_SWING
-        or peak - trough < CLEAR_SWING * error
+        not SCREENING.shortest_cycle <= lag <= n / SCREENING.fewest_cycles
+        or min(peak, -trough) < SCREENING.smallest_swing
+        or peak - trough < SCREENING.clear_swing * error
     ):
         return None
     # The periodogram's peak near that lag measures the period more finely.
     frequencies = np.fft.rfftfreq(4 * n)
     power = np.abs(np.fft.rfft(x - x.mean(), 4 * n))
-    near = np.abs(frequencies * lag - 1) < 0.3
+    near = np.abs(frequencies * lag - 1) < SCREENING.cycle_band
     return float(1 / frequencies[near][np.argmax(power[near])])

@@ -7,23 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from volroot.numerics.arrays import Array
-from volroot.numerics.gaps import WINDOW
 from volroot.numerics.jumps import EXACT, Jump, find_leaps, held_moves, path_of
 from volroot.numerics.recoveries import belongs_to, sheer_crashes, sorted_out
 from volroot.numerics.spikes import (
     ROUNDING,
-    SPIKE_SIZE,
     find_spikes,
     levelled,
     robust_deviation,
     standing_apart,
 )
 from volroot.numerics.terms import Terms
-
-# With more jumps than this, a series moves by jumps.
-# They are then its ordinary shocks, but for any that is several times all the others,
-# unless the level holds between them: with an autocorrelation of at most this.
-MANY_JUMPS, FAR_APART, HOLDING = 10, 3.0, 0.7
+from volroot.numerics.tuning import JUMPS, SPIKES
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +36,7 @@ class Disturbances:
 
     @property
     def moves_by_jumps(self) -> bool:
-        return self.count > MANY_JUMPS
+        return self.count > JUMPS.many
 
     @property
     def is_exact(self) -> bool:
@@ -55,14 +49,12 @@ class Disturbances:
         return path_of(self.jumps, len(self.repairs))
 
 
-def find_disturbances(
-    y: Array, terms: Terms, least: float = SPIKE_SIZE
-) -> Disturbances:
+def find_disturbances(y: Array, terms: Terms, least: float = 0.0) -> Disturbances:
     """Return those beside the terms and any drift, with spikes of at `least` a size."""
     (x, rounding), time = levelled(y, terms), terms.elapsed
     spacing = np.diff(time)
     sizes, median = find_spikes(x, spacing, rounding)
-    smooth = np.where(sizes > SPIKE_SIZE, median, x)
+    smooth = np.where(sizes > SPIKES.size, median, x)
     leaps, doubtful = held_moves(smooth, rounding), 0
     if not leaps:
         leaps, doubtful = find_leaps(smooth, time, rounding)
@@ -71,9 +63,9 @@ def find_disturbances(
         jumps = [each for each in jumps if not belongs_to(each, crash)]
         crashes = [crash, *(each for each in crashes if not belongs_to(each, crash))]
     count = len(jumps)
-    if len(leaps) + doubtful > MANY_JUMPS and not _levels_hold(smooth, jumps):
+    if len(leaps) + doubtful > JUMPS.many and not _levels_hold(smooth, jumps):
         count, ratios = len(leaps) + doubtful, np.array([k.ratio for k in leaps])
-        least = ratios[standing_apart(ratios, FAR_APART)].min(initial=np.inf)
+        least = ratios[standing_apart(ratios, JUMPS.far_apart)].min(initial=np.inf)
         jumps, crashes = (
             [k for k in ks if k.ratio >= least] for ks in (jumps, crashes)
         )
@@ -86,7 +78,7 @@ def find_disturbances(
     spikes &= sizes > least
     replaced = np.where(spikes, median, x)
     for first, last in bursts:
-        replaced[first:last] = np.median(replaced[max(first - WINDOW, 0) : first])
+        replaced[first:last] = np.median(replaced[max(first - JUMPS.window, 0) : first])
         spikes[first:last] = True
     for each in jumps:
         # The way from one level to the other is no spike, though it is evened out.
@@ -102,5 +94,5 @@ def _levels_hold(x: Array, jumps: list[Jump]) -> bool:
     parts = np.split(x, [each.row for each in jumps])
     changes = np.concatenate([np.diff(part) for part in parts])
     spread = np.concatenate([part - np.median(part) for part in parts])
-    limit = robust_deviation(changes) ** 2 / (2 * (1 - HOLDING))
+    limit = robust_deviation(changes) ** 2 / (2 * (1 - JUMPS.autocorrelation))
     return robust_deviation(spread) ** 2 <= limit + ROUNDING * np.ptp(x) ** 2

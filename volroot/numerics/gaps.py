@@ -14,15 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from volroot.numerics.arrays import Array
 from volroot.numerics.spikes import is_live, robust_deviation, turbulence
-
-WINDOW, SHORTEST_WINDOW = 5, 3
-# Wider windows average noise away, in a sample that holds enough of them.
-WINDOWS, WINDOWS_IN_A_SAMPLE = (WINDOW, 10, 20), 12
-# The dates around a gap of this many deviations are left out of the deviation, if that
-# then comes within this factor of its value in pure noise.
-SUSPECT, NEARLY_NOISE = 3.5, 1.5
-# A gap's deviation is at least a change's times this, over the root of its window.
-LEAST_GAP = 1.12
+from volroot.numerics.tuning import JUMPS
 
 
 class Gaps(NamedTuple):
@@ -39,9 +31,13 @@ def at_each_width(
     """Yield the narrowest gaps, and wider ones for as long as those are less noisy."""
     steps = np.diff(x)
     local, live = turbulence(steps, usual), np.r_[True, is_live(steps, rounding)]
-    widths = [m for m in WINDOWS if WINDOWS_IN_A_SAMPLE * m <= len(x)]
+    widths = [
+        m
+        for m in (JUMPS.window, *JUMPS.wider_windows)
+        if JUMPS.windows_in_sample * m <= len(x)
+    ]
     noise = np.inf
-    for m in widths or [SHORTEST_WINDOW]:
+    for m in widths or [JUMPS.shortest_window]:
         found = _gaps(x, time, m, usual, local, live)
         if found.deviation >= noise:
             return
@@ -53,12 +49,12 @@ def _gaps(
     x: Array, time: Array, m: int, usual: float, local: Array, live: Array
 ) -> Gaps:
     # Only the narrowest windows shrink at the ends, so that a jump may be recent.
-    n, least = len(x), SHORTEST_WINDOW if m <= WINDOW else m
+    n, least = len(x), JUMPS.shortest_window if m <= JUMPS.window else m
     medians, short = np.median(sliding_window_view(x, m), axis=-1), range(least, m)
     before = np.r_[[np.median(x[:k]) for k in short], medians[:-least]]
     after = np.r_[medians[least:], [np.median(x[-k:]) for k in short][::-1]]
     rows = np.arange(least, n - least + 1)
-    floor = LEAST_GAP * usual / np.sqrt(max(m, WINDOW))
+    floor = JUMPS.least_deviation * usual / np.sqrt(max(m, JUMPS.window))
     gaps, deviation = _standardised(after - before, m, floor, local[rows], live[rows])
     # Across a hole, any drift and any shocks have had longer to add up.
     first, last = np.maximum(rows - m, 0), np.minimum(rows + m, n) - 1
@@ -80,13 +76,13 @@ def _standardised(
     for _ in range(3):
         centred = gaps - np.median(gaps[calm])
         fits.append((centred, deviation := robust_deviation(centred[calm], floor)))
-        is_large = np.abs(centred) > SUSPECT * deviation * local
+        is_large = np.abs(centred) > JUMPS.suspect * deviation * local
         calm = live & (
             np.convolve(is_large, np.ones(m | 1))[m // 2 :][: len(gaps)] == 0
         )
         if not 0.5 < calm.sum() / live.sum() < 1:
             break
-    return fits[-1] if deviation < NEARLY_NOISE * floor else fits[0]
+    return fits[-1] if deviation < JUMPS.nearly_noise * floor else fits[0]
 
 
 def _beyond_the_slope(gaps: Array, m: int) -> Array:

@@ -9,34 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from volroot.numerics.arrays import TINY, Array
-from volroot.numerics.gaps import WINDOW, at_each_width
-from volroot.numerics.spikes import (
-    NEXT,
-    PLAINLY_TURBULENT,
-    running_median,
-    turbulent_sides,
-    usual_change,
-)
+from volroot.numerics.gaps import at_each_width
+from volroot.numerics.spikes import running_median, turbulent_sides, usual_change
+from volroot.numerics.tuning import JUMPS, SPIKES
 
-# A jump is a gap of this many standard deviations, and a Gaussian series has one so
-# large with at most this chance.
-JUMP_SIZE, FALSE_ALARMS = 5.0, 0.01
-# One change of this many times its neighbours is a jump, however turbulent they are.
-ABRUPT = 7.0
-# The share of a wide window's gap that the narrowest must show too.
-SUDDEN = 0.6
-# The gaps overlap, so their deviation has a degree of freedom for every so many dates.
-DATES_PER_FREEDOM, LEAST_FREEDOM = 6, 4
-# A move is plain to see from this many usual changes on.
-PLAIN_MOVE = 3.0
-# With this share of such moves, of a hundred dates at least, bursts of volatility
-# imitate jumps, which must then be so many times as large.
-STORMY, IN_STORMS = 0.08, 1.5
-# A series is held if it moves on at most this share of its dates.
-HELD = 0.25
 # The ratio of a jump in a series without noise.
 EXACT = 1e12
-ROUNDS = 8
 
 
 class Jump(NamedTuple):
@@ -50,25 +28,25 @@ class Jump(NamedTuple):
     last: int
     size: float
     ratio: float
-    window: int = WINDOW
+    window: int
 
 
-def _freedom(n: int) -> float:
-    return max(n / DATES_PER_FREEDOM, LEAST_FREEDOM)
+def _df_resid(n: int) -> float:
+    return max(n / JUMPS.dates_per_df, JUMPS.least_df)
 
 
 def jump_pvalue(ratio: float, n: int) -> float:
     """Return Bonferroni's bound on the chance of such a gap among n Gaussian values."""
     from scipy.special import stdtr
 
-    return float(min(2 * n * stdtr(_freedom(n), -abs(ratio)), 1.0))
+    return float(min(2 * n * stdtr(_df_resid(n), -abs(ratio)), 1.0))
 
 
 def jump_limit(level: Array | float, n: int) -> Array:
     """Return the ratio at which that bound equals `level`."""
     from scipy.special import stdtrit
 
-    return np.asarray(-stdtrit(_freedom(n), level / (2 * n)))
+    return np.asarray(-stdtrit(_df_resid(n), level / (2 * n)))
 
 
 def path_of(jumps: Sequence[Jump], n: int) -> Array:
@@ -83,9 +61,11 @@ def held_moves(x: Array, rounding: float) -> list[Jump]:
     steps = np.diff(x)
     rows = np.flatnonzero(np.abs(steps) > rounding) + 1
     wiggles = np.count_nonzero(np.abs(x - running_median(x)) > rounding)
-    if len(rows) > HELD * len(x) or 10 * wiggles > len(rows):
+    if len(rows) > JUMPS.moving_share * len(x) or JUMPS.moves_per_blip * wiggles > len(
+        rows
+    ):
         return []
-    return [Jump(k, k, k, steps[k - 1], EXACT) for k in rows.tolist()]
+    return [Jump(k, k, k, steps[k - 1], EXACT, JUMPS.window) for k in rows.tolist()]
 
 
 def find_leaps(x: Array, time: Array, rounding: float) -> tuple[list[Jump], int]:
@@ -93,26 +73,31 @@ def find_leaps(x: Array, time: Array, rounding: float) -> tuple[list[Jump], int]
 
     Each round takes out those that were found, and looks again.
     """
-    limit, found = max(JUMP_SIZE, float(jump_limit(FALSE_ALARMS, len(x)))), list[Jump]()
+    limit, found = (
+        max(JUMPS.size, float(jump_limit(JUMPS.false_alarms, len(x)))),
+        list[Jump](),
+    )
     changes = np.diff(x)
-    moves = np.sum(np.abs(changes) > PLAIN_MOVE * usual_change(changes, rounding))
-    if moves > STORMY * max(len(x), 100):
-        limit *= IN_STORMS
-    for _ in range(ROUNDS):
+    moves = np.sum(np.abs(changes) > JUMPS.large_move * usual_change(changes, rounding))
+    if moves > JUMPS.stormy_share * max(len(x), 100):
+        limit *= JUMPS.storm_factor
+    for _ in range(JUMPS.rounds):
         left = x - path_of(found, len(x))
         steps = np.diff(left)
         usual, new, doubtful = usual_change(steps, rounding) + TINY, list[Jump](), 0
         for m, ratios, deviation in at_each_width(left, time, usual, rounding):
             sizes = np.abs(ratios)
             for each in found:
-                reach = 2 if m <= WINDOW else m
+                reach = 2 if m <= JUMPS.window else m
                 sizes[max(each.row - reach, 0) : each.row + reach + 1] = 0
             for row in np.argsort(-sizes)[: np.count_nonzero(sizes > limit)].tolist():
                 if not sizes[row]:
                     continue
                 sizes[max(row - m, 0) : row + m + 1] = 0
-                each = _dated(left, row, max(m, WINDOW), float(ratios[row]), usual)
-                if m > WINDOW and not _is_sudden(each, left):
+                each = _dated(
+                    left, row, max(m, JUMPS.window), float(ratios[row]), usual
+                )
+                if m > JUMPS.window and not _is_sudden(each, left):
                     continue
                 each = _beside_its_neighbours(each, steps, deviation, usual)
                 doubtful += each.ratio <= limit
@@ -137,7 +122,7 @@ def _dated(x: Array, row: int, m: int, ratio: float, usual: float) -> Jump:
     # A move that takes a few dates has values between the two levels.
     side = np.sign(ratio)
     clear = np.minimum(side * (near - before), side * (after - near))
-    between = start + np.flatnonzero(clear > PLAIN_MOVE * usual)
+    between = start + np.flatnonzero(clear > JUMPS.large_move * usual)
     rows = np.clip(np.r_[likely, between, between + 1], 1, len(x) - 1)
     return Jump(best, int(rows.min()), int(rows.max()), after - before, abs(ratio), m)
 
@@ -151,7 +136,7 @@ def _beside_its_neighbours(
     if _is_contained(jump, steps, usual) or _is_abrupt(jump, steps):
         return jump
     for side in turbulent_sides(steps, first - 1, last - 1, usual):
-        drift = WINDOW * max(np.sign(jump.size) * side.mean(), 0)
+        drift = JUMPS.window * max(np.sign(jump.size) * side.mean(), 0)
         scale = deviation * np.sqrt(np.mean(side**2)) / usual
         ratios.append((abs(jump.size) - drift) / scale)
     return jump._replace(ratio=float(min(ratios)))
@@ -159,28 +144,32 @@ def _beside_its_neighbours(
 
 def _is_sudden(jump: Jump, x: Array) -> bool:
     """Whether most of a wide gap shows in the narrowest too, as no slope's does."""
-    before, after = x[max(jump.row - WINDOW, 0) : jump.row], x[jump.row :][:WINDOW]
-    return bool((after.mean() - before.mean()) / jump.size > SUDDEN)
+    before, after = (
+        x[max(jump.row - JUMPS.window, 0) : jump.row],
+        x[jump.row :][: JUMPS.window],
+    )
+    return bool((after.mean() - before.mean()) / jump.size > JUMPS.sudden_share)
 
 
 def _is_abrupt(jump: Jump, steps: Array) -> bool:
     """Whether its own change dwarfs those on each side, but for a side's largest."""
-    at, reach = jump.row - 1, WINDOW + 1
+    at, reach = jump.row - 1, JUMPS.window + 1
     if not reach <= at < len(steps) - reach:
         return False
     sides = np.sort(np.square([steps[at - reach : at], steps[at + 1 :][:reach]]))
-    return bool(steps[at] ** 2 > ABRUPT**2 * sides[:, :-1].mean(axis=-1).max())
+    return bool(steps[at] ** 2 > JUMPS.abrupt**2 * sides[:, :-1].mean(axis=-1).max())
 
 
 def _is_contained(jump: Jump, steps: Array, usual: float) -> bool:
     """Whether all is calm a little before and after a jump, and on two levels."""
-    start, end = jump.row - 1 - WINDOW, jump.row + WINDOW + 1
-    sides = steps[max(start - 2 * NEXT, 0) : max(start, 0)], steps[end:][: 2 * NEXT]
-    if min(map(len, sides)) < 2 * NEXT:
-        return False
-    is_calm = (
-        np.mean(np.square(sides), axis=-1).max() < (PLAINLY_TURBULENT * usual) ** 2
+    start, end = jump.row - 1 - JUMPS.window, jump.row + JUMPS.window + 1
+    sides = (
+        steps[max(start - 2 * SPIKES.adjacent, 0) : max(start, 0)],
+        steps[end:][: 2 * SPIKES.adjacent],
     )
+    if min(map(len, sides)) < 2 * SPIKES.adjacent:
+        return False
+    is_calm = np.mean(np.square(sides), axis=-1).max() < (SPIKES.turbulent * usual) ** 2
     return bool(is_calm and steps[start:end].sum() / (jump.size + TINY) > 0.5)
 
 

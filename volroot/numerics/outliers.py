@@ -13,18 +13,11 @@ import numpy as np
 
 from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.smoothing import fill_flat_stretches
+from volroot.numerics.tuning import SCREENING
 
 # The median size of a standard normal value, and the size that a tenth exceed.
 NORMAL_MEDIAN, NORMAL_DECILE = 0.6745, 1.645
-# An outlier is five standard deviations, as the median of 25 sizes measures them.
-OUTLIER_SIZE, WINDOW = 5.0, 25
-# An outlier of z standard deviations takes 25 ln(z / 5) dates to heal, and at least 3.
-HEALING, SHORTEST_SPAN = 25, 3
-# A calm spell must not make a giant of an ordinary outlier.
-CALMEST_SHARE = 1 / 3
-# The fewest earlier changes that can tell how large they usually are.
-FEWEST_EARLIER = 5
-HUBER_LIMIT, MOST_REWEIGHTINGS, SETTLED = 1.5, 20, 0.9
+MOST_REWEIGHTINGS, SETTLED = 20, 0.9
 
 
 class Episode(NamedTuple):
@@ -52,7 +45,7 @@ def _joint_sizes(steps: Array) -> Array:
     """
     weights, limit = (
         np.ones(steps.shape[-1]),
-        (HUBER_LIMIT + math.sqrt(len(steps))) ** 2,
+        (SCREENING.huber_limit + math.sqrt(len(steps))) ** 2,
     )
     steps = steps / (np.abs(steps).max(axis=-1, keepdims=True) + TINY)
     for _ in range(MOST_REWEIGHTINGS):
@@ -71,22 +64,30 @@ def _usual_size(width: int, of_one: float = NORMAL_MEDIAN) -> float:
 
 def find_outliers(steps: Array, width: int = 1) -> Array:
     """Return which changes of one series, or distances of several, are outliers."""
-    around = np.pad(_sizes(steps), WINDOW // 2, "reflect")
-    limit = np.abs(steps) * _usual_size(width) / (OUTLIER_SIZE - 1 + math.sqrt(width))
+    around = np.pad(_sizes(steps), SCREENING.outlier_window // 2, "reflect")
+    limit = (
+        np.abs(steps)
+        * _usual_size(width)
+        / (SCREENING.outlier_size - 1 + math.sqrt(width))
+    )
     smaller = np.zeros(len(steps), dtype=np.int8)
-    for shift in range(WINDOW):
+    for shift in range(SCREENING.outlier_window):
         smaller += around[shift : shift + len(steps)] < limit
-    return smaller > WINDOW // 2
+    return smaller > SCREENING.outlier_window // 2
 
 
 def _earlier_deviations(sizes: Array, places: Array, window: int, width: int) -> Array:
     """Return the standard deviation of so many changes before each place."""
     whole = np.median(sizes)
     earlier = [
-        np.median(sizes[max(t - window, 0) : t]) if t >= FEWEST_EARLIER else whole
+        np.median(sizes[max(t - window, 0) : t])
+        if t >= SCREENING.fewest_earlier
+        else whole
         for t in places
     ]
-    return np.maximum(earlier, CALMEST_SHARE * whole) / _usual_size(width) + TINY
+    return (
+        np.maximum(earlier, SCREENING.calmest_share * whole) / _usual_size(width) + TINY
+    )
 
 
 def _spans(steps: Array, places: Array, width: int) -> Array:
@@ -98,11 +99,14 @@ def _spans(steps: Array, places: Array, width: int) -> Array:
     sizes = _sizes(steps)
     usual, latest = (
         _earlier_deviations(sizes, places, window, width)
-        for window in (WINDOW, FEWEST_EARLIER)
+        for window in (SCREENING.outlier_window, SCREENING.fewest_earlier)
     )
     turbulent = np.quantile(sizes, 0.9) / _usual_size(width, NORMAL_DECILE)
     z = np.abs(steps[places]) / np.maximum(np.maximum(usual, latest), turbulent)
-    return np.maximum(HEALING * np.log(z / OUTLIER_SIZE), SHORTEST_SPAN).astype(int)
+    return np.maximum(
+        SCREENING.span_factor * np.log(z / SCREENING.outlier_size),
+        SCREENING.shortest_span,
+    ).astype(int)
 
 
 def multiplier_dates(steps: Array, echo: int = 0) -> Array | None:
@@ -129,7 +133,9 @@ def find_episodes(steps: Array) -> list[Episode]:
     if (dates := multiplier_dates(steps)) is None:
         return []
     places = np.flatnonzero(find_outliers(steps))
-    sizes = steps[places] / _earlier_deviations(_sizes(steps), places, WINDOW, 1)
+    sizes = steps[places] / _earlier_deviations(
+        _sizes(steps), places, SCREENING.outlier_window, 1
+    )
     episodes = []
     for first in np.unique(dates[places]):
         own = np.flatnonzero(dates[places] == first)
@@ -150,4 +156,4 @@ def outlier_sizes(steps: Array) -> Array:
     steps = steps - np.median(steps, axis=-1, keepdims=True)
     usual = np.median(_sizes(steps), axis=-1, keepdims=True) / NORMAL_MEDIAN
     z = np.abs(steps) / (usual + TINY)
-    return np.where(z > OUTLIER_SIZE, z, 1.0)
+    return np.where(z > SCREENING.outlier_size, z, 1.0)

@@ -5,15 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from volroot.numerics.arrays import TINY, Array
-from volroot.numerics.gaps import SHORTEST_WINDOW, WINDOW
-from volroot.numerics.jumps import EXACT, PLAIN_MOVE, Jump
-from volroot.numerics.spikes import SIDE, running_median, usual_change
-
-# A crash is back by this share of its size within so many dates.
-RECOVERED, HEALING_TIME = 0.5, 30
-# A change of this many times those before it is a crash, if it then fades by at most
-# this share at each date.
-SHEER, STEEPEST = 10.0, 0.6
+from volroot.numerics.jumps import EXACT, Jump
+from volroot.numerics.spikes import running_median, usual_change
+from volroot.numerics.tuning import JUMPS, SPIKES
 
 
 def sorted_out(
@@ -25,33 +19,33 @@ def sorted_out(
     for number, each in enumerate(leaps):
         if each.row <= ended or (crashes and _is_recovery(each, crashes[-1])):
             continue
-        later = leaps[number + 1 : number + 1 + WINDOW]
+        later = leaps[number + 1 : number + 1 + JUMPS.window]
         if later and _leads_up_to(each, later[0], x):
             continue
-        if jumps and each.row - jumps[-1].row < WINDOW and each.ratio < EXACT:
+        if jumps and each.row - jumps[-1].row < JUMPS.window and each.ratio < EXACT:
             jumps[-1] = _merged(jumps[-1], each)
             continue
-        level = np.median(x[max(each.first - WINDOW, 0) : each.first])
+        level = np.median(x[max(each.first - JUMPS.window, 0) : each.first])
         path = np.sign(each.size) * _aftermath(median, each, level)
-        held = [k.row - each.row for k in later if k.row - each.row >= WINDOW]
+        held = [k.row - each.row for k in later if k.row - each.row >= JUMPS.window]
         path = path[: min(held, default=None)]
-        peak = int(np.argmax(path[:SHORTEST_WINDOW]))
+        peak = int(np.argmax(path[: JUMPS.shortest_window]))
         height = max(path[peak], abs(each.size))
-        if path[peak] > 2 * PLAIN_MOVE * usual:
+        if path[peak] > 2 * JUMPS.large_move * usual:
             # The median shaves the tip off a crash.
             height = max(height, abs(x[each.row] - level))
-        is_back = height - path > RECOVERED * height
+        is_back = height - path > JUMPS.recovered * height
         if each.ratio < EXACT:
-            is_back &= height - path > PLAIN_MOVE * usual
+            is_back &= height - path > JUMPS.large_move * usual
         is_back[: peak + 1] = False
         back = int(np.argmax(is_back))
-        is_abrupt = back and path[back - 1] - path[back] > 0.8 * height
-        if back < WINDOW and is_abrupt:
+        is_abrupt = back and path[back - 1] - path[back] > JUMPS.undone_share * height
+        if back < JUMPS.window and is_abrupt:
             bursts.append((each.row, ended := each.row + back))
-        elif not back or (back >= WINDOW and _drops(path / height, back)):
+        elif not back or (back >= JUMPS.window and _drops(path / height, back)):
             # It holds its new level for good, or until another jump ends it.
             jumps.append(each)
-        elif back < WINDOW and np.median(path[back:]) > RECOVERED * height:
+        elif back < JUMPS.window and np.median(path[back:]) > JUMPS.recovered * height:
             # It overshot, and most of the move lasts.
             jumps.append(each)
             ended = each.row + back
@@ -65,23 +59,26 @@ def sheer_crashes(x: Array, rounding: float) -> list[Jump]:
     """Return the crashes whose own recovery is so steep that it hides their gap."""
     steps, found = np.diff(x), list[Jump]()
     usual = usual_change(steps, rounding) + TINY
-    for row in (np.flatnonzero(np.abs(steps) > SHEER * usual) + 1).tolist():
-        before, size = steps[max(row - 1 - SIDE, 0) : row - 1], steps[row - 1]
-        shares = (x[row:][:HEALING_TIME] - x[row - 1]) / size
-        if min(len(before), len(shares)) < WINDOW:
+    for row in (np.flatnonzero(np.abs(steps) > JUMPS.sheer * usual) + 1).tolist():
+        before, size = steps[max(row - 1 - SPIKES.side, 0) : row - 1], steps[row - 1]
+        shares = (x[row:][: JUMPS.recovery_time] - x[row - 1]) / size
+        if min(len(before), len(shares)) < JUMPS.window:
             continue
         ratio = abs(size) / max(np.sqrt(np.mean(before**2)), usual)
-        is_gradual = shares[2] > 1 / 9 and np.diff(shares).min() > -STEEPEST
-        heals = abs(np.median(shares[-WINDOW:])) < RECOVERED
-        if ratio > SHEER and is_gradual and heals:
-            found.append(Jump(row, row, row, size, ratio))
+        is_gradual = (
+            shares[2] > JUMPS.least_kept
+            and np.diff(shares).min() > -JUMPS.steepest_fade
+        )
+        heals = abs(np.median(shares[-JUMPS.window :])) < JUMPS.recovered
+        if ratio > JUMPS.sheer and is_gradual and heals:
+            found.append(Jump(row, row, row, size, ratio, JUMPS.window))
     return found
 
 
 def belongs_to(leap: Jump, crash: Jump) -> bool:
     """Whether a leap is this crash itself, or a part of the recovery from it."""
     is_later = leap.row > crash.row and _is_recovery(leap, crash)
-    return is_later or abs(leap.row - crash.row) <= SHORTEST_WINDOW
+    return is_later or abs(leap.row - crash.row) <= JUMPS.shortest_window
 
 
 def _aftermath(median: Array, leap: Jump, level: float) -> Array:
@@ -89,28 +86,42 @@ def _aftermath(median: Array, leap: Jump, level: float) -> Array:
 
     A recovery is part of the drift of the whole series, so that is measured without it.
     """
-    path, end = median[leap.row :][:HEALING_TIME] - level, leap.row + HEALING_TIME
+    path, end = (
+        median[leap.row :][: JUMPS.recovery_time] - level,
+        leap.row + JUMPS.recovery_time,
+    )
     parts = median[: leap.first], median[end:]
-    gaps = np.concatenate([part[WINDOW:] - part[:-WINDOW] for part in parts])
-    drift = np.median(gaps) / WINDOW if len(gaps) >= HEALING_TIME else 0.0
+    gaps = np.concatenate(
+        [part[JUMPS.window :] - part[: -JUMPS.window] for part in parts]
+    )
+    drift = np.median(gaps) / JUMPS.window if len(gaps) >= JUMPS.recovery_time else 0.0
     return np.asarray(path - drift * np.arange(len(path)))
 
 
 def _drops(shares: Array, back: int) -> bool:
     """Whether a move holds until about this date, and is then undone at once."""
-    before, after = shares[back - WINDOW : back], shares[back:][:SHORTEST_WINDOW]
-    return bool(np.median(before) > 0.75 and after.min() < 0.3)
+    before, after = (
+        shares[back - JUMPS.window : back],
+        shares[back:][: JUMPS.shortest_window],
+    )
+    upper, lower = JUMPS.ended_between
+    return bool(np.median(before) > upper and after.min() < lower)
 
 
 def _leads_up_to(leap: Jump, following: Jump, x: Array) -> bool:
     """Whether a gap is only the run up to a far sharper move the other way."""
     own, next_one = (x[each.row] - x[each.row - 1] for each in (leap, following))
-    return bool(following.row - leap.row < WINDOW and -next_one / (own + TINY) > 2)
+    return bool(
+        following.row - leap.row < JUMPS.window and -next_one / (own + TINY) > 2
+    )
 
 
 def _is_recovery(leap: Jump, crash: Jump) -> bool:
-    share, since = -leap.size / crash.size, (leap.row - crash.row) / HEALING_TIME
-    return 0 < share < 1 if since <= 1 else 0 < share < 0.25 and since <= 3
+    share, since = -leap.size / crash.size, (leap.row - crash.row) / JUMPS.recovery_time
+    return (
+        0 < share < (1 if since <= 1 else JUMPS.late_share)
+        and since <= JUMPS.late_spans
+    )
 
 
 def _merged(earlier: Jump, later: Jump) -> Jump:

@@ -9,13 +9,8 @@ import numpy as np
 
 from volroot.numerics.arrays import TINY, Array, lagged, pad_start
 from volroot.numerics.regression import factor
+from volroot.numerics.tuning import WEIGHTING
 
-# Beyond 0.8 a moving average all but cancels the unit root: null samples would
-# look stationary, and nothing could be rejected.
-MA_ROOTS = np.linspace(-0.8, 0.8, 33)
-# Deviance by which the MA(1) must win. Mistaking an AR for it costs power, and
-# the reverse costs size; this margin balances the two.
-MA_MARGIN = 2.0
 NEGLIGIBLE = 1e-3
 
 
@@ -58,11 +53,11 @@ def fit_shock_filter(
     if not choose:
         return ShockFilter(ar, np.zeros(batch, dtype=bool))
 
-    powers = MA_ROOTS[:, None] ** np.roll(orders, -1)
+    powers = WEIGHTING.ma_roots[:, None] ** np.roll(orders, -1)
     powers[np.abs(powers) < NEGLIGIBLE] = 0.0
     ma_ssr = ((powers @ lower) ** 2).sum(axis=-1)
     ma_bic = length * np.log(ma_ssr.min(axis=-1) + TINY) + penalty
-    wins = ma_bic + MA_MARGIN < bic.min(axis=-1)
+    wins = ma_bic + WEIGHTING.ma_margin < bic.min(axis=-1)
     ar = np.where(wins[..., None], -powers[np.argmin(ma_ssr, axis=-1), :-1], ar)
     used = np.flatnonzero(ar.reshape(-1, largest).any(axis=0))
     least = np.minimum(ma_bic, bic.min(axis=-1))

@@ -18,6 +18,7 @@ from volroot.numerics.arrays import (
     with_first,
 )
 from volroot.numerics.filters import convolve, decayed_sum, exponential_sum
+from volroot.numerics.tuning import WEIGHTING
 
 # Each kernel is a function of distance / window, and about zero from 1 on.
 KERNELS: dict[str, Callable[[Array], Array]] = {
@@ -25,21 +26,11 @@ KERNELS: dict[str, Callable[[Array], Array]] = {
     "gaussian": lambda x: np.exp(-5 * x**2),
     "flat": np.ones_like,
 }
-SMALLEST_WINDOW = 5
-GRID_RATIO = 1.4
 CACHED_LENGTH = 20_000
 # Sizes are equal within this share of their mean.
 TIE = 1e-9
 # Equal changes in a user's series stay equal in float32, or on top of a huge level.
 RECORDED_TIE = 1e-5
-DECAYS = (0.6, 0.8, 0.9, 0.95, 0.98)
-# The share of the forecast that comes from the recent past; the rest is the mean.
-SHARES = (0.5, 0.8, 0.95, 0.995)
-# The windows of the volatility, as shares of the sample. The last is no change at all,
-# and is spared this much deviance.
-WINDOWS, PLAIN_MARGIN = (1 / 25, 1 / 12, 1 / 6, 1 / 3, 10), 3.0
-# The rank correlation from which volatility is said to follow the level.
-FOLLOWS_LEVEL = 0.5
 
 
 def _kernel_sum(x: Array, kernel: str, window: int, sides: int) -> Array:
@@ -86,9 +77,11 @@ def best_window(
 ) -> tuple[Array, Array]:
     """Return the window of least leave-one-out loss on a grid, and that loss."""
     largest = squares.shape[-1] - (sides == 1)
-    count = 1 + math.ceil(math.log(largest / SMALLEST_WINDOW, GRID_RATIO))
-    ratios = (largest / SMALLEST_WINDOW) ** (np.arange(count) / (count - 1))
-    grid = np.rint(SMALLEST_WINDOW * ratios).astype(int)
+    count = 1 + math.ceil(
+        math.log(largest / WEIGHTING.smallest_window, WEIGHTING.grid_ratio)
+    )
+    ratios = (largest / WEIGHTING.smallest_window) ** (np.arange(count) / (count - 1))
+    grid = np.rint(WEIGHTING.smallest_window * ratios).astype(int)
     targets = squares[..., 2 - sides :]
     floor = 1e-12 * squares.mean(axis=-1, keepdims=True) + TINY
     losses = []
@@ -105,7 +98,9 @@ def best_window(
 @once_if_shared
 def smooth_weights(squares: Array) -> Array:
     """Return one over a quick, smooth volatility: enough to choose lags by."""
-    window = max(squares.shape[-1] // 4, SMALLEST_WINDOW)
+    window = max(
+        squares.shape[-1] // WEIGHTING.pilot_windows, WEIGHTING.smallest_window
+    )
     sums = _kernel_sum(squares, "exponential", window, 2)
     sums += 1e-200
     weights = _total_weight(squares.shape[-1], "exponential", window, 2) / sums
@@ -167,9 +162,9 @@ def forecast_variance(squares: Array) -> Array:
     best = np.broadcast_to(mean, squares.shape)
     least = length * (np.log(mean) + 1) - math.log(length)
     surprises = pad_start((squares - mean)[..., :-1], 1)
-    for decay in DECAYS:
+    for decay in WEIGHTING.decays:
         recent = (1 - decay) * decayed_sum(surprises, decay)
-        for share in SHARES:
+        for share in WEIGHTING.recent_shares:
             forecast = mean + share * recent
             loss = (np.log(forecast) + squares / forecast).sum(axis=-1, keepdims=True)
             best, least = np.where(loss < least, forecast, best), np.fmin(loss, least)
@@ -184,21 +179,21 @@ def slow_volatility(steps: Array) -> Array:
     """
     squares = fill_flat_stretches(steps**2)
     both, fits = np.array([squares, np.ones(len(steps))]), []
-    for share in WINDOWS:
+    for share in WEIGHTING.slow_windows:
         decay = np.exp(-1 / max(share * len(steps), 2))
         sums = exponential_sum(both, decay) - both
         sums[:, 1:] -= decay * both[:, :-1]
         sums[:, :-1] -= decay * both[:, 1:]
         variance = np.maximum(sums[0] / sums[1], 1e-8 * squares.mean() + TINY)
         deviance = np.sum(np.log(variance) + squares / variance)
-        fits.append((deviance - PLAIN_MARGIN * (share > 1), variance))
+        fits.append((deviance - WEIGHTING.constant_margin * (share > 1), variance))
     return with_first(np.sqrt(min(fits, key=lambda fit: fit[0])[1]))
 
 
 def volatility_follows_level(values: Array, sigma: Array) -> bool:
     """Whether the shocks to a positive series are large when it is high."""
     level = values[-len(sigma) - 1 : -1]
-    if sigma.max() < 2 * sigma.min() or level.min() < 0:
+    if sigma.max() < WEIGHTING.varies_by * sigma.min() or level.min() < 0:
         return False
     ranks = np.argsort(np.argsort([level, sigma]))
-    return bool(np.min(np.corrcoef(ranks)) >= FOLLOWS_LEVEL)
+    return bool(np.min(np.corrcoef(ranks)) >= WEIGHTING.follows_level)

@@ -8,40 +8,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.outliers import NORMAL_MEDIAN
 from volroot.numerics.terms import Terms
+from volroot.numerics.tuning import SPIKES
 
-# A spike lies this many usual changes from the running median of five.
-SPIKE_SIZE = 4.0
-# A smaller one than this may be the peak of a skewed series, which tells of reversion.
-# So tests of a unit root keep it.
-PLAINLY_WRONG = 8.0
-# It also stands this far apart from the readings that are no spikes. A long tail, such
-# as that of rainfall, belongs to the series.
-APART = 1.5
-# The changes on each side that tell the local volatility, and those left out between.
-SIDE, NEAR = 12, 2
-# Local volatility counts where it exceeds the whole sample's by this factor.
-LOCAL_ALLOWANCE = 1.15
-# The few changes next to a spike or a jump count too, if they are plainly turbulent.
-NEXT, PLAINLY_TURBULENT = 4, 2.0
-TRIMMED_BEYOND = 3.0
-# Beside other spikes a reading must be so many times as far out, and so many layers of
-# them are taken off.
-ROUGHNESS, PASSES, FEWEST_CODES = 3.0, 3, 3
-# A stretch is held if its changes differ by this share of the small ones elsewhere.
-STILL = 0.15
-# So few moves in a series that is otherwise held say nothing of its noise.
-FEWEST_MOVES = 7
-# The drift is the median change over this many dates.
-DRIFT_LAG = 5
 REWEIGHTINGS, ROUNDING = 7, 1e-13
 
 
-def spike_rows(y: Array, terms: Terms, least: float = SPIKE_SIZE) -> tuple[int, ...]:
+def spike_rows(y: Array, terms: Terms, least: float = 0.0) -> tuple[int, ...]:
     """Return the rows of the spikes in a series, beside its terms."""
     return tuple(np.flatnonzero(spike_repairs(y, terms, least)).tolist())
 
 
-def spike_repairs(y: Array, terms: Terms, least: float = SPIKE_SIZE) -> Array:
+def spike_repairs(y: Array, terms: Terms, least: float = 0.0) -> Array:
     """Return what brings each spike of this size to the level of its neighbours."""
     x, rounding = levelled(y, terms)
     sizes, median = find_spikes(x, np.diff(terms.elapsed), rounding)
@@ -54,7 +31,11 @@ def spike_repairs(y: Array, terms: Terms, least: float = SPIKE_SIZE) -> Array:
 
 def levelled(y: Array, terms: Terms) -> tuple[Array, float]:
     """Return a series less its terms and its drift, and the size of its rounding."""
-    x, time, lag = _less_terms(y, terms), terms.elapsed, min(DRIFT_LAG, len(y) // 6)
+    x, time, lag = (
+        _less_terms(y, terms),
+        terms.elapsed,
+        min(SPIKES.drift_lag, len(y) // 6),
+    )
     drift = np.median((x[lag:] - x[:-lag]) / (time[lag:] - time[:-lag]))
     return x - drift * time, ROUNDING * float(np.abs(y).max())
 
@@ -69,7 +50,7 @@ def _less_terms(y: Array, terms: Terms) -> Array:
     for count in range(1, REWEIGHTINGS + 1):
         # A huge spike has pulled the terms, so the limit falls to the noise slowly.
         largest = np.abs(left).max() * max(100.0**-count, ROUNDING)
-        limit = max(TRIMMED_BEYOND * robust_deviation(left), largest) + TINY
+        limit = max(SPIKES.trimmed_beyond * robust_deviation(left), largest) + TINY
         weights = np.maximum(np.maximum(np.abs(left) / limit, 1) ** -1.5, 1e-9)
         slopes += np.linalg.lstsq((changes * weights).T, left * weights, 1e-11)[0]
         left = steps - slopes @ changes
@@ -88,20 +69,23 @@ def robust_deviation(values: Array, least: float = 0.0) -> float:
     sizes = np.abs(values)
     rough = max(float(np.median(sizes)) / NORMAL_MEDIAN, least)
     return max(
-        float(np.sqrt(np.mean(sizes[sizes <= TRIMMED_BEYOND * rough] ** 2))), least
+        float(np.sqrt(np.mean(sizes[sizes <= SPIKES.trimmed_beyond * rough] ** 2))),
+        least,
     )
 
 
 def is_live(steps: Array, rounding: float) -> Array:
     """Return which changes lie outside any stretch that is held, such as a peg."""
     turns = np.abs(np.diff(steps))
-    blocks = np.sort(turns[: len(turns) // SIDE * SIDE].reshape(-1, SIDE))
+    blocks = np.sort(
+        turns[: len(turns) // SPIKES.side * SPIKES.side].reshape(-1, SPIKES.side)
+    )
     # A low rank in each block, so that spikes do not make all the rest look held.
-    lively = np.quantile(blocks[:, SIDE // 4], 0.9) if len(blocks) else 0.0
-    starts = np.flatnonzero(turns > 4 * rounding + STILL * lively) + 1
+    lively = np.quantile(blocks[:, SPIKES.side // 4], 0.9) if len(blocks) else 0.0
+    starts = np.flatnonzero(turns > 4 * rounding + SPIKES.flat_share * lively) + 1
     lengths = np.diff(np.r_[0, starts, len(steps)])
-    live = np.repeat(lengths < SIDE, lengths)
-    return live if live.sum() >= 2 * SIDE else np.ones(len(steps), dtype=bool)
+    live = np.repeat(lengths < SPIKES.side, lengths)
+    return live if live.sum() >= 2 * SPIKES.side else np.ones(len(steps), dtype=bool)
 
 
 def usual_change(steps: Array, rounding: float) -> float:
@@ -117,7 +101,7 @@ def _deviation_of_moves(steps: Array, rounding: float) -> float:
     moves = np.abs(steps[np.abs(steps) > rounding])
     if 2 * len(moves) > len(steps):
         return robust_deviation(steps)
-    if len(moves) < FEWEST_MOVES:
+    if len(moves) < SPIKES.fewest_moves:
         return rounding
     return robust_deviation(moves)
 
@@ -127,21 +111,28 @@ def turbulence(steps: Array, usual: float) -> Array:
 
     Each side leaves out the changes next to the row, and its own largest.
     """
-    reach = SIDE + NEAR
-    windows = sliding_window_view(np.pad((steps / usual) ** 2, reach + 1), SIDE)
-    counts = sliding_window_view(np.pad(np.ones(len(steps)), reach + 1), SIDE).sum(-1)
+    reach = SPIKES.side + SPIKES.left_out
+    windows = sliding_window_view(np.pad((steps / usual) ** 2, reach + 1), SPIKES.side)
+    counts = sliding_window_view(
+        np.pad(np.ones(len(steps)), reach + 1), SPIKES.side
+    ).sum(-1)
     # Without their largest, k normal squares sum to about k - 1 - ln k.
     expected = np.maximum(counts - 1 - np.log(np.maximum(counts, 1)), 1)
     local = np.sqrt(np.sort(windows, axis=-1)[:, :-1].sum(axis=-1) / expected)
     n = len(steps) + 1
-    before, after = local[:n], local[reach + NEAR + 1 :][:n]
-    return np.asarray(np.maximum(np.maximum(before, after) / LOCAL_ALLOWANCE, 1.0))
+    before, after = local[:n], local[reach + SPIKES.left_out + 1 :][:n]
+    return np.asarray(
+        np.maximum(np.maximum(before, after) / SPIKES.local_allowance, 1.0)
+    )
 
 
 def turbulent_sides(steps: Array, first: int, last: int, usual: float) -> list[Array]:
     """Return the changes just before or after `first` to `last`, if they are large."""
-    sides = steps[max(first - NEXT, 0) : first], steps[last + 1 :][:NEXT]
-    limit = (PLAINLY_TURBULENT * usual) ** 2
+    sides = (
+        steps[max(first - SPIKES.adjacent, 0) : first],
+        steps[last + 1 :][: SPIKES.adjacent],
+    )
+    limit = (SPIKES.turbulent * usual) ** 2
     return [side for side in sides if len(side) and np.mean(side**2) > limit]
 
 
@@ -151,7 +142,7 @@ def find_spikes(x: Array, spacing: Array, rounding: float) -> tuple[Array, Array
     `x` has no drift, and `spacing` is the time that each of its changes takes.
     """
     sizes, median = _layer_by_layer(x, spacing, rounding)
-    if not (codes := _codes(x, sizes > PLAINLY_WRONG)).any():
+    if not (codes := _codes(x, sizes > SPIKES.gross_size)).any():
         return sizes, median
     rows, largest = np.arange(len(x)), sizes.max()
     x = np.interp(rows, rows[~codes], x[~codes])
@@ -161,7 +152,7 @@ def find_spikes(x: Array, spacing: Array, rounding: float) -> tuple[Array, Array
 
 def _layer_by_layer(x: Array, spacing: Array, rounding: float) -> tuple[Array, Array]:
     sizes, median = _among_calm_neighbours(x, spacing, rounding)
-    for _ in range(PASSES):
+    for _ in range(SPIKES.passes):
         gross = _gross_sizes(x, median, spacing, rounding)
         if not (gross > sizes).any():
             break
@@ -176,7 +167,7 @@ def _codes(x: Array, is_spike: Array) -> Array:
 
     Several of them close together would outvote a running median.
     """
-    if is_spike.sum() >= FEWEST_CODES:
+    if is_spike.sum() >= SPIKES.fewest_codes:
         code, centre = np.median(x[is_spike]), np.median(x)
         is_code = np.abs(x - code) < abs(code - centre) / 10
         rest = np.abs(x[~is_code] - centre)
@@ -193,24 +184,32 @@ def _gross_sizes(x: Array, median: Array, spacing: Array, rounding: float) -> Ar
     """
     steps, sizes = np.diff(x), np.zeros(len(x))
     usual, away = usual_change(steps, rounding) + TINY, np.abs(x - median)
-    for run in runs(away > ROUGHNESS * SPIKE_SIZE * usual):
+    for run in runs(away > SPIKES.masked_factor * SPIKES.size * usual):
         first, last = max(run[0] - 1, 0), run[-1]
-        sides = steps[max(first - 2 * SIDE, 0) : first], steps[last + 1 :][: 2 * SIDE]
+        sides = (
+            steps[max(first - 2 * SPIKES.side, 0) : first],
+            steps[last + 1 :][: 2 * SPIKES.side],
+        )
         near = [
             np.median(np.abs(side)) / NORMAL_MEDIAN
             for side in sides
-            if len(side) >= SIDE // 2
+            if len(side) >= SPIKES.side // 2
         ]
         scale = (
-            ROUGHNESS
+            SPIKES.masked_factor
             * max([usual, *near])
             * np.sqrt(max(spacing[first : last + 1].min(), 1))
         )
         # In a burst of turbulence the running median swings too.
-        scale = max(scale, np.ptp(median[max(first - NEXT, 0) : last + NEXT + 2]))
+        scale = max(
+            scale,
+            np.ptp(
+                median[max(first - SPIKES.adjacent, 0) : last + SPIKES.adjacent + 2]
+            ),
+        )
         if _leaves_and_returns(x, run, scale):
             sizes[run] = away[run] / scale
-    return np.where(sizes > SPIKE_SIZE, sizes, 0.0)
+    return np.where(sizes > SPIKES.size, sizes, 0.0)
 
 
 def _among_calm_neighbours(
@@ -221,7 +220,7 @@ def _among_calm_neighbours(
     alone = np.sqrt(np.minimum(np.r_[np.inf, spacing], np.r_[spacing, np.inf]))
     scale = usual * turbulence(steps, usual) * np.maximum(alone, 1)
     sizes = np.abs(x - median) / scale
-    for run in runs(sizes > SPIKE_SIZE):
+    for run in runs(sizes > SPIKES.size):
         if not _leaves_and_returns(x, run, float(scale[run[0]])):
             sizes[run] = 0.0
         for side in turbulent_sides(steps, max(run[0] - 1, 0), run[-1], usual):
@@ -242,15 +241,15 @@ def _leaves_and_returns(x: Array, run: Array, scale: float) -> bool:
     if first > 0 and last < len(x) - 1:
         before, after = x[first - 1], x[last + 1]
         height = np.abs(x[run] - (before + after) / 2).max()
-        return bool(abs(after - before) < height / 3)
+        return bool(abs(after - before) < height / SPIKES.height_to_shift)
     edge = x[last : last + 3] if first == 0 else x[max(first - 2, 0) : first + 1][::-1]
     leap, *earlier = np.abs(np.diff(edge))
-    return bool(leap > SPIKE_SIZE * max([scale, *earlier]) / APART)
+    return bool(leap > SPIKES.size * max([scale, *earlier]) / SPIKES.apart)
 
 
-def standing_apart(sizes: Array, factor: float = APART) -> Array:
+def standing_apart(sizes: Array, factor: float | None = None) -> Array:
     """Return the places of the large sizes that a clear gap parts from all others."""
     order = np.argsort(-sizes)
-    ranked = sizes[order]
-    gaps = (ranked[:-1] > SPIKE_SIZE) & (ranked[:-1] > factor * ranked[1:])
+    ranked, factor = sizes[order], factor or SPIKES.apart
+    gaps = (ranked[:-1] > SPIKES.size) & (ranked[:-1] > factor * ranked[1:])
     return np.sort(order[: np.flatnonzero(gaps)[-1] + 1 if gaps.any() else 0])

@@ -8,11 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from volroot.numerics.arrays import Array
-
-MOST_BREAKS = 5
-SHORTEST_REGIME = 15
-# A break adds a level and a searched-for date: three parameters' worth of BIC.
-BREAK_COST = 3.0
+from volroot.numerics.tuning import WEIGHTING
 
 
 def best_break(squares: Array, shortest: int) -> tuple[int, float]:
@@ -28,13 +24,12 @@ def best_break(squares: Array, shortest: int) -> tuple[int, float]:
     return int(counts[best]), length * math.log(squares.mean()) - deviance[best]
 
 
-def step_variance(
-    squares: Array, shortest: int = SHORTEST_REGIME
-) -> tuple[Array, float]:
+def step_variance(squares: Array, shortest: int | None = None) -> tuple[Array, float]:
     """Split one series while BIC improves; return its steps and their cost."""
+    shortest = shortest or WEIGHTING.shortest_regime
     squares = squares + 1e-10 * squares.mean()
-    edges, cost = [0, len(squares)], BREAK_COST * math.log(len(squares))
-    for _ in range(MOST_BREAKS):
+    edges, cost = [0, len(squares)], WEIGHTING.break_cost * math.log(len(squares))
+    for _ in range(WEIGHTING.most_breaks):
         splits = {a: best_break(squares[a:b], shortest) for a, b in pairwise(edges)}
         start, (count, gain) = max(splits.items(), key=lambda split: split[1][1])
         if not gain > cost:

@@ -19,14 +19,13 @@ from volroot.models.causality.tuning import CAUSALITY
 from volroot.numerics.arrays import TINY, Array, lagged
 from volroot.numerics.outliers import (
     NORMAL_MEDIAN,
-    OUTLIER_SIZE,
-    SHORTEST_SPAN,
     find_outliers,
     multiplier_dates,
     outlier_sizes,
 )
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.terms import Terms
+from volroot.numerics.tuning import SCREENING
 
 ROUNDING = 1e-9
 
@@ -61,12 +60,12 @@ class LargeMoves:
             own, places = np.abs(steps[k]), np.concatenate(moves)
             peaks = np.sort([own[move].max() for move in moves])
             z = CAUSALITY.recurring_size * own[places] / peaks[-recurrences]
-            sizes[k, places] = np.where(z > OUTLIER_SIZE, z, 1.0)
-            recurring[k, places] = z <= OUTLIER_SIZE
+            sizes[k, places] = np.where(z > SCREENING.outlier_size, z, 1.0)
+            recurring[k, places] = z <= SCREENING.outlier_size
 
         for k in range(1, 1 + tested):
             if not _has_codes(x[k]):
-                spare(k, _moves(steps[k], OUTLIER_SIZE))
+                spare(k, _moves(steps[k], SCREENING.outlier_size))
         if recurring.any():
             after = _within(_in_any(recurring), reach)
             for k in (0, *range(1 + tested, len(steps))):
@@ -98,7 +97,7 @@ class LargeMoves:
 
     @property
     def _span(self) -> int:
-        return max(self.reach, SHORTEST_SPAN)
+        return max(self.reach, SCREENING.shortest_span)
 
     def _near_other_side(self, marked: Array, k: int) -> Array:
         """Return the dates near a marked change across the test from series k."""
@@ -163,7 +162,7 @@ class LargeMoves:
         """
         large = np.zeros(self.steps.shape[-1], dtype=bool)
         for steps in self.steps[1 : 1 + self.tested]:
-            own = _exceeds(steps, OUTLIER_SIZE)
+            own = _exceeds(steps, SCREENING.outlier_size)
             if np.sum(steps[own] ** 2) < np.sum(steps[~own] ** 2):
                 return None
             large |= own

@@ -31,8 +31,8 @@ from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.numerics.arrays import TINY, Array, difference, dot, residualise
 from volroot.numerics.drift import has_drift
 from volroot.numerics.filters import bartlett_variance, cumulate
-from volroot.numerics.spikes import SPIKE_SIZE
 from volroot.numerics.terms import Terms
+from volroot.numerics.tuning import SPIKES
 from volroot.reporting.formats import series_in_words
 from volroot.reporting.single import describe_spikes
 
@@ -196,7 +196,7 @@ def _by_series(
     """Give each row to the series that was furthest out, or to None if none was far."""
     usual = difference(mended.values).std(axis=-1, keepdims=True) + TINY
     sizes = np.abs(given.values - mended.values)[:, rows] / usual
-    worst = np.where(sizes.max(axis=0) > SPIKE_SIZE / 2, sizes.argmax(axis=0), -1)
+    worst = np.where(sizes.max(axis=0) > SPIKES.size / 2, sizes.argmax(axis=0), -1)
     names = (*given.name, None)
     return tuple((names[k], tuple(rows[worst == k].tolist())) for k in np.unique(worst))
 

@@ -7,8 +7,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from volroot.data.dates import format_label
-from volroot.numerics.disturbances import MANY_JUMPS
 from volroot.numerics.jumps import EXACT
+from volroot.numerics.tuning import JUMPS
 from volroot.reporting import drawing
 from volroot.reporting.adjusted import adjusted_title, broken, draw_adjusted
 from volroot.reporting.drawing import Layout
@@ -131,7 +131,7 @@ def _jumps(results: MeanBreakResults) -> str:
         )
     if results.moves_by_jumps:
         sentences.append("The series moves by jumps: it has more than ten.")
-        if len(results.jumps) <= MANY_JUMPS:
+        if len(results.jumps) <= JUMPS.many:
             sentences.append(
                 "It keeps to no level between them, so they count as its ordinary "
                 "shocks, and not as breaks."

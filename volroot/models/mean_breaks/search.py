@@ -24,9 +24,9 @@ from volroot.numerics.arrays import TINY, Array, difference, project, residualis
 from volroot.numerics.disturbances import Disturbances
 from volroot.numerics.jumps import Jump
 from volroot.numerics.outliers import multiplier_dates
-from volroot.numerics.recoveries import HEALING_TIME
 from volroot.numerics.smoothing import slow_volatility
 from volroot.numerics.terms import Terms
+from volroot.numerics.tuning import JUMPS
 
 BLOCKS = 16
 QUICK_SPEEDS = {"level": 0.5, "slope": 0.1}
@@ -134,7 +134,7 @@ class BreakSearch:
         padded = np.pad(sizes, 2) / LARGEST_SHOCK
         least = np.max([padded[:-4], padded[1:-3], padded[3:-1], padded[4:]], axis=0)
         for crash in self.plain.crashes:
-            after = slice(crash.row, crash.row + HEALING_TIME)
+            after = slice(crash.row, crash.row + JUMPS.recovery_time)
             least[after] = np.maximum(least[after], sizes[after])
         return np.asarray(least)
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from volroot.models.panel.units import Units, fewest_observations
 from volroot.numerics.arrays import Array
-from volroot.numerics.spikes import PLAINLY_WRONG, find_spikes, levelled, standing_apart
+from volroot.numerics.spikes import find_spikes, levelled, standing_apart
+from volroot.numerics.tuning import SPIKES
 
 # If this share of the other units stand out this far at the same date, it was an event.
 EVENT_SHARE, EVENT_SIZE = 0.25, 3.0
@@ -29,6 +30,6 @@ def wrong_readings(y: Array, units: Units) -> Array:
     is_event = others > EVENT_SHARE * (units.is_present.sum(axis=0) - 1)
     # Among three or more units, one other may stand out by chance.
     is_event &= others > (len(units) > 2)
-    found &= (sizes > PLAINLY_WRONG) & ~is_event
+    found &= (sizes > SPIKES.gross_size) & ~is_event
     most = np.maximum(MOST_SPIKES, LARGEST_SHARE * units.nobs)
     return found & (found.sum(axis=-1) <= most)[:, None]

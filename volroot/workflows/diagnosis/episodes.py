@@ -6,9 +6,10 @@ import numpy as np
 
 from volroot.data.sample import Sample
 from volroot.numerics.arrays import TINY
-from volroot.numerics.outliers import OUTLIER_SIZE, Episode, find_episodes
+from volroot.numerics.outliers import Episode, find_episodes
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.smoothing import pilot_weights
+from volroot.numerics.tuning import SCREENING
 from volroot.workflows.diagnosis.preparing import Prepared
 
 
@@ -18,7 +19,7 @@ def episodes_of(sample: Sample) -> tuple[Episode, ...]:
     weights = pilot_weights(driftless_steps(sample.work, terms))
     episodes = find_episodes(driftless_steps(sample.work, terms, weights))
     # A change that stands out only from what follows it is not worth naming.
-    return tuple(each for each in episodes if abs(each.size) >= OUTLIER_SIZE)
+    return tuple(each for each in episodes if abs(each.size) >= SCREENING.outlier_size)
 
 
 def all_episodes(prepared: Prepared, tested: Sample) -> tuple[Episode, ...]:

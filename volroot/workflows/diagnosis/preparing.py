@@ -15,7 +15,8 @@ from volroot.models.mean_breaks.missed import Breaks
 from volroot.models.unit_root.likelihood_ratio import MOST_SHAPE_TERMS
 from volroot.numerics.arrays import Array, difference, residualise
 from volroot.numerics.jumps import Jump
-from volroot.numerics.spikes import PLAINLY_WRONG, robust_deviation
+from volroot.numerics.spikes import robust_deviation
+from volroot.numerics.tuning import SPIKES
 from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 
 
@@ -42,7 +43,7 @@ class Prepared:
 
 def prepare(sample: Sample, searches: bool) -> Prepared:
     """Take out seasons and spikes, and jumps too if the shape is searched for."""
-    screened = screen(sample, least=PLAINLY_WRONG)
+    screened = screen(sample, least=SPIKES.gross_size)
     plain, found = screened.repaired, screened.disturbances
     spare = len(plain) - len(plain.terms) - MIN_POINTS
     # Where nothing else moves, the jumps are the shocks.
