@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -67,6 +68,33 @@ def shared(name, **options):
 
 def quick(test):
     return test.fit(n_resamples=99, rng=1)
+
+
+def signs(count, length):
+    return np.random.default_rng(0).choice([-1.0, 1.0], (count, length))
+
+
+def null_process(test):
+    """Return the map from noise to the series of a test's bootstrap."""
+    y = test.sample.work
+    return test.null.bootstrap(y, test.specification, test.evaluate(y))
+
+
+def fit_with_noise(test):
+    """Return a quick fit, and the noise (99, T) behind its draws."""
+    null_draws, chunks = type(test).null_draws, []
+
+    def recording(self, trial):
+        replicate = null_draws(self, trial)
+
+        def record(noise):
+            chunks.append(noise.copy())
+            return replicate(noise)
+
+        return record
+
+    with mock.patch.object(type(test), "null_draws", recording):
+        return quick(test), np.vstack(chunks)
 
 
 def assert_same(a, b, rtol=1e-7):

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import combinations
 
+import literal_sup_f
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,6 +13,7 @@ from support import (
     EARLY_FALL,
     assert_same,
     assert_within,
+    macro,
     quick,
     rates,
     rough_walk,
@@ -136,6 +138,31 @@ def test_bai_and_perrons_values():
     )
     assert_allclose(found.table["5%"], [8.58, 10.13, 11.14, 11.83])
     assert found.break_dates == tuple(rate.index[[24, 47, 79]])
+    # So the literal version, which checks the series that are shipped, has them too.
+    values = rate.to_numpy()
+    splits = literal_sup_f.partitions(values, 15, 5)
+    against_none = [literal_sup_f.f_statistic(values, k) for k in splits[1:]]
+    assert_allclose(against_none, found.against_none["statistic"])
+    steps = [literal_sup_f.one_more(values, k, 15) for k in splits[:4]]
+    assert_allclose(steps, found.table["statistic"])
+
+
+@pytest.mark.parametrize("y", [macro()["realint"].iloc[1:], NILE], ids=["rate", "Nile"])
+def test_sup_f_is_literal(y):
+    values, shortest = y.to_numpy(float), int(0.15 * len(y))
+    found = Breaks(y, statistic="supF", min_length=0.15).fit(method="asymptotic")
+    splits = literal_sup_f.partitions(values, shortest, 5)
+    against_none = [literal_sup_f.f_statistic(values, k) for k in splits[1:]]
+    assert_allclose(found.against_none["statistic"], against_none)
+    steps = [literal_sup_f.one_more(values, k, shortest) for k in splits]
+    # Bai and Perron's 5% points at 15% trimming.
+    points = [8.58, 10.13, 11.14, 11.83, 12.25]
+    count = next(k for k in range(5) if steps[k] < points[k])
+    assert count > 0
+    assert_allclose(found.table["statistic"], steps[: count + 1])
+    assert_allclose(found.table["5%"], points[: count + 1])
+    assert_allclose(found.against_none["5%"], [8.58, 7.22, 5.96, 4.99, 3.91])
+    assert found.break_dates == tuple(y.index[list(splits[count])])
 
 
 def test_the_partitions_are_the_best_of_all():
