@@ -6,10 +6,10 @@ import pytest
 from numpy.testing import assert_allclose
 from support import hard_series
 
+from volroot.components.lags import fit_shock_filter
 from volroot.numerics.filters import cumulate, decayed_sum, recurse
 from volroot.numerics.profile import transformed_dates
 from volroot.numerics.regression import fit_adf
-from volroot.numerics.shock_filter import fit_shock_filter
 from volroot.numerics.terms import build_terms
 from volroot.simulation.design import Design
 

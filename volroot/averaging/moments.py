@@ -24,8 +24,8 @@ from volroot.numerics.arrays import (
     pad_start,
     project,
 )
-from volroot.numerics.elimination import COLLINEAR, eliminations
 from volroot.numerics.filters import decayed_sum
+from volroot.numerics.regression import COLLINEAR, eliminations
 
 # Values that a tile of series may hold, to stay in cache.
 SERIES_TILE = 36_000

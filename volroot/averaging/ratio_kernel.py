@@ -36,8 +36,8 @@ from volroot.averaging.moments import CHANGE, FIXED, LEVEL, ModelMoments, in_til
 from volroot.averaging.posterior import log_sum_exp, probabilities
 from volroot.averaging.short_run import ShortRunModels
 from volroot.numerics.arrays import TINY, Array, difference
-from volroot.numerics.elimination import COLLINEAR, eliminate, eliminations
 from volroot.numerics.filters import cumulate
+from volroot.numerics.regression import COLLINEAR, eliminate, eliminations
 from volroot.numerics.terms import Terms
 
 # The values of k, and their prior.

@@ -24,6 +24,8 @@ from volroot.reporting.plots import series_panels
 BATCH_CHUNK, SLOW_CHUNK, DRAWS_PER_CHUNK, REVERSION_COST = 1000, 250, 250, 3.0
 OUTLIER_SIZE, MEDIAN_REACH, REVERSAL_DATES = 5 / 0.6745, 12, 3
 SEASONS = [((85, 95), "quarter"), ((27, 32), "month"), ((1, 1), "dayofweek")]
+MA_ROOTS = np.linspace(-0.8, 0.8, 33)
+USUAL_PERIODS = {4: 4, 12: 4, 7: 1, 5: 1, 24: 1, 52: 1, 2: 0.5, 3: 0.5, 6: 0.5}
 RUNNING_SUM = np.triu(np.ones((BLOCK, BLOCK)))
 YEAR_FIRST = re.compile(r"\d{4}([-/.]\d{1,2}([-/.]\d{1,2}([T ].*)?)?|\d{4})?")
 ISO_DATE = re.compile(r"\d{4}-\d\d")

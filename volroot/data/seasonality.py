@@ -165,7 +165,8 @@ def _calendar(sample: DatedSeries) -> tuple[dict[float, float], Array, bool]:
     if unit is None and (year := calendar.rows_in_a_year(timeline)):
         return dict.fromkeys([round(year), year], 1), places, False
     if unit is None:
-        return SEASONALITY.weights_by_period, places, False
+        usual = zip(SEASONALITY.usual_periods, SEASONALITY.period_weights, strict=True)
+        return dict(usual), places, False
     return dict.fromkeys(CALENDAR_PERIODS[unit], 1), places, True
 
 

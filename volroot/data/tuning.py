@@ -52,9 +52,5 @@ class SeasonalityTuning:
     #: That comparison needs this many differences.
     fewest_differences: int = threshold(10)
 
-    @property
-    def weights_by_period(self) -> dict[float, float]:
-        return dict(zip(self.usual_periods, self.period_weights, strict=True))
-
 
 SEASONALITY = SeasonalityTuning()

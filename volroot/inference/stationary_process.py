@@ -16,9 +16,9 @@ from volroot.numerics.regression import (
     coefficients,
     factor,
     lag_ceiling,
+    nested_bic,
     regression_residuals,
 )
-from volroot.numerics.shock_filter import nested_bic
 
 RUN_IN = 25
 # The upper bits of a path's hash, which are well mixed.

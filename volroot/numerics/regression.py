@@ -1,4 +1,4 @@
-"""Autoregressions on whole batches, through triangular factors.
+"""Regressions on whole batches, through triangular factors and Gram matrices.
 
 A factor L has ``L L' = A A'`` for a matrix A with one row per regressor and the
 target as its last row. It holds every regression on the first j rows at once.
@@ -34,6 +34,8 @@ from volroot.numerics.terms import Terms
 # Cross-products lose about eps / pivot in accuracy; below this pivot QR takes over.
 SMALLEST_PIVOT = 1e-7
 VANISHING = 1e-9
+# A variable adds nothing if the others leave less than this share of its square.
+COLLINEAR = 1e-13
 EXPLICIT_SIZE = 20_000
 CACHE_SIZE = 100_000
 # From this many rows, one matrix product beats a dot product for each pair.
@@ -179,6 +181,32 @@ def coefficients(lower: Array) -> Array:
     return np.linalg.solve(upper, lower[..., -1, :-1, None])[..., 0]
 
 
+def nested_bic(target_row: Array, length: int) -> Array:
+    """Return BIC with 0, 1, ... regressors, from the last row of their factor."""
+    ssr = np.cumsum(target_row[..., ::-1] ** 2, axis=-1)[..., ::-1]
+    return length * np.log(ssr + TINY) + math.log(length) * np.arange(ssr.shape[-1])
+
+
+def eliminate(gram: Array, floor: Array | float = TINY) -> tuple[Array, Array]:
+    """Partial the last variable out of all others; return what is left, and its pivot.
+
+    The batch axes of `gram` come last. It may have more rows than columns: rows on top
+    are carried along. A variable with a pivot of at most `floor` is passed over.
+    """
+    pivot = gram[-1, -1]
+    slopes = gram[-1, :-1] / np.where(pivot > floor, pivot, np.inf)
+    left = gram[:-1, -1:] * slopes
+    return np.subtract(gram[:-1, :-1], left, out=left), pivot
+
+
+def eliminations(gram: Array, count: int, collinear: float) -> Iterator[Array]:
+    """Yield what is left as each of the last `count` variables goes, last first."""
+    floors = [collinear * gram[-j, -j] + TINY for j in range(1, count + 1)]
+    for floor in floors:
+        gram = eliminate(gram, floor)[0]
+        yield gram
+
+
 def regression_residuals(blocks: list[Array], lower: Array | None = None) -> Array:
     """Return the residuals of the last row on the others, given their factor or not."""
     left, start = blocks[-1][..., 0, :], 0
@@ -288,8 +316,8 @@ def fit_adf(x: Array, lags: Array, terms: Array | None = None) -> ADFFit:
         if k:
             lag_sum = coefficients(lower[..., q:, q:])[..., :k].sum(axis=-1)
         explained, residual_norm = lower[..., -1, -2], lower[..., -1, -1]
-        freedom = x.shape[-1] - 2 * k - q - 2
-        t = explained / (residual_norm + TINY) * math.sqrt(freedom)
+        df_resid = x.shape[-1] - 2 * k - q - 2
+        t = explained / (residual_norm + TINY) * math.sqrt(df_resid)
         return explained / lower[..., -2, -2], t, lag_sum, residual_norm**2
 
     slope, t, lag_sum, ssr = by_group(lags, fit_group, x)

@@ -3,10 +3,7 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from volroot.interface.tuning import calibration, prior, switch, threshold
-from volroot.numerics.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -216,16 +213,14 @@ class WeightingTuning:
     #: The default lag count is MAIC's, but at most BIC's plus this. MAIC protects size,
     #: but takes long lags far from a unit root, where they cost power.
     most_beyond_bic: int = switch(2, off=1000)
-    #: The filter that leaves the shocks may be an MA(1) with a coefficient up to this
-    #: size. A larger one all but cancels the unit root, and nothing could be rejected.
+    #: The filter that leaves the shocks may be an MA(1), with one of this many
+    #: coefficients up to this size. A larger one all but cancels the unit root, and
+    #: nothing could be rejected.
+    ma_count: int = prior(33)
     largest_ma: float = prior(0.8)
     #: The MA(1) must beat every autoregression by this deviance. Mistaking an
     #: autoregression for it costs power, and the reverse costs size.
     ma_margin: float = calibration(2.0, off=0.0)
-
-    @property
-    def ma_roots(self) -> Array:
-        return np.linspace(-self.largest_ma, self.largest_ma, 33)
 
 
 SCREENING = ScreeningTuning()

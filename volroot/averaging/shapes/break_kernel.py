@@ -36,8 +36,8 @@ from volroot.averaging.shapes.break_moments import (
 from volroot.averaging.shapes.specifications import Shape
 from volroot.averaging.short_run import ShortRunModels
 from volroot.numerics.arrays import TINY, Array, cross, difference, lagged, pad_start
-from volroot.numerics.elimination import COLLINEAR, eliminations
 from volroot.numerics.filters import cumulate, whiten
+from volroot.numerics.regression import COLLINEAR, eliminations
 
 # The values of k, and their prior: fewer than without a break, which has many dates.
 SPREADS, SPREAD_PRIOR = np.array([1.0, 25.0]), np.array([0.75, 0.25])

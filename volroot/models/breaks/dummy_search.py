@@ -11,8 +11,13 @@ from volroot.models.breaks.running_sums import (
     with_steps_and_ramps,
 )
 from volroot.numerics.arrays import TINY, Array
-from volroot.numerics.elimination import eliminate
-from volroot.numerics.regression import adf_blocks, factor, stack_rows, terms_in_play
+from volroot.numerics.regression import (
+    adf_blocks,
+    eliminate,
+    factor,
+    stack_rows,
+    terms_in_play,
+)
 
 # A break that the other regressors explain to within this share is passed over.
 REDUNDANT = 1e-9

@@ -15,9 +15,13 @@ from volroot.models.breaks.running_sums import (
     with_steps_and_ramps,
 )
 from volroot.numerics.arrays import Array, combine, cross, dot
-from volroot.numerics.elimination import eliminations
 from volroot.numerics.filters import quasi_difference
-from volroot.numerics.regression import adf_blocks, gls_coefficients, stack_rows
+from volroot.numerics.regression import (
+    adf_blocks,
+    eliminations,
+    gls_coefficients,
+    stack_rows,
+)
 
 CANDIDATES_AT_ONCE = 2048
 COLLINEAR_SHARE = 1e-13
