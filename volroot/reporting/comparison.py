@@ -26,8 +26,7 @@ from volroot.reporting.cells import (
     EstimateCell,
     cell_of,
 )
-from volroot.reporting.report import Report
-from volroot.reporting.table import Table
+from volroot.reporting.report import Report, Table
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary

@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from volroot.data.dates import format_label
-from volroot.reporting.report import Report
+from volroot.reporting.report import Report, Table
 from volroot.reporting.single import sample_facts
-from volroot.reporting.table import Table
 
 if TYPE_CHECKING:
     from volroot.components.detrending import DetrendResults

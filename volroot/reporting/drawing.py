@@ -15,7 +15,7 @@ import pandas as pd
 from volroot.data.dates import read_dates
 from volroot.interface.exceptions import DataError, OptionError
 from volroot.interface.options import check_choice
-from volroot.reporting.table import one_line
+from volroot.reporting.formats import one_line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,9 +10,8 @@ import pandas as pd
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
 from volroot.reporting.formats import format_number
-from volroot.reporting.report import Report
+from volroot.reporting.report import Report, Table
 from volroot.reporting.single import sample_facts
-from volroot.reporting.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

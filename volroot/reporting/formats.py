@@ -1,9 +1,10 @@
-"""Numbers and p-values as text."""
+"""Numbers and p-values as text, and the breaking of text into lines."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -15,6 +16,13 @@ if TYPE_CHECKING:
     from volroot.core.results import TestResults
 
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
+NUMERIC_CELL = re.compile(r"(-?)(\d+\.?\d*(?:e[+-]\d+)?)(\**)")
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+LONGEST_PIECE = 14
+# A line may end after a space or a joining mark, or between the words of a class name.
+BREAKS = re.compile(r"(?<=[ _/-])(?<!\bto )(?=\S)|(?<=[a-z])(?=[A-Z(])")
+# A number, perhaps a bound or in brackets; the group is what follows its units digit.
+AFTER_UNITS = re.compile(r"[(\[]?[<>]?-?\d+((?:\.\d+)?(?:e[+-]\d+)?(?:\**|[)\]]))")
 
 
 class Span(NamedTuple):
@@ -140,3 +148,32 @@ def digits_to_tell_apart(values: Iterable[float]) -> int:
         ),
         8,
     )
+
+
+def one_line(text: str) -> str:
+    """Keep a name from breaking a row, or from sending commands to a terminal."""
+    return CONTROL_CHARACTERS.sub(" ", text)
+
+
+def wrap(text: str, width: float, measure: Callable[[str], float] = len) -> list[str]:
+    """Break a cell into lines of about this width. A number or a date stays whole."""
+    if AFTER_UNITS.fullmatch(text) or re.fullmatch(r"(to )?[\d-]+", text):
+        return [text]
+    lines = [""]
+    for word in BREAKS.split(text):
+        for k in range(0, len(word), LONGEST_PIECE):
+            piece = word[k : k + LONGEST_PIECE]
+            if lines[-1] and measure((lines[-1] + piece).strip()) > width:
+                lines.append("")
+            lines[-1] += piece
+    return [line.strip() for line in lines]
+
+
+def split_columns(widths: Sequence[float], page: float) -> list[list[int]]:
+    """Share the columns among panels that fit the page; each repeats the labels."""
+    panels = [[0]]
+    for j in range(1, len(widths)):
+        if sum(widths[k] for k in (*panels[-1], j)) > page and len(panels[-1]) > 1:
+            panels.append([0])
+        panels[-1].append(j)
+    return panels

@@ -1,17 +1,21 @@
-"""Tables in LaTeX that fit the text width, with no package but booktabs."""
+"""A report in LaTeX that fits the text width, with no package but booktabs."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from volroot.reporting.table import (
+from volroot.reporting.formats import (
     AFTER_UNITS,
     NUMERIC_CELL,
-    Table,
     one_line,
     split_columns,
     wrap,
 )
+
+if TYPE_CHECKING:
+    from volroot.reporting.report import Report, Table
 
 LATEX_ESCAPES = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -27,6 +31,38 @@ LATEX_ESCAPES = {
 PAGE_POINTS = 335.0
 # Tried in turn: a size, its scale, and half the space between columns.
 SETTINGS = [("", 1.0, 6), (r"\small", 0.93, 4), (r"\footnotesize", 0.85, 3)]
+
+
+def latex_report(report: Report) -> str:
+    parts = [rf"\textbf{{{paragraph(report.title)}}}"] if report.title else []
+    parts += _notes(report.lead, "")
+    if report.facts:
+        rows = [
+            rf"{escape(k)} & {paragraph(v)} \tabularnewline" for k, v in report.facts
+        ]
+        rows = [row.replace(" & ", r" & \raggedright ", 1) for row in rows]
+        parts.append(tabular(r"@{}lp{0.62\linewidth}@{}", rows))
+    for table in report.tables:
+        if table.title:
+            parts.append(paragraph(table.title))
+        parts.append(latex_table(table))
+    parts += _notes([*report.notes, *report.lines], r"\footnotesize")
+    body = "\n\n\\medskip\n".join(parts)
+    if not (report.caption or report.label):
+        return f"\\begin{{center}}\n{body}\n\\end{{center}}\n"
+    head = [
+        r"\begin{table}[htbp]",
+        r"\centering",
+        rf"\caption{{{paragraph(report.caption)}}}",
+    ]
+    if report.label:
+        head.append(rf"\label{{{report.label}}}")
+    return "\n".join([*head, r"\smallskip", body, r"\end{table}", ""])
+
+
+def _notes(notes: Sequence[str], size: str) -> list[str]:
+    text = "\\par\n".join(map(paragraph, notes))
+    return [rf"\parbox{{0.9\linewidth}}{{{size}\raggedright {text}}}"] if notes else []
 
 
 def escape(text: str) -> str:

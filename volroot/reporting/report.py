@@ -1,28 +1,79 @@
-"""A report as plain strings, and its rendering as text, HTML, LaTeX and CSV."""
+"""A report as plain strings, and its layout as text at a fixed width."""
 
 from __future__ import annotations
 
 import csv
-import html
 import io
+import itertools
 import re
 import textwrap
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from volroot.reporting.latex import escape, latex_table, paragraph, tabular
-from volroot.reporting.table import (
+from volroot.reporting.formats import (
     AFTER_UNITS,
     NUMERIC_CELL,
-    WIDTH,
-    Table,
     one_line,
-    text_table,
+    split_columns,
+    wrap,
 )
+from volroot.reporting.html import html_report
+from volroot.reporting.latex import latex_report
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
+
+
+LIKE_WIDTH = str.maketrans("123456789]", "000000000)")
+WIDTH = 78
+LONGEST_LINE = 36
+# Cells are wrapped at each of these widths in turn, until the table fits.
+WRAP_AT = (LONGEST_LINE, 16, 12, 9)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells as text. The first column holds labels and the rest numbers."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    rules_before: Sequence[int] = ()
+    title: str = ""
+    #: A heading over the columns from one number up to another.
+    span: tuple[str, int, int] | None = None
+
+    @classmethod
+    def of(cls, rows: Iterable[Mapping[str, str]]) -> Table:
+        """Return the table of one or more rows, each with its cells by heading."""
+        listed = list(rows)
+        return cls(list(listed[0]), [list(row.values()) for row in listed])
+
+    def padding(self) -> list[list[str]]:
+        """Return, by cell, the characters to leave room for on its right.
+
+        Cells that are set flush right after that have their decimal points in line.
+        """
+        columns = []
+        for cells in list(zip(*self.rows, strict=True))[1:]:
+            # Counts stay flush right.
+            found = [None if c.isdigit() else AFTER_UNITS.fullmatch(c) for c in cells]
+            tails = [Counter(m[1].translate(LIKE_WIDTH)) if m else None for m in found]
+            room: Counter[str] = Counter()
+            for tail in tails:
+                room |= tail or Counter()
+            columns.append(
+                ["" if t is None else "".join((room - t).elements()) for t in tails]
+            )
+        return [["", *(c[row] for c in columns)] for row in range(len(self.rows))]
+
+    def full_header(self) -> list[str]:
+        """Return the header with the spanning heading written into its columns."""
+        text, first, last = self.span or ("", 0, 0)
+        return [
+            f"{h} {text}" if first <= j < last else h for j, h in enumerate(self.header)
+        ]
 
 
 @dataclass(frozen=True)
@@ -32,7 +83,7 @@ class Report:
     title: str
     facts: Sequence[tuple[str, str]] = ()
     tables: Sequence[Table] = ()
-    notes: Sequence[str] = field(default_factory=tuple)
+    notes: Sequence[str] = ()
     lines: Sequence[str] = ()
     #: With either of these, the LaTeX is a floating table.
     caption: str = ""
@@ -45,6 +96,14 @@ class Report:
         from volroot.reporting.summary import Summary
 
         return Summary(self)
+
+    def edited_table(
+        self, header: list[str], rows: list[list[str]], title: str
+    ) -> Table:
+        """Return these cells, with the rules and the span of a table of their shape."""
+        original = {(*t.header, len(t.rows)): t for t in self.tables}
+        like = original.get((*header, len(rows)), Table((), ()))
+        return replace(like, header=header, rows=rows, title=title)
 
     def as_text(self) -> str:
         lines = [
@@ -75,51 +134,10 @@ class Report:
         return "\n".join([*lines, "", *self.lines] if self.lines else lines)
 
     def as_html(self) -> str:
-        title = self.title or self.caption
-        parts = [f"<p><strong>{_html(title)}</strong></p>"] if title else []
-        parts += _html_notes(self.lead)
-        if self.facts:
-            rows = [_html_row(fact, align="left") for fact in self.facts]
-            parts.append(f'<table class="simpletable">{"".join(rows)}</table>')
-        for table in self.tables:
-            if table.title:
-                parts.append(f"<p>{_html(table.title)}</p>")
-            header = _html_span(table) + _html_row(table.header, tag="th")
-            body = "".join(map(_html_numbers, table.rows, table.padding()))
-            parts.append(
-                f'<table class="simpletable"><thead>{header}</thead>'
-                f"<tbody>{body}</tbody></table>"
-            )
-        parts += _html_notes(self.notes)
-        if self.lines:
-            parts.append(f"<p>{'<br>'.join(map(_html, self.lines))}</p>")
-        return "\n".join(['<div class="volroot">', *parts, "</div>"])
+        return html_report(self)
 
     def as_latex(self) -> str:
-        parts = [rf"\textbf{{{paragraph(self.title)}}}"] if self.title else []
-        parts += _latex_notes(self.lead, "")
-        if self.facts:
-            rows = [
-                rf"{escape(k)} & {paragraph(v)} \tabularnewline" for k, v in self.facts
-            ]
-            rows = [row.replace(" & ", r" & \raggedright ", 1) for row in rows]
-            parts.append(tabular(r"@{}lp{0.62\linewidth}@{}", rows))
-        for table in self.tables:
-            if table.title:
-                parts.append(paragraph(table.title))
-            parts.append(latex_table(table))
-        parts += _latex_notes([*self.notes, *self.lines], r"\footnotesize")
-        body = "\n\n\\medskip\n".join(parts)
-        if not (self.caption or self.label):
-            return f"\\begin{{center}}\n{body}\n\\end{{center}}\n"
-        head = [
-            r"\begin{table}[htbp]",
-            r"\centering",
-            rf"\caption{{{paragraph(self.caption)}}}",
-        ]
-        if self.label:
-            head.append(rf"\label{{{self.label}}}")
-        return "\n".join([*head, r"\smallskip", body, r"\end{table}", ""])
+        return latex_report(self)
 
     def as_csv(self) -> str:
         rows: list[Sequence[str]] = [[t] for t in (self.title, self.caption) if t]
@@ -144,47 +162,59 @@ def _wrapped(note: str) -> list[str]:
     ]
 
 
-def _html_notes(notes: Sequence[str]) -> list[str]:
-    return [f'<p style="max-width:48em">{_html(note)}</p>' for note in notes]
+def text_table(table: Table) -> list[str]:
+    """Lay a table out in the page width, in several panels if it needs them."""
+    rooms = [[""] * len(table.header), *table.padding()]
+    for limit in WRAP_AT:
+        cells = [
+            [
+                [
+                    line + " " * len(room)
+                    for line in _lines(cell, limit if j else 2 * limit)
+                ]
+                for j, (cell, room) in enumerate(zip(row, own, strict=True))
+            ]
+            for row, own in zip([table.header, *table.rows], rooms, strict=True)
+        ]
+        widths = [
+            max(len(line) for cell in c for line in cell)
+            for c in zip(*cells, strict=True)
+        ]
+        panels = split_columns([width + 2 for width in widths], WIDTH + 2)
+        if sum(widths) + 2 * len(widths) <= WIDTH + 2:
+            break
+    return [
+        line for panel in panels for line in _panel(table, cells, widths, panel[1:])
+    ]
 
 
-def _latex_notes(notes: Sequence[str], size: str) -> list[str]:
-    text = "\\par\n".join(map(paragraph, notes))
-    return [rf"\parbox{{0.9\linewidth}}{{{size}\raggedright {text}}}"] if notes else []
+def _lines(cell: str, limit: int) -> list[str]:
+    return wrap(one_line(cell), min(limit, LONGEST_LINE))
 
 
-def _html(text: str) -> str:
-    # In a notebook two dollar signs in one element would be read as mathematics.
-    return html.escape(one_line(text)).replace("$", "<span>$</span>")
-
-
-def _html_row(cells: Sequence[str], tag: str = "td", align: str = "right") -> str:
-    label = f'<th style="text-align:left">{_html(cells[0])}</th>'
-    rest = [f'<{tag} style="text-align:{align}">{_html(c)}</{tag}>' for c in cells[1:]]
-    return f"<tr>{label}{''.join(rest)}</tr>\n"
-
-
-def _html_numbers(cells: Sequence[str], rooms: Sequence[str]) -> str:
-    row = [f'<th style="text-align:left">{_html(cells[0])}</th>']
-    for cell, room in zip(cells[1:], rooms[1:], strict=True):
-        style = "text-align:right"
-        if AFTER_UNITS.fullmatch(cell):
-            style += (
-                f";font-family:monospace;padding-right:calc(0.5rem + {len(room)}ch)"
-            )
-        row.append(f'<td style="{style}">{_html(cell)}</td>')
-    return f"<tr>{''.join(row)}</tr>\n"
-
-
-def _html_span(table: Table) -> str:
-    if table.span is None:
-        return ""
-    text, first, last = table.span
-    heading = (
-        f'<th colspan="{last - first}" style="text-align:center">{_html(text)}</th>'
-    )
-    before, after = ("<th></th>" * k for k in (first, len(table.header) - last))
-    return f"<tr>{before}{heading}{after}</tr>\n"
+def _panel(
+    table: Table, cells: list[list[list[str]]], widths: list[int], columns: list[int]
+) -> list[str]:
+    gap = (WIDTH - sum(widths[j] for j in [0, *columns])) // max(len(columns), 1)
+    lines = []
+    text, first, last = table.span or ("", 0, 0)
+    if spanned := [j for j in columns if first <= j < last]:
+        after = sum(widths[j] + gap for j in columns if j > spanned[-1])
+        width = sum(widths[j] + gap for j in spanned) - gap
+        lines.append(f" {text} ".center(width, "-").rjust(WIDTH - after))
+    for number, row in enumerate(cells):
+        if number == 1 or number - 1 in table.rules_before:
+            lines.append("-" * WIDTH)
+        # A header stands on its rule, and other cells hang from the top.
+        step = 1 if number else -1
+        stacked = itertools.zip_longest(
+            *(row[j][::step] for j in [0, *columns]), fillvalue=""
+        )
+        for label, *rest in list(stacked)[::step]:
+            pairs = zip(rest, columns, strict=True)
+            numbers = "".join(cell.rjust(widths[j] + gap) for cell, j in pairs)
+            lines.append((label.ljust(WIDTH - len(numbers)) + numbers).rstrip())
+    return [*lines, "=" * WIDTH]
 
 
 def _spreadsheet_text(cell: str) -> str:

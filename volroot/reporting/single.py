@@ -19,8 +19,7 @@ from volroot.reporting.formats import (
     format_pvalue,
     some_in_words,
 )
-from volroot.reporting.report import Report
-from volroot.reporting.table import Table
+from volroot.reporting.report import Report, Table
 
 if TYPE_CHECKING:
     from volroot.core.results import TestResults

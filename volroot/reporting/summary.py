@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 from statsmodels.iolib import summary
 from statsmodels.iolib.table import SimpleTable
 
-from volroot.reporting.table import Table
 from volroot.storage import reduce
 
 if TYPE_CHECKING:
@@ -52,15 +51,11 @@ class Summary(summary.Summary):
             rows = _cells(tables[0])
             if all(len(row) == 2 for row in rows):
                 title, facts = tables.pop(0).title or "", [(a, b) for a, b in rows]
-        original = {(*t.header, len(t.rows)): t for t in report.tables}
         shown = []
         for table in tables:
             rows = _cells(table)
             header = rows.pop(0) if _has_header(table) else [""] * len(rows[0])
-            like = original.get((*header, len(rows)), Table((), ()))
-            shown.append(
-                replace(like, header=header, rows=rows, title=table.title or "")
-            )
+            shown.append(report.edited_table(header, rows, table.title or ""))
         untouched = self.extra_txt == "\n".join(report.notes)
         notes = report.notes if untouched or self._keeps_notes else ()
         lines = () if untouched else (self.extra_txt or "").splitlines()

@@ -8,9 +8,8 @@ from volroot.data.dates import format_label
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
 from volroot.reporting.plots import layout_by_date
-from volroot.reporting.report import Report
+from volroot.reporting.report import Report, Table
 from volroot.reporting.single import single_report, statistics_table
-from volroot.reporting.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from volroot.reporting.formats import format_number, list_in_words, series_in_words
-from volroot.reporting.report import Report
+from volroot.reporting.report import Report, Table
 from volroot.reporting.single import single_report, statistics_table
-from volroot.reporting.table import Table
 
 if TYPE_CHECKING:
     from volroot.models.causality.results import CausalityResults

@@ -21,14 +21,13 @@ from volroot.reporting.formats import (
     series_in_words,
 )
 from volroot.reporting.plots import draw_lines, system_layout
-from volroot.reporting.report import Report
+from volroot.reporting.report import Report, Table
 from volroot.reporting.single import (
     MORE_DRAWS,
     single_report,
     statistics_table,
     verdict,
 )
-from volroot.reporting.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

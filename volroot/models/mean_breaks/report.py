@@ -20,9 +20,8 @@ from volroot.reporting.formats import (
     some_in_words,
 )
 from volroot.reporting.plots import Panels, null_layout
-from volroot.reporting.report import Report
+from volroot.reporting.report import Report, Table
 from volroot.reporting.single import single_report
-from volroot.reporting.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

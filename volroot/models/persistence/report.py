@@ -12,9 +12,8 @@ from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
 from volroot.reporting.estimates import Presenter, coverage
 from volroot.reporting.formats import digits_to_tell_apart, format_periods
-from volroot.reporting.report import Report
+from volroot.reporting.report import Report, Table
 from volroot.reporting.single import sample_facts
-from volroot.reporting.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from volroot.reporting.report import Report
+from volroot.reporting.report import Report, Table
 from volroot.reporting.single import single_report, statistics_table, verdict
-from volroot.reporting.table import Table
 
 if TYPE_CHECKING:
     from volroot.models.random_root.results import RandomCoefficientResults

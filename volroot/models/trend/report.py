@@ -19,9 +19,8 @@ from volroot.reporting.formats import (
     format_significant,
     significant_to_tell_apart,
 )
-from volroot.reporting.report import Report
+from volroot.reporting.report import Report, Table
 from volroot.reporting.single import sample_facts
-from volroot.reporting.table import Table
 
 if TYPE_CHECKING:
     import pandas as pd

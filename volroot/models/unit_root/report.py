@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from volroot.reporting.report import Report
+from volroot.reporting.report import Report, Table
 from volroot.reporting.single import (
     likely_dates,
     single_report,
     statistics_table,
     verdict,
 )
-from volroot.reporting.table import Table
 
 if TYPE_CHECKING:
     from volroot.models.unit_root.results import ShapeResults, UnionResults

@@ -20,9 +20,8 @@ from volroot.reporting.formats import (
     shown_pvalue,
 )
 from volroot.reporting.plots import series_panels
-from volroot.reporting.report import Report
+from volroot.reporting.report import Report, Table
 from volroot.reporting.single import DECIDES, sample_facts
-from volroot.reporting.table import Table
 from volroot.workflows.diagnosis import story
 from volroot.workflows.diagnosis.advice import advise
 from volroot.workflows.diagnosis.story import CONVENTIONAL

@@ -13,9 +13,8 @@ from volroot.inference.multiplicity import CORRECTIONS
 from volroot.reporting import drawing
 from volroot.reporting.drawing import MOST_LABELS, Layout
 from volroot.reporting.formats import format_pvalue, some_in_words
-from volroot.reporting.report import Report
+from volroot.reporting.report import Report, Table
 from volroot.reporting.single import describe_filling, name_of_test
-from volroot.reporting.table import Table
 from volroot.workflows.multiple.report import close_calls
 
 if TYPE_CHECKING:

@@ -21,14 +21,13 @@ from volroot.reporting.formats import (
     pvalue_phrase,
     some_in_words,
 )
-from volroot.reporting.report import Report
+from volroot.reporting.report import Report, Table
 from volroot.reporting.single import (
     MORE_DRAWS,
     describe_filling,
     describe_gap,
     name_of_test,
 )
-from volroot.reporting.table import Table
 from volroot.workflows.multiple.estimating import headline_pvalue
 
 if TYPE_CHECKING:

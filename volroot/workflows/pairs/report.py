@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 from volroot.inference.multiplicity import CORRECTIONS
 from volroot.reporting.formats import format_periods, format_pvalue
-from volroot.reporting.report import Report
-from volroot.reporting.table import Table
+from volroot.reporting.report import Report, Table
 from volroot.workflows.multiple.report import MOST_SHOWN
 
 if TYPE_CHECKING:
