@@ -24,11 +24,11 @@ def crash_terms(starts: Array, known: Array, target: Array, weights: Array) -> A
     """
     rows = int(np.count_nonzero(weights))
     since = np.arange(len(target)) - starts[:, None]
-    shapes = [rate ** np.abs(since) for rate in CAUSALITY.crash_decays]
-    shapes += [
+    forms = [rate ** np.abs(since) for rate in CAUSALITY.crash_decays]
+    forms += [
         np.maximum(1 - since / duration, 0) for duration in CAUSALITY.crash_durations
     ]
-    paths = np.vstack([(since >= 0) * shape for shape in shapes])
+    paths = np.vstack([(since >= 0) * form for form in forms])
     left = np.vstack([paths, target]) * weights
     floor = NEW_SHARE * dot(left, left)[:-1]
     left -= np.linalg.lstsq((known * weights).T, left.T, None)[0].T @ (known * weights)
@@ -36,10 +36,10 @@ def crash_terms(starts: Array, known: Array, target: Array, weights: Array) -> A
     room = (rows - len(known)) // CAUSALITY.rows_per_crash_term
     for _ in range(min(CAUSALITY.most_crash_terms, room)):
         squares = dot(left, left) + TINY
-        shares = dot(left, left[-1]) ** 2 / squares / squares[-1]
-        shares = np.where(squares[:-1] > floor, shares[:-1], 0.0)
-        best = int(np.argmax(shares))
-        if 1 - shares[best] > math.exp(-math.log(rows) / rows):
+        r_squared = dot(left, left[-1]) ** 2 / squares / squares[-1]
+        r_squared = np.where(squares[:-1] > floor, r_squared[:-1], 0.0)
+        best = int(np.argmax(r_squared))
+        if 1 - r_squared[best] > math.exp(-math.log(rows) / rows):
             break
         chosen.append(best)
         left = residualise(left, left[best : best + 1])

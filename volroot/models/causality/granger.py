@@ -22,7 +22,6 @@ from volroot.inference.processes import SeriesMaker
 from volroot.interface.aliases import Exog, FrameLike, Missing, Time, Trend
 from volroot.interface.exceptions import DataError
 from volroot.interface.options import (
-    check_choice,
     check_flag,
     check_integer,
     fixed_options,
@@ -32,17 +31,19 @@ from volroot.models.causality.dating import complete_rows, on_calendar
 from volroot.models.causality.large_moves import LargeMoves
 from volroot.models.causality.regression import Prediction, choose_lags, most_lags
 from volroot.models.causality.results import CausalityResults
-from volroot.models.causality.roles import are_names, read_roles
+from volroot.models.causality.roles import are_names, as_list, read_roles
+from volroot.models.lags import (
+    check_lags,
+    describe_lags,
+)
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate
 from volroot.numerics.terms import Terms
 from volroot.reporting.formats import series_in_words
 
-CRITERIA = {"auto": "Hannan-Quinn", "aic": "AIC", "bic": "BIC"}
-
 
 @dataclass(frozen=True)
-class NoHelp(NullHypothesis):
+class NonCausality(NullHypothesis):
     """The past of the tested series adds nothing to a prediction of the first."""
 
     statement: str = "The past of the second series does not help to predict the first."
@@ -128,7 +129,7 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
     where x is `causing` and z is `given`. Large values of the Wald statistic of
     :math:`b_1 = \dots = b_k = 0` reject. The draws come from the VAR(k) without those
     coefficients, with one random sign for each date, and keep the lags and weights.
-    Dates whose lags span a hole in the calendar are left out. The dates after an
+    Dates whose lags span a gap in the calendar are left out. The dates after an
     outlier share its sign, and the tested series take a sign of their own there. If
     x has under five episodes, or both x and the residual are skewed, the draws allow
     for the usual variance where White's is smaller. The manual gives the thresholds.
@@ -182,9 +183,7 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
         self.period = period
         self.causing = causing
         self.given = given
-        self.lags = (
-            check_choice("lags", lags, CRITERIA) if isinstance(lags, str) else lags
-        )
+        self.lags = check_lags(lags)
         self.max_lags = max_lags
         self.extra_lags = check_integer("extra_lags", extra_lags, 0)
         self.weighted = check_flag("weighted", weighted)
@@ -222,8 +221,7 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
         """
         from patsy import EvalEnvironment
 
-        given = options.pop("given", None)
-        given = [] if given is None else [given] if isinstance(given, str) else given
+        given = as_list(options.pop("given", None))
         if are_names(given):
             columns = getattr(data, "columns", ())
             codes = [
@@ -254,7 +252,7 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
     def null(self) -> NullHypothesis:  # type: ignore[override]
         predicted, tested, given = self._names
         known = f"given its own past{f' and that of {given}' if given else ''}"
-        return NoHelp(
+        return NonCausality(
             f"The past of {tested} does not help to predict {predicted}, {known}.",
             f"It helps to predict {predicted}.",
             width=self.width,
@@ -276,7 +274,7 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
         model = Prediction(x, lags, self.extra_lags, self._tested, weights)
         if model.is_collinear(terms):
             raise DataError(self._explain_collinearity(model, terms))
-        return model.guarded(terms) if self.weighted else model
+        return model.robust_to_outliers(terms) if self.weighted else model
 
     def _explain_collinearity(self, model: Prediction, terms: Terms) -> str:
         predicted, tested, _ = self._names
@@ -297,13 +295,11 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
         return model.statistics(x, spec.terms)
 
     def null_draws(self, trial: Trial) -> Replicator:
-        widening = trial.observed.kept(Prediction).widening(trial.spec.terms)
-        return partial(_widened, super().null_draws(trial), widening)
+        factor = trial.observed.kept(Prediction).inflation_of_draws(trial.spec.terms)
+        return partial(_inflated, super().null_draws(trial), factor)
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        how, model = "fixed", observed.kept(Prediction)
-        if isinstance(self.lags, str):
-            how = f"{CRITERIA[self.lags]}, up to {self._most}"
+        how, model = describe_lags(self.rule, self._most), observed.kept(Prediction)
         facts = {"Seasons": seasons_in_words(self._seasons)} if self._seasons else {}
         if left_out := int(np.sum(model.weights == 0)):
             facts["Left out"] = f"{_counted(left_out, 'date')} with a gap in the lags"
@@ -344,5 +340,5 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count > 1)}"
 
 
-def _widened(replicate: Replicator, widening: float, noise: Array) -> Array:
-    return widening * replicate(noise)
+def _inflated(replicate: Replicator, factor: float, noise: Array) -> Array:
+    return factor * replicate(noise)

@@ -4,7 +4,7 @@ One crash, or one wrong reading, must not decide a test of causality. Events tha
 are the evidence, and so is what follows them. Sizes alone tell the two apart.
 
 The spikes of a sample cannot serve here. They leave out shifts in level, which are what
-an event leaves in a random walk, and the events of a series that otherwise rests.
+an event leaves in a random walk, and the events of a series that is otherwise flat.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from volroot.models.causality.dating import hole_lengths
+from volroot.models.causality.dating import gap_lengths
 from volroot.models.causality.tuning import CAUSALITY
 from volroot.numerics.arrays import TINY, Array, lagged
 from volroot.numerics.outliers import (
@@ -50,10 +50,10 @@ class LargeMoves:
         recurrences = recurrences or CAUSALITY.recurrences
         steps = _centred_steps(x, terms)
         sizes, recurring = outlier_sizes(steps), np.zeros(steps.shape, dtype=bool)
-        # What a series drifts during a hole is neither an event nor a crash.
-        steps = steps / hole_lengths(terms)
+        # What a series drifts during a gap is neither an event nor a crash.
+        steps = steps / gap_lengths(terms)
 
-        def spare(k: int, moves: list[Array]) -> None:
+        def mark_events(k: int, moves: list[Array]) -> None:
             """Measure the moves of series k against the size that recurs among them."""
             if len(moves) < recurrences:
                 return
@@ -65,12 +65,12 @@ class LargeMoves:
 
         for k in range(1, 1 + tested):
             if not _has_codes(x[k]):
-                spare(k, _moves(steps[k], SCREENING.outlier_size))
+                mark_events(k, _moves(steps[k], SCREENING.outlier_size))
         if recurring.any():
             after = _within(_in_any(recurring), reach)
             for k in (0, *range(1 + tested, len(steps))):
                 moves = _moves(steps[k], CAUSALITY.recurring_size)
-                spare(k, [move for move in moves if after[move].any()])
+                mark_events(k, [move for move in moves if after[move].any()])
         return cls(steps, tested, reach, sizes, recurring)
 
     @classmethod
@@ -132,7 +132,7 @@ class LargeMoves:
         """Return the date whose multiplier each change (p, T) takes in the draws.
 
         An outlier shares its sign with the dates that it enters as a lag. A crash in
-        both the predicted series and a tested one shares it until they have healed, so
+        both the predicted series and a tested one shares it until both recover, so
         that it counts once. There the tested series take a sign of their own, or the
         draws would keep the lead that the data have.
         """
@@ -198,7 +198,7 @@ def _has_codes(y: Array) -> bool:
 
 
 def _exceeds(steps: Array, deviations: float) -> Array:
-    """Return which changes are large. In a series that mostly rests, all others are."""
+    """Return which changes are large. In a series that is mostly flat, any is."""
     sizes = np.abs(steps)
     usual = np.median(sizes) / NORMAL_MEDIAN
     return sizes > deviations * usual + ROUNDING * sizes.max() + TINY

@@ -1,6 +1,6 @@
 """The lag-augmented regression of one series on the past of all.
 
-Series have shape (..., p, n). The first is predicted, the next `tested` are on trial,
+Series have shape (..., p, n). The first is predicted, the next `tested` may cause it,
 and any others are given.
 """
 
@@ -13,12 +13,15 @@ import numpy as np
 
 from volroot.components.lags import LagRule
 from volroot.inference.processes import VectorProcess
-from volroot.interface.exceptions import DataError, OptionError
-from volroot.interface.options import check_integer
+from volroot.interface.exceptions import DataError
 from volroot.models.causality.crashes import crash_terms
 from volroot.models.causality.large_moves import LargeMoves
 from volroot.models.causality.tuning import CAUSALITY
-from volroot.models.tuning import PUBLISHED
+from volroot.models.lags import (
+    SPARE_ROWS,
+    lags_in_play,
+    usual_var_lags,
+)
 from volroot.numerics.arrays import (
     TINY,
     Array,
@@ -32,15 +35,12 @@ from volroot.numerics.regression import (
     coefficients,
     driftless_steps,
     factor,
-    lag_ceiling,
     stack_rows,
     terms_in_play,
 )
 from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.terms import Terms
 
-# The rows that must be left once every coefficient has one.
-SPARE_ROWS = 5
 EXACT_FIT = 1e-7
 
 
@@ -67,18 +67,18 @@ class Prediction:
 
     def blocks(self, x: Array, terms: Terms) -> list[Array]:
         """Return the free regressors, the tested ones and the target."""
-        order, on_trial = self.lags + self.extra_lags, slice(1, 1 + self.tested)
+        order, causes = self.lags + self.extra_lags, slice(1, 1 + self.tested)
         past = _past(x, order)
         free = [self._fixed(terms, order), *past[self.lags :]]
         for lag in past[: self.lags]:
-            free += [lag[..., :1, :], lag[..., on_trial.stop :, :]]
-        tested = [lag[..., on_trial, :] for lag in past[: self.lags]]
+            free += [lag[..., :1, :], lag[..., causes.stop :, :]]
+        tested = [lag[..., causes, :] for lag in past[: self.lags]]
         return [*free, *tested, x[..., :1, order:]]
 
     def large_moves(self, terms: Terms) -> LargeMoves:
         return LargeMoves.find(self.x, terms, self.tested, self.lags + self.extra_lags)
 
-    def guarded(self, terms: Terms) -> Prediction:
+    def robust_to_outliers(self, terms: Terms) -> Prediction:
         """Return the model with less weight on outliers, and terms for crashes."""
         moves = self.large_moves(terms)
         model = replace(self, weights=self.weights * moves.row_weights())
@@ -94,25 +94,25 @@ class Prediction:
         """Whether the regression has a variable that the others leave nothing of."""
         blocks = self.blocks(self.x, terms)
         left = factor(blocks).diagonal()[len(blocks[0]) :]
-        return left.min() <= self._nothing
+        return left.min() <= self._negligible
 
     def is_exact(self, terms: Terms) -> bool:
         """Whether the past of the tested series completes an exact prediction."""
-        order, on_trial = self.lags + self.extra_lags, slice(1, 1 + self.tested)
+        order, causes = self.lags + self.extra_lags, slice(1, 1 + self.tested)
         past, target = _past(self.x, order), self.x[:1, order:]
         fixed = self._fixed(terms, order)
-        others = [np.delete(lag, on_trial, axis=0) for lag in past]
+        others = [np.delete(lag, causes, axis=0) for lag in past]
         without, given = (
             factor([fixed, *each, target])[-1, -1] for each in (others, past)
         )
-        return given <= self._nothing < without
+        return given <= self._negligible < without
 
     @property
-    def _nothing(self) -> float:
+    def _negligible(self) -> float:
         return EXACT_FIT * np.linalg.norm(difference(self.x), axis=-1).min()
 
     def _fit(self, x: Array, terms: Terms) -> tuple[Array, Array]:
-        """Return the factor, and the tested regressors followed by the residual.
+        """Return the Cholesky factor, and the tested regressors with the residual.
 
         These are the last rows of inv(L) X: each given all before it, and of norm one.
         """
@@ -128,10 +128,10 @@ class Prediction:
         scores = last[..., :-1, :] * last[..., -1:, :]
         gain = lower[..., -1, -count - 1 : -1] / lower[..., -1, -1:]
         white = cross(scores, scores) + TINY * np.eye(count)
-        freedom = np.count_nonzero(self.weights) - (lower.shape[-1] - 1)
+        df_resid = np.count_nonzero(self.weights) - (lower.shape[-1] - 1)
         return {
             "robust": dot(gain, np.linalg.solve(white, gain[..., None])[..., 0]),
-            "Wald": freedom * dot(gain, gain),
+            "Wald": df_resid * dot(gain, gain),
         }
 
     def effects(self, terms: Terms) -> Array:
@@ -139,7 +139,7 @@ class Prediction:
         lower = factor(self.blocks(self.x, terms), self.weights)
         return coefficients(lower)[-self.lags * self.tested :].reshape(self.lags, -1)
 
-    def widening(self, terms: Terms) -> float:
+    def inflation_of_draws(self, terms: Terms) -> float:
         """Return what the statistics of the draws are multiplied by: mostly 1.
 
         White's variance can be far too small, and no change of signs shows it, if a
@@ -161,17 +161,15 @@ class Prediction:
         return max(float(found["robust"] / (found["Wald"] + TINY)), 1.0)
 
     def process(self, terms: Terms) -> VectorProcess:
-        """Return the VAR in which the tested series do not help. It cannot explode."""
+        """Return the VAR under non-causality. It cannot explode."""
         x, lags, width = self.x, self.lags, len(self.x)
         fixed = self._fixed(terms, lags)
-        past, weights = (
-            np.vstack(_past(x, lags)),
-            np.pad(self.weights, (self.extra_lags, 0), "edge"),
-        )
+        past = np.vstack(_past(x, lags))
+        weights = np.pad(self.weights, (self.extra_lags, 0), "edge")
         slopes = np.zeros((width, lags * width))
-        on_trial = np.isin(np.arange(lags * width) % width, range(1, 1 + self.tested))
+        causes = np.isin(np.arange(lags * width) % width, range(1, 1 + self.tested))
         for k, row in enumerate(slopes):
-            used = ~on_trial if k == 0 else np.ones(len(past), dtype=bool)
+            used = ~causes if k == 0 else np.ones(len(past), dtype=bool)
             lower = factor([fixed, past[used], x[k : k + 1, lags:]], weights)
             row[used] = coefficients(lower)[len(fixed) :]
         ar = slopes.reshape(width, lags, width).swapaxes(0, 1)
@@ -196,19 +194,8 @@ def most_lags(rule: LagRule, n: int, width: int, term_count: int, extra: int) ->
             f"{width} series with these terms and extra_lags={extra} need at least "
             f"{needed} observations, and there are {n}."
         )
-    name = "max_lags" if isinstance(rule.lags, str) else "lags"
-    if (asked := getattr(rule, name)) is None:
-        usual = min(
-            lag_ceiling(n, PUBLISHED.var_lags),
-            n // (PUBLISHED.rows_per_var_lag * width),
-        )
-        return max(min(usual, limit), 1)
-    if check_integer(name, asked, 1) > limit:
-        raise OptionError(
-            f"{name}={asked} is too large for {width} series of {n} observations: the "
-            f"limit is {limit}."
-        )
-    return int(asked)
+    usual = max(min(usual_var_lags(n, width), limit), 1)
+    return lags_in_play(rule, usual, 1, limit, f"{width} series of {n} observations")
 
 
 def choose_lags(
@@ -217,20 +204,16 @@ def choose_lags(
     """Return the order of the VAR in levels. Turbulent rows would ask for too many."""
     steps, width = driftless_steps(x, terms), len(x)
     own = pilot_weights(steps - np.median(steps, axis=-1, keepdims=True))
-    common = (
-        np.mean((np.median(own, axis=-1, keepdims=True) / own) ** 2, axis=0) ** -0.5
-    )
-    weights = common[most - 1 :] * weights
+    variances = (np.median(own, axis=-1, keepdims=True) / own) ** 2
+    weights = variances.mean(axis=0)[most - 1 :] ** -0.5 * weights
     fixed = terms_in_play(terms.basis, most - 1)[:, most:]
     rows = np.count_nonzero(weights)
     tail = factor([fixed, *_past(x, most), x[:, most:]], weights)[-width:, len(fixed) :]
-    cost = {"aic": 2, "auto": 2 * math.log(math.log(rows)), "bic": math.log(rows)}[
-        criterion
-    ]
+    costs = {"aic": 2, "auto": 2 * math.log(math.log(rows)), "bic": math.log(rows)}
     # What k lags leave of the series is in the factor's columns from k p onwards.
     criteria = [
         rows * np.linalg.slogdet(tail[:, k * width :] @ tail[:, k * width :].T)[1]
-        + cost * k * width**2
+        + costs[criterion] * k * width**2
         for k in range(1, most + 1)
     ]
     return 1 + int(np.argmin(criteria))

@@ -30,6 +30,11 @@ def are_names(value: Any) -> bool:
     )
 
 
+def as_list(names: Any) -> Any:
+    """Return no name or one name as a list, and anything else as it is."""
+    return [] if names is None else [names] if isinstance(names, str) else names
+
+
 def read_roles(
     endog: Any, causing: Any, given: Any, exog: Any, time: Any
 ) -> tuple[Any, Any, int]:
@@ -54,11 +59,8 @@ def read_roles(
         further = _as_numbers(further).iloc[:, 1:]
         if frame.index.equals(further.index):
             return pd.concat([frame, further], axis=1), own, tested
-        return (
-            pd.concat([frame, further], axis=1, join="inner"),
-            on_rows_of(endog, own),
-            tested,
-        )
+        frame = pd.concat([frame, further], axis=1, join="inner")
+        return frame, on_rows_of(endog, own), tested
     if given is not None and not are_names(given):
         raise OptionError(
             "With a frame or a formula, given takes the names of columns."
@@ -93,18 +95,13 @@ def _with_dummies_as_series(
 
     One has if it is named, and all have if nothing else is left to test.
     """
-    named = {
-        name
-        for role in (causing, given)
-        if are_names(role)
-        for name in ([role] if isinstance(role, str) else role)
-    }
-    is_idle = causing is None and {*panel.frame.columns[1:]} <= named
+    named = {k for role in (causing, given) if are_names(role) for k in as_list(role)}
+    lacks_cause = causing is None and {*panel.frame.columns[1:]} <= named
     moved = {}
     for code, column in exog.items():
         if (found := PLAIN_COLUMN.fullmatch(str(code))) and column.nunique() == 2:
             name = found["name"] or found["quoted"]
-            if is_idle or name in named:
+            if lacks_cause or name in named:
                 moved[code] = name
     events = exog[list(moved)].rename(columns=moved).reindex(panel.frame.index)
     rest = exog.drop(columns=list(moved))
@@ -126,7 +123,7 @@ def _named(data: Any, role: str) -> Any:
 
 
 def _listed(names: Any, columns: list[Any]) -> list[Any]:
-    names = [] if names is None else [names] if isinstance(names, str) else list(names)
+    names = list(as_list(names))
     for name in names:
         if name not in columns:
             raise OptionError(

@@ -24,10 +24,15 @@ from volroot.inference.evaluation import Evaluation
 from volroot.inference.plan import Plan, check_kept_lags
 from volroot.interface.aliases import Lags
 from volroot.interface.exceptions import DataError, warn
-from volroot.interface.options import check_choice, check_integer
-from volroot.models.cointegration.short_run import SPARE_ROWS, most_lags
+from volroot.interface.options import check_integer
+from volroot.models.cointegration.short_run import most_lags
 from volroot.models.cointegration.system import System
 from volroot.models.cointegration.tuning import COINTEGRATION
+from volroot.models.lags import (
+    SPARE_ROWS,
+    check_lags,
+    describe_lags,
+)
 from volroot.numerics.arrays import TINY, Array, difference, dot, residualise
 from volroot.numerics.drift import has_drift
 from volroot.numerics.filters import bartlett_variance, cumulate
@@ -36,7 +41,6 @@ from volroot.numerics.tuning import SPIKES
 from volroot.reporting.formats import series_in_words
 from volroot.reporting.single import describe_spikes
 
-CRITERIA = {"auto": "chosen", "aic": "AIC", "bic": "BIC"}
 KPSS_5_PERCENT = 0.463
 
 
@@ -103,8 +107,7 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
         return [text] if n < needed else []
 
     def use_lags(self, rule: LagRule) -> None:
-        if isinstance(rule.lags, str):
-            check_choice("lags", rule.lags, CRITERIA)
+        check_lags(rule.lags)
         n, needed = len(self.sample), 2 * self.width + len(self.terms) + SPARE_ROWS + 2
         if n < needed:
             raise DataError(
@@ -120,16 +123,11 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
     def facts(self, observed: Evaluation) -> dict[str, str]:
         short_run, rule = observed.kept(System).short_run, self.rule
         most = most_lags(rule, len(self.sample), self.width, len(self.terms))
-        how = "fixed"
-        if isinstance(rule.lags, str):
-            how = f"{CRITERIA[rule.lags]}, up to {most}"
-        facts = {"Lags": f"{short_run.lags} ({how})"}
+        facts = {"Lags": f"{short_run.lags} ({describe_lags(rule, most, 'chosen')})"}
         if self._found_periods:
             facts["Seasons"] = seasons_in_words(self._found_periods)
-        if short_run.theta:
-            facts["Moving average"] = (
-                f"{short_run.theta:g} in every series, filtered out"
-            )
+        if theta := short_run.theta:
+            facts["Moving average"] = f"{theta:g} in every series, filtered out"
         if short_run.own_thetas is not None:
             names = map(series_in_words, self.sample.name)
             pairs = zip(names, short_run.own_thetas, strict=True)
@@ -151,18 +149,16 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
                 "hard to tell from a relation. To leave it out, use lags='bic'."
             )
             caveats.append(Caveat(text))
-        held = np.mean(difference(self.sample.values) == 0, axis=-1)
-        if held.max() > COINTEGRATION.often_unchanged:
-            name = series_in_words(self.sample.name[held.argmax()])
+        unchanged = np.mean(difference(self.sample.values) == 0, axis=-1)
+        if unchanged.max() > COINTEGRATION.often_unchanged:
+            name = series_in_words(self.sample.name[unchanged.argmax()])
             text = (
-                f"On {held.max():.0%} of the dates {name} is unchanged. Prices that "
-                "are carried forward catch up with each other later, which can pass "
-                "for a relation. Check this at a lower frequency."
+                f"On {unchanged.max():.0%} of the dates {name} is unchanged. Prices "
+                "that are carried forward catch up with each other later, which can "
+                "pass for a relation. Check this at a lower frequency."
             )
             caveats.append(Caveat(text, on_rejection=True))
-        if names := self._named(
-            _drift_changes(difference(self.sample.work), self.terms)
-        ):
+        if names := self._named(_drift_changes(self.sample.work, self.terms)):
             text = (
                 f"The drift of {names} changes over the sample, which can pass for a "
                 "relation. Check this with more lags, or with a ramp in the terms."
@@ -204,11 +200,9 @@ def _by_series(
 def _put_in_line(sample: Any, name: Any, rows: tuple[int, ...]) -> str:
     where = "a spread" if name is None else series_in_words(name)
     those = "that row" if len(rows) == 1 else "those rows"
-    last = (
-        " The last reading may be a real leap, so any forecast starts from it."
-        if rows[-1] == len(sample) - 1
-        else ""
-    )
+    last = ""
+    if rows[-1] == len(sample) - 1:
+        last = " The last reading may be a real leap, so any forecast starts from it."
     return (
         f"In {where}, {describe_spikes(rows, sample)}. The test and "
         f"the estimates took {those} in line with the others.{last} To take the data "
@@ -227,14 +221,11 @@ def _with_seasons(sample: Any, period: int) -> Any:
     return replace(sample, terms=terms, columns=columns, work=work)
 
 
-def _drift_changes(steps: Array, terms: Terms) -> Array:
+def _drift_changes(y: Array, terms: Terms) -> Array:
     """Return whether the KPSS test rejects a constant mean in each series' changes."""
-    length = steps.shape[-1]
-    rows = (
-        terms.differenced
-        if terms.spans(1)
-        else np.vstack([terms.differenced, np.ones(length)])
-    )
-    steps = residualise(steps, rows)
+    length, rows = y.shape[-1] - 1, terms.differenced
+    if not terms.spans(1):
+        rows = np.vstack([rows, np.ones(length)])
+    steps = residualise(difference(y), rows)
     sums, variance = cumulate(steps), bartlett_variance(steps, int(length ** (1 / 3)))
     return dot(sums, sums) > KPSS_5_PERCENT * length**2 * variance

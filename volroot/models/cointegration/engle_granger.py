@@ -173,9 +173,8 @@ class EngleGrangerTest(CointegrationTest):
         moment = dot(level, level)
         slope = dot(level, change) / moment
         shocks = change - slope[..., None] * level
-        bandwidth = (
-            int(4 * (n / 100) ** (2 / 9)) if isinstance(self.lags, str) else lags
-        )
+        usual = int(4 * (n / 100) ** (2 / 9))
+        bandwidth = usual if isinstance(self.lags, str) else lags
         long_run = bartlett_variance(shocks, bandwidth)
         bias = ((n - 1) * long_run - dot(shocks, shocks)) / (2 * moment)
         return {

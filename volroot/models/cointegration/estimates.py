@@ -21,18 +21,6 @@ from volroot.numerics.regression import lower_factor, stack_rows
 from volroot.numerics.terms import Terms
 
 
-def pivots_of(fit: ErrorCorrection) -> list[int]:
-    """Return the series that get a coefficient of one, one for each relation."""
-    from scipy.linalg import qr
-
-    width, rank = fit.alpha.shape
-    sizes = np.linalg.qr(fit.beta[:width] * fit.x.std(axis=-1, keepdims=True))[0]
-    best = sorted(qr(sizes.T, pivoting=True)[2][:rank].tolist())
-    first, other = (abs(np.linalg.det(sizes[rows])) for rows in (range(rank), best))
-    is_sound = first > COINTEGRATION.poor_normalisation * other
-    return list(range(rank)) if is_sound else best
-
-
 def normalised(beta: Array, pivots: list[int]) -> Array:
     return beta @ np.linalg.inv(beta[..., pivots, :])
 
@@ -69,7 +57,17 @@ class Studentised:
 
     @cached_property
     def pivots(self) -> list[int]:
-        return pivots_of(self.fit) if self.fit.alpha.shape[1] else []
+        """The series that get a coefficient of one, one for each relation."""
+        from scipy.linalg import qr
+
+        fit, (width, rank) = self.fit, self.fit.alpha.shape
+        if not rank:
+            return []
+        sizes = np.linalg.qr(fit.beta[:width] * fit.x.std(axis=-1, keepdims=True))[0]
+        best = sorted(qr(sizes.T, pivoting=True)[2][:rank].tolist())
+        first, other = (abs(np.linalg.det(sizes[rows])) for rows in (range(rank), best))
+        is_sound = first > COINTEGRATION.poor_normalisation * other
+        return list(range(rank)) if is_sound else best
 
     @cached_property
     def to_units(self) -> Array:
@@ -107,11 +105,9 @@ class Studentised:
         fit, (width, rank) = self.fit, self.fit.alpha.shape
         size = width + len(fit.beta)
         rows = stack_rows(blocks(x, fit.lags, fit.terms)) * fit.weights
-        levels, changes = np.split(
-            given_rows(rows[:, -size:], rows[:, :-size]), [-width], 1
-        )
-        lower = lower_factor(np.concatenate([levels, changes], axis=1))
-        beta = normalised(relations(lower, width, rank), self.pivots)
+        rows = given_rows(rows[:, -size:], rows[:, :-size])
+        levels, changes = np.split(rows, [-width], 1)
+        beta = normalised(relations(lower_factor(rows), width, rank), self.pivots)
         gaps = transposed(beta) @ levels  # (B, r, T)
         on_alpha = _influence(gaps)
         alpha = changes @ transposed(on_alpha)

@@ -13,7 +13,6 @@ from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.cointegration.vecm import (
     ErrorCorrection,
     blocks,
-    concentrated,
     relations,
     transposed,
     weighted_slopes,
@@ -27,7 +26,7 @@ from volroot.numerics.terms import Terms
 
 
 def _since_the_last_change(squares: Array) -> Array:
-    """Return the chance that the present variance began at each date.
+    """Return the posterior probability that the present variance began at each date.
 
     The variance is constant between changes, with a vague inverse gamma prior.
     `squares` are in units of the typical variance.
@@ -52,10 +51,10 @@ def _since_the_last_change(squares: Array) -> Array:
 class LatestVolatility:
     """The regimes of variance (p, dates) that may be each series' present one.
 
-    Each has a chance, a sum of squares and a count, so its next shock is Student's t.
+    Each has a probability, a sum of squares and a count: its next shock is Student's t.
     """
 
-    chances: Array
+    posterior: Array
     sums: Array
     counts: Array
     correlation_factor: Array
@@ -65,22 +64,20 @@ class LatestVolatility:
         shocks = shocks[:, -COINTEGRATION.latest_shocks :]
         squares = fill_flat_stretches(shocks**2) + TINY
         typical = np.median(squares, axis=-1, keepdims=True) / NORMAL_MEDIAN**2
-        chances = np.array([_since_the_last_change(row) for row in squares / typical])
+        posterior = np.array([_since_the_last_change(row) for row in squares / typical])
         correlation = np.corrcoef(shocks * pilot_weights(shocks))
         factor = np.linalg.cholesky(correlation + 1e-10 * np.eye(len(shocks)))
         counts = COINTEGRATION.variance_count + np.arange(shocks.shape[-1], 0, -1)
         sums = COINTEGRATION.variance_sum * typical + tail_sums(squares)
-        return cls(chances, sums, counts, factor)
+        return cls(posterior, sums, counts, factor)
 
     def shocks(self, generator: np.random.Generator, count: int, steps: int) -> Array:
         """Return future shocks (count, p, steps), with one variance for each path."""
         width, chosen = len(self.sums), generator.random(count)
-        first = np.transpose(
-            [np.searchsorted(c.cumsum()[:-1], chosen) for c in self.chances]
-        )
-        variances = self.sums[np.arange(width), first] / generator.chisquare(
-            self.counts[first]
-        )
+        cumulative = self.posterior.cumsum(axis=-1)[:, :-1]
+        first = np.transpose([np.searchsorted(row, chosen) for row in cumulative])
+        sums = self.sums[np.arange(width), first]
+        variances = sums / generator.chisquare(self.counts[first])
         normal = generator.standard_normal((count, width, steps))
         return np.sqrt(variances)[..., None] * (self.correlation_factor @ normal)
 
@@ -101,8 +98,7 @@ class Forecaster:
     @cached_property
     def _filtered_leap(self) -> Array:
         """The same for the series without their moving average."""
-        theta = self.system.short_run.theta
-        return whiten(self.leap, theta) if theta else self.leap
+        return whiten(self.leap, self.system.short_run.theta)
 
     def volatility(self) -> LatestVolatility:
         """Return the latest volatility, to which a leap belongs."""
@@ -154,7 +150,7 @@ class Forecaster:
         """
         fit, (width, rank), count = self.fit, self.fit.alpha.shape, len(rows)
         x = fit.process()(generator.choice([-1.0, 1.0], (count, fit.x.shape[-1] - 1)))
-        beta = relations(concentrated(x, fit.lags, fit.terms, fit.weights), width, rank)
+        beta = relations(fit.concentrated(x), width, rank)
         *short_run, levels, restricted, changes = blocks(x, fit.lags, fit.terms)
         gaps = transposed(beta) @ stack_rows([levels, restricted, changes])[:, :-width]
         slopes = weighted_slopes(changes, stack_rows([*short_run, gaps]), fit.weights)

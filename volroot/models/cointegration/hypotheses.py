@@ -20,15 +20,11 @@ from volroot.reporting.formats import series_in_words
 def read_vectors(vectors: Any, names: tuple[Any, ...], rank: int) -> list[Array]:
     """Return each vector's coefficient for each series, NaN where it is free."""
     if isinstance(vectors, pd.DataFrame):
-        by_rows = set(vectors.columns) <= set(names) and not set(vectors.index) & set(
-            names
-        )
+        by_rows = {*vectors.columns} <= {*names} and not {*vectors.index} & {*names}
         listed = [column for _, column in (vectors.T if by_rows else vectors).items()]
     elif isinstance(vectors, (list, tuple)) and any(map(_is_named, vectors)):
         listed = list(vectors)
-    elif (
-        not _is_named(vectors) and (matrix := np.array(vectors, dtype=object)).ndim == 2
-    ):
+    elif not _is_named(vectors) and (matrix := np.array(vectors, object)).ndim == 2:
         listed = list(matrix.T if len(matrix) == len(names) else matrix)
     else:
         listed = [vectors]
@@ -79,9 +75,8 @@ def span_of(vector: Array, term_count: int) -> Array:
     """Return the columns that span a vector with its free coefficients and terms."""
     vector = np.append(vector, np.full(term_count, np.nan))
     known = np.nan_to_num(vector)
-    return np.column_stack(
-        [known / np.abs(known).max(), np.eye(len(known))[:, np.isnan(vector)]]
-    )
+    free = np.eye(len(known))[:, np.isnan(vector)]
+    return np.column_stack([known / np.abs(known).max(), free])
 
 
 def read_exogenous(named: Any, names: tuple[Any, ...], rank: int) -> Array:

@@ -29,13 +29,10 @@ from volroot.models.cointegration.matrix_weights import gls_statistic
 from volroot.models.cointegration.results import JohansenResults
 from volroot.models.cointegration.system import CointegratingRank, System
 from volroot.models.cointegration.tuning import COINTEGRATION
-from volroot.models.cointegration.vecm import (
-    Deterministics,
-    concentrated,
-    trace_statistics,
-)
+from volroot.models.cointegration.vecm import Deterministics, trace_statistics
 from volroot.models.cointegration.weights import drift_ratios
 from volroot.numerics.arrays import Array
+from volroot.numerics.impulse import largest_var_root
 from volroot.numerics.terms import TRENDS, Terms
 
 CASES = {
@@ -241,31 +238,29 @@ class JohansenTest(CointegrationTest):
 
     def _ratio(self, model: System, x: Array, rank: int, higher: int) -> Array:
         """Return the likelihood ratio of a rank against a higher one."""
-        weights = model.weights(rank, matrix=self.weighted == "matrix")
         if self.weighted == "matrix":
-            trace = partial(
-                gls_statistic, x, lags=model.lags, terms=model.terms, precision=weights
-            )
-            return trace(rank) - (trace(higher) if higher < self.width else 0.0)
-        lower = concentrated(x, model.lags, model.terms, weights)
-        traces = trace_statistics(lower, self.width, len(weights))
-        return traces[:, rank] - (traces[:, higher] if higher < self.width else 0.0)
+            gls = partial(gls_statistic, x, model.lags, model.terms)
+            precision = model.precisions(rank)
+            return gls(precision, rank) - gls(precision, higher)
+        fit = model.fit(rank)
+        traces = trace_statistics(fit.concentrated(x), self.width, len(fit.weights))
+        return traces[:, rank] - traces[:, higher]
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
         facts = {"Statistic": STATISTICS["trace" if self._is_trace else "max"]}
         if self.restricted == "auto" and self.trend == "c":
             facts["Constant"] = CHOICES[_is_restricted(observed)]
-        return (
-            facts | {"Weighting": WEIGHTINGS[self.weighted]} | super().facts(observed)
-        )
+        facts["Weighting"] = WEIGHTINGS[self.weighted]
+        return facts | super().facts(observed)
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
         system, notes = observed.kept(System), super().notes(observed, method)
-        roots = {r: system.fit(r).largest_root() for r in range(len(self.tails))}
-        if explosive := [str(rank) for rank, root in roots.items() if root > EXPLOSIVE]:
+        fits = map(system.fit, range(len(self.tails)))
+        roots = [largest_var_root(fit.process().ar) for fit in fits]
+        if explosive := [str(r) for r, root in enumerate(roots) if root > EXPLOSIVE]:
             notes.append(
                 f"The model fitted at rank {' and '.join(explosive)} is explosive, "
-                f"with a root of up to {max(roots.values()):.4f}, and so are its draws."
+                f"with a root of up to {max(roots):.4f}, and so are its draws."
             )
         return notes
 

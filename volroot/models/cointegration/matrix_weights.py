@@ -26,7 +26,7 @@ def _solve(matrices: Array, targets: Array) -> Array:
 
 
 def gls_statistic(
-    x: Array, rank: int, lags: int, terms: Deterministics, precision: Array
+    x: Array, lags: int, terms: Deterministics, precision: Array, rank: int
 ) -> Array:
     """Return the least ``sum e_t' P_t e_t`` at this rank, less that at full rank.
 
@@ -34,6 +34,8 @@ def gls_statistic(
     least ``(Pi - beta alpha')' V (Pi - beta alpha')``. `x` has shape (B, p, n).
     """
     count, width, _ = x.shape
+    if rank == width:
+        return np.zeros(count)
     z, changes = np.split(stack_rows(blocks(x, lags, terms)), [-width], axis=1)
     norms, length = np.linalg.norm(z, axis=-1, keepdims=True), z.shape[-1]
     z = z / norms

@@ -13,7 +13,7 @@ from volroot.components.lags import LagRule
 from volroot.core.results import TestResults
 from volroot.data.calendar import period_name
 from volroot.data.future import later_series, places_of, read_later_rows, terms_at
-from volroot.data.seasonal_terms import SEASON_TERM
+from volroot.data.seasonal_terms import is_seasonal
 from volroot.data.system import SystemSample
 from volroot.data.terms import read_exog
 from volroot.interface.aliases import Exog, FrameLike, Time
@@ -87,10 +87,8 @@ class RelationResults(TestResults):
 
         It shows any spikes that the test passed over.
         """
-        sample = self.sample
-        return self._gaps(
-            self._given, sample.terms.matrix, sample.index.copy(deep=True)
-        )
+        index = self.sample.index.copy(deep=True)
+        return self._gaps(self._given, self.sample.terms.matrix, index)
 
     @property
     def _tested_spreads(self) -> pd.DataFrame:
@@ -99,11 +97,8 @@ class RelationResults(TestResults):
 
     def _gaps(self, values: Array, terms: Array, index: pd.Index) -> pd.DataFrame:
         equations = self.equations
-        return pd.DataFrame(
-            np.vstack([values, terms]).T @ equations.to_numpy(),
-            index,
-            equations.columns,
-        )
+        gaps = np.vstack([values, terms]).T @ equations.to_numpy()
+        return pd.DataFrame(gaps, index, equations.columns)
 
     def spreads_of(
         self,
@@ -160,11 +155,9 @@ class RelationResults(TestResults):
             places = len(sample) + np.arange(len(index))
         terms = terms_at(sample, places, index, exog, read_exog(frame[own], index))
         gaps = self._gaps(values, terms, index)
-        return (
-            gaps / self._tested_spreads.std()
-            if check_flag("standardised", standardised)
-            else gaps
-        )
+        if check_flag("standardised", standardised):
+            return gaps / self._tested_spreads.std()
+        return gaps
 
     _layout = relations_layout
 
@@ -192,7 +185,7 @@ class EngleGrangerResults(RelationResults):
 
         The terms of seasons that were found are in `equations` only.
         """
-        found = sum(name.startswith(SEASON_TERM) for name in self.sample.terms.names)
+        found = int(is_seasonal(self.sample.terms).sum())
         return self.equations.iloc[: -found or None]
 
     @property
@@ -201,10 +194,8 @@ class EngleGrangerResults(RelationResults):
         sample, work, scale = self.sample, self.sample.work, self.sample.scale[:, 0]
         slopes = coefficients(factor([sample.terms.basis, work[1:], work[:1]]))
         beta = np.append(1.0, -slopes[len(sample.terms) :] * scale[0] / scale[1:])
-        basis = sample.terms.basis
-        terms = np.linalg.solve(
-            basis @ sample.terms.matrix.T, basis @ (beta @ sample.values)
-        )
+        basis, gaps = sample.terms.basis, beta @ sample.values
+        terms = np.linalg.solve(basis @ sample.terms.matrix.T, basis @ gaps)
         index = as_labels([*sample.name, *self._term_labels])
         return pd.DataFrame(np.append(beta, -terms), index, as_labels(sample.name[:1]))
 

@@ -1,7 +1,7 @@
 """Tests of restrictions on the vectors and on the loadings.
 
-They work on `lower`, the factor of the weighted moments of [Z1, dx] given Z2. Its rows
-stand for those variables, since they have the same cross-products.
+They work on `lower`, the Cholesky factor of the weighted moments of [Z1, dx] given Z2.
+Its rows stand for those variables, since they have the same cross-products.
 """
 
 from __future__ import annotations
@@ -15,7 +15,6 @@ from volroot.inference.processes import SeriesMaker
 from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.cointegration.vecm import (
     ErrorCorrection,
-    concentrated,
     given_rows,
     relations,
     trace_statistics,
@@ -38,12 +37,9 @@ class Restriction(ABC):
     @abstractmethod
     def restricted_fit(self) -> ErrorCorrection: ...
 
-    def _lower(self, x: Array) -> Array:
-        return concentrated(x, self.fit.lags, self.fit.terms, self.fit.weights)
-
     def statistic(self, x: Array) -> Array:
         """Return the likelihood ratio of systems (..., p, n)."""
-        (width, rank), lower = self.fit.alpha.shape, self._lower(x)
+        (width, rank), lower = self.fit.alpha.shape, self.fit.concentrated(x)
         traces = trace_statistics(lower, width, len(self.fit.weights))
         return np.maximum(traces[..., 0] - traces[..., rank] - self._gain(lower), 0.0)
 
@@ -86,7 +82,7 @@ class KnownVectors(Restriction):
 
     def restricted_fit(self) -> ErrorCorrection:
         fit = self.fit
-        beta = self._vectors(self._lower(fit.x))
+        beta = self._vectors(fit.concentrated(fit.x))
         return ErrorCorrection.given(beta, fit.x, fit.lags, fit.terms, fit.weights)
 
 
@@ -105,11 +101,11 @@ class WeakExogeneity(Restriction):
         rank, width = self.fit.alpha.shape[1], int(np.sum(~self.is_exogenous))
         partial = lower_factor(self._partial_system(lower))
         traces = trace_statistics(partial, width, len(self.fit.weights))
-        return traces[..., 0] - (traces[..., rank] if rank < width else 0.0)
+        return traces[..., 0] - traces[..., rank]
 
     def restricted_fit(self) -> ErrorCorrection:
         fit, width = self.fit, int(np.sum(~self.is_exogenous))
-        rows = self._partial_system(self._lower(fit.x))
+        rows = self._partial_system(fit.concentrated(fit.x))
         beta = relations(lower_factor(rows), width, fit.alpha.shape[1])
         alpha = np.zeros(fit.alpha.shape)
         alpha[~self.is_exogenous] = project(rows[-width:], beta.T @ rows[:-width])

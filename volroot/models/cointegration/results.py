@@ -196,10 +196,8 @@ class JohansenResults(RelationResults):
     def equations(self) -> pd.DataFrame:
         """The `vectors`, with every other term at its least-squares value."""
         found, sample = self._estimator, self.sample
-        fitting, beta = (
-            least_squares_of_terms(sample.terms, found.restricted),
-            found.vectors(),
-        )
+        fitting = least_squares_of_terms(sample.terms, found.restricted)
+        beta = found.vectors()
         terms = found.to_terms(sample.values, fitting) @ beta
         rows = np.vstack([beta[: sample.width], terms])
         return self._frame(rows, [*sample.name, *self._term_labels])
@@ -258,9 +256,8 @@ class JohansenResults(RelationResults):
             If the rank is zero or full, or the draws are too few for the level.
         """
         self._require_relations()
-        rows = self._rows_of(
-            check_choice("of", of, ("vectors", "loadings", "equations"))
-        )
+        check_choice("of", of, ("vectors", "loadings", "equations"))
+        rows = self._rows_of(of)
         (plan, runner), found = self._draws(n_resamples, rng), self._estimator
         if (key := ("t ratios", plan.n_resamples, runner.seed)) not in self._memo:
             truth = found(found.fit.x[None], as_truth=True)[0]
@@ -268,11 +265,10 @@ class JohansenResults(RelationResults):
             self._memo[key] = plan.draw(draw, self.nobs - 1, runner)
         ratios, errors = self._memo[key][:, rows], found(found.fit.x[None])[1][0, rows]
         margins = np.where(errors > 0, _upper_points(ratios, alpha), 0.0) * errors
+        lower, upper = getattr(self, of) - margins, getattr(self, of) + margins
         tables = {
-            name: pd.DataFrame({"lower": column - margin, "upper": column + margin})
-            for (name, column), margin in zip(
-                getattr(self, of).items(), margins.T, strict=True
-            )
+            name: pd.DataFrame({"lower": lower.iloc[:, k], "upper": upper.iloc[:, k]})
+            for k, name in enumerate(lower.columns)
         }
         return pd.concat(tables) if self.rank > 1 else next(iter(tables.values()))
 
@@ -332,21 +328,17 @@ class JohansenResults(RelationResults):
         self._require_relations()
         is_named = read_exogenous(name, self.sample.name, self.rank)
         test = WeakExogeneity(self._estimator.fit, is_named)
-        return self._test(
-            test, about_exogeneity(is_named, self.sample.name), n_resamples, rng
-        )
+        about = about_exogeneity(is_named, self.sample.name)
+        return self._test(test, about, n_resamples, rng)
 
     def _test(
         self, test: Restriction, about: Description, n_resamples: int | None, rng: Any
     ) -> TestResults:
-        (plan, runner), value = (
-            self._draws(n_resamples, rng),
-            float(test.statistic(test.fit.x)),
-        )
+        plan, runner = self._draws(n_resamples, rng)
+        value = float(test.statistic(test.fit.x))
         replicate = partial(test.draws, test.restricted_fit().process())
-        distribution = DrawnDistribution(
-            plan.draw(replicate, self.nobs - 1, runner), "upper"
-        )
+        draws = plan.draw(replicate, self.nobs - 1, runner)
+        distribution = DrawnDistribution(draws, "upper")
         facts = {
             "Rank": str(self.rank),
             "Lags": str(test.fit.lags),
@@ -423,10 +415,8 @@ class JohansenResults(RelationResults):
         DataFrame
             ``bands["lower"]`` and ``bands["upper"]`` have a column for each series.
         """
-        (plan, runner), centre = (
-            self._draws(n_resamples, rng),
-            self.forecast(steps, exog=exog),
-        )
+        plan, runner = self._draws(n_resamples, rng)
+        centre = self.forecast(steps, exog=exog)
         if plan.n_resamples * centre.size > MOST_VALUES:
             raise OptionError(
                 f"{plan.n_resamples:,} draws of {centre.size:,} forecasts are more "

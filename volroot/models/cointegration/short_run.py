@@ -16,17 +16,17 @@ from volroot.averaging.ratio_kernel import Likelihoods
 from volroot.averaging.short_run import ShortRunModels
 from volroot.components.lags import LagRule
 from volroot.inference.processes import SeriesMaker
-from volroot.interface.exceptions import OptionError
 from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.cointegration.vecm import Deterministics, blocks, trace_statistics
-from volroot.models.tuning import PUBLISHED
+from volroot.models.lags import (
+    SPARE_ROWS,
+    lags_in_play,
+    usual_var_lags,
+)
 from volroot.numerics.arrays import Array, difference
 from volroot.numerics.filters import cumulate, whiten
-from volroot.numerics.regression import factor, lag_ceiling, lower_factor, stack_rows
+from volroot.numerics.regression import factor, lower_factor, stack_rows
 from volroot.numerics.terms import build_terms
-
-# The rows that must be left once every coefficient of an equation has one.
-SPARE_ROWS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,23 +44,8 @@ class ShortRun:
 def most_lags(rule: LagRule, n: int, width: int, term_count: int) -> int:
     """Return the most lags in play, or raise if they leave too few rows."""
     limit = (n - 1 - term_count - 2 * width - SPARE_ROWS) // (width + 1)
-    name, asked = (
-        ("max_lags", rule.max_lags)
-        if isinstance(rule.lags, str)
-        else ("lags", rule.lags)
-    )
-    if asked is None:
-        return min(
-            lag_ceiling(n, PUBLISHED.var_lags),
-            n // (PUBLISHED.rows_per_var_lag * width),
-            limit,
-        )
-    if int(asked) > limit:
-        raise OptionError(
-            f"{name}={asked} is too large for {width} series of {n} observations: the "
-            f"limit is {limit}."
-        )
-    return int(asked)
+    usual = min(usual_var_lags(n, width), limit)
+    return lags_in_play(rule, usual, 0, limit, f"{width} series of {n} observations")
 
 
 def without_moving_average(
@@ -84,10 +69,8 @@ def _criteria(x: Array, most: int, terms: Deterministics, weights: Array) -> Arr
     lower = lower_factor(tail[:, None] * kept)  # (candidates, lags, size, size)
     at_full_rank = 2 * np.log(np.abs(lower.diagonal(0, -2, -1)[..., -width:])).sum(-1)
     ranks = np.arange(width + 1)
-    lost = np.append(
-        trace_statistics(lower, width, rows), np.zeros((*lower.shape[:2], 1)), -1
-    )
-    by_rank = lost + math.log(rows) * ranks * (size - ranks)
+    rank_cost = math.log(rows) * ranks * (size - ranks)
+    by_rank = trace_statistics(lower, width, rows) + rank_cost
     lag_cost = 2 * math.log(math.log(rows)) * width**2 * np.arange(most + 1)
     return (rows * at_full_rank + lag_cost)[..., None] + by_rank
 
@@ -117,10 +100,8 @@ def choose_short_run(
         return ShortRun(most)
     if rule.lags != "auto":
         free, *past, levels, restricted, changes = blocks(y, most, terms)
-        lagged, others = (
-            np.vstack([changes[:0], *past]),
-            stack_rows([free, restricted, levels]),
-        )
+        lagged = np.vstack([changes[:0], *past])
+        others = stack_rows([free, restricted, levels])
         return ShortRun(int(rule.choose_in(changes, lagged, others, weights[most:])))
 
     thetas, own = (0.0, *COINTEGRATION.common_thetas), COINTEGRATION.own_thetas

@@ -60,11 +60,11 @@ class System:
 
     def _fit(self, rank: int, x: Array, lags: int) -> ErrorCorrection:
         ones = np.ones(x.shape[-1] - 1 - lags)
-        plain = ErrorCorrection.at_rank(rank, x, lags, self.terms, ones)
+        unweighted = ErrorCorrection.at_rank(rank, x, lags, self.terms, ones)
         if not self.weighted:
-            return plain
+            return unweighted
         # Weights from the residuals of a higher rank would favour that rank.
-        weights = scalar_weights(plain.residuals)
+        weights = scalar_weights(unweighted.residuals)
         return ErrorCorrection.at_rank(rank, x, lags, self.terms, weights)
 
     def fit(self, rank: int) -> ErrorCorrection:
@@ -85,13 +85,11 @@ class System:
     def _precisions(self) -> dict[int, Array]:
         return {}
 
-    def weights(self, rank: int, *, matrix: bool = False) -> Array:
-        """Return a null rank's weights (T,), or its precision matrices (T, p, p)."""
-        if not matrix:
-            return self.fit(rank).weights
+    def precisions(self, rank: int) -> Array:
+        """Return a null rank's inverse covariance matrices (T, p, p)."""
         if rank not in self._precisions:
-            plain = replace(self, weighted=False, _fits={}).fit(rank)
-            self._precisions[rank] = precision_matrices(plain.residuals)
+            unweighted = replace(self, weighted=False, _fits={}).fit(rank)
+            self._precisions[rank] = precision_matrices(unweighted.residuals)
         return self._precisions[rank]
 
     def process(self, rank: int) -> SeriesMaker:

@@ -13,8 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from volroot.inference.processes import VectorProcess
-from volroot.numerics.arrays import Array, difference
-from volroot.numerics.impulse import largest_var_root
+from volroot.numerics.arrays import Array, difference, pad_start
 from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import factor, stack_rows, terms_in_play
 
@@ -54,7 +53,7 @@ def blocks(x: Array, lags: int, terms: Deterministics) -> list[Array]:
 
 
 def concentrated(x: Array, lags: int, terms: Deterministics, weights: Array) -> Array:
-    """Return the lower factor of the moments of [Z1, dx] given Z2."""
+    """Return the Cholesky factor of the moments of [Z1, dx] given Z2."""
     size = 2 * x.shape[-2] + len(terms.restricted)
     return factor(blocks(x, lags, terms), weights)[..., -size:, -size:]
 
@@ -66,10 +65,11 @@ def _ratio_matrix(lower: Array, width: int) -> Array:
 
 
 def trace_statistics(lower: Array, width: int, rows: int) -> Array:
-    """Return ``T sum_{i > r} ln(1 + mu_i)`` for r = 0..p-1, on the last axis."""
+    """Return ``T sum_{i > r} ln(1 + mu_i)`` for r = 0..p, on the last axis."""
     ratio = _ratio_matrix(lower, width)
     rising = np.linalg.eigvalsh(ratio @ ratio.swapaxes(-1, -2))
-    return rows * np.cumsum(np.log1p(np.maximum(rising, 0)), axis=-1)[..., ::-1]
+    logs = pad_start(np.log1p(np.maximum(rising, 0)), 1)
+    return rows * np.cumsum(logs, axis=-1)[..., ::-1]
 
 
 def relations(lower: Array, width: int, rank: int) -> Array:
@@ -124,9 +124,12 @@ class ErrorCorrection:
         left = changes - alpha @ beta.T @ np.vstack([levels, restricted])
         rows = np.vstack(short_run)
         psi = weighted_slopes(left, rows, self.weights)
-        return replace(
-            self, alpha=alpha, beta=beta, psi=psi, residuals=left - psi @ rows
-        )
+        residuals = left - psi @ rows
+        return replace(self, alpha=alpha, beta=beta, psi=psi, residuals=residuals)
+
+    def concentrated(self, x: Array) -> Array:
+        """Return `concentrated` of any systems, at this model's lags and weights."""
+        return concentrated(x, self.lags, self.terms, self.weights)
 
     def process(self) -> VectorProcess:
         """Return the same model in levels; multipliers of one rebuild the series."""
@@ -145,9 +148,6 @@ class ErrorCorrection:
         """The residuals, enlarged for the coefficients that were fitted to them."""
         rows, count = self.residuals.shape[-1], self.psi.shape[1] + self.alpha.shape[1]
         return self.residuals * np.sqrt(rows / (rows - count))
-
-    def largest_root(self) -> float:
-        return largest_var_root(self.process().ar)
 
 
 def transposed(matrices: Array) -> Array:

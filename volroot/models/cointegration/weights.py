@@ -38,11 +38,15 @@ def _shortest_safe_bandwidth(length: int) -> float:
     return shortest_slow_window(length) / 10
 
 
-def _kernel_sums(values: Array, bandwidth: float) -> tuple[Array, Array]:
-    """Return the sums with weights ``exp(-|t - j| / h)``, and those of the weights."""
+def _local_means(values: Array, bandwidth: float, *, leave_one_out: bool) -> Array:
+    """Return each row's means with the weights ``exp(-|t - j| / bandwidth)``."""
     rows = np.vstack([values, np.ones(values.shape[-1])])
-    sums = exponential_sum(rows, math.exp(-1 / bandwidth))
-    return sums[:-1], sums[-1]
+    sums = exponential_sum(rows, math.exp(-1 / bandwidth)) - leave_one_out * rows
+    return sums[:-1] / sums[-1]
+
+
+def _deviance(squares: Array, variances: Array) -> float:
+    return np.sum(np.log(variances) + squares / variances)
 
 
 def scalar_weights(residuals: Array) -> Array:
@@ -55,11 +59,9 @@ def scalar_weights(residuals: Array) -> Array:
     squares = fill_flat_stretches(np.mean(white**2, axis=0))
     fits = []
     for bandwidth in _bandwidths(length):
-        (sums,), total = _kernel_sums(squares, bandwidth)
-        variance = np.maximum((sums - squares) / (total - 1), SMALLEST_VARIANCE)
-        fits.append(
-            (np.sum(np.log(variance) + squares / variance), bandwidth, variance)
-        )
+        (means,) = _local_means(squares, bandwidth, leave_one_out=True)
+        variance = np.maximum(means, SMALLEST_VARIANCE)
+        fits.append((_deviance(squares, variance), bandwidth, variance))
     _, bandwidth, variance = min(fits, key=lambda fit: fit[0])
     if bandwidth >= _shortest_safe_bandwidth(length):
         return variance**-0.5
@@ -76,7 +78,8 @@ def precision_matrices(residuals: Array) -> Array:
     filled = (fill_flat_stretches(squares) - squares) * np.eye(width)[..., None]
     products = (white[:, None] * white + filled).reshape(-1, length)
 
-    def spectrum(means: Array) -> tuple[Array, Array]:
+    def spectrum(bandwidth: float, leave_one_out: bool) -> tuple[Array, Array]:
+        means = _local_means(products, bandwidth, leave_one_out=leave_one_out)
         values, axes = np.linalg.eigh(means.T.reshape(length, width, width))
         return np.maximum(values, SMALLEST_VARIANCE), axes
 
@@ -86,15 +89,12 @@ def precision_matrices(residuals: Array) -> Array:
     fits = []
     for bandwidth in _bandwidths(length):
         if bandwidth >= _shortest_safe_bandwidth(length):
-            sums, total = _kernel_sums(products, bandwidth)
-            values, axes = spectrum((sums - products) / (total - 1))
+            values, axes = spectrum(bandwidth, leave_one_out=True)
             along = np.einsum("tij,it->tj", axes, white) ** 2
             for share in COINTEGRATION.shrinkages:
-                variances = shrunk(values, share)
-                loss = np.sum(np.log(variances) + along / variances)
-                fits.append((loss, bandwidth, share))
+                fits.append((_deviance(along, shrunk(values, share)), bandwidth, share))
     _, bandwidth, share = min(fits)
-    values, axes = spectrum(np.divide(*_kernel_sums(products, bandwidth)))
+    values, axes = spectrum(bandwidth, leave_one_out=False)
     axes = whitener.T @ axes
     return (axes / shrunk(values, share)[:, None]) @ axes.swapaxes(-1, -2)
 

@@ -18,26 +18,22 @@ from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import check_kept_lags
 from volroot.interface.aliases import Exog, Missing, SeriesLike
 from volroot.interface.options import (
-    check_choice,
     check_flag,
     check_number,
     fixed_options,
     returning,
 )
+from volroot.models.lags import (
+    check_lags,
+    describe_lags,
+)
 from volroot.models.seasons import short_run
 from volroot.models.seasons.hypotheses import SeasonalUnitRoots
 from volroot.models.seasons.results import SeasonalResults
-from volroot.models.seasons.short_run import (
-    SeasonalChoice,
-    SeasonalModel,
-    detrended,
-    hegy_blocks,
-)
+from volroot.models.seasons.short_run import SeasonalChoice, SeasonalModel, hegy_blocks
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.regression import factor
 from volroot.numerics.terms import Terms
-
-RULES = {"auto": "Hannan-Quinn", "aic": "AIC", "bic": "BIC"}
 
 
 @fixed_options
@@ -107,7 +103,7 @@ class SeasonalUnitRootTest(TwoStepTest[SeasonalModel]):
     rejects. Each other frequency has the F ratio of its pair. With an integer `lags`
     and ``weighted=False`` these are the textbook statistics. With "auto" the series is
     first divided by :math:`1 + \Theta L^S`, for the likeliest :math:`\Theta`. Before
-    that, up to three sudden shifts in its level, lasting or healing, are taken out.
+    that, up to three sudden shifts in level, permanent or temporary, are taken out.
 
     References
     ----------
@@ -150,7 +146,7 @@ class SeasonalUnitRootTest(TwoStepTest[SeasonalModel]):
     ) -> None:
         sample, self.period = read_seasonal_sample(endog, trend, exog, missing, period)
         self._print_as_passed(period=period)
-        self.lags = check_choice("lags", lags, RULES) if isinstance(lags, str) else lags
+        self.lags = check_lags(lags)
         self.max_lags = max_lags
         self.weighted = check_flag("weighted", weighted)
         self.ma_bound = ma_bound
@@ -174,20 +170,15 @@ class SeasonalUnitRootTest(TwoStepTest[SeasonalModel]):
     def null(self) -> NullHypothesis:
         if self.statistic == "seasonal":
             return SeasonalUnitRoots(period=self.period)
-        where = {"zero": "frequency zero", "all": "every frequency"}.get(
-            self.statistic, f"its {self.labels[self.statistic]}"
-        )
-        subject = f"a unit root at {where}"
-        alternative = (
-            "At least one is absent." if self.statistic == "all" else "It has none."
-        )
-        return SeasonalUnitRoots(
-            f"The series has {subject}.",
-            alternative,
-            subject,
-            subject,
-            period=self.period,
-        )
+        where = f"its {self.labels[self.statistic]}"
+        alternative = "It has none."
+        if self.statistic == "zero":
+            where = "frequency zero"
+        elif self.statistic == "all":
+            where, alternative = "every frequency", "At least one is absent."
+        root = f"a unit root at {where}"
+        statement = f"The series has {root}."
+        return SeasonalUnitRoots(statement, alternative, root, root, period=self.period)
 
     @property
     def relative_cost(self) -> int:
@@ -213,11 +204,7 @@ class SeasonalUnitRootTest(TwoStepTest[SeasonalModel]):
         )
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        how = (
-            f"{RULES[self.lags]}, up to {self._choice.most}"
-            if isinstance(self.lags, str)
-            else "fixed"
-        )
+        how = describe_lags(self.rule, self._choice.most)
         facts = {"Period": str(self.period), "Lags": f"{observed.lags} ({how})"}
         if self.lags == "auto":
             model = observed.kept(SeasonalModel)
@@ -249,13 +236,13 @@ def hegy_statistics(
     x: Array, period: int, lags: int, terms: Terms, weights: Array | None
 ) -> list[Array]:
     """Return the seasonal F, each frequency's statistic from 0 up, and the F of all."""
-    blocks = hegy_blocks(detrended(x, terms), period, lags, terms)
+    blocks = hegy_blocks(terms.residuals(x), period, lags, terms)
     full = factor(blocks, weights)
-    freedom = blocks[-1].shape[-1] - (full.shape[-1] - 1)
+    df_resid = blocks[-1].shape[-1] - (full.shape[-1] - 1)
     # Given the terms and lags, the levels are L z and the target's part in them is c'z,
     # for orthonormal rows z. Its unit is the standard error of the regression.
     lower = full[..., -period - 1 : -1, -period - 1 : -1]  # (..., S, S)
-    c = full[..., -1, -period - 1 : -1] * np.sqrt(freedom) / full[..., -1, -1:]
+    c = full[..., -1, -period - 1 : -1] * np.sqrt(df_resid) / full[..., -1, -1:]
     # The sums are orthogonal, so a sum's coefficient is that sum of the levels' own.
     angles = np.outer(np.arange(1, period + 1), np.arange(period // 2 + 1))
     angles = 2 * np.pi * angles / period

@@ -11,7 +11,7 @@ from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.processes import Process, ProcessMixture, SeriesMaker
 from volroot.inference.sieve import NEGLIGIBLE_WEIGHT
-from volroot.models.seasons.short_run import SeasonalModel, detrended, fit_shocks
+from volroot.models.seasons.short_run import SeasonalModel, fit_shocks
 from volroot.models.seasons.tuning import SEASONS
 from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.outliers import multiplier_dates
@@ -36,7 +36,7 @@ def _filtered(
     process: SeriesMaker, period: int, theta: float, terms: Terms, noise: Array
 ) -> Array:
     y = process(noise)
-    return without_seasonal_ma(detrended(y, terms), period, theta) if theta else y
+    return without_seasonal_ma(terms.residuals(y), period, theta) if theta else y
 
 
 @dataclass(frozen=True)
@@ -64,25 +64,17 @@ class SeasonalUnitRoots(NullHypothesis):
         """
         period, terms, model = self.period, spec.terms, observed.kept(SeasonalModel)
         y, criteria, weights = model.steady, model.criteria, model.weights
-        shares = np.exp((criteria.min() - criteria.min(axis=-1)) / 2)
-        kept, models = np.flatnonzero(shares > NEGLIGIBLE_WEIGHT), []
+        posterior = np.exp((criteria.min() - criteria.min(axis=-1)) / 2)
+        kept, models = np.flatnonzero(posterior > NEGLIGIBLE_WEIGHT), []
         delta = (1.0, *[0.0] * (period - 1), -1.0)
+        process = partial(_SeasonalProcess, differencing=delta, period=period)
         for row in kept:
             theta, lags = SEASONS.thetas[row], int(criteria[row].argmin())
             x = without_seasonal_ma(y, period, theta)
             ar, shocks = fit_shocks(x, period, lags, terms, weights)
-            # A dip enters the seasonal differences twice, one cycle apart.
+            # A temporary change enters the seasonal differences twice, one cycle apart.
             dates = multiplier_dates(shocks, echo=period)
-            models.append(
-                _SeasonalProcess(
-                    shocks,
-                    ar,
-                    dates=dates,
-                    differencing=delta,
-                    period=period,
-                    theta=theta,
-                )
-            )
-        shares = shares[kept] / shares[kept].sum()
-        mixture = ProcessMixture(shocks, models=tuple(models), shares=shares)
+            models.append(process(shocks, ar, dates=dates, theta=theta))
+        posterior = posterior[kept] / posterior[kept].sum()
+        mixture = ProcessMixture(shocks, models=tuple(models), shares=posterior)
         return partial(_filtered, mixture, period, model.theta, terms)

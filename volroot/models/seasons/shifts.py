@@ -7,25 +7,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from volroot.models.seasons.tuning import SEASONS
-from volroot.numerics.arrays import Array, lagged
+from volroot.numerics.arrays import Array, lagged, pad_start
 from volroot.numerics.seasonal import seasonal_difference, with_seasonal_lag
 
 # The periods after which nothing is left of a temporary change.
-HEALED = 70
+LONGEST_EFFECT = 70
 
 
 @dataclass(frozen=True)
 class LevelShift:
-    """A move of `size` at `row`, of which a share `left` remains after each period."""
+    """A move of `size` at `row`, of which a share `decay` remains after each period."""
 
     row: int
     size: float
-    left: float
+    decay: float
 
     def path(self, n: int) -> Array:
-        return np.append(
-            np.zeros(self.row), self.size * self.left ** np.arange(n - self.row)
-        )
+        return pad_start(self.size * self.decay ** np.arange(n - self.row), self.row)
 
 
 def variance_step(shocks: Array) -> Array:
@@ -36,9 +34,8 @@ def variance_step(shocks: Array) -> Array:
     steady = np.full(n, np.sqrt(sums[-1] / n) or 1.0)
     if not len(rows) or min(before.min(), after.min()) <= 0:
         return steady
-    gains = (
-        n * np.log(sums[-1] / n) - rows * np.log(before) - (n - rows) * np.log(after)
-    )
+    deviance = rows * np.log(before) + (n - rows) * np.log(after)
+    gains = n * np.log(sums[-1] / n) - deviance
     best = gains.argmax()
     if gains[best] < SEASONS.clear_variance_shift:
         return steady
@@ -80,11 +77,8 @@ def _whitening(changes: Array, period: int) -> Array:
     lags = np.unique([1, 2, period, period + 1])
     lags = lags[lags <= len(changes) // 4]
     rows = lagged(changes - changes.mean(), int(lags.max(initial=0)))
-    polynomial = np.zeros(len(rows))
-    polynomial[0], polynomial[lags] = (
-        1,
-        -np.linalg.lstsq(rows[lags].T, rows[0], None)[0],
-    )
+    polynomial = np.eye(len(rows))[0]
+    polynomial[lags] = -np.linalg.lstsq(rows[lags].T, rows[0], None)[0]
     return polynomial
 
 
@@ -94,11 +88,11 @@ def _shocks(y: Array, period: int, whitening: Array) -> Array:
 
 
 def _best_date(
-    shocks: Array, n: int, period: int, whitening: Array, left: float
+    shocks: Array, n: int, period: int, whitening: Array, decay: float
 ) -> tuple[float, LevelShift]:
-    """Return the most that one shift of this shape explains of the shocks, and it."""
-    shape = with_seasonal_lag(left ** np.arange(HEALED + period), period, -1.0)
-    effect, lost = np.convolve(shape, whitening), n - len(shocks)
+    """Return the most that a shift with this decay explains of the shocks, and it."""
+    path = with_seasonal_lag(decay ** np.arange(LONGEST_EFFECT + period), period, -1.0)
+    effect, lost = np.convolve(path, whitening), n - len(shocks)
 
     def along(values: Array, weights: Array) -> Array:
         return np.correlate(np.pad(values, (lost, len(effect) - 1)), weights, "valid")
@@ -109,4 +103,4 @@ def _best_date(
     # A shift needs the row of its own date.
     row = lost + int((sums[lost:] ** 2 / squares[lost:]).argmax())
     size = float(sums[row] / squares[row])
-    return size * sums[row], LevelShift(row, size, left)
+    return size * sums[row], LevelShift(row, size, decay)

@@ -13,7 +13,10 @@ from volroot.components.weighting import TwoSpeedVolatility
 from volroot.inference.evaluation import Specification
 from volroot.inference.processes import stationary
 from volroot.inference.sieve import NEGLIGIBLE_WEIGHT
-from volroot.interface.exceptions import OptionError
+from volroot.models.lags import (
+    SPARE_ROWS,
+    lags_in_play,
+)
 from volroot.models.seasons.shifts import LevelShift, level_shifts, variance_step
 from volroot.models.seasons.tuning import SEASONS
 from volroot.numerics.arrays import Array, lagged
@@ -32,9 +35,6 @@ from volroot.numerics.seasonal import (
 )
 from volroot.numerics.terms import Terms
 
-# The rows that must be left once every coefficient has one.
-SPARE_ROWS = 5
-
 
 def default_seasonal_bound(n: int, period: int) -> float:
     """Return the usual bound, or a lower one that can be told from fixed seasons."""
@@ -46,20 +46,10 @@ def default_seasonal_bound(n: int, period: int) -> float:
 def most_lags(rule: LagRule, n: int, period: int, term_count: int) -> int:
     """Return the most lags in play, or raise if they leave too few rows."""
     spare = n - 2 * period - term_count - SPARE_ROWS
-    name = "max_lags" if isinstance(rule.lags, str) else "lags"
-    if (asked := getattr(rule, name)) is None:
-        usual = max(period + 1, lag_ceiling(n, SEASONS.lags_per_hundred))
-        return min(usual, spare // SEASONS.rows_per_lag)
-    if asked > spare // 2:
-        raise OptionError(
-            f"{name}={asked} is too large for {n} observations with a period of "
-            f"{period}: the limit is {spare // 2}."
-        )
-    return int(asked)
-
-
-def detrended(y: Array, terms: Terms) -> Array:
-    return y - (y @ terms.basis.T) @ terms.basis
+    usual = max(period + 1, lag_ceiling(n, SEASONS.lags_per_hundred))
+    usual = min(usual, spare // SEASONS.rows_per_lag)
+    data = f"{n} observations with a period of {period}"
+    return lags_in_play(rule, usual, 0, spare // 2, data)
 
 
 def hegy_blocks(x: Array, period: int, lags: int, terms: Terms) -> list[Array]:
@@ -73,8 +63,8 @@ def hegy_blocks(x: Array, period: int, lags: int, terms: Terms) -> list[Array]:
     ]
 
 
-def first_weights(x: Array, period: int, lags: int, terms: Terms) -> Array:
-    """Return first weights for the n - S seasonal differences of one series."""
+def _first_weights(x: Array, period: int, lags: int, terms: Terms) -> Array:
+    """Return first-round weights for the n - S seasonal differences of one series."""
     lags = min(lags, SEASONS.pilot_lags)
     residuals = regression_residuals(hegy_blocks(x, period, lags, terms))
     return np.pad(1 / KernelVolatility().volatility(residuals), (lags, 0), "edge")
@@ -151,12 +141,6 @@ def moving_average_criteria(
     return criteria + 2 * math.log(math.log(count)) * np.arange(most + 1)
 
 
-def likeliest(criteria: Array) -> tuple[float, int]:
-    """Return the moving average and the lag count of the least criterion."""
-    row, lags = divmod(int(criteria.argmin()), criteria.shape[-1])
-    return SEASONS.thetas[row], lags
-
-
 def fit_shocks(
     x: Array, period: int, lags: int, terms: Terms, weights: Array
 ) -> tuple[Array, Array]:
@@ -209,12 +193,13 @@ class SeasonalChoice:
         return short_run_criteria(x, self.period, spec, weights, self.bound)
 
     def __call__(self, y: Array, spec: Specification) -> SeasonalModel:
-        period, terms, y = self.period, spec.terms, detrended(y, spec.terms)
+        period, terms, y = self.period, spec.terms, spec.terms.residuals(y)
         shifts = self.shifts(y, spec)
-        steady = detrended(y - sum(s.path(len(y)) for s in shifts), terms)
-        weights = first_weights(steady, period, self.most, terms)
+        steady = terms.residuals(y - sum(s.path(len(y)) for s in shifts))
+        weights = _first_weights(steady, period, self.most, terms)
         criteria = self.criteria(steady, spec, weights)
-        theta, lags = likeliest(criteria)
+        row, lags = divmod(int(criteria.argmin()), criteria.shape[-1])
+        theta = SEASONS.thetas[row]
         x = without_seasonal_ma(steady, period, theta)
         shocks = fit_shocks(x, period, lags, terms, weights)[1]
         sigma = TwoSpeedVolatility().volatility(shocks) if self.weighted else None
