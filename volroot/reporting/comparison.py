@@ -26,13 +26,13 @@ from volroot.reporting.cells import (
     EstimateCell,
     cell_of,
 )
+from volroot.reporting.formats import grouped, joined
 from volroot.reporting.report import Report, Table
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 SETTINGS = ("Null hypothesis", "Type of statistic", TERMS, "Further terms", "Method")
-SETTINGS_OF_PANELS = ("Units",)
 STAR_NOTE = "*, ** and *** mark rejection at the 10%, 5% and 1% levels."
 
 
@@ -126,9 +126,8 @@ class Comparison:
         if tests:
             lags = " and lags in brackets" if with_lags else ""
             legend.append(f"Statistics, with p-values in parentheses{lags}.")
-        if below := [
-            k for k in (SHAPE, BREAKS) if any(k in own for own in tests.values())
-        ]:
+        below = [k for k in (SHAPE, BREAKS) if any(k in own for own in tests.values())]
+        if below:
             lines |= dict.fromkeys(below, "{}")
             legend.append(f"Below them: {' and '.join(below).lower()}.")
         stacks: dict[Any, list[str]] = {None: ["n/a"]}
@@ -155,8 +154,8 @@ class Comparison:
         if panel := dict(self._panel_pvalues):
             rows.append(["Panel p-value", *(panel.get(t, "") for t in self._tests)])
             legend.append("The panel test is of the null for all series at once.")
-        return Table(header, rows, rules), " ".join(
-            [*dict.fromkeys(legend), *sample_legend]
+        return Table(header, rows, rules), joined(
+            *dict.fromkeys(legend), *sample_legend
         )
 
     def _by_test(self, settings: Settings) -> list[str]:
@@ -167,7 +166,7 @@ class Comparison:
             for test in self._tests
         }
         notes = []
-        for key in (*SETTINGS, *SETTINGS_OF_PANELS):
+        for key in (*SETTINGS, "Units"):
             by_test, by_series = (_sharing(g, settings, key) for g in (columns, rows))
             is_mixed = [any(len(v) > 1 for v in each) for each in (by_test, by_series)]
             sharing = by_series if is_mixed == [True, False] else by_test
@@ -209,12 +208,11 @@ def _sharing(
     groups: dict[Any, list[Cell | EstimateCell]], settings: Settings, key: str
 ) -> dict[tuple[str, ...], list[str]]:
     """Return the names of the groups of cells that share the values of a setting."""
-    sharing: dict[tuple[str, ...], list[str]] = {}
-    for name, cells in groups.items():
-        values = dict.fromkeys(settings[c][key] for c in cells if key in settings[c])
-        if values:
-            sharing.setdefault(tuple(values), []).append(str(name))
-    return sharing
+    values = {
+        name: dict.fromkeys(settings[c][key] for c in cells if key in settings[c])
+        for name, cells in groups.items()
+    }
+    return grouped((tuple(own), name) for name, own in values.items() if own)
 
 
 def _samples_to_show(
@@ -228,11 +226,12 @@ def _samples_to_show(
         for name, row in cells.items()
         if row
     }
-    others: dict[tuple[Any, str], list[str]] = {}
-    for name, row in cells.items():
-        for test, cell in row.items():
-            if (span := cell.result.sample.span) != samples[name].span:
-                others.setdefault((test, span), []).append(str(name))
+    others = grouped(
+        ((test, span), name)
+        for name, row in cells.items()
+        for test, cell in row.items()
+        if (span := cell.result.sample.span) != samples[name].span
+    )
     exceptions = []
     for (test, span), names in others.items():
         whose = "" if len(names) == len(cells) else f" of {', '.join(names)}"
@@ -255,15 +254,13 @@ def _move_shared_to_notes(settings: Settings) -> list[str]:
             for own in texts:
                 own.pop(key, None)
     terms = [cell.result.listed_terms for cell in settings]
-    if TERMS in texts[0] and (
-        common := [t for t in terms[0] if all(t in own for own in terms)]
-    ):
+    common = [t for t in terms[0] if all(t in own for own in terms)]
+    if TERMS in texts[0] and common:
         notes.append(f"{TERMS} in every test: {', '.join(common)}.")
         for own, listed in zip(texts, terms, strict=True):
             del own[TERMS]
-            own["Further terms"] = (
-                ", ".join(t for t in listed if t not in common) or "none"
-            )
+            further = ", ".join(t for t in listed if t not in common)
+            own["Further terms"] = further or "none"
     return notes
 
 
@@ -378,14 +375,10 @@ def _named(results: Any, single: bool = False) -> dict[Any, Any]:
         named = {f"({number})": item for number, item in enumerate(items, 1)}
     if not named:
         raise OptionError("compare needs at least one result.")
-    allowed: Any = (
-        (Cell, EstimateCell, CellRow)
-        if single
-        else (Cell, EstimateCell, CellRow, Cells, Mapping, list, tuple)
-    )
+    groups = () if single else (Cells, Mapping, list, tuple)
     cells = {title: cell_of(item) or item for title, item in named.items()}
     for title, item in named.items():
-        if not isinstance(cells[title], allowed):
+        if not isinstance(cells[title], (Cell, EstimateCell, CellRow, *groups)):
             raise OptionError(
                 f"compare needs what fit() returns, not {type(item).__name__}."
             )

@@ -71,11 +71,9 @@ class Layout:
     size: tuple[float, float] | None = None
 
     def draw(self, panel: str | None, ax: Any) -> Figure:
-        names = (
-            list(self.panels)
-            if panel is None
-            else [check_choice("panel", panel, self.panels)]
-        )
+        names = list(self.panels)
+        if panel is not None:
+            names = [check_choice("panel", panel, self.panels)]
         if ax is not None:
             axes = list(np.ravel(ax))
             if len(axes) != len(names):
@@ -122,6 +120,17 @@ def dates(index: pd.Index) -> Any:
     if index.dtype.kind in "iuf" and index.is_monotonic_increasing:
         return np.asarray(index, dtype=float)
     return np.arange(len(index))
+
+
+def dates_at(index: pd.Index, labels: Iterable[Any]) -> Any:
+    """Return where these labels of an index lie on the time axis."""
+    return dates(index)[[index.get_loc(label) for label in labels]]
+
+
+def shade(axes: Axes, spans: Iterable[Any], label: str, **style: Any) -> None:
+    """Shade the stretches between pairs of ends, under one entry in the legend."""
+    for number, (first, last) in enumerate(spans):
+        axes.axvspan(first, last, label=None if number else label, **style)
 
 
 def name_entries(axes: Axes, names: Iterable[Any]) -> None:

@@ -10,8 +10,9 @@ import pandas as pd
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
 from volroot.reporting.formats import format_number
+from volroot.reporting.plots import layout_of
 from volroot.reporting.report import Report, Table
-from volroot.reporting.single import sample_facts
+from volroot.reporting.single import model_facts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,6 +26,14 @@ def coverage(alpha: float) -> str:
     return f"{100 * (1 - alpha):.4g}%"
 
 
+def interval_table(
+    rows: list[list[str]], alpha: float, corner: str = "", name: str = "estimate"
+) -> Table:
+    """Return the table of rows that hold a label, an estimate and its two ends."""
+    span = (f"{coverage(alpha)} interval", 2, 4)
+    return Table([corner, name, "lower", "upper"], rows, span=span)
+
+
 class Presenter(Generic[Shown]):
     """The plain way to show any estimates. A family overrides what it does better."""
 
@@ -36,23 +45,11 @@ class Presenter(Generic[Shown]):
             [str(name), *(f"{value:.4g}" for value in row)]
             for name, row in results.intervals(alpha).iterrows()
         ]
-        span = (f"{coverage(alpha)} interval", 2, 4)
-        facts = [
-            *sample_facts(results.sample),
-            ("Deterministic terms", results.terms_in_words),
-        ]
-        return Report(
-            results.title,
-            facts,
-            [Table(["", "estimate", "lower", "upper"], rows, span=span)],
-        )
+        table = interval_table(rows, alpha)
+        return Report(results.title, model_facts(results), [table])
 
     def layout(self, results: Shown) -> Layout:
-        def draw(axes: Axes) -> None:
-            draw_intervals(axes, results.intervals(), 0.05, "the parameters")
-            drawing.finish(axes, "Estimates")
-
-        return Layout(f"{results.title}: {results.sample.label}", {"estimates": draw})
+        return layout_of(results, estimates=_draw_estimates)
 
     def column(self, results: Shown, digits: int) -> dict[str, str]:
         """Return the findings in a comparison, by the labels of their rows."""
@@ -81,6 +78,11 @@ class Presenter(Generic[Shown]):
     def axis(self, results: Shown) -> tuple[str, str]:
         """Return what a figure of many calls the estimate, and its null value."""
         return str(results.headline), f"{results.null_value:g}"
+
+
+def _draw_estimates(results: EstimatorResults, axes: Axes) -> None:
+    draw_intervals(axes, results.intervals(), 0.05, "the parameters")
+    drawing.finish(axes, "Estimates")
 
 
 def draw_intervals(axes: Axes, table: pd.DataFrame, alpha: float, order: str) -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from volroot.data.dates import format_label
 from volroot.inference.plan import USUAL_DRAWS
 
 if TYPE_CHECKING:
@@ -49,6 +50,32 @@ def some_in_words(items: Iterable[str], most: int = 6) -> str:
     if len(listed) > most + 1:
         listed[most:] = [f"{len(listed) - most} more"]
     return list_in_words(listed)
+
+
+def dates_in_words(labels: Iterable[Any], most: int = 6) -> str:
+    return some_in_words(map(format_label, labels), most)
+
+
+def span_in_words(ends: Iterable[Any]) -> str:
+    """Show two dates as "1990 to 1995", or as one if they are the same."""
+    return " to ".join(dict.fromkeys(map(format_label, ends)))
+
+
+def joined(*sentences: str) -> str:
+    """Make a paragraph of the sentences that are not empty."""
+    return " ".join(filter(None, sentences))
+
+
+def grouped(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, list[str]]:
+    """From pairs of a finding and a name, return the names that share each finding."""
+    groups: dict[Any, list[str]] = {}
+    for finding, name in pairs:
+        groups.setdefault(finding, []).append(str(name))
+    return groups
+
+
+def percent(alpha: float) -> str:
+    return f"{100 * alpha:g}%"
 
 
 def format_number(value: float, digits: int = 3) -> str:
@@ -104,9 +131,9 @@ def format_periods(periods: float) -> str:
     """Show a length of time no more finely than it can be known."""
     if math.isinf(periods):
         return "infinite"
-    return (
-        format_ratio(periods) if periods >= 10 else f"{periods:.1f}".removesuffix(".0")
-    )
+    if periods >= 10:
+        return format_ratio(periods)
+    return f"{periods:.1f}".removesuffix(".0")
 
 
 def format_duration(periods: float, unit: str) -> str:
@@ -140,14 +167,8 @@ def significant_to_tell_apart(values: Iterable[float]) -> int:
 def digits_to_tell_apart(values: Iterable[float]) -> int:
     """Return the decimals, three or more, at which no two values look the same."""
     distinct = set(values)
-    return next(
-        (
-            k
-            for k in range(3, 8)
-            if len({f"{x:.{k}f}" for x in distinct}) == len(distinct)
-        ),
-        8,
-    )
+    shown = ({f"{x:.{k}f}" for x in distinct} for k in range(3, 8))
+    return next((k for k, x in enumerate(shown, 3) if len(x) == len(distinct)), 8)
 
 
 def one_line(text: str) -> str:

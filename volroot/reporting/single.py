@@ -15,13 +15,15 @@ from volroot.data.sample import Sample
 from volroot.numerics.arrays import Array
 from volroot.reporting.formats import (
     LEVELS,
+    dates_in_words,
     format_number,
     format_pvalue,
-    some_in_words,
+    percent,
 )
 from volroot.reporting.report import Report, Table
 
 if TYPE_CHECKING:
+    from volroot.core.estimator import EstimatorResults
     from volroot.core.results import TestResults
 
 
@@ -38,8 +40,7 @@ def single_report(
     """Return the report; a family may give its own tables or conclusions."""
     about = results.about
     facts = [
-        *sample_facts(results.sample),
-        ("Deterministic terms", results.terms_in_words),
+        *model_facts(results),
         *about.facts,
         ("Null hypothesis", results.null_hypothesis),
         ("Alternative", results.alternative_hypothesis),
@@ -52,7 +53,7 @@ def single_report(
 def verdict(results: TestResults, alpha: float) -> str:
     verb = "rejects" if results.reject(alpha) else "does not reject"
     return (
-        f"At the {100 * alpha:g}% level the {results.statistic_label} statistic "
+        f"At the {percent(alpha)} level the {results.statistic_label} statistic "
         f"{verb} {results.about.subject} ({results.pvalue_phrase})."
     )
 
@@ -85,11 +86,10 @@ def statistics_table(
 ) -> Table:
     """Return a row per statistic; among several, the one that decides is marked."""
     rows, names = [], names or list(results.distributions)
+    marked = len(names) > 1 if marked is None else marked
     for name, (value, pvalue, *points) in results.table_of(names).iterrows():
         distribution, label = results.distributions[name], results.about.label(name)
-        if name == results.statistic_name and (
-            len(names) > 1 if marked is None else marked
-        ):
+        if marked and name == results.statistic_name:
             label += DECIDES
         shown = format_pvalue(pvalue, distribution.smallest_pvalue)
         digits = _digits_to_tell_apart(points)
@@ -111,6 +111,12 @@ def name_of_test(results: TestResults) -> str:
     return f"{results.title}, {results.statistic_label} statistic"
 
 
+def model_facts(results: TestResults | EstimatorResults) -> list[tuple[str, str]]:
+    """Return the first lines of a summary: the sample and its terms."""
+    terms = ("Deterministic terms", results.terms_in_words)
+    return [*sample_facts(results.sample), terms]
+
+
 def sample_facts(sample: Sample) -> list[tuple[str, str]]:
     """Return the lines of a summary that say what was tested."""
     count = f"{len(sample)} observations"
@@ -121,16 +127,14 @@ def sample_facts(sample: Sample) -> list[tuple[str, str]]:
         facts.append(("Filled", describe_filling(sample.filled, sample.index)))
     facts += [("Gap", gap) for gap in describe_gap(sample)]
     for name, rows in sample.spikes_by_series().items():
-        whose = f" of {name}" * (sample.work.ndim > 1)
-        facts.append(
-            (f"Spike{'s' * (len(rows) > 1)}{whose}", describe_spikes(rows, sample))
-        )
+        label = "Spike" + "s" * (len(rows) > 1) + f" of {name}" * (sample.work.ndim > 1)
+        facts.append((label, describe_spikes(rows, sample)))
     return facts
 
 
 def describe_spikes(rows: Sequence[int], sample: Sample) -> str:
     """Return how many readings lie far from their neighbours, and where."""
-    dates = some_in_words(map(format_label, sample.index[list(rows)]))
+    dates = dates_in_words(sample.index[list(rows)])
     if len(rows) == 1:
         return f"the reading at {dates} lies far from its neighbours"
     return f"{len(rows)} readings lie far from their neighbours, at {dates}"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from volroot.data.dates import format_label
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
-from volroot.reporting.plots import layout_by_date
+from volroot.reporting.plots import draw_changes, draw_null, draw_values, layout_of
 from volroot.reporting.report import Report, Table
 from volroot.reporting.single import single_report, statistics_table
 
@@ -38,25 +38,25 @@ def bubble_report(results: BubbleResults, alpha: float) -> Report:
 
 
 def bubble_layout(results: BubbleResults) -> Layout:
-    return layout_by_date(results, _draw_series, _draw_sequence)
+    return layout_of(
+        results,
+        series=_draw_series,
+        sequence=_draw_sequence,
+        volatility=draw_changes,
+        null=draw_null,
+    )
 
 
 def _shade(results: BubbleResults, axes: Axes) -> None:
     dates = drawing.dates(results.sample.index)
-    for number, (first, _, last) in enumerate(
-        results.episode_rows(0.05, results.min_length)
-    ):
-        label = None if number else "episode"
-        axes.axvspan(
-            dates[first], dates[last], color=drawing.RED, alpha=0.2, label=label
-        )
+    runs = results.episode_rows(0.05, results.min_length)
+    spans = [(dates[first], dates[last]) for first, _, last in runs]
+    drawing.shade(axes, spans, "episode", color=drawing.RED, alpha=0.2)
 
 
 def _draw_series(results: BubbleResults, axes: Axes) -> None:
-    sample = results.sample
-    axes.plot(drawing.dates(sample.index), sample.values, **drawing.LINE)
     _shade(results, axes)
-    drawing.finish(axes, "Series")
+    draw_values(results, axes)
 
 
 def _draw_sequence(results: BubbleResults, axes: Axes) -> None:

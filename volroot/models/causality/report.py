@@ -7,7 +7,12 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from volroot.reporting.formats import format_number, list_in_words, series_in_words
+from volroot.reporting.formats import (
+    format_number,
+    list_in_words,
+    percent,
+    series_in_words,
+)
 from volroot.reporting.report import Report, Table
 from volroot.reporting.single import single_report, statistics_table
 
@@ -18,7 +23,7 @@ if TYPE_CHECKING:
 def causality_report(results: CausalityResults, alpha: float) -> Report:
     tested = " and ".join(map(series_in_words, results.causing))
     predicted = series_in_words(results.predicted)
-    level = f"At the {100 * alpha:g}% level"
+    level = f"At the {percent(alpha)} level"
     claim = (
         f"the past of {tested} helps to predict {predicted} ({results.pvalue_phrase})"
     )

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
+from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,10 +14,11 @@ import pandas as pd
 
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
-from volroot.reporting.estimates import coverage
+from volroot.reporting.estimates import coverage, interval_table
 from volroot.reporting.formats import (
     format_duration,
     format_ratio,
+    percent,
     pvalue_phrase,
     series_in_words,
 )
@@ -53,10 +55,8 @@ def equation(terms: Iterable[tuple[str, float]], digits: int = 4) -> str:
 def _shown_rows(results: RelationResults) -> list[int]:
     """Return the rows of the equations, less the many of any seasons."""
     names, width = results.sample.terms.names, results.sample.width
-    return [
-        *range(width),
-        *(width + k for k, n in enumerate(names) if not n.startswith("season")),
-    ]
+    terms = [width + k for k, n in enumerate(names) if not n.startswith("season")]
+    return [*range(width), *terms]
 
 
 def _solved(results: RelationResults, relation: int) -> str:
@@ -80,19 +80,17 @@ def _relation(results: RelationResults, relation: int, life: float) -> str:
 
 
 def engle_granger_report(results: EngleGrangerResults, alpha: float) -> Report:
-    name, relation = results.sample.name[0], _relation(results, 0, results.half_life)
+    name, notes = results.sample.name[0], [verdict(results, alpha)]
     if results.reject(alpha):
-        notes = [verdict(results, alpha), f"The relation is {relation}"]
+        notes.append(f"The relation is {_relation(results, 0, results.half_life)}")
         if results.pvalues_alone[name] <= alpha:
             notes.append(
                 f"{name} seems to be stationary on its own, so this rejection need not "
                 "mean that the series move together."
             )
     else:
-        notes = [
-            verdict(results, alpha),
-            f"The regression gives {_solved(results, 0)}, but may be spurious.",
-        ]
+        relation = _solved(results, 0)
+        notes.append(f"The regression gives {relation}, but may be spurious.")
     return single_report(results, alpha, conclusions=notes)
 
 
@@ -129,19 +127,14 @@ class _Relation:
         ]
 
     def tables(self) -> list[Table]:
-        name, span = (
-            self.results.loadings.columns[self.number],
-            (f"{coverage(self.alpha)} interval", 2, 4),
-        )
+        name = self.results.loadings.columns[self.number]
         parts = {
             f"Relation for {series_in_words(name)}": self._right_side(),
             "Response to its spread": self._rows("loadings"),
         }
         return [
-            Table(
-                [corner, "coefficient", "lower", "upper"],
-                [_as_text(*row) for row in rows],
-                span=span,
+            interval_table(
+                [*starmap(_as_text, rows)], self.alpha, corner, "coefficient"
             )
             for corner, rows in parts.items()
         ]
@@ -186,7 +179,7 @@ def _as_text(name: Any, *values: float) -> list[str]:
 def johansen_report(results: JohansenResults, alpha: float) -> Report:
     chosen, width = results.select_rank(alpha), len(results.sample.columns)
     rank = chosen if results.imposed_rank is None else results.imposed_rank
-    at_rank, level = results.with_rank(rank), f"At the {100 * alpha:g}% level"
+    at_rank, level = results.with_rank(rank), f"At the {percent(alpha)} level"
     if chosen == 0:
         finding = "the absence of cointegration is not rejected"
     elif chosen == width:
@@ -218,15 +211,15 @@ def johansen_report(results: JohansenResults, alpha: float) -> Report:
 
 
 def relations_layout(results: Any) -> Layout:
-    spreads = results.spreads
-    if 0 < spreads.shape[1] < results.sample.width:
-        return system_layout(results, spreads=partial(_draw_spreads, spreads))
+    if 0 < results.spreads.shape[1] < results.sample.width:
+        return system_layout(results, spreads=_draw_spreads)
     return system_layout(results)
 
 
-def _draw_spreads(spreads: pd.DataFrame, axes: Axes) -> None:
+def _draw_spreads(results: Any, axes: Axes) -> None:
     axes.axhline(0, **drawing.GUIDE)
-    draw_lines(spreads, axes, "Spreads, each named after the series on its left side")
+    title = "Spreads, each named after the series on its left side"
+    draw_lines(results.spreads, axes, title)
 
 
 def forecast_layout(
@@ -234,10 +227,8 @@ def forecast_layout(
 ) -> Layout:
     past, width = past.iloc[-max(4 * len(forecast), 24) :], past.shape[1]
     before, after = drawing.dates(past.index), drawing.dates(forecast.index)
-    if (
-        np.asarray(before).dtype.kind != np.asarray(after).dtype.kind
-        or after[0] <= before[-1]
-    ):
+    is_alike = np.asarray(before).dtype.kind == np.asarray(after).dtype.kind
+    if not is_alike or after[0] <= before[-1]:
         before, after = np.arange(1 - len(past), 1), np.arange(1, len(forecast) + 1)
     after = np.append(before[-1:], after)
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from volroot.data.dates import format_label
 from volroot.numerics.jumps import EXACT
@@ -14,12 +12,15 @@ from volroot.reporting.adjusted import adjusted_title, broken, draw_adjusted
 from volroot.reporting.drawing import Layout
 from volroot.reporting.formats import (
     LEVELS,
+    dates_in_words,
     format_number,
     format_pvalue,
     format_significant,
-    some_in_words,
+    joined,
+    percent,
+    span_in_words,
 )
-from volroot.reporting.plots import Panels, null_layout
+from volroot.reporting.plots import draw_null, layout_of
 from volroot.reporting.report import Report, Table
 from volroot.reporting.single import single_report
 
@@ -71,11 +72,9 @@ def _against_none(results: MeanBreakResults) -> list[Table]:
 
 def _regimes(results: MeanBreakResults) -> Table:
     regimes, rows = results.regimes, []
-    ranges = [
-        " to ".join(dict.fromkeys(map(format_label, r))) for r in results.break_ranges
-    ]
-    for (start, end, nobs, *figures), likely in zip(
-        regimes.itertuples(index=False), ["", *ranges], strict=True
+    ranges = [span_in_words(r) for r in results.break_ranges]
+    for (_, start, end, nobs, *figures), likely in zip(
+        regimes.itertuples(), ["", *ranges], strict=True
     ):
         span = f"{format_label(start)} to {format_label(end)}"
         rows.append([span, str(nobs), *map(format_significant, figures), likely])
@@ -83,7 +82,7 @@ def _regimes(results: MeanBreakResults) -> Table:
 
 
 def _conclusions(results: MeanBreakResults) -> list[str]:
-    level, dates = f"At the {100 * results.alpha:g}% level", results.break_dates
+    level, dates = f"At the {percent(results.alpha)} level", results.break_dates
     name = NAMES[results.change][len(dates) > 1]
     if not dates:
         text = (
@@ -94,18 +93,14 @@ def _conclusions(results: MeanBreakResults) -> list[str]:
         if results.change == "level" and not results.seems_to_trend:
             text += " To look for a bend in a trend, pass change='slope'."
     else:
-        when = some_in_words(map(format_label, dates), MOST_DATES_NAMED)
+        when = dates_in_words(dates, MOST_DATES_NAMED)
         count = COUNTS[len(dates)] if len(dates) < len(COUNTS) else len(dates)
         text = f"{level} the test finds {count} {name}, at {when}"
         text += f" ({results.pvalue_phrase} for none)."
         if results.steps[-1].pvalue <= results.alpha and not results.is_exact:
             text += NO_ROOM
-    plain = " ".join(filter(None, [_jumps(results), _crashes(results)]))
-    return [text, *filter(None, [plain]), *[TRENDS] * results.seems_to_trend]
-
-
-def _dates(dates: Sequence[Any]) -> str:
-    return some_in_words(map(format_label, dates))
+    sudden = joined(_jumps(results), _crashes(results))
+    return list(filter(None, [text, sudden, TRENDS * results.seems_to_trend]))
 
 
 def _jumps(results: MeanBreakResults) -> str:
@@ -113,11 +108,11 @@ def _jumps(results: MeanBreakResults) -> str:
     sentences = []
     if results.change == "slope" and results.jumps:
         sentences.append(
-            f"The level jumps at {_dates(results.jumps)}. The test allows for that, "
-            "and counts no jump as a change of slope."
+            f"The level jumps at {dates_in_words(results.jumps)}. The test allows for "
+            "that, and counts no jump as a change of slope."
         )
     elif found:
-        where = f" at {_dates(found)}" * (len(found) < len(results.break_dates))
+        where = f" at {dates_in_words(found)}" * (len(found) < len(results.break_dates))
         which = f"shifts{where} are jumps" if found[1:] else f"shift{where} is a jump"
         sentences.append(
             f"The {which}, and a jump is a break however persistent the series is."
@@ -139,12 +134,12 @@ def _jumps(results: MeanBreakResults) -> str:
 
 
 def _crashes(results: MeanBreakResults) -> str:
-    healed = [date for date in results.crashes if date not in results.break_dates]
-    if not healed:
+    temporary = [date for date in results.crashes if date not in results.break_dates]
+    if not temporary:
         return ""
     return (
-        f"The series leaps at {_dates(healed)}, but soon returns at least half of the "
-        "way. That is a temporary change, and no break."
+        f"The series leaps at {dates_in_words(temporary)}, but soon returns at least "
+        "half of the way. That is a temporary change, and no break."
     )
 
 
@@ -156,21 +151,14 @@ TRENDS = (
 
 
 def mean_break_layout(results: MeanBreakResults) -> Layout:
-    plain = null_layout(results)
-    panels: Panels = {"series": partial(_draw_regimes, results), **plain.panels}
-    return Layout(plain.title, panels, 1, (8, 6))
+    return layout_of(results, 1, (8, 6), series=_draw_regimes, null=draw_null)
 
 
 def _draw_regimes(results: MeanBreakResults, axes: Axes) -> None:
-    index, label = results.sample.index, "likely dates of a break"
-    dates = drawing.dates(index)
-    for ends in results.break_ranges:
-        first, last = (dates[index.get_loc(each)] for each in ends)
-        axes.axvspan(first, last, color=drawing.PALE, label=label)
-        label = ""
-    draw_adjusted(axes, results.sample, results.seasonal.to_numpy(), results.spikes)
-    fitted = (results.fitted_mean - results.seasonal).to_numpy()
-    axes.plot(
-        *broken(results.sample, fitted), color=drawing.RED, lw=1.8, label="fitted mean"
-    )
+    sample = results.sample
+    spans = [drawing.dates_at(sample.index, ends) for ends in results.break_ranges]
+    drawing.shade(axes, spans, "likely dates of a break", color=drawing.PALE)
+    draw_adjusted(axes, sample, results.seasonal.to_numpy(), results.spikes)
+    path = broken(sample, (results.fitted_mean - results.seasonal).to_numpy())
+    axes.plot(*path, color=drawing.RED, lw=1.8, label="fitted mean")
     drawing.finish(axes, adjusted_title(results.seasonal_periods))

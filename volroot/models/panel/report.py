@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,11 +15,12 @@ from volroot.reporting.formats import (
     format_number,
     format_periods,
     format_pvalue,
+    joined,
     list_in_words,
     pvalue_phrase,
     some_in_words,
 )
-from volroot.reporting.plots import null_layout
+from volroot.reporting.plots import draw_null, layout_of
 from volroot.reporting.report import Report, Table
 from volroot.reporting.single import single_report, statistics_table, verdict
 
@@ -43,7 +43,7 @@ DRIFT = (
 
 def panel_report(results: PanelResults, alpha: float) -> Report:
     conclusions = [f"{verdict(results, alpha)} {_meaning(results, alpha)}"]
-    conclusions += [NULLS, " ".join([_dependence(results), *_split(results, alpha)])]
+    conclusions += [NULLS, joined(_dependence(results), _split(results, alpha))]
     tables = [statistics_table(results), _units_table(results)]
     report = single_report(results, alpha, tables, conclusions)
     facts = [(k, v) for k, v in report.facts if k not in ("Sample", "Gap")]
@@ -54,11 +54,8 @@ def panel_report(results: PanelResults, alpha: float) -> Report:
 
 def _sample_facts(results: PanelResults) -> list[tuple[str, str]]:
     sample, counts = results.sample, results.units["nobs"]
-    units = f"{sample.width}, balanced"
-    if counts.min() < results.nobs:
-        units = (
-            f"{sample.width}, with {counts.min()} to {counts.max()} observations each"
-        )
+    each = f"with {counts.min()} to {counts.max()} observations each"
+    units = f"{sample.width}, {each if counts.min() < results.nobs else 'balanced'}"
     facts = [("Sample", f"{sample.span} ({results.nobs} dates)"), ("Units", units)]
     if (time := sample.terms.time) is not None and not are_consecutive(time).all():
         at = int(np.argmax(np.diff(time)))
@@ -114,29 +111,26 @@ def _dependence(results: PanelResults) -> str:
     return f"{text} The draws allow for that."
 
 
-def _split(results: PanelResults, alpha: float) -> list[str]:
+def _split(results: PanelResults, alpha: float) -> str:
     """Return what it means that CIPS and the others disagree, if they do."""
     pvalues = results.table["pvalue"]
     rejecting = [k for k in ("IPS", "LLC", "Fisher") if pvalues.get(k, 1) <= alpha]
     by_cips = pvalues.get("CIPS", 1) <= alpha
-    if (
-        by_cips == bool(rejecting)
-        or results.dependence.pvalue > 0.05
-        or results.units_drift
-    ):
-        return []
+    agree = by_cips == bool(rejecting)
+    if agree or results.dependence.pvalue > 0.05 or results.units_drift:
+        return ""
     if by_cips:
-        return [
+        return (
             "CIPS rejects and the others do not, as happens when a common factor "
             "wanders, or hides their reversion, while the gaps between units close."
-        ]
+        )
     verb = "reject" if len(rejecting) > 1 else "rejects"
     who = f"{list_in_words(rejecting)} {verb}"
-    return [
+    return (
         f"{who} and CIPS does not, as happens when what reverts is a common factor. "
         "The evidence may then be that of one series, and the gaps between the units "
         "may still wander."
-    ]
+    )
 
 
 def _units_table(results: PanelResults) -> Table:
@@ -161,12 +155,9 @@ def _units_table(results: PanelResults) -> Table:
 
 
 def panel_layout(results: PanelResults) -> Layout:
-    plain = null_layout(results)
-    panels = {
-        "series": partial(_draw_units, results),
-        "pvalues": partial(_draw_pvalues, results),
-    }
-    return Layout(plain.title, {**panels, **plain.panels}, 1, (8, 9))
+    return layout_of(
+        results, 1, (8, 9), series=_draw_units, pvalues=_draw_pvalues, null=draw_null
+    )
 
 
 def _draw_units(results: PanelResults, axes: Axes) -> None:

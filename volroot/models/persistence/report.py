@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
-from volroot.reporting.estimates import Presenter, coverage
+from volroot.reporting.estimates import Presenter, coverage, interval_table
 from volroot.reporting.formats import digits_to_tell_apart, format_periods
-from volroot.reporting.report import Report, Table
-from volroot.reporting.single import sample_facts
+from volroot.reporting.plots import layout_of
+from volroot.reporting.report import Report
+from volroot.reporting.single import model_facts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,14 +41,34 @@ class PersistencePresenter(Presenter["PersistenceResults"]):
     )
 
     def report(self, results: PersistenceResults, alpha: float) -> Report:
-        return _report(results, alpha)
+        sample = results.sample
+        sums = (results.estimate, *results.conf_int(alpha))
+        digits = digits_to_tell_apart(sums)
+        lives = (results.half_life, *results.half_life_conf_int(alpha))
+        rows = [
+            ["Sum of the coefficients", *(f"{total:.{digits}f}" for total in sums)],
+            [f"Half-life in {results.unit}s", *map(format_periods, lives)],
+        ]
+        if results.lingers:
+            slow = format_periods(results.slow_half_life)
+            rows.insert(0, [f"Slow half-life in {results.unit}s", slow, "", ""])
+        notes = [half_life_in_words(results, alpha), *_gaps(results, alpha)]
+        if sample.suits_logs:
+            notes.insert(0, TAKE_LOGS)
+        elif results.follows_level:
+            logs = "the series in logs, or pass " * bool(sample.values.min() > 0)
+            notes.append(FOLLOWS_LEVEL.format(logs=logs))
+        notes.append(
+            "The estimate is median-unbiased; weighted least squares, which is biased "
+            f"downwards, gives {results.least_squares:.3f}."
+        )
+        if sample.season is not None:
+            notes.append(sample.season.advice())
+        facts = [*model_facts(results), *results.facts]
+        return Report(results.title, facts, [interval_table(rows, alpha)], notes)
 
     def layout(self, results: PersistenceResults) -> Layout:
-        panels = {
-            "response": partial(_draw_response, results),
-            "confidence": partial(_draw_confidence, results),
-        }
-        return Layout(f"Persistence: {results.sample.label}", panels)
+        return layout_of(results, response=_draw_response, confidence=_draw_confidence)
 
     def column(self, results: PersistenceResults, digits: int) -> dict[str, str]:
         lives = map(format_periods, results.half_life_conf_int())
@@ -81,40 +101,6 @@ class PersistencePresenter(Presenter["PersistenceResults"]):
 
     def axis(self, results: PersistenceResults) -> tuple[str, str]:
         return "The sum of the autoregressive coefficients", "unit root"
-
-
-def _report(results: PersistenceResults, alpha: float) -> Report:
-    sample = results.sample
-    facts = [
-        *sample_facts(sample),
-        ("Deterministic terms", results.terms_in_words),
-        *results.facts,
-    ]
-    sums = (results.estimate, *results.conf_int(alpha))
-    digits = digits_to_tell_apart(sums)
-    lives = (results.half_life, *results.half_life_conf_int(alpha))
-    rows = [
-        ["Sum of the coefficients", *(f"{total:.{digits}f}" for total in sums)],
-        [f"Half-life in {results.unit}s", *map(format_periods, lives)],
-    ]
-    if results.lingers:
-        slow = format_periods(results.slow_half_life)
-        rows.insert(0, [f"Slow half-life in {results.unit}s", slow, "", ""])
-    span = (f"{coverage(alpha)} interval", 2, 4)
-    table = Table(["", "estimate", "lower", "upper"], rows, span=span)
-    notes = [half_life_in_words(results, alpha), *_gaps(results, alpha)]
-    if sample.suits_logs:
-        notes.insert(0, TAKE_LOGS)
-    elif results.follows_level:
-        logs = "the series in logs, or pass " * bool(sample.values.min() > 0)
-        notes.append(FOLLOWS_LEVEL.format(logs=logs))
-    notes.append(
-        "The estimate is median-unbiased; weighted least squares, which is biased "
-        f"downwards, gives {results.least_squares:.3f}."
-    )
-    if sample.season is not None:
-        notes.append(sample.season.advice())
-    return Report("Persistence", facts, [table], notes)
 
 
 def half_life_in_words(results: PersistenceResults, alpha: float) -> str:
@@ -193,8 +179,7 @@ def _draw_response(results: PersistenceResults, axes: Axes) -> None:
 def _draw_confidence(results: PersistenceResults, axes: Axes) -> None:
     low, high = results.conf_int(results.smallest_alpha)
     sums = np.linspace(low, high, 300)
-    for number, piece in enumerate(results.conf_set()):
-        axes.axvspan(*piece, label=None if number else "95% set", **drawing.BAND)
+    drawing.shade(axes, results.conf_set(), "95% set", **drawing.BAND)
     axes.plot(sums, results.pvalues_of(sums), **drawing.LINE)
     if high >= 1:
         axes.axvline(1, label="unit root", **drawing.GUIDE)

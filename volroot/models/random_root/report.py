@@ -25,20 +25,13 @@ PARAMETERS = {
 
 
 def random_root_report(results: RandomCoefficientResults, alpha: float) -> Report:
+    errors = ["" if math.isnan(error) else f"{error:.4g}" for error in results.bse]
     rows = [
-        [
-            PARAMETERS.get(name, str(name)),
-            f"{value:.6g}",
-            "" if math.isnan(error) else f"{error:.4g}",
-        ]
-        for (name, value), error in zip(
-            results.params.items(), results.bse, strict=True
-        )
+        [PARAMETERS.get(name, str(name)), f"{value:.6g}", error]
+        for (name, value), error in zip(results.params.items(), errors, strict=True)
     ]
-    tables = [
-        statistics_table(results),
-        Table(["", "estimate", "standard error"], rows),
-    ]
+    estimates = Table(["", "estimate", "standard error"], rows)
+    tables = [statistics_table(results), estimates]
     return single_report(results, alpha, tables, _conclusions(results, alpha))
 
 

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
-from volroot.reporting.plots import results_layout
+from volroot.reporting.plots import draw_changes, draw_null, draw_series, layout_of
 from volroot.reporting.report import Report
 from volroot.reporting.single import single_report, statistics_table, verdict
 
@@ -19,10 +18,8 @@ if TYPE_CHECKING:
 
 
 def ratio_report(results: LoMacKinlayResults, alpha: float) -> Report:
-    tests, ratios = (
-        statistics_table(results),
-        ["", *(f"{r:.3f}" for r in results.ratios)],
-    )
+    tests = statistics_table(results)
+    ratios = ["", *(f"{r:.3f}" for r in results.ratios)]
     rows = [
         [r[0], ratio, *r[1:-1]] for r, ratio in zip(tests.rows, ratios, strict=True)
     ]
@@ -50,10 +47,13 @@ def _meaning(results: LoMacKinlayResults, alpha: float) -> str:
 
 
 def ratio_layout(results: LoMacKinlayResults) -> Layout:
-    usual = results_layout(results)
-    panels = {name: usual.panels[name] for name in ("series", "volatility")}
-    panels |= {"ratios": partial(_draw_ratios, results), "null": usual.panels["null"]}
-    return replace(usual, panels=panels)
+    return layout_of(
+        results,
+        series=draw_series,
+        volatility=draw_changes,
+        ratios=_draw_ratios,
+        null=draw_null,
+    )
 
 
 def _draw_ratios(results: LoMacKinlayResults, axes: Axes) -> None:

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
-from volroot.reporting.plots import Panels, draw_shocks, null_layout
+from volroot.reporting.plots import draw_null, draw_shocks, draw_values, layout_of
 from volroot.reporting.report import Report
 from volroot.reporting.single import single_report, verdict
 
@@ -77,21 +75,17 @@ def _after_rejection(results: SeasonalResults, alpha: float) -> str:
 
 
 def seasonal_layout(results: SeasonalResults) -> Layout:
-    usual, path = null_layout(results), results.volatility_results
-    panels: Panels = {
-        "series": partial(_draw_series, results),
-        "seasons": partial(_draw_seasons, results),
-        "volatility": lambda axes: draw_shocks(
-            axes, path.resid, path.volatility, "Shocks"
-        ),
-    }
-    return replace(usual, panels={**panels, **usual.panels})
+    return layout_of(
+        results,
+        series=draw_values,
+        seasons=_draw_seasons,
+        volatility=_draw_shocks,
+        null=draw_null,
+    )
 
 
-def _draw_series(results: SeasonalResults, axes: Axes) -> None:
-    sample = results.sample
-    axes.plot(drawing.dates(sample.index), sample.values, **drawing.LINE)
-    drawing.finish(axes, "Series")
+def _draw_shocks(results: SeasonalResults, axes: Axes) -> None:
+    draw_shocks(axes, results.volatility_results, "Shocks")
 
 
 def _draw_seasons(results: SeasonalResults, axes: Axes) -> None:

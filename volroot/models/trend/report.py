@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,14 +12,16 @@ from volroot.models.trend.slopes import is_curved
 from volroot.reporting import drawing
 from volroot.reporting.adjusted import adjusted_title, draw_adjusted
 from volroot.reporting.drawing import Layout
-from volroot.reporting.estimates import Presenter, coverage
+from volroot.reporting.estimates import Presenter, coverage, interval_table
 from volroot.reporting.formats import (
     format_pvalue,
     format_significant,
+    percent,
     significant_to_tell_apart,
 )
+from volroot.reporting.plots import layout_of
 from volroot.reporting.report import Report, Table
-from volroot.reporting.single import sample_facts
+from volroot.reporting.single import model_facts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,8 +46,7 @@ class TrendPresenter(Presenter["TrendResults"]):
         weight = f"{results.unit_root_weight:.0%} of the weight"
         periods, missed = results.seasonal_periods, results.missed_break
         facts = [
-            *sample_facts(results.sample),
-            ("Deterministic terms", results.terms_in_words),
+            *model_facts(results),
             *[("Seasons", seasons_in_words(periods))] * bool(periods),
             ("Method", results.method),
             ("Unit root", weight if results.unit_root else "ruled out"),
@@ -59,17 +59,12 @@ class TrendPresenter(Presenter["TrendResults"]):
             if np.ptp(regimes.resid) > ROUNDING * np.ptp(results.sample.values):
                 tables += _slopes(regimes, alpha, "each regime's slope")
                 finding = _beside_the_break(results, regimes, alpha)
-        notes = [
-            finding,
-            *results.sample.spike_advice(),
-            _width(results),
-        ]
-        notes = [*notes, *results.sample.seasonal_advice()]
+        notes = [finding, *results.sample.spike_advice(), _width(results)]
+        notes += results.sample.seasonal_advice()
         return Report(results.title, facts, tables, notes, lead=_lead(results))
 
     def layout(self, results: TrendResults) -> Layout:
-        title = f"{results.title}: {results.sample.label}"
-        return Layout(title, {"series": partial(_draw_fit, results)}, size=(8, 4))
+        return layout_of(results, 1, (8, 4), series=_draw_fit)
 
     def axis(self, results: TrendResults) -> tuple[str, str]:
         return f"Coefficient of {results.headline}", "zero"
@@ -99,17 +94,15 @@ def _coefficients(results: TrendResults, alpha: float) -> Table:
 
 
 def _slopes(results: TrendResults, alpha: float, name: str = "slope") -> list[Table]:
-    slopes, rate = results.slopes(alpha), results.periods_per_year
-    if len(slopes) < (1 if rate and rate != 1 else 2):
+    slopes, (rate, unit) = results.slopes(alpha), _rate(results)
+    if len(slopes) < (2 if rate == 1 else 1):
         return []
-    unit = "year" if rate else period_name(results.sample.timeline)
     when = "at" if is_curved(results.sample.terms) else "from"
     rows = [
-        [f"{when} {_date(results, date)}", *map(format_significant, row * (rate or 1))]
+        [f"{when} {_date(results, date)}", *map(format_significant, row * rate)]
         for date, row in slopes.iterrows()
     ]
-    header = [f"{name} per {unit}", "estimate", "lower", "upper"]
-    return [Table(header, rows, span=(f"{coverage(alpha)} interval", 2, 4))]
+    return [interval_table(rows, alpha, f"{name} per {unit}")]
 
 
 def _date(results: TrendResults, label: Any) -> str:
@@ -138,7 +131,7 @@ def slope_in_words(
 
 
 def _against_zero(figures: pd.Series, alpha: float) -> str:
-    level = f"at the {100 * alpha:g}% level"
+    level = f"at the {percent(alpha)} level"
     if figures["lower"] > 0 or figures["upper"] < 0:
         return f"which differs from zero {level}."
     return f"which this sample cannot tell from zero {level}."
@@ -202,18 +195,15 @@ def _width(results: TrendResults) -> str:
 
 def _draw_fit(results: TrendResults, axes: Axes) -> None:
     sample, seasons = results.sample, results.seasonal.to_numpy()
-    dates, fitted = (
-        drawing.dates(sample.index),
-        results.fittedvalues.to_numpy() - seasons,
-    )
+    dates = drawing.dates(sample.index)
+    fitted = results.fittedvalues.to_numpy() - seasons
     band = results.band(seasons=False).to_numpy().T
     axes.fill_between(dates, *band, label="95% band", **drawing.BAND)
     draw_adjusted(axes, sample, seasons, results.spikes)
     axes.plot(dates, fitted, color=drawing.RED, lw=1.8, label="fitted terms")
     # Under a unit root the band can dwarf the series.
-    values = np.delete(
-        sample.values - seasons, [*map(sample.index.get_loc, results.spikes)]
-    )
+    spikes = [*map(sample.index.get_loc, results.spikes)]
+    values = np.delete(sample.values - seasons, spikes)
     both, room = np.append(values, fitted), 0.55 * np.ptp(values)
     low, high = axes.get_ylim()
     axes.set_ylim(max(low, both.min() - room), min(high, both.max() + room))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from volroot.reporting.formats import joined
 from volroot.reporting.report import Report, Table
 from volroot.reporting.single import (
     likely_dates,
@@ -32,7 +33,7 @@ def shape_report(results: ShapeResults, alpha: float) -> Report:
         shape = f"The series most likely reverts to {results.description}."
     else:
         shape = f"If the series has a mean, the likeliest is {results.description}."
-    conclusion = (
-        f"{verdict(results, alpha)} {shape} {likely_dates(results.break_range)}".strip()
+    conclusion = joined(
+        verdict(results, alpha), shape, likely_dates(results.break_range)
     )
     return single_report(results, alpha, tables, [conclusion])

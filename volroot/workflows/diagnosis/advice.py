@@ -91,10 +91,8 @@ def advise(diagnosis: Diagnosis) -> Advice:
 
 
 def _parts_of_the_mean(diagnosis: Diagnosis) -> list[str]:
-    mean, given = (
-        diagnosis._mean,
-        ["the terms that you gave"] * diagnosis.has_further_terms,
-    )
+    mean = diagnosis._mean
+    given = ["the terms that you gave"] * diagnosis.has_further_terms
     if mean is None:
         return ["the trend"] * (diagnosis.sample.terms.trend in ("ct", "ctt")) + given
     shifts = f"the shift{'s' * (len(mean.shifts) > 1)} in level"

@@ -202,10 +202,8 @@ def diagnose(
     """
     check_choice("trend", trend, ("auto", *TRENDS))
     check_choice("decisive", decisive, ROBUST)
-    alpha, runner = (
-        check_number("alpha", alpha, 0, 1),
-        Runner.read(rng, n_jobs, progress),
-    )
+    alpha = check_number("alpha", alpha, 0, 1)
+    runner = Runner.read(rng, n_jobs, progress)
     draws = Draws(
         None if n_resamples is None else check_draws(n_resamples), alpha, runner
     )

@@ -15,11 +15,12 @@ from volroot.reporting.estimates import coverage
 from volroot.reporting.formats import (
     evidence,
     format_ratio,
+    joined,
     some_in_words,
 )
 from volroot.reporting.single import likely_dates
 from volroot.workflows.diagnosis.mean import MOST_NAMED
-from volroot.workflows.diagnosis.phrases import date_of, joined, unit_of
+from volroot.workflows.diagnosis.phrases import date_of, unit_of
 from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 
 if TYPE_CHECKING:

@@ -10,10 +10,6 @@ if TYPE_CHECKING:
     from volroot.workflows.diagnosis.results import Diagnosis
 
 
-def joined(*sentences: str) -> str:
-    return " ".join(filter(None, sentences))
-
-
 def date_of(diagnosis: Diagnosis, label: Any) -> tuple[str, str]:
     sample = diagnosis.decisive_results.sample
     return date_in_words(sample.timeline, sample.index.get_loc(label))

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from volroot.reporting.formats import (
     evidence,
     format_number,
     format_periods,
+    percent,
     shown_pvalue,
 )
 from volroot.reporting.plots import series_panels
@@ -117,7 +118,7 @@ def verdicts_report(found: Diagnoses) -> Report:
     table = Table(["", "outcome", "p-value", "mean", "half-life"], rows)
     alpha = next(iter(diagnoses.values())).alpha
     notes = [
-        f"A series reverts if a unit root is rejected at the {100 * alpha:g}% level, "
+        f"A series reverts if a unit root is rejected at the {percent(alpha)} level, "
         "with no correction for the number of series. It mostly reverts if only a "
         "small permanent part remains possible, and wanders if the odds of a unit root "
         "are three to one, or two to one with stationarity rejected. Half-lives are in "
@@ -159,21 +160,10 @@ def diagnosis_layout(diagnosis: Diagnosis) -> Layout:
     return Layout(f"Unit root diagnosis: {diagnosis.basis.sample.label}", panels)
 
 
-def _rows(diagnosis: Diagnosis, labels: Iterable[Any]) -> list[int]:
-    return [diagnosis.basis.sample.index.get_loc(label) for label in labels]
-
-
 def _draw_series(diagnosis: Diagnosis, axes: Axes) -> None:
-    sample, episodes = diagnosis.basis.sample, diagnosis.outliers
-    dates = drawing.dates(sample.index)
-    spans = zip(
-        _rows(diagnosis, episodes["start"]),
-        _rows(diagnosis, episodes["end"]),
-        strict=True,
-    )
-    for number, (first, last) in enumerate(spans):
-        label = None if number else "outlier and aftermath"
-        axes.axvspan(dates[first - 1], dates[last], label=label, **drawing.BAND)
+    dates = drawing.dates(diagnosis.basis.sample.index)
+    spans = [(dates[each.first], dates[each.last + 1]) for each in diagnosis._episodes]
+    drawing.shade(axes, spans, "outlier and aftermath", **drawing.BAND)
     seasons = diagnosis.seasonal.to_numpy()
     draw_adjusted(axes, diagnosis.sample, seasons, diagnosis.spikes)
     # A mean is drawn only where the series is found to return to it.
@@ -202,9 +192,8 @@ def _with_outliers(
 def _with_shift(
     diagnosis: Diagnosis, panel: Callable[[Axes], None], axes: Axes
 ) -> None:
-    (date,) = drawing.dates(diagnosis.basis.sample.index)[
-        _rows(diagnosis, [diagnosis.volatility_break_date])
-    ]
+    index = diagnosis.basis.sample.index
+    (date,) = drawing.dates_at(index, [diagnosis.volatility_break_date])
     axes.axvline(date, color=drawing.RED, lw=0.9, label="clearest shift")
     panel(axes)
 
@@ -229,7 +218,7 @@ def _draw_pvalues(diagnosis: Diagnosis, axes: Axes) -> None:
             fontsize=8,
         )
     axes.axvline(
-        diagnosis.alpha, label=f"{100 * diagnosis.alpha:g}% level", **drawing.GUIDE
+        diagnosis.alpha, label=f"{percent(diagnosis.alpha)} level", **drawing.GUIDE
     )
     axes.set_xlim(0, width)
     drawing.finish(axes, "Unit root p-values (the dark one decides)")

@@ -5,7 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from volroot.inference.hypotheses import TERMS_IN_WORDS
-from volroot.reporting.formats import evidence, format_ratio
+from volroot.reporting.formats import (
+    evidence,
+    format_ratio,
+    percent,
+)
 from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 
 if TYPE_CHECKING:
@@ -15,7 +19,7 @@ LONGEST_ODDS = 1000.0
 
 
 def verdict_in_words(diagnosis: Diagnosis) -> str:
-    level = f"at the {100 * diagnosis.alpha:g}% level"
+    level = f"at the {percent(diagnosis.alpha)} level"
     p, mean = evidence(diagnosis.decisive_results), _mean(diagnosis)
     if diagnosis.outcome == "reverts":
         return f"A unit root is rejected {level} ({p}): the series reverts to {mean}."

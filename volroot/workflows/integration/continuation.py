@@ -40,10 +40,8 @@ class Rows:
 
 def read_rows(data: Any, sample: pd.DataFrame, time: Any) -> Rows:
     """Match rows to the sample's columns: by name, by position, or as many paths."""
-    (data, labelled), names = (
-        to_pandas(data),
-        [] if time is None else np.ravel(time).tolist(),
-    )
+    data, labelled = to_pandas(data)
+    names = [] if time is None else np.ravel(time).tolist()
     is_dated = (
         bool(names) and isinstance(data, pd.DataFrame) and all(n in data for n in names)
     )

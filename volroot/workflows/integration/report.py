@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from volroot.data.dates import format_label
 from volroot.inference.multiplicity import CORRECTIONS
 from volroot.reporting import drawing
 from volroot.reporting.drawing import MOST_LABELS, Layout
-from volroot.reporting.formats import format_pvalue, some_in_words
+from volroot.reporting.formats import (
+    dates_in_words,
+    format_pvalue,
+    percent,
+)
 from volroot.reporting.report import Report, Table
 from volroot.reporting.single import describe_filling, name_of_test
 from volroot.workflows.multiple.report import close_calls
@@ -56,7 +59,7 @@ def _seasons_allowed_for(found: IntegrationOrder) -> list[str]:
 def _passed_over(found: IntegrationOrder) -> list[str]:
     return [
         f"There is a spike or a leap in {name} at "
-        f"{some_in_words(map(format_label, labels))}. The tests took interpolated "
+        f"{dates_in_words(labels)}. The tests took interpolated "
         "values there, and the differences keep the readings."
         for name, labels in found.passed_over
     ]
@@ -150,7 +153,7 @@ def integration_report(found: IntegrationOrder) -> Report:
         ("Test", name_of_test(example)),
         ("Deterministic terms", _terms_by_step(found)),
         ("Method", first.method_in_words),
-        ("Level", f"{100 * first.alpha:g}%"),
+        ("Level", percent(first.alpha)),
         ("Correction", CORRECTIONS[first.correction]),
     ]
     steps = {_step_name(d): step for d, step in found.steps.items()}

@@ -246,10 +246,8 @@ class MultipleTest(FixedOptions):
             family = Family(
                 self.tests, self.dates, self.correction, self.alpha, self.quantiles
             )
-            plan, results_type = (
-                family.plan(method, n_resamples, **noise),
-                self._results_type,
-            )
+            plan = family.plan(method, n_resamples, **noise)
+            results_type = self._results_type
             runner = Runner.read(rng, n_jobs, progress, random=plan.is_random)
             lagged = (
                 plan.method == "bootstrap" and scheme is None and block_size is None

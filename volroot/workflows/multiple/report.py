@@ -18,8 +18,10 @@ from volroot.reporting.formats import (
     Span,
     format_number,
     format_pvalue,
+    percent,
     pvalue_phrase,
     some_in_words,
+    span_in_words,
 )
 from volroot.reporting.report import Report, Table
 from volroot.reporting.single import (
@@ -83,9 +85,7 @@ def _in_words(finding: Any) -> str:
     if not isinstance(finding, tuple):
         return f"{finding:.3g}" if isinstance(finding, float) else str(finding)
     shown = [
-        " to ".join(dict.fromkeys(map(format_label, each)))
-        if isinstance(each, Span)
-        else format_label(each)
+        span_in_words(each) if isinstance(each, Span) else format_label(each)
         for each in finding[:MOST_SHOWN]
     ]
     more = len(finding) - len(shown)
@@ -131,7 +131,7 @@ def _pvalues_table(many: MultipleEstimates) -> Table:
 def _estimates_verdict(many: MultipleEstimates) -> str:
     first, count = next(iter(many.results.values())), len(many.rejected)
     text = (
-        f"At the {100 * many.alpha:g}% level the coefficient of {first.headline!r} "
+        f"At the {percent(many.alpha)} level the coefficient of {first.headline!r} "
         f"differs from {first.null_value:g} in {count} of {len(many)} series."
     )
     alone = sum(headline_pvalue(each) <= many.alpha for each in many.results.values())
@@ -152,7 +152,7 @@ def _not_tested(many: MultipleResults) -> list[str]:
 
 def _notes(many: MultipleResults, first: UnitRootResults) -> list[str]:
     notes = [
-        f"At the {100 * many.alpha:g}% level the test rejects "
+        f"At the {percent(many.alpha)} level the test rejects "
         f"{first.about.subject} for {len(many.rejected)} of "
         f"{len(many.results)} series."
     ]
@@ -214,7 +214,7 @@ def _draw_pvalues(many: MultipleResults, axes: Axes) -> None:
     ]:
         if rows.any():
             axes.scatter(ranks[rows], adjusted[rows], 14, colour, label=label)
-    axes.axhline(many.alpha, label=f"{100 * many.alpha:g}% level", **drawing.GUIDE)
+    axes.axhline(many.alpha, label=f"{percent(many.alpha)} level", **drawing.GUIDE)
     axes.set_yscale("log")
     drawing.name_places(axes, table.index, "p-value")
     count = f"{len(many.rejected)} of {len(table)} series rejected"

@@ -6,7 +6,11 @@ from collections import Counter
 from typing import TYPE_CHECKING
 
 from volroot.inference.multiplicity import CORRECTIONS
-from volroot.reporting.formats import format_periods, format_pvalue
+from volroot.reporting.formats import (
+    format_periods,
+    format_pvalue,
+    percent,
+)
 from volroot.reporting.report import Report, Table
 from volroot.workflows.multiple.report import MOST_SHOWN
 
@@ -43,7 +47,7 @@ def pairs_report(found: PairResults) -> Report:
         ("Correction", CORRECTIONS[found.correction]),
     ]
     notes = [
-        f"At the {100 * found.alpha:g}% level, {count} of {len(found)} pairs "
+        f"At the {percent(found.alpha)} level, {count} of {len(found)} pairs "
         f"{'is' if count == 1 else 'are'} found to be cointegrated. The spread is the "
         "first series less the hedge ratio times the second, and its half-life is in "
         f"{first.unit}s."
