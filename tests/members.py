@@ -13,6 +13,7 @@ def _arguments(function):
         names = inspect.signature(function).parameters
     except (TypeError, ValueError):
         return []
+    names = [*names, *getattr(function.__init__, "former_keywords", ())]
     return [name for name in names if name != "self" and not name.startswith("_")]
 
 

@@ -1,5 +1,6 @@
 """The arguments and members that release 0.4 had, and that are no longer shown."""
 
+import inspect
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -93,6 +94,44 @@ def test_only_a_subclass_s_own_methods_change_its_options():
     assert (test.span, test.lags) == (2, 1)
     with pytest.raises(AttributeError, match="Make a new Tuned"):
         test.span = 5
+
+
+@pytest.mark.parametrize("effort", ["high", 3])
+@pytest.mark.filterwarnings("error::DeprecationWarning")
+def test_a_subclass_assigns_what_it_likes_and_keeps_its_bases(effort):
+    class Own(vr.ADFTest):
+        def __init__(self, endog):
+            super().__init__(endog)
+            self.effort = effort
+
+    test = Own(walk())
+    test.trend = "mine"
+    assert (Own.__bases__, test.effort, test.trend) == ((vr.ADFTest,), effort, "mine")
+    assert quick(test).table.equals(quick(vr.ADFTest(walk())).table)
+    with pytest.raises(AttributeError, match="Make a new ADFTest"):
+        vr.ADFTest(walk()).trend = "mine"
+
+
+@pytest.mark.parametrize(
+    ("cls", "former"),
+    [
+        (vr.JohansenTest, "weighting"),
+        (vr.Evaluation, "sieve_fits"),
+        (vr.Specification, "is_draw"),
+        (vr.Diagnosis, "break_date"),
+    ],
+)
+def test_a_signature_is_the_one_in_the_source(cls, former):
+    assert former not in inspect.signature(cls).parameters
+
+
+def test_former_keywords_pass_through_a_workflow():
+    few = {"n_resamples": 99, "rng": 0}
+    old, new = (
+        vr.screen_pairs(PAIR, **options, **few).table
+        for options in ({"weighting": "none"}, {"weighted": False})
+    )
+    pd.testing.assert_frame_equal(old, new)
 
 
 def test_a_component_may_be_a_dataclass():

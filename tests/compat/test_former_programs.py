@@ -68,6 +68,7 @@ def test_the_members_of_release_0_3_work():
 
 def test_a_former_module_may_be_the_first_import():
     code = "from volroot.models.adf import *; import volroot.arrays; "
+    code += "assert volroot.exceptions.DataError is volroot.DataError; "
     code += "print(ADFTest.__name__, volroot.arrays.cumulate.__name__)"
     output = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert output.split() == ["ADFTest", "cumulate"]
@@ -119,6 +120,7 @@ def former_class(base=vr.UnitRootTest, **members):
     with pytest.warns(DeprecationWarning, match="written for volroot 0.1") as caught:
         cls = type("Old", (base,), members)
     assert [warning.filename for warning in caught] == [__file__]
+    assert cls.__bases__ == (base,)
     return cls
 
 

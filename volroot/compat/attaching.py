@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import importlib
-import inspect
 from collections.abc import Callable, Iterable
-from functools import wraps
 from operator import attrgetter
 from types import ModuleType
 from typing import Any
+
+from volroot.interface.options import explain_keywords
+
+Translator = Callable[[Any, dict[str, Any]], None]
 
 
 def load(module: str) -> ModuleType:
@@ -41,22 +43,11 @@ class Borrowed:
         return member.__get__(instance, owner)
 
 
-def accept_keywords(
-    cls: Any, names: Iterable[str], translate: Callable[[dict[str, Any]], None]
-) -> None:
-    """Let a constructor take these keywords too, which `translate` replaces."""
-    construct, signature = cls.__init__, inspect.signature(cls.__init__)
-
-    @wraps(construct)
-    def accept(self: Any, *arguments: Any, **keywords: Any) -> None:
-        translate(keywords)
-        construct(self, *arguments, **keywords)
-
-    only = inspect.Parameter.KEYWORD_ONLY
-    former = [inspect.Parameter(name, only, default=None) for name in names]
-    parameters = [*signature.parameters.values(), *former]
-    vars(accept)["__signature__"] = signature.replace(parameters=parameters)
-    cls.__init__ = accept
+def accept_keyword(cls: Any, name: str, translate: Translator) -> None:
+    """Let a constructor take this keyword too, which `translate` replaces."""
+    if not hasattr(cls.__init__, "former_keywords"):
+        cls.__init__ = explain_keywords(cls.__init__)
+    cls.__init__.former_keywords[name] = translate
 
 
 def hide(cls: Any, names: Iterable[str]) -> None:
@@ -65,13 +56,12 @@ def hide(cls: Any, names: Iterable[str]) -> None:
     attach(cls, __dir__=lambda self: [n for n in listed(self) if n not in hidden])
 
 
-def rename(cls: type, **present: str) -> None:
-    """Let a class take and give some of its arguments under their former names."""
+def rename(cls: type, former: str, present: str) -> None:
+    """Let a class take and give an argument under its former name."""
 
-    def translate(keywords: dict[str, Any]) -> None:
-        for former in present.keys() & keywords.keys():
-            keywords[present[former]] = keywords.pop(former)
+    def translate(_: Any, keywords: dict[str, Any]) -> None:
+        keywords[present] = keywords.pop(former)
 
-    accept_keywords(cls, present, translate)
-    attach(cls, **{k: Derived(attrgetter(v)) for k, v in present.items()})
-    hide(cls, present)
+    accept_keyword(cls, former, translate)
+    setattr(cls, former, Derived(attrgetter(present)))
+    hide(cls, [former])

@@ -12,7 +12,7 @@ from volroot.averaging.shapes.likelihood import ShapeFits
 from volroot.compat.attaching import (
     Borrowed,
     Derived,
-    accept_keywords,
+    accept_keyword,
     attach,
     hide,
     load,
@@ -26,7 +26,7 @@ from volroot.inference.engine import Inference, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.plan import Plan
 from volroot.inference.sieve import SieveFits
-from volroot.interface.options import FixedOptions, check_choice
+from volroot.interface.options import check_choice
 from volroot.interface.rendering import Summarised
 from volroot.models.cointegration.johansen import JohansenTest
 from volroot.models.random_root.random_coefficient import RandomCoefficientTest
@@ -63,12 +63,10 @@ STORED_NAMES = {
 }
 
 
-def _fits_as_model(keywords: dict[str, Any]) -> None:
-    for name in FITS.keys() & keywords.keys():
-        if (fits := keywords.pop(name)) is not None or isinstance(
-            keywords.get("model"), FITS[name]
-        ):
-            keywords["model"] = fits
+def _fits_as_model(name: str, _: Evaluation, keywords: dict[str, Any]) -> None:
+    fits = keywords.pop(name)
+    if fits is not None or isinstance(keywords.get("model"), FITS[name]):
+        keywords["model"] = fits
 
 
 def _fits_of(kind: type, observed: Evaluation) -> Any:
@@ -83,20 +81,29 @@ class KeptInSpecification:
     volatility: Any = None
 
 
-def _draw_as_model(keywords: dict[str, Any]) -> None:
-    model = keywords.get("model")
-    is_ours = isinstance(model, KeptInSpecification)
-    if (is_draw := keywords.pop("is_draw", None)) is not None and not is_draw:
+@dataclass(frozen=True, eq=False)
+class DrawSpecification(Specification):
+    """One with ``is_draw=True``, whose model follows any change of the other fields."""
+
+    def __post_init__(self) -> None:
+        if isinstance(self.model, KeptInSpecification):
+            kept = KeptInSpecification(self.lag_rule.lags, self.volatility)
+            vars(self)["model"] = kept
+
+
+def _draw_as_model(spec: Specification, keywords: dict[str, Any]) -> None:
+    if (is_draw := keywords.pop("is_draw")) is not None and not is_draw:
         keywords["model"] = None
-    elif is_ours or (is_draw and model is None):
+    elif is_draw and keywords.get("model") is None:
         lags = getattr(keywords.get("lag_rule"), "lags", None)
         keywords["model"] = KeptInSpecification(lags, keywords.get("volatility"))
+        if type(spec) is Specification:
+            object.__setattr__(spec, "__class__", DrawSpecification)
 
 
-def _weighting_as_weighted(keywords: dict[str, Any]) -> None:
-    if "weighting" in keywords:
-        weighting = check_choice("weighting", keywords.pop("weighting"), WEIGHTED)
-        keywords["weighted"] = WEIGHTED[weighting]
+def _weighting_as_weighted(_: JohansenTest, keywords: dict[str, Any]) -> None:
+    weighting = check_choice("weighting", keywords.pop("weighting"), WEIGHTED)
+    keywords["weighted"] = WEIGHTED[weighting]
 
 
 def _weighting(test: JohansenTest) -> str:
@@ -106,12 +113,13 @@ def _weighting(test: JohansenTest) -> str:
 def _evaluate(
     test: RandomCoefficientTest, y: Any, *, omega2_only: bool = False
 ) -> Evaluation:
-    wanted = ("omega2",) if omega2_only else None
-    return test.compute(y, replace(test.specification, statistics=wanted))
+    if not omega2_only:
+        return HypothesisTest.evaluate(test, y)
+    return test.compute(y, replace(test.specification, statistics=("omega2",)))
 
 
 def _open_model(model: Any, state: dict[str, Any]) -> None:
-    FixedOptions.__setstate__(model, state)
+    vars(model).update(state)
     load("states").upgrade_model(model)
 
 
@@ -129,16 +137,18 @@ def install() -> None:
     attach(Cell, text=lambda cell, *shown: cell.findings(*shown) | cell.settings())
     attach(RandomCoefficientTest, evaluate=_evaluate)
     attach(extending, Doubt=Caveat, __all__=[*extending.__all__, "Doubt"])
-    rename(Plan, effort="relative_cost")
-    rename(Diagnosis, break_date="volatility_break_date")
+    rename(Plan, "effort", "relative_cost")
+    rename(Diagnosis, "break_date", "volatility_break_date")
 
-    accept_keywords(Evaluation, FITS, _fits_as_model)
-    attach(Evaluation, **{k: Derived(partial(_fits_of, v)) for k, v in FITS.items()})
-    accept_keywords(Specification, ["is_draw"], _draw_as_model)
+    for name, kind in FITS.items():
+        accept_keyword(Evaluation, name, partial(_fits_as_model, name))
+        setattr(Evaluation, name, Derived(partial(_fits_of, kind)))
+    for cls in (Specification, DrawSpecification):
+        accept_keyword(cls, "is_draw", _draw_as_model)
     attach(Specification, is_draw=Derived(lambda spec: bool(spec.model)))
 
-    rename(JohansenTest, seasons="period")
-    accept_keywords(JohansenTest, ["weighting"], _weighting_as_weighted)
+    rename(JohansenTest, "seasons", "period")
+    accept_keyword(JohansenTest, "weighting", _weighting_as_weighted)
     attach(JohansenTest, weighting=Derived(_weighting))
     hide(JohansenTest, ["weighting"])
     JohansenTest._fixed |= {"seasons", "weighting"}
@@ -153,7 +163,7 @@ def install() -> None:
         UnitRootTest.register(test)
 
     attach(Model, __setstate__=_open_model)
-    for cls in (Summarised, Description, Evaluation, Specification):
-        attach(cls, __setstate__=_open_data)
+    for stored in (Summarised, Description, Evaluation, Specification):
+        attach(stored, __setstate__=_open_data)
     storage.HOME_OF |= {k: storage.HOME_OF[v] for k, v in STORED_NAMES.items()}
     storage.HOME_OF["FormerChoice"] = "volroot.compat.seasons", "FormerChoice"

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import copy
-import inspect
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
-from volroot.compat import stand_in
+from volroot.compat.attaching import attach
 from volroot.compat.subclasses import NEWER_NAMES, has_own_compute, overridden_methods
-from volroot.core.test import HypothesisTest
 from volroot.inference import engine
 from volroot.inference.engine import Inference, Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
@@ -21,41 +20,49 @@ from volroot.inference.plan import GAUSSIAN_NOISE, Plan
 from volroot.inference.processes import SeriesMaker
 from volroot.inference.runner import Runner
 from volroot.interface.exceptions import warn
+from volroot.interface.options import is_ours
 from volroot.models.unit_root.weighted import keeps_volatility
 from volroot.numerics.arrays import Array
 
 # Some of these methods were given no plan, and need none.
 SIMULATION = Plan("simulation", 0, GAUSSIAN_NOISE, None)
 STATISTIC_METHODS = {"evaluate", "evaluate_given", "replicate", "increments", "observe"}
-LIBRARY = ("volroot.core", "volroot.models")
+PRIVATE_STEPS = ("_compute_weighted", "_long_run_variance", "_m_statistics")
 # Options that the library's constructors did not keep as attributes then.
 NEWER_OPTIONS = ("trend", "exog", "missing", "lags", "max_lags", "detrend", "df")
 
 
-def adopt(cls: type) -> None:
-    """Put `FormerMethods` between a subclass and the library's classes."""
-    if not issubclass(cls, FormerMethods):
-        bases = cls.__bases__
-        at = [issubclass(base, HypothesisTest) for base in bases].index(True)
-        cls.__bases__ = (*bases[:at], FormerMethods, *bases[at:])
-        warn(
-            f"{cls.__name__} is written for volroot 0.1, and runs through an adapter. "
-            "Its draws have the null of its base class, whatever hypotheses() says. "
-            "Write compute(y, spec) and declare null, as in 'Writing your own test'.",
-            DeprecationWarning,
+def adopt(cls: Any) -> None:
+    """Mark a subclass for the adapter, and have the library's steps call its own."""
+    if hasattr(cls, "_is_former"):
+        return
+    assign = cls.__setattr__
+
+    def keep_own_options(test: Any, name: str, value: Any) -> None:
+        is_taken = name in NEWER_OPTIONS and (
+            name in vars(test) or hasattr(type(test), name)
         )
+        if not (is_taken and test._assigner and is_ours(test._assigner)):
+            assign(test, name, value)
+
+    attach(cls, _is_former=True, __setattr__=keep_own_options)
+    attach(cls, **{name: vars(FormerMethods)[name] for name in PRIVATE_STEPS})
+    warn(
+        f"{cls.__name__} is written for volroot 0.1, and runs through an adapter. "
+        "Its draws have the null of its base class, whatever hypotheses() says. "
+        "Write compute(y, spec) and declare null, as in 'Writing your own test'.",
+        DeprecationWarning,
+    )
 
 
-def keep_own(test: Any, name: str, value: Any) -> None:
-    """Store a subclass's attribute under a name that the library has since taken."""
-    if type(test).__module__.startswith("volroot."):
-        raise AttributeError(f"{name} cannot be set to {value!r}.")
-    adopt(type(test))
-    vars(test)[name] = value
+def evaluate(test: Any, y: Array) -> Evaluation:
+    return _todays(test, "compute")(y, Adapter(test).specification)
 
 
 def _inherited(test: Any) -> Any:
-    return super(FormerMethods, test) if isinstance(test, FormerMethods) else test
+    """Return the test as its library classes alone define it."""
+    theirs = list(takewhile(lambda cls: not is_ours(cls), type(test).__mro__))
+    return super(theirs[-1], test) if theirs else test
 
 
 def _todays(test: Any, name: str) -> Any:
@@ -79,31 +86,7 @@ def _trial(test: Any, y: Any, observed: Evaluation, plan: Plan) -> FormerTrial:
 
 
 class FormerMethods:
-    """What a subclass of release 0.1 inherits, in terms of today's engine."""
-
-    @property
-    def _adapted(self) -> Adapter:
-        return Adapter(self)
-
-    @classmethod
-    def template(cls: Any, nobs: int, **options: Any) -> Any:
-        return stand_in.template(cls, nobs, options)
-
-    def __getattribute__(self, name: str) -> Any:
-        if name in NEWER_NAMES and name in vars(self):
-            return vars(self)[name]
-        return super().__getattribute__(name)
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        caller: Any = inspect.currentframe()
-        by_library = caller.f_back.f_globals["__name__"].startswith(LIBRARY)
-        if not (by_library and name in NEWER_OPTIONS and _is_taken(self, name)):
-            super().__setattr__(name, value)
-
-    def evaluate(self: Any, y: Array, **options: Any) -> Evaluation:
-        if options:
-            return _inherited(self).evaluate(y, **options)
-        return _todays(self, "compute")(y, Adapter(self).specification)
+    """What every test had in release 0.1, in terms of today's engine."""
 
     def altered(self: Any, **attributes: Any) -> Any:
         twin = copy.copy(self)
@@ -178,10 +161,6 @@ class FormerMethods:
         return _under(self, spec).m_statistics(x, variance)
 
 
-def _is_taken(test: Any, name: str) -> bool:
-    return name in vars(test) or hasattr(type(test), name)
-
-
 class FormerTrialMethods:
     """What a trial had in release 0.3."""
 
@@ -196,7 +175,7 @@ class FormerTrialMethods:
 
     @property
     def has_shipped_statistic(self: Any) -> bool:
-        return str(self.test.compute.__module__).startswith(LIBRARY)
+        return is_ours(self.test.compute) and self.test.compute.__module__ != __name__
 
     @property
     def counts_extreme_draws(self: Any) -> bool:

@@ -60,12 +60,8 @@ class FormerModules:
 
 def install() -> None:
     sys.meta_path.append(FormerModules())
-    for name, module in list(sys.modules.items()):
-        if name.startswith("volroot.") and not name.startswith("volroot.compat"):
-            vars(module).setdefault("__getattr__", partial(_find_in_live, name))
-
-
-def _find_in_live(module: str, name: str) -> Any:
-    if name.startswith("__"):
-        raise AttributeError(f"module {module!r} has no attribute {name!r}")
-    return find(module, name)
+    # A module that still exists needs to know only if it has lost a name or a module.
+    for former in former_paths():
+        name = former.partition(":")[0] if ":" in former else former.rpartition(".")[0]
+        if name in sys.modules:
+            vars(sys.modules[name])["__getattr__"] = partial(find, name)

@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from volroot.data.sample import MIN_POINTS, BaseSample, EmptySample, Sample, read_sample
-from volroot.data.values import MAX_POINTS
+from volroot.data.sample import BaseSample, EmptySample, Sample, read_sample
 from volroot.interface.exceptions import SeasonalityWarning, each_warning_once
-from volroot.interface.options import check_integer
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate
 
@@ -36,7 +34,7 @@ def stand_in_sample(empty: BaseSample) -> Sample:
 
 def template(cls: type, nobs: int, options: dict[str, Any]) -> Any:
     """Build a template with a constructor that may do anything with its series."""
-    series = stand_in_series(check_integer("nobs", nobs, MIN_POINTS, MAX_POINTS))
+    series = stand_in_series(nobs)
     with each_warning_once(SeasonalityWarning):
         test = cls(series, **options)
     test.sample = EmptySample(test.terms, test.sample.timeline, test.sample.scale)

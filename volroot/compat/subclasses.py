@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import dis
 import inspect
-from collections.abc import Callable, Container, Mapping
-from functools import partial, wraps
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from volroot.compat.attaching import attach, load
 from volroot.compat.members import TEST_METHODS
 from volroot.core.test import HypothesisTest
-from volroot.data.sample import EmptySample
+from volroot.data.sample import EmptySample, NoData
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.interface.exceptions import OptionError
-from volroot.interface.options import FixedOptions, options_of
+from volroot.interface.options import is_ours
 
 # The hooks of release 0.3 that have been renamed. Either name may be overridden.
 HOOK_ALIASES = {
@@ -53,6 +52,17 @@ NEWER_NAMES: dict[str, Callable[[Any], bool]] = {
 }
 
 
+class Assignable:
+    """Stands before a read-only property, so that a subclass can assign its name."""
+
+    def __init__(self, owner: type, name: str) -> None:
+        self.owner, self.name = owner, name
+
+    def __get__(self, instance: Any, cls: type) -> Any:
+        behind = super(self.owner, cls if instance is None else instance)  # type: ignore[arg-type]
+        return getattr(behind, self.name)
+
+
 def _takes(function: Any, count: int) -> list[str] | None:
     """Return a method's parameters, if it can be called with this many arguments."""
     try:
@@ -62,10 +72,16 @@ def _takes(function: Any, count: int) -> list[str] | None:
     return list(inspect.signature(function).parameters)[1:]
 
 
+def _latest(classes: Iterable[type], *names: str) -> Any:
+    """Return the first member that these classes define under any of the names."""
+    members = (vars(c)[name] for c in classes for name in names if name in vars(c))
+    return next((each for each in members if not isinstance(each, Assignable)), None)
+
+
 def _own(cls: type, name: str) -> Any:
     """Return the member of this name that a class has from outside the library."""
-    owner = next((c for c in cls.__mro__ if name in vars(c)), HypothesisTest)
-    return None if owner.__module__.startswith("volroot.") else vars(owner)[name]
+    member = _latest(cls.__mro__, name)
+    return None if member is _latest(filter(is_ours, cls.__mro__), name) else member
 
 
 def has_own_compute(cls: type) -> bool:
@@ -86,76 +102,74 @@ def overridden_methods(cls: type) -> set[str]:
     return found
 
 
+def _is_foreign(name: str, member: Any) -> bool:
+    """Whether a class means something of its own by a name that the library took."""
+    is_computed = inspect.isdatadescriptor(member) or hasattr(member, "attrname")
+    is_todays = NEWER_NAMES.get(name, lambda _: True)
+    return not (member is None or is_computed or is_todays(member))
+
+
 def _has_former_style(cls: type) -> bool:
-    for name, is_todays in NEWER_NAMES.items():
-        member = _own(cls, name)
-        is_computed = inspect.isdatadescriptor(member) or hasattr(member, "attrname")
-        if (
-            member is not None
-            and name != "compute"
-            and not (is_computed or is_todays(member))
-        ):
-            return True
-    has_helper = _own(cls, "compute") is not None and not has_own_compute(cls)
-    return has_helper or bool(overridden_methods(cls))
+    names = NEWER_NAMES.keys() - {"compute", "effort"}
+    return bool(
+        any(_is_foreign(name, _own(cls, name)) for name in names)
+        or (_own(cls, "compute") is not None and not has_own_compute(cls))
+        or overridden_methods(cls)
+    )
 
 
 def _share_overrides(cls: type, aliases: Mapping[str, str]) -> None:
     """Put the latest definition of each member under both of its names."""
     for pair in aliases.items():
-        written = [vars(c)[n] for c in cls.__mro__ for n in pair if n in vars(c)]
-        for name in pair:
-            if inspect.getattr_static(cls, name, None) is not written[0]:
-                setattr(cls, name, written[0])
+        latest = _latest(cls.__mro__, *pair)
+        if not any(_is_foreign(name, _own(cls, name)) for name in pair):
+            stale = (name for name in pair if _latest(cls.__mro__, name) is not latest)
+            attach(cls, **dict.fromkeys(stale, latest))
 
 
 def _adapt_test(cls: Any) -> None:
     if "_unlisted" in vars(cls):
         cls._unlisted |= {*HOOK_ALIASES, *TEST_METHODS}
     _share_overrides(cls, HOOK_ALIASES)
-    if not _is_ours(cls) and _has_former_style(cls):
+    if is_ours(cls):
+        return
+    for name in NEWER_NAMES:
+        if isinstance(getattr(cls, name), property) and _own(cls, name) is None:
+            setattr(cls, name, Assignable(cls, name))
+    attach(
+        cls, _adapted=property(_adapted), _compute_as_specified=_compute_as_specified
+    )
+    attach(cls, _built_without_data=classmethod(_built_without_data))
+    if _has_former_style(cls):
         load("methods").adopt(cls)
 
 
-def _is_ours(cls: type) -> bool:
-    return cls.__module__.startswith("volroot.")
+def _needs_adapter(test: Any) -> bool:
+    # The library reads a cost only as relative_cost.
+    taken = (NEWER_NAMES.keys() - {"effort"}) & vars(test).keys()
+    is_todays = all(NEWER_NAMES[name](vars(test)[name]) for name in taken)
+    return hasattr(test, "_is_former") or not is_todays
 
 
-def _let_methods_assign(cls: Any) -> None:
-    """Up to release 0.4, a subclass's own methods could change its fixed options."""
-    if _is_ours(cls):
-        return
-    options = cls._fixed | options_of(cls).keys()
-    for name in {name for base in cls.__mro__ for name in vars(base)} - {"__init__"}:
-        member = _own(cls, name)
-        if isinstance(member, property) and _assigns(member.fset, options):
-            setattr(cls, name, member.setter(_unlocked(member.fset)))
-        elif _assigns(member, options):
-            setattr(cls, name, _unlocked(member))
+def _adapted(test: Any) -> Any:
+    return load("methods").Adapter(test) if _needs_adapter(test) else test
 
 
-def _assigns(method: Any, options: Container[str]) -> bool:
-    if not inspect.isfunction(method) or hasattr(method, "unlocks_options"):
-        return False
-    return any(
-        step.argval in options
-        if step.opname == "STORE_ATTR"
-        else step.argval == "setattr"
-        for step in dis.get_instructions(inspect.unwrap(method))
-    )
+def _compute_as_specified(test: Any, y: Any) -> Any:
+    if _needs_adapter(test):
+        return load("methods").evaluate(test, y)
+    return test.compute(y, test.specification)
 
 
-def _unlocked(method: Any) -> Any:
-    @wraps(method)
-    def run(self: Any, *arguments: Any, **keywords: Any) -> Any:
-        was_built, self._is_built = self._is_built, False
+def _built_without_data(cls: type, nobs: int, options: dict[str, Any]) -> Any:
+    if not hasattr(cls, "_is_former"):
         try:
-            return method(self, *arguments, **keywords)
-        finally:
-            self._is_built = was_built
-
-    vars(run)["unlocks_options"] = True
-    return run
+            return cls(NoData(nobs), **options)
+        except OptionError:
+            raise
+        except Exception:
+            pass  # The constructor reads its series. Any other fault will recur.
+    return load("stand_in").template(cls, nobs, options)
 
 
 def _on_subclass(base: Any, adapt: Callable[[type], None]) -> None:
@@ -174,27 +188,6 @@ def _on_subclass(base: Any, adapt: Callable[[type], None]) -> None:
         classes += cls.__subclasses__()
 
 
-def _set_attribute(test: Any, name: str, value: Any) -> None:
-    if name in NEWER_NAMES and not NEWER_NAMES[name](value):
-        load("methods").keep_own(test, name, value)
-    else:
-        super(HypothesisTest, test).__setattr__(name, value)
-
-
-def _with_stand_in(template: Any) -> Any:
-    @wraps(template)
-    def build(cls: type, nobs: int, **options: Any) -> Any:
-        try:
-            return template(cls, nobs, **options)
-        except OptionError:
-            raise
-        except Exception:
-            pass  # The constructor reads its series. Any other fault will recur.
-        return load("stand_in").template(cls, nobs, options)
-
-    return classmethod(build)
-
-
 def _of_stand_in(sample: EmptySample, name: str) -> Any:
     if name.startswith("_"):
         raise AttributeError(name)
@@ -202,14 +195,8 @@ def _of_stand_in(sample: EmptySample, name: str) -> Any:
 
 
 def install() -> None:
-    _on_subclass(FixedOptions, _let_methods_assign)
     _on_subclass(HypothesisTest, _adapt_test)
     _on_subclass(
         NullHypothesis, partial(_share_overrides, aliases={"wording": "in_words"})
-    )
-    attach(
-        HypothesisTest,
-        __setattr__=_set_attribute,
-        template=_with_stand_in(vars(HypothesisTest)["template"].__func__),
     )
     attach(EmptySample, __getattr__=_of_stand_in)

@@ -148,19 +148,13 @@ class HypothesisTest(Model):
     @classmethod
     def template(cls: type[Test], nobs: int, **options: Any) -> Test:
         """Build the test with no data, to :meth:`evaluate` batches of `nobs` points."""
-        return cls(
-            NoData(check_integer("nobs", nobs, MIN_POINTS, MAX_POINTS)), **options
-        )
+        nobs = check_integer("nobs", nobs, MIN_POINTS, MAX_POINTS)
+        return cls._built_without_data(nobs, options)
 
     @cached_property
     def null(self) -> NullHypothesis:
         """The null hypothesis of the headline statistic."""
         return self.null_by_statistic[self.statistic]
-
-    @property
-    def _adapted(self) -> HypothesisTest:
-        """The object whose hooks the engine calls, which an adapter may replace."""
-        return self
 
     @property
     def specification(self) -> Specification:
@@ -169,7 +163,7 @@ class HypothesisTest(Model):
 
     def evaluate(self, y: Array) -> Evaluation:
         """Return the statistics of a batch of series with time on the last axis."""
-        return self.compute(y, self.specification)
+        return self._compute_as_specified(y)
 
     @explain_keywords
     def fit(
@@ -330,6 +324,22 @@ class HypothesisTest(Model):
     def prepare_batch(self, trial: Trial) -> Evaluation:
         """Fit the null to every series of a batch, which is far quicker than singly."""
         return trial.test.null.prepare_batch(trial.y, trial.sieve_spec, trial.observed)
+
+    # A user's subclass may be run through an adapter, which replaces these three.
+
+    @property
+    def _adapted(self) -> HypothesisTest:
+        """The object whose hooks the engine calls."""
+        return self
+
+    @classmethod
+    def _built_without_data(
+        cls: type[Test], nobs: int, options: dict[str, Any]
+    ) -> Test:
+        return cls(NoData(nobs), **options)
+
+    def _compute_as_specified(self, y: Array) -> Evaluation:
+        return self.compute(y, self.specification)
 
     # From a finished trial to the results.
 

@@ -93,46 +93,58 @@ def check_lags_fit(
         )
 
 
+def is_ours(item: Any) -> bool:
+    """Whether a class or a function was written in this library."""
+    return str(item.__module__).startswith("volroot.")
+
+
 class FixedOptions:
-    """Refuses to change the options that it has fixed, once it has been built."""
+    """The options of a library class can be assigned only by its constructor."""
 
     _fixed: ClassVar[frozenset[str]] = frozenset()
-    _is_built = False
+    #: The class whose constructor is running, if any.
+    _assigner: type | None = None
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         if "__init__" in vars(cls):
-            cls.__init__ = _marking_built(cls.__init__)  # type: ignore[method-assign]
+            checked = explain_keywords(cls.__init__)
+            cls.__init__ = _assigning(cls, checked)  # type: ignore[method-assign]
+        cls._fixed = _options_to_fix(cls) if is_ours(cls) else frozenset()
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if self._is_built and name in self._fixed:
+        if name in self._fixed and self._assigner is None:
             raise AttributeError(
                 f"{name} cannot be changed. Make a new {type(self).__name__} instead."
             )
         super().__setattr__(name, value)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _is_built=True)
+
+def _options_to_fix(cls: type) -> frozenset[str]:
+    inherited = (vars(base).get("_fixed", ()) for base in cls.__mro__)
+    return frozenset(inspect.signature(cls).parameters).union(*inherited)
 
 
-def _marking_built(constructor: Callable[..., None]) -> Callable[..., None]:
-    """Return a constructor that ends the building, unless a subclass has called it."""
-    checked, written = explain_keywords(constructor), inspect.unwrap(constructor)
+def _assigning(owner: type, method: Callable[..., R]) -> Callable[..., R]:
+    """Return a method that may assign the fixed options."""
 
-    @functools.wraps(constructor)
-    def construct(self: FixedOptions, *arguments: Any, **keywords: Any) -> None:
-        checked(self, *arguments, **keywords)
-        if inspect.unwrap(type(self).__init__) is written:
-            vars(self)["_is_built"] = True
+    @functools.wraps(method)
+    def run(self: FixedOptions, *arguments: Any, **keywords: Any) -> R:
+        outer, vars(self)["_assigner"] = self._assigner, owner
+        try:
+            return method(self, *arguments, **keywords)
+        finally:
+            vars(self)["_assigner"] = outer
 
-    return construct
+    return run
 
 
 def fixed_options(cls: type[Fixed]) -> type[Fixed]:
-    """Declare that the options of a class's constructor cannot be changed later.
+    """Declare that only a subclass's own methods may change its constructor's options.
 
     A constructor checks its options and derives other values from them, so a later
-    assignment would be ignored. With this decorator it raises ``AttributeError``.
+    assignment would be ignored. With this decorator it raises ``AttributeError``, as it
+    does in the library's own classes.
 
     Examples
     --------
@@ -147,7 +159,13 @@ def fixed_options(cls: type[Fixed]) -> type[Fixed]:
     Traceback (most recent call last):
     AttributeError: span cannot be changed. Make a new Smoothed instead.
     """
-    cls._fixed = cls._fixed | set(inspect.signature(cls).parameters)
+    cls._fixed = _options_to_fix(cls)
+    for name in (name for name in dir(cls) if not name.endswith("__")):
+        member = inspect.getattr_static(cls, name)
+        if isinstance(member, property) and member.fset:
+            setattr(cls, name, member.setter(_assigning(cls, member.fset)))
+        elif inspect.isfunction(member) and not is_ours(member):
+            setattr(cls, name, _assigning(cls, member))
     return cls
 
 
@@ -162,7 +180,8 @@ def check_keywords(function: Callable[..., Any], keywords: Iterable[str]) -> Non
     if any(p.kind is p.VAR_KEYWORD for p in parameters):
         return
     valid = [p.name for p in parameters if p.name not in ("self", "endog")]
-    unknown = [keyword for keyword in keywords if keyword not in valid]
+    taken = {*valid, *getattr(function, "former_keywords", ())}
+    unknown = [keyword for keyword in keywords if keyword not in taken]
     if "entity" in unknown:
         raise UnknownOptionError(NO_ENTITY) from None
     if unknown:
@@ -178,16 +197,25 @@ def check_entity(cls: type, options: Mapping[str, Any]) -> None:
 
 
 def explain_keywords(function: Callable[P, R]) -> Callable[P, R]:
-    """Make a misspelt keyword list the valid ones."""
+    """Make a misspelt keyword list the valid ones, and a renamed one still work.
+
+    Each entry of ``former_keywords`` on the result takes the instance and the keywords,
+    and replaces its own.
+    """
+    former: dict[str, Callable[[Any, dict[str, Any]], None]] = {}
 
     @functools.wraps(function)
     def checked(*args: P.args, **kwargs: P.kwargs) -> R:
         try:
             return function(*args, **kwargs)
         except TypeError:
-            check_keywords(function, kwargs.keys() - {"endog"})
-            raise
+            if not (renamed := [name for name in kwargs if name in former]):
+                check_keywords(function, kwargs.keys() - {"endog"})
+                raise
+        former[renamed[0]](args[0], kwargs)
+        return checked(*args, **kwargs)
 
+    vars(checked)["former_keywords"] = former
     return checked
 
 
