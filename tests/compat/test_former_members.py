@@ -127,8 +127,9 @@ def test_a_signature_is_the_one_in_the_source(cls, former):
 
 def test_former_keywords_pass_through_a_workflow():
     few = {"n_resamples": 99, "rng": 0}
+    walks = np.transpose([walk(100, seed) for seed in range(3)])
     old, new = (
-        vr.screen_pairs(PAIR, **options, **few).table
+        vr.screen_pairs(walks, **options, **few).table
         for options in ({"weighting": "none"}, {"weighted": False})
     )
     pd.testing.assert_frame_equal(old, new)
