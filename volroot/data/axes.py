@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from volroot.data.dates import DATE_NAME, PERIOD_NAME, UNIT_NAME, read_dates
-from volroot.interface.exceptions import DataError
+from volroot.data.dates import DATE_NAME, PERIOD_NAME, UNIT_NAME, dates_if_readable
 from volroot.numerics.arrays import TINY, Array
 
 # Codes from 1001 can be read as years too, but data seldom lie outside these.
@@ -42,9 +41,7 @@ def time_signs(labels: pd.Index) -> TimeSigns:
     """Return the signs that distinct labels count time."""
     if isinstance(labels, pd.CategoricalIndex):
         labels = labels.astype(labels.categories.dtype)
-    dates = None
-    with contextlib.suppress(DataError):
-        dates = read_dates(labels)
+    dates = dates_if_readable(labels)
     are_numbers = labels.dtype.kind in "iuf" or all(
         re.fullmatch(r"[\d.]+", str(label)) for label in labels[:3]
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import datetime as dt
+from collections.abc import Iterator
 from numbers import Real
 from typing import Any
 
@@ -11,7 +12,14 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.date_text import QUARTER
-from volroot.data.dates import DAY, Dates, format_label, period_starts, read_dates
+from volroot.data.dates import (
+    DAY,
+    Dates,
+    format_label,
+    format_span,
+    period_starts,
+    read_dates,
+)
 from volroot.data.timeline import Timeline
 from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array
@@ -33,25 +41,30 @@ HOLE_PERIODS, HOLE_DAYS = 4, 14
 PERIODS: dict[str | None, str] = {"month": "M", "quarter": "Q", "year": "Y"}
 
 
-def _local(timeline: Timeline) -> Array | None:
-    return None if timeline.dates is None else timeline.dates.local
+def _median_days(timeline: Timeline) -> float:
+    """Return the usual days between rows, or zero if they have no calendar."""
+    if timeline.local is None or len(timeline) < 2:
+        return 0.0
+    return float(np.median(np.diff(timeline.local) / DAY))
 
 
 def spacing(timeline: Timeline) -> str | None:
     """Return the usual time between rows, if it is one of `SPACINGS`."""
-    if (local := _local(timeline)) is None or len(local) < 2:
-        return None
-    days = np.median(np.diff(local) / DAY)
+    days = _median_days(timeline)
     return next((k for k, v in SPACINGS.items() if abs(days / v - 1) < 0.1), None)
 
 
 def rows_in_a_day(timeline: Timeline) -> int | None:
     """Return how many rows fill a day, if they are less than a day apart and fit it."""
-    if (local := _local(timeline)) is None or len(local) < 2:
-        return None
-    step = np.median(np.diff(local) / DAY)
+    step = _median_days(timeline)
     count = round(1 / step) if step > 0 else 0
     return count if count > 1 and abs(count * step - 1) < 1e-6 else None
+
+
+def holes_recur(steps: Array, fewest: int) -> bool:
+    """Whether at least so many holes come at regular intervals, as weekends do."""
+    apart = np.diff(np.flatnonzero(steps > 1))
+    return len(apart) + 1 >= fewest and bool(np.mean(apart == np.median(apart)) > 0.7)
 
 
 def _days_apart(timeline: Timeline) -> float | None:
@@ -62,7 +75,7 @@ def _days_apart(timeline: Timeline) -> float | None:
 
 def rows_in_a_year(timeline: Timeline) -> float | None:
     """Return how many rows fill a year, if they are evenly more than a week apart."""
-    if (local := _local(timeline)) is None or len(local) < 3:
+    if (local := timeline.local) is None or len(local) < 3:
         return None
     days = np.diff(local) / DAY
     if not 8 < days.mean() < 200 or np.ptp(days) > 0.2 * days.mean() + 1:
@@ -76,14 +89,11 @@ def yearly_rate(timeline: Timeline, steps: float | None = None) -> float | None:
 
     If the first and last row are so many `steps` apart, it is those that are counted.
     """
-    if (local := _local(timeline)) is None or len(local) < 2:
+    if (local := timeline.local) is None or len(local) < 2:
         return None
     rate = SPACINGS["year"] * (steps or len(local) - 1) / ((local[-1] - local[0]) / DAY)
-    return float(
-        round(rate)
-        if round(rate) <= 12 and abs(rate - round(rate)) < 0.01 * rate
-        else rate
-    )
+    whole = round(rate)
+    return float(whole if whole <= 12 and abs(rate - whole) < 0.01 * rate else rate)
 
 
 def clock_places(timeline: Timeline, kept: Array | None = None) -> Array:
@@ -103,17 +113,15 @@ def places(timeline: Timeline, kept: Array | None = None) -> Array:
     The calendar tells these if it is regular. Otherwise `kept` does: the rows' places
     in time order before missing values were dropped.
     """
-    days, local = _days_apart(timeline), _local(timeline)
+    days, local = _days_apart(timeline), timeline.local
     if days is not None and local is not None:
         assert timeline.dates is not None
         # A clock change neither adds a row nor takes one away.
         times = timeline.dates.keys if days < 1 and timeline.dates.zoned else local
         steps = np.maximum(np.rint(np.diff(times) / DAY / days), 1).astype(int)
         # Periods that are absent in every cycle, as Sundays may be, are no gaps.
-        apart = np.diff(np.flatnonzero(steps > 1))
-        recur = len(apart) > 1 and np.mean(apart == np.median(apart)) > 0.7
         few = days > 7 or len(steps) >= (1 - MOST_ABSENT) * steps.sum()
-        if few and not recur:
+        if few and not holes_recur(steps, 3):
             return np.append(0, steps.cumsum())
     if kept is None:
         return np.arange(len(timeline))
@@ -122,7 +130,7 @@ def places(timeline: Timeline, kept: Array | None = None) -> Array:
 
 def seasons(timeline: Timeline) -> Array | None:
     """Return each row's half year, quarter, month, weekday or hour, if it has one."""
-    unit, local = spacing(timeline), _local(timeline)
+    unit, local = spacing(timeline), timeline.local
     if local is None or unit in (None, "week", "year"):
         return None
     if unit == "hour":
@@ -135,10 +143,9 @@ def seasons(timeline: Timeline) -> Array | None:
 def seasonal_period(timeline: Timeline) -> int | None:
     """Return the rows in a year, or for finer dates those in a week or a day."""
     unit, season = spacing(timeline), seasons(timeline)
-    if (day := rows_in_a_day(timeline)) and (local := _local(timeline)) is not None:
-        season = np.floor((local - local.astype("M8[D]")) / DAY * day + 1e-6).astype(
-            int
-        )
+    if (day := rows_in_a_day(timeline)) and (local := timeline.local) is not None:
+        clock = (local - local.astype("M8[D]")) / DAY
+        season = np.floor(clock * day + 1e-6).astype(int)
     if (day or unit == "day") and season is not None:
         # Markets leave out weekends and nights; a stray row does not make a season.
         counts = np.bincount(season)
@@ -150,7 +157,7 @@ def seasonal_period(timeline: Timeline) -> int | None:
 
 def longest_hole(timeline: Timeline) -> tuple[Any, Any] | None:
     """Return the labels on either side of a long hole in a regular calendar."""
-    unit, local = spacing(timeline), _local(timeline)
+    unit, local = spacing(timeline), timeline.local
     if unit is None or local is None:
         return None
     days = np.diff(local) / DAY
@@ -159,19 +166,24 @@ def longest_hole(timeline: Timeline) -> tuple[Any, Any] | None:
     return (timeline.index[at], timeline.index[at + 1]) if long else None
 
 
-def position_of(date: Any, timeline: Timeline) -> int:
-    """Return the first position at or after a break date inside the sample."""
-    index = timeline.index
-    span = f"{format_label(index[0])} to {format_label(index[-1])}"
+@contextlib.contextmanager
+def _placing(subject: str, span: str) -> Iterator[None]:
+    """Explain why a date cannot be compared with those of the rows."""
     try:
-        position = int(np.count_nonzero(_before(date, timeline, end=False)))
+        yield
     except (ValueError, TypeError) as error:
         raise DataError(
-            f"The break date {date!r} cannot be placed in a sample that runs from "
-            f"{span} ({error}). Write it like the index, year first; time= names "
-            "a date column."
+            f"{subject} cannot be placed in a sample that runs from {span} ({error}). "
+            "Write it like the index, year first; time= names a date column."
         ) from None
-    if not 0 < position < len(index):
+
+
+def position_of(date: Any, timeline: Timeline) -> int:
+    """Return the first position at or after a break date inside the sample."""
+    span = format_span(timeline.index)
+    with _placing(f"The break date {date!r}", span):
+        position = int(np.count_nonzero(_before(date, timeline, end=False)))
+    if not 0 < position < len(timeline):
         raise DataError(
             f"The break date {date!r} is outside the sample, which runs from {span}; "
             "a break must come after the first observation."
@@ -181,18 +193,11 @@ def position_of(date: Any, timeline: Timeline) -> int:
 
 def rows_within(first: Any, last: Any, timeline: Timeline) -> Array:
     """Return the rows from the start of one date to the end of another."""
-    index = timeline.index
-    span = f"{format_label(index[0])} to {format_label(index[-1])}"
+    span = format_span(timeline.index)
     dates = repr(first) if first is last else f"{first!r} to {last!r}"
-    try:
-        inside = ~_before(first, timeline, end=False) & _before(
-            last, timeline, end=True
-        )
-    except (ValueError, TypeError) as error:
-        raise DataError(
-            f"{dates} cannot be placed in a sample that runs from {span} ({error}). "
-            "Write it like the index, year first; time= names a date column."
-        ) from None
+    with _placing(dates, span):
+        has_begun = ~_before(first, timeline, end=False)
+        inside = has_begun & _before(last, timeline, end=True)
     if not inside.any():
         raise DataError(
             f"No observation falls in {dates}. The sample runs from {span}."
@@ -221,7 +226,7 @@ def _before(date: Any, timeline: Timeline, end: bool) -> Array:
     if index.dtype.kind in "iuf":
         with contextlib.suppress(ValueError, TypeError):
             # A bare year is no label of an index that counts 198401, 198402, ...
-            coded = dates and dates.local is not None and index[0] > 3000 > float(date)
+            coded = timeline.local is not None and index[0] > 3000 > float(date)
             if not coded:
                 return compare(index.to_numpy(float), float(date))
     elif not isinstance(index, (pd.DatetimeIndex, pd.PeriodIndex)):
@@ -259,18 +264,14 @@ def _read_date(date: Any, index: pd.Index) -> tuple[Dates, Any]:
         raise ValueError("it is not a date")
     start = found.local[0]
     if isinstance(date, str):
-        quarter, year = (
-            QUARTER.fullmatch(date),
-            date.strip().isdigit() and len(date) == 4,
-        )
+        quarter = QUARTER.fullmatch(date)
+        year = date.strip().isdigit() and len(date) == 4
         freq = index.freq.rule_code[0] if isinstance(index, pd.PeriodIndex) else ""
         month = int(start.astype("M8[M]").astype(int))
         if (quarter and freq == "Q") or (year and freq in ("A", "Y")):
             # The index may count its quarters and years from another month.
-            name = f"{1970 + month // 12}" + (
-                f"Q{month % 12 // 3 + 1}" if quarter else ""
-            )
-            date = pd.Period(name, index.freq.base)
+            suffix = f"Q{month % 12 // 3 + 1}" if quarter else ""
+            date = pd.Period(f"{1970 + month // 12}{suffix}", index.freq.base)
         elif quarter:
             return found, (start.astype("M8[M]") + 3).astype("M8[us]")
         else:
@@ -285,15 +286,19 @@ def _read_date(date: Any, index: pd.Index) -> tuple[Dates, Any]:
     return found, (start + DAY if type(date) is dt.date else None)
 
 
+def business_days(timeline: Timeline) -> Array | None:
+    """Return the day of each row, if the rows are daily and none is on a weekend."""
+    if timeline.local is None or spacing(timeline) != "day":
+        return None
+    days = timeline.local.astype("M8[D]")
+    return days if np.is_busday(days).all() else None
+
+
 def period_name(timeline: Timeline) -> str:
     """Return what one row stands for, such as "quarter"; "period" if unknown."""
-    unit, local = spacing(timeline), _local(timeline)
-    if (
-        unit == "day"
-        and local is not None
-        and np.is_busday(local.astype("M8[D]")).all()
-    ):
+    if business_days(timeline) is not None:
         return "business day"
+    unit = spacing(timeline)
     return {None: "period", "half": "half-year"}.get(unit, str(unit))
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from volroot.numerics.arrays import TINY, Array
 
 EXACT, EXACT_POLYNOMIAL, HIGHEST_POWER = 1e-8, 1e-12, 3
-# A step, a ramp or a dummy for a stretch of dates bends at most this often.
-MOST_BENDS = 4
+# A step, a ramp or a dummy for a stretch of dates has at most this many kinks.
+MOST_KINKS = 4
 LONGEST_CYCLE = 1000
 # Any two events lie some distance apart, so a dummy must recur more often to be a
 # cycle, unless its period is short or is that of the calendar.
@@ -99,8 +99,8 @@ def _wave(column: Array, clock: Clock) -> Array | None:
     """A wave of frequency w has the second difference ``-4 sin(w / 2)**2 x_t``."""
     steps = np.diff(clock.own)
     is_inner = (steps[1:] == 1) & (steps[:-1] == 1)
-    middle, bends = column[1:-1][is_inner], np.diff(column, 2)[is_inner]
-    square = -(middle @ bends) / (4 * middle @ middle + TINY)
+    middle, second = column[1:-1][is_inner], np.diff(column, 2)[is_inner]
+    square = -(middle @ second) / (4 * middle @ middle + TINY)
     if not 0 < square <= 1:
         return None
     angles = (2 * np.arcsin(np.sqrt(square)) * time for time in clock)
@@ -110,10 +110,10 @@ def _wave(column: Array, clock: Clock) -> Array | None:
 
 def _broken_line(column: Array, ahead: Array) -> Array | None:
     """Go on with the last piece, if it has three rows or is flat after a dummy."""
-    slope, bends = column[-1] - column[-2], np.abs(np.diff(column, 2)) > EXACT
-    if bends.sum() > MOST_BENDS:
+    slope, kinks = column[-1] - column[-2], np.abs(np.diff(column, 2)) > EXACT
+    if kinks.sum() > MOST_KINKS:
         return None
-    if not bends[-1]:
+    if not kinks[-1]:
         return column[-1] + slope * ahead
     is_dummy = len(np.unique(column)) == 2
     is_over = slope == 0 or np.count_nonzero(column != column[-1]) == 1

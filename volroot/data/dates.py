@@ -89,6 +89,14 @@ def read_dates(index: pd.Index) -> Dates | None:
     return _read_objects(list(index))
 
 
+def dates_if_readable(index: pd.Index) -> Dates | None:
+    """Do the same, but take labels that are faulty as dates for mere labels."""
+    try:
+        return read_dates(index)
+    except DataError:
+        return None
+
+
 def period_starts(periods: pd.PeriodIndex) -> Array:
     if isinstance(periods.freq, FINER_THAN_SECONDS):
         return periods.asfreq(pd.offsets.Micro(), "start").asi8.view("M8[us]")
@@ -276,3 +284,7 @@ def format_label(label: Any) -> str:
     if isinstance(label, (float, np.floating)) and label.is_integer():
         return str(int(label))
     return str(label)
+
+
+def format_span(index: pd.Index) -> str:
+    return f"{format_label(index[0])} to {format_label(index[-1])}"

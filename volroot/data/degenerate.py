@@ -17,14 +17,15 @@ def refuse_degenerate(
 ) -> None:
     """Raise if a series is deterministic up to its rounding error at each date.
 
-    With `steps_suffice`, one that is held on a few levels passes.
+    With `steps_suffice`, a step function with a few levels passes.
     """
     steps = difference(series)
     tolerance = np.maximum(rounding[1:], rounding[:-1])
     usual_step = np.partition(steps, len(steps) // 2)[len(steps) // 2]
     moves = np.flatnonzero(np.abs(steps - usual_step) > 2 * tolerance)
-    is_held = len(moves) and np.diff(np.r_[-1, moves, len(steps)]).min() >= MIN_CHANGES
-    if steps_suffice and is_held:
+    lengths = np.diff(np.r_[-1, moves, len(steps)])
+    is_stepwise = len(moves) > 0 and lengths.min() >= MIN_CHANGES
+    if steps_suffice and is_stepwise:
         return
     if np.count_nonzero(np.abs(steps) > tolerance) == 0:
         cause = "is constant, or its deterministic terms fit it exactly"
@@ -36,7 +37,7 @@ def refuse_degenerate(
         return
     raise DataError(
         f"The series {cause}: nothing random is left to test. Check that this is "
-        f"the column you meant.{' MeanBreakTest dates the jumps.' * bool(is_held)}"
+        f"the column you meant.{' MeanBreakTest dates the jumps.' * bool(is_stepwise)}"
     )
 
 

@@ -7,21 +7,18 @@ relation among them.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from volroot.data.elapsed import elapsed
-from volroot.data.sample import Sample
+from volroot.data.sample import AnySample, Sample, changed
 from volroot.data.seasonal_terms import with_seasonal_terms
-from volroot.data.system import SystemSample
+from volroot.data.system import columns_of, with_columns
 from volroot.numerics.arrays import TINY, Array, difference
-from volroot.numerics.spikes import spike_rows
+from volroot.numerics.spikes import spike_repairs
 from volroot.numerics.terms import Terms
 from volroot.numerics.tuning import SPIKES
-
-AnySample = TypeVar("AnySample", bound=Sample)
 
 
 def beside_seasons(
@@ -55,9 +52,8 @@ def spikes_of(sample: Sample) -> Array:
 
 
 def _rows(series: Array, terms: Terms) -> Array:
-    return np.unique(
-        [t for y in series for t in spike_rows(y, terms, SPIKES.gross_size)]
-    ).astype(int)
+    repairs = [spike_repairs(y, terms, SPIKES.gross_size) for y in series]
+    return np.flatnonzero(np.any(repairs, axis=0))
 
 
 def _tight_spreads(series: Array, terms: Terms) -> Array:
@@ -85,21 +81,13 @@ def in_line(sample: AnySample, rows: Array) -> AnySample:
     for y, fit in zip(values, slopes.T @ terms, strict=True):
         y[rows] = fit[rows] + np.interp(rows, sound, (y - fit)[sound])
     values.flags.writeable = False
-    return _rebuilt(sample, values.reshape(sample.values.shape), sample.terms)
+    return _rebuilt(sample, values, sample.terms)
 
 
-def _rebuilt(sample: AnySample, values: Array, terms: Terms) -> AnySample:
-    found: Any
-    if isinstance(sample, SystemSample):
-        pairs = zip(sample.columns, values, strict=True)
-        columns = tuple(_rebuilt(column, own, terms) for column, own in pairs)
-        work = np.array([column.work for column in columns])
-        found = replace(sample, values=values, terms=terms, work=work, columns=columns)
-    else:
-        work = terms.clear(values / sample.scale)
-        found = replace(sample, values=values, terms=terms, work=work)
-    vars(found)["timeline"] = sample.timeline
-    return found  # type: ignore[no-any-return]
+def _rebuilt(sample: Sample, values: Array, terms: Terms) -> Any:
+    pairs = zip(columns_of(sample), np.atleast_2d(values), strict=True)
+    columns = [changed(each, values=own).with_terms(terms) for each, own in pairs]
+    return with_columns(sample, columns)
 
 
 def without_spikes(sample: Sample) -> tuple[Sample, Array]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from volroot.data import calendar
+from volroot.data.calendar import holes_recur
 from volroot.data.dates import DAY
 from volroot.data.grid import Grid
 from volroot.data.timeline import Timeline
@@ -31,23 +32,25 @@ def elapsed(timeline: Timeline, kept: Array | None = None) -> Array | None:
 
 def _steps(timeline: Timeline, kept: Array | None) -> Array | None:
     dates, index = timeline.dates, timeline.index
-    if dates is not None and dates.local is not None:
-        return _calendar_steps(timeline)
+    if timeline.local is not None:
+        return _calendar_steps(timeline, np.diff(timeline.local) / DAY)
     if dates is not None and dates.keys.dtype.kind in "iufm":
         return _in_usual_steps(np.diff(dates.keys).astype(float))
     if index.dtype.kind in "iuf" and index.is_monotonic_increasing:
         gaps = np.diff(index.to_numpy(float))
         steps = _multiples(gaps, gaps.min())
         # Row numbers left by a filter, such as one for weekdays, are no calendar.
-        if steps is not None and np.mean(steps == 1) > 0.4 and not _recur(steps):
+        if (
+            steps is not None
+            and np.mean(steps == 1) > 0.4
+            and not holes_recur(steps, 4)
+        ):
             return steps
     return None if kept is None else _in_usual_steps(np.diff(kept).astype(float))
 
 
-def _calendar_steps(timeline: Timeline) -> Array:
+def _calendar_steps(timeline: Timeline, days: Array) -> Array:
     grid = Grid.of(timeline.index)
-    assert timeline.dates is not None
-    days = np.diff(np.asarray(timeline.dates.local)) / DAY
     if grid is None or not grid.is_regular or np.ptp(days) == 0:
         return _in_usual_steps(days, tuple(calendar.SPACINGS.values()))
     places = grid.places(grid.dates)
@@ -55,20 +58,13 @@ def _calendar_steps(timeline: Timeline) -> Array:
     if grid.open_slots is not None:
         trading = np.maximum(grid.steps(places), 1)
         holidays = steps.sum() - trading.sum()
-        return 1.0 * (
-            trading if holidays <= MOST_HOLIDAYS * trading.sum() + 2 else steps
-        )
+        are_few = holidays <= MOST_HOLIDAYS * trading.sum() + 2
+        return 1.0 * (trading if are_few else steps)
     # Too short a sample for the grid to know which hours or days are closed.
     is_closed = calendar.period_name(timeline) == "business day" or (
-        calendar.rows_in_a_day(timeline) and _recur(steps)
+        calendar.rows_in_a_day(timeline) and holes_recur(steps, 4)
     )
     return np.ones(len(steps)) if is_closed else 1.0 * steps
-
-
-def _recur(steps: Array) -> bool:
-    """Whether the holes come at regular intervals, as nights and weekends do."""
-    apart = np.diff(np.flatnonzero(steps > 1))
-    return len(apart) > 2 and bool(np.mean(apart == np.median(apart)) > 0.7)
 
 
 def _in_usual_steps(gaps: Array, units: tuple[float, ...] = ()) -> Array:

@@ -93,7 +93,7 @@ def fill(values: Array, terms: Array, period: int | None) -> Array:
     steps = np.diff(rows[:, known]) * weights
     fit = np.linalg.lstsq(steps.T, np.diff(y[known]) * weights, 1e-10)[0] @ rows
     rest = y - fit
-    polynomial = _smoothest_filter(rest, period, len(rows))
+    polynomial = _smoothest_filter(rest, period)
     found = _least_squares(rest, polynomial) + fit + first
     return np.where(known, values, found * scale)
 
@@ -109,7 +109,7 @@ def fill_inside(values: Array, terms: Array, period: int | None) -> Array:
     return found
 
 
-def _smoothest_filter(x: Array, period: int | None, fitted: int) -> Array:
+def _smoothest_filter(x: Array, period: int | None) -> Array:
     plain = np.array([1.0, -1.0])
     if not period or len(x) < 2 * period + SEASONALITY.fewest_differences:
         return plain

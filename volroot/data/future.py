@@ -13,14 +13,13 @@ from volroot.data import calendar
 from volroot.data.continued import Clock, continued
 from volroot.data.dates import format_label, read_dates
 from volroot.data.grid import Grid, places_in
-from volroot.data.panel import read_frame
+from volroot.data.panel import later_column, read_frame
 from volroot.data.sample import Sample
 from volroot.data.spelling import in_zone, spelled_like
 from volroot.data.terms import read_exog
 from volroot.data.timeline import Timeline, frame_timeline
-from volroot.data.values import as_array, to_float, to_pandas
+from volroot.data.values import as_array, to_pandas
 from volroot.interface.exceptions import DataError, OptionError
-from volroot.interface.options import list_choices
 from volroot.numerics.arrays import Array
 
 LAST_DATE = np.datetime64("9999-12-31")
@@ -168,15 +167,12 @@ def later_series(
     """Return the series (p, rows): the columns of these names, or a formula's."""
     values = []
     for name in names:
-        if name in frame.columns:
-            values.append(to_float(frame[name], f"Column {name!r}"))
-        elif name in recipes:
+        if name in recipes and name not in frame.columns:
             from volroot.data.formulas.recipes import follow_recipe
 
             values.append(follow_recipe(name, recipes[name], frame))
         else:
-            choices = list_choices(name, frame.columns)
-            raise DataError(f"rows has no column {name!r}. {choices}")
+            values.append(later_column(frame, name))
     if np.isinf(values).any():
         raise DataError("rows has an infinite value, as the log of zero gives.")
     return np.array(values)

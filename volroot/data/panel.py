@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.axes import runs_across, time_signs
-from volroot.data.dates import read_dates
+from volroot.data.dates import dates_if_readable
 from volroot.data.filling import with_every_period
 from volroot.data.timeline import PlacedSeries, Timeline, frame_timeline, time_names
 from volroot.data.values import as_array, to_float, to_pandas
 from volroot.interface.exceptions import DataError, warn
+from volroot.interface.options import list_choices
 from volroot.numerics.arrays import Array
 
 MOST_COLUMNS = 50_000
@@ -51,6 +51,20 @@ def read_frame(data: Any, argument: str) -> pd.DataFrame:
         return pd.DataFrame(data, copy=True)
     except ValueError as error:
         raise DataError(f"{argument} cannot be read as a table: {error}") from None
+
+
+def refuse_repeated_names(frame: pd.DataFrame) -> None:
+    if not frame.columns.is_unique:
+        twice = frame.columns[frame.columns.duplicated()][0]
+        raise DataError(f"The column name {twice!r} appears twice. Rename one.")
+
+
+def later_column(rows: pd.DataFrame, name: Any) -> Array:
+    """Return a column of the rows that are added to a sample."""
+    if name not in rows.columns:
+        choices = list_choices(name, rows.columns)
+        raise DataError(f"rows has no column {name!r}. {choices}")
+    return to_float(rows[name], f"Column {name!r}")
 
 
 def refuse_mixed_zones(parts: Mapping[Any, Any]) -> None:
@@ -90,9 +104,7 @@ def read_dated_panel(data: Any, time: Any = None) -> Panel:
             "runs across, pass frame.T. Otherwise test it in parts with "
             "correction='none', and correct the p-values together."
         )
-    if not frame.columns.is_unique:
-        twice = frame.columns[frame.columns.duplicated()][0]
-        raise DataError(f"The column name {twice!r} appears twice. Rename one.")
+    refuse_repeated_names(frame)
     timeline = frame_timeline(frame, time)
     frame = frame.drop(columns=time_names(frame, time), errors="ignore")
     if frame.shape[1] == 0:
@@ -123,13 +135,12 @@ def _run_of_dates(columns: pd.Index) -> pd.Index | None:
     # A wide table often opens with a few columns of names and codes.
     skipped = 0 if columns.dtype.kind in "iuf" else len(columns) // 3
     labels = pd.Index(list(columns[skipped:]))
-    with contextlib.suppress(DataError):
-        dates = read_dates(labels)
-        if dates is not None and dates.local is not None and len(columns) > 3:
-            steps = np.abs(np.diff(dates.local).astype(float))
-            # Numbers such as share codes can look like years, but not like a run.
-            return labels if np.mean(steps < 1.2 * steps.min()) > 0.6 else None
-    return None
+    dates = dates_if_readable(labels)
+    if dates is None or dates.local is None or len(columns) <= 3:
+        return None
+    steps = np.abs(np.diff(dates.local).astype(float))
+    # Numbers such as share codes can look like years, but not like a run.
+    return labels if np.mean(steps < 1.2 * steps.min()) > 0.6 else None
 
 
 def are_consecutive(time: Array) -> Array:

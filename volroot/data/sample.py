@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from volroot.data.calendar import seasonal_period
-from volroot.data.dates import format_label, read_dates
+from volroot.data.dates import dates_if_readable, format_label, format_span
 from volroot.data.degenerate import refuse_degenerate
 from volroot.data.filling import check_share, fill, with_every_period
 from volroot.data.seasonality import Season, all_seasons, find_season
@@ -28,7 +27,7 @@ from volroot.interface.exceptions import (
 from volroot.interface.options import check_choice
 from volroot.numerics.arrays import Array, difference
 from volroot.numerics.level_effects import suits_logs
-from volroot.numerics.spikes import spike_repairs, spike_rows
+from volroot.numerics.spikes import spike_repairs
 from volroot.numerics.terms import Terms, build_terms, check_trend
 from volroot.numerics.tuning import SPIKES
 
@@ -141,14 +140,12 @@ class Sample(BaseSample):
 
     @property
     def span(self) -> str:
-        return f"{format_label(self.index[0])} to {format_label(self.index[-1])}"
+        return format_span(self.index)
 
     @cached_property
     def timeline(self) -> Timeline:  # type: ignore[override]
         """The rows in time order."""
-        dates = None
-        with contextlib.suppress(DataError):
-            dates = read_dates(self.index)
+        dates = dates_if_readable(self.index)
         return Timeline(self.index, self.rows, self.length, self.labelled, dates)
 
     @cached_property
@@ -162,15 +159,13 @@ class Sample(BaseSample):
         # A peak that comes every year is no wrong reading.
         if self.work.ndim > 1 or self.season is not None:
             return ()
-        return spike_rows(self.work, self.terms)
+        return tuple(np.flatnonzero(spike_repairs(self.work, self.terms)).tolist())
 
     def without_wrong_readings(self) -> Sample:
         """Return the sample with its largest spikes at their neighbours' level."""
-        repairs = (
-            spike_repairs(self.work, self.terms, SPIKES.gross_size)
-            if self.spikes
-            else 0
-        )
+        if not self.spikes:
+            return self
+        repairs = spike_repairs(self.work, self.terms, SPIKES.gross_size)
         if not np.any(repairs):
             return self
         found = self.with_values(self.values + self.scale * repairs)
@@ -209,16 +204,11 @@ class Sample(BaseSample):
 
     def with_terms(self, terms: Terms) -> Sample:
         """Return the same series under other terms, which need not span these."""
-        work = terms.clear(self.values / self.scale)
-        sample = replace(self, terms=terms, work=work)
-        vars(sample)["timeline"] = self.timeline
-        return sample
+        return changed(self, terms=terms, work=terms.clear(self.values / self.scale))
 
     def with_values(self, values: Array) -> Sample:
         """Return another series on the same dates, with the same terms and scale."""
-        sample = replace(self, values=values).with_terms(self.terms)
-        vars(sample)["timeline"] = self.timeline
-        return sample
+        return changed(self, values=values).with_terms(self.terms)
 
     def series(self, values: Array, name: Any) -> pd.Series:
         """Date values that end with the sample."""
@@ -235,6 +225,16 @@ class Sample(BaseSample):
         square = self.terms.basis @ self.terms.matrix.T
         coefficients = np.linalg.solve(square, self.terms.basis @ fitted)
         return pd.Series(coefficients, index=list(self.terms.names))
+
+
+AnySample = TypeVar("AnySample", bound=Sample)
+
+
+def changed(sample: AnySample, **fields: Any) -> AnySample:
+    """Return a copy with other fields, which keeps the dates as they were read."""
+    copy = replace(sample, **fields)
+    vars(copy)["timeline"] = sample.timeline
+    return copy
 
 
 def empty_sample(nobs: int, trend: str, exog: Any, missing: str) -> EmptySample:
@@ -271,7 +271,7 @@ def read_sample(
 
     A `Sample` has been checked, with the terms that it holds, and is passed through.
     Gaps are filled around seasons of this `period`, or else of one that is found.
-    With `steps_suffice`, a series may be held on a few levels, and have no noise.
+    With `steps_suffice`, a series may be a step function, with no noise.
     """
     if isinstance(endog, Sample):
         return endog

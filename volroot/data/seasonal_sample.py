@@ -10,10 +10,9 @@ import numpy as np
 from volroot.data import calendar
 from volroot.data.dates import format_label
 from volroot.data.sample import NoData, Sample, empty_sample, read_sample
-from volroot.data.seasonality import seasonal_places
+from volroot.data.seasonality import seasonal_dummies, seasonal_places
 from volroot.interface.exceptions import DataError, OptionError
 from volroot.interface.options import check_choice, check_integer
-from volroot.numerics.arrays import Array
 
 LONGEST_PERIOD = 52
 FEWEST_CYCLES, FURTHER_ROWS = 3, 6
@@ -32,26 +31,21 @@ def read_seasonal_sample(
     if isinstance(endog, NoData):
         sample = empty_sample(endog.nobs, trend, exog, missing)
     else:
-        sample = read_sample(
-            endog,
-            trend,
-            exog,
-            missing,
-            period and check_integer("period", period, 2, LONGEST_PERIOD),
-        )
+        period = period and check_integer("period", period, 2, LONGEST_PERIOD)
+        sample = read_sample(endog, trend, exog, missing, period)
     if period is None and (period := sample.period) is None:
         raise OptionError(
             "The series has no dates that imply a seasonal cycle. Pass the number of "
             "observations in one, such as period=12 for months or 4 for quarters."
         )
     period, n = check_integer("period", period, 2, LONGEST_PERIOD), len(sample)
-    columns = _dummies("seasons", np.arange(n), period)
+    columns = seasonal_dummies("seasons", np.arange(n), period)
     if isinstance(sample, Sample):
         _refuse_gaps(sample, period)
         # After a clock change, a pattern on the wall clock stands in other rows.
         places = seasonal_places(sample)
         if period == sample.period and ((places - np.arange(n)) % period).any():
-            columns |= _dummies("seasons by the clock", places, period)
+            columns |= seasonal_dummies("seasons by the clock", places, period)
     terms = sample.terms.with_trend(sample.terms.trend, columns)
     needed = FEWEST_CYCLES * period + max(len(terms) - period, 0) + FURTHER_ROWS
     if n < needed:
@@ -71,11 +65,6 @@ def read_seasonal_sample(
         # What the dummies leave of this pattern is drift, and calls for no warning.
         vars(seasonal)["season"] = None
     return seasonal, period
-
-
-def _dummies(name: str, places: Array, period: int) -> dict[str, Array]:
-    dummies = 1.0 * (places % period == np.arange(period)[:, None])
-    return {f"{name}[{j}]": row - dummies[0] for j, row in enumerate(dummies) if j}
 
 
 def _refuse_gaps(sample: Sample, period: int) -> None:

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from volroot.data.sample import MIN_POINTS, Sample
+from volroot.data.sample import MIN_POINTS, Sample, changed
 from volroot.data.seasonality import Season, all_seasons, seasonal_places
-from volroot.data.system import SystemSample
+from volroot.data.system import columns_of, with_columns
 from volroot.data.tuning import SEASONALITY
 from volroot.interface.exceptions import OptionError
 from volroot.interface.options import check_number
@@ -34,15 +34,9 @@ def with_seasonal_terms(sample: Any, period: Any) -> tuple[Any, tuple[float, ...
         own = Season(period).at(np.arange(len(sample)), f"{SEASON_TERM}{period:g}")
         terms = sample.terms.with_trend(sample.terms.trend, own)
         return replace(sample, terms=terms), (period,)
-    columns = sample.columns if isinstance(sample, SystemSample) else (sample,)
+    columns = columns_of(sample)
     terms, periods = seasonal_terms(columns, period)
-    if not isinstance(sample, SystemSample):
-        return adjusted(sample, terms), periods
-    columns = tuple(adjusted(each, terms) for each in columns)
-    work = np.array([each.work for each in columns])
-    system = replace(sample, terms=terms, columns=columns, work=work)
-    vars(system)["timeline"] = sample.timeline
-    return system, periods
+    return with_columns(sample, [adjusted(each, terms) for each in columns]), periods
 
 
 def check_period(period: Any, sample: Any) -> float | None:
@@ -62,8 +56,8 @@ def check_period(period: Any, sample: Any) -> float | None:
 
 def adjusted(sample: Sample, terms: Terms) -> Sample:
     """Return the sample under terms that hold its seasons, with no warning left."""
-    found = replace(sample) if terms is sample.terms else sample.with_terms(terms)
-    vars(found).update(timeline=sample.timeline, season=None)
+    found = changed(sample) if terms is sample.terms else sample.with_terms(terms)
+    vars(found)["season"] = None
     return found
 
 
@@ -93,19 +87,15 @@ def _columns(season: Season, sample: Sample) -> dict[str, Array]:
     if season.period <= SEASONALITY.longest_for_dummies:
         counts.append(math.ceil(season.period / 2))
     recent = slice(-SEASONALITY.screened, None)
-    steps, known = (
-        difference(sample.work[recent]),
-        difference(sample.terms.basis[:, recent]),
-    )
+    steps = difference(sample.work[recent])
+    known, n = difference(sample.terms.basis[:, recent]), len(steps)
 
     def criterion(count: int) -> float:
         waves = np.array([*season.at(places[recent], waves=count).values()])
-        if 3 * len(waves) > len(steps) and count > SEASONALITY.waves:
+        if 3 * len(waves) > n and count > SEASONALITY.waves:
             return math.inf
         left = residualise(steps, np.vstack([known, difference(waves)]))
-        return len(steps) * math.log(left @ left + TINY) + len(waves) * math.log(
-            len(steps)
-        )
+        return n * math.log(left @ left + TINY) + len(waves) * math.log(n)
 
     return season.at(places, name, min(counts, key=criterion))
 

@@ -11,18 +11,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import compress
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from volroot.data import calendar
 from volroot.data.dates import DAY
-from volroot.data.timeline import Timeline
 from volroot.data.tuning import SEASONALITY
 from volroot.numerics.arrays import TINY, Array, difference, residualise
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.smoothing import pilot_weights
-from volroot.numerics.terms import Terms
 
 if TYPE_CHECKING:
     from volroot.data.sample import Sample
@@ -39,23 +37,6 @@ CALENDAR_PERIODS: dict[str, tuple[float, ...]] = {
 ROUNDING = 1e-20
 
 
-class DatedSeries(Protocol):
-    """What the search reads of a sample."""
-
-    @property
-    def values(self) -> Array: ...
-    @property
-    def scale(self) -> float: ...
-    @property
-    def work(self) -> Array: ...
-    @property
-    def terms(self) -> Terms: ...
-    @property
-    def timeline(self) -> Timeline: ...
-    @property
-    def kept(self) -> Array | None: ...
-
-
 @dataclass(frozen=True)
 class Season:
     """A pattern that repeats every `period` rows, and whether the dates imply it."""
@@ -70,7 +51,7 @@ class Season:
             return f"fourier({SEASONALITY.waves}, {self.period:g})"
         return "seasonal()" if self.from_dates else f"seasonal({self.period:g})"
 
-    def columns(self, sample: DatedSeries) -> dict[str, Array]:
+    def columns(self, sample: Sample) -> dict[str, Array]:
         """Return regressors for it: dummies that sum to zero, or a few waves."""
         return self.at(_calendar(sample)[1])
 
@@ -83,10 +64,7 @@ class Season:
         """
         period, waves = self.period, waves or SEASONALITY.waves
         if period <= max(SEASONALITY.most_dummies, 2 * waves) and period == int(period):
-            dummies = 1.0 * (places % period == np.arange(period)[:, None])
-            return {
-                f"{name}[{j}]": row - dummies[0] for j, row in enumerate(dummies) if j
-            }
+            return seasonal_dummies(name, places, period)
         return {
             f"{name}[{wave.__name__} {k}]": wave(2 * np.pi * k * places / period)
             for k in range(1, min(waves, math.ceil(period / 2) - 1) + 1)
@@ -95,20 +73,21 @@ class Season:
 
     def advice(self, subject: str = "The series has", option: str = "") -> str:
         """Return a caution. `option` names a test's own argument for a period."""
-        smooth = (
-            ""
-            if self.period > SEASONALITY.most_dummies
-            else f" or fourier(k, {self.period:g})"
-        )
-        add = "Add"
-        if option and self.period <= SEASONALITY.most_dummies:
-            add = f"Pass {option}={self.period:g}, add"
+        is_short = self.period <= SEASONALITY.most_dummies
+        smooth = f" or fourier(k, {self.period:g})" if is_short else ""
+        add = f"Pass {option}={self.period:g}, add" if option and is_short else "Add"
         return (
             f"{subject} a seasonal pattern, repeating every {self.period:g} "
             "observations, that the deterministic terms leave out. It can pass for "
             f"mean reversion, or hide it. {add} {self.term}{smooth} to a formula, or "
             "pass seasonal dummies as exog."
         )
+
+
+def seasonal_dummies(name: str, places: Array, period: float) -> dict[str, Array]:
+    """Return a dummy for each season but the first, less that of the first."""
+    dummies = 1.0 * (places % period == np.arange(period)[:, None])
+    return {f"{name}[{j}]": row - dummies[0] for j, row in enumerate(dummies) if j}
 
 
 def joint_advice(seasons: Mapping[Any, Season | None], option: str = "") -> list[str]:
@@ -127,34 +106,25 @@ def seasonal_columns(seasons: Sequence[Season], places: Array) -> dict[str, Arra
     """Return the regressors of several patterns; later ones name their period."""
     columns: dict[str, Array] = {}
     for each in seasons:
-        columns |= each.at(
-            places, f"season of {each.period:g}" if columns else "season"
-        )
+        name = f"season of {each.period:g}" if columns else "season"
+        columns |= each.at(places, name)
     return columns
 
 
-def seasonal_places(sample: DatedSeries) -> Array:
+def seasonal_places(sample: Sample) -> Array:
     return _calendar(sample)[1]
 
 
-def _calendar(sample: DatedSeries) -> tuple[dict[float, float], Array, bool]:
+def _calendar(sample: Sample) -> tuple[dict[float, float], Array, bool]:
     """Return the periods to try, each row's place in the calendar, and if dated."""
     timeline = sample.timeline
-    places, unit = (
-        calendar.clock_places(timeline, sample.kept),
-        calendar.spacing(timeline),
-    )
-    if (
-        unit == "day"
-        and timeline.dates is not None
-        and timeline.dates.local is not None
-    ):
-        days = timeline.dates.local.astype("M8[D]")
-        if np.is_busday(days).all():
-            return {5: 1}, np.busday_count(days[0], days), True
-    if unit == "month" and timeline.dates and timeline.dates.local is not None:
+    if (days := calendar.business_days(timeline)) is not None:
+        return {5: 1}, np.busday_count(days[0], days), True
+    places = calendar.clock_places(timeline, sample.kept)
+    unit = calendar.spacing(timeline)
+    if unit == "month" and timeline.local is not None:
         # A month that is absent every year still has its place.
-        days = (timeline.dates.local - timeline.dates.local[0]) / DAY
+        days = (timeline.local - timeline.local[0]) / DAY
         places = np.rint(days / calendar.SPACINGS[unit]).astype(int)
         places = np.append(0, np.maximum(np.diff(places), 1).cumsum())
     if (day := calendar.rows_in_a_day(timeline)) is not None:
@@ -182,15 +152,10 @@ def _screen(length: int, periods: tuple[float, ...]) -> tuple[Array, Array, Arra
     seasons = (np.arange(length) % np.array(periods)[:, None]).astype(int)
     seasons = np.minimum(seasons, whole[:, None] - 1) + firsts[:, None]
     # For independent changes, what the means explain is chi-square with whole - 1.
-    unusual = np.maximum(
-        whole - 1 + SEASONALITY.worth_a_test * np.sqrt(2 * whole - 2),
-        SEASONALITY.smallest_share * length,
-    )
-    return (
-        seasons.ravel(),
-        firsts,
-        np.where(whole > SEASONALITY.slow_period, 0, unusual / whole),
-    )
+    by_chance = whole - 1 + SEASONALITY.worth_a_test * np.sqrt(2 * whole - 2)
+    unusual = np.maximum(by_chance, SEASONALITY.smallest_share * length)
+    limits = np.where(whole > SEASONALITY.slow_period, 0, unusual / whole)
+    return seasons.ravel(), firsts, limits
 
 
 def _worth_a_test(steps: Array, periods: tuple[float, ...]) -> list[float]:
@@ -208,10 +173,8 @@ def _line_pvalue(steps: Array, period: float) -> float:
     size = round(cycles * period)
     power = np.abs(np.fft.fft(steps[-size:])) ** 2
     lines = cycles * _harmonics(period)
-    if (
-        2 * power[lines].sum() < SEASONALITY.smallest_share * power.sum()
-        and period < SEASONALITY.slow_period
-    ):
+    is_faint = 2 * power[lines].sum() < SEASONALITY.smallest_share * power.sum()
+    if is_faint and period < SEASONALITY.slow_period:
         return 1.0
     reach = min(SEASONALITY.neighbours, cycles - 1)
     around = (lines[:, None] + np.r_[-reach:0, 1 : reach + 1]) % size
@@ -223,18 +186,18 @@ def _line_pvalue(steps: Array, period: float) -> float:
     ar = np.linalg.lstsq([[c0, c1], [c1, c0]], [c1, c2], rcond=None)[0]
     power *= np.abs(np.fft.fft([1.0, *-ar], size)) ** 2
     distinct = np.unique(np.minimum(around, size - around))
-    # An ordinate has two degrees of freedom, but one at the highest frequency.
-    freedom = np.where(2 * lines == size, 1, 2)
+    # An ordinate has two degrees of df, but one at the highest frequency.
+    df = np.where(2 * lines == size, 1, 2)
     ratios = power[lines] / (power[around].mean(axis=-1) + TINY)
-    pooled = np.average(power[lines], weights=freedom) / (power[distinct].mean() + TINY)
+    pooled = np.average(power[lines], weights=df) / (power[distinct].mean() + TINY)
     from scipy.special import fdtrc
 
-    alone = len(lines) * fdtrc(freedom, 2 * reach * freedom, ratios).min()
-    return 2 * float(min(alone, fdtrc(freedom.sum(), 2 * len(distinct), pooled)))
+    alone = len(lines) * fdtrc(df, 2 * reach * df, ratios).min()
+    return 2 * float(min(alone, fdtrc(df.sum(), 2 * len(distinct), pooled)))
 
 
 def find_season(
-    sample: DatedSeries, known: Sequence[float] = (), *, faint: bool = False
+    sample: Sample, known: Sequence[float] = (), *, faint: bool = False
 ) -> Season | None:
     """Return the clearest seasonal pattern that the sample's terms leave, if any.
 
@@ -245,9 +208,8 @@ def find_season(
     periods = {p: w for p, w in periods.items() if round(p) not in map(round, known)}
     steps = driftless_steps(sample.work, sample.terms)
     period = _clearest(steps, places, periods)
-    dates = sample.timeline.dates
     # A mere count of periods says nothing of which cycle to expect.
-    if period is None and dates is not None and dates.local is not None:
+    if period is None and sample.timeline.local is not None:
         period = _by_regression(steps, places, periods, faint)
     return None if period is None else Season(period, dated)
 
@@ -267,7 +229,7 @@ def all_seasons(
     return seasons
 
 
-def has_pattern(sample: DatedSeries, period: int) -> bool:
+def has_pattern(sample: Sample, period: int) -> bool:
     """Whether the series repeats with this period, whatever its terms allow for."""
     periods: dict[float, float] = {period: 1}
     if period == 52:
@@ -293,22 +255,22 @@ def _by_regression(
     for period in periods:
         if not fewest * period <= length <= most * period:
             continue
-        shapes = [np.array([*Season(period).at(places[1:]).values()])]
+        designs = [np.array([*Season(period).at(places[1:]).values()])]
         if SEASONALITY.most_dummies < period <= SEASONALITY.longest_for_dummies:
             # A few waves miss a spike, such as Christmas week.
             cycle = round(period)
-            shapes.append(1.0 * (places[1:] % cycle == np.arange(1, cycle)[:, None]))
+            designs.append(1.0 * (places[1:] % cycle == np.arange(1, cycle)[:, None]))
         if faint and period > 4 and length >= SEASONALITY.fewest_cycles * period:
             angles = 2 * np.pi * places[1:] / period
-            shapes.append(np.array([np.sin(angles), np.cos(angles)]))
+            designs.append(np.array([np.sin(angles), np.cos(angles)]))
         before = np.sum(residualise(steps, others) ** 2)
-        for terms in shapes:
-            freedom = len(steps) - len(others) - len(terms)
-            if freedom < SEASONALITY.least_df or before <= ROUNDING * (steps @ steps):
+        for terms in designs:
+            df_resid = len(steps) - len(others) - len(terms)
+            if df_resid < SEASONALITY.least_df or before <= ROUNDING * (steps @ steps):
                 continue
             after = np.sum(residualise(steps, np.vstack([others, terms])) ** 2)
-            ratio = (before - after) / len(terms) / (after / freedom + TINY)
-            if fdtrc(len(terms), freedom, ratio) < SEASONALITY.false_alarms:
+            ratio = (before - after) / len(terms) / (after / df_resid + TINY)
+            if fdtrc(len(terms), df_resid, ratio) < SEASONALITY.false_alarms:
                 return period
     return None
 
@@ -318,9 +280,8 @@ def _clearest(steps: Array, places: Array, periods: dict[float, float]) -> float
     # Rows that are absent count as no change, to keep the seasons in step.
     spaced = np.zeros(places.max())
     spaced[places[1:] - 1] = steps = steps - steps.mean()
-    periods = {
-        p: w for p, w in periods.items() if SEASONALITY.fewest_cycles * p <= len(spaced)
-    }
+    fewest = SEASONALITY.fewest_cycles
+    periods = {p: w for p, w in periods.items() if fewest * p <= len(spaced)}
     if not periods:
         return None
     # Outliers would drown the pattern.
@@ -333,10 +294,8 @@ def _clearest(steps: Array, places: Array, periods: dict[float, float]) -> float
     limit = SEASONALITY.clipped_at * np.abs(steps).mean()
     spaced[places[1:] - 1] = steps.clip(-limit, limit)
     total = sum(periods.values())
-    found = {p: _line_pvalue(spaced, p) * total / periods[p] for p in candidates}
-    clear = [
-        period for period, pvalue in found.items() if pvalue < SEASONALITY.false_alarms
-    ]
+    pvalues = {p: _line_pvalue(spaced, p) * total / periods[p] for p in candidates}
+    clear = [p for p in candidates if pvalues[p] < SEASONALITY.false_alarms]
     return min(clear, key=lambda p: _bic(plain, p), default=None)
 
 
@@ -346,6 +305,6 @@ def _bic(steps: Array, period: float) -> float:
     harmonics, length = _harmonics(period), len(steps)
     time = 2j * np.pi * np.arange(length) / period
     power = [abs(steps @ np.exp(h * time)) ** 2 for h in harmonics]
-    freedom = np.where(2 * harmonics == period, 1, 2)
-    left = max(steps @ steps - freedom @ power / length, 1e-3 * (steps @ steps))
-    return math.log(left / length) + math.log(length) * freedom.sum() / length
+    df = np.where(2 * harmonics == period, 1, 2)
+    left = max(steps @ steps - df @ power / length, 1e-3 * (steps @ steps))
+    return math.log(left / length) + math.log(length) * df.sum() / length

@@ -12,7 +12,13 @@ import pandas as pd
 from volroot.data.axes import runs_across, time_signs
 from volroot.data.date_codes import coded_order
 from volroot.data.dates import format_label
-from volroot.data.panel import MOST_COLUMNS, Panel, read_dated_panel, read_frame
+from volroot.data.panel import (
+    MOST_COLUMNS,
+    Panel,
+    read_dated_panel,
+    read_frame,
+    refuse_repeated_names,
+)
 from volroot.data.timeline import SORTED, Timeline, read_timeline
 from volroot.data.values import as_array, named_by_dimensions, to_pandas
 from volroot.interface.exceptions import DataError, holding_warnings, warn
@@ -180,9 +186,7 @@ def _as_frame(data: Any) -> pd.DataFrame:
         data = as_array(data, "data")
         data = {"y": data} if data.ndim == 1 else data
     frame = read_frame(data, "data")
-    if not frame.columns.is_unique:
-        twice = frame.columns[frame.columns.duplicated()][0]
-        raise DataError(f"The column name {twice!r} appears twice. Rename one.")
+    refuse_repeated_names(frame)
     return frame
 
 

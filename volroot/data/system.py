@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.data.dates import format_label
+from volroot.data.dates import format_span
 from volroot.data.panel import read_dated_panel, read_frame, refuse_mixed_zones
-from volroot.data.sample import Sample, read_sample, usable_rows
+from volroot.data.sample import Sample, changed, read_sample, usable_rows
 from volroot.data.seasonality import Season, joint_advice
 from volroot.data.timeline import read_timeline, time_names
 from volroot.data.values import as_array, one_column, to_float, to_pandas
@@ -104,22 +104,37 @@ def read_system(
             columns.append(read_sample(series, trend, exog, missing))
         except DataError as error:
             raise DataError(f"In column {name!r}: {error}") from None
-    stacked = {
+    shared = {f.name: getattr(columns[0], f.name) for f in fields(Sample)}
+    gaps = [column.filled for column in columns if column.filled is not None]
+    filled = np.unique(np.concatenate(gaps)) if gaps else None
+    shared |= {**_stacked(columns), "name": tuple(values), "filled": filled}
+    system = SystemSample(**shared)
+    vars(system)["timeline"] = columns[0].timeline
+    return system
+
+
+def _stacked(columns: Sequence[Sample]) -> dict[str, Any]:
+    """Return the fields of a system that follow from its columns."""
+    arrays = {
         "values": np.array([column.values for column in columns]),
         "work": np.array([column.work for column in columns]),
         "scale": np.array([[column.scale] for column in columns]),
     }
-    for array in stacked.values():
+    for array in arrays.values():
         array.flags.writeable = False
-    shared: dict[str, Any] = {
-        f.name: getattr(columns[0], f.name) for f in fields(Sample)
-    }
-    gaps = [column.filled for column in columns if column.filled is not None]
-    filled = np.unique(np.concatenate(gaps)) if gaps else None
-    shared |= {**stacked, "name": tuple(values), "filled": filled}
-    system = SystemSample(**shared, columns=tuple(columns))
-    vars(system)["timeline"] = columns[0].timeline
-    return system
+    return {**arrays, "terms": columns[0].terms, "columns": tuple(columns)}
+
+
+def columns_of(sample: Sample) -> tuple[Sample, ...]:
+    """Return each series of a system, or the one series of any other sample."""
+    return sample.columns if isinstance(sample, SystemSample) else (sample,)
+
+
+def with_columns(sample: Sample, columns: Sequence[Sample]) -> Any:
+    """Return the sample with these series in the place of its :func:`columns_of`."""
+    if isinstance(sample, SystemSample):
+        return changed(sample, **_stacked(columns))
+    return columns[0]
 
 
 def absent_rows(columns: dict[Any, Array], index: Any, missing: str) -> Array:
@@ -185,13 +200,10 @@ def _on_common_dates(left: pd.DataFrame, right: pd.DataFrame) -> pd.DataFrame:
     alike = left.index.dtype.kind == right.index.dtype.kind
     common = left.index[left.index.isin(right.index)] if alike else []
     if len(common) == 0:
-        spans = (
-            f"{format_label(f.index[0])} to {format_label(f.index[-1])}"
-            for f in (left, right)
-        )
         raise DataError(
             "endog and regressors have no date in common: they run from "
-            f"{' and from '.join(spans)}. Give both the same kind of index."
+            f"{format_span(left.index)} and from {format_span(right.index)}. Give both "
+            "the same kind of index."
         )
     if len(common) < max(len(left), len(right)):
         warn(

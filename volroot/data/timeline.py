@@ -50,6 +50,11 @@ class Timeline:
     def __len__(self) -> int:
         return len(self.rows)
 
+    @property
+    def local(self) -> Array | None:
+        """When each row starts on the wall clock, if the calendar is known."""
+        return None if self.dates is None else self.dates.local
+
     def take(self, keep: slice | Array) -> Timeline:
         if isinstance(keep, slice) and keep == slice(None):
             return self
@@ -82,15 +87,10 @@ class Timeline:
     def _by_date(self, labels: pd.Index) -> Array:
         """Match the same dates in another spelling."""
         theirs = None if self.dates is None else read_dates(labels)
-        if (
-            self.dates
-            and theirs
-            and self.dates.local is not None
-            and theirs.local is not None
-        ):
+        if self.local is not None and theirs and theirs.local is not None:
             starts = pd.Index(theirs.local)
             if starts.is_unique:
-                return starts.get_indexer(pd.Index(self.dates.local))
+                return starts.get_indexer(pd.Index(self.local))
         return np.full(len(self), -1)
 
     def match(self, data: Any, argument: str) -> pd.DataFrame:
@@ -234,9 +234,8 @@ def frame_timeline(
     if time is not None:
         timeline = read_timeline(_time_index(part, time), len(part), is_time=True)
     elif part.index.dtype.kind in "iuf" and _dates_in_a_column(part):
-        timeline = Timeline(
-            part.index.copy(deep=True), np.arange(len(part)), len(part), True
-        )
+        index = part.index.copy(deep=True)
+        timeline = Timeline(index, np.arange(len(part)), len(part), True)
         _refuse_duplicates(part.index, part.index)
     else:
         timeline = read_timeline(part.index, len(part))

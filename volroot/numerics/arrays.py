@@ -58,6 +58,16 @@ def pad_start(x: Array, count: int) -> Array:
     return np.concatenate([np.zeros((*x.shape[:-1], count)), x], axis=-1)
 
 
+def preceding(x: Array, row: int, count: int) -> Array:
+    """Return up to `count` values of one series, those just before a row."""
+    return x[max(row - count, 0) : max(row, 0)]
+
+
+def flanks(x: Array, start: int, stop: int, count: int) -> tuple[Array, Array]:
+    """Return up to `count` values before ``x[start:stop]``, and as many after it."""
+    return preceding(x, start, count), x[stop : stop + count]
+
+
 def lagged(x: Array, lags: int) -> Array:
     """Return a view whose row j is ``x_{t-j}``, j = 0..lags, on the common dates."""
     x = np.ascontiguousarray(x)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volroot.numerics.arrays import Array
-from volroot.numerics.jumps import EXACT, Jump, find_leaps, held_moves, path_of
-from volroot.numerics.recoveries import belongs_to, sheer_crashes, sorted_out
+from volroot.numerics.arrays import Array, preceding
+from volroot.numerics.jumps import EXACT, Jump, exact_shifts, find_shifts, path_of
+from volroot.numerics.recoveries import belongs_to, classify_shifts, sheer_crashes
 from volroot.numerics.spikes import (
     ROUNDING,
     find_spikes,
@@ -22,7 +22,7 @@ from volroot.numerics.tuning import JUMPS, SPIKES
 
 @dataclass(frozen=True, eq=False)
 class Disturbances:
-    """What is plain in a plot: `spikes`, `jumps` that last, and `crashes` that heal.
+    """What is plain in a plot: `spikes`, lasting `jumps` and temporary `crashes`.
 
     Adding `repairs` (n,) to the series takes out the spikes.
     """
@@ -40,7 +40,7 @@ class Disturbances:
 
     @property
     def is_exact(self) -> bool:
-        """Whether the series is held between its jumps, with no noise."""
+        """Whether the series is a step function, with no noise."""
         return any(each.ratio >= EXACT for each in self.jumps)
 
     @property
@@ -55,16 +55,16 @@ def find_disturbances(y: Array, terms: Terms, least: float = 0.0) -> Disturbance
     spacing = np.diff(time)
     sizes, median = find_spikes(x, spacing, rounding)
     smooth = np.where(sizes > SPIKES.size, median, x)
-    leaps, doubtful = held_moves(smooth, rounding), 0
-    if not leaps:
-        leaps, doubtful = find_leaps(smooth, time, rounding)
-    jumps, crashes, bursts = sorted_out(leaps, smooth, rounding)
+    shifts, doubtful = exact_shifts(smooth, rounding), 0
+    if not shifts:
+        shifts, doubtful = find_shifts(smooth, time, rounding)
+    jumps, crashes, bursts = classify_shifts(shifts, smooth, rounding)
     for crash in sheer_crashes(x, rounding):
         jumps = [each for each in jumps if not belongs_to(each, crash)]
         crashes = [crash, *(each for each in crashes if not belongs_to(each, crash))]
     count = len(jumps)
-    if len(leaps) + doubtful > JUMPS.many and not _levels_hold(smooth, jumps):
-        count, ratios = len(leaps) + doubtful, np.array([k.ratio for k in leaps])
+    if len(shifts) + doubtful > JUMPS.many and not _levels_hold(smooth, jumps):
+        count, ratios = len(shifts) + doubtful, np.array([k.ratio for k in shifts])
         least = ratios[standing_apart(ratios, JUMPS.far_apart)].min(initial=np.inf)
         jumps, crashes = (
             [k for k in ks if k.ratio >= least] for ks in (jumps, crashes)
@@ -78,7 +78,7 @@ def find_disturbances(y: Array, terms: Terms, least: float = 0.0) -> Disturbance
     spikes &= sizes > least
     replaced = np.where(spikes, median, x)
     for first, last in bursts:
-        replaced[first:last] = np.median(replaced[max(first - JUMPS.window, 0) : first])
+        replaced[first:last] = np.median(preceding(replaced, first, JUMPS.window))
         spikes[first:last] = True
     for each in jumps:
         # The way from one level to the other is no spike, though it is evened out.

@@ -31,11 +31,8 @@ def at_each_width(
     """Yield the narrowest gaps, and wider ones for as long as those are less noisy."""
     steps = np.diff(x)
     local, live = turbulence(steps, usual), np.r_[True, is_live(steps, rounding)]
-    widths = [
-        m
-        for m in (JUMPS.window, *JUMPS.wider_windows)
-        if JUMPS.windows_in_sample * m <= len(x)
-    ]
+    windows = JUMPS.window, *JUMPS.wider_windows
+    widths = [m for m in windows if JUMPS.windows_in_sample * m <= len(x)]
     noise = np.inf
     for m in widths or [JUMPS.shortest_window]:
         found = _gaps(x, time, m, usual, local, live)
@@ -77,9 +74,8 @@ def _standardised(
         centred = gaps - np.median(gaps[calm])
         fits.append((centred, deviation := robust_deviation(centred[calm], floor)))
         is_large = np.abs(centred) > JUMPS.suspect * deviation * local
-        calm = live & (
-            np.convolve(is_large, np.ones(m | 1))[m // 2 :][: len(gaps)] == 0
-        )
+        suspects = np.convolve(is_large, np.ones(m | 1))[m // 2 :][: len(gaps)]
+        calm = live & (suspects == 0)
         if not 0.5 < calm.sum() / live.sum() < 1:
             break
     return fits[-1] if deviation < JUMPS.nearly_noise * floor else fits[0]

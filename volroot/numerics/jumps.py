@@ -1,4 +1,4 @@
-"""Jumps in the level, found without a model, and so at any persistence."""
+"""Level shifts, found without a model, and so at any persistence."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from volroot.numerics.arrays import TINY, Array
+from volroot.numerics.arrays import TINY, Array, flanks
 from volroot.numerics.gaps import at_each_width
 from volroot.numerics.spikes import running_median, turbulent_sides, usual_change
 from volroot.numerics.tuning import JUMPS, SPIKES
@@ -56,27 +56,23 @@ def path_of(jumps: Sequence[Jump], n: int) -> Array:
     return steps.cumsum()
 
 
-def held_moves(x: Array, rounding: float) -> list[Jump]:
-    """Return every move of a series that is held between them, and so has no noise."""
+def exact_shifts(x: Array, rounding: float) -> list[Jump]:
+    """Return every move of a step function, and none of a series that has noise."""
     steps = np.diff(x)
     rows = np.flatnonzero(np.abs(steps) > rounding) + 1
-    wiggles = np.count_nonzero(np.abs(x - running_median(x)) > rounding)
-    if len(rows) > JUMPS.moving_share * len(x) or JUMPS.moves_per_blip * wiggles > len(
-        rows
-    ):
+    blips = np.count_nonzero(np.abs(x - running_median(x)) > rounding)
+    if not JUMPS.moves_per_blip * blips <= len(rows) <= JUMPS.moving_share * len(x):
         return []
     return [Jump(k, k, k, steps[k - 1], EXACT, JUMPS.window) for k in rows.tolist()]
 
 
-def find_leaps(x: Array, time: Array, rounding: float) -> tuple[list[Jump], int]:
+def find_shifts(x: Array, time: Array, rounding: float) -> tuple[list[Jump], int]:
     """Return every large gap, and how many more have too turbulent neighbours.
 
     Each round takes out those that were found, and looks again.
     """
-    limit, found = (
-        max(JUMPS.size, float(jump_limit(JUMPS.false_alarms, len(x)))),
-        list[Jump](),
-    )
+    limit = max(JUMPS.size, float(jump_limit(JUMPS.false_alarms, len(x))))
+    found: list[Jump] = []
     changes = np.diff(x)
     moves = np.sum(np.abs(changes) > JUMPS.large_move * usual_change(changes, rounding))
     if moves > JUMPS.stormy_share * max(len(x), 100):
@@ -94,9 +90,7 @@ def find_leaps(x: Array, time: Array, rounding: float) -> tuple[list[Jump], int]
                 if not sizes[row]:
                     continue
                 sizes[max(row - m, 0) : row + m + 1] = 0
-                each = _dated(
-                    left, row, max(m, JUMPS.window), float(ratios[row]), usual
-                )
+                each = _dated(left, row, m, float(ratios[row]), usual)
                 if m > JUMPS.window and not _is_sudden(each, left):
                     continue
                 each = _beside_its_neighbours(each, steps, deviation, usual)
@@ -113,9 +107,10 @@ def find_leaps(x: Array, time: Array, rounding: float) -> tuple[list[Jump], int]
 
 def _dated(x: Array, row: int, m: int, ratio: float, usual: float) -> Jump:
     """Return the jump near a row, at the date that leaves the least deviations."""
+    m = max(m, JUMPS.window)
     start = max(row - m, 0)
     near = x[start : row + m]
-    before, after = np.median(x[start:row]), np.median(x[row : row + m])
+    before, after = map(np.median, flanks(x, row, row, m))
     costs = np.cumsum(np.abs(near - before) - np.abs(near - after))[:-1]
     likely = start + 1 + np.flatnonzero(costs <= costs.min() + 2 * usual)
     best = start + 1 + int(costs.argmin())
@@ -144,10 +139,7 @@ def _beside_its_neighbours(
 
 def _is_sudden(jump: Jump, x: Array) -> bool:
     """Whether most of a wide gap shows in the narrowest too, as no slope's does."""
-    before, after = (
-        x[max(jump.row - JUMPS.window, 0) : jump.row],
-        x[jump.row :][: JUMPS.window],
-    )
+    before, after = flanks(x, jump.row, jump.row, JUMPS.window)
     return bool((after.mean() - before.mean()) / jump.size > JUMPS.sudden_share)
 
 
@@ -156,17 +148,14 @@ def _is_abrupt(jump: Jump, steps: Array) -> bool:
     at, reach = jump.row - 1, JUMPS.window + 1
     if not reach <= at < len(steps) - reach:
         return False
-    sides = np.sort(np.square([steps[at - reach : at], steps[at + 1 :][:reach]]))
+    sides = np.sort(np.square(flanks(steps, at, at + 1, reach)))
     return bool(steps[at] ** 2 > JUMPS.abrupt**2 * sides[:, :-1].mean(axis=-1).max())
 
 
 def _is_contained(jump: Jump, steps: Array, usual: float) -> bool:
     """Whether all is calm a little before and after a jump, and on two levels."""
     start, end = jump.row - 1 - JUMPS.window, jump.row + JUMPS.window + 1
-    sides = (
-        steps[max(start - 2 * SPIKES.adjacent, 0) : max(start, 0)],
-        steps[end:][: 2 * SPIKES.adjacent],
-    )
+    sides = flanks(steps, start, end, 2 * SPIKES.adjacent)
     if min(map(len, sides)) < 2 * SPIKES.adjacent:
         return False
     is_calm = np.mean(np.square(sides), axis=-1).max() < (SPIKES.turbulent * usual) ** 2

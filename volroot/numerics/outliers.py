@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from volroot.numerics.arrays import TINY, Array
+from volroot.numerics.arrays import TINY, Array, preceding
 from volroot.numerics.smoothing import fill_flat_stretches
 from volroot.numerics.tuning import SCREENING
 
@@ -33,7 +33,7 @@ class Episode(NamedTuple):
 
 
 def _sizes(steps: Array) -> Array:
-    # A held rate has a median of zero, and every move would be an outlier.
+    # A pegged rate has a median of zero, and every move would be an outlier.
     return np.sqrt(fill_flat_stretches(steps**2))
 
 
@@ -43,10 +43,8 @@ def _joint_sizes(steps: Array) -> Array:
     The covariance gives outliers less weight. The distances do not change when the
     series are replaced by combinations of them.
     """
-    weights, limit = (
-        np.ones(steps.shape[-1]),
-        (SCREENING.huber_limit + math.sqrt(len(steps))) ** 2,
-    )
+    weights = np.ones(steps.shape[-1])
+    limit = (SCREENING.huber_limit + math.sqrt(len(steps))) ** 2
     steps = steps / (np.abs(steps).max(axis=-1, keepdims=True) + TINY)
     for _ in range(MOST_REWEIGHTINGS):
         covariance = (steps * weights) @ steps.T / weights.sum()
@@ -65,11 +63,8 @@ def _usual_size(width: int, of_one: float = NORMAL_MEDIAN) -> float:
 def find_outliers(steps: Array, width: int = 1) -> Array:
     """Return which changes of one series, or distances of several, are outliers."""
     around = np.pad(_sizes(steps), SCREENING.outlier_window // 2, "reflect")
-    limit = (
-        np.abs(steps)
-        * _usual_size(width)
-        / (SCREENING.outlier_size - 1 + math.sqrt(width))
-    )
+    least = SCREENING.outlier_size - 1 + math.sqrt(width)
+    limit = np.abs(steps) * _usual_size(width) / least
     smaller = np.zeros(len(steps), dtype=np.int8)
     for shift in range(SCREENING.outlier_window):
         smaller += around[shift : shift + len(steps)] < limit
@@ -78,20 +73,16 @@ def find_outliers(steps: Array, width: int = 1) -> Array:
 
 def _earlier_deviations(sizes: Array, places: Array, window: int, width: int) -> Array:
     """Return the standard deviation of so many changes before each place."""
-    whole = np.median(sizes)
+    whole, fewest = np.median(sizes), SCREENING.fewest_earlier
     earlier = [
-        np.median(sizes[max(t - window, 0) : t])
-        if t >= SCREENING.fewest_earlier
-        else whole
-        for t in places
+        np.median(preceding(sizes, t, window)) if t >= fewest else whole for t in places
     ]
-    return (
-        np.maximum(earlier, SCREENING.calmest_share * whole) / _usual_size(width) + TINY
-    )
+    floor = SCREENING.calmest_share * whole
+    return np.maximum(earlier, floor) / _usual_size(width) + TINY
 
 
 def _spans(steps: Array, places: Array, width: int) -> Array:
-    """Return how many dates each outlier takes to heal.
+    """Return how many dates each outlier takes to die out.
 
     One that volatility has built up to, or of a size that often recurs, is no crash but
     turbulence, whose dates each hold evidence of their own.
@@ -103,18 +94,16 @@ def _spans(steps: Array, places: Array, width: int) -> Array:
     )
     turbulent = np.quantile(sizes, 0.9) / _usual_size(width, NORMAL_DECILE)
     z = np.abs(steps[places]) / np.maximum(np.maximum(usual, latest), turbulent)
-    return np.maximum(
-        SCREENING.span_factor * np.log(z / SCREENING.outlier_size),
-        SCREENING.shortest_span,
-    ).astype(int)
+    spans = SCREENING.span_factor * np.log(z / SCREENING.outlier_size)
+    return np.maximum(spans, SCREENING.shortest_span).astype(int)
 
 
 def multiplier_dates(steps: Array, echo: int = 0) -> Array | None:
     """Return the date whose multiplier each date takes, or None if each has its own.
 
-    The dates after an outlier share its multiplier, so a dip that heals in the data
-    heals in the draws. `steps` is one series (T,), or several (p, T) that share their
-    multipliers. An outlier that recurs `echo` dates later takes that much longer.
+    The dates after an outlier share its multiplier, so a temporary change in the data
+    is temporary in the draws. `steps` is one series (T,), or several (p, T) that share
+    their multipliers. An outlier that recurs `echo` dates later takes that much longer.
     """
     width = 1
     if steps.ndim == 2:
@@ -133,9 +122,8 @@ def find_episodes(steps: Array) -> list[Episode]:
     if (dates := multiplier_dates(steps)) is None:
         return []
     places = np.flatnonzero(find_outliers(steps))
-    sizes = steps[places] / _earlier_deviations(
-        _sizes(steps), places, SCREENING.outlier_window, 1
-    )
+    usual = _earlier_deviations(_sizes(steps), places, SCREENING.outlier_window, 1)
+    sizes = steps[places] / usual
     episodes = []
     for first in np.unique(dates[places]):
         own = np.flatnonzero(dates[places] == first)

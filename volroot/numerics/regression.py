@@ -28,7 +28,7 @@ from volroot.numerics.arrays import (
     residualise,
     solve_normal,
 )
-from volroot.numerics.filters import quasi_difference
+from volroot.numerics.filters import quasi_difference, tail_sums
 from volroot.numerics.terms import Terms
 
 # Cross-products lose about eps / pivot in accuracy; below this pivot QR takes over.
@@ -44,14 +44,12 @@ MANY_ROWS = 9
 MANY_MATRICES, SMALL_MATRIX = 150, 32
 # A regression holds about three copies of each cross-product.
 BYTES_PER_PAIR = 24
+RESIDUALS = ("restricted", "ar1", "adf")
 
 
 def lag_ceiling(n: int, per_hundred: int = 12) -> int:
     """Return Schwert's bound on the lags worth trying in n observations."""
     return int(per_hundred * (n / 100) ** 0.25)
-
-
-RESIDUALS = ("restricted", "ar1", "adf")
 
 
 def stack_rows(blocks: list[Array], piece: slice = slice(None)) -> Array:
@@ -120,15 +118,9 @@ def factor_of_products(
     weak = ~(lower.diagonal(0, -2, -1) ** 2 > SMALLEST_PIVOT * sizes)
     if weak.any():
         redo = np.asarray(weak.any(axis=-1))
-        lower[redo] = _qr_factor(*_select(blocks, weights, redo))
+        own = None if weights is None else pick(weights, redo)
+        lower[redo] = _qr_factor([pick(block, redo, 2) for block in blocks], own)
     return lower
-
-
-def _select(
-    blocks: list[Array], weights: Array | None, chosen: Array
-) -> tuple[list[Array], Array | None]:
-    picked = [pick(block, chosen, 2) for block in blocks]
-    return picked, None if weights is None else pick(weights, chosen)
 
 
 def _lower_products(rows: Array) -> Array:
@@ -183,7 +175,7 @@ def coefficients(lower: Array) -> Array:
 
 def nested_bic(target_row: Array, length: int) -> Array:
     """Return BIC with 0, 1, ... regressors, from the last row of their factor."""
-    ssr = np.cumsum(target_row[..., ::-1] ** 2, axis=-1)[..., ::-1]
+    ssr = tail_sums(target_row**2)
     return length * np.log(ssr + TINY) + math.log(length) * np.arange(ssr.shape[-1])
 
 
@@ -384,11 +376,9 @@ def residuals_of(kind: str, y: Array, terms: Terms, lags: Array) -> Array:
         return driftless_steps(y, terms)
     lags = np.broadcast_to(lags if kind == "adf" else 0, y.shape[:-1])
     residuals = adf_residuals(terms.residuals(y), lags, terms.basis)
+    if not lags.any():
+        return residuals
     # The first dates have no row in the regression. Zeros would read as a calm
     # spell, so the plain differences stand in.
     early = np.arange(residuals.shape[-1]) < lags[..., None]
-    return (
-        np.where(early, driftless_steps(y, terms), residuals)
-        if lags.any()
-        else residuals
-    )
+    return np.where(early, driftless_steps(y, terms), residuals)

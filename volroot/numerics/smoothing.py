@@ -107,13 +107,9 @@ def smooth_weights(squares: Array) -> Array:
     return np.sqrt(weights, out=weights)
 
 
-def _tolerance(sizes: Array, share: float = TIE) -> Array:
-    return share * sizes.mean(axis=-1, keepdims=True)
-
-
 def in_flat_stretch(sizes: Array, share: float = TIE) -> Array:
-    """Return whether each change has the size of a neighbour, as on a held rate."""
-    repeated = np.abs(sizes[..., 1:] - sizes[..., :-1]) <= _tolerance(sizes, share)
+    """Return whether each change has the size of a neighbour, as on a pegged rate."""
+    repeated = np.abs(difference(sizes)) <= share * sizes.mean(axis=-1, keepdims=True)
     flat = np.zeros(sizes.shape, dtype=bool)
     flat[..., 1:] = repeated
     flat[..., :-1] |= repeated
@@ -121,7 +117,7 @@ def in_flat_stretch(sizes: Array, share: float = TIE) -> Array:
 
 
 def zero_where_held(residuals: Array, levels: Array) -> Array:
-    """Return residuals that are zero, and so plainly flat, while the series is held.
+    """Return residuals that are zero, and so plainly flat, while the level is flat.
 
     A regression on the level leaves them small but unequal there.
     """
@@ -132,14 +128,14 @@ def zero_where_held(residuals: Array, levels: Array) -> Array:
 def fill_flat_stretches(squares: Array) -> Array:
     """Raise each run of equal squares to the median of the others.
 
-    A rate held for years would otherwise get a volatility near zero, and with it
+    A rate pegged for years would otherwise get a volatility near zero, and with it
     all the weight. Looking for repeats rather than zeros also finds a flat
     stretch after a drift is removed, and does not depend on signs.
     """
     sizes = np.sqrt(squares)
-    tolerance, flat = _tolerance(sizes), in_flat_stretch(sizes)
-    if not flat.any():
+    if not (flat := in_flat_stretch(sizes)).any():
         return squares
+    tolerance = TIE * sizes.mean(axis=-1, keepdims=True)
     # The largest square always counts, so that no median is over nothing.
     moving = (~flat & (sizes > tolerance)) | (sizes == sizes.max(-1, keepdims=True))
     typical = np.nanmedian(np.where(moving, squares, np.nan), axis=-1, keepdims=True)
@@ -150,6 +146,11 @@ def pilot_weights(residuals: Array) -> Array:
     """Return first-round weights, which a flat stretch cannot dominate."""
     squares = fill_flat_stretches(residuals**2)
     return np.broadcast_to(smooth_weights(squares), squares.shape)
+
+
+def _deviance(squares: Array, variance: Array) -> Array:
+    """Return the Gaussian loss (..., 1) by which paths of the variance are compared."""
+    return (np.log(variance) + squares / variance).sum(axis=-1, keepdims=True)
 
 
 def forecast_variance(squares: Array) -> Array:
@@ -166,7 +167,7 @@ def forecast_variance(squares: Array) -> Array:
         recent = (1 - decay) * decayed_sum(surprises, decay)
         for share in WEIGHTING.recent_shares:
             forecast = mean + share * recent
-            loss = (np.log(forecast) + squares / forecast).sum(axis=-1, keepdims=True)
+            loss = _deviance(squares, forecast)
             best, least = np.where(loss < least, forecast, best), np.fmin(loss, least)
     return best / mean
 
@@ -185,8 +186,8 @@ def slow_volatility(steps: Array) -> Array:
         sums[:, 1:] -= decay * both[:, :-1]
         sums[:, :-1] -= decay * both[:, 1:]
         variance = np.maximum(sums[0] / sums[1], 1e-8 * squares.mean() + TINY)
-        deviance = np.sum(np.log(variance) + squares / variance)
-        fits.append((deviance - WEIGHTING.constant_margin * (share > 1), variance))
+        margin = WEIGHTING.constant_margin * (share > 1)
+        fits.append((_deviance(squares, variance) - margin, variance))
     return with_first(np.sqrt(min(fits, key=lambda fit: fit[0])[1]))
 
 

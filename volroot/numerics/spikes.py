@@ -1,21 +1,16 @@
-"""Readings that lie far from their neighbours, found without a model."""
+"""Spikes, or additive outliers: readings that lie far from their neighbours."""
 
 from __future__ import annotations
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from volroot.numerics.arrays import TINY, Array
+from volroot.numerics.arrays import TINY, Array, flanks
 from volroot.numerics.outliers import NORMAL_MEDIAN
 from volroot.numerics.terms import Terms
 from volroot.numerics.tuning import SPIKES
 
 REWEIGHTINGS, ROUNDING = 7, 1e-13
-
-
-def spike_rows(y: Array, terms: Terms, least: float = 0.0) -> tuple[int, ...]:
-    """Return the rows of the spikes in a series, beside its terms."""
-    return tuple(np.flatnonzero(spike_repairs(y, terms, least)).tolist())
 
 
 def spike_repairs(y: Array, terms: Terms, least: float = 0.0) -> Array:
@@ -31,11 +26,8 @@ def spike_repairs(y: Array, terms: Terms, least: float = 0.0) -> Array:
 
 def levelled(y: Array, terms: Terms) -> tuple[Array, float]:
     """Return a series less its terms and its drift, and the size of its rounding."""
-    x, time, lag = (
-        _less_terms(y, terms),
-        terms.elapsed,
-        min(SPIKES.drift_lag, len(y) // 6),
-    )
+    x, time = _less_terms(y, terms), terms.elapsed
+    lag = min(SPIKES.drift_lag, len(y) // 6)
     drift = np.median((x[lag:] - x[:-lag]) / (time[lag:] - time[:-lag]))
     return x - drift * time, ROUNDING * float(np.abs(y).max())
 
@@ -64,37 +56,34 @@ def running_median(x: Array) -> Array:
     return np.pad(np.median(sliding_window_view(x, 5), axis=-1), 2, "edge")
 
 
+def _median_deviation(values: Array) -> float:
+    """Return the standard deviation that the median size implies."""
+    return float(np.median(np.abs(values))) / NORMAL_MEDIAN
+
+
 def robust_deviation(values: Array, least: float = 0.0) -> float:
     """Return the root mean square of the values that are not far out."""
-    sizes = np.abs(values)
-    rough = max(float(np.median(sizes)) / NORMAL_MEDIAN, least)
-    return max(
-        float(np.sqrt(np.mean(sizes[sizes <= SPIKES.trimmed_beyond * rough] ** 2))),
-        least,
-    )
+    limit = SPIKES.trimmed_beyond * max(_median_deviation(values), least)
+    return max(float(np.sqrt(np.mean(values[np.abs(values) <= limit] ** 2))), least)
 
 
 def is_live(steps: Array, rounding: float) -> Array:
-    """Return which changes lie outside any stretch that is held, such as a peg."""
-    turns = np.abs(np.diff(steps))
-    blocks = np.sort(
-        turns[: len(turns) // SPIKES.side * SPIKES.side].reshape(-1, SPIKES.side)
-    )
-    # A low rank in each block, so that spikes do not make all the rest look held.
-    lively = np.quantile(blocks[:, SPIKES.side // 4], 0.9) if len(blocks) else 0.0
+    """Return which changes lie outside any flat stretch, such as a peg."""
+    turns, side = np.abs(np.diff(steps)), SPIKES.side
+    blocks = np.sort(turns[: len(turns) // side * side].reshape(-1, side))
+    # A low rank in each block, so that spikes do not make all the rest look flat.
+    lively = np.quantile(blocks[:, side // 4], 0.9) if len(blocks) else 0.0
     starts = np.flatnonzero(turns > 4 * rounding + SPIKES.flat_share * lively) + 1
     lengths = np.diff(np.r_[0, starts, len(steps)])
-    live = np.repeat(lengths < SPIKES.side, lengths)
-    return live if live.sum() >= 2 * SPIKES.side else np.ones(len(steps), dtype=bool)
+    live = np.repeat(lengths < side, lengths)
+    return live if live.sum() >= 2 * side else np.ones(len(steps), dtype=bool)
 
 
 def usual_change(steps: Array, rounding: float) -> float:
     """Return the standard deviation of the changes, even if many of them are zero."""
     live = is_live(steps, rounding)
-    usual = _deviation_of_moves(steps, rounding)
-    return (
-        usual if live.all() else max(usual, _deviation_of_moves(steps[live], rounding))
-    )
+    samples = [steps] if live.all() else [steps, steps[live]]
+    return max(_deviation_of_moves(each, rounding) for each in samples)
 
 
 def _deviation_of_moves(steps: Array, rounding: float) -> float:
@@ -111,27 +100,20 @@ def turbulence(steps: Array, usual: float) -> Array:
 
     Each side leaves out the changes next to the row, and its own largest.
     """
-    reach = SPIKES.side + SPIKES.left_out
-    windows = sliding_window_view(np.pad((steps / usual) ** 2, reach + 1), SPIKES.side)
-    counts = sliding_window_view(
-        np.pad(np.ones(len(steps)), reach + 1), SPIKES.side
-    ).sum(-1)
+    side, reach = SPIKES.side, SPIKES.side + SPIKES.left_out
+    windows = sliding_window_view(np.pad((steps / usual) ** 2, reach + 1), side)
+    counts = sliding_window_view(np.pad(np.ones(len(steps)), reach + 1), side).sum(-1)
     # Without their largest, k normal squares sum to about k - 1 - ln k.
     expected = np.maximum(counts - 1 - np.log(np.maximum(counts, 1)), 1)
     local = np.sqrt(np.sort(windows, axis=-1)[:, :-1].sum(axis=-1) / expected)
     n = len(steps) + 1
-    before, after = local[:n], local[reach + SPIKES.left_out + 1 :][:n]
-    return np.asarray(
-        np.maximum(np.maximum(before, after) / SPIKES.local_allowance, 1.0)
-    )
+    larger = np.maximum(local[:n], local[reach + SPIKES.left_out + 1 :][:n])
+    return np.maximum(larger / SPIKES.local_allowance, 1.0)
 
 
 def turbulent_sides(steps: Array, first: int, last: int, usual: float) -> list[Array]:
     """Return the changes just before or after `first` to `last`, if they are large."""
-    sides = (
-        steps[max(first - SPIKES.adjacent, 0) : first],
-        steps[last + 1 :][: SPIKES.adjacent],
-    )
+    sides = flanks(steps, first, last + 1, SPIKES.adjacent)
     limit = (SPIKES.turbulent * usual) ** 2
     return [side for side in sides if len(side) and np.mean(side**2) > limit]
 
@@ -153,10 +135,10 @@ def find_spikes(x: Array, spacing: Array, rounding: float) -> tuple[Array, Array
 def _layer_by_layer(x: Array, spacing: Array, rounding: float) -> tuple[Array, Array]:
     sizes, median = _among_calm_neighbours(x, spacing, rounding)
     for _ in range(SPIKES.passes):
-        gross = _gross_sizes(x, median, spacing, rounding)
-        if not (gross > sizes).any():
+        masked = _masked_sizes(x, median, spacing, rounding)
+        if not (masked > sizes).any():
             break
-        sizes, x = np.maximum(sizes, gross), np.where(gross > 0, median, x)
+        sizes, x = np.maximum(sizes, masked), np.where(masked > 0, median, x)
         later, median = _among_calm_neighbours(x, spacing, rounding)
         sizes = np.maximum(sizes, later)
     return sizes, median
@@ -176,7 +158,7 @@ def _codes(x: Array, is_spike: Array) -> Array:
     return np.zeros(len(x), dtype=bool)
 
 
-def _gross_sizes(x: Array, median: Array, spacing: Array, rounding: float) -> Array:
+def _masked_sizes(x: Array, median: Array, spacing: Array, rounding: float) -> Array:
     """Return the sizes of readings so far out that others like them are no excuse.
 
     Such readings would pass for each other's turbulence. A median of the nearby changes
@@ -184,29 +166,15 @@ def _gross_sizes(x: Array, median: Array, spacing: Array, rounding: float) -> Ar
     """
     steps, sizes = np.diff(x), np.zeros(len(x))
     usual, away = usual_change(steps, rounding) + TINY, np.abs(x - median)
-    for run in runs(away > SPIKES.masked_factor * SPIKES.size * usual):
+    for run in _runs(away > SPIKES.masked_factor * SPIKES.size * usual):
         first, last = max(run[0] - 1, 0), run[-1]
-        sides = (
-            steps[max(first - 2 * SPIKES.side, 0) : first],
-            steps[last + 1 :][: 2 * SPIKES.side],
-        )
-        near = [
-            np.median(np.abs(side)) / NORMAL_MEDIAN
-            for side in sides
-            if len(side) >= SPIKES.side // 2
-        ]
-        scale = (
-            SPIKES.masked_factor
-            * max([usual, *near])
-            * np.sqrt(max(spacing[first : last + 1].min(), 1))
-        )
+        sides = flanks(steps, first, last + 1, 2 * SPIKES.side)
+        near = [_median_deviation(k) for k in sides if len(k) >= SPIKES.side // 2]
+        span = max(spacing[first : last + 1].min(), 1)
+        scale = SPIKES.masked_factor * max([usual, *near]) * np.sqrt(span)
         # In a burst of turbulence the running median swings too.
-        scale = max(
-            scale,
-            np.ptp(
-                median[max(first - SPIKES.adjacent, 0) : last + SPIKES.adjacent + 2]
-            ),
-        )
+        around = median[max(first - SPIKES.adjacent, 0) : last + SPIKES.adjacent + 2]
+        scale = max(scale, np.ptp(around))
         if _leaves_and_returns(x, run, scale):
             sizes[run] = away[run] / scale
     return np.where(sizes > SPIKES.size, sizes, 0.0)
@@ -220,17 +188,17 @@ def _among_calm_neighbours(
     alone = np.sqrt(np.minimum(np.r_[np.inf, spacing], np.r_[spacing, np.inf]))
     scale = usual * turbulence(steps, usual) * np.maximum(alone, 1)
     sizes = np.abs(x - median) / scale
-    for run in runs(sizes > SPIKES.size):
+    for run in _runs(sizes > SPIKES.size):
         if not _leaves_and_returns(x, run, float(scale[run[0]])):
             sizes[run] = 0.0
         for side in turbulent_sides(steps, max(run[0] - 1, 0), run[-1], usual):
             # The median, because another spike may be among them.
-            near = np.median(np.abs(side)) / NORMAL_MEDIAN + TINY
+            near = _median_deviation(side) + TINY
             sizes[run] = np.minimum(sizes[run], np.abs(x - median)[run] / near)
     return sizes, median
 
 
-def runs(mask: Array) -> list[Array]:
+def _runs(mask: Array) -> list[Array]:
     rows = np.flatnonzero(mask)
     return np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(rows) else []
 

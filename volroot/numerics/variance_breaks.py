@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from volroot.numerics.arrays import Array
+from volroot.numerics.filters import tail_sums
 from volroot.numerics.tuning import WEIGHTING
 
 
@@ -18,7 +19,7 @@ def best_break(squares: Array, shortest: int) -> tuple[int, float]:
     if len(counts) == 0:
         return 0, 0.0
     before = np.cumsum(squares)[counts - 1] / counts
-    after = np.cumsum(squares[::-1])[::-1][counts] / (length - counts)
+    after = tail_sums(squares)[counts] / (length - counts)
     deviance = counts * np.log(before) + (length - counts) * np.log(after)
     best = int(np.argmin(deviance))
     return int(counts[best]), length * math.log(squares.mean()) - deviance[best]

@@ -37,36 +37,22 @@ from volroot.numerics.arrays import Array
 
 
 def read_formula(
-    formula: str,
-    data: Any,
-    *,
-    time: Any,
-    subset: Any,
-    missing: str,
-    caller: patsy.EvalEnvironment,
+    formula: str, data: Any, **options: Any
 ) -> tuple[pd.Series, Trend, pd.DataFrame | None]:
     """Return the ``endog``, ``trend`` and ``exog`` that a formula stands for."""
-    arguments = formula, data, time, subset, missing, caller
-    (endog,), trend, exog = _read(*arguments, with_regressors=False)
+    (endog,), trend, exog = _read(formula, data, with_regressors=False, **options)
     return endog, trend, exog
 
 
 def read_regression_formula(
-    formula: str,
-    data: Any,
-    *,
-    time: Any,
-    subset: Any,
-    missing: str,
-    caller: patsy.EvalEnvironment,
+    formula: str, data: Any, **options: Any
 ) -> tuple[Panel, Trend, pd.DataFrame | None]:
     """Do the same for ``"a ~ b + c + trend"``, with b and c as series beside a.
 
     A term is such a regressor if it is made from the numeric columns of `data`.
     Dummies, categories and the calendar terms are deterministic.
     """
-    arguments = formula, data, time, subset, missing, caller
-    series, trend, exog = _read(*arguments, with_regressors=True)
+    series, trend, exog = _read(formula, data, with_regressors=True, **options)
     timeline = series[0].timeline
     if len({column.name for column in series}) < len(series):
         raise OptionError(f"{series[0].name} stands on both sides of {formula!r}.")
@@ -77,11 +63,11 @@ def read_regression_formula(
 def _read(
     formula: str,
     data: Any,
+    *,
     time: Any,
     subset: Any,
     missing: str,
     caller: patsy.EvalEnvironment,
-    *,
     with_regressors: bool,
 ) -> tuple[list[PlacedSeries], Trend, pd.DataFrame | None]:
     data = to_pandas(data, getattr(data, "coords", ()))[0]
@@ -140,18 +126,29 @@ def _regressors(
 
 def _select_rows(frame: pd.DataFrame, time: Any, subset: Any) -> Timeline:
     """Return the rows that `subset` chooses, in time order."""
-    try:
+    with subset_errors():
         if subset is None:
             return frame_timeline(frame, time)
         if isinstance(subset, slice):
             timeline = frame_timeline(frame, time)
             timeline = timeline.take(between(subset, timeline))
             return replace(timeline, selected=np.sort(timeline.rows))
-        subset, labelled = to_pandas(subset(frame) if callable(subset) else subset)
-        if isinstance(subset, pd.Series) and not labelled:
-            subset = subset.to_numpy()
-        rows = pd.Series(np.arange(len(frame)), frame.index).loc[subset]
-        return frame_timeline(frame, time, np.atleast_1d(rows))
+        rows = rows_of(frame, subset(frame) if callable(subset) else subset)
+        return frame_timeline(frame, time, rows)
+
+
+def rows_of(frame: pd.DataFrame, subset: Any) -> Array:
+    """Return the places of the rows that a mask or a list of labels chooses."""
+    subset, labelled = to_pandas(subset)
+    if isinstance(subset, pd.Series) and not labelled:
+        subset = subset.to_numpy()
+    return np.atleast_1d(pd.Series(np.arange(len(frame)), frame.index).loc[subset])
+
+
+@contextlib.contextmanager
+def subset_errors() -> Iterator[None]:
+    try:
+        yield
     except VolrootError:
         raise
     except (LookupError, TypeError, ValueError, pd.errors.IndexingError) as error:

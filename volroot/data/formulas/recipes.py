@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import contextlib
 from collections.abc import Collection
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -13,9 +14,8 @@ import pandas as pd
 import patsy
 
 from volroot.data.formulas.text import series_name, split_formula
-from volroot.data.values import to_float
+from volroot.data.panel import later_column
 from volroot.interface.exceptions import DataError
-from volroot.interface.options import list_choices
 from volroot.numerics.arrays import Array
 
 ARITHMETIC = (ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop)
@@ -90,13 +90,7 @@ def follow_recipe(name: str, recipe: str | None, frame: pd.DataFrame) -> Array:
             "one row are applied to new rows. Add a column of that name, made as it "
             "was in the sample."
         )
-
-    def column(label: str) -> Array:
-        if label not in frame.columns:
-            choices = list_choices(label, frame.columns)
-            raise DataError(f"rows has no column {label!r}. {choices}")
-        return to_float(frame[label], f"Column {label!r}")
-
+    column = partial(later_column, frame)
     try:
         with np.errstate(divide="ignore", over="ignore", invalid="raise"):
             return patsy.EvalEnvironment([{"np": np, "Q": column}]).eval(recipe)

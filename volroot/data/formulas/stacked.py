@@ -14,15 +14,20 @@ import patsy.builtins
 
 from volroot.data.calendar import between
 from volroot.data.elapsed import elapsed
-from volroot.data.formulas.reading import explained, left_side, right_side
+from volroot.data.formulas.reading import (
+    explained,
+    left_side,
+    right_side,
+    rows_of,
+    subset_errors,
+)
 from volroot.data.formulas.scope import Columns
 from volroot.data.formulas.text import refuse_arithmetic, series_name, split_formula
 from volroot.data.panel import Panel, are_consecutive
 from volroot.data.stacked import USUAL_LIMITS, Limits, Stacked, read_stacked
 from volroot.data.timeline import Timeline
-from volroot.data.values import to_pandas
 from volroot.interface.aliases import Trend
-from volroot.interface.exceptions import DataError, OptionError
+from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array
 
 
@@ -74,15 +79,9 @@ def _chosen(stacked: Stacked, subset: Any) -> Array:
     if isinstance(subset, slice):
         dates = np.arange(len(stacked.calendar))[between(subset, stacked.calendar)]
         return rows[np.isin(stacked.date_of, dates)]
-    subset, labelled = to_pandas(subset(frame) if callable(subset) else subset)
-    if isinstance(subset, pd.Series) and not labelled:
-        subset = subset.to_numpy()
-    try:
-        return np.atleast_1d(pd.Series(rows, frame.index).loc[subset])
-    except (LookupError, TypeError, ValueError, pd.errors.IndexingError) as error:
-        raise OptionError(
-            f"subset must be a boolean mask, labels or a slice of dates: {error}"
-        ) from None
+    subset = subset(frame) if callable(subset) else subset
+    with subset_errors():
+        return rows_of(frame, subset)
 
 
 def _of_each_unit(stacked: Stacked, rows: Array) -> Iterator[tuple[Array, Columns]]:
