@@ -31,7 +31,7 @@ def beside_seasons(
     shown, rows = sample, None
     if sample.season is None:
         # A spike can hide a pattern, as a pattern can hide a spike or pass for one.
-        shown = in_line(sample, rows := spikes_of(sample))
+        shown = interpolated(sample, rows := spikes_of(sample))
     if shown.season is not None:
         seasonal, periods = with_seasonal_terms(shown, None)
         if fits(seasonal):
@@ -46,7 +46,7 @@ def spikes_of(sample: Sample) -> Array:
     series = np.atleast_2d(sample.work)
     rows = _rows(series, terms)
     if len(series) > 1:
-        spreads = _tight_spreads(in_line(sample, rows).work, sample.terms)
+        spreads = _tight_spreads(interpolated(sample, rows).work, sample.terms)
         rows = np.union1d(rows, _rows(spreads, terms))
     return rows
 
@@ -69,7 +69,7 @@ def _tight_spreads(series: Array, terms: Terms) -> Array:
     return spreads[sizes < SPIKES.tight_spread * difference(series).std(axis=-1)]
 
 
-def in_line(sample: AnySample, rows: Array) -> AnySample:
+def interpolated(sample: AnySample, rows: Array) -> AnySample:
     """Return the sample with these rows interpolated, beside its terms and drift."""
     if not len(rows):
         return sample
@@ -95,4 +95,4 @@ def without_spikes(sample: Sample) -> tuple[Sample, Array]:
     seasonal, _, rows = beside_seasons(sample)
     if not len(rows):
         return sample, rows
-    return _rebuilt(sample, in_line(seasonal, rows).values, sample.terms), rows
+    return _rebuilt(sample, interpolated(seasonal, rows).values, sample.terms), rows

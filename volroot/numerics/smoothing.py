@@ -116,7 +116,7 @@ def in_flat_stretch(sizes: Array, share: float = TIE) -> Array:
     return flat
 
 
-def zero_where_held(residuals: Array, levels: Array) -> Array:
+def zero_where_flat(residuals: Array, levels: Array) -> Array:
     """Return residuals that are zero, and so plainly flat, while the level is flat.
 
     A regression on the level leaves them small but unequal there.

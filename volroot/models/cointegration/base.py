@@ -13,7 +13,7 @@ from volroot.core.model import Self
 from volroot.core.results import Caveat
 from volroot.core.system import SystemTest
 from volroot.core.two_step import TwoStepTest
-from volroot.data.despiking import beside_seasons, in_line, spikes_of
+from volroot.data.despiking import beside_seasons, interpolated, spikes_of
 from volroot.data.panel import read_frame
 from volroot.data.seasonal_terms import seasons_in_words, with_seasonal_terms
 from volroot.data.seasonality import Season
@@ -90,7 +90,7 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
         else:
             rows = spikes_of(sample)
         if len(rows):
-            given, sample = sample, in_line(sample, rows)
+            given, sample = sample, interpolated(sample, rows)
             self._readings = given.values
             self._replaced = _by_series(given, sample, rows)
         # Seasons that were declined, or taken out, need no warning.

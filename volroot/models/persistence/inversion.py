@@ -24,7 +24,7 @@ from volroot.numerics.regression import (
     factor,
     regression_residuals,
 )
-from volroot.numerics.smoothing import zero_where_held
+from volroot.numerics.smoothing import zero_where_flat
 
 # Draws that would grow by more than this factor lose their shocks to rounding. The t
 # ratio is then as good as normal.
@@ -95,7 +95,7 @@ class Autoregression:
     def _weights(self, residuals: Array) -> Array:
         if not isinstance(self.volatility, VolatilityFilter):
             return np.broadcast_to(1 / self.volatility[self.lags :], residuals.shape)
-        residuals = zero_where_held(residuals, self.x)
+        residuals = zero_where_flat(residuals, self.x)
         # The filter's options were checked against T dates, so the first are mirrored.
         early = residuals[..., : self.lags][..., ::-1]
         return (

@@ -38,7 +38,7 @@ from volroot.numerics.regression import (
     stack_rows,
     terms_in_play,
 )
-from volroot.numerics.smoothing import volatility_follows_level, zero_where_held
+from volroot.numerics.smoothing import volatility_follows_level, zero_where_flat
 
 
 @fixed_options
@@ -129,7 +129,7 @@ class Persistence(Estimator):
         sigma = self._weighting
         if isinstance(sigma, VolatilityFilter):
             shocks = residuals_of("ar1", x, terms, np.array(0))
-            sigma = sigma.volatility(zero_where_held(shocks, x))
+            sigma = sigma.volatility(zero_where_flat(shocks, x))
         kept = terms_in_play(terms.basis, largest)
         basis, past, level, change = adf_blocks(x, largest, kept)
         others = stack_rows([basis, level])

@@ -41,7 +41,7 @@ from volroot.numerics.regression import (
     regression_residuals,
     terms_in_play,
 )
-from volroot.numerics.smoothing import pilot_weights, zero_where_held
+from volroot.numerics.smoothing import pilot_weights, zero_where_flat
 
 RULES = {"prewhitened": "after prewhitening", "hobijn": "rule of Hobijn and others"}
 
@@ -204,7 +204,7 @@ def _shocks(u: Array, spec: Specification) -> Array:
     weights = pilot_weights(difference(u))
     terms = terms_in_play(spec.terms.basis, 0)
     rows = [terms[:, 1:], u[..., None, :-1], u[..., None, 1:]]
-    return zero_where_held(regression_residuals(rows, factor(rows, weights)), u)
+    return zero_where_flat(regression_residuals(rows, factor(rows, weights)), u)
 
 
 def _slope(u: Array) -> Array:
