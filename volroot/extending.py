@@ -8,7 +8,8 @@ from volroot.core.two_step import TwoStepTest
 from volroot.data.sample import Sample
 from volroot.data.system import SystemSample, read_system
 from volroot.inference.distributions import Distribution, FormulaDistribution
-from volroot.inference.engine import Replicator, Trial
+from volroot.inference.engine import Inference, Replicator, Trial
+from volroot.inference.evaluation import BatchModel, KeptModel
 from volroot.inference.plan import Plan
 from volroot.inference.processes import Process, SeriesMaker, VectorProcess
 from volroot.interface.options import fixed_options
@@ -16,10 +17,13 @@ from volroot.numerics.terms import Terms
 
 __all__ = [
     "AuxiliaryRegression",
+    "BatchModel",
     "Caveat",
     "Description",
     "Distribution",
     "FormulaDistribution",
+    "Inference",
+    "KeptModel",
     "LagRule",
     "Plan",
     "Process",

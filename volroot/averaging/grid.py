@@ -1,11 +1,11 @@
-"""Regressions on deterministic terms, at every degree of persistence in the errors.
+"""The grid of models of the errors, from a unit root to white noise.
 
     y_t = terms + u_t,
     (1 - (1 - g) L) (1 - phi L) u_t = sigma_t (e_t + theta e_{t-1})
 
-As in `likelihood.py`, g is the speed of reversion, and g = 0 is a unit root. Each model
-is one GLS regression. With d the change and x the lagged level, its rows are F(d) + g
-F(x) for the filter F = (1 - phi L) / (1 + theta L), so models that share a filter share
+Here g = c / T is the local-to-unity parameter, and g = 0 is a unit root. Each model is
+one GLS regression. With d the change and x the lagged level, its rows are F(d) + g F(x)
+for the filter F = (1 - phi L) / (1 + theta L), so models that share a filter share
 their moments. The first observation has the stationary variance, which for a unit root
 is that of g = 1 / n.
 
@@ -24,6 +24,19 @@ from volroot.numerics.arrays import Array, difference
 from volroot.numerics.filters import quasi_difference, whiten
 
 
+def doubling_grid(
+    n: int, smallest_c: float, below: float, rest: tuple[float, ...], decay: float
+) -> tuple[Array, Array]:
+    """Return values of g that double while `below` a limit, then the `rest`.
+
+    With them comes their prior, which falls by `decay` from each to the next.
+    """
+    c = smallest_c * 2.0 ** np.arange(30)
+    g = np.append(c[c < below * n] / n, rest)
+    prior = decay ** np.arange(len(g))
+    return g, prior / prior.sum()
+
+
 @dataclass(frozen=True)
 class ShortRunFilter:
     """The autoregression `phi` and the moving average `theta` of the short run."""
@@ -38,29 +51,24 @@ class ShortRunFilter:
         """Return the same filter run backwards in time."""
         return self(x[..., ::-1])[..., ::-1]
 
-    @property
-    def gain(self) -> float:
-        """What the filter makes of a constant, in the end."""
-        return (1 - self.phi) / (1 + self.theta)
-
 
 @dataclass(frozen=True, eq=False)
 class ErrorModels:
-    """Each model's `speed`, `filter` and `prior`, with those of one filter together."""
+    """Each model's g, filter and prior odds, with those of one filter together."""
 
-    speed: Array
+    g: Array
     filters: tuple[ShortRunFilter, ...]
     prior: Array
 
     @classmethod
     def of(cls, models: Iterable[tuple[ShortRunFilter, float, float]]) -> ErrorModels:
-        """Keep those whose largest root is 1 - speed: the others only repeat them."""
-        kept = [m for m in models if m[0].phi <= max(1 - m[1], 0)]
-        filters, speed, prior = zip(*kept, strict=True)
-        return cls(np.array(speed), filters, np.array(prior) / sum(prior))
+        """Keep those whose largest root is 1 - g: the others only repeat them."""
+        kept = [m for m in models if m[0].phi <= max(1 - m[1], 0) + 1e-9]
+        filters, g, prior = zip(*kept, strict=True)
+        return cls(np.array(g), filters, np.array(prior))
 
     def __len__(self) -> int:
-        return len(self.speed)
+        return len(self.g)
 
     def groups(self) -> Iterator[tuple[ShortRunFilter, slice]]:
         """Yield each filter with the models that have it."""
@@ -78,14 +86,14 @@ class ErrorModels:
 
     def first_variance(self, n: int) -> Array:
         """Return the variance (M,) of the first error, in units of a shock's."""
-        root, phi, theta = 1 - np.maximum(self.speed, 1 / n), self.phi, self.theta
+        root, phi, theta = 1 - np.maximum(self.g, 1 / n), self.phi, self.theta
         top = (1 + theta**2) * (1 + root * phi) + 2 * theta * (root + phi)
         return top / ((1 - root * phi) * (1 - root**2) * (1 - phi**2))
 
     def whitened(self, model: int, rows: Array, sigma: Array) -> Array:
         """Return series (..., n) as one model's standardised shocks."""
         first = np.sqrt(self.first_variance(len(sigma))[model])
-        later = quasi_difference(rows, 1 - self.speed[model])[..., 1:]
+        later = quasi_difference(rows, 1 - self.g[model])[..., 1:]
         parts = rows[..., :1] / first, self.filters[model](later)
         return np.concatenate(parts, axis=-1) / sigma
 
@@ -99,17 +107,14 @@ class ErrorModels:
         both[:, 1:] = difference(rows), rows[:, :-1]
         gram = np.empty((len(self), count + 1, count + 1))
         for short_run, models in self.groups():
-            phi, theta, filtered = (
-                short_run.phi,
-                short_run.theta,
-                short_run(both).copy(),
-            )
+            phi, theta = short_run.phi, short_run.theta
+            filtered = short_run(both).copy()
             size = sigma[0] * np.sqrt(theta**2 + phi**2 / (1 - phi**2))
             filtered[0, 0] = whiten(size * np.eye(1, n - 1)[0], theta)
             flat = filtered.reshape(-1, n - 1) / sigma[1:]
             products = (flat @ flat.T).reshape(2, count + 1, 2, count + 1)
             (dd, dx), (xd, xx) = products.swapaxes(1, 2)
-            g = self.speed[models, None, None]
+            g = self.g[models, None, None]
             gram[models] = dd + g * (dx + xd + g * xx)
         first = np.append(0.0, rows[:, 0] / sigma[0])
         return gram + np.outer(first, first) / self.first_variance(n)[:, None, None]

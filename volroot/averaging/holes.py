@@ -1,4 +1,4 @@
-"""The models of `error_models.py` on dates with holes, by a Kalman filter.
+"""The models of `grid.py` on dates with holes, by a Kalman filter.
 
 With s_t = phi v_t + theta e_t the part of the next quasi-difference that is known,
 
@@ -38,6 +38,18 @@ def per_step(changes: Array, steps: Array) -> Array:
         scales, key=lambda k: np.log(np.mean(changes**2 / k) + TINY) + np.log(k).mean()
     )
     return np.asarray(changes / np.sqrt(best))
+
+
+def whitened_moments(
+    models: ErrorModels, rows: Array, sigma: Array, steps: Array
+) -> tuple[Array, Array]:
+    """Return each model's whitened products, and the log determinant of its errors."""
+    if steps.max() > 1:
+        return moments_across_holes(models, rows, sigma, steps)
+    gram = models.moments(rows, sigma)
+    # The state at the start is one more regressor, with a standard normal prior.
+    gram[:, 0, 0] += 1
+    return gram, np.log(models.first_variance(len(sigma)))
 
 
 def moments_across_holes(
@@ -101,7 +113,7 @@ def _filtered(
 def _transitions(models: ErrorModels, lengths: Array) -> tuple[Array, Array]:
     """Return the transition and its noise (H, M, 2, 2) over each length."""
     one, zero = np.ones(len(models)), np.zeros(len(models))
-    step = np.array([[1 - models.speed, one], [zero, models.phi]]).transpose(2, 0, 1)
+    step = np.array([[1 - models.g, one], [zero, models.phi]]).transpose(2, 0, 1)
     loading = np.transpose([one, models.phi + models.theta])
     noise = loading[:, :, None] * loading[:, None]
     powers = np.tile(np.eye(2), (len(lengths), len(models), 1, 1))

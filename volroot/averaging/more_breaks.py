@@ -1,5 +1,7 @@
 """The likelihood of one or two more breaks, at each model of the errors.
 
+This is the fast kernel of `marginal.py` for a break at every date.
+
 In one model's whitened space, take the known terms out of the series and of each
 break's column. Let SSR be the series' sum of squares, z the columns' products with it,
 and G their products with each other, plus I / v for a prior variance v. Then
@@ -19,41 +21,26 @@ from functools import cached_property
 import numpy as np
 
 from volroot.averaging.grid import ErrorModels, ShortRunFilter
+from volroot.averaging.marginal import ROUNDING, log_marginal
+from volroot.averaging.tuning import BREAKS
 from volroot.numerics.arrays import TINY, Array, difference, dot
 from volroot.numerics.filters import convolve, cumulate, tail_sums
 
-# The prior variance of a break, in typical shock variances.
-PRIOR_VARIANCES = {"level": 9.0, "slope": 0.1}
-SPEEDS_C = np.array([5, 10, 20, 40, 60, 80, 160, 320, 640.0])
-SHORT_RUNS = {
-    ShortRunFilter(): 0.6,
-    ShortRunFilter(phi=0.3): 0.1,
-    ShortRunFilter(phi=0.6): 0.05,
-    ShortRunFilter(theta=-0.3): 0.1,
-    ShortRunFilter(theta=-0.5): 0.05,
-    ShortRunFilter(theta=0.5): 0.1,
-}
-UNIT_ROOT_PRIOR = 0.3
-# A unit root behind a negative moving average imitates breaks best, so its prior is
-# raised by this factor.
-GUARDS = {"level": 2.0, "slope": 5.0}
-# From this speed on, a negative moving average only restates a higher one.
-CANCELLING_SPEED = 0.45
-
 
 def error_models(n: int, change: str) -> ErrorModels:
-    """Return the speeds, fine near a unit root, with each short run."""
-    speeds = SPEEDS_C[0.85 * n > SPEEDS_C] / n
-    # In a long sample those are all slow, and the rest are spaced in the same way.
+    """Return values of g that are fine near a unit root, with each short run."""
+    grid = np.array([c for c in BREAKS.c if c < 0.85 * n]) / n
+    # In a long sample those are all small, and the rest are spaced in the same way.
     rest = 0.7 / 2.0 ** np.arange(30)
-    speeds = np.r_[speeds, rest[rest > 1.4 * speeds[-1]][::-1], 1.0, 1.3]
-    roots = {0.0: UNIT_ROOT_PRIOR}
-    roots |= dict.fromkeys(speeds, (1 - UNIT_ROOT_PRIOR) / len(speeds))
+    grid = np.r_[grid, rest[rest > 1.4 * grid[-1]][::-1], 1.0, 1.3]
+    roots = {0.0: BREAKS.unit_root}
+    roots |= dict.fromkeys(grid, (1 - BREAKS.unit_root) / len(grid))
+    guard = BREAKS.ma_guard.of(change)
     return ErrorModels.of(
-        (f, g, v * w * (GUARDS[change] if g == 0 and f.theta <= -0.5 else 1))
-        for f, v in SHORT_RUNS.items()
+        (ShortRunFilter(phi, ma), g, v * w * (guard if g == 0 and ma <= -0.5 else 1))
+        for phi, ma, v in BREAKS.short_runs
         for g, w in roots.items()
-        if f.theta >= 0 or g < CANCELLING_SPEED
+        if ma >= 0 or g < BREAKS.cancelling
     )
 
 
@@ -74,7 +61,7 @@ class Products:
 
 
 @dataclass(frozen=True, eq=False)
-class BreakLikelihoods:
+class MoreBreaks:
     """Breaks of one kind beside known `terms` (q, n), which hold a constant."""
 
     change: str
@@ -86,11 +73,11 @@ class BreakLikelihoods:
 
     @property
     def variance(self) -> float:
-        variance = max(PRIOR_VARIANCES[self.change], self.plain_size**2)
+        variance = max(BREAKS.variance.of(self.change), self.plain_size**2)
         return variance * float(np.median(self.sigma)) ** 2
 
     @property
-    def freedom(self) -> int:
+    def df_resid(self) -> int:
         return len(self.sigma) - len(self.terms)
 
     @cached_property
@@ -132,7 +119,7 @@ class BreakLikelihoods:
         found = np.empty((len(self.models), *self.terms.shape))
         for short_run, own in self.models.groups():
             change, level = self._filtered_terms[short_run]
-            powers = self.models.speed[own, None] ** np.arange(3)
+            powers = self.models.g[own, None] ** np.arange(3)
             found[own] = np.tensordot(
                 powers, self._with_breaks(change, level, short_run), 1
             )
@@ -183,11 +170,10 @@ class BreakLikelihoods:
         )
 
     @cached_property
-    def _constants(self) -> Array:
-        """Each model's log prior, less half its log determinant: (M, 1)."""
-        models, diagonal = self.models, self._factor.diagonal(0, 1, 2)
-        first = np.log(models.first_variance(len(self.sigma))) / 2
-        return (np.log(models.prior) - first + np.log(diagonal).sum(axis=-1))[:, None]
+    def _log_det(self) -> Array:
+        """That of each model's errors and of its terms' moments together: (M, 1)."""
+        of_terms = -2 * np.log(self._factor.diagonal(0, 1, 2)).sum(axis=-1)
+        return (np.log(self.models.first_variance(len(self.sigma))) + of_terms)[:, None]
 
     def products(self, y: Array, dates: Array) -> Products:
         """Return those of series (B, n), each at its own dates (D, B)."""
@@ -198,10 +184,8 @@ class BreakLikelihoods:
         # Less its first value, a series has no first row, and is its summed changes.
         for short_run, own in models.groups():
             change = short_run(difference(y))
-            level, powers = (
-                cumulate(change)[:, :-1],
-                models.speed[own, None] ** np.arange(3),
-            )
+            level = cumulate(change)[:, :-1]
+            powers = models.g[own, None] ** np.arange(3)
             weighted = change * w
             squares = (
                 dot(weighted, change),
@@ -222,16 +206,17 @@ class BreakLikelihoods:
             self._on_terms, on_terms.swapaxes(0, 1), strict=True
         ):
             z -= at(of_break, dates) * of_series
-        ssr = np.maximum(ssr - np.sum(on_terms**2, axis=1), 1e-14 * ssr + TINY)
+        ssr = np.maximum(ssr - np.sum(on_terms**2, axis=1), ROUNDING * ssr + TINY)
         return Products(dates, ssr, z, at(self._norms, dates))
 
     def none(self, found: Products) -> Array:
         """Return ln L times the model's prior (M, B), with no more breaks."""
-        return self._constants - self.freedom / 2 * np.log(found.ssr)
+        likelihoods = log_marginal(found.ssr, self.df_resid, self._log_det)
+        return np.log(self.models.prior)[:, None] + likelihoods
 
     def _gain(self, explained: Array, ssr: Array, determinant: Array) -> Array:
-        left = np.maximum(1 - explained / ssr, 1e-14)
-        return -(self.freedom * np.log(left) + np.log(determinant)) / 2
+        left = np.maximum(1 - explained / ssr, ROUNDING)
+        return log_marginal(left, self.df_resid, np.log(determinant))
 
     def one(self, found: Products) -> Array:
         """Return what a break at each date adds to that (D, M, B)."""

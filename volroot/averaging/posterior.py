@@ -1,4 +1,4 @@
-"""Posterior probabilities, and the few models that stand for all in the draws."""
+"""Draws from a posterior: a few of its points stand for all, with no randomness."""
 
 from __future__ import annotations
 
@@ -6,21 +6,20 @@ import numpy as np
 
 from volroot.numerics.arrays import Array
 
-
-def probabilities(logs: Array) -> Array:
-    """Return weights that sum to one over the last axis, from their logs."""
-    weights = np.exp(logs - logs.max(axis=-1, keepdims=True))
-    return weights / weights.sum(axis=-1, keepdims=True)
+# The points among which the draws are shared, and the least share that is worth one.
+POINTS, LEAST_SHARE = 24, 1e-4
 
 
-def log_sum_exp(logs: Array, weights: Array | None = None) -> Array:
-    """Return the log of a weighted sum over the first axis, overwriting `logs`."""
-    top = logs.max(axis=0)
-    logs -= top
-    # Results that underflow are slow, and add nothing.
-    np.exp(np.maximum(logs, np.full(top.shape, -200.0), out=logs), out=logs)
-    total = logs.sum(axis=0) if weights is None else np.tensordot(weights, logs, 1)
-    return np.log(total) + top
+def representatives(posterior: Array) -> tuple[Array, Array]:
+    """Return a few places in a posterior (N,), and the share of draws that each gets.
+
+    Neighbours together get close to their exact share, so order the posterior by what
+    matters most to the draws.
+    """
+    positive = posterior + 1e-12
+    (places,), (chances,) = systematic_sample(positive[None], POINTS)
+    shares = positive[places] / chances
+    return places[shares > LEAST_SHARE], shares[shares > LEAST_SHARE]
 
 
 def systematic_sample(shares: Array, count: int) -> tuple[Array, Array]:

@@ -8,23 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
+from volroot.averaging.tuning import RATIO
 from volroot.numerics.arrays import Array
 from volroot.numerics.regression import lag_ceiling
 from volroot.numerics.terms import Terms
 
-POSITIVE_MA = (0.4, 0.7)
-# Powers of the gap between the bound and -1: the grid is finest near the bound.
-NEGATIVE_MA_POWERS = (1.0, 0.75, 0.5, 0.25)
-# The six moving averages together weigh half as much as the autoregressions.
-MA_LOG_PRIOR = math.log(0.5 / 6)
-# Leaving out a model with less weight moves a log likelihood ratio by less than this.
-SMALLEST_WEIGHT = 5e-3
-LAG_MARGIN = 2
-
 
 def default_ma_bound(length: int, trending: bool) -> float:
     """Return the most negative MA coefficient that counts as a unit root."""
-    return min(0.5, (3.2 if trending else 2.5) / math.sqrt(length)) - 1
+    return min(0.5, RATIO.ma_distance[trending] / math.sqrt(length)) - 1
 
 
 def default_order(length: int, terms: Terms) -> int:
@@ -44,8 +36,8 @@ class ShortRunModels:
 
     @classmethod
     def up_to(cls, largest: int, ma_bound: float) -> ShortRunModels:
-        negative = ((1 + ma_bound) ** power - 1 for power in NEGATIVE_MA_POWERS)
-        return cls(range(largest + 1), (*negative, *POSITIVE_MA))
+        negative = ((1 + ma_bound) ** power - 1 for power in RATIO.negative_ma_powers)
+        return cls(range(largest + 1), (*negative, *RATIO.positive_ma))
 
     def __len__(self) -> int:
         return len(self.order)
@@ -68,9 +60,15 @@ class ShortRunModels:
 
     def log_prior(self, length: int) -> Array:
         """Return BIC's penalty for each model, in a sample of `length` changes."""
+        ma_count = len(RATIO.positive_ma + RATIO.negative_ma_powers)
         prior = -self.order * math.log(length) / 2
-        prior[len(self.orders) :] += MA_LOG_PRIOR
+        prior[len(self.orders) :] += math.log(RATIO.ma_odds / ma_count)
         return prior
+
+    def lasting_shares(self, lag_sum: Array | None) -> Array:
+        """Return how much of a shock lasts in each model, if it has a unit root."""
+        phi_one = 1 if lag_sum is None else np.maximum(1 - lag_sum, 0.01)
+        return (1 + self.theta) / phi_one
 
     def name(self, model: int) -> str:
         order, theta = self.order[model], self.theta[model]
@@ -82,8 +80,8 @@ class ShortRunModels:
 
     def pruned(self, weights: Array) -> ShortRunModels:
         """Leave out what has no weight, keeping a margin of a few lags."""
-        matters = weights > SMALLEST_WEIGHT
-        lowest = max(self.order[matters].min() - LAG_MARGIN, self.orders[0])
-        highest = min(self.order[matters].max() + LAG_MARGIN, self.orders[-1])
+        matters = weights > RATIO.probable_model
+        lowest = max(self.order[matters].min() - RATIO.lag_margin, self.orders[0])
+        highest = min(self.order[matters].max() + RATIO.lag_margin, self.orders[-1])
         kept = tuple(theta for theta in self.thetas if theta in self.theta[matters])
         return replace(self, orders=range(lowest, highest + 1), thetas=kept)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar, TypeVar
 
 from volroot.components.auxiliary import AuxiliaryRegression
@@ -118,7 +118,7 @@ class HypothesisTest(Model):
         *("auxiliary", "results", "profile", "use_volatility", "column_tails"),
         *("pool", "pools_draws", "prepare_batch"),
         *("asymptotic_distributions", "asymptotics_are_robust", "caveats"),
-        *("relative_cost", "sets_spikes_aside"),
+        *("relative_cost", "sets_spikes_aside", "later_steps", "from_auxiliary_draws"),
     }
 
     def __init__(
@@ -259,7 +259,8 @@ class HypothesisTest(Model):
     def null_draws(self, trial: Trial) -> Replicator:
         """Return the map from noise (draws, T) to statistics (draws, statistics).
 
-        By default, :meth:`compute` is run on the series that each null draws.
+        By default, :meth:`compute` is run on the series that each null draws. Any
+        further columns go to :meth:`from_auxiliary_draws`.
         """
         return trial.replicate_each_null()
 
@@ -286,6 +287,28 @@ class HypothesisTest(Model):
     def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression | None:
         """Return the regression behind the statistic, if there is one."""
         return None
+
+    def later_steps(
+        self,
+        observed: Evaluation,
+        first: Inference,
+        infer: Callable[[Evaluation], Inference],
+    ) -> dict[str, Any]:
+        """Go on from a sequential test's `first` step; return fields of the results.
+
+        ``infer`` gives the null distributions of a later step from its evaluation, by
+        the same method and with the same seed.
+        """
+        return {}
+
+    def from_auxiliary_draws(
+        self, observed: Evaluation, draws: Array | None
+    ) -> dict[str, Any]:
+        """Return fields for the results from the further columns of :meth:`null_draws`.
+
+        `draws` is None if there are none, or if the method makes no draws.
+        """
+        return {}
 
     def results(self, observed: Evaluation, **fields: Any) -> TestResults:
         """Build the results; a test with more to show returns a subclass."""
@@ -314,7 +337,9 @@ class HypothesisTest(Model):
             name: DrawnDistribution(draws[:, column].copy(), tails[name])
             for column, name in enumerate(observed.statistics)
         }
-        return Inference(observed.scalars(), distributions)
+        further = draws[:, len(distributions) :]
+        auxiliary = further if further.size else None
+        return Inference(observed.scalars(), distributions, auxiliary_draws=auxiliary)
 
     @property
     def _counts_extreme_draws(self) -> bool:
@@ -364,6 +389,10 @@ class HypothesisTest(Model):
                 trial.spec.increments(trial.y, observed.lags),
                 self.auxiliary(observed),
             )
+        fields |= self.from_auxiliary_draws(observed, inference.auxiliary_draws)
+        fields |= self.later_steps(
+            observed, inference, partial(trial.infer_next, runner)
+        )
         return self.results(observed, **fields)
 
     def _describe(

@@ -4,27 +4,14 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from dataclasses import replace
-from typing import ClassVar, Generic, Protocol, TypeVar
+from typing import ClassVar, Generic, TypeVar, cast
 
 import numpy as np
 
 from volroot.core.test import HypothesisTest
 from volroot.inference.engine import Replicator, Trial
-from volroot.inference.evaluation import Evaluation, Specification
+from volroot.inference.evaluation import Evaluation, KeptModel, Specification
 from volroot.numerics.arrays import Array
-
-
-class KeptModel(Protocol):
-    """What the engine reads of the model that a :class:`TwoStepTest` chooses."""
-
-    @property
-    def x(self) -> Array:
-        """The series as the statistics see it, and as its draws are made."""
-
-    @property
-    def lags(self) -> int:
-        """The lag count of the series and of every draw."""
-
 
 Chosen = TypeVar("Chosen", bound=KeptModel)
 
@@ -60,7 +47,7 @@ class TwoStepTest(HypothesisTest, Generic[Chosen]):
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
         if spec.model is not None:
-            return Evaluation(self.statistics_given(spec.model, y, spec))
+            return Evaluation(self.statistics_given(cast(Chosen, spec.model), y, spec))
         if y.ndim > self._axes:
             return Evaluation.of_rows([self.compute(each, spec) for each in y])
         model = self.choose_model(y, spec)
@@ -70,6 +57,6 @@ class TwoStepTest(HypothesisTest, Generic[Chosen]):
         return Evaluation(statistics, np.array(model.lags), model=model)
 
     def null_draws(self, trial: Trial) -> Replicator:
-        model = trial.observed.model
+        model = cast(KeptModel, trial.observed.model)
         kept = replace(trial.spec.with_lags(model.lags), model=model)
         return trial.replicate_each_null(kept)

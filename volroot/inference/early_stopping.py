@@ -42,7 +42,8 @@ class EarlyStopping:
         while start < len(noise) and beyond.min() <= allowed:
             stop = stop if stop + FIRST_STAGE < len(noise) else len(noise)
             stages.append(self.replicate(noise[start:stop]))
-            beyond += (self.signs * (stages[-1] - self.observed) < 0).sum(axis=0)
+            statistics = stages[-1][:, : len(self.observed)]
+            beyond += (self.signs * (statistics - self.observed) < 0).sum(axis=0)
             start, stop = stop, GROWTH * stop
         return np.concatenate(stages)
 

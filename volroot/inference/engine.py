@@ -34,17 +34,31 @@ if TYPE_CHECKING:
 
 # Maps noise paths (draws, T) to statistics (draws, statistics).
 Replicator = Callable[[Array], Array]
+# The level at which the later steps of a sequential test may stop drawing.
+STEP_LEVEL = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Inference:
-    """Observed statistics with their null distributions."""
+    """Observed statistics with their null distributions.
+
+    Attributes
+    ----------
+    statistics : dict of str to float
+        The value of each statistic.
+    distributions : dict of str to Distribution
+        The null distribution of each.
+    auxiliary_draws : ndarray of shape (draws, k), optional
+        Any columns that the test's ``null_draws`` gave after those of its statistics.
+    """
 
     statistics: dict[str, float]
     distributions: dict[str, Distribution]
     block_sizes: dict[str, int] = field(default_factory=dict)
+    auxiliary_draws: Array | None = None
 
     def pvalue(self, name: str) -> float:
+        """Return the p-value of one statistic."""
         return self.distributions[name].pvalue(self.statistics[name])
 
 
@@ -205,6 +219,23 @@ class Trial:
             if crosses_boundary(inference.pvalue(self.test.statistic), made, alpha):
                 break
         return inference, made
+
+    def infer_next(self, runner: Runner, observed: Evaluation) -> Inference:
+        """Infer a later step of a sequential test, drawing until it is decided."""
+        trial = replace(self, observed=observed)
+        if not self.plan.is_random:
+            return trial.infer(runner)
+        return trial.infer_in_rounds(replace(runner, progress=False), STEP_LEVEL)[0]
+
+    def auxiliary_pvalue(self) -> float:
+        """Return the p-value of a side question, from draws that are always the same.
+
+        No seed of the user's then decides what a summary remarks on.
+        """
+        generator, length = np.random.default_rng(0), self.spec.nobs - 1
+        noise = self.plan.noise.draw(generator, self.plan.n_resamples, length)
+        inference = self.test.pool(self.observed, self.replicator()(noise))
+        return inference.pvalue(self.test.statistic)
 
     def _draw(self, replicate: Replicator, runner: Runner) -> Inference:
         draws = self.plan.draw(replicate, self.spec.nobs - 1, runner)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 
@@ -16,13 +16,32 @@ from volroot.numerics.terms import Terms
 Kept = TypeVar("Kept")
 
 
+class KeptModel(Protocol):
+    """What the engine reads of the model that a :class:`TwoStepTest` chooses."""
+
+    @property
+    def x(self) -> Array:
+        """The series as the statistics see it, and as its draws are made."""
+
+    @property
+    def lags(self) -> int:
+        """The lag count of the series and of every draw."""
+
+
+class BatchModel(Protocol):
+    """What a test has fitted to each series of a batch."""
+
+    def row(self, number: int) -> BatchModel | KeptModel | None:
+        """Return what belongs to one series."""
+
+
 @dataclass(frozen=True, eq=False)
 class ModelsByRow:
     """The models of a batch whose series were evaluated one by one."""
 
-    models: tuple[Any, ...]
+    models: tuple[BatchModel | KeptModel | None, ...]
 
-    def row(self, number: int) -> Any:
+    def row(self, number: int) -> BatchModel | KeptModel | None:
         return self.models[number]
 
 
@@ -46,7 +65,7 @@ class Evaluation:
         Those of the tests that this one combines.
     window : ndarray of int, optional
         The kernel window behind each series' `volatility`.
-    model : object, optional
+    model : KeptModel or BatchModel, optional
         What the test chose from the series, and keeps in its draws. That of a batch
         has a method ``row(number)``.
 
@@ -66,7 +85,7 @@ class Evaluation:
     details: dict[str, Array] = field(default_factory=dict)
     parts: tuple[Evaluation, ...] = ()
     window: Array | None = None
-    model: Any = field(default=None, repr=False)
+    model: BatchModel | KeptModel | None = field(default=None, repr=False)
 
     def kept(self, kind: type[Kept]) -> Kept:
         """Return the `model`, which must be of this class."""
@@ -112,7 +131,7 @@ class Evaluation:
             details={name: value[number] for name, value in self.details.items()},
             parts=tuple(part.row(number) for part in self.parts),
             window=None if self.window is None else self.window[number],
-            model=self.model and self.model.row(number),
+            model=self.model and cast(BatchModel, self.model).row(number),
         )
 
 
@@ -136,7 +155,7 @@ class Specification:
         For a weighted test: an estimator, or the standard deviations of the T shocks.
     statistics : tuple of str, optional
         If given, the only statistics that will be read; the others may be left out.
-    model : object, optional
+    model : KeptModel, optional
         In the draws of a ``TwoStepTest``, what it chose from the data.
 
     Examples
@@ -152,7 +171,7 @@ class Specification:
     profile: VolatilityFilter
     volatility: VolatilityFilter | Array | None = None
     statistics: tuple[str, ...] | None = None
-    model: Any = None
+    model: KeptModel | None = None
 
     @property
     def nobs(self) -> int:

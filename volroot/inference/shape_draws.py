@@ -7,9 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from volroot.averaging.posterior import systematic_sample
-from volroot.averaging.shapes.likelihood import ShapeFits
+from volroot.averaging.posterior import representatives
+from volroot.averaging.shapes.likelihood import ShapeFits, ShapeLikelihoods
 from volroot.averaging.shapes.specifications import SHAPES, Shape
+from volroot.averaging.short_run import ShortRunModels
+from volroot.averaging.tuning import SHAPE
+from volroot.inference.evaluation import Evaluation
 from volroot.inference.processes import Process, ProcessMixture
 from volroot.inference.sieve import with_short_run
 from volroot.numerics.arrays import TINY, Array, difference, residualise
@@ -18,10 +21,22 @@ from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import adf_blocks, coefficients, factor
 from volroot.numerics.terms import Terms
 
-PROCESSES = 24
+
+def fit_at_lags(y: Array, sigma: Array, terms: Terms, lags: int) -> ShapeFits:
+    models = ShortRunModels(range(lags, lags + 1))
+    return ShapeLikelihoods(terms, models, models)(np.atleast_2d(y), sigma)
 
 
-def _likely_cells(fits: ShapeFits) -> Iterator[tuple[str, int, int, float]]:
+def shapes_of(y: Array, terms: Terms, observed: Evaluation) -> tuple[Array, ShapeFits]:
+    """Return the volatility of one series and its fits, at its own lags if need be."""
+    sigma = observed.volatility
+    assert sigma is not None
+    if isinstance(observed.model, ShapeFits):
+        return sigma, observed.model
+    return sigma, fit_at_lags(y, sigma, terms, int(observed.lags or 0)).row(0)
+
+
+def _likely_fits(fits: ShapeFits) -> Iterator[tuple[str, int, int, float]]:
     """Yield a few shapes, models and dates, and the share of draws that each gets."""
     weights = fits.weights()
     names = np.concatenate([[name] * w.size for name, w in weights.items()])
@@ -33,12 +48,11 @@ def _likely_cells(fits: ShapeFits) -> Iterator[tuple[str, int, int, float]]:
     )
     # Size depends most on the moving average, so each gets close to its exact share.
     order = np.argsort(thetas, kind="stable")
-    shares = np.concatenate([w.ravel() for w in weights.values()])[order] + 1e-12
-    (taken,), (chances,) = systematic_sample(shares[None], PROCESSES)
-    for k, share in zip(order[taken], shares[taken] / chances, strict=True):
-        if share > 1e-4:
-            date = fits.fits[names[k]].dates[places[k]]
-            yield str(names[k]), int(models[k]), int(date), float(share)
+    posterior = np.concatenate([w.ravel() for w in weights.values()])
+    taken, shares = representatives(posterior[order])
+    for k, share in zip(order[taken], shares, strict=True):
+        date = fits.fits[names[k]].dates[places[k]]
+        yield str(names[k]), int(models[k]), int(date), float(share)
 
 
 def mix_shapes(
@@ -52,7 +66,7 @@ def mix_shapes(
     weights, parts, shares = 1 / sigma, [], []
     drift = np.vstack([terms.differenced, np.ones(len(sigma))])
     dates = multiplier_dates(residualise(difference(y), drift, weights))
-    for name, model, date, share in _likely_cells(fits):
+    for name, model, date, share in _likely_fits(fits):
         shape, fit = SHAPES[name], fits.fits[name]
         paths = np.reshape([*shape.columns(len(y), date).values()], (-1, len(y)))
         rows = np.vstack([terms.differenced, difference(paths)])
@@ -67,7 +81,7 @@ def mix_shapes(
             else:
                 ar = fit.ar[model, :order]
             process = with_short_run(process, ar, fit.models.theta[model])
-        if "step" in shape.terms:
+        if "step" in shape.terms and SHAPE.restores_shock:
             process = _with_shock_at(date, process, sigma)
         parts.append(process)
         shares.append(share)

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from volroot.averaging.marginal import probabilities
 from volroot.averaging.ratio_kernel import Likelihoods, ModelFits
 from volroot.averaging.short_run import ShortRunModels, default_ma_bound
+from volroot.averaging.tuning import RATIO
 from volroot.components.lags import LagRule
 from volroot.inference.processes import (
     Process,
@@ -28,11 +30,7 @@ from volroot.numerics.regression import (
 from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.terms import Terms
 
-LARGEST_LAG_SUM = 0.95
 NEGLIGIBLE_WEIGHT = 1e-3
-# Beyond this, AIC and BIC often take no lag at all. Such draws look like white noise,
-# and would put the critical value out of reach of any growth rate.
-SHORT_LAG_MA_BOUND = -0.7
 
 
 def _white_noise(y: Array, terms: Terms, weights: Array) -> Process:
@@ -49,7 +47,7 @@ def _weights(y: Array, terms: Terms, sigma: Array | None) -> Array:
 def _candidates(n: int, terms: Terms, rule: LagRule) -> ShortRunModels:
     bound = default_ma_bound(n - 1, terms.trending)
     if rule.lags in ("aic", "bic"):
-        bound = max(bound, SHORT_LAG_MA_BOUND)
+        bound = max(bound, RATIO.short_lag_ma_bound)
     return ShortRunModels.up_to(rule.largest(n, len(terms)), bound)
 
 
@@ -67,6 +65,16 @@ class SieveFits:
         return SieveFits(
             self.models, ModelFits(*(f[number] for f in self.fits)), source
         )
+
+    def model_weights(self, null: bool = True, alternative: bool = True) -> Array:
+        """Return each model's posterior probability under these hypotheses."""
+        logs = np.array([self.fits.null, self.fits.alternative])[[null, alternative]]
+        return probabilities(np.logaddexp.reduce(logs))
+
+    def lasting_shares(self) -> tuple[Array, Array]:
+        """Return how much of a shock lasts in each unit root model, and its weight."""
+        lasting = self.models.lasting_shares(self.fits.null_lag_sum)
+        return lasting, self.model_weights(alternative=False)
 
     def serves(self, y: Array, terms: Terms, rule: LagRule) -> bool:
         """Whether they hold here: a test's own draws may fit another series."""
@@ -129,6 +137,7 @@ def mix_models(
 
 def with_short_run(plain: Process, ar: Array, ma: float) -> Process:
     """Return the process that has these dynamics, and the same changes as `plain`."""
-    ar = stationary(ar * (LARGEST_LAG_SUM / max(ar.sum(), LARGEST_LAG_SUM)))
+    limit = RATIO.largest_lag_sum
+    ar = stationary(ar * (limit / max(ar.sum(), limit)))
     shocks = whiten(ar_filter(plain.shocks, ar), ma)
     return replace(plain, shocks=shocks, ar=ar, ma=float(ma))

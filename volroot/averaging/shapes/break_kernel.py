@@ -1,14 +1,13 @@
-"""The likelihoods of `likelihood.py`, for a mean that breaks at a given date.
+"""The likelihoods of `ratio_kernel.py`, for a mean that breaks at a given date.
 
-At the speed g, in the notation there, a
-model regresses ``d + g phi(1) x`` on the lags and on
+In the notation there, a model regresses ``d + g phi(1) x`` on the lags and on
 
     slope:  phi(1) (1 + g (t - 1))
     step:   impulse + g phi(1) step
     ramp:   phi(1) (step + g ramp)
 
 in the notation of `break_moments.py`. Each is linear in g, so one set of moments serves
-every speed. Arrays of moments end in the axes (models, series, dates).
+every g. Arrays of moments end in the axes (models, series, dates).
 """
 
 from __future__ import annotations
@@ -23,7 +22,7 @@ from volroot.averaging.ratio_kernel import (
     TARGET,
     log_determinant,
     log_likelihoods,
-    reversion_speeds,
+    reversion_grid,
     start_variance,
 )
 from volroot.averaging.shapes.break_moments import (
@@ -35,20 +34,18 @@ from volroot.averaging.shapes.break_moments import (
 )
 from volroot.averaging.shapes.specifications import Shape
 from volroot.averaging.short_run import ShortRunModels
+from volroot.averaging.tuning import SHAPE
 from volroot.numerics.arrays import TINY, Array, cross, difference, lagged, pad_start
 from volroot.numerics.filters import cumulate, whiten
 from volroot.numerics.regression import COLLINEAR, eliminations
 
-# The values of k, and their prior: fewer than without a break, which has many dates.
-SPREADS, SPREAD_PRIOR = np.array([1.0, 25.0]), np.array([0.75, 0.25])
-SMALLEST_DAMPING = 0.5
 # A break that the other terms explain to within this share adds nothing.
 REDUNDANT = 1e-10
 # Where the variables without a date stand. Two for each exog follow, then the lags.
 CHANGE, LEVEL, ONE, TIME, EXOG = range(5)
 # The regressor a + g * scale * b, as (a, b, scale).
 Regressor = tuple[int, int, Array | None]
-# Products (speeds, models, series, dates) by pair; one date if neither has a break.
+# Products (G, models, series, dates) by pair; one date if neither has a break.
 Gram = dict[tuple[int, int], Array]
 
 
@@ -112,13 +109,13 @@ class BreakLikelihoods:
         `dates` is (B, shapes, dates). The `shapes` must all have a slope, or none.
         """
         batch, _, count = dates.shape
-        moments, log_det, damping = self._by_model(
+        moments, log_det, phi_one = self._by_model(
             changes, self.length - dates.reshape(batch, -1), shapes[0].trends
         )
         shared = self.models.log_prior(self.length)[:, None, None] - log_det / 2
         found = [
             self._likelihoods(
-                moments, shape, slice(k * count, (k + 1) * count), damping
+                moments, shape, slice(k * count, (k + 1) * count), phi_one
             )
             for k, shape in enumerate(shapes)
         ]
@@ -167,7 +164,7 @@ class BreakLikelihoods:
         """
         core, orders = EXOG + 2 * self.exog_count, self.models.orders
         log_det = np.zeros((len(self.models), len(changes), 1))
-        damping, left = np.ones(log_det.shape), list[Moments]()
+        phi_one, left = np.ones(log_det.shape), list[Moments]()
         moments = self._moments(changes, places, 0.0)
         plain, first = moments.plain, self.precision[:, :1]
         for order in range(orders[-1] + 1):
@@ -175,7 +172,7 @@ class BreakLikelihoods:
                 lag = core + order - 1
                 moments = moments.without(core, plain[lag, lag])
             if order in orders:
-                damping[len(left)] = _damping(plain, core, order, trends)
+                phi_one[len(left)] = _phi_at_one(plain, core, order, trends)
                 left.append(moments)
         for theta in self.models.thetas:
             moments = self._moments(changes, places, theta)
@@ -187,49 +184,51 @@ class BreakLikelihoods:
             np.stack([m.mixed[:, :core] for m in left], axis=2),
             np.stack([m.breaks for m in left], axis=2),
         )
-        return stacked, log_det, damping
+        return stacked, log_det, phi_one
 
     def _likelihoods(
-        self, moments: Moments, shape: Shape, dates: slice, damping: Array
+        self, moments: Moments, shape: Shape, dates: slice, phi_one: Array
     ) -> tuple[Array, Array]:
         """Return one shape's null and averaged alternative: (models, B, dates)."""
-        speeds, speed_prior = reversion_speeds(self.length, shape.smallest_c)
+        g, prior = reversion_grid(self.length, shape.smallest_c)
         paths: dict[str, Regressor] = {
             "slope": (ONE, TIME, None),
-            "step": (IMPULSE - 3, STEP - 3, damping),
+            "step": (IMPULSE - 3, STEP - 3, phi_one),
             "ramp": (STEP - 3, RAMP - 3, None),
         }
         # The target and the constant come first; the last is partialled out first.
         regressors: list[Regressor] = [
-            (CHANGE, LEVEL, damping),
+            (CHANGE, LEVEL, phi_one),
             (ONE, ONE, np.zeros(())),
         ]
         regressors += [paths[term] for term in reversed(shape.terms)]
         regressors += [(k, k + 1, None) for k in range(EXOG, len(moments.plain), 2)]
-        gram = _at_each_speed(moments, regressors, np.append(0.0, speeds), dates)
+        gram = _at_each_g(moments, regressors, np.append(0.0, g), dates)
         floor, q = COLLINEAR * gram[TARGET, TARGET][0] + TINY, self.exog_count
         gram, pivots = _without_terms(gram, len(regressors))
-        flat = [damping**2 * np.maximum(pivot, TINY) for pivot in pivots[:q]]
+        flat = [phi_one**2 * np.maximum(pivot, TINY) for pivot in pivots[:q]]
         of_terms = [
-            np.abs(pivot) if term == "step" else damping**2 * np.abs(pivot)
+            np.abs(pivot) if term == "step" else phi_one**2 * np.abs(pivot)
             for term, pivot in zip(shape.terms, pivots[q:], strict=True)
         ]
-        v = start_variance(speeds, self.models.theta)[:, None, :, None, None]
+        v = start_variance(g, self.models.theta)[:, None, :, None, None]
         return log_likelihoods(
             (gram[TARGET, TARGET], gram[TARGET, CONSTANT], gram[CONSTANT, CONSTANT]),
             floor,
             self.length - q,
             log_determinant(flat, shape.with_priors(of_terms)),
-            SPREADS[:, None, None, None] * v / self.precision[:, :1],
-            np.outer(speed_prior, SPREAD_PRIOR).ravel(),
+            np.reshape(SHAPE.initial_variances, (-1, 1, 1, 1))
+            * v
+            / self.precision[:, :1],
+            np.outer(prior, SHAPE.initial_odds).ravel() / sum(SHAPE.initial_odds),
         )
 
 
-def _at_each_speed(
-    moments: Moments, regressors: list[Regressor], speeds: Array, dates: slice
+def _at_each_g(
+    moments: Moments, regressors: list[Regressor], g: Array, dates: slice
 ) -> Gram:
     """Return the products of the regressors, each of which is a quadratic in g."""
-    powers, gram = speeds[:, None] ** np.arange(3), {}
+    powers, gram = g[:, None] ** np.arange(3), {}
     for i, j in combinations_with_replacement(range(len(regressors)), 2):
         (a, b, s), (c, d, t) = regressors[i], regressors[j]
         ac, ad, bc, bd = (moments.product(u, v, dates) for u in (a, b) for v in (c, d))
@@ -254,7 +253,7 @@ def _without_terms(gram: Gram, count: int) -> tuple[Gram, list[Array]]:
     return gram, pivots
 
 
-def _damping(plain: Array, core: int, order: int, trends: bool) -> Array:
+def _phi_at_one(plain: Array, core: int, order: int, trends: bool) -> Array:
     """Return phi(1), from the regression with a free level and no break."""
     if order == 0:
         return np.ones(())
@@ -264,4 +263,4 @@ def _damping(plain: Array, core: int, order: int, trends: bool) -> Array:
     gram = np.zeros((len(kept) + 1, len(kept), *plain.shape[2:]))
     gram[1:], gram[0, 1 : order + 1] = plain[kept[:, None], kept], 1.0
     *_, left = eliminations(gram, len(kept) - 1, COLLINEAR)
-    return np.maximum(1 + left[0, 0], SMALLEST_DAMPING)
+    return np.maximum(1 + left[0, 0], SHAPE.least_phi_at_one)

@@ -27,17 +27,14 @@ TRIAL_MA = -0.55
 
 
 class _QuickRegression:
-    """Regressions with a break at any date, at a few speeds and one theta."""
+    """Regressions with a break at any date, at a few values of g and one theta."""
 
     def __init__(
-        self, precision: Array, theta: float, speeds: list[float], trends: bool
+        self, precision: Array, theta: float, grid: list[float], trends: bool
     ) -> None:
         length, dates = precision.shape[-1], break_dates(precision.shape[-1])
-        self.theta, self.g, self.w = (
-            theta,
-            np.array(speeds)[:, None],
-            precision[:, None],
-        )
+        self.theta, self.w = theta, precision[:, None]
+        self.g = np.array(grid)[:, None]
         self.places, g = slice(length - dates[-1], length - dates[0] + 1), self.g
         (ii, si, ri), (_, ss, rs), (*_, rr) = among_breaks(self.w, theta)[
             ..., self.places
@@ -67,7 +64,7 @@ class _QuickRegression:
         return sums[IMPULSE] + self.g * sums[STEP], sums[STEP] + self.g * sums[RAMP]
 
     def gains(self, changes: Array, shapes: list[Shape]) -> list[Array]:
-        """Return about the log likelihood (B, speeds, dates) that each break adds."""
+        """Return about the log likelihood (B, G, dates) that each break adds."""
         changes = whiten(changes, self.theta)[:, None]
         target = changes + self.g * cumulate(changes[..., :-1])
         if not self.theta:
@@ -100,8 +97,8 @@ class DateSampler:
         slow = min(20 / length, 0.4)
         trials = {0.0: [0.0, slow, (slow + 1) / 2], TRIAL_MA: [0.0]}
         self.regressions = [
-            _QuickRegression(precision, theta, speeds, shapes[0].trends)
-            for theta, speeds in trials.items()
+            _QuickRegression(precision, theta, grid, shapes[0].trends)
+            for theta, grid in trials.items()
             if len(self.dates) > count
         ]
 

@@ -1,4 +1,4 @@
-"""The likelihoods of `likelihood.py`, averaged over the shapes of the mean."""
+"""The likelihoods of `ratio_kernel.py`, for every deterministic specification."""
 
 from __future__ import annotations
 
@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from volroot.averaging.posterior import log_sum_exp
+from volroot.averaging.marginal import log_sum_exp
 from volroot.averaging.ratio_kernel import Likelihoods, log_determinant
 from volroot.averaging.shapes.break_kernel import BreakLikelihoods
 from volroot.averaging.shapes.date_sampling import DateSampler
 from volroot.averaging.shapes.specifications import SHAPES, Shape
 from volroot.averaging.short_run import ShortRunModels
+from volroot.averaging.tuning import SHAPE
 from volroot.numerics.arrays import Array, combine, difference, dot, project
 from volroot.numerics.filters import cumulate
 from volroot.numerics.terms import Terms
 
-MOST_LAGS_WITH_BREAK = 2
 # The dates that stand for all in each shape. Errors of a few hundredths cancel among
 # draws, so they need far fewer than a statistic that is reported.
 DATES, DATES_IN_A_DRAW = 400, 16
@@ -64,12 +64,12 @@ class ShapeFits:
         return ShapeFits({name: fit.row(number) for name, fit in self.fits.items()})
 
     def by_shape(self) -> Array:
-        """Return the null and the alternative (2, shapes, ...), over all cells."""
+        """Return the null and the alternative (2, shapes, ...), summed within each."""
         sums = []
         for fit in self.fits.values():
             both = np.array([fit.null, fit.alternative])
-            cells = np.moveaxis(both.reshape(*both.shape[:-2], -1), -1, 0)
-            sums.append(log_sum_exp(cells))
+            flat = np.moveaxis(both.reshape(*both.shape[:-2], -1), -1, 0)
+            sums.append(log_sum_exp(flat))
         return np.stack(sums, axis=1)
 
     def log_ratio(self) -> Array:
@@ -77,27 +77,33 @@ class ShapeFits:
         return alternative - null
 
     def weights(self, null: bool = True, alternative: bool = True) -> dict[str, Array]:
-        """Return, for one series, each cell's share of these likelihoods."""
+        """Return, for one series, the posterior (models, dates) of each shape."""
         sides = [null, alternative]
         total = np.logaddexp.reduce(self.by_shape()[sides], axis=None)
-        return {
-            name: np.exp(np.array([fit.null, fit.alternative])[sides] - total).sum(
-                axis=0
-            )
-            for name, fit in self.fits.items()
-        }
+        logs = {k: np.array([v.null, v.alternative]) for k, v in self.fits.items()}
+        return {name: np.exp(v[sides] - total).sum(axis=0) for name, v in logs.items()}
+
+    @property
+    def models(self) -> ShortRunModels:
+        """The short-run models without a break, which include those with one."""
+        return self.fits["constant"].models
+
+    def lasting_shares(self) -> tuple[Array, Array]:
+        """Return how much of a shock lasts in each unit root model, and its weight."""
+        lasting = [k.models.lasting_shares(k.null_lag_sum) for k in self.fits.values()]
+        weights = [k.sum(axis=-1) for k in self.weights(alternative=False).values()]
+        return np.concatenate(lasting), np.concatenate(weights)
 
     def model_weights(self, null: bool = True, alternative: bool = True) -> Array:
-        """Return the same shares by short-run model, in the order of a constant's."""
-        models = self.fits["constant"].models
-        shares = np.zeros(len(models))
+        """Return the posterior probability of each of the `models`."""
+        models, total = self.models, np.zeros(len(self.models))
         for name, weights in self.weights(null, alternative).items():
             own = self.fits[name].models
             same = (models.order[:, None] == own.order) & (
                 models.theta[:, None] == own.theta
             )
-            shares += same @ weights.sum(axis=-1)
-        return shares
+            total += same @ weights.sum(axis=-1)
+        return total
 
 
 class _Unbroken(Likelihoods):
@@ -124,7 +130,7 @@ class _Unbroken(Likelihoods):
 
 def with_break(models: ShortRunModels) -> ShortRunModels:
     """Return the fewer short-run models that go with a break."""
-    orders = range(min(models.orders[-1], MOST_LAGS_WITH_BREAK) + 1)
+    orders = range(min(models.orders[-1], SHAPE.most_lags) + 1)
     return ShortRunModels(orders, models.thetas, most_ma_lags=0)
 
 
@@ -187,8 +193,8 @@ class ShapeLikelihoods:
 
     def _broken(self, changes: Array, sigma: Array) -> dict[str, ShapeFit]:
         models, length = self.break_models, changes.shape[-1]
-        cells = len(models) * min(self.date_count, length)
-        step = max(1, min(SERIES_TILE // length, MOMENTS_TILE // cells))
+        per_series = len(models) * min(self.date_count, length)
+        step = max(1, min(SERIES_TILE // length, MOMENTS_TILE // per_series))
         tiles: dict[str, list[tuple[Array, ...]]] = {}
         for k in range(0, len(changes), step):
             if k == 0 or len(sigma) > 1:

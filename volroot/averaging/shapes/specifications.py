@@ -1,4 +1,4 @@
-"""The shapes that the mean of a series may have, and their priors."""
+"""The deterministic specifications of a series, which the results call its shapes."""
 
 from __future__ import annotations
 
@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from volroot.averaging.tuning import SHAPE
 from volroot.numerics.arrays import Array
 
-# The prior variance of each term's coefficient, in typical shock variances.
-PRIOR_VARIANCES = {"slope": 0.25, "step": 16.0, "ramp": 0.25}
-TRIMMING = 0.1
+PRIOR_VARIANCES = dict(zip(("slope", "step", "ramp"), SHAPE.variances, strict=True))
 
 
 @dataclass(frozen=True)
@@ -47,20 +46,21 @@ class Shape:
         return {term: paths[term] for term in self.terms}
 
 
+TERMS = {
+    "constant": (),
+    "trend": ("slope",),
+    "shift": ("step",),
+    "trend with a shift": ("slope", "step"),
+    "bend": ("slope", "ramp"),
+    "bend with a shift": ("slope", "step", "ramp"),
+}
 SHAPES = {
-    shape.name: shape
-    for shape in (
-        Shape("constant", 0.25, 7.0),
-        Shape("trend", 0.35, 9.5, ("slope",)),
-        Shape("shift", 0.10, 9.5, ("step",)),
-        Shape("trend with a shift", 0.05, 13.0, ("slope", "step")),
-        Shape("bend", 0.20, 13.0, ("slope", "ramp")),
-        Shape("bend with a shift", 0.05, 13.0, ("slope", "step", "ramp")),
-    )
+    name: Shape(name, SHAPE.probabilities[k], SHAPE.smallest_c[k], terms)
+    for k, (name, terms) in enumerate(TERMS.items())
 }
 
 
 def break_dates(length: int) -> Array:
     """Return the rows at which a break may fall, in a sample of `length` changes."""
-    edge = max(int(TRIMMING * length), 3)
+    edge = max(int(SHAPE.trimming * length), 3)
     return np.arange(edge, length - edge + 1)

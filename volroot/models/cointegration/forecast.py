@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from volroot.averaging.posterior import probabilities
+from volroot.averaging.marginal import probabilities
 from volroot.models.cointegration.system import System
 from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.cointegration.vecm import (

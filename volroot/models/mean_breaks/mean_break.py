@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Integral
@@ -16,12 +16,16 @@ from volroot.data.sample import EmptySample, NoData, read_sample
 from volroot.data.screening import screen
 from volroot.data.seasonal_terms import seasons_in_words
 from volroot.inference.asymptotic import JUMP_TAIL
-from volroot.inference.distributions import Distribution, FormulaDistribution, Tail
+from volroot.inference.distributions import (
+    Distribution,
+    DrawnDistribution,
+    FormulaDistribution,
+    Tail,
+)
 from volroot.inference.engine import Inference, Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.processes import SeriesMaker, scrambled
-from volroot.inference.runner import Runner
 from volroot.interface.aliases import Exog, Missing, SeriesLike
 from volroot.interface.exceptions import OptionError
 from volroot.interface.options import (
@@ -312,9 +316,13 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
             _crashes=tuple(each.row for each in plain.crashes),
         )
 
-    def _assemble(self, trial: Trial, inference: Inference, runner: Runner) -> Any:
-        results = super()._assemble(trial, inference, runner)
-        search, name = trial.observed.kept(BreakSearch), self.statistic
+    def later_steps(
+        self,
+        observed: Evaluation,
+        first: Inference,
+        infer: Callable[[Evaluation], Inference],
+    ) -> dict[str, Any]:
+        search, name, inference = observed.kept(BreakSearch), self.statistic, first
         steps, splits, ranges = [], [], dict[int, tuple[int, int]]()
         moves = 0
         if self.statistic == "supF":
@@ -346,26 +354,18 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
                 steps.append(_with_breaks(step, ranges))
             if not search.is_open:
                 break
-            inference = self._further_step(trial, search, runner)
-        against_none = [
+            statistics = self.statistics_given(search, search.x, self.specification)
+            inference = infer(self._evaluation(search, statistics))
+        against_none = tuple(
             float(bai_perron.f_statistic(search.x, np.array(k))) for k in splits[1:]
-        ]
-        published = trial.plan.method == "asymptotic" and bai_perron.is_published(
-            search.shortest, len(search.x)
         )
-        points = bai_perron.AGAINST_NONE[: len(against_none)] if published else ()
-        return replace(
-            results, _steps=tuple(steps), _against_none=(tuple(against_none), points)
-        )
-
-    def _further_step(
-        self, trial: Trial, search: BreakSearch, runner: Runner
-    ) -> Inference:
-        statistics = self.statistics_given(search, search.x, trial.spec)
-        trial = replace(trial, observed=self._evaluation(search, statistics))
-        if not trial.plan.is_random:
-            return trial.infer(runner)
-        return trial.infer_in_rounds(replace(runner, progress=False), 0.05)[0]
+        is_drawn = isinstance(first.distributions[name], DrawnDistribution)
+        is_published = bai_perron.is_published(search.shortest, len(search.x))
+        points = bai_perron.AGAINST_NONE if is_published and not is_drawn else ()
+        return {
+            "_steps": tuple(steps),
+            "_against_none": (against_none, points[: len(against_none)]),
+        }
 
 
 def _with_breaks(step: Step, ranges: dict[int, tuple[int, int]]) -> Step:

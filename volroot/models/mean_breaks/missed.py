@@ -8,10 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from volroot.averaging.more_breaks import break_columns
+from volroot.averaging.tuning import BREAKS
 from volroot.data.calendar import date_in_words
 from volroot.data.dates import format_label
 from volroot.data.sample import Sample
-from volroot.inference.plan import Multipliers
+from volroot.inference.engine import start
+from volroot.inference.evaluation import Evaluation
+from volroot.inference.plan import Plan
+from volroot.models.mean_breaks.mean_break import MeanBreakTest
 from volroot.models.mean_breaks.opening import open_search
 from volroot.models.mean_breaks.search import BreakSearch
 from volroot.numerics.arrays import Array
@@ -19,10 +23,7 @@ from volroot.numerics.disturbances import Disturbances, find_disturbances
 from volroot.reporting.formats import some_in_words
 
 FEWEST_OBSERVATIONS, MOST_STEPS = 30, 5
-# Below this log ratio no draws are made. Of the draws, at most 5% may reach it.
-WORTH_DRAWS, DRAWS, MOST_EXTREME = 0.3, 199, 9
-# The log Bayes factor from which the second of two breaks is named at once.
-CLEAR = 1.0
+DRAWS, LEVEL = 199, 0.05
 # A longer series would keep a summary waiting, so it is read at every few dates.
 LONGEST = 4000
 
@@ -85,7 +86,7 @@ def plain_breaks(sample: Sample) -> Breaks:
     search = max(_searches(sample, plain, rows), key=_evidence)
     known = {*search.known}
     for _ in range(MOST_STEPS):
-        if not _is_plain(search):
+        if not _rejects(search):
             break
         search = _extended(search).pruned()
     found = rows[sorted({*search.known} - known)].tolist()
@@ -111,14 +112,14 @@ def _evidence(search: BreakSearch) -> float:
     return float(search.log_ratio(search.x)) if search.is_open else -np.inf
 
 
-def _is_plain(search: BreakSearch) -> bool:
-    if (ratio := _evidence(search)) < WORTH_DRAWS:
+def _rejects(search: BreakSearch) -> bool:
+    if (ratio := _evidence(search)) < BREAKS.worth_draws:
         return False
-    signs = Multipliers("sieve", "rademacher", 1)
-    noise = signs.draw(np.random.default_rng(0), DRAWS, len(search.x) - 1)
-    return bool(
-        np.sum(search.log_ratio(search.process(noise)) >= ratio) <= MOST_EXTREME
-    )
+    test = MeanBreakTest.template(len(search.x))
+    plan = Plan.read(test.methods, len(search.x) - 1, None, DRAWS)
+    step = replace(search, tests_jumps=False) if search.tests_jumps else search
+    observed = Evaluation({"LR": np.array(ratio)}, model=step)
+    return start(test, plan, search.x, observed).auxiliary_pvalue() <= LEVEL
 
 
 def _extended(search: BreakSearch) -> BreakSearch:
@@ -126,6 +127,6 @@ def _extended(search: BreakSearch) -> BreakSearch:
     found = search.extended()
     if len(found.known) > len(search.known) + 1:
         new = [k for k, row in enumerate(found.known) if row not in search.known]
-        if min(map(found.evidence_for, new)) < CLEAR:
+        if min(map(found.evidence_for, new)) < BREAKS.clear_pair:
             found = replace(search, most=len(search.known) + 1).extended()
     return replace(found, most=search.most)

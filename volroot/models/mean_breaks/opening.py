@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from volroot.averaging.more_breaks import break_columns
+from volroot.averaging.tuning import BREAKS
 from volroot.models.mean_breaks.search import BreakSearch
 from volroot.numerics.arrays import Array
 from volroot.numerics.disturbances import Disturbances
@@ -16,10 +17,8 @@ from volroot.numerics.regression import driftless_steps
 from volroot.numerics.terms import Terms, build_terms
 
 SHORTEST_REGIME = 5
-# The crashes that are taken out, one for every so many dates, and their rates of decay.
-MOST_DIPS, DATES_PER_DIP, HEALING = 3, 40, (0.5, 0.85, 0.95)
 # The likelihood holds an array of terms by dates for each model, so this bounds memory.
-MOST_CELLS, MOST_BREAKS = 2_000_000, 100
+MOST_VALUES, MOST_BREAKS = 2_000_000, 100
 # The noise that a series without any is given, beside its range, so that it has draws.
 DITHER = 1e-6
 
@@ -39,21 +38,24 @@ def open_search(
     """
     plain = found or Disturbances(np.zeros(len(y)))
     x, n = y + plain.repairs, len(y)
-    if len(terms) * n > MOST_CELLS / 2:
+    if len(terms) * n > MOST_VALUES / 2:
         # In so long a series the seasons are as good as known.
         x, terms = _less_exog(x, terms)
     # Every break leaves the likelihood a few observations to spare.
-    room = min((n - len(terms) - 6) // 3, MOST_CELLS // n - len(terms), MOST_BREAKS)
+    room = min((n - len(terms) - 6) // 3, MOST_VALUES // n - len(terms), MOST_BREAKS)
     most = max(min(most or room, room), 1)
     jumps = _clearest(plain.jumps, n, shortest or 1, most)
     if plain.is_exact:
         x = x + DITHER * np.ptp(x) * np.random.default_rng(0).standard_normal(n)
     starts = [each.row for each in sorted(plain.crashes, key=lambda k: -k.ratio)]
-    nuisance = _dips(starts, n, HEALING)
+    nuisance = _temporary_changes(starts, n, BREAKS.decay_rates)
     if change == "slope":
         steps = break_columns("level", [k.row for k in jumps], terms.elapsed)
-        rates, left = (*HEALING, 1.0), x - plain.steps
-        nuisance, jumps = [*steps, *_dips(_episodes(left, terms), n, rates)], ()
+        rates, left = (*BREAKS.decay_rates, 1.0), x - plain.steps
+        nuisance, jumps = (
+            [*steps, *_temporary_changes(_episodes(left, terms), n, rates)],
+            (),
+        )
     elif plain.is_exact:
         most = max(len(jumps), 1)
     shortest = shortest or min(SHORTEST_REGIME, max(n // 4, 3))
@@ -90,7 +92,10 @@ def _episodes(x: Array, terms: Terms) -> list[int]:
     return [k.outlier + 1 for k in sorted(episodes, key=lambda k: -abs(k.size))]
 
 
-def _dips(starts: list[int], n: int, rates: tuple[float, ...]) -> list[Array]:
-    """Return terms that take out the first few crashes, however fast they heal."""
-    time, count = np.arange(n), min(MOST_DIPS, n // DATES_PER_DIP)
+def _temporary_changes(
+    starts: list[int], n: int, rates: tuple[float, ...]
+) -> list[Array]:
+    """Return terms that take out the first few temporary changes, at any rate."""
+    time = np.arange(n)
+    count = min(BREAKS.most_temporary, n // BREAKS.rows_per_temporary)
     return [(time >= t) * k ** np.abs(time - t) for t in starts[:count] for k in rates]

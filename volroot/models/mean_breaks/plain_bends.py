@@ -6,11 +6,10 @@ import math
 
 import numpy as np
 
+from volroot.averaging.tuning import BREAKS
 from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.filters import bartlett_variance, tail_sums
 
-# The t ratio from which a shift in the mean change is plain.
-PLAIN = 6.0
 MOST_BENDS, FEWEST_CHANGES, NEARBY = 8, 6, 12
 
 
@@ -40,9 +39,9 @@ def without_plain_bends(
         noise = max(
             noise, *(np.mean(side**2) for side in _sides(left, int(gains.argmax())))
         )
-        if gains.max() > PLAIN**2 * noise:
+        if gains.max() > BREAKS.plain_bend**2 * noise:
             found, size = left, float(np.abs(slopes[-count:]).max())
-        elif count > 1 and gains.max() < PLAIN * noise:
+        elif count > 1 and gains.max() < BREAKS.plain_bend * noise:
             break
     return found, size
 

@@ -12,12 +12,14 @@ from functools import cached_property
 import numpy as np
 
 from volroot.averaging.grid import ErrorModels, ShortRunFilter
+from volroot.averaging.marginal import log_sum_exp, probabilities
 from volroot.averaging.more_breaks import (
-    BreakLikelihoods,
+    MoreBreaks,
     break_columns,
     error_models,
 )
-from volroot.averaging.posterior import log_sum_exp, probabilities, systematic_sample
+from volroot.averaging.posterior import representatives
+from volroot.averaging.tuning import BREAKS
 from volroot.inference.processes import Process, ProcessMixture
 from volroot.models.mean_breaks.plain_bends import without_plain_bends
 from volroot.numerics.arrays import TINY, Array, difference, project, residualise
@@ -29,23 +31,10 @@ from volroot.numerics.terms import Terms
 from volroot.numerics.tuning import JUMPS
 
 BLOCKS = 16
-QUICK_SPEEDS = {"level": 0.5, "slope": 0.1}
-# A shift that is later undone shows in no single break. Two bends seldom hide so.
-PAIR_PRIORS = {"level": 0.5, "slope": 0.15}
-# A second new break is taken at once only if it is this much likelier than one alone.
-PAIR_ODDS = 1.4
-# The log Bayes factor below which a bend is dropped again.
-NEEDLESS = -2.0
-LARGEST_SHOCK = 3.0
-# The samples that mislead look less persistent than they are, once breaks are fitted.
-# So the draws favour the fits with no more breaks, by these odds.
-NULL_ODDS = {"level": 2.0, "slope": 8.0}
-# The models and sets of dates among which the draws are shared.
-PROCESSES = 24
+# The value of g in that quick regression.
+QUICK_G = {"level": 0.5, "slope": 0.1}
 # Values in the series of one tile, and series in it, so that the work stays in cache.
 TILE, MOST_IN_A_TILE = 60_000, 48
-# The longest holes, of at least so many steps, beside which a bend gets a free level.
-MOST_HOLES, LONG_HOLE = 5, 4
 # On uneven dates, the rows on each side that a bend's date is checked against.
 NEARBY = 15
 IMPOSSIBLE = -1e9
@@ -127,11 +116,11 @@ class BreakSearch:
         """Return the volatility under which no large change is false evidence."""
         if self.change == "slope":
             # A shift needs its jump, but no single shock is evidence of a bend.
-            return sizes / LARGEST_SHOCK
+            return sizes / BREAKS.largest_shock
         if self.plain is None:
             return 0 * sizes
         # A change among others as large is turbulence, and a rebound is no shift.
-        padded = np.pad(sizes, 2) / LARGEST_SHOCK
+        padded = np.pad(sizes, 2) / BREAKS.largest_shock
         least = np.max([padded[:-4], padded[1:-3], padded[3:-1], padded[4:]], axis=0)
         for crash in self.plain.crashes:
             after = slice(crash.row, crash.row + JUMPS.recovery_time)
@@ -143,15 +132,13 @@ class BreakSearch:
         return self._scales[0]
 
     @cached_property
-    def likelihoods(self) -> BreakLikelihoods:
+    def likelihoods(self) -> MoreBreaks:
         models = error_models(len(self.x), self.change)
-        return BreakLikelihoods(
-            self.change, self.rows, self.sigma, models, self._scales[1]
-        )
+        return MoreBreaks(self.change, self.rows, self.sigma, models, self._scales[1])
 
     @cached_property
-    def _quick(self) -> BreakLikelihoods:
-        model = ShortRunFilter(), QUICK_SPEEDS[self.change], 1.0
+    def _quick(self) -> MoreBreaks:
+        model = ShortRunFilter(), QUICK_G[self.change], 1.0
         return replace(self.likelihoods, models=ErrorModels.of([model]))
 
     def _dates(self, y: Array) -> tuple[Array, Array]:
@@ -173,14 +160,14 @@ class BreakSearch:
         later = len(dates) - np.searchsorted(dates, dates + self.shortest)
         return int(later.sum()) if len(self.known) + 2 <= self.most else 0
 
-    def cells(self, y: Array) -> tuple[Array, Array]:
+    def log_posterior(self, y: Array) -> tuple[Array, Array]:
         """Return ln L times prior (1 + D + P, M, B), and the dates (D, B).
 
         No more breaks comes first, then one, then two. Those two share a prior of 1.
         """
         dates, weights = self._dates(y)
         found = self.likelihoods.products(y, dates)
-        pair_prior = PAIR_PRIORS[self.change] * bool(self._pair_count)
+        pair_prior = BREAKS.pair.of(self.change) * bool(self._pair_count)
         priors = weights + np.log((1 - pair_prior) / len(self.candidates))
         gains = [
             np.zeros((1, *found.ssr.shape)),
@@ -198,9 +185,9 @@ class BreakSearch:
         series, ratios = y.reshape(-1, y.shape[-1]), []
         step = int(np.clip(TILE // y.shape[-1], 4, MOST_IN_A_TILE))
         for first in range(0, len(series), step):
-            cells = self.cells(series[first : first + step])[0]
-            more = log_sum_exp(cells[1:].reshape(-1, cells.shape[-1]))
-            ratios.append(more - log_sum_exp(cells[0]))
+            logs = self.log_posterior(series[first : first + step])[0]
+            more = log_sum_exp(logs[1:].reshape(-1, logs.shape[-1]))
+            ratios.append(more - log_sum_exp(logs[0]))
         return np.concatenate(ratios).reshape(y.shape[:-1])
 
     @cached_property
@@ -212,18 +199,18 @@ class BreakSearch:
                 self.likelihoods.products(self.x[None], nowhere)
             )
             return probabilities(none[:, 0])[None], [()]
-        cells, dates = (a[..., 0] for a in self.cells(self.x[None]))
+        logs, dates = (a[..., 0] for a in self.log_posterior(self.x[None]))
         pairs = np.transpose(np.triu_indices(len(dates), 1))
-        sets = [(), *zip(dates), *map(tuple, dates[pairs])][: len(cells)]
-        return probabilities(cells.ravel()).reshape(cells.shape), sets
+        sets = [(), *zip(dates), *map(tuple, dates[pairs])][: len(logs)]
+        return probabilities(logs.ravel()).reshape(logs.shape), sets
 
     def likeliest(self) -> tuple[int, ...]:
         """Return the one or two new dates that fit best."""
         weights, sets = self._posterior[0].sum(axis=-1), self._posterior[1]
         sizes = np.array([len(each) for each in sets])
         one, two = (weights[sizes == k].sum() for k in (1, 2))
-        prior = PAIR_PRIORS[self.change]
-        count = 2 if two / prior > PAIR_ODDS * one / (1 - prior) else 1
+        prior = BREAKS.pair.of(self.change)
+        count = 2 if two / prior > BREAKS.pair_odds * one / (1 - prior) else 1
         return sets[int(np.argmax(np.where(sizes == count, weights, -1)))]
 
     def by_date(self) -> Array:
@@ -269,7 +256,7 @@ class BreakSearch:
             return self
         evidence = [self.evidence_for(number) for number in range(len(self.known))]
         worst = int(np.argmin(evidence))
-        if evidence[worst] > NEEDLESS:
+        if evidence[worst] > BREAKS.needless_bend:
             return self
         return self.given(self.known[:worst] + self.known[worst + 1 :])
 
@@ -316,20 +303,15 @@ class BreakSearch:
     def process(self) -> ProcessMixture:
         """Series with no more breaks, and the errors of the likely fits."""
         weights, sets = self._posterior
-        weights = np.vstack([NULL_ODDS[self.change] * weights[:1], weights[1:]])
-        # In order of model, so that each gets close to its exact share.
-        by_model = weights.T.ravel() / weights.sum() + 1e-12
-        (taken,), (chances,) = systematic_sample(by_model[None], PROCESSES)
-        odds = by_model[taken] / chances
-        kept = odds > 1e-4
-        cells = (divmod(int(cell), len(sets)) for cell in taken[kept])
-        return ProcessMixture.of(
-            [self._errors(m, sets[k]) for m, k in cells], odds[kept]
-        )
+        odds = BREAKS.null_odds.of(self.change)
+        weights = np.vstack([odds * weights[:1], weights[1:]])
+        places, shares = representatives(weights.T.ravel() / weights.sum())
+        fits = (divmod(int(place), len(sets)) for place in places)
+        return ProcessMixture.of([self._errors(m, sets[k]) for m, k in fits], shares)
 
     def _errors(self, model: int, dates: tuple[int, ...]) -> Process:
         models, rows = self.likelihoods.models, self.rows
-        root, short_run = 1 - models.speed[model], models.filters[model]
+        root, short_run = 1 - models.g[model], models.filters[model]
 
         def errors(rows: Array) -> tuple[float, Array]:
             white = models.whitened(model, np.vstack([rows, self.x]), self.sigma)
@@ -338,8 +320,7 @@ class BreakSearch:
 
         new = np.array(dates, int)
         start, shocks = errors(np.vstack([rows, self.columns(new)]))
-        if self.change == "level" and dates:
-            # A jump may be just a large shock, so the draws keep it as one.
+        if self.change == "level" and dates and BREAKS.keeps_shock:
             shocks[new - 1] = errors(rows)[1][new - 1]
         ar = np.array([short_run.phi] if short_run.phi else [])
         episodes = multiplier_dates(shocks)
@@ -349,5 +330,7 @@ class BreakSearch:
 def _steps_at_holes(time: Array) -> Array:
     """Return steps (k, n) with which a ramp in the rows is one in time too."""
     lengths = difference(time)
-    longest = np.argsort(-lengths, kind="stable")[:MOST_HOLES]
-    return break_columns("level", longest[lengths[longest] >= LONG_HOLE] + 1, time)
+    longest = np.argsort(-lengths, kind="stable")[: BREAKS.most_holes]
+    return break_columns(
+        "level", longest[lengths[longest] >= BREAKS.long_hole] + 1, time
+    )

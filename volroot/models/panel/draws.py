@@ -94,7 +94,7 @@ def driftless_changes(x: Array, units: Units) -> Array:
 def fit_process(
     x: Array, units: Units, is_filled: Array | None, most: int
 ) -> PanelProcess:
-    """Fit the null to held levels (N, n), with autoregressions up to order `most`."""
+    """Fit the null to forward-filled levels (N, n), with up to `most` lags."""
     steps, present = driftless_changes(x, units), units.has_change
     delays = find_delays(standardised(steps * common_weights(steps, present), present))
     room, length = int(np.abs(delays).max()), steps.shape[-1]
@@ -112,7 +112,7 @@ def fit_process(
     weights = np.vstack([overall * seen, common_weights(own, present) * present])
     fits = fit_candidates(np.vstack([factor, own]), weights, units.terms.trending, most)
     first, rest = slice(1), slice(1, None)
-    shares, shared = fits.shares(rest), _follows(factor[None], seen)
+    shares, shared = fits.estimated_prior(rest), _follows(factor[None], seen)
     # One series says little, so half of the factor's prior is what the units follow.
     common = fits.mean(first, (shares + fits.prior) / 2)
     follows = filled | shared | _follows(own, present)

@@ -18,7 +18,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from volroot.averaging.grid import ErrorModels, ShortRunFilter
+from volroot.averaging.marginal import integrate_out, log_marginal, probabilities
 from volroot.inference.processes import stationary
+from volroot.models.panel.tuning import PANEL
 from volroot.numerics.arrays import (
     TINY,
     Array,
@@ -29,19 +32,7 @@ from volroot.numerics.arrays import (
 )
 from volroot.numerics.filters import ar_filter, cumulate, recurse_each, whiten
 
-AR_GRID = np.arange(-8, 10) / 10
-MA_GRID = np.delete(np.arange(-7, 9), 7) / 10
-ROOTS = np.array([1.0, 0.9, 0.8, 0.6, 0.4, 0.2, 0.0])
-# Longer autoregressions are fitted by least squares, at each of fewer roots.
-LONGER_ORDERS, LONGER_ROOTS = (2, 3, 4, 6, 8, 12), (1.0, 0.7, 0.3)
-# A moving average this near to a stationary root only restates a smaller root.
-CANCELLING = 0.25
-# The prior of white noise and of each longer autoregression, beside 1 for a grid point.
-PLAIN_PRIOR = 8.0
-# That prior counts as this many units.
-PRIOR_UNITS, EM_STEPS = 0.5, 100
-# A moving average beyond each of these needs one more lag in the regression.
-MA_STEPS = (0.0, 0.25, 0.55)
+EM_STEPS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,16 +67,15 @@ class Candidates:
     lags: Array  # (M,)
 
     def posterior(self, prior: Array) -> Array:
-        best = self.likelihoods.max(axis=-1, keepdims=True)
-        odds = np.exp(self.likelihoods - best) * prior
-        return odds / odds.sum(axis=-1, keepdims=True)
+        return probabilities(self.likelihoods + np.log(prior))
 
-    def shares(self, units: slice) -> Array:
+    def estimated_prior(self, units: slice) -> Array:
         """Return the share of these units that follow each pair, found by EM."""
-        ratios, shares = self.posterior(np.ones(len(self.prior)))[units], self.prior
+        ratios, shares = probabilities(self.likelihoods[units]), self.prior
         for _ in range(EM_STEPS):
             counts = shares * (1 / (ratios @ shares) @ ratios)
-            shares = (counts + PRIOR_UNITS * self.prior) / (len(ratios) + PRIOR_UNITS)
+            counts += PANEL.prior_units * self.prior
+            shares = counts / (len(ratios) + PANEL.prior_units)
         return shares
 
     def mean(self, units: slice, prior: Array) -> Dynamics:
@@ -98,27 +88,42 @@ class Candidates:
         return Dynamics(ar, weights @ self.ma, weights @ self.lags)
 
 
+def _grid() -> ErrorModels:
+    """Return every root with each AR(1) and MA(1), white noise among them."""
+    phis, thetas = (
+        np.arange(round(10 * low), round(10 * high) + 1) / 10
+        for low, high in (PANEL.ar_range, PANEL.ma_range)
+    )
+    filters = [ShortRunFilter(phi=phi) for phi in phis]
+    filters += [ShortRunFilter(theta=theta) for theta in thetas if theta]
+    return ErrorModels.of(
+        (each, 1 - root, 1.0 if each.phi or each.theta else PANEL.white_noise_odds)
+        for each in filters
+        for root in PANEL.roots
+        if each.theta >= 0 or root + each.theta > PANEL.cancelling
+    )
+
+
 def fit_candidates(
     steps: Array, weights: Array, has_drift: bool, most: int
 ) -> Candidates:
     """Fit changes (N, T), whose `weights` are zero where a unit has none."""
     fit = _Likelihood(steps, weights, has_drift)
-    none, found = np.zeros((len(steps), 0)), []
-    for phi in AR_GRID:
-        roots, ar = ROOTS[phi < ROOTS + 1e-9], np.full((len(steps), 1), phi)
-        prior = 1.0 if phi else PLAIN_PRIOR
-        found.append((fit(ar, 0.0, roots), ar, 0.0, phi != 0, prior, roots))
-    for theta in MA_GRID:
-        roots = ROOTS[(ROOTS + theta > CANCELLING) | (theta > 0)]
-        lags = np.searchsorted(MA_STEPS, abs(theta))
-        found.append((fit(none, theta, roots), none, theta, lags, 1.0, roots))
-    orders = sorted({min(p, most) for p in LONGER_ORDERS} - {0, 1})
-    for root in LONGER_ROOTS:
+    grid, found = _grid(), []
+    for short_run, own in grid.groups():
+        phi, theta, roots = short_run.phi, short_run.theta, 1 - grid.g[own]
+        ar = np.full((len(steps), 0 if theta else 1), phi)
+        lags = int(np.searchsorted(PANEL.ma_steps, abs(theta))) + (phi != 0)
+        found.append(
+            (fit(ar, theta, roots), ar, theta, lags, grid.prior[own][0], roots)
+        )
+    orders = sorted({min(p, most) for p in PANEL.longer_orders} - {0, 1})
+    for root in PANEL.longer_roots:
         roots = np.array([root])
         for p, ar in zip(orders, fit.autoregressions(root, orders), strict=True):
             penalty = np.where(4 * p < fit.rows, p * np.log(fit.rows) / 2, np.inf)
             likelihoods = fit(ar, 0.0, roots) - penalty[:, None]
-            found.append((likelihoods, ar, 0.0, p, PLAIN_PRIOR / 2, roots))
+            found.append((likelihoods, ar, 0.0, p, PANEL.white_noise_odds / 2, roots))
     likelihoods, ars, mas, counts, priors, all_roots = zip(*found, strict=True)
     model = np.repeat(np.arange(len(found)), [len(each) for each in all_roots])
     is_null, odds = np.concatenate(all_roots) == 1, np.array(priors)[model]
@@ -185,12 +190,5 @@ class _Likelihood:
         mixes[..., 3, 3], mixes[..., 3, 4] = a, 1.0
         gram = mixes @ (rows @ rows.swapaxes(1, 2))[:, None] @ mixes.swapaxes(-1, -2)
         gram += np.diag([1.0, 1.0, 1.0 - self.has_drift, 0.0])
-        log_determinant = np.zeros(gram.shape[:2])
-        for _ in range(3):
-            pivot = np.maximum(gram[..., :1, :1], TINY)
-            log_determinant += np.log(pivot[..., 0, 0])
-            gram = gram[..., 1:, 1:] - gram[..., 1:, :1] * gram[..., :1, 1:] / pivot
-        freedom = (self.rows - self.has_drift)[:, None]
-        return (
-            -(freedom * np.log(np.maximum(gram[..., 0, 0], TINY)) + log_determinant) / 2
-        )
+        ssr, log_det = integrate_out(gram)
+        return log_marginal(ssr, (self.rows - self.has_drift)[:, None], log_det)

@@ -4,14 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from volroot.models.panel.tuning import PANEL
 from volroot.numerics.arrays import TINY, Array, dot, lagged, solve_normal
-
-LONGEST_DELAY = 3
-# The log likelihood that a unit must gain to be given a delay, in each round. The first
-# rounds ask for none, or two groups a date apart would never leave the middle.
-DELAY_PENALTIES = (0, 0, 0, 0, 3, 3)
-# The mean F ratio below which the loadings at other dates are taken for noise.
-CLEAR_RATIO = 1.5
 
 
 def standardised(steps: Array, has_change: Array) -> Array:
@@ -36,10 +30,12 @@ def places(delays: Array, room: int, length: int) -> Array:
 
 def find_delays(z: Array) -> Array:
     """Return by how many dates each unit follows the others, from changes (N, T)."""
-    room = min(LONGEST_DELAY, z.shape[-1] // 8)
+    room = min(PANEL.longest_delay, z.shape[-1] // 8)
     rows, delays = np.count_nonzero(z, axis=-1), np.zeros(len(z), int)
     choices = np.arange(room, -room - 1, -1)
-    for penalty in DELAY_PENALTIES if room and len(z) > 2 else ():
+    # The first rounds have no penalty, or two groups a date apart would never part.
+    penalties = [0.0] * 4 + [PANEL.delay_penalty] * 2
+    for penalty in penalties if room and len(z) > 2 else ():
         own = moved(z, delays, room)
         others = lagged(own.sum(axis=0) - own, 2 * room)[:, ::-1]  # (N, choices, T)
         sizes = dot(others, others) * dot(z, z)[:, None] + TINY
@@ -78,6 +74,6 @@ def _loadings(steps: Array, factor: Array, weights: Array) -> Array:
     plain = np.zeros(full.shape)
     plain[:, 1] = moments[:, 1] / (gram[:, 1, 1] + TINY)
     left, gain = size - dot(full, moments), dot(full - plain, moments)
-    freedom = np.count_nonzero(weights, axis=-1) - 5
-    ratio = np.mean(gain * freedom / (2 * left + 1e-9 * size + TINY))  # F, about 1
-    return plain + max(1 - CLEAR_RATIO / (ratio + TINY), 0) * (full - plain)
+    df_resid = np.count_nonzero(weights, axis=-1) - 5
+    ratio = np.mean(gain * df_resid / (2 * left + 1e-9 * size + TINY))  # F, about 1
+    return plain + max(1 - PANEL.noisy_loadings / (ratio + TINY), 0) * (full - plain)

@@ -12,18 +12,16 @@ from volroot.models.panel.convergence import without_convergence
 from volroot.models.panel.draws import PanelProcess, fit_process
 from volroot.models.panel.drift import keeps_to_a_line
 from volroot.models.panel.statistics import PanelRegressions
+from volroot.models.panel.tuning import PANEL
 from volroot.models.panel.units import Units
 from volroot.numerics.arrays import Array, difference
 from volroot.numerics.drift import has_drift
 from volroot.numerics.impulse import half_life, level_coefficients
 
-# A panel drifts if more than this share of its units do.
-MANY_UNITS = 0.4
-
 
 @dataclass(frozen=True, eq=False)
 class PanelModel:
-    """A panel `x` (N, n) of held levels, with its lag `rule` and the `most` lags."""
+    """A forward-filled panel `x` (N, n), with its lag `rule` and the `most` lags."""
 
     x: Array
     units: Units
@@ -104,9 +102,9 @@ class PanelModel:
         if self.units.terms.trending:
             return False
         found = has_drift(difference(self._settled), present=self.units.has_change)
-        if found.mean() <= MANY_UNITS:
+        if found.mean() <= PANEL.drifting_share:
             found |= keeps_to_a_line(self._settled, self.units, self.unit_lags)
-        return bool(found.mean() > MANY_UNITS)
+        return bool(found.mean() > PANEL.drifting_share)
 
 
 def _plain_half_life(total: float) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -15,11 +15,11 @@ from volroot.core.two_step import TwoStepTest
 from volroot.data.sample import EmptySample
 from volroot.data.seasonal_terms import seasons_in_words, with_seasonal_terms
 from volroot.inference.distributions import Distribution, DrawnDistribution
-from volroot.inference.engine import Inference, Replicator, Trial
+from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import SeriesMaker
-from volroot.inference.runner import Runner, chunk_size
+from volroot.inference.runner import chunk_size
 from volroot.interface.aliases import Entity, Exog, FrameLike, Missing, Time
 from volroot.interface.exceptions import OptionError, each_warning_once
 from volroot.interface.options import (
@@ -36,7 +36,7 @@ from volroot.models.panel.results import PanelResults
 from volroot.models.panel.sample import LIMITS, Variable, read_panel, read_variable
 from volroot.models.panel.seasons import tabulated_trend
 from volroot.models.panel.statistics import log_pvalues
-from volroot.models.panel.units import Units, fewest_observations, held_levels
+from volroot.models.panel.units import Units, fewest_observations, forward_filled
 from volroot.numerics.arrays import Array, difference
 from volroot.numerics.regression import lag_ceiling
 
@@ -73,13 +73,6 @@ class UnitRoots(UnitRoot):
         self, y: Array, spec: Specification, observed: Evaluation
     ) -> SeriesMaker:
         return observed.kept(PanelModel).process
-
-
-@dataclass(frozen=True, eq=False)
-class PanelInference(Inference):
-    """The same, with the draws (B, N) of each unit's t ratio."""
-
-    ratios: Array = field(kw_only=True)
 
 
 @fixed_options
@@ -294,7 +287,7 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
     def choose_model(self, y: Array, spec: Specification) -> PanelModel:
         units = Units(~np.isnan(y), spec.terms)
         is_filled = getattr(self.sample, "is_filled", None)
-        return PanelModel(held_levels(y), units, self.lags, self._most, is_filled)
+        return PanelModel(forward_filled(y), units, self.lags, self._most, is_filled)
 
     def statistics_given(
         self, model: PanelModel, x: Array, spec: Specification
@@ -313,11 +306,6 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
         model = trial.observed.kept(PanelModel)
         model.process  # noqa: B018  Fitted here, and not again in each worker.
         return model.columns
-
-    def pool(self, observed: Evaluation, draws: Array) -> PanelInference:
-        found = super().pool(observed, draws)
-        ratios = draws[:, len(self.tails) :]
-        return PanelInference(found.statistics, found.distributions, ratios=ratios)
 
     def asymptotic_distributions(
         self, observed: Evaluation
@@ -366,14 +354,17 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
             _dependence=cross_dependence(steps, units.has_change, robust),
         )
 
-    def _assemble(self, trial: Trial, inference: Inference, runner: Runner) -> Any:
-        model = trial.observed.kept(PanelModel)
+    def from_auxiliary_draws(
+        self, observed: Evaluation, draws: Array | None
+    ) -> dict[str, Any]:
+        """Judge each unit by the draws (B, N) of its own t ratio."""
+        model = observed.kept(PanelModel)
         t = model.statistics(model.x)[1]
         pvalues = np.exp(log_pvalues(t, model.regressions.trend))
         medians = np.full(len(t), MEDIAN_RATIOS[model.regressions.trend])
-        if isinstance(inference, PanelInference):
-            medians = np.median(inference.ratios, axis=0)
-            drawn = (DrawnDistribution(each, "lower") for each in inference.ratios.T)
+        if draws is not None:
+            medians = np.median(draws, axis=0)
+            drawn = (DrawnDistribution(each, "lower") for each in draws.T)
             pvalues = np.array([d.pvalue(x) for d, x in zip(drawn, t, strict=True)])
         sums, half_lives = model.persistence(t, medians)
         by_unit = {
@@ -384,4 +375,4 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
             "lags": model.unit_lags,
             "nobs": model.units.nobs,
         }
-        return replace(super()._assemble(trial, inference, runner), _by_unit=by_unit)
+        return {"_by_unit": by_unit}

@@ -12,7 +12,7 @@ from volroot.core.results import TestResults
 from volroot.models.panel.dependence import Dependence
 from volroot.models.panel.report import panel_layout, panel_report
 from volroot.models.panel.sample import PanelSample
-from volroot.models.panel.units import Units, held_levels
+from volroot.models.panel.units import Units, forward_filled
 from volroot.numerics.arrays import Array
 from volroot.reporting.cells import Cell, CellRow, cell_of
 
@@ -72,7 +72,7 @@ class PanelResults(TestResults):
     def detrended(self) -> pd.DataFrame:
         """Each unit less its deterministic terms, fitted by least squares."""
         sample, units = self.sample, self._units
-        x = units.residuals(held_levels(sample.work)) * sample.scale
+        x = units.residuals(forward_filled(sample.work)) * sample.scale
         x = np.where(units.is_present, x, np.nan)
         return pd.DataFrame(x.T, sample.index.copy(), sample.units.copy())
 

@@ -7,13 +7,12 @@ from typing import Any
 from volroot.data.sample import Sample
 from volroot.data.seasonal_terms import SEASON_TERM
 from volroot.data.seasonality import Season, all_seasons
+from volroot.models.panel.tuning import PANEL
 from volroot.numerics.arrays import Array
 from volroot.numerics.terms import Terms, build_terms
 
 # Seasons are looked for in this many units.
 SEARCHED = 24
-# Without a calendar several periods are tried, and one unit may show one by chance.
-SHARE_IF_UNDATED = 0.2
 
 
 def find_seasons(
@@ -30,7 +29,9 @@ def find_seasons(
         if seasons := all_seasons(sample):
             found[name] = seasons
     is_dated = any(seasons[0].from_dates for seasons in found.values())
-    return found if is_dated or len(found) > SHARE_IF_UNDATED * len(searched) else {}
+    # Without a calendar several periods are tried, and a unit may show one by chance.
+    is_common = len(found) > PANEL.seasonal_share * len(searched)
+    return found if is_dated or is_common else {}
 
 
 def with_seasons(

@@ -1,7 +1,7 @@
 """A panel as arrays: which dates each unit has, and the rows of its regression.
 
 Panels have shape (..., N, n), and their changes (..., N, T). Where a unit is absent its
-level is held, so that its changes are zero, and its rows have no weight.
+level is forward-filled, so that its changes are zero, and its rows have no weight.
 """
 
 from __future__ import annotations
@@ -25,8 +25,8 @@ def fewest_observations(lags: int, term_count: int) -> int:
     return 3 * lags + term_count + 7
 
 
-def held_levels(y: Array) -> Array:
-    """Return a panel (N, n) that has NaN with its levels held, each from zero."""
+def forward_filled(y: Array) -> Array:
+    """Return a panel (N, n) with each NaN forward-filled, and each unit from zero."""
     places = np.where(np.isnan(y), 0, np.arange(y.shape[-1]))
     held = np.take_along_axis(y, np.maximum.accumulate(places, axis=-1), axis=-1)
     return cumulate(np.nan_to_num(difference(held)))
@@ -61,7 +61,7 @@ class Units:
     def gaps(self) -> Array:
         """The length (N, T) of the gap that ends with each change, or zero."""
         time = np.where(self.is_present, self.terms.elapsed, np.nan)
-        return difference(held_levels(time)) * ~self.has_change
+        return difference(forward_filled(time)) * ~self.has_change
 
     @cached_property
     def nobs(self) -> Array:
@@ -121,7 +121,7 @@ class Units:
         return (x - fit_on(x, self._own_terms)) * self.is_present
 
     def less_fit_to_changes(self, x: Array, is_used: Array) -> Array:
-        """Return held levels less their terms, as fitted to some of the changes."""
+        """Return the levels less their terms, as fitted to some of the changes."""
         if self.terms.kind == "c":
             return x
         rows = difference(self.terms.basis)
@@ -129,7 +129,7 @@ class Units:
         moments = (difference(x) * is_used) @ rows.T
         slopes = (np.linalg.pinv(gram, 1e-13, True) @ moments[..., None])[..., 0]
         rest = x - slopes @ self.terms.basis
-        return held_levels(np.where(self.is_present, rest, np.nan))
+        return forward_filled(np.where(self.is_present, rest, np.nan))
 
     def centred_sums(self, x: Array) -> Array:
         """Return the partial sums of the changes, less their mean and any line."""

@@ -4,15 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from volroot.models.panel.tuning import PANEL
 from volroot.models.panel.units import Units, fewest_observations
 from volroot.numerics.arrays import Array
 from volroot.numerics.spikes import find_spikes, levelled, standing_apart
 from volroot.numerics.tuning import SPIKES
-
-# If this share of the other units stand out this far at the same date, it was an event.
-EVENT_SHARE, EVENT_SIZE = 0.25, 3.0
-# A unit with more spikes than these allow is spiky by nature.
-MOST_SPIKES, LARGEST_SHARE = 2, 0.02
 
 
 def wrong_readings(y: Array, units: Units) -> Array:
@@ -26,10 +22,10 @@ def wrong_readings(y: Array, units: Units) -> Array:
         sizes[unit, rows] = own
         # A unit that is flat but for its spikes has nothing else to test.
         found[unit, rows[standing_apart(own)]] = np.ptp(median) > 2 * rounding
-    others = (sizes > EVENT_SIZE).sum(axis=0) - 1
-    is_event = others > EVENT_SHARE * (units.is_present.sum(axis=0) - 1)
+    others = (sizes > PANEL.event_size).sum(axis=0) - 1
+    is_event = others / PANEL.event_share > (units.is_present.sum(axis=0) - 1)
     # Among three or more units, one other may stand out by chance.
     is_event &= others > (len(units) > 2)
     found &= (sizes > SPIKES.gross_size) & ~is_event
-    most = np.maximum(MOST_SPIKES, LARGEST_SHARE * units.nobs)
+    most = np.maximum(PANEL.most_spikes, PANEL.spiky_share * units.nobs)
     return found & (found.sum(axis=-1) <= most)[:, None]

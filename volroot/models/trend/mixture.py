@@ -6,9 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volroot.averaging.grid import ErrorModels, ShortRunFilter
-from volroot.averaging.holes import moments_across_holes, per_step, whole_steps
-from volroot.averaging.posterior import probabilities
+from volroot.averaging.grid import ErrorModels, ShortRunFilter, doubling_grid
+from volroot.averaging.holes import (
+    per_step,
+    whitened_moments,
+    whole_steps,
+)
+from volroot.averaging.marginal import integrate_out, log_marginal, probabilities
 from volroot.averaging.short_run import ShortRunModels, default_ma_bound
 from volroot.models.trend.tuning import TREND
 from volroot.numerics.arrays import TINY, Array, difference, residualise
@@ -19,11 +23,9 @@ NEGLIGIBLE = 1e-7
 
 
 def error_models(n: int, unit_root: bool) -> ErrorModels:
-    """Return speeds that double up to white noise, each with every short run."""
-    c = TREND.smallest_c * 2.0 ** np.arange(30)
-    speeds = np.r_[c[c < 0.7 * n] / n, 0.85, 1.0, 1.3]
-    prior = TREND.decay ** np.arange(len(speeds))
-    roots = [*zip(speeds, (1 - TREND.unit_root) * prior / prior.sum(), strict=True)]
+    """Return each value of g with every short run."""
+    g, prior = doubling_grid(n, TREND.smallest_c, 0.7, (0.85, 1.0, 1.3), TREND.decay)
+    roots = [*zip(g, (1 - TREND.unit_root) * prior, strict=True)]
     roots += [(0.0, TREND.unit_root)] * unit_root
     thetas = ShortRunModels.up_to(0, default_ma_bound(n, trending=True)).thetas
     others = [ShortRunFilter(phi=phi) for phi in TREND.autoregressions]
@@ -36,8 +38,8 @@ def error_models(n: int, unit_root: bool) -> ErrorModels:
 class Mixture:
     """The `weights` (M,) of the likely models, and their estimates on the basis.
 
-    The coefficients are t with `freedom`, around `centres` (M, q), with the scale
-    matrices `covariances` (M, q, q).
+    The coefficients are t with `freedom` degrees of freedom, around `centres` (M, q),
+    with the scale matrices `covariances` (M, q, q).
     """
 
     weights: Array
@@ -89,46 +91,29 @@ def fit_mixture(y: Array, terms: Terms, unit_root: bool) -> Mixture:
     steps = per_step(residualise(difference(y), drift), gaps)
     sigma = slow_volatility(steps)
     sigma = sigma / np.exp(np.log(sigma).mean())
-    gram, log_det = _moments(models, np.vstack([terms.basis, y]), sigma, gaps)
-    moments, cross, total = gram[:, :-1, :-1], gram[:, :-1, -1], gram[:, -1, -1]
-    inverse = np.linalg.inv(moments)
-    slopes = np.einsum("mij,mj->mi", inverse, cross)
-    ssr = np.maximum(total - np.sum(slopes * cross, axis=-1), 1e-14 * total + TINY)
-    log_det = np.linalg.slogdet(moments)[1] + log_det
-    weights = probabilities(
-        np.log(models.prior) - (log_det + (n - q) * np.log(ssr)) / 2
-    )
-    widening = np.where(models.speed == 0, TREND.unit_root_widening, 1.0)
-    variances = ssr / (n - q) * widening**2 * _cost_of_weights(steps, sigma[1:])
-    covariances = inverse[:, -q:, -q:] * variances[:, None, None]
+    gram, of_errors = whitened_moments(models, np.vstack([terms.basis, y]), sigma, gaps)
+    ssr, of_terms = integrate_out(gram)
+    log_likelihoods = log_marginal(ssr, n - q, of_terms + of_errors)
+    weights = probabilities(np.log(models.prior) + log_likelihoods)
     kept = weights > NEGLIGIBLE
+    inverse, is_unit_root = np.linalg.inv(gram[kept, :-1, :-1]), models.g[kept] == 0
+    slopes = np.einsum("mij,mj->mi", inverse, gram[kept, :-1, -1])
+    variances = ssr[kept] / (n - q) * _cost_of_weights(steps, sigma[1:])
+    variances[is_unit_root] *= TREND.unit_root_widening**2
     return Mixture(
         weights[kept] / weights[kept].sum(),
-        slopes[kept, -q:],
-        covariances[kept],
+        slopes[:, -q:],
+        inverse[:, -q:, -q:] * variances[:, None, None],
         n - q,
-        models.speed[kept] == 0,
+        is_unit_root,
     )
-
-
-def _moments(
-    models: ErrorModels, rows: Array, sigma: Array, gaps: Array
-) -> tuple[Array, Array]:
-    """Return each model's whitened products, and the log determinant of its errors."""
-    if gaps.max() > 1:
-        return moments_across_holes(models, rows, sigma, gaps)
-    gram = models.moments(rows, sigma)
-    # The state at the start is one more regressor, with a standard normal prior.
-    gram[:, 0, 0] += 1
-    return gram, np.log(models.first_variance(len(sigma)))
 
 
 def _cost_of_weights(steps: Array, sigma: Array) -> float:
     """Return White's variance of a weighted mean over the usual one, if it is more."""
     squares = (steps / sigma) ** 2
-    return max(
-        float(np.average(squares, weights=sigma**-2) / (squares.mean() + TINY)), 1.0
-    )
+    ratio = np.average(squares, weights=sigma**-2) / (squares.mean() + TINY)
+    return float(np.clip(ratio, 1.0, TREND.largest_cost_of_weights))
 
 
 def newey_west(y: Array, basis: Array, lags: int) -> Array:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
-
-import numpy as np
+from functools import lru_cache
+from typing import Any
 
 from volroot.averaging.shapes.likelihood import (
     DATES_IN_A_DRAW,
@@ -13,16 +12,21 @@ from volroot.averaging.shapes.likelihood import (
     ShapeLikelihoods,
     with_break,
 )
-from volroot.averaging.short_run import ShortRunModels
-from volroot.inference.engine import Replicator, Trial
+from volroot.averaging.short_run import ShortRunModels, default_ma_bound
+from volroot.core.results import TestResults
+from volroot.data.sample import Sample, check_length
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import SeriesMaker
-from volroot.inference.shape_draws import mix_shapes
+from volroot.inference.shape_draws import fit_at_lags, mix_shapes, shapes_of
+from volroot.inference.sieve import SieveFits
+from volroot.interface.exceptions import OptionError
+from volroot.models.unit_root.likeliest_shape import shape_results
+from volroot.models.unit_root.named_trend import NamedTrend
 from volroot.numerics.arrays import Array, by_group
 from volroot.numerics.terms import Terms
 
-SERIES_AT_ONCE = 500
+MOST_SHAPE_TERMS = 3
 
 
 @dataclass(frozen=True)
@@ -54,74 +58,60 @@ def _with_trend(terms: Terms) -> Terms:
     return terms.with_trend("ct")
 
 
-def beside_a_trend(spec: Specification) -> Specification:
-    """Return the specification under which volatility and lag counts are found."""
-    return replace(spec, terms=_with_trend(spec.terms))
+class AnyShape(NamedTrend):
+    """Averages over the deterministic specifications and their break dates too."""
 
+    null = UnitRootOfAnyShape()
+    relative_cost = 4
 
-def unbroken_terms(terms: Terms, fits: ShapeFits) -> Terms | None:
-    """Return the terms of the likeliest shape under reversion, if it is unbroken."""
-    weights = fits.weights(null=False)
-    name = max(weights, key=lambda name: weights[name].sum())
-    return {"constant": terms, "trend": _with_trend(terms)}.get(name)
+    def check(self, sample: Sample) -> None:
+        if sample.terms.spans(1):
+            raise OptionError(
+                "trend='auto' decides whether there is a linear trend, but exog "
+                "holds one. Leave it out, or name the trend."
+            )
+        check_length(len(sample), len(sample.terms) + MOST_SHAPE_TERMS)
 
+    def ma_bound(self, sample: Sample) -> float:
+        return default_ma_bound(len(sample) - 1, trending=False)
 
-def fit_at_lags(y: Array, sigma: Array, terms: Terms, lags: int) -> ShapeFits:
-    models = ShortRunModels(range(lags, lags + 1))
-    return ShapeLikelihoods(terms, models, models)(np.atleast_2d(y), sigma)
+    def for_volatility(self, spec: Specification) -> Specification:
+        return replace(spec, terms=_with_trend(spec.terms))
 
+    def ratio(
+        self, y: Array, sigma: Array, spec: Specification, models: ShortRunModels
+    ) -> Evaluation:
+        batch, rows = y.shape[:-1], y.reshape(-1, y.shape[-1])
+        paths = sigma if sigma.ndim == 1 else sigma.reshape(len(rows), -1)
+        if spec.lag_rule.lags != "auto":
 
-def shapes_of(y: Array, terms: Terms, observed: Evaluation) -> tuple[Array, ShapeFits]:
-    """Return the volatility of one series and its fits, at its own lags if need be."""
-    sigma = observed.volatility
-    assert sigma is not None
-    if isinstance(observed.model, ShapeFits):
-        return sigma, observed.model
-    return sigma, fit_at_lags(y, sigma, terms, int(observed.lags or 0)).row(0)
+            def at_lag(k: int, y: Array, sigma: Array) -> tuple[Array]:
+                return (fit_at_lags(y, sigma, spec.terms, k).log_ratio(),)
 
-
-def averaged_ratio(
-    y: Array, sigma: Array, spec: Specification, models: ShortRunModels
-) -> Evaluation:
-    """Return the log likelihood ratio over all shapes, and `models` or one of them."""
-    batch, rows = y.shape[:-1], y.reshape(-1, y.shape[-1])
-    paths = sigma if sigma.ndim == 1 else sigma.reshape(len(rows), -1)
-    if spec.lag_rule.lags != "auto":
-
-        def at_lag(k: int, y: Array, sigma: Array) -> tuple[Array]:
-            return (fit_at_lags(y, sigma, spec.terms, k).log_ratio(),)
-
-        lags = spec.lag_rule.choose(rows, _with_trend(spec.terms))
-        (ratio,) = by_group(lags, at_lag, rows, paths)
+            lags = spec.lag_rule.choose(rows, _with_trend(spec.terms))
+            (ratio,) = by_group(lags, at_lag, rows, paths)
+            return Evaluation(
+                {"LR": ratio.reshape(batch)[()]}, lags.reshape(batch)[()], None, sigma
+            )
+        fits = ShapeLikelihoods(spec.terms, models, with_break(models))(rows, paths)
+        likeliest = [fits.row(k).model_weights().argmax() for k in range(len(rows))]
         return Evaluation(
-            {"LR": ratio.reshape(batch)[()]}, lags.reshape(batch)[()], None, sigma
+            {"LR": fits.log_ratio().reshape(batch)[()]},
+            models.order[likeliest].reshape(batch)[()],
+            volatility=sigma,
+            model=fits.row(0) if y.ndim == 1 else fits if y.ndim == 2 else None,
         )
-    fits = ShapeLikelihoods(spec.terms, models, with_break(models))(rows, paths)
-    likeliest = [fits.row(k).model_weights().argmax() for k in range(len(rows))]
-    return Evaluation(
-        {"LR": fits.log_ratio().reshape(batch)[()]},
-        models.order[likeliest].reshape(batch)[()],
-        volatility=sigma,
-        model=fits.row(0) if y.ndim == 1 else fits if y.ndim == 2 else None,
-    )
 
+    def in_draws(self, spec: Specification, models: ShortRunModels) -> ShapeLikelihoods:
+        return ShapeLikelihoods(spec.terms, models, with_break(models), DATES_IN_A_DRAW)
 
-def quick_draws(trial: Trial, fits: ShapeFits, sigma: Array) -> Replicator:
-    """Average every draw over all shapes, but not over idle short-run models."""
-    weights = np.maximum(
-        fits.model_weights(null=False), fits.model_weights(alternative=False)
-    )
-    models = fits.fits["constant"].models.pruned(weights)
-    likelihoods = ShapeLikelihoods(
-        trial.spec.terms, models, with_break(models), DATES_IN_A_DRAW
-    )
-    return partial(_replicate, likelihoods, sigma, trial.process())
+    def unbroken_terms(self, terms: Terms, fits: SieveFits | ShapeFits) -> Terms | None:
+        assert isinstance(fits, ShapeFits)
+        weights = fits.weights(null=False)
+        name = max(weights, key=lambda name: weights[name].sum())
+        return {"constant": terms, "trend": _with_trend(terms)}.get(name)
 
-
-def _replicate(
-    likelihoods: ShapeLikelihoods, sigma: Array, process: SeriesMaker, noise: Array
-) -> Array:
-    # The fits of a whole chunk would take more memory than its series.
-    parts = np.array_split(process(noise), -(-len(noise) // SERIES_AT_ONCE))
-    ratios = [likelihoods(y, sigma, each_lag=False).log_ratio() for y in parts]
-    return np.concatenate(ratios)[:, None]
+    def results(
+        self, sample: Sample, observed: Evaluation, fields: dict[str, Any]
+    ) -> TestResults:
+        return shape_results(sample, observed, fields)

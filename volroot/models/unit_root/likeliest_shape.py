@@ -9,6 +9,7 @@ import numpy as np
 
 from volroot.averaging.shapes.likelihood import ShapeFits, ShapeLikelihoods
 from volroot.averaging.shapes.specifications import PRIOR_VARIANCES, SHAPES, Shape
+from volroot.averaging.tuning import SHAPE
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule
 from volroot.components.weighting import weighting_shocks
@@ -17,7 +18,7 @@ from volroot.data.calendar import date_in_words
 from volroot.data.dates import format_label
 from volroot.data.sample import Sample
 from volroot.inference.evaluation import Evaluation
-from volroot.models.unit_root.any_shape import shapes_of
+from volroot.inference.shape_draws import shapes_of
 from volroot.models.unit_root.results import ShapeResults
 from volroot.numerics.arrays import Array, dot, project, with_first
 from volroot.numerics.filters import quasi_difference
@@ -26,10 +27,6 @@ from volroot.numerics.terms import Terms
 # The roots tried for the fitted mean, from a random walk to white noise.
 ROOTS = (1.0, 0.95, 0.85, 0.7, 0.5, 0.25, 0.0)
 RANGE_SHARE = 0.9
-# The weight from which a term is likely: under both hypotheses, or under reversion.
-LIKELY, LIKELY_IF_IT_REVERTS = 0.25, 0.5
-# In standard errors of the kurtosis, and in standard deviations.
-FAT_TAILS, LARGEST_SHOCK = 2.0, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +47,8 @@ class LikeliestShape:
     @classmethod
     def of(cls, sample: Sample, observed: Evaluation) -> LikeliestShape:
         sigma, fits = _without_outliers(sample, observed)
-        cells = fits.weights()
-        name = max(SHAPES, key=lambda name: cells[name].sum())
+        posterior = fits.weights()
+        name = max(SHAPES, key=lambda name: posterior[name].sum())
         return cls._fitted(SHAPES[name], sample, sigma, fits)
 
     @classmethod
@@ -62,8 +59,8 @@ class LikeliestShape:
         """
         sigma, fits = _without_outliers(sample, observed)
         both, reverting = fits.weights(), fits.weights(null=False)
-        terms = _likely_terms(both, LIKELY)
-        terms |= _likely_terms(reverting, LIKELY_IF_IT_REVERTS)
+        terms = _likely_terms(both, SHAPE.likely_term[0])
+        terms |= _likely_terms(reverting, SHAPE.likely_term[1])
         shape = next(each for each in SHAPES.values() if terms <= {*each.terms})
         return cls._fitted(shape, sample, sigma, fits)
 
@@ -71,9 +68,13 @@ class LikeliestShape:
     def _fitted(
         cls, shape: Shape, sample: Sample, sigma: Array, fits: ShapeFits
     ) -> LikeliestShape:
-        cells = fits.weights()
-        weights = {name: float(cells[name].sum()) for name in SHAPES}
-        fit, by_date, rows = fits.fits[shape.name], cells[shape.name].sum(axis=0), ()
+        posterior = fits.weights()
+        weights = {name: float(posterior[name].sum()) for name in SHAPES}
+        fit, by_date, rows = (
+            fits.fits[shape.name],
+            posterior[shape.name].sum(axis=0),
+            (),
+        )
         if shape.is_broken:
             tails = np.array([1 - RANGE_SHARE, 1 + RANGE_SHARE]) / 2
             low, high = np.searchsorted(by_date.cumsum(), tails * by_date.sum())
@@ -111,11 +112,11 @@ class LikeliestShape:
         }[self.name]
 
 
-def _likely_terms(cells: dict[str, Array], least: float) -> set[str]:
+def _likely_terms(posterior: dict[str, Array], least: float) -> set[str]:
     weights = dict.fromkeys(PRIOR_VARIANCES, 0.0)
     for name, shape in SHAPES.items():
         for term in shape.terms:
-            weights[term] += cells[name].sum()
+            weights[term] += posterior[name].sum()
     return {term for term, weight in weights.items() if weight > least}
 
 
@@ -155,9 +156,9 @@ def _without_outliers(sample: Sample, observed: Evaluation) -> tuple[Array, Shap
     # A real shift makes one large shock, so the tails are judged without the largest.
     rest = np.sort(squares)[:-1]
     kurtosis = np.mean(rest**2) / rest.mean() ** 2
-    if kurtosis - 3 < FAT_TAILS * np.sqrt(24 / len(rest)):
+    if kurtosis - 3 < SHAPE.fat_tails * np.sqrt(24 / len(rest)):
         return sigma, fits
-    sigma = sigma * np.maximum(np.sqrt(squares / rest.mean()) / LARGEST_SHOCK, 1)
+    sigma = sigma * np.maximum(np.sqrt(squares / rest.mean()) / SHAPE.largest_shock, 1)
     models, break_models = (fits.fits[name].models for name in ("constant", "shift"))
     return sigma, ShapeLikelihoods(sample.terms, models, break_models)(
         y[None], sigma

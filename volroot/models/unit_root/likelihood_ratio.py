@@ -7,40 +7,32 @@ from typing import Any, Literal
 
 import numpy as np
 
-from volroot.averaging.posterior import probabilities
 from volroot.averaging.ratio_kernel import Likelihoods
-from volroot.averaging.shapes.likelihood import ShapeFits
-from volroot.averaging.short_run import ShortRunModels, default_ma_bound, default_order
+from volroot.averaging.shapes.likelihood import ShapeFits, ShapeLikelihoods
+from volroot.averaging.short_run import ShortRunModels, default_order
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule
 from volroot.components.weighting import Volatility
 from volroot.core.results import Caveat, TestResults
-from volroot.data.sample import Sample, check_length
+from volroot.data.sample import Sample
 from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
-from volroot.inference.hypotheses import NullHypothesis, UnitRoot
+from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
 from volroot.inference.processes import SeriesMaker
 from volroot.inference.sieve import SieveFits
 from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, TrendOrAuto
 from volroot.interface.exceptions import OptionError
-from volroot.interface.options import check_number, fixed_options, inherits
-from volroot.models.unit_root.any_shape import (
-    UnitRootOfAnyShape,
-    averaged_ratio,
-    beside_a_trend,
-    quick_draws,
-    unbroken_terms,
-)
-from volroot.models.unit_root.likeliest_shape import shape_results
+from volroot.interface.options import check_number, fixed_options
+from volroot.models.unit_root.any_shape import AnyShape
 from volroot.models.unit_root.likelihood_caveats import (
     LARGEST_USUAL_LEVEL,
     distant_start,
-    lasting_shares,
     level_effect,
     small_permanent_part,
 )
+from volroot.models.unit_root.named_trend import NamedTrend
 from volroot.models.unit_root.weighted import (
     WeightedTest,
     keeps_volatility,
@@ -48,14 +40,14 @@ from volroot.models.unit_root.weighted import (
 )
 from volroot.numerics.arrays import Array
 
-MOST_SHAPE_TERMS, SHAPE_COST = 3, 4
+SERIES_AT_ONCE = 500
 
 
 class _NullOfTrend:
     """A property that can also be read from the class, where it is the usual null."""
 
     def __get__(self, test: LikelihoodRatioTest | None, owner: type) -> NullHypothesis:
-        return UnitRootOfAnyShape() if test and test._any_shape else UnitRoot()
+        return test._average.null if test else NamedTrend.null
 
 
 @fixed_options
@@ -169,28 +161,17 @@ class LikelihoodRatioTest(WeightedTest):
         weighted: bool = True,
         ma_bound: float | None = None,
     ) -> None:
-        fixed = "c" if trend == "auto" else trend
         self.sets_spikes_aside = isinstance(lags, str) and lags == "auto"
-        super().__init__(
-            endog, trend=fixed, exog=exog, statistic=statistic, missing=missing
-        )
-        self.trend = trend
+        terms: dict[str, Any] = {"trend": trend, "exog": exog}
+        super().__init__(endog, statistic=statistic, missing=missing, **terms)
         self.lags = lags
         self.max_lags = max_lags
-        if self._any_shape:
-            if self.terms.spans(1):
-                raise OptionError(
-                    "trend='auto' decides whether there is a linear trend, but exog "
-                    "holds one. Leave it out, or name the trend."
-                )
-            check_length(len(self.sample), len(self.terms) + MOST_SHAPE_TERMS)
+        self._average.check(self.sample)
         self.use_lags(LagRule(lags, max_lags))
         self.use_volatility(volatility, weighted)
         self._print_as_passed(ma_bound=ma_bound)
-        length = len(self.sample) - 1
         if ma_bound is None:
-            trending = self.terms.trending and not self._any_shape
-            ma_bound = default_ma_bound(length, trending)
+            ma_bound = self._average.ma_bound(self.sample)
         elif lags != "auto":
             raise OptionError(
                 f"ma_bound needs lags='auto': lags={lags!r} means one "
@@ -199,7 +180,8 @@ class LikelihoodRatioTest(WeightedTest):
         self.ma_bound = check_number("ma_bound", ma_bound, -1, 0)
 
     def _read_sample(self, endog: Any, trend: str, exog: Any, missing: str) -> Any:
-        sample = super()._read_sample(endog, trend, exog, missing)
+        named = "c" if trend == "auto" else trend
+        sample = super()._read_sample(endog, named, exog, missing)
         # A workflow has decided on the spikes of any sample that it passes.
         if sample is endog or not (
             isinstance(sample, Sample) and self.sets_spikes_aside
@@ -208,17 +190,15 @@ class LikelihoodRatioTest(WeightedTest):
         return sample.without_wrong_readings()
 
     @property
-    def _any_shape(self) -> bool:
-        return self.trend == "auto"
+    def _average(self) -> NamedTrend:
+        return AnyShape() if self.trend == "auto" else NamedTrend()
 
     @property
     def relative_cost(self) -> int:
-        return SHAPE_COST if self._any_shape else 1
+        return self._average.relative_cost
 
     def _shocks(self, y: Array, spec: Specification, kind: str) -> Array:
-        return super()._shocks(
-            y, beside_a_trend(spec) if self._any_shape else spec, kind
-        )
+        return super()._shocks(y, self._average.for_volatility(spec), kind)
 
     def _models(self, spec: Specification) -> ShortRunModels:
         rule = spec.lag_rule
@@ -233,43 +213,28 @@ class LikelihoodRatioTest(WeightedTest):
     def _compute_weighted(
         self, y: Array, sigma: Array, spec: Specification
     ) -> Evaluation:
-        models = self._models(spec)
-        if self._any_shape:
-            return averaged_ratio(y, sigma, spec, models)
-        fits = Likelihoods(spec.terms, models)(y, sigma)
-        if spec.lag_rule.lags == "auto":
-            lags, ratio = models.order[fits.weights.argmax(axis=-1)], fits.log_ratio()
-            kept = SieveFits(models, fits)
-            return Evaluation({"LR": ratio}, lags, None, sigma, model=kept)
-        lags = spec.lag_rule.choose(y, spec.terms)
-        ratio = fits.log_ratio(models.order == lags[..., None])
-        return Evaluation({"LR": ratio}, lags, None, sigma)
+        return self._average.ratio(y, sigma, spec, self._models(spec))
 
     def null_draws(self, trial: Trial) -> Replicator:
         if trial.plan.method != "bootstrap":
             return trial.replicate(weighted_walk(trial), trial.with_fitted_volatility)
-        fitted, sigma = trial.observed.model, trial.observed.volatility
+        fits, sigma = _fits(trial.observed), trial.observed.volatility
         quick = keeps_volatility(trial.spec) and trial.computes_as(WeightedTest)
-        if quick and sigma is not None and isinstance(fitted, ShapeFits):
-            return quick_draws(trial, fitted, sigma)
-        averages = trial.sieve_spec.lag_rule.lags == "auto"
-        if (
-            not (quick and averages)
-            or not isinstance(fitted, SieveFits)
-            or sigma is None
-        ):
-            return super().null_draws(trial)
-        # Models with no weight in the series have next to none in its draws.
-        weights = np.maximum(
-            probabilities(fitted.fits.null), probabilities(fitted.fits.alternative)
-        )
-        likelihoods = Likelihoods(trial.spec.terms, fitted.models.pruned(weights))
-        return partial(_replicate, likelihoods, sigma, trial.process())
+        if quick and fits and sigma is not None:
+            # Models with no weight in the series have next to none in its draws.
+            sides = (
+                fits.model_weights(null=False),
+                fits.model_weights(alternative=False),
+            )
+            models = fits.models.pruned(np.maximum(*sides))
+            if likelihoods := self._average.in_draws(trial.sieve_spec, models):
+                return partial(_replicate, likelihoods, sigma, trial.process())
+        return super().null_draws(trial)
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
         facts = super().facts(observed)
-        if self.rule.lags == "auto" and (found := _model_weights(observed)):
-            models, weights = found
+        if self.rule.lags == "auto" and (fits := _fits(observed)):
+            models, weights = fits.models, fits.model_weights()
             facts["Lags"] = f"averaged over 0 to {models.orders[-1]}"
             facts["Moving average"] = (
                 f"averaged over coefficients from {self.ma_bound:.2f} up"
@@ -286,23 +251,16 @@ class LikelihoodRatioTest(WeightedTest):
     def caveats(
         self, observed: Evaluation, distribution: Distribution, plan: Plan
     ) -> list[Caveat]:
-        fitted, sigma = observed.model, observed.volatility
-        shapes = fitted if isinstance(fitted, ShapeFits) else None
-        if self.rule.lags != "auto" or fitted is None or sigma is None:
+        fits, sigma = _fits(observed), observed.volatility
+        if self.rule.lags != "auto" or fits is None or sigma is None:
             return super().caveats(observed, distribution, plan)
-        caveats = small_permanent_part(*lasting_shares(fitted), self.ma_bound)
-        ratio, found = float(observed.statistics["LR"]), _model_weights(observed)
-        if found is None or distribution.pvalue(ratio) > LARGEST_USUAL_LEVEL:
+        caveats = small_permanent_part(*fits.lasting_shares(), self.ma_bound)
+        ratio = float(observed.statistics["LR"])
+        if distribution.pvalue(ratio) > LARGEST_USUAL_LEVEL:
             return caveats
-        terms = unbroken_terms(self.terms, shapes) if shapes else self.terms
-        if terms is not None:
-            y = self.sample.work
-            plain = not shapes and inherits(
-                self, LikelihoodRatioTest, "compute", "evaluate"
-            )
-            caveats += distant_start(
-                y, terms, sigma, found[0], ratio, distribution, averaged=not plain
-            )
+        if (terms := self._average.unbroken_terms(self.terms, fits)) is not None:
+            y, models = self.sample.work, fits.models
+            caveats += distant_start(y, terms, sigma, models, ratio, distribution)
         return caveats + level_effect(self.sample, sigma)
 
     def auxiliary(self, observed: Evaluation) -> AuxiliaryRegression:
@@ -310,18 +268,21 @@ class LikelihoodRatioTest(WeightedTest):
         return AuxiliaryRegression(levels, lags, True, observed.volatility)
 
     def results(self, observed: Evaluation, **fields: Any) -> TestResults:
-        if not self._any_shape:
-            return super().results(observed, **fields)
-        return shape_results(self.sample, observed, fields)
+        return self._average.results(self.sample, observed, fields)
 
 
-def _model_weights(observed: Evaluation) -> tuple[ShortRunModels, Array] | None:
-    if isinstance(fitted := observed.model, ShapeFits):
-        return fitted.fits["constant"].models, fitted.model_weights()
-    return None if fitted is None else (fitted.models, fitted.fits.weights)
+def _fits(observed: Evaluation) -> SieveFits | ShapeFits | None:
+    fits = observed.model
+    return fits if isinstance(fits, (SieveFits, ShapeFits)) else None
 
 
 def _replicate(
-    likelihoods: Likelihoods, sigma: Array, process: SeriesMaker, noise: Array
+    likelihoods: Likelihoods | ShapeLikelihoods,
+    sigma: Array,
+    process: SeriesMaker,
+    noise: Array,
 ) -> Array:
-    return likelihoods(process(noise), sigma, each_lag=False).log_ratio()[:, None]
+    # The fits of a whole chunk could take more memory than its series.
+    parts = np.array_split(process(noise), -(-len(noise) // SERIES_AT_ONCE))
+    ratios = [likelihoods(y, sigma, each_lag=False).log_ratio() for y in parts]
+    return np.concatenate(ratios)[:, None]

@@ -8,11 +8,9 @@ from volroot.averaging.shapes.likelihood import ShapeFits
 from volroot.averaging.shapes.specifications import SHAPES
 from volroot.data.sample import MIN_POINTS, Sample
 from volroot.inference.evaluation import Evaluation
+from volroot.models.unit_root.any_shape import MOST_SHAPE_TERMS
 from volroot.models.unit_root.likeliest_shape import LikeliestShape
-from volroot.models.unit_root.likelihood_ratio import (
-    MOST_SHAPE_TERMS,
-    LikelihoodRatioTest,
-)
+from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 
 # The shapes that each named trend can follow.

@@ -12,7 +12,7 @@ from volroot.data.sample import MIN_POINTS, Sample
 from volroot.data.screening import Screened, screen
 from volroot.data.seasonal_terms import adjusted
 from volroot.models.mean_breaks.missed import Breaks
-from volroot.models.unit_root.likelihood_ratio import MOST_SHAPE_TERMS
+from volroot.models.unit_root.any_shape import MOST_SHAPE_TERMS
 from volroot.numerics.arrays import Array, difference, residualise
 from volroot.numerics.jumps import Jump
 from volroot.numerics.spikes import robust_deviation
