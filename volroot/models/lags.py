@@ -8,6 +8,7 @@ from volroot.components.lags import LagRule
 from volroot.interface.exceptions import OptionError
 from volroot.interface.options import check_choice, check_integer
 from volroot.models.tuning import PUBLISHED
+from volroot.numerics.arrays import Array
 from volroot.numerics.regression import lag_ceiling
 
 # The rows that must be left once every coefficient of an equation has one.
@@ -18,6 +19,11 @@ def check_lags(lags: Any) -> Any:
     """Refuse the criteria that only a Dickey-Fuller regression has."""
     criteria = ("auto", "aic", "bic")
     return check_choice("lags", lags, criteria) if isinstance(lags, str) else lags
+
+
+def lag_blocks(x: Array, order: int) -> list[Array]:
+    """Return systems (..., p, n) at lags 1 to `order`, on the dates that all have."""
+    return [x[..., order - j : -j] for j in range(1, order + 1)]
 
 
 def usual_var_lags(n: int, width: int) -> int:

@@ -148,10 +148,7 @@ def check_test(
         found |= _check_power(procedure, template, run)
         found |= check_rules(procedure, template, generator)
     table = pd.DataFrame(found.values(), list(found), ["passed", "found"])
-    failures = [
-        f"{name}: {text}" for name, (passed, text) in found.items() if not passed
-    ]
-    if failures:
+    if failures := [f"{k}: {text}" for k, (ok, text) in found.items() if not ok]:
         error = ConformanceError("\n- ".join([f"{test.__name__} fails:", *failures]))
         error.table = table
         raise error
@@ -181,11 +178,8 @@ def _check_statistics(
             results = built.fit(method=procedure.method, n_resamples=99, rng=0)
         return [results.statistics[name] for name in names]
 
-    names, terms, expected = (
-        template.evaluate(y[0]).statistics,
-        template.terms,
-        singly(y),
-    )
+    names, terms = template.evaluate(y[0]).statistics, template.terms
+    expected = singly(y)
     unknown = [name for name in names if name not in template.column_tails]
     shifted = y + rng.normal(0, 20, (*y.shape[:-1], len(terms))) @ terms.basis
     nested = y.reshape(2, -1, *y.shape[1:])

@@ -20,7 +20,7 @@ from volroot.interface.options import check_choice, check_integer, check_number
 from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.filters import ar_filter, recurse
 from volroot.simulation.resampled import Resampled
-from volroot.simulation.volatility import GARCH, Constant, Path, as_model
+from volroot.simulation.volatility import GARCH, Constant, Path, as_model, sigma_of
 
 RUN_IN = 100
 INNOVATIONS = ("normal", "t", "skewed", "left_skewed")
@@ -106,9 +106,7 @@ class Design:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "volatility", as_model(self.volatility))
-        for name in ("ar", "ma", "deterministic", "mean"):
-            values = np.ravel(getattr(self, name)).tolist()
-            object.__setattr__(self, name, tuple(check_number(name, v) for v in values))
+        self._as_tuples("ar", "ma", "deterministic", "mean")
         if isinstance(self.innovations, str):
             check_choice("innovations", self.innovations, INNOVATIONS)
         elif not isinstance(self.innovations, Resampled):
@@ -125,6 +123,11 @@ class Design:
             raise OptionError(
                 f"ar={self.ar} is not stationary; a unit root goes in root."
             )
+
+    def _as_tuples(self, *names: str) -> None:
+        for name in names:
+            values = np.ravel(getattr(self, name)).tolist()
+            object.__setattr__(self, name, tuple(check_number(name, v) for v in values))
 
     @classmethod
     def from_result(cls, result: UnitRootResults, **changes: Any) -> Design:
@@ -144,10 +147,9 @@ class Design:
         """
         sample = result.sample
         model = fit_sieve(sample.work, sample.terms, LagRule(result.lags), None)
+        sigma = KernelVolatility().volatility(model.shocks) * sample.scale
         fields: dict[str, Any] = {
-            "volatility": Path(
-                KernelVolatility().volatility(model.shocks) * sample.scale
-            ),
+            "volatility": Path(sigma),
             "ar": model.ar,
             "start": model.start * sample.scale,
             "length": len(sample) - 1,
@@ -196,28 +198,37 @@ class Design:
     def simulate(
         self, length: int | None = None, count: int | None = None, *, rng: Seed = None
     ) -> Array:
-        """Return one series of ``length + 1`` points, or `count` of them as rows."""
+        """Return one series of ``length + 1`` points, or `count` of them as rows.
+
+        One system has the shape (p, ``length + 1``). One panel has the shape
+        (N, ``length + 1``), with NaN where a unit is absent.
+        """
         length, generator = self.check_length(length), as_generator(rng)
-        shape = (1 if count is None else check_integer("count", count, 1), length)
-        innovations = self._innovations(generator, shape)
-        sigma = self.volatility.sigma(
-            np.arange(length) / length, innovations, generator
-        )
-        shocks, root = innovations * sigma, self.mean_root(length)
-        if self.start == "stationary":
-            y = self._run_in(shocks, np.asarray(sigma)[..., :1], root, generator)
-        else:
-            y = self._levels(shocks, self.start, root, generator)
+        rows = 1 if count is None else check_integer("count", count, 1)
+        y = self._stochastic_part(generator, rows, length)
         if self.deterministic:
             y += np.polyval(self.deterministic[::-1], np.arange(length + 1.0))
         if self.mean:
             y += self.mean
         return y[0] if count is None else y
 
+    def _stochastic_part(
+        self, generator: np.random.Generator, count: int, length: int
+    ) -> Array:
+        innovations = self._innovations(generator, (count, length))
+        sigma = sigma_of(self.volatility, innovations, generator)
+        shocks, root = innovations * sigma, self.mean_root(length)
+        if self.start == "stationary":
+            return self._run_in(shocks, sigma[..., :1], root, generator)
+        return self._levels(shocks, self.start, root, generator)
+
+    def _arma(self, shocks: Array) -> Array:
+        return recurse(ar_filter(shocks, np.negative(self.ma)), self.ar)
+
     def _levels(
         self, shocks: Array, start: Any, root: float, generator: np.random.Generator
     ) -> Array:
-        y = pad_start(recurse(ar_filter(shocks, np.negative(self.ma)), self.ar), 1)
+        y = pad_start(self._arma(shocks), 1)
         y[:, 0] = start
         if not self.omega2:
             return recurse(y, [root])
@@ -234,9 +245,8 @@ class Design:
         decay = 1 - root**2 - self.omega2
         if decay <= 0:
             # Only the shocks can be run in.
-            steps = recurse(ar_filter(shocks, np.negative(self.ma)), self.ar)
-            plain = replace(self, ar=(), ma=())
-            return plain._levels(steps[:, RUN_IN:], start, root, generator)
+            steps = self._arma(shocks)[:, RUN_IN:]
+            return replace(self, ar=(), ma=())._levels(steps, start, root, generator)
         # A slow root still remembers the start of the run, so that is drawn too.
         size = first[..., 0] * (1 + sum(self.ma)) / (1 - sum(self.ar))
         start += size / math.sqrt(decay) * generator.standard_normal(len(shocks))

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from volroot.inference.runner import as_generator
-from volroot.interface.aliases import Seed
 from volroot.interface.exceptions import OptionError
 from volroot.interface.options import check_integer, check_number
 from volroot.numerics.arrays import Array
 from volroot.simulation.design import Design
+from volroot.simulation.volatility import sigma_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,27 +64,19 @@ class PanelDesign(Design):
         if self.start != 0:
             raise OptionError("A panel starts from zero, and takes no start.")
 
-    def simulate(
-        self, length: int | None = None, count: int | None = None, *, rng: Seed = None
+    def _stochastic_part(
+        self, generator: np.random.Generator, count: int, length: int
     ) -> Array:
-        """Return one panel (N, ``length + 1``), or `count`, with NaN where absent."""
-        length, generator = self.check_length(length), as_generator(rng)
-        panels = 1 if count is None else check_integer("count", count, 1)
-        shocks = self._shocks(generator, panels, length)
+        shocks = self._shocks(generator, count, length)
         y = replace(self, omega2=0.0)._levels(shocks, 0.0, 1.0, generator)
         reverts = np.arange(len(y)) % self.width < round(self.reverting * self.width)
         if reverts.any():
             root = self.mean_root(length)
             y[reverts] = self._levels(shocks[reverts], 0.0, root, generator)
-        if self.deterministic:
-            y += np.polyval(self.deterministic[::-1], np.arange(length + 1.0))
-        if self.mean:
-            y += self.mean
         lacking = generator.integers(int(self.ragged * length) + 1, size=(2, len(y), 1))
         dates = np.arange(length + 1)
         y[(dates < lacking[0]) | (dates[::-1] < lacking[1])] = np.nan
-        y = y.reshape(panels, self.width, -1)
-        return y[0] if count is None else y
+        return y.reshape(count, self.width, -1)
 
     def _shocks(self, generator: np.random.Generator, count: int, length: int) -> Array:
         common = self._innovations(generator, (count, length + self.delay))
@@ -93,6 +84,5 @@ class PanelDesign(Design):
         delays = np.arange(self.width)[:, None] % (self.delay + 1)
         z = np.sqrt(self.factor) * common[:, np.arange(length) + self.delay - delays]
         z += np.sqrt(1 - self.factor) * own.reshape(z.shape)
-        dates, driver = np.arange(length) / length, common[:, self.delay :]
-        z *= np.expand_dims(self.volatility.sigma(dates, driver, generator), -2)
+        z *= sigma_of(self.volatility, common[:, self.delay :], generator)[..., None, :]
         return z.reshape(-1, length)

@@ -73,9 +73,7 @@ class Procedure:
 
     def __repr__(self) -> str:
         options = {"method": self.method, **self.options}
-        shown = [
-            f"{key}={value!r}" for key, value in options.items() if value is not None
-        ]
+        shown = [f"{k}={value!r}" for k, value in options.items() if value is not None]
         return f"{self.test.__name__}({', '.join(shown)})"
 
     @property

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -32,21 +33,20 @@ def check_rules(
     rng: np.random.Generator,
     count: int = SERIES,
 ) -> Outcomes:
-    """Check that a larger effect is no less plain, and a wrong reading no cause."""
+    """Check that a larger effect is found as often, and that no spike misleads."""
     null, length = template.null, template.specification.nobs - 1
     shocks = rng.standard_normal((count, length))
-    plain, other = null.example(shocks), null.counterexample(shocks, rng)
+    under_null, other = null.example(shocks), null.counterexample(shocks, rng)
     found = {}
     if other is not None:
         effects = [_with_effect(null, shocks, other, factor) for factor in FACTORS]
         verdicts = [_rejects(_fits(procedure, y)) for y in effects]
         found["a larger effect is found as often"] = (
-            not any(_is_fewer(later, verdicts[0]) for later in verdicts[1:])
-            and not _is_fewer(verdicts[2], verdicts[1]),
+            not any(_is_fewer(b, a) for a, b in combinations(verdicts, 2)),
             ", then ".join(f"{each.mean():.0%}" for each in verdicts),
         )
     found["a wrong reading is named, and misleads no verdict"] = _check_spike(
-        procedure, template, plain, other
+        procedure, template, under_null, other
     )
     return found
 
@@ -55,30 +55,30 @@ def _with_effect(
     null: NullHypothesis, shocks: Array, other: Array, factor: float
 ) -> Array:
     if null.effect_adds:
-        plain = null.example(shocks)
-        return plain + factor * (other - plain)
+        under_null = null.example(shocks)
+        return under_null + factor * (other - under_null)
     # The alternative then drowns an unrelated series under the null.
     return null.example(np.roll(shocks, 1, axis=0)) + factor * other
 
 
 def _check_spike(
-    procedure: Procedure, template: HypothesisTest, plain: Array, other: Array | None
+    procedure: Procedure,
+    template: HypothesisTest,
+    under_null: Array,
+    other: Array | None,
 ) -> tuple[bool, str]:
-    fits = _fits(procedure, _with_spike(plain))
-    before, after = _rejects(_fits(procedure, plain)), _rejects(fits)
+    fits = _fits(procedure, _with_spike(under_null))
+    before, after = _rejects(_fits(procedure, under_null)), _rejects(fits)
     named = np.mean([_names_a_spike(each) for each in fits])
     # To a test of constant volatility, a spike is a fair reason to reject.
-    is_sound = not (
-        template.null.allows_changing_volatility and _is_fewer(before, after)
-    )
+    misleads = template.null.allows_changing_volatility and _is_fewer(before, after)
     text = f"named in {named:.0%}; size {before.mean():.0%}, then {after.mean():.0%}"
     if other is not None:
-        before, after = (
-            _rejects(_fits(procedure, y)) for y in (other, _with_spike(other))
-        )
-        is_sound &= not (template.sets_spikes_aside and _is_fewer(after, before))
+        before = _rejects(_fits(procedure, other))
+        after = _rejects(_fits(procedure, _with_spike(other)))
+        misleads |= template.sets_spikes_aside and _is_fewer(after, before)
         text += f"; power {before.mean():.0%}, then {after.mean():.0%}"
-    return bool(is_sound and named >= NAMED), text
+    return bool(not misleads and named >= NAMED), text
 
 
 def _with_spike(batch: Array) -> Array:

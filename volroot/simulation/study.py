@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 import re
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
-from functools import partial
+from functools import cache, partial
 from numbers import Real
 from typing import Any
 
@@ -106,9 +105,8 @@ def run_study(
     0.5
     """
     check_integer("n_replications", n_replications, 1, MOST_DRAWS)
-    levels = [
-        check_number("alpha", a, 0, 1) for a in np.ravel(alpha).tolist() or [None]
-    ]
+    given = np.ravel(alpha).tolist() or [None]
+    levels = [check_number("alpha", level, 0, 1) for level in given]
     runner = Runner.read(rng, n_jobs, progress)
     tests, designs = _labelled(tests, "tests"), _labelled(designs, "designs")
     if not all(isinstance(design, Design) for design in designs.values()):
@@ -116,41 +114,35 @@ def run_study(
     lengths = [None] if sizes is None else np.atleast_1d(sizes).tolist()
     cells = [
         (test, label, design, design.check_length(length))
-        for test, (label, design), length in itertools.product(
-            tests, designs.items(), lengths
-        )
+        for test in tests
+        for label, design in designs.items()
+        for length in lengths
     ]
-    runnable = {
-        (t, n, width): prepare(tests[t], n, levels, all_statistics, width)
-        for t, n, width in dict.fromkeys((t, n, d.width) for t, _, d, n in cells)
-    }
+
+    @cache
+    def runnable(test: Any, length: int, width: int) -> Any:
+        return prepare(tests[test], length, levels, all_statistics, width)
+
     # Whether each run needs decisions: a null that only adjusts size does not.
     runs = {
         (t, _key(design.under_null()), n): (design.under_null(), False)
         for t, _, design, n in cells
-        if all(runnable[t, n, design.width].tails.values())
+        if all(runnable(t, n, design.width).tails.values())
     }
     runs |= {(t, _key(design), n): (design, True) for t, _, design, n in cells}
-    jobs = [
-        Job(
-            partial(
-                _replicate, runnable[test, length, design.width], design, length, decide
-            ),
-            n_replications,
-            min(REPLICATION_CHUNK, chunk_size(length * design.width)),
-            (_stream(design), length),
-        )
-        for (test, _, length), (design, decide) in runs.items()
-    ]
+    jobs = []
+    for (test, _, length), (design, decide) in runs.items():
+        procedure = runnable(test, length, design.width)
+        task = partial(_replicate, procedure, design, length, decide)
+        chunk = min(REPLICATION_CHUNK, chunk_size(length * design.width))
+        jobs.append(Job(task, n_replications, chunk, (_stream(design), length)))
     outputs = runner.run(jobs, "replications")
     outcomes = dict(zip(runs, map(Outcome.join, outputs), strict=True))
 
     rows = []
     for test, label, design, length in cells:
-        procedure, outcome = (
-            runnable[test, length, design.width],
-            outcomes[test, _key(design), length],
-        )
+        procedure = runnable(test, length, design.width)
+        outcome = outcomes[test, _key(design), length]
         null = outcomes.get((test, _key(design.under_null()), length), outcome)
         for column, (name, tail) in enumerate(procedure.tails.items()):
             if not all_statistics and name != procedure.headline:

@@ -7,14 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from volroot.inference.runner import as_generator
-from volroot.interface.aliases import Seed
 from volroot.interface.exceptions import OptionError
 from volroot.interface.options import check_integer, check_number
 from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.filters import ar_filter
 from volroot.simulation.design import Design
-from volroot.simulation.volatility import as_model
+from volroot.simulation.volatility import as_model, sigma_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,12 +72,9 @@ class SystemDesign(Design):
         check_integer("rank", self.rank, 0, self.width // 2)
         check_number("adjustment", self.adjustment, 0, 2, closed=True)
         check_number("correlation", self.correlation, -1 / (self.width - 1), 1)
-        object.__setattr__(
-            self, "own_volatility", tuple(map(as_model, self.own_volatility))
-        )
-        for name in ("own_ma", "drifts"):
-            values = np.ravel(getattr(self, name)).tolist()
-            object.__setattr__(self, name, tuple(check_number(name, v) for v in values))
+        models = tuple(map(as_model, self.own_volatility))
+        object.__setattr__(self, "own_volatility", models)
+        self._as_tuples("own_ma", "drifts")
         if max(map(len, [self.own_volatility, self.own_ma, self.drifts])) > self.width:
             raise OptionError(f"There are more own settings than {self.width} series.")
         if (self.root, self.c, self.omega2, self.start) != (1, 0, 0, 0):
@@ -95,41 +90,30 @@ class SystemDesign(Design):
         """Return the root of a spread."""
         return 1 - self.adjustment
 
-    def simulate(
-        self, length: int | None = None, count: int | None = None, *, rng: Seed = None
+    def _stochastic_part(
+        self, generator: np.random.Generator, count: int, length: int
     ) -> Array:
-        """Return one system of shape (p, ``length + 1``), or `count` of them."""
-        length, generator = self.check_length(length), as_generator(rng)
-        systems = 1 if count is None else check_integer("count", count, 1)
-        shocks = self._shocks(generator, systems, length)
+        shocks = self._shocks(generator, count, length)
         steps = pad_start(ar_filter(shocks, np.negative(self.ma)), len(self.ar))
-        y, followers = (
-            np.zeros((systems, self.width, length + 1)),
-            slice(0, 2 * self.rank, 2),
-        )
+        y = np.zeros((count, self.width, length + 1))
+        followers = slice(0, 2 * self.rank, 2)
         for t in range(length):
             step = steps[..., len(self.ar) + t]
             step += steps[..., t : t + len(self.ar)] @ self.ar[::-1]
             gaps = y[:, followers, t] - y[:, 1 : 2 * self.rank : 2, t]
             step[:, followers] -= self.adjustment * gaps
             y[..., t + 1] = y[..., t] + step
-        if self.deterministic:
-            y += np.polyval(self.deterministic[::-1], np.arange(length + 1.0))
         y[:, : len(self.drifts)] += np.outer(self.drifts, np.arange(length + 1))
-        if self.mean:
-            y += self.mean
-        return y[0] if count is None else y
+        return y
 
     def _shocks(self, generator: np.random.Generator, count: int, length: int) -> Array:
-        width, dates = self.width, np.arange(length) / length
+        width = self.width
         own = self._innovations(generator, (count * width, length))
         matrix = np.where(np.eye(width), 1.0, self.correlation)
         z = np.linalg.cholesky(matrix) @ own.reshape(count, width, length)
-        shocks = z * np.expand_dims(
-            self.volatility.sigma(dates, z[:, 0], generator), -2
-        )
+        shocks = z * sigma_of(self.volatility, z[:, 0], generator)[..., None, :]
         for k, model in enumerate(self.own_volatility):
-            shocks[:, k] *= model.sigma(dates, z[:, k], generator)
+            shocks[:, k] *= sigma_of(model, z[:, k], generator)
         for k, theta in enumerate(self.own_ma):
             shocks[:, k] = ar_filter(shocks[:, k], np.array([-theta]))
         return shocks

@@ -38,7 +38,7 @@ class VolatilityModel(ABC):
         """Return one path of standard deviations."""
         generator = as_generator(rng)
         innovations = generator.standard_normal((1, check_integer("length", length, 1)))
-        sigma = self.sigma(np.arange(length) / length, innovations, generator)
+        sigma = sigma_of(self, innovations, generator)
         return np.broadcast_to(sigma, innovations.shape)[0].copy()
 
     def __mul__(self, other: Any) -> VolatilityModel:
@@ -212,7 +212,7 @@ class Periodic(VolatilityModel):
 
 @dataclass(frozen=True)
 class Stochastic(VolatilityModel):
-    r"""Stochastic volatility, whose logarithm wanders or reverts at the speed `c`.
+    r"""Stochastic volatility, whose logarithm wanders, or reverts at the rate `c`.
 
     .. math:: \sigma^2(s) = \exp(\nu J(s)), \qquad dJ = -c J \, ds + dW.
 
@@ -295,9 +295,8 @@ class Path(VolatilityModel):
 
     def __init__(self, values: Any) -> None:
         self.values = to_float(one_column(values, "volatility")[0], "volatility")
-        if not (
-            len(self.values) and np.all(np.isfinite(self.values) & (self.values > 0))
-        ):
+        is_valid = np.isfinite(self.values) & (self.values > 0)
+        if not (len(is_valid) and is_valid.all()):
             raise DataError(
                 "volatility must hold positive, finite standard deviations."
             )
@@ -307,6 +306,12 @@ class Path(VolatilityModel):
 
     def sigma(self, s: Array, innovations: Array, rng: np.random.Generator) -> Array:
         return _stretch(self.values, len(s))
+
+
+def sigma_of(model: Any, innovations: Array, rng: np.random.Generator) -> Array:
+    """Return a model's standard deviations for the innovations (R, T) that drive it."""
+    length = innovations.shape[-1]
+    return np.asarray(model.sigma(np.arange(length) / length, innovations, rng))
 
 
 def _stretch(values: Array, length: int) -> Array:

@@ -52,10 +52,9 @@ class BreakSearch:
         return np.maximum(np.arange(self.n) - dates[..., None], 0.0)
 
     def without_breaks(self, y: Array) -> Array:
-        """Remove the breaks that fit best, at whichever of three roots fits best.
+        """Remove the breaks that fit best, at whichever of the roots fits best.
 
-        Differences date a break well under a unit root, and levels under mean
-        reversion. A badly dated break would leave a trend that looks permanent.
+        A badly dated break would leave a trend that looks permanent.
         """
         batch = y.reshape(-1, self.n)
         fits = (fit.best(batch) for fit in (self.gls, *self._others))

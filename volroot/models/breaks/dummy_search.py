@@ -26,7 +26,7 @@ REDUNDANT = 1e-9
 def t_ratios_by_date(
     x: Array, lags: int, terms: Array, dates: Array, kinds: tuple[int, ...]
 ) -> Array:
-    """Return the t ratios (B, dates) of regressions with a break; inf where it is idle.
+    """Return the t ratios (B, dates) with a break at each date; inf if it is collinear.
 
     `kinds` holds 0 for a step and 1 for a ramp.
     """
@@ -48,17 +48,17 @@ def t_ratios_by_date(
         gram[0, 0] = gram[1, 1] = 1.0
         gram[2:, :2], gram[:2, 2:] = last, last.swapaxes(0, 1)
         gram[2:, 2:] = own[:, :, None] - np.einsum("ikbd,jkbd->ijbd", others, others)
-        idle = np.zeros(gram.shape[2:], dtype=bool)
+        collinear = np.zeros(gram.shape[2:], dtype=bool)
         for j in reversed(range(len(kinds))):
             floor = REDUNDANT * own[j, j] + TINY
             gram, pivot = eliminate(gram, floor)
-            idle |= pivot <= floor
+            collinear |= pivot <= floor
         explained, left = lower[:, -1, -2, None], lower[:, -1, -1, None]
         slope = explained + left * gram[0, 1] / gram[0, 0]
         ssr = left**2 * (gram[1, 1] - gram[0, 1] ** 2 / gram[0, 0])
-        freedom = rows.shape[-1] - (rows.shape[-2] - 1) - len(kinds)
-        t = slope * np.sqrt(freedom * gram[0, 0] / ssr)
-        return np.where(idle | np.isnan(t), np.inf, t)
+        df_resid = rows.shape[-1] - (rows.shape[-2] - 1) - len(kinds)
+        t = slope * np.sqrt(df_resid * gram[0, 0] / ssr)
+        return np.where(collinear | np.isnan(t), np.inf, t)
 
     with np.errstate(all="ignore"):
         return in_tiles(tile, x, CACHE_VALUES // (n * (lags + len(terms) + 2)))

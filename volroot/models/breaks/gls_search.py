@@ -17,6 +17,7 @@ from volroot.models.breaks.running_sums import (
 from volroot.numerics.arrays import Array, combine, cross, dot
 from volroot.numerics.filters import quasi_difference
 from volroot.numerics.regression import (
+    COLLINEAR,
     adf_blocks,
     eliminations,
     gls_coefficients,
@@ -24,7 +25,6 @@ from volroot.numerics.regression import (
 )
 
 CANDIDATES_AT_ONCE = 2048
-COLLINEAR_SHARE = 1e-13
 
 
 class DetrendedRamps:
@@ -42,10 +42,8 @@ class DetrendedRamps:
 
     def quasi(self, products: Array) -> Array:
         """Turn products without lags into that of quasi-differences, from date 1."""
-        gap = 1 - self.root
-        return products[0, 0] + gap * (
-            products[0, 1] + products[1, 0] + gap * products[1, 1]
-        )
+        gap, mixed = 1 - self.root, products[0, 1] + products[1, 0]
+        return products[0, 0] + gap * (mixed + gap * products[1, 1])
 
     @staticmethod
     def variables(x: Array, lags: int) -> Array:
@@ -57,9 +55,8 @@ class DetrendedRamps:
         return self.dates + delays, (np.arange(lags + 2) == 1)[:, None]
 
     def _with_plain_ramps(self, x: Array, lags: int) -> Array:
-        sums = with_steps_and_ramps(
-            self.variables(x, lags).swapaxes(0, 1), self.n, lags + 3
-        )
+        variables = self.variables(x, lags).swapaxes(0, 1)
+        sums = with_steps_and_ramps(variables, self.n, lags + 3)
         starts, ramps = self._starts(lags)
         pairs = zip(starts, ramps[:, 0].tolist(), strict=True)
         return np.stack([sums[is_ramp][..., s] for s, is_ramp in pairs], axis=1)
@@ -92,18 +89,14 @@ class RampFits:
         self.ramps, self.candidates = ramps, candidates
         self.first_values = first = -ramps.basis[:, 0] @ ramps.fit
         products = ramps.with_each_other(0)
-        normal = np.array(
-            [
-                [
-                    ramps.quasi(products(a, b)) + first[a] * first[b]
-                    for b in candidates.T
-                ]
-                for a in candidates.T
-            ]
-        ).transpose(2, 0, 1)
+        entries = [
+            [ramps.quasi(products(a, b)) + first[a] * first[b] for b in candidates.T]
+            for a in candidates.T
+        ]
+        normal = np.transpose(entries, (2, 0, 1))
         # A ramp's quasi-differences are at least one each, unless the terms hold it.
-        self.idle = np.linalg.det(normal) < 1e-6
-        normal[self.idle] = np.eye(candidates.shape[1])
+        self.collinear = np.linalg.det(normal) < 1e-6
+        normal[self.collinear] = np.eye(candidates.shape[1])
         self.inverse = np.linalg.inv(normal).transpose(1, 2, 0)[:, :, None]
 
     def _parts(self, y: Array, lags: int) -> Iterator[tuple[Array, Array]]:
@@ -111,9 +104,8 @@ class RampFits:
         ramps = self.ramps
         x = y - combine(gls_coefficients(y, ramps.basis, ramps.root), ramps.basis)
         values = max((lags + 2) ** 2 * ramps.n, self.candidates.size)
-        for part in np.array_split(
-            x, min(-(-len(x) * values // MEMORY_VALUES), len(x))
-        ):
+        count = min(-(-len(x) * values // MEMORY_VALUES), len(x))
+        for part in np.array_split(x, count):
             moments = ramps.quasi(ramps.with_series(part, 0))
             yield part, moments + part[:, :1] * self.first_values
 
@@ -127,7 +119,7 @@ class RampFits:
         outputs = []
         for x, moments in self._parts(y, 0):
             found, slopes = self._slopes(moments, slice(None))
-            explained = np.where(self.idle, 0, (found * slopes).sum(axis=0))
+            explained = np.where(self.collinear, 0, (found * slopes).sum(axis=0))
             rows, best = np.arange(len(x)), explained.argmax(axis=-1)
             filtered = quasi_difference(x, self.ramps.root)
             left = dot(filtered, filtered) - explained[rows, best]
@@ -140,16 +132,14 @@ class RampFits:
         between = self.ramps.with_each_other(lags)
         starts = range(0, len(self.candidates), CANDIDATES_AT_ONCE)
         for x, moments in self._parts(y, lags):
-            variables, mixed = (
-                self.ramps.variables(x, lags),
-                self.ramps.with_series(x, lags),
-            )
+            variables = self.ramps.variables(x, lags)
+            mixed = self.ramps.with_series(x, lags)
             own = cross(variables, variables).transpose(1, 2, 0)
             sums = own, mixed + mixed.swapaxes(0, 1), moments
             pieces = (slice(k, k + CANDIDATES_AT_ONCE) for k in starts)
             with np.errstate(all="ignore"):
                 ratios = np.hstack([self._on_piece(*sums, between, p) for p in pieces])
-            yield np.where(self.idle | np.isnan(ratios), np.inf, ratios)
+            yield np.where(self.collinear | np.isnan(ratios), np.inf, ratios)
 
     def _on_piece(
         self,
@@ -174,7 +164,7 @@ class RampFits:
                 gram -= slope * mixed[:, :, series].take(column, axis=-1)
             for (i, j), products in of_ramps.items():
                 gram += slopes[i] * slopes[j] * products
-            *_, left = gram, *eliminations(gram, lags, COLLINEAR_SHARE)
+            *_, left = gram, *eliminations(gram, lags, COLLINEAR)
             slope = left[0, 1] / left[1, 1]
             ssr = left[0, 0] - slope * left[0, 1]
             return slope * np.sqrt((self.ramps.n - 2 * lags - 2) * left[1, 1] / ssr)

@@ -21,7 +21,7 @@ class BreakResults(UnitRootResults):
     ----------
     break_dates : tuple
         Labels of your index, ready for ``ramp()`` or ``step()`` in a formula. A change
-        of slope is dated where the trend bends, and a shift in level at the first
+        of slope is dated where the trend breaks, and a shift in level at the first
         observation on the new level.
 
     Examples
@@ -52,9 +52,8 @@ class BreakResults(UnitRootResults):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the headline figures as plain Python values, with dates as text."""
-        return super().to_dict() | {
-            "break_dates": [*map(format_label, self.break_dates)]
-        }
+        dates = [*map(format_label, self.break_dates)]
+        return super().to_dict() | {"break_dates": dates}
 
     @property
     def searched_rows(self) -> Array:

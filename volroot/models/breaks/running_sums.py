@@ -40,11 +40,8 @@ def overlap(
     u, v = 1 + a_ramps * (since - a), 1 + b_ramps * (since - b)
     linear = count * (count - 1) / 2
     square = linear * (2 * count - 1) / 3
-    return (
-        count * u * v
-        + (u * b_ramps + v * a_ramps) * linear
-        + a_ramps * b_ramps * square
-    )
+    mixed = u * b_ramps + v * a_ramps
+    return count * u * v + mixed * linear + a_ramps * b_ramps * square
 
 
 def in_tiles(function: Callable[[Array], Array], batch: Array, step: int) -> Array:

@@ -155,10 +155,8 @@ class ZivotAndrewsTest(BreakTest):
 
         def choose(k: int, x: Array, breaks: Array) -> tuple[Array]:
             most = min(k + PUBLISHED.most_added_lags, largest)
-            basis = terms_in_play(terms.basis, most)
-            criteria = information_criteria(
-                x, most, "bic", True, stack_rows([basis, breaks])
-            )
+            fixed = stack_rows([terms_in_play(terms.basis, most), breaks])
+            criteria = information_criteria(x, most, "bic", True, fixed)
             # Fewer lags would leave a negative moving average looking like reversion.
             return (np.maximum(criteria.argmin(axis=-1), k),)
 

@@ -235,11 +235,8 @@ class BubbleTest(HypothesisTest):
                 "distribution leaves out; method='bootstrap' allows for it."
             )
         caveats = [Caveat(text, on_rejection=True)]
-        if (
-            plan.method == "bootstrap"
-            and not self.weighted
-            and _volatility_rises(steps)
-        ):
+        could_weight = plan.method == "bootstrap" and not self.weighted
+        if could_weight and _volatility_rises(steps):
             text = (
                 "Volatility rises during the sample. That leaves this test little "
                 "power against a bubble in the calmer part; weighted=True has far more."

@@ -87,25 +87,16 @@ class BubbleResults(UnitRootResults):
         """
         shortest = self.min_length if min_length is None else min_length
         runs = self.episode_rows(alpha, check_integer("min_length", shortest, 1))
-        rows, index = np.array(runs, dtype=int).reshape(-1, 3).T, self.sample.index
-        dates = dict(
-            zip(
-                ("start", "peak", "end"),
-                (index[r].to_flat_index() for r in rows),
-                strict=True,
-            )
-        )
-        return pd.DataFrame(dates | {"length": rows[2] - rows[0] + 1})
+        start, peak, end = np.array(runs, dtype=int).reshape(-1, 3).T
+        rows, index = {"start": start, "peak": peak, "end": end}, self.sample.index
+        dates = {name: index[each].to_flat_index() for name, each in rows.items()}
+        return pd.DataFrame(dates | {"length": end - start + 1})
 
     @property
     def findings(self) -> dict[str, Any]:
         """The first and last date of each episode at the 5% level."""
         index, rows = self.sample.index, self.episode_rows(0.05, self.min_length)
-        return {
-            "episodes": tuple(
-                Span(index[first], index[last]) for first, _, last in rows
-            )
-        }
+        return {"episodes": tuple(Span(index[a], index[b]) for a, _, b in rows)}
 
     def to_dict(self) -> dict[str, Any]:
         """Return the headline figures as plain Python values, with dates as text."""

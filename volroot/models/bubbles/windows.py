@@ -98,14 +98,11 @@ def _signed_squares(
     total, size = rows.shape[-1], min(shortest, MOST_STARTS)
     for first in range(0, total - shortest + 1, size):
         anchor = min(first + size - 1, total - shortest)
-        lengths = (
-            np.arange(anchor + 1, total + 1) - np.arange(first, anchor + 1)[:, None]
-        )
-        freedom = np.where(lengths >= shortest, lengths - lags - 2, np.nan)
-        factors, step = (
-            _factors(rows, weights, first, anchor),
-            max(1, TILE_WINDOWS // lengths.size),
-        )
+        starts, stops = np.arange(first, anchor + 1), np.arange(anchor + 1, total + 1)
+        lengths = stops - starts[:, None]
+        df_resid = np.where(lengths >= shortest, lengths - lags - 2, np.nan)
+        factors = _factors(rows, weights, first, anchor)
+        step = max(1, TILE_WINDOWS // lengths.size)
         for series in (slice(k, k + step) for k in range(0, len(y), step)):
             moments = {pair: u[series] @ v[series] for pair, (u, v) in factors.items()}
             left = _without_lags(moments, len(rows))
@@ -114,7 +111,7 @@ def _signed_squares(
             rest -= np.square(squares, out=left[1, 1])
             squares *= left[0, 1]
             squares /= rest
-            squares *= freedom
+            squares *= df_resid
             yield first, anchor, series, squares
 
 
@@ -133,9 +130,8 @@ def sup_statistics(y: Array, lags: int, shortest: int, weights: Array | None) ->
         for k in range(0, len(batch), step):
             gsadf, sadf = found[:, k : k + step]
             own = None if weights is None else weights[k : k + step]
-            for first, _, series, values in _signed_squares(
-                batch[k : k + step], lags, shortest, own
-            ):
+            blocks = _signed_squares(batch[k : k + step], lags, shortest, own)
+            for first, _, series, values in blocks:
                 highest = np.fmax.reduce(values.reshape(len(values), -1), axis=-1)
                 gsadf[series] = np.fmax(gsadf[series], highest)
                 if first == 0:

@@ -19,6 +19,7 @@ from volroot.models.causality.large_moves import LargeMoves
 from volroot.models.causality.tuning import CAUSALITY
 from volroot.models.lags import (
     SPARE_ROWS,
+    lag_blocks,
     lags_in_play,
     usual_var_lags,
 )
@@ -68,7 +69,7 @@ class Prediction:
     def blocks(self, x: Array, terms: Terms) -> list[Array]:
         """Return the free regressors, the tested ones and the target."""
         order, causes = self.lags + self.extra_lags, slice(1, 1 + self.tested)
-        past = _past(x, order)
+        past = lag_blocks(x, order)
         free = [self._fixed(terms, order), *past[self.lags :]]
         for lag in past[: self.lags]:
             free += [lag[..., :1, :], lag[..., causes.stop :, :]]
@@ -99,7 +100,7 @@ class Prediction:
     def is_exact(self, terms: Terms) -> bool:
         """Whether the past of the tested series completes an exact prediction."""
         order, causes = self.lags + self.extra_lags, slice(1, 1 + self.tested)
-        past, target = _past(self.x, order), self.x[:1, order:]
+        past, target = lag_blocks(self.x, order), self.x[:1, order:]
         fixed = self._fixed(terms, order)
         others = [np.delete(lag, causes, axis=0) for lag in past]
         without, given = (
@@ -164,7 +165,7 @@ class Prediction:
         """Return the VAR under non-causality. It cannot explode."""
         x, lags, width = self.x, self.lags, len(self.x)
         fixed = self._fixed(terms, lags)
-        past = np.vstack(_past(x, lags))
+        past = np.vstack(lag_blocks(x, lags))
         weights = np.pad(self.weights, (self.extra_lags, 0), "edge")
         slopes = np.zeros((width, lags * width))
         causes = np.isin(np.arange(lags * width) % width, range(1, 1 + self.tested))
@@ -179,10 +180,6 @@ class Prediction:
         shocks = residualise(left, fixed, weights)
         dates = self.large_moves(terms).sign_dates()
         return VectorProcess(shocks, ar, x[:, :lags], left - shocks, dates)
-
-
-def _past(x: Array, order: int) -> list[Array]:
-    return [x[..., order - j : -j] for j in range(1, order + 1)]
 
 
 def most_lags(rule: LagRule, n: int, width: int, term_count: int, extra: int) -> int:
@@ -208,7 +205,9 @@ def choose_lags(
     weights = variances.mean(axis=0)[most - 1 :] ** -0.5 * weights
     fixed = terms_in_play(terms.basis, most - 1)[:, most:]
     rows = np.count_nonzero(weights)
-    tail = factor([fixed, *_past(x, most), x[:, most:]], weights)[-width:, len(fixed) :]
+    tail = factor([fixed, *lag_blocks(x, most), x[:, most:]], weights)[
+        -width:, len(fixed) :
+    ]
     costs = {"aic": 2, "auto": 2 * math.log(math.log(rows)), "bic": math.log(rows)}
     # What k lags leave of the series is in the factor's columns from k p onwards.
     criteria = [

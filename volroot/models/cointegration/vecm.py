@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from volroot.inference.processes import VectorProcess
+from volroot.models.lags import lag_blocks
 from volroot.numerics.arrays import Array, difference, pad_start
 from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import factor, stack_rows, terms_in_play
@@ -41,11 +42,10 @@ class Deterministics:
 def blocks(x: Array, lags: int, terms: Deterministics) -> list[Array]:
     """Return the free terms, each lag, the levels, the restricted terms and dx."""
     changes = difference(x)
-    past = [changes[..., lags - j : -j] for j in range(1, lags + 1)]
     free, restricted = terms_in_play(terms.free, lags), terms.restricted
     return [
         free[:, lags + 1 :],
-        *past,
+        *lag_blocks(changes, lags),
         x[..., lags:-1],
         restricted[:, lags + 1 :],
         changes[..., lags:],

@@ -76,9 +76,7 @@ class ConfidenceCurve:
             return low, high
         down, up = (centre - low) ** 2, (high - centre) ** 2
         for shift in NORMAL.inv_cdf(1 - alpha / 2) * self.slope_errors:
-            moves = (
-                np.array([measure(estimate, sign * shift) for sign in (-1, 1)]) - centre
-            )
+            moves = np.array([measure(estimate, s) for s in (-shift, shift)]) - centre
             down = down + np.minimum(moves.min(axis=0), 0) ** 2
             up = up + np.maximum(moves.max(axis=0), 0) ** 2
         return centre - np.sqrt(down), centre + np.sqrt(up)

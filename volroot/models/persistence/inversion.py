@@ -75,10 +75,9 @@ def weighted_sum(
 ) -> tuple[Array, Array]:
     """Return the least-squares sum of the coefficients, and its standard error."""
     lower = factor(adf_blocks(x, lags, terms), weights)
-    level, freedom = lower[..., -2, -2], weights.shape[-1] - lower.shape[-1] + 1
-    return 1 + lower[..., -1, -2] / level, lower[..., -1, -1] / level / math.sqrt(
-        freedom
-    )
+    level, df_resid = lower[..., -2, -2], weights.shape[-1] - lower.shape[-1] + 1
+    error = lower[..., -1, -1] / level / math.sqrt(df_resid)
+    return 1 + lower[..., -1, -2] / level, error
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,12 +97,8 @@ class Autoregression:
         residuals = zero_where_flat(residuals, self.x)
         # The filter's options were checked against T dates, so the first are mirrored.
         early = residuals[..., : self.lags][..., ::-1]
-        return (
-            1
-            / self.volatility.volatility(np.concatenate([early, residuals], axis=-1))[
-                ..., self.lags :
-            ]
-        )
+        sigma = self.volatility.volatility(np.concatenate([early, residuals], axis=-1))
+        return 1 / sigma[..., self.lags :]
 
     @cached_property
     def weights(self) -> Array:
@@ -122,8 +117,8 @@ class Autoregression:
         They are the errors that remain when the sum is known.
         """
         lower = factor(adf_blocks(self.x, self.lags, self.terms), self.weights)
-        own, freedom = slice(len(self.terms), -2), len(self.weights) - len(lower) + 1
-        return np.linalg.inv(lower[own, own]) * lower[-1, -1] / math.sqrt(freedom)
+        own, df_resid = slice(len(self.terms), -2), len(self.weights) - len(lower) + 1
+        return np.linalg.inv(lower[own, own]) * lower[-1, -1] / math.sqrt(df_resid)
 
     def impose(self, sums: Array) -> list[ImposedSum]:
         """Fit the rest given each sum, and again with that fit's volatility."""
@@ -134,9 +129,8 @@ class Autoregression:
         slopes = coefficients(lower)[:, len(terms) :] if self.lags else shocks[:, :0]
         # An explosive draw would magnify any start but zero.
         firsts = self.x[: self.lags + 1] * (sums[:, None] <= 1)
-        parts = zip(
-            sums.tolist(), slopes, shocks, self._weights(shocks), firsts, strict=True
-        )
+        weights = self._weights(shocks)
+        parts = zip(sums.tolist(), slopes, shocks, weights, firsts, strict=True)
         return [ImposedSum(*part, self.terms, self.dates) for part in parts]
 
     def scores(self, fits: list[ImposedSum], plan: Plan, runner: Runner) -> Array:

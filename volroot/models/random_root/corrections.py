@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from volroot.components.long_run_variance import KernelLongRunVariance
-from volroot.numerics.arrays import TINY, Array, cross, difference, dot
+from volroot.numerics.arrays import TINY, Array, cross, difference, dot, residualise
 from volroot.numerics.regression import adf_blocks, factor, regression_residuals
 
 # Gives omega2 * x**2 + sigma2 from the lagged level and the restricted shocks.
@@ -34,10 +34,6 @@ def _unit(values: Array) -> Array:
     return values / (np.abs(values).max(axis=-1, keepdims=True) + TINY)
 
 
-def _ar1_residuals(x: Array, d: Array) -> Array:
-    return d - (dot(x, d) / (dot(x, x) + TINY))[..., None] * x
-
-
 @dataclass(frozen=True)
 class Correction(ABC):
     """The three statistics of a batch of detrended series ``u``, at k lags."""
@@ -54,11 +50,11 @@ class Correction(ABC):
     def joint_and_rho(self, u: Array, k: int, omega2: Array) -> tuple[Array, Array]: ...
 
     def z_score(
-        self, regressor: Array, r: Array, excess: Array, spread: Array
+        self, regressor: Array, r: Array, excess: Array, kappa2: Array
     ) -> Array:
         """Return the score for omega2 over its standard error.
 
-        `excess` holds the centred squares of the shocks `r`, and `spread` their
+        `excess` holds the centred squares of the shocks `r`, and `kappa2` their
         variance. The Hessian weights each date by ``2 r^2 / s^2 - 1``; where
         that leaves no positive information there is no evidence, so zero.
         """
@@ -66,8 +62,8 @@ class Correction(ABC):
         if self.hessian:
             weights = regressor * (2 * r**2 / _mean_square(r)[..., None] - 1)
         # Squares that are all equal differ by rounding alone.
-        informative = spread > 1e-20 * _mean_square(r) ** 2
-        variance = spread * dot(regressor, weights)
+        informative = kappa2 > 1e-20 * _mean_square(r) ** 2
+        variance = kappa2 * dot(regressor, weights)
         usable = informative & (variance > 0)
         return usable * dot(regressor, excess) / np.sqrt(np.where(usable, variance, 1))
 
@@ -75,18 +71,18 @@ class Correction(ABC):
 class Uncorrected(Correction):
     """Section 3.1, for independent Gaussian shocks."""
 
-    def _spread(self, r: Array, excess: Array) -> Array:
+    def _kappa2(self, r: Array, excess: Array) -> Array:
         return 2 * _mean_square(r) ** 2
 
     def _w(self, x: Array, r: Array) -> Array:
         r = _unit(r)
         excess = _centred(r**2)
-        z = self.z_score(_unit(x) ** 2, r, excess, self._spread(r, excess))
+        z = self.z_score(_unit(x) ** 2, r, excess, self._kappa2(r, excess))
         return z * np.abs(z) if self.hessian else z**2
 
     def omega2(self, u: Array, k: int) -> Array:
         x = u[..., :-1]
-        return self._w(x, _ar1_residuals(x, difference(u)))
+        return self._w(x, residualise(difference(u), x[..., None, :]))
 
     def joint_and_rho(self, u: Array, k: int, omega2: Array) -> tuple[Array, Array]:
         x, d = u[..., :-1], difference(u)
@@ -110,12 +106,12 @@ class Uncorrected(Correction):
 class KernelCorrected(Uncorrected):
     """Section 3.2, with the sign of Phillips' correction mended."""
 
-    def _spread(self, r: Array, excess: Array) -> Array:
+    def _kappa2(self, r: Array, excess: Array) -> Array:
         return BARTLETT.estimate(excess)
 
     def joint_and_rho(self, u: Array, k: int, omega2: Array) -> tuple[Array, Array]:
         x, d = u[..., :-1], difference(u)
-        e = _ar1_residuals(x, d)
+        e = residualise(d, x[..., None, :])
         long_run = BARTLETT.estimate(e) + TINY
         bias = x.shape[-1] * (long_run - _mean_square(e)) / 2
         rho = (dot(x, d) - bias) / np.sqrt(long_run * dot(x, x))
@@ -127,7 +123,7 @@ class LagAugmented(Correction):
 
     def omega2(self, u: Array, k: int) -> Array:
         e = _unit(_centred(regression_residuals(adf_blocks(u, k))))
-        excess = _ar1_residuals(e, _centred(e**2))
+        excess = residualise(_centred(e**2), e[..., None, :])
         regressor = _centred(_unit(u[..., k:-1]) ** 2)
         return self.z_score(regressor, e, excess, _mean_square(excess))
 
@@ -162,9 +158,8 @@ class Sandwich(Correction):
     def _scores(self, u: Array, k: int, r: Array, h: Array) -> list[Array]:
         """Return each date's scores for sigma2, rho and omega2, at variances h."""
         past, level, _ = adf_blocks(_unit(u), k)
-        free = regression_residuals(
-            [past / np.sqrt(h)[..., None, :], level / np.sqrt(h)[..., None, :]]
-        )
+        sigma = np.sqrt(h)[..., None, :]
+        free = regression_residuals([past / sigma, level / sigma])
         excess = (r**2 / h - 1) / h
         return [excess, free * r / np.sqrt(h), level[..., 0, :] ** 2 * excess]
 

@@ -100,8 +100,8 @@ def _derivatives(
     tilted = squares * weights * rate
     mean_rate = tilted.sum(axis=-1) / total
     slope = rate.sum(axis=-1) - length * mean_rate
-    spread = 2 * dot(tilted, rate) / total - mean_rate**2
-    return slope, slope - dot(rate, rate) + length * spread
+    variation = 2 * dot(tilted, rate) / total - mean_rate**2
+    return slope, slope - dot(rate, rate) + length * variation
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from volroot.inference.processes import (
 from volroot.numerics.arrays import Array, pad_start
 from volroot.numerics.filters import ar_filter, recurse
 from volroot.numerics.outliers import multiplier_dates
-from volroot.numerics.regression import adf_factor, coefficients, driftless_steps
+from volroot.numerics.regression import driftless_steps, fit_adf
 from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.terms import Terms
 
@@ -106,9 +106,9 @@ def _with_random_root(shocks: Array, mean: float, rng: np.random.Generator) -> A
 
 def fitted_root(u: Array, lags: int) -> float:
     """Return the dominant root of a detrended series, but at most one."""
-    slopes = coefficients(adf_factor(u, lags))
-    damping = max(1 - slopes[:-1].sum(), 1 - LARGEST_ROOT)
-    return float(np.clip(1 + slopes[-1] / damping, -LARGEST_ROOT, 1.0))
+    fit = fit_adf(u, np.array(lags))
+    phi_at_one = max(1 - float(fit.lag_sum), 1 - LARGEST_ROOT)
+    return float(np.clip(1 + fit.slope / phi_at_one, -LARGEST_ROOT, 1.0))
 
 
 def fit_root_sieve(u: Array, terms: Terms, rule: LagRule, root: float) -> Process:

@@ -45,6 +45,7 @@ CORRECTION_WORDS = {
     "sandwich": "allowed for by lagged differences and a sandwich variance",
     "none": "not allowed for in the statistic",
 }
+INFORMATION = {"expected": "expected", "hessian": "Hessian"}
 NULLS: dict[str, ExactUnitRoot | FixedRoot] = {
     "joint": ExactUnitRoot(
         "The series has an exact unit root.",
@@ -187,9 +188,7 @@ class RandomCoefficientTest(HypothesisTest):
         self.variances = variances
         self.detrend = detrend
         self.correction = check_choice("correction", correction, CORRECTIONS)
-        self.information = check_choice(
-            "information", information, ("expected", "hessian")
-        )
+        self.information = check_choice("information", information, INFORMATION)
         self.orthogonal = check_flag("orthogonal", orthogonal)
         self.bandwidth = bandwidth
         self.subsample_level = check_number("subsample_level", subsample_level, 0, 0.5)
@@ -223,12 +222,10 @@ class RandomCoefficientTest(HypothesisTest):
         if self._known_variances is not None:
             omega2, sigma2 = self._known_variances
             return omega2 * x**2 + sigma2
-        relative = (
-            1 + (np.sqrt(fit_variance_ratio(x, shocks).ratio)[..., None] * x) ** 2
-        )
-        return (
-            relative * (dot(shocks, shocks / relative) / x.shape[-1] + TINY)[..., None]
-        )
+        ratio = fit_variance_ratio(x, shocks).ratio
+        relative = 1 + (np.sqrt(ratio)[..., None] * x) ** 2
+        scale = dot(shocks, shocks / relative) / x.shape[-1] + TINY
+        return relative * scale[..., None]
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
         omega2_only = spec.statistics == ("omega2",)
@@ -236,27 +233,20 @@ class RandomCoefficientTest(HypothesisTest):
         u = spec.terms.remove(y, coefficients) if len(spec.terms) else y
         # A subsample keeps the bandwidth's share of the sample.
         bandwidth = self.bandwidth and self.bandwidth * y.shape[-1] // len(self.sample)
-        scores = CORRECTIONS[self.correction](
-            self.information == "hessian",
-            self._variance,
-            self.orthogonal,
-            bandwidth,
-        )
+        kind, hessian = CORRECTIONS[self.correction], self.information == "hessian"
+        scores = kind(hessian, self._variance, self.orthogonal, bandwidth)
 
-        def at_lag(k: int, u: Array) -> tuple[Array, ...]:
+        def at_lag(k: int, u: Array) -> list[Array]:
             omega2 = scores.omega2(u, k)
             if omega2_only:
-                return (omega2,)
-            return (*scores.joint_and_rho(u, k, omega2), omega2)
+                return [omega2]
+            return [*scores.joint_and_rho(u, k, omega2), omega2]
 
-        lags = (
-            spec.lag_rule.choose(y, spec.terms)
-            if self.correction in ("lags", "sandwich")
-            else None
-        )
-        values = by_group(
-            np.zeros(y.shape[:-1], int) if lags is None else lags, at_lag, u
-        )
+        if self.correction in ("lags", "sandwich"):
+            lags = spec.lag_rule.choose(y, spec.terms)
+            values = by_group(lags, at_lag, u)
+        else:
+            lags, values = None, at_lag(0, u)
         names = list(self.tails)[-len(values) :]
         statistics = dict(zip(names, values, strict=True))
         return Evaluation(statistics, lags, u, details={"converged": converged})
@@ -264,12 +254,10 @@ class RandomCoefficientTest(HypothesisTest):
     def facts(self, observed: Evaluation) -> dict[str, str]:
         facts = {"Serial correlation": CORRECTION_WORDS[self.correction]}
         if self.correction != "sandwich":
-            facts["Information"] = (
-                "expected" if self.information == "expected" else "Hessian"
-            )
-        return facts | (
-            {"Joint statistic": "orthogonalised"} if self.orthogonal else {}
-        )
+            facts["Information"] = INFORMATION[self.information]
+        if self.orthogonal:
+            facts["Joint statistic"] = "orthogonalised"
+        return facts
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
         return {

@@ -52,12 +52,13 @@ class RandomWalk(NullHypothesis):
     ) -> SeriesMaker:
         steps = driftless_steps(y, spec.terms)
         moves = steps - np.median(steps)
-        held = np.abs(moves) <= RECORDED_TIE * np.abs(moves).mean()
-        if not len(spec.terms.differenced) or held.mean() < PUBLISHED.often_unchanged:
+        unchanged = np.abs(moves) <= RECORDED_TIE * np.abs(moves).mean()
+        is_sparse = unchanged.mean() >= PUBLISHED.often_unchanged
+        if not (is_sparse and len(spec.terms.differenced)):
             return Process(steps)
         # Less their mean, the dates without a move are equal, which signs would undo.
         if abs(moves.sum()) < PUBLISHED.one_sided * np.linalg.norm(moves):
-            return partial(_with_shuffled_signs, moves, np.flatnonzero(~held))
+            return partial(_with_shuffled_signs, moves, np.flatnonzero(~unchanged))
         return partial(_with_shuffled_dates, steps)
 
 
@@ -178,19 +179,16 @@ class LoMacKinlayTest(HypothesisTest):
         q, lags = np.array(self.horizons), np.arange(1, self.horizons[-1])
         changes = (x[..., k:] - x[..., :-k] for k in self.horizons)
         squares = np.stack([dot(each, each) for each in changes], axis=-1)
-        ratios = (
-            squares / (q * (length - q + 1) * (1 - q / length)) * (length - 1) / total
-        )
+        m = q * (length - q + 1) * (1 - q / length)
+        ratios = squares / m * (length - 1) / total
         clustering = lagged_products(u**2, len(lags))[..., 1:]
         sums = [clustering[..., : k - 1] @ (1 - lags[: k - 1] / k) ** 2 for k in q]
         errors = 2 * np.sqrt(np.maximum(np.stack(sums, axis=-1), 0)) / total
         # If no two moves fall within a horizon, it holds no evidence.
         sizes = np.abs(ratios - 1) / np.where(errors > NO_ERROR, errors, np.inf)
-        statistics = [sizes.max(axis=-1), *np.moveaxis(sizes, -1, 0)]
-        details = {"ratios": ratios, "errors": errors}
-        return Evaluation(
-            dict(zip(self.tails, statistics, strict=True)), details=details
-        )
+        values = [sizes.max(axis=-1), *np.moveaxis(sizes, -1, 0)]
+        statistics = dict(zip(self.tails, values, strict=True))
+        return Evaluation(statistics, details={"ratios": ratios, "errors": errors})
 
     def null_draws(self, trial: Trial) -> Replicator:
         if trial.plan.noise.scheme != "sieve":
@@ -214,12 +212,9 @@ class LoMacKinlayTest(HypothesisTest):
         return [Caveat(text, on_rejection=True)]
 
     def results(self, observed: Evaluation, **fields: Any) -> LoMacKinlayResults:
-        found = observed.details
+        ratios, errors = observed.details["ratios"], observed.details["errors"]
         return LoMacKinlayResults(
-            **fields,
-            horizons=self.horizons,
-            _ratios=found["ratios"],
-            _errors=found["errors"],
+            **fields, horizons=self.horizons, _ratios=ratios, _errors=errors
         )
 
 
@@ -234,6 +229,5 @@ def _read_horizons(horizons: Any, length: int) -> tuple[int, ...]:
             f"There are {len(given):,} horizons, and the limit is {MOST_HORIZONS}. "
             "Neighbours say much the same, so double them, as in (2, 4, 8, 16)."
         )
-    return tuple(
-        sorted({check_integer("Each horizon", q, 2, length // 2) for q in given})
-    )
+    distinct = {check_integer("Each horizon", q, 2, length // 2) for q in given}
+    return tuple(sorted(distinct))

@@ -75,9 +75,8 @@ class LoMacKinlayResults(UnitRootResults):
     def band(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return the limits that some ratio crosses if the joint test rejects."""
         joint = self._distributions["joint"]
-        width = self._errors * joint.critical_value(
-            check_level(alpha, joint, drawn=True)
-        )
+        check_level(alpha, joint, drawn=True)
+        width = self._errors * joint.critical_value(alpha)
         lower = self._by_horizon(np.maximum(1 - width, 0), "lower")
         return lower.to_frame().assign(upper=1 + width)
 

@@ -34,7 +34,7 @@ from volroot.numerics.arrays import (
     residualise,
     with_first,
 )
-from volroot.numerics.filters import bartlett_variance, cumulate
+from volroot.numerics.filters import bartlett_variance, cumulate, lagged_products
 from volroot.numerics.regression import (
     factor,
     lag_ceiling,
@@ -226,11 +226,8 @@ def prewhitened_variance(u: Array) -> tuple[Array, Array]:
 def hobijn_lags(u: Array) -> Array:
     """Return the lag counts of Hobijn, Franses and Ooms, as arch and statsmodels do."""
     n = u.shape[-1]
-    products = {
-        j: 2 * dot(u[..., j:], u[..., :-j]) for j in range(1, int(n ** (2 / 9)) + 1)
-    }
-    ratio = sum(j * p for j, p in products.items()) / (
-        dot(u, u) + sum(products.values())
-    )
+    most = int(n ** (2 / 9))
+    products = lagged_products(u, most)
+    ratio = 2 * products @ np.arange(most + 1) / (2 * products.sum(-1) - dot(u, u))
     best = 1.1447 * (ratio**2 * n) ** (1 / 3)
     return np.minimum(np.nan_to_num(best), n - 1).astype(int)
