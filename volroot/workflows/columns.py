@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
 from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
+from volroot.inference.runner import Meter, Runner
 from volroot.interface.exceptions import DataError, OptionError, VolrootError
 from volroot.interface.options import check_number, list_choices
 
@@ -17,6 +19,17 @@ class NoColumnError(DataError):
     """No column could be tested; `reasons` says why for each."""
 
     reasons: dict[Any, str]
+
+
+def run_columns(
+    step: Callable[[Any, Runner], Any],
+    columns: dict[Any, Any],
+    runner: Runner,
+    errors: dict[Any, Any],
+) -> dict[Any, Any]:
+    """Return `step` of each column, and add to `errors` the columns that fail."""
+    with closing(Meter(runner.progress, len(columns), "series")) as meter:
+        return split_off_errors(runner.for_each(step, columns, meter), errors)
 
 
 def split_off_errors(found: dict[Any, Any], errors: dict[Any, Any]) -> dict[Any, Any]:
@@ -65,6 +78,14 @@ class ByColumn(Generic[Found]):
         return len(self._results)
 
     @property
+    def _first(self) -> Found:
+        """The results of one column, for what all columns share."""
+        return next(iter(self._results.values()))
+
+    def _by_column(self, values: Mapping[Any, Any], absent: Any = None) -> list[Any]:
+        return [values.get(name, absent) for name in self._columns]
+
+    @property
     def errors(self) -> dict[Any, str]:
         """Why each column that is left out could not be tested."""
         return dict(self._errors)
@@ -73,9 +94,8 @@ class ByColumn(Generic[Found]):
         """Return whether each column is rejected, by default at the run's level."""
         tested = self._columns[[name in self for name in self._columns]]
         level = None if alpha is None else check_number("alpha", alpha, 0, 1)
-        return pd.Series(
-            [self._rejects(name, level) for name in tested], tested, name="reject"
-        )
+        rejects = [self._rejects(name, level) for name in tested]
+        return pd.Series(rejects, tested, name="reject")
 
     def _rejects(self, name: Any, alpha: float | None) -> bool:
         raise NotImplementedError

@@ -9,6 +9,7 @@ from volroot.data.calendar import period_name
 from volroot.inference.early_stopping import crosses_boundary
 from volroot.reporting.formats import list_in_words
 from volroot.workflows.diagnosis.draws import Draws
+from volroot.workflows.diagnosis.phrases import GIVEN
 from volroot.workflows.integration.orders import integration_order
 from volroot.workflows.integration.results import IntegrationOrder
 
@@ -81,9 +82,7 @@ def advise(diagnosis: Diagnosis) -> Advice:
         return _difference(needed, diagnosis)
     if diagnosis.reverts:
         return _as_it_is(diagnosis, "")
-    named = (
-        parts if diagnosis._mean is None else parts[-1:] * diagnosis.has_further_terms
-    )
+    named = [GIVEN] * diagnosis.has_further_terms if diagnosis._mean else parts
     if not named:
         return _as_it_is(diagnosis, ", if its mean is constant")
     action, text = _take_out(named, needed, diagnosis)
@@ -92,7 +91,7 @@ def advise(diagnosis: Diagnosis) -> Advice:
 
 def _parts_of_the_mean(diagnosis: Diagnosis) -> list[str]:
     mean = diagnosis._mean
-    given = ["the terms that you gave"] * diagnosis.has_further_terms
+    given = [GIVEN] * diagnosis.has_further_terms
     if mean is None:
         return ["the trend"] * (diagnosis.sample.terms.trend in ("ct", "ctt")) + given
     shifts = f"the shift{'s' * (len(mean.shifts) > 1)} in level"

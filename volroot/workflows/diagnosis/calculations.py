@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -12,16 +13,19 @@ import numpy as np
 from volroot.averaging.shapes.likelihood import ShapeFits
 from volroot.core.results import UnitRootResults
 from volroot.data.sample import Sample, read_sample
+from volroot.data.seasonal_sample import LONGEST_PERIOD
 from volroot.data.seasonal_terms import adjusted
+from volroot.data.seasonality import has_pattern
 from volroot.inference.engine import observe
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import Process, starting_value
 from volroot.interface.aliases import Lags
-from volroot.interface.exceptions import holding_warnings
+from volroot.interface.exceptions import DataError, holding_warnings
 from volroot.models.bubbles.bubble import LONGEST_SERIES, BubbleTest
 from volroot.models.mean_breaks.missed import Breaks
 from volroot.models.persistence.persistence import Persistence
+from volroot.models.seasons.hegy import SeasonalUnitRootTest
 from volroot.models.stationarity.kpss import KPSSTest
 from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.models.unit_root.adf import ADFTest
@@ -51,7 +55,6 @@ from volroot.workflows.diagnosis.named_trend import (
 )
 from volroot.workflows.diagnosis.preparing import Prepared, prepare
 from volroot.workflows.diagnosis.results import Diagnosis
-from volroot.workflows.diagnosis.seasons import drift_of_seasons
 from volroot.workflows.diagnosis.story import CONVENTIONAL, LIKELIHOOD_RATIO
 from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 from volroot.workflows.integration.tuning import ORDERS
@@ -166,12 +169,7 @@ class Diagnoser:
             at_equal_lags=side("Equal lags", self._at_equal_lags, unbroken, results),
             stationarity_test=side("KPSS", lambda: self.draws.fit(KPSSTest(shaped))),
             contradiction=None if mean else side("Shape", contradiction, sample, named),
-            seasonal_test=side(
-                "Seasonal unit roots",
-                drift_of_seasons,
-                read.with_values(plain.values),
-                self.draws,
-            ),
+            seasonal_test=side("Seasonal unit roots", self._seasons, read, prepared),
             narrower_test=narrower,
             around_a_constant=(
                 side("Around a constant", self._as_for_orders, sample, cycle)
@@ -210,6 +208,18 @@ class Diagnoser:
 
         rows = tuple(map(sample.index.get_loc, basis.break_dates))
         return reverting_mean(prepared, basis.shape, rows, alpha, reverts_around)
+
+    def _seasons(self, read: Sample, prepared: Prepared) -> UnitRootResults | None:
+        """Test whether the seasons drift, if there are any that can be tested."""
+        sample = read.with_values(prepared.plain.values)
+        period = sample.period
+        if period is None and sample.season is not None:
+            period = round(sample.season.period)
+        if period and 1 < period <= LONGEST_PERIOD and has_pattern(sample, period):
+            sample = sample.with_terms(sample.terms.with_trend("ct"))
+            with suppress(DataError):
+                return self.draws.fit(SeasonalUnitRootTest(sample, period=period))
+        return None
 
     def _differences(self, endog: Any, trend: str) -> NeededDifferences:
         options = {"trend": trend, "exog": self.exog, "missing": self.missing}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
@@ -14,7 +13,7 @@ from volroot.data.panel import Panel
 from volroot.data.stacked import read_many
 from volroot.data.values import to_pandas
 from volroot.inference.plan import check_draws
-from volroot.inference.runner import Meter, Runner
+from volroot.inference.runner import Runner
 from volroot.interface.aliases import (
     Columnar,
     Entity,
@@ -36,7 +35,7 @@ from volroot.interface.option_docs import shared_options
 from volroot.interface.options import check_choice, check_number, explain_keywords
 from volroot.numerics.arrays import Array
 from volroot.numerics.terms import TRENDS
-from volroot.workflows.columns import require_one
+from volroot.workflows.columns import run_columns
 from volroot.workflows.diagnosis.calculations import ROBUST, Diagnoser
 from volroot.workflows.diagnosis.draws import Draws
 from volroot.workflows.diagnosis.results import Diagnoses, Diagnosis
@@ -149,7 +148,7 @@ def diagnose(
         The level.
     n_resamples : int, optional
         The number of draws in every calculation. By default each test draws in rounds,
-        from 99 up to 1,999, and stops once its decision is plain.
+        from 99 up to 1,999, and stops once more could hardly change its decision.
     rng, n_jobs, progress
         As in :meth:`HypothesisTest.fit`.
 
@@ -204,50 +203,36 @@ def diagnose(
     check_choice("decisive", decisive, ROBUST)
     alpha = check_number("alpha", alpha, 0, 1)
     runner = Runner.read(rng, n_jobs, progress)
-    draws = Draws(
-        None if n_resamples is None else check_draws(n_resamples), alpha, runner
-    )
-    maker = Diagnoser(
-        trend=trend,
-        exog=exog,
-        missing=missing,
-        lags=lags,
-        max_lags=max_lags,
-        ma_bound=ma_bound,
-        decisive=decisive,
-        draws=draws,
+    named = None if n_resamples is None else check_draws(n_resamples)
+    draws = Draws(named, alpha, runner)
+    diagnoser = Diagnoser(
+        trend, exog, missing, lags, max_lags, ma_bound, decisive, draws
     )
     if isinstance(endog, str):
         from patsy import EvalEnvironment
 
         # The two decorators stand between this function and its caller.
         caller = EvalEnvironment.capture(3)
-        return _of_formula(maker, endog, data, time, entity, caller)
+        return _of_formula(diagnoser, endog, data, time, entity, caller)
     if data is not None:
         raise OptionError(
             "data goes with a formula, as in diagnose('np.log(y)', data)."
         )
     if time is None and entity is None and not _has_several_columns(endog):
-        return maker(endog)
+        return diagnoser(endog)
     panel = read_many(endog, entity, time)
     if panel.frame.shape[1] == 1 and entity is None:
-        return maker(next(panel.items())[1])
-    return _of_columns(maker, panel)
+        return diagnoser(next(panel.items())[1])
+    return _of_columns(diagnoser, panel)
 
 
-def _of_columns(maker: Diagnoser, panel: Panel) -> Diagnoses:
-    series, runner = dict(panel.items()), maker.draws.runner
-    with closing(Meter(runner.progress, len(series), "series")) as meter:
-        found = runner.for_each(partial(_page, maker), series, meter)
-    diagnoses = {
-        k: diagnosis
-        for k, diagnosis in found.items()
-        if isinstance(diagnosis, Diagnosis)
-    }
-    errors = {k: error for k, error in found.items() if k not in diagnoses}
-    require_one(diagnoses, errors)
+def _of_columns(diagnoser: Diagnoser, panel: Panel) -> Diagnoses:
+    runner, errors = diagnoser.draws.runner, dict[Any, Any]()
+    found = run_columns(
+        partial(_of_column, diagnoser), dict(panel.items()), runner, errors
+    )
     reasons = {name: str(error) for name, error in errors.items()}
-    return Diagnoses(runner.seed, panel.frame.columns, diagnoses, reasons)
+    return Diagnoses(runner.seed, panel.frame.columns, found, reasons)
 
 
 def _has_several_columns(endog: Any) -> bool:
@@ -257,7 +242,7 @@ def _has_several_columns(endog: Any) -> bool:
 
 
 def _of_formula(
-    maker: Diagnoser, formula: str, data: Any, time: Any, entity: Any, caller: Any
+    diagnoser: Diagnoser, formula: str, data: Any, time: Any, entity: Any, caller: Any
 ) -> Diagnosis | Diagnoses:
     from volroot.data.formulas.reading import read_formula
     from volroot.data.formulas.stacked import read_stacked_formula
@@ -268,20 +253,25 @@ def _of_formula(
             f"The formula {formula!r} needs data, a frame of its columns."
         )
     named = names_a_trend(formula)
-    if maker.exog is not None or (named and maker.trend != "auto"):
+    if diagnoser.exog is not None or (named and diagnoser.trend != "auto"):
         raise OptionError("With a formula, trend and exog go right of the '~'.")
     whole = with_right_side(formula)
-    reading = {"time": time, "subset": None, "missing": maker.missing, "caller": caller}
+    reading = {
+        "time": time,
+        "subset": None,
+        "missing": diagnoser.missing,
+        "caller": caller,
+    }
     if entity is None:
         endog, trend, exog = read_formula(whole, data, **reading)
     else:
         panel, _, trend, exog = read_stacked_formula(
             whole, data, entity=entity, **reading
         )
-    maker = replace(maker, trend=trend if named else maker.trend, exog=exog)
-    return maker(endog) if entity is None else _of_columns(maker, panel)
+    diagnoser = replace(diagnoser, trend=trend if named else diagnoser.trend, exog=exog)
+    return diagnoser(endog) if entity is None else _of_columns(diagnoser, panel)
 
 
-def _page(maker: Diagnoser, series: Any, runner: Runner) -> Diagnosis:
+def _of_column(diagnoser: Diagnoser, series: Any, runner: Runner) -> Diagnosis:
     with each_warning_once(SeasonalityWarning):
-        return replace(maker, draws=replace(maker.draws, runner=runner))(series)
+        return replace(diagnoser, draws=replace(diagnoser.draws, runner=runner))(series)

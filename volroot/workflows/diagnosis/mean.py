@@ -69,11 +69,8 @@ def reverting_mean(
     sample, breaks = prepared.plain, _breaks(prepared, trends)
     if not trends and _slope(sample, breaks).pvalues["trend"] < DIAGNOSIS.clear_slope:
         trends, breaks = True, _breaks(prepared, True)
-    if (
-        searched.rows
-        and not breaks.rows
-        and not reverts_around("ct" if trends else "c")
-    ):
+    is_unconfirmed = searched.rows and not breaks.rows
+    if is_unconfirmed and not reverts_around("ct" if trends else "c"):
         return _mean(sample, trends, searched, is_confirmed=False)
     if trends and not breaks.bends and _slope(sample, breaks).pvalues["trend"] >= alpha:
         trends = False
@@ -164,9 +161,8 @@ def _in_words(mean: Mean, sample: Sample) -> str:
     if not mean.trends:
         return f"a level that {moved('step', mean.shifts)}"
     parts = [f"whose level {moved('step', mean.shifts)}"] if mean.shifts else []
-    parts += (
-        [f"whose slope {moved('ramp', mean.bends, 'around')}"] if mean.bends else []
-    )
+    if mean.bends:
+        parts.append(f"whose slope {moved('ramp', mean.bends, 'around')}")
     return f"a trend {', and '.join(parts)}"
 
 

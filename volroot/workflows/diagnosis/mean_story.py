@@ -42,11 +42,8 @@ def _shape(diagnosis: Diagnosis) -> str:
     if mean is None or not isinstance(basis, ShapeResults):
         return _slopes(diagnosis)
     text = f"The likeliest mean is {diagnosis.description}"
-    is_the_tests = (basis.shape, len(basis.break_dates)) == (
-        mean.shape,
-        len(mean.dates),
-    )
-    if not is_the_tests or diagnosis.jumps or diagnosis.has_further_terms:
+    agree = basis.shape == mean.shape and len(basis.break_dates) == len(mean.dates)
+    if not agree or diagnosis.jumps or diagnosis.has_further_terms:
         return _slopes(diagnosis)
     weights = basis.shape_weights.sort_values(ascending=False)
     (_, first), (rival, second), *_ = weights.items()
@@ -110,9 +107,8 @@ def _drift_interval(diagnosis: Diagnosis, drift: float) -> str:
     found, alpha = diagnosis.trend_regression, diagnosis.alpha
     if found is None or found.sample.suits_logs or len(found.slopes()) != 1:
         return ""
-    low, high = sorted(
-        np.sign(drift) * _rate(diagnosis)[0] * found.slopes(alpha).iloc[0, 1:]
-    )
+    ends = _rate(diagnosis)[0] * found.slopes(alpha).iloc[0, 1:]
+    low, high = sorted(np.sign(drift) * ends)
     shown = [format_ratio(each) for each in (low, abs(drift), high)]
     if not 0 < low < abs(drift) < high or len({*shown}) < 3:
         return ""
@@ -130,12 +126,8 @@ def _breaks(diagnosis: Diagnosis) -> str:
             f"Any break is likeliest {when}, but MeanBreakTest does not confirm one."
         )
         return joined(doubt * diagnosis.reverts, BY_JUMPS * diagnosis.moves_by_jumps)
-    sentences = []
-    if (
-        diagnosis.reverts
-        and diagnosis.jumps == mean.dates
-        and 0 < len(mean.dates) <= MOST_NAMED
-    ):
+    sentences, is_told = [], diagnosis.reverts and len(mean.dates) <= MOST_NAMED
+    if is_told and mean.dates and diagnosis.jumps == mean.dates:
         which = "Each shift" if mean.dates[1:] else "The shift"
         sentences.append(f"{which} is a jump, and every test here allows for it.")
     elif diagnosis.jumps:
@@ -150,7 +142,6 @@ def _breaks(diagnosis: Diagnosis) -> str:
     found = Breaks(smaller, mean.bends).named(sample, mean.trends)
     if found is None or diagnosis.moves_by_jumps:
         return joined(*sentences)
-    is_told = diagnosis.reverts and len(mean.dates) <= MOST_NAMED
     is_told |= found.change == "slope" and _drift_bends(diagnosis)
     what = f"finds that {found.in_words(sample)}"
     if is_told and not (diagnosis.jumps and found.change == "level"):
@@ -191,9 +182,7 @@ def _seasons(diagnosis: Diagnosis) -> str:
             "observations. Every test here allows for it."
         )
     needed = diagnosis._differences
-    if test is not None and not (
-        diagnosis.seasons_drift or (needed and needed.seasonal)
-    ):
+    if test and not diagnosis.seasons_drift and not (needed and needed.seasonal):
         sentences.append(
             "The seasons need no seasonal difference: seasonal unit roots are rejected "
             f"({evidence(test)})."

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from volroot.models.persistence.results import PersistenceResults
     from volroot.workflows.diagnosis.results import Diagnosis
 
+AT_ODDS = "That is at odds with the verdict, so treat the rejection as fragile."
+
 
 def persistence_paragraph(diagnosis: Diagnosis) -> str:
     if (persistence := diagnosis.persistence) is None:
@@ -69,25 +71,25 @@ def _above_one(diagnosis: Diagnosis) -> str:
     if diagnosis.suits_logs:
         return "Steady growth in levels implies that."
     if diagnosis.reverts:
-        return "That is at odds with the verdict, so treat the rejection as fragile."
+        return AT_ODDS
     return "A trend that curves can cause that, and so can changing volatility."
 
 
 def _unweighted(
     diagnosis: Diagnosis, weighted: PersistenceResults, alpha: float
 ) -> str:
-    if (plain := diagnosis.unweighted_half_life) is None:
+    if (life := diagnosis.unweighted_half_life) is None:
         return ""
     low, high = weighted.half_life_conf_int(alpha)
-    shorter, longer = sorted([plain, weighted.half_life])
-    inside = low <= plain <= high
+    shorter, longer = sorted([life, weighted.half_life])
+    inside = low <= life <= high
     factor = DIAGNOSIS.different_half_life if inside else DIAGNOSIS.similar_half_life
     if longer <= max(factor * shorter, shorter + 1) or (inside and math.isinf(high)):
         return ""
-    pace = "faster" if plain == shorter else "more slowly"
+    pace = "faster" if life == shorter else "more slowly"
     return (
         "The estimate weights calm periods more. Unweighted, the half-life is "
-        f"{weighted.duration(plain)}, because shocks fade {pace} in turbulent ones."
+        f"{weighted.duration(life)}, because shocks fade {pace} in turbulent ones."
     )
 
 
@@ -98,7 +100,7 @@ def _beside_the_verdict(
     low, high = persistence.half_life_conf_int(alpha)
     endless = math.isinf(persistence.slow_half_life)
     if math.isinf(low) or (diagnosis.reject and endless and persistence.lingers):
-        return "That is at odds with the verdict, so treat the rejection as fragile."
+        return AT_ODDS
     if diagnosis.cycle_period and not endless and not persistence.lingers:
         return "That is how long the swings take to stay below half of the shock."
     if math.isinf(high) and not persistence.lingers:

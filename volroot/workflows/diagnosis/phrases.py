@@ -9,6 +9,8 @@ from volroot.data.calendar import date_in_words, period_name
 if TYPE_CHECKING:
     from volroot.workflows.diagnosis.results import Diagnosis
 
+GIVEN = "the terms that you gave"
+
 
 def date_of(diagnosis: Diagnosis, label: Any) -> tuple[str, str]:
     sample = diagnosis.decisive_results.sample

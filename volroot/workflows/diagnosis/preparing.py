@@ -52,10 +52,8 @@ def prepare(sample: Sample, searches: bool) -> Prepared:
     if not searches or len(jumps) > min(spare, len(plain) // DIAGNOSIS.rows_per_jump):
         jumps = ()
     tested = Breaks(jumps).added_to(plain) if jumps else plain
-    if (
-        plain.terms.time is not None
-        and spare - len(jumps) > DIAGNOSIS.most_holes + MOST_SHAPE_TERMS
-    ):
+    has_room = spare - len(jumps) > DIAGNOSIS.most_holes + MOST_SHAPE_TERMS
+    if has_room and plain.terms.time is not None:
         tested = _with_holes(tested, searches)
     return Prepared(screened, adjusted(tested, tested.terms), jumps, shocks)
 

@@ -17,6 +17,7 @@ from volroot.reporting.formats import (
     evidence,
     format_number,
     format_periods,
+    grouped,
     percent,
     shown_pvalue,
 )
@@ -31,22 +32,26 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from volroot.core.results import UnitRootResults
-    from volroot.models.persistence.results import PersistenceResults
     from volroot.workflows.diagnosis.results import Diagnoses, Diagnosis
 
 
 NARROWER = "The same, ma_bound=-0.5"
 # An outlier beyond this many times the widest ordinary change is cut off in the figure.
 LARGEST_SHOWN = 3.0
+#: What the summary of many diagnoses remarks on, and to which of them that applies.
+REMARKS: dict[str, Callable[[Diagnosis], object]] = {
+    "Read the cautions in the diagnoses of": lambda d: (
+        d.reverts and (d.basis.caveats(d.alpha) or d.cross_check == "neither")
+    ),
+    "The seasons may drift in": lambda d: d.seasons_drift,
+    "The named trend does not fit": lambda d: d.contradiction and not d.suits_logs,
+}
 
 
 def diagnosis_report(diagnosis: Diagnosis) -> Report:
-    decisive = diagnosis.decisive_results
-    terms = decisive.terms_in_words
-    if diagnosis.description is not None and CONVENTIONAL in diagnosis.results:
-        terms += (
-            f"; in the other tests, {diagnosis.results[CONVENTIONAL].terms_in_words}"
-        )
+    terms = diagnosis.decisive_results.terms_in_words
+    if diagnosis.description and (usual := diagnosis.results.get(CONVENTIONAL)):
+        terms += f"; in the other tests, {usual.terms_in_words}"
     shown = _shown_tests(diagnosis)
     counts = sorted({r.n_resamples for r in shown.values() if r.method == "bootstrap"})
     draws = " to ".join(map(str, dict.fromkeys([counts[0], counts[-1]])))
@@ -95,8 +100,8 @@ def _mean_in_brief(diagnosis: Diagnosis) -> str:
     return f"drifts {', then '.join(ways)}"
 
 
-def _half_life_in_brief(persistence: PersistenceResults | None) -> str:
-    if persistence is None:
+def _half_life_in_brief(diagnosis: Diagnosis) -> str:
+    if (persistence := diagnosis.persistence) is None or not diagnosis.reverts:
         return ""
     if persistence.lingers:
         return f"{format_periods(persistence.slow_half_life)} (slow)"
@@ -104,19 +109,17 @@ def _half_life_in_brief(persistence: PersistenceResults | None) -> str:
 
 
 def verdicts_report(found: Diagnoses) -> Report:
-    diagnoses = {str(name): diagnosis for name, diagnosis in found.pages.items()}
-    rows = [
-        [
-            name,
-            diagnosis.outcome,
-            shown_pvalue(diagnosis.decisive_results),
-            _mean_in_brief(diagnosis),
-            _half_life_in_brief(diagnosis.persistence) if diagnosis.reverts else "",
-        ]
+    diagnoses, alpha = found.pages, found._first.alpha
+    table = Table.of(
+        {
+            "": str(name),
+            "outcome": diagnosis.outcome,
+            "p-value": shown_pvalue(diagnosis.decisive_results),
+            "mean": _mean_in_brief(diagnosis),
+            "half-life": _half_life_in_brief(diagnosis),
+        }
         for name, diagnosis in diagnoses.items()
-    ]
-    table = Table(["", "outcome", "p-value", "mean", "half-life"], rows)
-    alpha = next(iter(diagnoses.values())).alpha
+    )
     notes = [
         f"A series reverts if a unit root is rejected at the {percent(alpha)} level, "
         "with no correction for the number of series. It mostly reverts if only a "
@@ -125,24 +128,10 @@ def verdicts_report(found: Diagnoses) -> Report:
         "periods. Where noise halves a shock at once, the slow half-life is that of "
         "the part that lingers."
     ]
-    remarks: dict[str, Callable[[Diagnosis], object]] = {
-        "Read the cautions in the diagnoses of": lambda diagnosis: (
-            diagnosis.reverts
-            and (diagnosis.basis.caveats(alpha) or diagnosis.cross_check == "neither")
-        ),
-        "The seasons may drift in": lambda diagnosis: diagnosis.seasons_drift,
-        "The named trend does not fit": lambda diagnosis: (
-            diagnosis.contradiction and not diagnosis.suits_logs
-        ),
-    }
-    for opening, applies in remarks.items():
-        if names := [
-            name for name, diagnosis in diagnoses.items() if applies(diagnosis)
-        ]:
+    for opening, applies in REMARKS.items():
+        if names := [str(name) for name, each in diagnoses.items() if applies(each)]:
             notes.append(f"{opening}: {', '.join(names)}.")
-    actions: dict[str, list[str]] = {}
-    for name, diagnosis in diagnoses.items():
-        actions.setdefault(advise(diagnosis).action, []).append(name)
+    actions = grouped((advise(each).action, name) for name, each in diagnoses.items())
     notes += [f"{k.capitalize()}: {', '.join(names)}." for k, names in actions.items()]
     notes += [f"Not tested: {name}. {why}" for name, why in found.errors.items()]
     return Report("Unit root diagnoses", (), [table], notes)
@@ -200,13 +189,13 @@ def _with_shift(
 
 def _draw_pvalues(diagnosis: Diagnosis, axes: Axes) -> None:
     names, results = zip(*reversed(_shown_tests(diagnosis).items()), strict=True)
-    pvalues = [result.pvalue for result in results]
+    pvalues, alpha = [result.pvalue for result in results], diagnosis.alpha
     colours = [drawing.BLUE if n == diagnosis.decisive else drawing.PALE for n in names]
     axes.barh(names, pvalues, 0.6, color=colours)
-    width = min(1.4 * max(*pvalues, diagnosis.alpha), 1.0)
+    width = min(1.4 * max(*pvalues, alpha), 1.0)
     for row, (result, colour) in enumerate(zip(results, colours, strict=True)):
         # Clear of the line at the level, and inside a bar that leaves no room.
-        end, phrase = max(result.pvalue, diagnosis.alpha), evidence(result)
+        end, phrase = max(result.pvalue, alpha), evidence(result)
         inside = end > 0.75 * width
         axes.text(
             end + (-0.015 if inside else 0.015) * width,
@@ -217,9 +206,7 @@ def _draw_pvalues(diagnosis: Diagnosis, axes: Axes) -> None:
             color="white" if inside and colour == drawing.BLUE else "black",
             fontsize=8,
         )
-    axes.axvline(
-        diagnosis.alpha, label=f"{percent(diagnosis.alpha)} level", **drawing.GUIDE
-    )
+    axes.axvline(alpha, label=f"{percent(alpha)} level", **drawing.GUIDE)
     axes.set_xlim(0, width)
     drawing.finish(axes, "Unit root p-values (the dark one decides)")
 

@@ -181,8 +181,12 @@ class Diagnosis(Plotted):
     def basis(self) -> UnitRootResults:
         """The narrower test if it rejects, and otherwise the decisive one."""
         narrower = self.narrower_test
-        rejects = narrower is not None and narrower.reject(self.alpha)
+        rejects = self._rejects(narrower)
         return narrower if narrower and rejects else self.decisive_results
+
+    def _rejects(self, test: UnitRootResults | None) -> bool:
+        """Whether a test could be run, and rejects at the level of the diagnosis."""
+        return test is not None and test.reject(self.alpha)
 
     @property
     def reverts(self) -> bool:
@@ -347,19 +351,17 @@ class Diagnosis(Plotted):
     @property
     def explosive(self) -> bool:
         """Whether the interval for the sum and :class:`BubbleTest` both say so."""
-        return self.bubble_test is not None and self.bubble_test.reject(self.alpha)
+        return self._rejects(self.bubble_test)
 
     @property
     def volatility_changes(self) -> bool:
         """Whether volatility shifts permanently: stationary volatility is rejected."""
-        test = self.volatility_test
-        return test is not None and test.reject(self.alpha)
+        return self._rejects(self.volatility_test)
 
     @property
     def volatility_moves(self) -> bool:
         """Whether volatility moves at all, temporarily or permanently."""
-        test = self.constant_volatility_test
-        return self.volatility_changes or (test is not None and test.reject(self.alpha))
+        return self.volatility_changes or self._rejects(self.constant_volatility_test)
 
     @property
     def seasons_drift(self) -> bool:

@@ -5,7 +5,7 @@ At most six follow it: cautions, the mean, persistence, shocks, other tests and 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from volroot.models.persistence.report import TAKE_LOGS
 from volroot.models.unit_root.likelihood_caveats import LEVEL_EFFECT
@@ -40,11 +40,7 @@ def lead(diagnosis: Diagnosis) -> list[str]:
             f"looks like {diagnosis.contradiction}. Terms that do not fit can hide "
             "mean reversion, or imitate it. Call diagnose without naming a trend."
         )
-    return [
-        text
-        for text in (before, diagnosis.verdict, joined(*cautions(diagnosis)))
-        if text
-    ]
+    return list(filter(None, [before, diagnosis.verdict, joined(*cautions(diagnosis))]))
 
 
 def notes(diagnosis: Diagnosis) -> list[str]:
@@ -59,17 +55,21 @@ def notes(diagnosis: Diagnosis) -> list[str]:
         joined(_cross_check(diagnosis), _conventional(diagnosis), _failures(diagnosis)),
         f"What to do: {diagnosis.advice}",
     ]
-    return [text for text in paragraphs if text]
+    return list(filter(None, paragraphs))
 
 
 def cautions(diagnosis: Diagnosis) -> list[str]:
     """Return the reasons to doubt the verdict."""
     found, result = [], diagnosis.basis
-    if diagnosis.seasons_drift and _needs_a_seasonal_difference(diagnosis):
-        found.append(_drifting_seasons(diagnosis))
-    alone = (
-        sum(each.reject(diagnosis.alpha) for each in diagnosis.results.values()) == 1
-    )
+    needed, seasons = diagnosis._differences, diagnosis.seasonal_test
+    if seasons and diagnosis.seasons_drift and (needed is None or needed.seasonal):
+        found.append(
+            "The seasons may drift: seasonal unit roots are not rejected "
+            f"({evidence(seasons)})."
+        )
+        if diagnosis.reverts:
+            found.append("The verdict takes them as fixed, so do not rely on it.")
+    alone = diagnosis.table["reject"].sum() == 1
     has_a_break = diagnosis.jumps or result.findings.get("break_dates")
     if diagnosis.cross_check == "neither" and alone and not has_a_break:
         found.append(
@@ -92,19 +92,6 @@ def cautions(diagnosis: Diagnosis) -> list[str]:
     return found
 
 
-def _needs_a_seasonal_difference(diagnosis: Diagnosis) -> bool:
-    return diagnosis._differences is None or bool(diagnosis._differences.seasonal)
-
-
-def _drifting_seasons(diagnosis: Diagnosis) -> str:
-    test: Any = diagnosis.seasonal_test
-    return joined(
-        "The seasons may drift: seasonal unit roots are not rejected "
-        f"({evidence(test)}).",
-        "The verdict takes them as fixed, so do not rely on it." * diagnosis.reverts,
-    )
-
-
 def _outliers(diagnosis: Diagnosis) -> str:
     table, index = diagnosis.outliers, diagnosis.sample.index
     # The changes to and from a spike, and a jump, have their own sentences.
@@ -113,12 +100,12 @@ def _outliers(diagnosis: Diagnosis) -> str:
     table = table[[all(abs(row - k) > 2 for k in told) for row in rows]]
     if table.empty:
         return ""
-    largest = table.loc[table["size"].abs().nlargest(MOST_EPISODES_NAMED).index]
-    sizes = [_at_most(abs(size)) for size in largest.sort_index()["size"]]
+    largest = table.loc[sorted(table["size"].abs().nlargest(MOST_EPISODES_NAMED).index)]
+    sizes = [_at_most(abs(size)) for size in largest["size"]]
     sizes[0] += " standard deviations"
     named = list_in_words(
         " ".join([size, *date_of(diagnosis, date)])
-        for size, date in zip(sizes, largest.sort_index()["date"], strict=True)
+        for size, date in zip(sizes, largest["date"], strict=True)
     )
     if len(table) == 1:
         return (
@@ -147,9 +134,8 @@ def _volatility(diagnosis: Diagnosis) -> str:
             f"{format_ratio(ratio)} times its earlier level"
         )
         if not 1 / LARGEST_RATIO < ratio < LARGEST_RATIO:
-            shift = (
-                f"{'before' if ratio > 1 else 'after'} which the series hardly moves"
-            )
+            side = "before" if ratio > 1 else "after"
+            shift = f"{side} which the series hardly moves"
         return (
             f"Volatility shifts permanently ({evidence(shifts)}). The clearest shift "
             f"is {when}, {shift}."
@@ -187,11 +173,8 @@ def _conventional(diagnosis: Diagnosis) -> str:
     if rejects == diagnosis.reverts:
         return f"{name} {finding} {'too' if rejects else 'either'}."
     is_alone = diagnosis.table["reject"].drop(diagnosis.decisive).sum() == 0
-    if (
-        diagnosis.reverts
-        and is_alone
-        and len(diagnosis.break_dates) > len(diagnosis.jumps)
-    ):
+    has_a_break = len(diagnosis.break_dates) > len(diagnosis.jumps)
+    if diagnosis.reverts and is_alone and has_a_break:
         return f"{name} {finding}, but like the other tests it leaves out the break."
     if diagnosis.at_equal_lags is None:
         return f"{name} {finding}."
@@ -199,25 +182,17 @@ def _conventional(diagnosis: Diagnosis) -> str:
     if not (rejects or decisive.reject(diagnosis.alpha)):
         return f"{name} {finding}, but nor does the decisive one at that lag count."
     if decisive.reject(diagnosis.alpha) == rejects:
-        known = (
-            "its terms and its lag count" if diagnosis.description else "its lag count"
-        )
+        known = "its terms and " * bool(diagnosis.description) + "its lag count"
         return f"{name} {finding}, but only because it takes {known} as known."
     if rejects and not robust_adf.reject(diagnosis.alpha):
+        misled = f"{name} would have misled: it {finding}, but ignores"
         if len(diagnosis.outliers):
-            return f"{name} would have misled: it {finding}, but ignores outliers."
+            return f"{misled} outliers."
         if diagnosis.volatility_moves:
-            return (
-                f"{name} would have misled: it {finding}, but ignores the change in "
-                "volatility."
-            )
+            return f"{misled} the change in volatility."
     return f"{name} {finding}."
 
 
 def _failures(diagnosis: Diagnosis) -> str:
-    return joined(
-        *(
-            f"Left out: {name}. {why.rstrip('.')}."
-            for name, why in diagnosis.errors.items()
-        )
-    )
+    errors = diagnosis.errors.items()
+    return " ".join(f"Left out: {name}. {why.rstrip('.')}." for name, why in errors)

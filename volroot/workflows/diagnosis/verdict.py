@@ -10,6 +10,7 @@ from volroot.reporting.formats import (
     format_ratio,
     percent,
 )
+from volroot.workflows.diagnosis.phrases import GIVEN
 from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def verdict_in_words(diagnosis: Diagnosis) -> str:
             f"part is not ruled out {level} ({p})."
         )
     kpss, odds = diagnosis.stationarity_test, diagnosis.odds or 0
-    is_rejected = kpss is not None and kpss.reject(diagnosis.alpha)
+    is_rejected = diagnosis._rejects(kpss)
     if diagnosis.outcome == "wanders":
         opening = "The series wanders: a unit root describes it better than reversion"
         if odds >= DIAGNOSIS.clear_odds or kpss is None:
@@ -66,11 +67,7 @@ def _mean(diagnosis: Diagnosis) -> str:
     mean = diagnosis.description or TERMS_IN_WORDS.get(terms.trend, "a quadratic trend")
     if not diagnosis.has_further_terms:
         return mean
-    return (
-        "the terms that you gave"
-        if mean in ("a constant", "zero")
-        else f"{mean} plus the terms that you gave"
-    )
+    return GIVEN if mean in ("a constant", "zero") else f"{mean} plus {GIVEN}"
 
 
 def _odds(odds: float) -> str:

@@ -13,12 +13,12 @@ from volroot.reporting import drawing
 from volroot.reporting.drawing import MOST_LABELS, Layout
 from volroot.reporting.formats import (
     dates_in_words,
-    format_pvalue,
+    grouped,
     percent,
 )
 from volroot.reporting.report import Report, Table
 from volroot.reporting.single import describe_filling, name_of_test
-from volroot.workflows.multiple.report import close_calls
+from volroot.workflows.multiple.report import close_calls, decision_cells
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,16 +38,14 @@ def _terms_by_step(found: IntegrationOrder) -> str:
     parts = []
     for d, step in sorted(found.steps.items()):
         # Seasonal terms differ by column, and have a note of their own.
-        terms = next(iter(step.results.values())).listed_terms
+        terms = step._first.listed_terms
         own = ", ".join(term for term in terms if not term.startswith("season"))
         parts.append(f"{own or 'none'} in the {_step_name(d)}")
     return "; ".join(parts)
 
 
 def _seasons_allowed_for(found: IntegrationOrder) -> list[str]:
-    names: dict[tuple[float, ...], list[str]] = {}
-    for name, periods in found.seasons:
-        names.setdefault(periods, []).append(str(name))
+    names = grouped((periods, name) for name, periods in found.seasons)
     return [
         f"Seasonal terms were added for {', '.join(columns)}, to allow for a pattern "
         f"that repeats every {' and every '.join(f'{p:g}' for p in periods)} "
@@ -113,11 +111,11 @@ def _reason(order: int, reason: Reason, seasonal: bool) -> str:
 
 
 def _reasons(found: IntegrationOrder) -> list[str]:
-    names: dict[tuple[int, str], list[str]] = {}
     orders, seasonal = found.order, found.seasonal_order
-    for name, reason in found.reasons.items():
-        text = _reason(orders[name], reason, bool(seasonal[name]))
-        names.setdefault((orders[name], text), []).append(str(name))
+    names = grouped(
+        ((orders[name], _reason(orders[name], reason, bool(seasonal[name]))), name)
+        for name, reason in found.reasons.items()
+    )
     notes = [
         f"I({order}) for {', '.join(columns)}: {text}."
         for (order, text), columns in sorted(names.items())
@@ -140,49 +138,40 @@ def _filled(found: IntegrationOrder) -> list[str]:
 
 
 def _pvalue(step: MultipleResults, name: Any) -> str:
-    if name not in step:
-        return ""
-    return format_pvalue(step.adjusted_pvalues[name], step[name].smallest_pvalue)
+    return decision_cells(step, name)["adjusted"] if name in step else ""
 
 
 def integration_report(found: IntegrationOrder) -> Report:
     first = next(iter(found.steps.values()), None) or found.seasonal_step
     assert first is not None
-    example = next(iter(first.results.values()))
     facts = [
-        ("Test", name_of_test(example)),
+        ("Test", name_of_test(first._first)),
         ("Deterministic terms", _terms_by_step(found)),
         ("Method", first.method_in_words),
         ("Level", percent(first.alpha)),
         ("Correction", CORRECTIONS[first.correction]),
     ]
     steps = {_step_name(d): step for d, step in found.steps.items()}
-    orders = {"order": found.order.dropna().map("I({})".format)}
+    columns = {"order": found.order.dropna().map("I({})".format)}
     if found.seasonal_step is not None:
         steps = {"seasons": found.seasonal_step, **steps}
-        orders["seasonal order"] = found.seasonal_order.dropna().map(str)
+        columns["seasonal order"] = found.seasonal_order.dropna().map(str)
     rows = [
-        [
-            str(name),
-            *(each[name] for each in orders.values()),
-            *(_pvalue(step, name) for step in steps.values()),
-        ]
-        for name in orders["order"].index
+        [str(name), *(cells[name] for cells in columns.values())]
+        + [_pvalue(step, name) for step in steps.values()]
+        for name in columns["order"].index
     ]
+    table = Table(["", *columns, *(f"p-value, {label}" for label in steps)], rows)
     notes = [
         *_reasons(found),
         *_drifting_seasons(found),
         *_passed_over(found),
         *_seasons_allowed_for(found),
         *_filled(found),
-        *(
-            line
-            for label, step in steps.items()
-            for line in close_calls(step, f" in the {label}")
-        ),
-        *(f"Not tested: {name}. {reason}" for name, reason in found.errors.items()),
     ]
-    table = Table(["", *orders, *(f"p-value, {label}" for label in steps)], rows)
+    for label, step in steps.items():
+        notes += close_calls(step, f" in the {label}")
+    notes += [f"Not tested: {name}. {why}" for name, why in found.errors.items()]
     return Report("Order of integration", facts, [table], notes)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import closing, suppress
+from contextlib import suppress
 from functools import partial
 from typing import Any, get_type_hints
 
@@ -10,10 +10,10 @@ import numpy as np
 
 from volroot.core.estimator import Estimator, EstimatorResults, fit_with
 from volroot.inference.multiplicity import FROM_JOINT_DRAWS, adjust
-from volroot.inference.runner import Meter, Runner
+from volroot.inference.runner import Runner
 from volroot.interface.exceptions import OptionError, warn
 from volroot.interface.options import takes_keyword
-from volroot.workflows.columns import split_off_errors
+from volroot.workflows.columns import run_columns
 
 
 def check_correction(estimator: Estimator, correction: str | None) -> None:
@@ -59,9 +59,7 @@ def estimate_each(
     for name, value in named.items():
         if value is not None and not takes_keyword(first.fit, name):
             raise OptionError(f"{type(first).__name__} takes no {name}.")
-    with closing(Meter(runner.progress, len(estimators), "series")) as meter:
-        found = runner.for_each(partial(_fit, named), estimators, meter)
-    results = split_off_errors(found, errors)
+    results = run_columns(partial(_fit, named), estimators, runner, errors)
     example = next(iter(results.values()))
     adjusted: dict[Any, float] = {}
     if all(hasattr(each, "pvalues") for each in results.values()):

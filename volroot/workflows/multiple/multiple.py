@@ -13,9 +13,8 @@ from volroot.core.test import HypothesisTest
 from volroot.data.panel import Panel
 from volroot.data.seasonality import joint_advice
 from volroot.data.stacked import read_many
-from volroot.inference import multiplicity
 from volroot.inference.engine import null_of
-from volroot.inference.multiplicity import Correction
+from volroot.inference.multiplicity import CORRECTIONS, Correction
 from volroot.inference.plan import Method, Multiplier, Scheme
 from volroot.inference.runner import Runner
 from volroot.interface.aliases import Entity, FrameLike, Progress, Seed, Time
@@ -142,11 +141,8 @@ class MultipleTest(FixedOptions):
         if test is None and default_test(options, AdaptiveTest) is AdaptiveTest:
             test = AdaptiveTest
         self._named_correction = correction
-        self.correction = check_choice(
-            "correction",
-            "fdr_bh" if correction is None else correction,
-            multiplicity.CORRECTIONS,
-        )
+        chosen = "fdr_bh" if correction is None else correction
+        self.correction = check_choice("correction", chosen, CORRECTIONS)
         self.alpha = check_number("alpha", alpha, 0, 1)
         if quantiles is not None and correction != "sqt":
             raise OptionError("quantiles needs correction='sqt'.")
@@ -175,7 +171,7 @@ class MultipleTest(FixedOptions):
                 except VolrootError as error:
                     built[name] = error.with_traceback(None)
         self.tests = split_off_errors(built, self.errors)
-        if self._estimator is not None:
+        if self._estimates:
             check_correction(next(iter(self.tests.values())), correction)
         elif not all(isinstance(each, HypothesisTest) for each in self.tests.values()):
             raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
@@ -191,22 +187,16 @@ class MultipleTest(FixedOptions):
         return panel.frame.columns, (series for _, series in panel.items())
 
     @property
-    def _estimator(self) -> str | None:
-        """The name of the estimator, if that is what every column was given."""
-        built = list(self.tests.values())
-        return (
-            type(built[0]).__name__
-            if all(isinstance(b, Estimator) for b in built)
-            else None
-        )
+    def _estimates(self) -> bool:
+        """Whether every column was given an estimator, and not a test."""
+        return all(isinstance(each, Estimator) for each in self.tests.values())
 
     def _seasonal_advice(self) -> list[str]:
         return joint_advice({k: test.sample.season for k, test in self.tests.items()})
 
     def __repr__(self) -> str:
-        return (
-            f"MultipleTest({', '.join([f'<{len(self.columns)} series>', *self._call])})"
-        )
+        arguments = [f"<{len(self.columns)} series>", *self._call]
+        return f"MultipleTest({', '.join(arguments)})"
 
     @explain_keywords
     def fit(
@@ -234,7 +224,7 @@ class MultipleTest(FixedOptions):
         errors = dict(self.errors)
         results_type: type[MultipleResults]
         noise = {"scheme": scheme, "multiplier": multiplier, "block_size": block_size}
-        if self._estimator is not None:
+        if self._estimates:
             named = {"method": method, "n_resamples": n_resamples, **noise}
             runner, results_type = Runner.read(rng, n_jobs, progress), MultipleEstimates
             # An instance stored without the named correction still has "none".

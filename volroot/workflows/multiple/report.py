@@ -18,6 +18,7 @@ from volroot.reporting.formats import (
     Span,
     format_number,
     format_pvalue,
+    grouped,
     percent,
     pvalue_phrase,
     some_in_words,
@@ -35,49 +36,78 @@ from volroot.workflows.multiple.estimating import headline_pvalue
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from volroot.core.results import UnitRootResults
     from volroot.workflows.multiple.results import MultipleEstimates, MultipleResults
 
 MOST_SHOWN = 3
 
 
+def run_facts(many: MultipleResults) -> list[tuple[str, str]]:
+    """Return the lines of a summary that say how every series was tested."""
+    return [
+        ("Deterministic terms", many._first.terms_in_words),
+        ("Method", many.method_in_words),
+        *[("Correction", CORRECTIONS[many.correction])] * bool(many.adjusted_pvalues),
+    ]
+
+
+def count_tested(many: MultipleResults) -> str:
+    return f"{len(many)} tested" + f", {len(many.errors)} not" * bool(many.errors)
+
+
+def decision_cells(
+    many: MultipleResults, name: Any, heading: str = "rejected"
+) -> dict[str, str]:
+    """Return a series' p-value, the same after the correction, and the decision."""
+    result, adjusted = many[name], many.adjusted_pvalues[name]
+    return {
+        "p-value": format_pvalue(result.pvalue, result.smallest_pvalue),
+        "adjusted": format_pvalue(adjusted, result.smallest_pvalue),
+        heading: "yes" if adjusted <= many.alpha else "no",
+    }
+
+
 def multiple_report(many: MultipleResults) -> Report:
-    first, rejected = next(iter(many.results.values())), set(many.rejected)
-    untested = f", {len(many.errors)} not" if many.errors else ""
+    first, results = many._first, many.results
     facts = [
         ("Test", name_of_test(first)),
-        ("Series", f"{len(many.results)} tested{untested}"),
-        ("Deterministic terms", first.terms_in_words),
-        ("Method", many.method_in_words),
-        ("Correction", CORRECTIONS[many.correction]),
+        ("Series", count_tested(many)),
+        *run_facts(many),
         ("Null hypothesis", first.null_hypothesis),
         ("Alternative", first.alternative_hypothesis),
     ]
-    rows = [
-        [
-            str(name),
-            format_number(result.statistic),
-            format_pvalue(result.pvalue, result.smallest_pvalue),
-            format_pvalue(many.adjusted_pvalues[name], result.smallest_pvalue),
-            "yes" if name in rejected else "no",
-            result.lags_in_words,
-            str(result.nobs),
-        ]
-        for name, result in many.results.items()
-    ]
-    header = ["", "statistic", "p-value", "adjusted", "rejected", "lags", "obs."]
-    if len({result.n_resamples for result in many.results.values()}) > 1:
-        header.append("draws")
-        for row, result in zip(rows, many.results.values(), strict=True):
-            row.append(str(result.n_resamples))
-    tables = [Table(header, rows)]
+    draws_differ = len({result.n_resamples for result in results.values()}) > 1
+    tests = Table.of(
+        {
+            "": str(name),
+            "statistic": format_number(result.statistic),
+            **decision_cells(many, name),
+            "lags": result.lags_in_words,
+            "obs.": str(result.nobs),
+            **({"draws": str(result.n_resamples)} if draws_differ else {}),
+        }
+        for name, result in results.items()
+    )
+    tables = [tests]
     if keys := list(first.findings):
         rows = [
             [str(name), *map(_in_words, result.findings.values())]
-            for name, result in many.results.items()
+            for name, result in results.items()
         ]
         tables.append(Table(["", *(key.replace("_", " ") for key in keys)], rows))
-    return Report("A test on many series", facts, tables, _notes(many, first))
+    notes = [_verdict(many), *close_calls(many), *_about_samples(many)]
+    return Report("A test on many series", facts, tables, [*notes, *first.about.notes])
+
+
+def _verdict(many: MultipleResults) -> str:
+    text = (
+        f"At the {percent(many.alpha)} level the test rejects "
+        f"{many._first.about.subject} for {len(many.rejected)} of {len(many)} series."
+    )
+    if many.panel_pvalue is None:
+        return text
+    smallest = many.smallest_panel_pvalue or many._first.smallest_pvalue
+    phrase = pvalue_phrase(many.panel_pvalue, smallest)
+    return f"{text} Panel test that the null holds for all of them: {phrase}."
 
 
 def _in_words(finding: Any) -> str:
@@ -93,43 +123,35 @@ def _in_words(finding: Any) -> str:
 
 
 def estimates_report(many: MultipleEstimates) -> Report:
-    first = next(iter(many.results.values()))
+    first = many._first
     cells = {
         str(k): first.presenter.row(v, many.alpha) for k, v in many.results.items()
     }
     header = ["", *(heading for heading, _ in next(iter(cells.values())))]
     rows = [[name, *(text for _, text in row)] for name, row in cells.items()]
-    facts = [
-        ("Series", f"{len(many)} estimated"),
-        ("Deterministic terms", first.terms_in_words),
-        ("Method", many.method_in_words),
-    ]
+    facts = [("Series", f"{len(many)} estimated"), *run_facts(many)]
     notes = [first.presenter.note(first, many.alpha), *_about_samples(many)]
-    notes += [*_not_tested(many), *many.remarks]
     tables = [Table(header, rows)]
     if many.adjusted_pvalues:
-        facts.append(("Correction", CORRECTIONS[many.correction]))
         tables.append(_pvalues_table(many))
         notes.insert(0, _estimates_verdict(many))
     return Report(f"{first.title} of many series", facts, tables, notes)
 
 
 def _pvalues_table(many: MultipleEstimates) -> Table:
-    rejected = set(many.rejected)
-    rows = [
-        [
-            str(name),
-            format_pvalue(headline_pvalue(many[name]), 0.0),
-            format_pvalue(adjusted, 0.0),
-            "yes" if name in rejected else "no",
-        ]
+    return Table.of(
+        {
+            "": str(name),
+            "p-value": format_pvalue(headline_pvalue(many[name])),
+            "adjusted": format_pvalue(adjusted),
+            "rejected": "yes" if adjusted <= many.alpha else "no",
+        }
         for name, adjusted in many.adjusted_pvalues.items()
-    ]
-    return Table(["", "p-value", "adjusted", "rejected"], rows)
+    )
 
 
 def _estimates_verdict(many: MultipleEstimates) -> str:
-    first, count = next(iter(many.results.values())), len(many.rejected)
+    first, count = many._first, len(many.rejected)
     text = (
         f"At the {percent(many.alpha)} level the coefficient of {first.headline!r} "
         f"differs from {first.null_value:g} in {count} of {len(many)} series."
@@ -143,30 +165,8 @@ def _estimates_verdict(many: MultipleEstimates) -> str:
     )
 
 
-def _not_tested(many: MultipleResults) -> list[str]:
-    by_reason: dict[str, list[str]] = {}
-    for name, reason in many.errors.items():
-        by_reason.setdefault(reason, []).append(str(name))
-    return [f"Not tested: {', '.join(v)}. {k}" for k, v in by_reason.items()]
-
-
-def _notes(many: MultipleResults, first: UnitRootResults) -> list[str]:
-    notes = [
-        f"At the {percent(many.alpha)} level the test rejects "
-        f"{first.about.subject} for {len(many.rejected)} of "
-        f"{len(many.results)} series."
-    ]
-    if many.panel_pvalue is not None:
-        smallest = many.smallest_panel_pvalue or first.smallest_pvalue
-        phrase = pvalue_phrase(many.panel_pvalue, smallest)
-        notes[0] += f" Panel test that the null holds for all of them: {phrase}."
-    notes += close_calls(many)
-    notes += [*_about_samples(many), *_not_tested(many)]
-    return [*notes, *many.remarks, *first.about.notes]
-
-
 def _about_samples(many: MultipleResults) -> list[str]:
-    """Return what each series' own summary would say of holes, spikes and seasons."""
+    """Return notes on holes, spikes and seasons, and on the series that failed."""
     notes, spikes, seasonal = [], [], []
     for name, result in many.results.items():
         sample = result.sample
@@ -189,7 +189,9 @@ def _about_samples(many: MultipleResults) -> list[str]:
         notes.append(
             f"Seasons were taken out of {some_in_words(seasonal)} (period=1 declines)."
         )
-    return notes
+    untested = grouped((reason, name) for name, reason in many.errors.items())
+    notes += [f"Not tested: {', '.join(v)}. {why}" for why, v in untested.items()]
+    return [*notes, *many.remarks]
 
 
 def close_calls(many: MultipleResults, where: str = "") -> list[str]:
@@ -222,12 +224,12 @@ def _draw_pvalues(many: MultipleResults, axes: Axes) -> None:
 
 
 def estimates_layout(many: MultipleEstimates) -> Layout:
-    name = f"{next(iter(many.results.values())).headline}s"
+    name = f"{many._first.headline}s"
     return Layout("", {name: partial(_draw_estimates, many)}, size=(9, 4.5))
 
 
 def _draw_estimates(many: MultipleEstimates, axes: Axes) -> None:
-    first = next(iter(many.results.values()))
+    first = many._first
     rows = [
         each.intervals(many.alpha).loc[each.headline] for each in many.results.values()
     ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
@@ -101,9 +101,8 @@ class MultipleResults(Plotted, ByColumn[Any]):
             scale = math.sqrt(ratio) if self.correction in FROM_JOINT_DRAWS else ratio
             # Near the cap of one, the correction does not scale the error.
             is_capped = ratio > 1 and adjusted > 0.5
-            if not is_capped and is_close_call(
-                adjusted, self[name].pvalue_se * scale, self.alpha
-            ):
+            error = self[name].pvalue_se * scale
+            if not is_capped and is_close_call(adjusted, error, self.alpha):
                 close.append(name)
         return close
 
@@ -115,28 +114,32 @@ class MultipleResults(Plotted, ByColumn[Any]):
         ``pvalue_se``, and what its test found: ``shape``, ``break_dates`` or
         ``episodes``.
         """
-        each, rejected = self._each, set(self.rejected)
         columns = {
-            "statistic": each("statistic"),
-            "pvalue": each("pvalue"),
-            "adjusted_pvalue": [self._adjusted.get(c, np.nan) for c in self._columns],
-            "reject": [name in rejected for name in self._columns],
-            "lags": pd.array(each("lags"), dtype="Int64"),
-            "nobs": pd.array(each("nobs"), dtype="Int64"),
-            "error": [self._errors.get(name) for name in self._columns],
+            "statistic": self._each("statistic"),
+            **self._decisions(self._each("pvalue")),
+            **self._counts(["lags", "nobs"]),
+            "error": self._by_column(self._errors),
         }
         for name in self._of_draws:
-            columns[name] = (
-                pd.array(each(name), "Int64") if name == "n_resamples" else each(name)
-            )
+            is_count = name == "n_resamples"
+            columns |= self._counts([name]) if is_count else {name: self._each(name)}
         return pd.DataFrame(columns | self._found(None), index=self._columns.copy())
 
     def _each(self, attribute: str) -> list[Any]:
-        found = map(self._results.get, self._columns)
-        return [getattr(result, attribute, np.nan) for result in found]
+        return [getattr(r, attribute, np.nan) for r in self._by_column(self._results)]
+
+    def _counts(self, names: Iterable[str]) -> dict[str, Any]:
+        return {name: pd.array(self._each(name), dtype="Int64") for name in names}
+
+    def _decisions(self, pvalues: list[float]) -> dict[str, list[Any]]:
+        return {
+            "pvalue": pvalues,
+            "adjusted_pvalue": self._by_column(self._adjusted, np.nan),
+            "reject": self._by_column(dict.fromkeys(self.rejected, True), False),
+        }
 
     def _found(self, absent: Any) -> dict[str, list[Any]]:
-        rows = [self._findings.get(name, {}) for name in self._columns]
+        rows = self._by_column(self._findings, {})
         keys = dict.fromkeys(key for row in rows for key in row)
         return {key: [row.get(key, absent) for row in rows] for key in keys}
 
@@ -182,7 +185,7 @@ class MultipleEstimates(MultipleResults):
     """
 
     def __repr__(self) -> str:
-        title = next(iter(self._results.values())).title
+        title = self._first.title
         return f"<{title} of {len(self)} series, {len(self._errors)} not estimated>"
 
     def _rejects(self, name: Any, alpha: float | None) -> bool:
@@ -201,16 +204,11 @@ class MultipleEstimates(MultipleResults):
 
         With p-values, ``pvalue``, ``adjusted_pvalue`` and ``reject`` come last.
         """
-        names = next(iter(self._results.values())).counts
-        counts = {name: pd.array(self._each(name), dtype="Int64") for name in names}
-        errors = {"error": [self._errors.get(name) for name in self._columns]}
-        columns = self._found(np.nan) | counts | errors
+        columns = self._found(np.nan) | self._counts(self._first.counts)
+        columns["error"] = self._by_column(self._errors)
         if self._adjusted:
             own = {name: headline_pvalue(each) for name, each in self._results.items()}
-            for key, values in (("pvalue", own), ("adjusted_pvalue", self._adjusted)):
-                columns[key] = [values.get(name, np.nan) for name in self._columns]
-            rejected = set(self.rejected)
-            columns["reject"] = [name in rejected for name in self._columns]
+            columns |= self._decisions(self._by_column(own, np.nan))
         return pd.DataFrame(columns, self._columns.copy())
 
     _report = estimates_report

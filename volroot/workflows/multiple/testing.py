@@ -67,31 +67,25 @@ class Family:
         rounds, joint_fields = self._rounds(plan, named), {}
         with closing(Meter(runner.progress, len(self.tests), "series")) as meter:
             if plan.is_random:
-                columns = {
-                    name: self._column(test) for name, test in self.tests.items()
-                }
+                columns = {k: self._column(test) for k, test in self.tests.items()}
                 draws = JointDraws(columns, len(self.dates) - 1, runner, meter, lagged)
                 inferences, joint = draws.infer(plan, rounds)
                 errors |= draws.errors
                 require_one(inferences, errors)
                 if plan.method == "bootstrap":
                     joint_fields = self._joint_tests(draws, joint)
-                drawn = {
-                    name: (columns[name], found) for name, found in inferences.items()
-                }
+                drawn = {k: (columns[k], found) for k, found in inferences.items()}
                 share = 1 - meter.done / meter.total
                 found = runner.for_each(partial(_of_draws, plan), drawn, meter, share)
             else:
-                found = runner.for_each(
-                    partial(_without_draws, plan), self.tests, meter
-                )
+                step = partial(_without_draws, plan)
+                found = runner.for_each(step, self.tests, meter)
         results = split_off_errors(found, errors)
         made = max(result.n_resamples for result in results.values())
         line = replace(plan, n_resamples=rounds.first).describe(runner, {})
         if not plan.is_random:
-            self._check_floor(
-                max(r.smallest_pvalue for r in results.values()), plan.method
-            )
+            floor = max(result.smallest_pvalue for result in results.values())
+            self._check_floor(floor, plan.method)
         elif made > rounds.first:
             line += f"; up to {made} where the decision was still open"
             if named:
