@@ -16,7 +16,7 @@ copyright = f"2026, {author}"
 release = volroot.__version__
 
 extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx.ext.autosummary"]
-extensions += ["numpydoc", "myst_nb", "run_examples", "heat_maps"]
+extensions += ["numpydoc", "myst_nb", "run_examples", "heat_maps", "tuning_tables"]
 html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["manual.css"]
