@@ -28,12 +28,23 @@ BOOTSTRAP_TESTS = [
 ]
 BOOTSTRAP_TESTS += [vr.PhillipsPerronTest, vr.KPSSTest, vr.BubbleTest]
 BREAK_TESTS = [vr.TrendBreakTest, vr.ZivotAndrewsTest]
-ALL_TESTS = [
+SERIES_TESTS = [
     *BOOTSTRAP_TESTS,
     *BREAK_TESTS,
     vr.StationaryVolatilityTest,
     vr.ConstantVolatilityTest,
+    vr.LoMacKinlayTest,
+    vr.MeanBreakTest,
+    vr.SeasonalUnitRootTest,
 ]
+SYSTEM_TESTS = [
+    vr.JohansenTest,
+    vr.EngleGrangerTest,
+    vr.GrangerCausalityTest,
+    vr.PanelUnitRootTest,
+]
+ALL_TESTS = [*SERIES_TESTS, *SYSTEM_TESTS]
+every_test_of_one_series = pytest.mark.parametrize("test", SERIES_TESTS)
 every_test = pytest.mark.parametrize("test", ALL_TESTS)
 # Standard errors allowed in a Monte Carlo check: one false alarm in 2,000.
 Z = 3.5
@@ -64,6 +75,34 @@ def shared(name, **options):
     if not (SHARED / name).exists():
         pytest.skip(f"{name} is third-party data that the project does not ship")
     return pd.read_csv(SHARED / name, **({"index_col": 0} | options))
+
+
+def data_for(test, y):
+    """Return the series, or for a test of several a frame with a walk beside it."""
+    if test not in SYSTEM_TESTS or np.ndim(y) == 2:
+        return y
+    return pd.Series(y).to_frame(getattr(y, "name", "y")).assign(x=walk(len(y), 99))
+
+
+def needed_by(test):
+    """Return the options without which a test takes no undated series."""
+    return {"period": 4} if test is vr.SeasonalUnitRootTest else {}
+
+
+def methods_of(test):
+    """Return those that serve the default statistic."""
+    return test.methods[:1] if test is vr.MeanBreakTest else test.methods
+
+
+def every_test_but(faulty, reason):
+    """Run on every test, and expect a known fault in some of them."""
+    fails = pytest.mark.xfail(reason=reason, strict=True)
+    cases = [pytest.param(k, marks=[fails] * (k in faulty)) for k in ALL_TESTS]
+    return pytest.mark.parametrize("test", cases)
+
+
+def build(test, y, **options):
+    return test(data_for(test, y), **needed_by(test), **options)
 
 
 def quick(test):
@@ -137,6 +176,17 @@ def assert_within(found, low, high, count):
     assert np.all(found <= high + margin(high, count)), found
 
 
+def assert_rate(found, low, high, count):
+    """Check rates from `count` replications each, and their mean against a real floor.
+
+    With too few replications the margin would let a test pass that never rejects.
+    """
+    total = count * np.size(found)
+    assert low - margin(low, total) >= 0.01, "Pool more designs or replications."
+    assert_within(found, low, high, count)
+    assert_within(np.mean(found), low, high, total)
+
+
 def under(models, **shocks):
     return [sim.Design(volatility=model, **shocks) for model in models]
 
@@ -162,13 +212,16 @@ def assert_size(test, designs, count, low=0.035, high=0.065, length=100, **optio
     study = sim.run_study(procedure, designs, length, **run)
     assert study["failures"].sum() == 0
     five, one = study["rejection_rate"].to_numpy().reshape(-1, 2).T
-    assert_within(five, low, high, count)
-    assert_within(five.mean(), low, high, count * len(five))
+    assert_rate(five, low, high, count)
     assert_within(one.mean(), 0, 0.015, count * len(one))
 
 
 def skip_unless_it_takes(test, trend):
-    if (test in BREAK_TESTS and trend != "ct") or (test, trend) == (vr.BubbleTest, "n"):
+    refused = dict.fromkeys(BREAK_TESTS, ("n", "c", "ctt"))
+    refused |= dict.fromkeys([vr.BubbleTest, vr.SeasonalUnitRootTest], ("n",))
+    refused |= dict.fromkeys([vr.MeanBreakTest, vr.PanelUnitRootTest], ("n", "ctt"))
+    refused[vr.JohansenTest] = ("ctt",)
+    if trend in refused.get(test, ()):
         pytest.skip("the test refuses these terms, as its own tests check")
 
 

@@ -10,7 +10,15 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import ALL_TESTS, dated, quick, slow, walk, words
+from support import (
+    SERIES_TESTS,
+    build,
+    dated,
+    quick,
+    slow,
+    walk,
+    words,
+)
 
 import volroot as vr
 from volroot import simulation as sim
@@ -20,7 +28,6 @@ TIME = np.arange(120)
 NOISE = sim.Design(root=0.3).simulate(119, rng=1)
 PATTERN = np.tile(6 * np.diff(walk(13, seed=3)), 10)
 FEW = {"n_resamples": 99, "rng": 0}
-TESTS = [*ALL_TESTS, vr.LoMacKinlayTest, vr.MeanBreakTest]
 
 
 def shifts(y):
@@ -85,10 +92,10 @@ def test_seasons_change_no_conclusion(read, effect, expected):
     assert (conclusion, found.seasonal_periods) == (expected, (12,))
 
 
-@pytest.mark.parametrize("test", [*TESTS, vr.Persistence])
+@pytest.mark.parametrize("test", [*SERIES_TESTS, vr.Persistence])
 def test_every_summary_names_a_wrong_reading(test):
     y = pd.Series(walk(80) + 40 * (np.arange(80) == 50), np.arange(1900, 1980))
-    assert "the reading at 1950 lies far" in words(quick(test(y)).summary())
+    assert "the reading at 1950 lies far" in words(quick(build(test, y)).summary())
 
 
 @pytest.mark.parametrize("trend", ["c", "auto"])

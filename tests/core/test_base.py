@@ -6,7 +6,20 @@ import re
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import ALL_TESTS, dated, every_test, quick, walk, words
+from support import (
+    ALL_TESTS,
+    SYSTEM_TESTS,
+    build,
+    data_for,
+    dated,
+    every_test,
+    every_test_but,
+    methods_of,
+    needed_by,
+    quick,
+    walk,
+    words,
+)
 
 import volroot as vr
 from volroot import simulation as sim
@@ -24,14 +37,30 @@ class Smoothness(vr.HypothesisTest):
         )
 
 
+def arguments_of(model):
+    """Return their names, without the former names of JohansenTest's options."""
+    former = ("seasons", "weighting") if model is vr.JohansenTest else ()
+    return [k for k in inspect.signature(model).parameters if k not in former]
+
+
+def test_the_shared_tests_cover_every_exported_test():
+    exported = {getattr(vr, name) for name in vr.__all__}
+    classes = {k for k in exported if inspect.isclass(k)}
+    tests = {k for k in classes if issubclass(k, vr.HypothesisTest)}
+    assert tests - {vr.HypothesisTest, vr.UnitRootTest} == set(ALL_TESTS)
+
+
+@every_test_but(SYSTEM_TESTS, "dir() lists choose_model and statistics_given")
+def test_little_is_shown_besides_the_arguments(test):
+    shown = {name for name in dir(build(test, walk())) if name[0] != "_"}
+    assert len(shown - {"endog", *arguments_of(test)[1:]}) <= 10
+
+
 @every_test
-def test_every_argument_is_an_attribute_and_little_else_is(test):
-    y = dated(walk())
+def test_every_argument_is_an_attribute(test):
+    y = data_for(test, dated(walk()))
     built = test(y, trend="ct", missing="drop")
-    arguments = set(inspect.signature(test).parameters)
-    shown = {name for name in dir(built) if name[0] != "_"}
-    assert arguments <= shown
-    assert len(shown - arguments) <= 10
+    assert {"endog", *arguments_of(test)[1:]} <= set(dir(built))
     assert (built.trend, built.missing, built.exog) == ("ct", "drop", None)
     assert built.endog.equals(y)
 
@@ -65,14 +94,17 @@ def test_repr_reads_like_the_call():
     assert repr(vr.MTest.template(50, trend="ct")) == "MTest.template(50, trend='ct')"
 
 
-@every_test
+@every_test_but([vr.PanelUnitRootTest], "it asks a template's sample for is_filled")
 def test_a_study_needs_no_made_up_series_and_no_patched_copy(test, monkeypatch):
     monkeypatch.delattr(stand_in, "stand_in_series")
     monkeypatch.delattr(vr.HypothesisTest, "altered")
-    assert test.template(40).endog is None
-    for method in test.methods[:2]:
-        procedure = sim.Procedure(test, method=method, n_resamples=99)
-        study = sim.run_study(procedure, sim.Design(), 40, n_replications=2, n_jobs=1)
+    assert test.template(40, **needed_by(test)).endog is None
+    for method in methods_of(test)[:2]:
+        procedure = sim.Procedure(
+            test, method=method, n_resamples=99, **needed_by(test)
+        )
+        design = sim.SystemDesign() if test in SYSTEM_TESTS else sim.Design()
+        study = sim.run_study(procedure, design, 40, n_replications=2, n_jobs=1)
         assert study["failures"].sum() == 0
 
 
@@ -142,14 +174,17 @@ def test_a_statistic_that_is_overridden_is_drawn_too(test):
 @pytest.mark.parametrize("model", [*ALL_TESTS, vr.Persistence])
 def test_every_parameter_has_a_description_of_its_own(model):
     text = inspect.getdoc(model)
-    for name in inspect.signature(model).parameters:
+    for name in arguments_of(model):
         assert re.search(rf"^{name} : .+\n    \w", text, re.MULTILINE), name
 
 
 @pytest.mark.parametrize(
     "built",
     [
-        *(model(walk()) for model in (*ALL_TESTS, vr.Persistence, vr.MultipleTest)),
+        *(
+            build(model, walk())
+            for model in (*ALL_TESTS, vr.Persistence, vr.MultipleTest)
+        ),
         vr.KernelVolatility(),
         vr.ARLongRunVariance(),
     ],

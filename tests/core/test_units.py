@@ -3,7 +3,13 @@
 import numpy as np
 import pytest
 from statsmodels.regression.linear_model import OLS
-from support import ALL_TESTS, quick, walk
+from support import (
+    ALL_TESTS,
+    build,
+    data_for,
+    quick,
+    walk,
+)
 
 import volroot as vr
 from volroot.interface.options import options_of
@@ -23,8 +29,11 @@ CASES = {
 @pytest.mark.parametrize("model", [*ALL_TESTS, vr.Persistence])
 def test_units_change_nothing(model, lags, case):
     y, exog = CASES[case]
+    y = data_for(model, y)
     options = {"lags": lags} if lags and "lags" in options_of(model) else {}
-    found = [quick(model(unit * y, exog=exog, **options)) for unit in (1, 100, 1 / 7)]
+    found = [
+        quick(build(model, unit * y, exog=exog, **options)) for unit in (1, 100, 1 / 7)
+    ]
     if model is vr.Persistence:
         figures = [(r.estimate, *r.conf_int()) for r in found]
     else:

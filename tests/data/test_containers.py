@@ -6,7 +6,13 @@ import polars as pl
 import pyarrow as pa
 import pytest
 import xarray as xr
-from support import ALL_TESTS, BREAK_TESTS, dated, quick, walk
+from support import (
+    BREAK_TESTS,
+    SERIES_TESTS,
+    dated,
+    quick,
+    walk,
+)
 
 import volroot as vr
 
@@ -106,9 +112,7 @@ def test_a_pulse_that_cannot_be_meant_is_refused(term, message):
         dummies(term, MONTHS)
 
 
-@pytest.mark.parametrize(
-    "test", [*ALL_TESTS, vr.LoMacKinlayTest, vr.SeasonalUnitRootTest]
-)
+@pytest.mark.parametrize("test", SERIES_TESTS)
 def test_one_date_dummies_take_out_whatever_happened_then(test):
     crash = np.zeros(110)
     crash[62:65] = -40, -200, -30

@@ -4,7 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.datasets import co2
-from support import ALL_TESTS, margin, slow, walk, words
+from support import (
+    ALL_TESTS,
+    data_for,
+    margin,
+    slow,
+    walk,
+    words,
+)
 
 import volroot as vr
 from volroot.data.filling import fill, shared_dates
@@ -20,14 +27,14 @@ def holed(y, rows=(20, 21, 22, 70)):
     return y
 
 
-@pytest.mark.parametrize("test", [*ALL_TESTS, vr.SeasonalUnitRootTest, vr.Persistence])
+@pytest.mark.parametrize("test", [*ALL_TESTS, vr.Persistence])
 def test_every_test_fills_and_says_so(test):
     y = holed(walk(144))
-    found = test(y, missing="fill").fit(**FEW)
+    found = test(data_for(test, y), missing="fill").fit(**FEW)
     assert len(found.sample) == 144
-    assert "4 missing values" in words(found.summary())
+    assert "4 missing value" in words(found.summary())
     with pytest.raises(vr.DataError, match='missing="fill"'):
-        test(y)
+        test(data_for(test, y))
 
 
 @pytest.mark.parametrize("test", [vr.JohansenTest, vr.EngleGrangerTest])

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from support import (
+    SYSTEM_TESTS,
     assert_same,
     dated,
     every_test,
@@ -27,8 +28,16 @@ def fit(formula, data=DATA, **options):
 )
 def test_polynomial_formulas_equal_trend_exactly(test, right, trend):
     skip_unless_it_takes(test, trend)
-    by_formula = quick(test.from_formula(f"np.log(realgdp) ~ {right}", DATA))
-    direct = quick(test(np.log(DATA["realgdp"]), trend=trend))
+    data, y = DATA, np.log(DATA["realgdp"])
+    if test in SYSTEM_TESTS:
+        y = pd.concat([y, DATA["unemp"]], axis=1)
+    if test is vr.PanelUnitRootTest:
+        data = DATA[["realgdp", "realinv"]].unstack().to_frame("realgdp")
+        y = np.log(DATA[["realgdp", "realinv"]])
+    elif test in SYSTEM_TESTS:
+        right += " + unemp"
+    by_formula = quick(test.from_formula(f"np.log(realgdp) ~ {right}", data))
+    direct = quick(test(y, trend=trend))
     pd.testing.assert_frame_equal(by_formula.table, direct.table, check_exact=True)
 
 

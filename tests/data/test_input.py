@@ -1,6 +1,7 @@
 """What users pass in: equivalent forms agree, and bad ones are explained."""
 
 import datetime as dt
+from contextlib import nullcontext
 from decimal import Decimal
 
 import numpy as np
@@ -8,9 +9,15 @@ import pandas as pd
 import pytest
 from statsmodels.tsa.deterministic import DeterministicProcess
 from support import (
+    SERIES_TESTS,
+    SYSTEM_TESTS,
     assert_same,
+    build,
+    data_for,
     dated,
     every_test,
+    every_test_of_one_series,
+    needed_by,
     quick,
     shared,
     skip_unless_it_takes,
@@ -36,9 +43,9 @@ def with_value(value, position=50, dtype=float):
     return series
 
 
-@every_test
+@every_test_of_one_series
 def test_containers_and_dtypes_agree(test):
-    clean, series = quick(test(COUNTS)), pd.Series(COUNTS)
+    clean, series = quick(build(test, COUNTS)), pd.Series(COUNTS)
     forms = [
         list(COUNTS),
         tuple(COUNTS),
@@ -53,37 +60,54 @@ def test_containers_and_dtypes_agree(test):
         series.astype(str).astype("string[pyarrow]"),
     ]
     for form in forms:
+        assert_same(quick(build(test, form)), clean)
+
+
+@pytest.mark.parametrize("test", SYSTEM_TESTS)
+def test_containers_and_dtypes_of_several_series_agree(test):
+    frame = (1024 * data_for(test, Y)).round() / 1024
+    kinds = ("float32", "Float64", "double[pyarrow]", object, str)
+    clean = quick(test(frame))
+    for form in (frame.to_numpy(), *map(frame.astype, kinds)):
         assert_same(quick(test(form)), clean)
 
 
 @every_test
 def test_extreme_scale_level_and_slope_change_nothing(test):
-    clean = quick(test(Y))
-    for form in (Y * 1e-150, Y * 1e150, Y + 1e9):
-        assert_same(quick(test(form)), clean, rtol=1e-5)
-    sloped = quick(test(Y + 1e6 - 1e4 * TIME, trend="ct"))
-    assert_same(sloped, quick(test(Y, trend="ct")), rtol=1e-5)
+    clean, y = quick(build(test, Y)), data_for(test, Y)
+    for form in (y * 1e-150, y * 1e150, y + 1e9):
+        assert_same(quick(build(test, form)), clean, rtol=1e-5)
+    sloped = quick(build(test, Y + 1e6 - 1e4 * TIME, trend="ct"))
+    assert_same(sloped, quick(build(test, Y, trend="ct")), rtol=1e-5)
 
 
 @every_test
 def test_missing_ends_are_trimmed_and_dates_shown(test):
-    padded = dated(np.r_[np.nan, np.nan, Y, np.nan])
-    result = quick(test(padded))
-    assert_same(result, quick(test(Y)))
+    months = dated(np.zeros(203)).index
+    padded = data_for(test, S).set_axis(months[2:-1]).reindex(months)
+    result = quick(build(test, padded))
+    assert_same(result, quick(build(test, Y)))
     assert "1990-03-01 to 2006-10-01" in str(result.summary())
     with pytest.raises(vr.DataError, match=r"3 missing.*1990-01-01"):
-        test(padded, missing="raise")
+        build(test, padded, missing="raise")
 
 
 @every_test
 def test_gaps_are_refused_or_joined(test):
-    gappy = with_value(np.nan)
+    gappy = data_for(test, with_value(np.nan))
     with pytest.raises(vr.DataError, match=r'1 missing.*1994-03-01.*missing="drop"'):
-        test(gappy)
+        build(test, gappy)
     with pytest.raises(vr.DataError, match="inside"):
-        test(np.ma.masked_where(TIME == 9, Y))
-    result = quick(test(gappy, missing="drop"))
-    assert_same(result, quick(test(gappy.dropna())))
+        build(test, np.ma.masked_where(TIME == 9, Y))
+    if test is vr.SeasonalUnitRootTest:
+        with pytest.raises(vr.DataError, match="seasons out of step"):
+            build(test, gappy, missing="drop")
+        return
+    result = quick(build(test, gappy, missing="drop"))
+    if test is vr.PanelUnitRootTest:
+        assert result.units["nobs"].tolist() == [199, 200]
+        return
+    assert_same(result, quick(build(test, gappy.dropna())))
     assert "1 missing inside" in " ".join(str(result.summary()).split())
 
 
@@ -123,7 +147,10 @@ def test_every_kind_of_date_is_sorted_and_kept(name):
 @every_test
 def test_newest_first_is_sorted(test):
     with pytest.warns(vr.VolrootWarning, match="sorted") as caught:
-        assert_same(quick(test(S[::-1])), quick(test(S)))
+        assert_same(
+            quick(test(data_for(test, S)[::-1], **needed_by(test))),
+            quick(build(test, S)),
+        )
     assert caught[0].filename == __file__
 
 
@@ -139,10 +166,11 @@ def test_rounded_and_flat_series_work(test, trend):
     skip_unless_it_takes(test, trend)
     steps = np.round(np.diff(walk(201)) * 0.7) / 4
     steps[100:170] = 0
-    result = quick(test(5 + steps.cumsum(), trend=trend))
+    result = quick(build(test, 5 + steps.cumsum(), trend=trend))
     assert np.isfinite(result.table.to_numpy()).all()
-    weights = result.volatility.to_numpy() ** -2
-    assert weights[101:171].sum() / weights.sum() < 0.6
+    if test in SERIES_TESTS:
+        weights = result.volatility.to_numpy() ** -2
+        assert weights[101:171].sum() / weights.sum() < 0.6
 
 
 ONE_JUMP = np.r_[np.zeros(199), 1.0]
@@ -182,35 +210,39 @@ BAD_SERIES = {
 }
 
 
-@every_test
+@every_test_of_one_series
 @pytest.mark.parametrize("name", BAD_SERIES)
 def test_bad_series_are_explained(test, name):
     series, message = BAD_SERIES[name]
     with pytest.raises(vr.DataError, match=message):
-        test(series)
+        build(test, series)
 
 
 @every_test
+@pytest.mark.filterwarnings("ignore:.* are few for 2 series")
 @pytest.mark.parametrize("trend", ["c", "ctt"])
 def test_short_samples_warn_and_run(test, trend):
     skip_unless_it_takes(test, trend)
-    with pytest.warns(vr.VolrootWarning, match="Only 12"):
-        built = test(Y[:12], trend=trend)
+    n = 20 if test in (vr.SeasonalUnitRootTest, *SYSTEM_TESTS) else 12
+    # A panel makes up for few dates by its units.
+    warns = pytest.warns(vr.VolrootWarning, match=f"Only {n}")
+    with nullcontext() if test is vr.PanelUnitRootTest else warns:
+        built = build(test, Y[:n], trend=trend)
     assert 0 < quick(built).pvalue <= 1
 
 
 @every_test
 def test_misspelt_options_list_the_choices(test):
     with pytest.raises(vr.OptionError, match="'ct'"):
-        test(Y, trend="trend")
+        build(test, Y, trend="trend")
     with pytest.raises(vr.OptionError, match="Choose from"):
-        test(Y, statistic="nope")
+        build(test, Y, statistic="nope")
     with pytest.raises(vr.OptionError, match="Did you mean 'trend'"):
-        test(Y, trand="c")
+        build(test, Y, trand="c")
     with pytest.raises(vr.OptionError, match=test.methods[0]):
-        test(Y).fit(method="boot")
+        build(test, Y).fit(method="boot")
     with pytest.raises(TypeError, match="n_resamples"):
-        test(Y).fit(n_resample=99)
+        build(test, Y).fit(n_resample=99)
 
 
 @pytest.mark.parametrize(
@@ -269,13 +301,13 @@ def test_deterministic_process_may_repeat_the_constant():
 
 @every_test
 def test_input_is_neither_changed_nor_shared(test):
-    series = S.copy()
-    built = test(series)
-    pd.testing.assert_series_equal(series, S)
+    series = data_for(test, S).copy()
+    built = build(test, series)
+    assert series.equals(data_for(test, S))
     series.iloc[:] = 0
     result = quick(built)
-    assert_same(result, quick(test(S)))
-    np.testing.assert_array_equal(result.endog, Y)
+    assert_same(result, quick(build(test, S)))
+    np.testing.assert_array_equal(result.endog, data_for(test, Y))
 
 
 def test_fred_files_agree_whatever_marks_a_holiday():

@@ -6,10 +6,21 @@ import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.datasets import co2, sunspots
-from support import dated, every_test, margin, quick, walk, words
+from support import (
+    ALL_TESTS,
+    SYSTEM_TESTS,
+    build,
+    dated,
+    margin,
+    quick,
+    walk,
+    words,
+)
 
 import volroot as vr
 from volroot import simulation as sim
+
+ADJUSTING = [vr.MeanBreakTest, *SYSTEM_TESTS]
 
 
 def seasonal_walk(period, n=144):
@@ -17,10 +28,16 @@ def seasonal_walk(period, n=144):
     return walk(n) + pattern[np.arange(n) % period]
 
 
-@every_test
-def test_every_test_warns_once_and_says_so_in_its_summary(test):
+@pytest.mark.parametrize("test", ADJUSTING)
+def test_some_tests_take_the_seasons_out_and_say_so(test):
+    result = quick(build(test, dated(seasonal_walk(12))))
+    assert "repeats every 12 observations, taken out" in words(result.summary())
+
+
+@pytest.mark.parametrize("test", [k for k in ALL_TESTS if k not in ADJUSTING])
+def test_every_other_test_warns_once_and_says_so_in_its_summary(test):
     with pytest.warns(vr.SeasonalityWarning, match=r"seasonal\(\)") as caught:
-        result = quick(test(dated(seasonal_walk(12))))
+        result = quick(build(test, dated(seasonal_walk(12))))
     assert len(caught) == 1
     assert "seasonal pattern" in words(result.summary())
 

@@ -8,7 +8,17 @@ import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from support import BOOTSTRAP_TESTS, ROOT, Z, every_test, quick, rough_walk, walk
+from support import (
+    BOOTSTRAP_TESTS,
+    ROOT,
+    Z,
+    build,
+    every_test,
+    methods_of,
+    quick,
+    rough_walk,
+    walk,
+)
 
 import volroot as vr
 from volroot.inference import runner
@@ -112,9 +122,9 @@ def test_every_scheme_serves_every_test(test):
 @every_test
 def test_pvalues_and_critical_values_agree(test):
     options = {"statistic": "t"} if test is vr.AdaptiveTest else {}
-    for method in test.methods:
+    for method in methods_of(test):
         nulls = (
-            test(walk(), **options)
+            build(test, walk(), **options)
             .fit(method=method, n_resamples=250, rng=0)
             ._distributions
         )

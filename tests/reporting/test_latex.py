@@ -6,7 +6,15 @@ import subprocess
 
 import pandas as pd
 import pytest
-from support import ALL_TESTS, dated, macro, quick, rough_walk, walk
+from support import (
+    ALL_TESTS,
+    build,
+    dated,
+    macro,
+    quick,
+    rough_walk,
+    walk,
+)
 
 import volroot as vr
 
@@ -62,7 +70,7 @@ def test_every_report_fits_whatever_the_names(tmp_path):
     many = vr.MultipleTest(panel, test=vr.ADFTest).fit(n_resamples=199, rng=0)
     reports = [*results.values(), many, vr.diagnose(y, n_resamples=99, rng=0)]
     reports += [vr.compare(results), vr.compare({"a_b": many})]
-    reports += [quick(test(y)) for test in ALL_TESTS]
+    reports += [quick(build(test, y)) for test in ALL_TESTS]
     compile_without_overflow(tmp_path, [r.summary().as_latex() for r in reports])
 
 

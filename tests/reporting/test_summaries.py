@@ -7,7 +7,16 @@ import re
 import pandas as pd
 import pytest
 from statsmodels.iolib.summary import Summary
-from support import dated, every_test, quick, rough_walk, walk, words
+from support import (
+    SERIES_TESTS,
+    build,
+    dated,
+    every_test,
+    quick,
+    rough_walk,
+    walk,
+    words,
+)
 
 import volroot as vr
 
@@ -17,7 +26,7 @@ NAMES = ["<b>", "a_b & 5%", "$x", "$x^$", "=1+1", "[1]", "*", "long name " * 20]
 
 @every_test
 def test_summary_says_what_was_done_in_80_columns(test):
-    result = quick(test(S.rename(NAMES[-1])))
+    result = quick(build(test, S.rename(NAMES[-1])))
     summary = result.summary()
     assert isinstance(summary, Summary)
     assert max(map(len, str(summary).splitlines())) <= 80
@@ -68,11 +77,19 @@ def test_the_table_marks_what_decides_and_which_side_rejects():
 
 @every_test
 def test_reports_use_no_code_names(test):
-    result, frame = quick(test(S)), pd.DataFrame({"a": S, "b": S[::-1].to_numpy()})
-    many = vr.MultipleTest(frame, test=test).fit(n_resamples=99, rng=0)
-    for report in (result, many, vr.compare([result]), vr.compare({"many": many})):
-        # Advice may name an argument to pass, as in method='bootstrap'.
-        text = re.sub(r"\w+=\S+|with ma_bound", "", words(report.summary()))
+    result, frame = (
+        quick(build(test, S)),
+        pd.DataFrame({"a": S, "b": S[::-1].to_numpy()}),
+    )
+    reports = [result, vr.compare([result])]
+    if test in SERIES_TESTS:
+        many = quick(vr.MultipleTest(frame, test=test))
+        reports += [many, vr.compare({"many": many})]
+    for report in reports:
+        # Advice may name an argument to pass, as in method='bootstrap', or a function.
+        text = re.sub(
+            r"\w+=\S+|with ma_bound|use integration_order", "", words(report.summary())
+        )
         assert not re.search(r"[a-z]_[a-z]|cbar|omega2|nobs", text)
 
 

@@ -2,24 +2,39 @@
 
 import numpy as np
 import pytest
-from support import every_test, margin, size_check, skip_unless_it_takes, slow
+from support import (
+    ALL_TESTS,
+    SYSTEM_TESTS,
+    every_test,
+    margin,
+    needed_by,
+    size_check,
+    skip_unless_it_takes,
+    slow,
+)
 
 import volroot as vr
 from volroot import simulation as sim
 from volroot.simulation.conformance import SIZE_LEVELS, SIZE_SLACK, _size_designs
+
+# These have a check of size beside their other tests, on designs of their own.
+CHECKED_APART = [vr.LoMacKinlayTest, vr.MeanBreakTest, vr.SeasonalUnitRootTest]
+CHECKED_APART += SYSTEM_TESTS
 
 
 @every_test
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_shipped_statistics_conform(test, trend):
     skip_unless_it_takes(test, trend)
-    table = vr.check_test(test, trend=trend, nobs=60, n_replications=0)
+    table = vr.check_test(
+        test, trend=trend, nobs=60, n_replications=0, **needed_by(test)
+    )
     assert table["passed"].sum() == 6
 
 
 @slow
 @size_check
-@every_test
+@pytest.mark.parametrize("test", [k for k in ALL_TESTS if k not in CHECKED_APART])
 def test_size_after_a_fall_in_variance_if_the_null_allows_one(test, count=2000):
     procedure = sim.Procedure(test, n_resamples=99)
     template = procedure.template(99)
@@ -36,7 +51,7 @@ def test_size_after_a_fall_in_variance_if_the_null_allows_one(test, count=2000):
 @slow
 @every_test
 def test_shipped_tests_hold_their_size_and_have_power(test):
-    table = vr.check_test(test, progress=False)
+    table = vr.check_test(test, progress=False, **needed_by(test))
     assert table.loc[["size at 1%, constant variance", "power at 5%"], "passed"].all()
 
 

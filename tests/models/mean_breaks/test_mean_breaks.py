@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from statsmodels.datasets import nile
 from support import (
     EARLY_FALL,
+    assert_rate,
     assert_same,
     assert_within,
     macro,
@@ -263,4 +264,4 @@ def test_the_shortest_series_get_an_answer(options):
 @pytest.mark.parametrize("change", ["level", "slope"])
 def test_size_with_and_without_a_unit_root(change):
     designs = [sim.Design(), sim.Design(root=0.5, volatility=EARLY_FALL)]
-    assert_within(rates(Breaks, designs, 99, 300, change=change), 0.02, 0.075, 300)
+    assert_rate(rates(Breaks, designs, 99, 500, change=change), 0.03, 0.075, 500)

@@ -7,7 +7,16 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from statsmodels.datasets import grunfeld
 from statsmodels.tsa.stattools import adfuller
-from support import assert_within, quick, rates, shared, size_check, slow, words
+from support import (
+    assert_rate,
+    assert_within,
+    quick,
+    rates,
+    shared,
+    size_check,
+    slow,
+    words,
+)
 
 import volroot as vr
 from volroot import simulation as sim
@@ -257,7 +266,7 @@ def test_the_dependence_test_keeps_its_size_when_volatility_falls():
 @slow
 def test_size_after_a_fall_with_a_factor():
     design = sim.PanelDesign(width=10, factor=0.5, volatility=FALL, ragged=0.1)
-    assert_within(rates(Panel, design, 49, 400), 0.03, 0.075, 400)
+    assert_rate(rates(Panel, design, 49, 1000), 0.035, 0.075, 1000)
 
 
 @slow

@@ -8,7 +8,17 @@ import pytest
 import statsmodels.api as sm
 from scipy.linalg import toeplitz
 from statsmodels.datasets import elnino
-from support import assert_same, dated, margin, quick, size_check, slow, walk, words
+from support import (
+    assert_rate,
+    assert_same,
+    dated,
+    margin,
+    quick,
+    size_check,
+    slow,
+    walk,
+    words,
+)
 
 import volroot as vr
 from volroot import simulation as sim
@@ -191,9 +201,9 @@ def test_size_and_power():
         "walk": sim.SeasonalDesign(seasonal_root=0, root=1),
     }
     test = sim.Procedure(HEGY, period=4, trend="ct", n_resamples=99)
-    found = sim.run_study(test, designs, 119, n_replications=500, rng=0)
+    found = sim.run_study(test, designs, 119, n_replications=1250, rng=0, n_jobs=1)
     *sizes, power = found["rejection_rate"]
-    assert max(sizes) < 0.05 + margin(0.05, 500)
+    assert_rate(np.array(sizes), 0.02, 0.05, 1250)
     assert power > 0.8
 
 

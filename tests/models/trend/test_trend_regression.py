@@ -9,13 +9,14 @@ from scipy.signal import lfilter
 from support import (
     EARLY_FALL,
     LATE_RISE,
-    assert_within,
+    assert_rate,
     dated,
     macro,
     rough_walk,
     shared,
     size_check,
     slow,
+    under,
     walk,
     words,
 )
@@ -152,12 +153,12 @@ def test_a_diagnosis_gives_the_slope_only_of_a_series_that_trends():
 
 @slow
 @size_check
-@pytest.mark.parametrize(
-    "fields", [{"volatility": EARLY_FALL}, {"volatility": LATE_RISE}, {"ma": -0.5}]
-)
 # Among so many walks, one may look seasonal by chance.
 @pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
-def test_coverage_under_a_unit_root(fields):
-    walks = sim.Design(**fields).simulate(59, 500, rng=0)
-    covered = [Trend(y).fit().pvalues["trend"] > 0.05 for y in walks]
-    assert_within(np.mean(covered), 0.92, 0.97, 500)
+def test_coverage_under_a_unit_root():
+    def missed(design):
+        walks = design.simulate(59, 500, rng=0)
+        return np.mean([Trend(y).fit().pvalues["trend"] <= 0.05 for y in walks])
+
+    designs = [*under([EARLY_FALL, LATE_RISE]), sim.Design(ma=-0.5)]
+    assert_rate(np.array([*map(missed, designs)]), 0.03, 0.08, 500)

@@ -6,7 +6,18 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
-from support import ALL_TESTS, dated, margin, quick, shared, walk, words
+from support import (
+    SERIES_TESTS,
+    assert_rate,
+    build,
+    dated,
+    margin,
+    needed_by,
+    quick,
+    shared,
+    walk,
+    words,
+)
 
 import volroot as vr
 from volroot import simulation as sim
@@ -28,14 +39,16 @@ def normal_scores(values):
     return stats.norm.ppf((stats.rankdata(values, "max") - 0.5 + nudge) / len(values))
 
 
-@pytest.mark.parametrize("test", ALL_TESTS)
+@pytest.mark.parametrize("test", SERIES_TESTS)
 def test_any_test_runs_on_ragged_columns(test):
     panel = mixed_panel()[["walk0", "walk1"]]
     panel.iloc[:30, 0] = panel.iloc[-7:, 1] = np.nan
-    result = vr.MultipleTest(panel, test=test).fit(n_resamples=99, rng=0)
+    result = vr.MultipleTest(panel, test=test, **needed_by(test)).fit(
+        n_resamples=99, rng=0
+    )
     assert result.table["nobs"].tolist() == [120, 143]
     if test is not vr.UnionTest:
-        alone = [quick(test(panel[name])).statistic for name in panel]
+        alone = [quick(build(test, panel[name])).statistic for name in panel]
         assert_allclose(result.table["statistic"], alone)
 
 
@@ -114,7 +127,8 @@ def test_errors_are_controlled_under_a_factor_and_a_break(count=2000):
         errors.append(
             [bool(result.rejected), false_discovery, result.panel_pvalue <= 0.05]
         )
-    assert np.all(np.mean(errors, axis=0) <= 0.05 + margin(0.05, count))
+    for rate in np.mean(errors, axis=0):
+        assert_rate(rate, 0.025, 0.05, count)
 
 
 def test_nelson_plosser_in_one_call():
