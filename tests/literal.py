@@ -150,9 +150,17 @@ def iterated(y, z):
     return u
 
 
-def averaged_likelihood_ratio(y, sigma, z, constant=True, trending=False, **options):
-    """LikelihoodRatioTest's statistic, from each model's full covariance matrix.
+def averaged_likelihood_ratio(*arguments, **options):
+    """LikelihoodRatioTest's statistic."""
+    fits = list(model_likelihoods(*arguments, **options).values())
+    null, alternative = np.logaddexp.reduce(fits)
+    return alternative - null
 
+
+def model_likelihoods(y, sigma, z, constant=True, trending=False, **options):
+    """Return ln L times prior under both hypotheses, by moving average and lag count.
+
+    Each model has its full covariance matrix.
     `z` holds the terms besides the constant. Neither the start nor the shock before
     the sample is a regressor here: both are part of the covariance of the errors.
     """
@@ -194,7 +202,7 @@ def averaged_likelihood_ratio(y, sigma, z, constant=True, trending=False, **opti
         log_det += np.linalg.slogdet(left.T @ left)[1]
         return -((T - q) * math.log(e @ e) + log_det) / 2
 
-    null, alternative = [], []
+    fits = {}
     for theta, p, share in models:
         mixing = np.eye(T, T + 1, 1) + theta * np.eye(T, T + 1)
         errors = mixing * np.r_[sigma[0], sigma] ** 2 @ mixing.T
@@ -203,7 +211,8 @@ def averaged_likelihood_ratio(y, sigma, z, constant=True, trending=False, **opti
         _, target, rows = whiten(errors, d, np.c_[past, x, np.ones(T), z[:-1], dz])
         damping = max(1 - np.linalg.lstsq(rows, target, rcond=1e-11)[0][:p].sum(), 0.1)
         prior = math.log(share) - p * math.log(T) / 2
-        null.append(prior + log_likelihood((errors, 0), d, past, damping * dz))
+        null = prior + log_likelihood((errors, 0), d, past, damping * dz)
+        alternative = []
         for g, weight in zip(speeds, speed_prior / speed_prior.sum(), strict=True):
             variance = sigma[0] ** 2 * g * ((1 + theta) ** 2 - 2 * g * theta) / (2 - g)
             target, slopes = d + damping * g * x, damping * (dz + g * z[:-1])
@@ -214,4 +223,5 @@ def averaged_likelihood_ratio(y, sigma, z, constant=True, trending=False, **opti
                     + math.log(weight * chance / 11)
                     + log_likelihood(covariance, target, past, slopes)
                 )
-    return np.logaddexp.reduce(alternative) - np.logaddexp.reduce(null)
+        fits[theta, p] = null, np.logaddexp.reduce(alternative)
+    return fits

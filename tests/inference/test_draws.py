@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from statsmodels.tsa.vector_ar.vecm import VECM
-from support import Z, rough_walk
+from support import Z, null_process, quick, rough_walk, signs
 
 import volroot as vr
 from volroot import simulation as sim
@@ -17,10 +17,6 @@ BEND = 4 * np.maximum(TIME - 100, 0)
 
 def trial_of(test):
     return start(test, Plan.read(["bootstrap"], len(test.sample) - 1, None, 99))
-
-
-def signs(count, length):
-    return np.random.default_rng(0).choice([-1, 1], (count, length))
 
 
 def correlation(x, lag):
@@ -67,6 +63,13 @@ def test_draws_of_any_shape_keep_the_fitted_mean():
     )
 
 
+def test_draws_of_any_shape_have_a_usual_shock_at_a_shift():
+    y = sim.Design(root=0.5).simulate(200, rng=0) + 15 * (TIME >= 100)
+    trial = trial_of(vr.LikelihoodRatioTest(y, trend="auto", volatility=np.ones(200)))
+    spread = np.diff(trial.process()(signs(400, 200))).std(axis=0)
+    assert spread[99] == pytest.approx(np.sqrt(np.mean(spread**2)), rel=0.3)
+
+
 @pytest.mark.parametrize(("lags", "expected"), [("auto", 0.6), (0, 0.0)])
 def test_draws_of_any_shape_copy_the_short_run_unless_told_not_to(lags, expected):
     y = sim.Design(ar=0.6).simulate(400, rng=0)
@@ -82,6 +85,36 @@ def test_seasonal_draws_are_filtered_like_the_data():
     draws = trial.process()(signs(200, 400))
     # Unfiltered, the seasonal differences would have a correlation of -0.44.
     assert abs(correlation(draws[:, 4:] - draws[:, :-4], 4)) < Z / np.sqrt(400)
+
+
+def test_a_shift_stays_in_the_draws_of_breaks_as_a_shock():
+    y = sim.Design(root=0.5).simulate(99, rng=0)
+    y[50:] += 5 - (y[50] - y[49])
+    test = vr.MeanBreakTest(y)
+    assert not quick(test).jumps
+    for each in null_process(test).models:
+        sizes = np.abs(each.shocks)
+        assert sizes[49] > 2 * np.sqrt(np.mean(sizes**2))
+
+
+def test_the_draws_of_causality_never_explode():
+    y = np.transpose([sim.Design(root=1.06).simulate(80, rng=k) for k in (0, 1)])
+    test = vr.GrangerCausalityTest(y, lags=1, weighted=False)
+    (ar,) = null_process(test).ar
+    assert np.abs(np.linalg.eigvals(ar)).max() == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("trend", "drift_error"), [("c", 0), ("ct", 20 / 39)])
+def test_a_units_leap_across_a_gap_allows_for_the_error_of_its_drift(
+    trend, drift_error
+):
+    y = sim.PanelDesign(width=4).simulate(59, rng=0).T
+    y[20:39, 0] = np.nan
+    test = vr.PanelUnitRootTest(y, trend=trend, missing="drop")
+    leaps = np.diff(null_process(test)(signs(5, 59)))[:, 0, 38] * test.sample.scale
+    drift = np.nanmean(np.diff(y[:, 0])) * (trend == "ct")
+    expected = (y[39, 0] - y[19, 0] - 20 * drift) / np.sqrt(1 + drift_error)
+    assert_allclose(np.abs(leaps), abs(expected))
 
 
 def assert_tail(distribution, published):

@@ -6,8 +6,9 @@ import literal
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.special import softmax
 from statsmodels.datasets import elnino
-from support import macro, quick, rough_walk, walk, words
+from support import macro, null_process, quick, rough_walk, walk, words
 
 import volroot as vr
 from volroot import simulation as sim
@@ -90,6 +91,27 @@ def test_draws_go_to_models_by_weight_whatever_the_chunks():
     assert np.all(np.abs(found - mixture.shares) < 4 * np.sqrt(mixture.shares / 20_000))
     pieces = np.vstack([mixture(part) for part in np.array_split(signs[:50], 7)])
     assert_allclose(pieces, mixture(signs[:50]), atol=1e-12)
+
+
+def test_the_shares_of_the_draws_are_the_posterior_over_both_hypotheses():
+    y, sigma = sim.Design(root=0.8, ma=-0.3).simulate(N - 1, rng=0), np.ones(N - 1)
+    fits = literal.model_likelihoods(y, sigma, np.zeros((N, 0)))
+    weights = softmax(np.logaddexp.reduce(list(fits.values()), axis=1))
+    kept = {k: w for k, w in zip(fits, weights, strict=True) if w > 1e-3}
+    mixture = null_process(vr.LikelihoodRatioTest(y, volatility=sigma))
+    found = [
+        (each.ma, len(each.ar), share * sum(kept.values()))
+        for each, share in zip(mixture.models, mixture.shares, strict=True)
+    ]
+    assert_allclose(sorted(found), sorted((*k, w) for k, w in kept.items()), atol=1e-8)
+
+
+def test_the_drift_that_the_draws_leave_out_is_weighted():
+    sigma = np.linspace(5, 1, N - 1)
+    y = np.r_[0, np.cumsum(sigma * np.diff(walk(N)))]
+    test = vr.LikelihoodRatioTest(y, trend="ct", lags=0, volatility=sigma)
+    steps = np.diff(null_process(test)(np.ones((1, N - 1)))[0]) * test.sample.scale
+    assert_allclose(steps, np.diff(y) - np.average(np.diff(y), weights=sigma**-2))
 
 
 def test_every_model_rebuilds_the_series_from_its_own_shocks():
