@@ -87,6 +87,17 @@ def test_seasonal_draws_are_filtered_like_the_data():
     assert abs(correlation(draws[:, 4:] - draws[:, :-4], 4)) < Z / np.sqrt(400)
 
 
+def test_seasonal_draws_are_shared_by_the_likelihood_of_each_moving_average():
+    y = sim.SeasonalDesign(period=4, seasonal_ma=-0.4).simulate(100, rng=0)
+    test = vr.SeasonalUnitRootTest(y, period=4)
+    criteria = test.evaluate(test.sample.work).model.criteria.min(axis=-1)
+    # A criterion is minus twice a log likelihood.
+    odds = np.exp((criteria.min() - criteria) / 2)
+    odds, mixture = odds[odds > 1e-3], null_process(test).args[0]
+    assert len(odds) > 2
+    assert_allclose(mixture.shares, odds / odds.sum())
+
+
 def test_a_shift_stays_in_the_draws_of_breaks_as_a_shock():
     y = sim.Design(root=0.5).simulate(99, rng=0)
     y[50:] += 5 - (y[50] - y[49])

@@ -1,10 +1,12 @@
 """Spikes, jumps and crashes, on series whose plot leaves no doubt."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.signal import lfilter
 from support import margin, slow, walk
 
+import volroot as vr
 from volroot.numerics.disturbances import find_disturbances
 from volroot.numerics.gaps import at_each_width
 from volroot.numerics.jumps import jump_limit, jump_pvalue
@@ -58,6 +60,13 @@ def test_a_walk_with_many_leaps_moves_by_jumps():
     leaps = 30 * np.tile([1, 1, -1, 1], 4).repeat(60) * (np.arange(960) % 60 == 30)
     found = find_disturbances(walk(960) + leaps.cumsum(), build_terms(960, "c"))
     assert found.moves_by_jumps
+
+
+def test_a_reading_between_two_holes_has_had_time_to_stray():
+    y = walk() + 15 * (TIME == 100)
+    years = TIME + 50 * (TIME >= 100) + 50 * (TIME > 100)
+    close, apart = (vr.TrendRegression(pd.Series(y, 1600 + k)) for k in (TIME, years))
+    assert (close.fit().spikes, apart.fit().spikes) == ((1700,), ())
 
 
 def test_the_bound_and_its_limit_are_inverses():

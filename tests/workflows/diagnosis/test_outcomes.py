@@ -1,6 +1,7 @@
 """The four grades of a diagnosis, what else it says, and its draws in rounds."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -46,6 +47,23 @@ def test_each_grade_follows_from_its_tests(outcome):
     assert page.outcome == outcome == next(k for k, holds in grades.items() if holds)
     assert outcome in page.verdict and page.verdict in page.summary()._report.lead
     assert (page.reject, page.decisive_results.pvalue) == (wide.reject(), wide.pvalue)
+
+
+def test_a_series_wanders_from_odds_of_three_or_with_kpss_of_two():
+    page = vr.diagnose(GRADED["wanders"], trend="c", **FEW)
+    assert page.cross_check == "a unit root"
+    for least, found in [(2, page), (3, replace(page, stationarity_test=None))]:
+        for factor, outcome in [(0.99, "unclear"), (1.01, "wanders")]:
+            narrower = replace(page.decisive_results, statistic=-np.log(factor * least))
+            assert replace(found, narrower_test=narrower).outcome == outcome
+
+
+def test_odds_alone_do_not_make_a_small_permanent_part_wander():
+    page = vr.diagnose(GRADED["mostly reverts"], trend="c", ma_bound=-0.85, **FEW)
+    sure = replace(page.decisive_results, statistic=-np.log(10))
+    page = replace(page, stationarity_test=None, _differences=None)
+    page = replace(page, _results=page.results | {page.decisive: sure})
+    assert (page.odds, page.outcome) == (pytest.approx(10), "unclear")
 
 
 def test_a_named_bound_means_one_test():
