@@ -60,7 +60,7 @@ def _is_settled(found: IntegrationOrder, alpha: float) -> bool:
 
 
 def advise(diagnosis: Diagnosis) -> Advice:
-    sample, needed = diagnosis._plain, diagnosis._differences
+    sample, needed = diagnosis._despiked, diagnosis._differences
     needed = needed or NeededDifferences(int(not diagnosis.reverts))
     if sample.suits_logs:
         return Advice(
@@ -131,7 +131,7 @@ def _take_out(
 
 
 def _difference(needed: NeededDifferences, diagnosis: Diagnosis) -> Advice:
-    unit = period_name(diagnosis._plain.timeline)
+    unit = period_name(diagnosis._despiked.timeline)
     changes = f"work with the change from one {unit} to the next"
     if needed.ordinary > 1:
         text = f"Take a difference twice: even the change from one {unit} to the next "

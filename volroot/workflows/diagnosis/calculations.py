@@ -129,7 +129,7 @@ class Diagnoser:
         label, test = ROBUST[self.decisive]
         searches = self.trend == "auto" and test is LikelihoodRatioTest
         prepared = prepare(read, searches and not read.terms.spans(1))
-        sample, plain = prepared.tested, prepared.plain
+        sample, despiked = prepared.tested, prepared.despiked
         cycle, disturbances = cycle_of(sample), prepared.screened.disturbances
 
         own = {"trend": "auto"} if searches and leaves_room_for_shapes(sample) else {}
@@ -181,7 +181,7 @@ class Diagnoser:
             **self._persistence(sample, shaped, reverts, side),
             moves_by_jumps=disturbances.moves_by_jumps or disturbances.is_exact,
             _mean=mean,
-            _samples=(prepared.given, plain),
+            _samples=(prepared.given, despiked),
             _jumps=prepared.jumps,
             _differences=side("Differences", self._differences, endog, named),
             _episodes=all_episodes(prepared, unbroken),
@@ -211,7 +211,7 @@ class Diagnoser:
 
     def _seasons(self, read: Sample, prepared: Prepared) -> UnitRootResults | None:
         """Test whether the seasons drift, if there are any that can be tested."""
-        sample = read.with_values(prepared.plain.values)
+        sample = read.with_values(prepared.despiked.values)
         period = sample.period
         if period is None and sample.season is not None:
             period = round(sample.season.period)
@@ -334,5 +334,5 @@ def _volatility_shifts(sample: Sample) -> UnitRootResults:
 
 
 def _drift(prepared: Prepared, mean: Mean | None) -> Drift:
-    sample = Breaks(prepared.jumps).added_to(prepared.plain)
+    sample = Breaks(prepared.jumps).added_to(prepared.despiked)
     return find_drift(sample, mean.bends if mean else ())

@@ -1,4 +1,7 @@
-"""Whether a series that may have a unit root drifts, and by how much."""
+"""Whether a series that may have a unit root drifts, and by how much.
+
+A bend is a break in trend, and so a change in the drift.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The one mean that every sentence of a diagnosis speaks of."""
+"""The one mean that every sentence of a diagnosis speaks of.
+
+Its shape is its deterministic specification. A shift is a break in level, and a bend is
+a break in trend.
+"""
 
 from __future__ import annotations
 
@@ -66,7 +70,7 @@ def reverting_mean(
     constant or the trend without it.
     """
     trends, searched = SHAPES[shape].trends, breaks_of(shape, rows)
-    sample, breaks = prepared.plain, _breaks(prepared, trends)
+    sample, breaks = prepared.despiked, _breaks(prepared, trends)
     if not trends and _slope(sample, breaks).pvalues["trend"] < DIAGNOSIS.clear_slope:
         trends, breaks = True, _breaks(prepared, True)
     is_unconfirmed = searched.rows and not breaks.rows
@@ -81,7 +85,7 @@ def widest_mean(
     prepared: Prepared, shape: str, rows: tuple[int, ...], drifts: bool
 ) -> Mean:
     """Return every likely term of a series that is not found to revert."""
-    sample, searched = prepared.plain, breaks_of(shape, rows)
+    sample, searched = prepared.despiked, breaks_of(shape, rows)
     trends = drifts or bool(searched.bends)
     breaks = _breaks(prepared, trends)
     # Enough bends would follow an explosive path too, and so hide it.
@@ -95,7 +99,7 @@ def widest_mean(
 
 def mean_of_jumps(prepared: Prepared) -> Mean:
     """Return the mean of a sample that is too short for any further shape."""
-    return _mean(prepared.plain, False, Breaks(prepared.jumps))
+    return _mean(prepared.despiked, False, Breaks(prepared.jumps))
 
 
 def may_be_explosive(values: Array) -> bool:
@@ -108,7 +112,7 @@ def may_be_explosive(values: Array) -> bool:
 
 
 def _breaks(prepared: Prepared, trends: bool) -> Breaks:
-    found = plain_breaks(Breaks().added_to(prepared.plain, "ct" if trends else "c"))
+    found = plain_breaks(Breaks().added_to(prepared.despiked, "ct" if trends else "c"))
     shifts = {*found.shifts, *prepared.jumps} - {*prepared.shocks}
     return found._replace(shifts=tuple(sorted(shifts)))
 

@@ -12,12 +12,7 @@ from volroot.models.mean_breaks.missed import Breaks
 from volroot.models.trend.report import slope_in_words
 from volroot.models.unit_root.results import ShapeResults
 from volroot.reporting.estimates import coverage
-from volroot.reporting.formats import (
-    evidence,
-    format_ratio,
-    joined,
-    some_in_words,
-)
+from volroot.reporting.formats import evidence, format_ratio, joined, some_in_words
 from volroot.reporting.single import likely_dates
 from volroot.workflows.diagnosis.mean import MOST_NAMED
 from volroot.workflows.diagnosis.phrases import date_of, unit_of
@@ -92,7 +87,10 @@ def _drift(diagnosis: Diagnosis) -> str:
     text += f" per {unit} on average"
     if not later:
         return f"{text}{_drift_interval(diagnosis, first)}."
-    sample, bends = diagnosis._plain, diagnosis._mean.bends if diagnosis._mean else ()
+    sample, bends = (
+        diagnosis._despiked,
+        diagnosis._mean.bends if diagnosis._mean else (),
+    )
     for row, (before, change) in zip(bends, pairwise(changes), strict=True):
         turn = f"{_direction(change)} " * (_direction(change) != _direction(before))
         text += (
@@ -117,7 +115,7 @@ def _drift_interval(diagnosis: Diagnosis, drift: float) -> str:
 
 def _breaks(diagnosis: Diagnosis) -> str:
     """Say how the breaks of the mean are known, and what the verdict makes of them."""
-    mean, sample = diagnosis._mean, diagnosis._plain
+    mean, sample = diagnosis._mean, diagnosis._despiked
     if mean is None or mean.is_confirmed is None or sample.suits_logs:
         return ""
     if not mean.is_confirmed:

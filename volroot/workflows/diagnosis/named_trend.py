@@ -1,4 +1,4 @@
-"""Whether a series plainly contradicts the trend that a user named."""
+"""Whether a series clearly contradicts the trend that a user named."""
 
 from __future__ import annotations
 
@@ -37,12 +37,12 @@ def _chance_of_a_mean(observed: Evaluation) -> float:
 
 
 def contradiction(sample: Sample, trend: str) -> str | None:
-    """Return the likeliest shape in words, if the named trend is plainly not it."""
-    plain = sample.with_terms(sample.terms.with_trend("c"))
-    if not leaves_room_for_shapes(plain):
+    """Return the likeliest shape in words, if the named trend is clearly not it."""
+    unshaped = sample.with_terms(sample.terms.with_trend("c"))
+    if not leaves_room_for_shapes(unshaped):
         return None
-    observed = LikelihoodRatioTest(plain, trend="auto").evaluate(plain.work)
-    found = LikeliestShape.of(plain, observed)
+    observed = LikelihoodRatioTest(unshaped, trend="auto").evaluate(unshaped.work)
+    found = LikeliestShape.of(unshaped, observed)
     covered = set(COVERED[trend])
     reverts = _chance_of_a_mean(observed) > DIAGNOSIS.has_a_mean
     if not reverts:
@@ -55,8 +55,8 @@ def contradiction(sample: Sample, trend: str) -> str | None:
     posterior = observed.kept(ShapeFits).weights(null=not reverts)
     probability = sum(posterior[name].sum() for name in covered)
     if found.name not in covered and probability < 1 - DIAGNOSIS.contradicts:
-        return found.in_words(plain)
+        return found.in_words(unshaped)
     far = abs(np.mean(sample.values)) > DIAGNOSIS.far_from_zero * np.std(sample.values)
-    if trend == "n" and reverts and far and len(plain.terms) == 1:
-        return f"{found.in_words(plain)}, well away from zero"
+    if trend == "n" and reverts and far and len(unshaped.terms) == 1:
+        return f"{found.in_words(unshaped)}, well away from zero"
     return None

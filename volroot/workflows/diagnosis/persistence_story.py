@@ -7,10 +7,7 @@ from typing import TYPE_CHECKING
 
 from volroot.models.persistence.report import half_life_in_words
 from volroot.reporting.estimates import coverage
-from volroot.reporting.formats import (
-    evidence,
-    joined,
-)
+from volroot.reporting.formats import evidence, joined
 from volroot.workflows.diagnosis.phrases import mean_in_words
 from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 

@@ -1,4 +1,4 @@
-"""The series that the tests of a diagnosis see: what is plain in a plot is out."""
+"""The series that the tests of a diagnosis see: without seasons, spikes or jumps."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ class Prepared:
         return self.screened.sample
 
     @property
-    def plain(self) -> Sample:
+    def despiked(self) -> Sample:
         """The same without its spikes."""
         return self.screened.repaired
 
@@ -44,16 +44,17 @@ class Prepared:
 def prepare(sample: Sample, searches: bool) -> Prepared:
     """Take out seasons and spikes, and jumps too if the shape is searched for."""
     screened = screen(sample, least=SPIKES.gross_size)
-    plain, found = screened.repaired, screened.disturbances
-    spare = len(plain) - len(plain.terms) - MIN_POINTS
+    despiked, found = screened.repaired, screened.disturbances
+    spare = len(despiked) - len(despiked.terms) - MIN_POINTS
     # Where nothing else moves, the jumps are the shocks.
-    jumps = () if found.is_exact else _lasting(found.jumps, plain)
+    jumps = () if found.is_exact else _lasting(found.jumps, despiked)
     shocks = tuple(each.row for each in found.jumps if each.row not in jumps)
-    if not searches or len(jumps) > min(spare, len(plain) // DIAGNOSIS.rows_per_jump):
+    most = min(spare, len(despiked) // DIAGNOSIS.rows_per_jump)
+    if not searches or len(jumps) > most:
         jumps = ()
-    tested = Breaks(jumps).added_to(plain) if jumps else plain
+    tested = Breaks(jumps).added_to(despiked) if jumps else despiked
     has_room = spare - len(jumps) > DIAGNOSIS.most_holes + MOST_SHAPE_TERMS
-    if has_room and plain.terms.time is not None:
+    if has_room and despiked.terms.time is not None:
         tested = _with_holes(tested, searches)
     return Prepared(screened, adjusted(tested, tested.terms), jumps, shocks)
 

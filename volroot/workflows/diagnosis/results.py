@@ -241,7 +241,7 @@ class Diagnosis(Plotted):
     @property
     def suits_logs(self) -> bool:
         """Whether the series grows or shrinks by percentages, and not by amounts."""
-        return self._plain.suits_logs
+        return self._despiked.suits_logs
 
     @property
     def has_further_terms(self) -> bool:
@@ -250,7 +250,7 @@ class Diagnosis(Plotted):
         return any(not name.startswith("season") for name in terms.exog)
 
     @property
-    def _plain(self) -> Sample:
+    def _despiked(self) -> Sample:
         return self._samples[-1]
 
     @property
@@ -305,7 +305,7 @@ class Diagnosis(Plotted):
     @property
     def _shaped(self) -> Sample:
         """The series without its spikes, and with the terms of its mean."""
-        return self._mean.added_to(self._plain) if self._mean else self._plain
+        return self._mean.added_to(self._despiked) if self._mean else self._despiked
 
     def _part_of_the_fit(self, seasons_only: bool, name: str) -> pd.Series:
         shaped = self._shaped
@@ -332,7 +332,7 @@ class Diagnosis(Plotted):
         sample, drift = self._shaped, self.drift
         if drift is not None and drift.is_clear and sample.terms.trend != "ctt":
             bends = self._mean.bends if self._mean and drift.changes[1:] else ()
-            sample = Breaks(self._jumps, bends).added_to(self._plain, "ct")
+            sample = Breaks(self._jumps, bends).added_to(self._despiked, "ct")
         elif sample.terms.trend != "ct" or (self._mean and not self.reverts):
             return None
         return fit_trend(Screened(sample, self.seasonal_periods), not self.reverts)
@@ -341,12 +341,12 @@ class Diagnosis(Plotted):
     def further_breaks(self) -> MissedBreak | None:
         """If the mean breaks more than once, the ``change`` and the ``dates``."""
         mean = self._mean
-        if mean is None or self._plain.suits_logs:
+        if mean is None or self._despiked.suits_logs:
             return None
         breaks = mean.breaks
         if mean.is_confirmed is None:
-            breaks = plain_breaks(self._plain)
-        return breaks.named(self._plain, mean.trends) if breaks.rows[1:] else None
+            breaks = plain_breaks(self._despiked)
+        return breaks.named(self._despiked, mean.trends) if breaks.rows[1:] else None
 
     @property
     def explosive(self) -> bool:

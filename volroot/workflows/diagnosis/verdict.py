@@ -5,11 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from volroot.inference.hypotheses import TERMS_IN_WORDS
-from volroot.reporting.formats import (
-    evidence,
-    format_ratio,
-    percent,
-)
+from volroot.reporting.formats import evidence, format_ratio, percent
 from volroot.workflows.diagnosis.phrases import GIVEN
 from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 
@@ -40,9 +36,8 @@ def verdict_in_words(diagnosis: Diagnosis) -> str:
             f"{opening}, since {level} stationarity is rejected ({evidence(kpss)}) and "
             f"a unit root is not ({p}){f', at {_odds(odds)}' * bool(odds)}."
         )
-    if diagnosis._differences == (0, 0) and (
-        odds >= DIAGNOSIS.clear_odds or is_rejected
-    ):
+    would_wander = odds >= DIAGNOSIS.clear_odds or is_rejected
+    if would_wander and diagnosis._differences == (0, 0):
         return (
             f"The answer is unclear: a unit root is not rejected {level} ({p}), but "
             "the plainer test of integration_order does reject it."

@@ -30,6 +30,11 @@ class Rows:
     is_series: bool
     labelled: bool
 
+    @property
+    def lost_first(self) -> bool:
+        """Whether a column begins with a missing value, as a difference does."""
+        return bool(self.frame.iloc[0].isna().any())
+
     def like(self, columns: list[Array]) -> pd.DataFrame | pd.Series:
         """Return other values in the form in which these came."""
         found = pd.DataFrame(
@@ -101,12 +106,9 @@ def align(
     """
     grid = Grid.of(calendar_of)
     if grid is None:
-        counted = all(index.dtype.kind in "iu" for index in (calendar_of, known, rows))
-        if not counted:
-            inside = known.get_indexer(rows)
-            return (
-                Alignment(np.arange(len(known)), inside) if inside.min() >= 0 else None
-            )
+        if not all(map(is_numbered, (calendar_of, known, rows))):
+            at = Alignment(np.arange(len(known)), known.get_indexer(rows))
+            return at if at.rows.min() >= 0 else None
         labels = [index.to_numpy(np.int64) for index in (known, rows)]
         size = max(np.gcd.reduce(np.diff(calendar_of.to_numpy(np.int64))), 1)
         both = np.union1d(*labels)
@@ -121,23 +123,24 @@ def align(
         )
     both = np.union1d(*places)
     steps = grid.steps(both)
-    follows = places[1][0] > places[0][-1]
-    if (
-        follows
-        and not trusted
-        and not grid.skips_only_holidays(np.asarray(later.local)[0])
-    ):
+    may_skip = not trusted and places[1][0] > places[0][-1]
+    if may_skip and not grid.skips_only_holidays(np.asarray(later.local)[0]):
         steps[len(known) - 1] = max(steps[len(known) - 1], 2)
     return _merged(places, both, steps)
 
 
+def is_numbered(index: pd.Index) -> bool:
+    return index.dtype.kind in "iu"
+
+
+def is_renumbered(index: pd.Index) -> bool:
+    """Whether rows are numbered from zero, which says nothing of where they stand."""
+    return is_numbered(index) and index[0] == 0
+
+
 def _mere_row_numbers(dates: pd.Index, rows: pd.Index) -> bool:
     """Row numbers from 1000 on look like years."""
-    return (
-        rows.dtype.kind in "iu"
-        and dates.dtype.kind not in "iuf"
-        and rows[0] <= len(dates)
-    )
+    return is_numbered(rows) and dates.dtype.kind not in "iuf" and rows[0] <= len(dates)
 
 
 def _merged(labels: list[Array], both: Array, steps: Array) -> Alignment:
@@ -145,27 +148,18 @@ def _merged(labels: list[Array], both: Array, steps: Array) -> Alignment:
     return Alignment(*(places[np.searchsorted(both, each)] for each in labels))
 
 
-def own_places(sample: pd.Index, known: pd.Index) -> Array:
-    """Return the places of levels on the sample's calendar, or their row numbers."""
-    found = align(sample, known, known, True) if Grid.of(sample) else None
-    return np.arange(len(known)) if found is None else found.known
-
-
 def differencing(order: int, period: int | None) -> Array:
     """Return the coefficients of the differences, from lag 0 on."""
-    polynomial = np.poly(np.ones(order)) * np.ones(1)
-    return (
-        np.convolve(polynomial, [1, *[0] * (period - 1), -1]) if period else polynomial
-    )
+    seasonal = [1, *[0] * (period - 1), -1] if period else [1]
+    return np.convolve(np.poly(np.ones(order)), seasonal)
 
 
 def earlier_part(levels: Array, polynomial: Array) -> Array:
     """Return what earlier levels add to the difference of each period."""
     total = np.zeros(len(levels))
     for lag in np.flatnonzero(polynomial[1:]) + 1:
-        total += (
-            polynomial[lag] * np.append(np.full(lag, np.nan), levels)[: len(levels)]
-        )
+        lagged = np.append(np.full(lag, np.nan), levels)[: len(levels)]
+        total += polynomial[lag] * lagged
     return total
 
 

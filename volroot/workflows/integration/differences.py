@@ -10,6 +10,7 @@ import pandas as pd
 
 from volroot.data.dates import format_label
 from volroot.data.filling import fill_inside
+from volroot.data.grid import Grid
 from volroot.data.seasonality import Season, seasonal_columns
 from volroot.data.values import to_float
 from volroot.interface.exceptions import DataError
@@ -19,7 +20,8 @@ from volroot.workflows.integration.continuation import (
     Rows,
     align,
     earlier_part,
-    own_places,
+    is_numbered,
+    is_renumbered,
     read_rows,
     undo_differences,
 )
@@ -60,6 +62,12 @@ class Differences:
             _refuse_infinite(known[list(dict.fromkeys(rows.sources))])
         return rows, known
 
+    def _places(self, known: pd.DataFrame) -> Array:
+        """Return the places of levels on the sample's calendar, or their numbers."""
+        sample, index = self.sample.index, known.index
+        found = align(sample, index, index, True) if Grid.of(sample) else None
+        return np.arange(len(known)) if found is None else found.known
+
     def _as_sampled(self, levels: Array, name: Any, index: pd.Index) -> Array:
         """Return a path with the sample's own filling, if it is part of the sample.
 
@@ -68,7 +76,7 @@ class Differences:
         """
         if self.fill_around is None or not np.isnan(levels).any():
             return levels
-        places = own_places(self.sample.index, self.sample.index)
+        places = self._places(self.sample)
         whole = Alignment(places, places).path(self.sample[name], places)
         start = places[max(self.sample.index.get_indexer(index[:1])[0], 0)]
         own = np.append(whole[start:], np.full(len(levels), np.nan))[: len(levels)]
@@ -99,7 +107,7 @@ class Differences:
         return align(self.sample.index, known.index, rows.frame.index, trusted)
 
     def _following(self, rows: Rows, known: pd.DataFrame) -> Alignment:
-        places = own_places(self.sample.index, known.index)
+        places = self._places(known)
         return Alignment.at(places[-1] + 1, places, len(rows.frame))
 
     def _dropped(self, levels: Array, name: Any) -> Array:
@@ -120,7 +128,7 @@ class Differences:
         rows, known = self._read(frame, history)
         at = self._by_label(rows, known)
         builds_on = history is not None or (at is not None and at.rows_come_next)
-        if at is None or (history is not None and _is_renumbered(rows)):
+        if at is None or (history is not None and is_renumbered(rows.frame.index)):
             at = self._following(rows, known)
         columns = []
         for name, (_, column) in zip(rows.sources, rows.frame.items(), strict=True):
@@ -133,7 +141,7 @@ class Differences:
 
     def of_sample(self) -> pd.DataFrame:
         """Return the differences of each of the sample's columns that has any."""
-        places = own_places(self.sample.index, self.sample.index)
+        places = self._places(self.sample)
         at = Alignment(places, places)
         columns = {
             name: self._changes(at.path(column, places), name)[places]
@@ -167,19 +175,17 @@ class Differences:
     def _of_forecasts(self, rows: Rows, known: pd.DataFrame) -> Alignment:
         """Place differences that build on each other. Unlabelled, they come next."""
         at, index = self._by_label(rows, known), rows.frame.index
-        if _is_renumbered(rows) or at is None:
+        if is_renumbered(index) or at is None:
             self._refuse_stray_numbers(rows, known)
-            is_unbuilt = [not len(self.polynomials[name]) > 1 for name in rows.sources]
-            if self._lost_first_rows(rows) and not all(is_unbuilt):
+            has_lags = any(len(self.polynomials[name]) > 1 for name in rows.sources)
+            if rows.lost_first and has_lags:
                 # Only the differences of the known levels begin with missing values.
                 return self._from_the_start(rows, known)
             return self._following(rows, known)
         straddles = at.rows[0] <= at.known[-1] < at.rows[-1]
-        if (
-            straddles
-            and _are_row_numbers(known.index)
-            and not self._agree(rows, known, at)
-        ):
+        # Row numbers from 1000 on look like years.
+        by_number = is_numbered(known.index) and known.index[0] < 1000
+        if straddles and by_number and not self._agree(rows, known, at):
             raise DataError(
                 f"These rows are numbered from {index[0]}, inside the sample, and run "
                 "past its end. If they are forecasts, pass them as an array. If not, "
@@ -187,25 +193,18 @@ class Differences:
             )
         return at
 
-    def _lost_first_rows(self, rows: Rows) -> bool:
-        return bool(rows.frame.iloc[0].isna().any())
-
     def _from_the_start(self, rows: Rows, known: pd.DataFrame) -> Alignment:
-        if rows.labelled and rows.frame.index[0] == known.index[0]:
+        starts_alike = rows.labelled and rows.frame.index[0] == known.index[0]
+        if starts_alike or len(rows.frame) == len(known):
             return Alignment.at(0, np.arange(len(known)), len(rows.frame))
-        if len(rows.frame) == len(known):
-            return Alignment.at(0, np.arange(len(known)), len(known))
         return self._following(rows, known)
 
     def _refuse_stray_numbers(self, rows: Rows, known: pd.DataFrame) -> None:
         """Row numbers beside dated levels must be those of a model's forecasts."""
         first, lags = rows.frame.index[0], max(map(len, self.polynomials.values()))
         counts = (len(known), *known.notna().sum())
-        if (
-            rows.frame.index.dtype.kind in "iu"
-            and first > 1
-            and not any(0 <= n - first < lags for n in counts)
-        ):
+        is_later = is_numbered(rows.frame.index) and first > 1
+        if is_later and not any(0 <= n - first < lags for n in counts):
             raise DataError(
                 f"These rows are numbered from {first}, and the levels have dates. "
                 "Date the rows, or pass an array if they follow the last level."
@@ -222,8 +221,9 @@ class Differences:
     def _of_fitted(self, rows: Rows, known: pd.DataFrame) -> Alignment:
         """Place fitted values. Unlabelled, they end with the known levels."""
         at, count = self._by_label(rows, known), len(rows.frame)
-        if at is None or (_is_renumbered(rows) and not self._lost_first_rows(rows)):
-            places = own_places(self.sample.index, known.index)
+        is_unplaced = is_renumbered(rows.frame.index) and not rows.lost_first
+        if at is None or is_unplaced:
+            places = self._places(known)
             if count > len(known):
                 raise DataError(
                     f"There are {count} fitted values, and {len(known)} levels."
@@ -244,14 +244,3 @@ def _refuse_infinite(frame: pd.DataFrame) -> None:
                 f"{name!r} is infinite at {format_label(frame.index[infinite][0])}. "
                 "The log of zero is a common cause."
             )
-
-
-def _are_row_numbers(index: pd.Index) -> bool:
-    return index.dtype.kind in "iu" and (
-        (isinstance(index, pd.RangeIndex) and index.start < 1000) or index[0] < 1000
-    )
-
-
-def _is_renumbered(rows: Rows) -> bool:
-    """Whether rows are numbered from zero, which says nothing of where they stand."""
-    return rows.frame.index.dtype.kind in "iu" and rows.frame.index[0] == 0

@@ -10,6 +10,7 @@ import pandas as pd
 
 from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array
+from volroot.workflows.integration.continuation import is_renumbered
 from volroot.workflows.integration.results import IntegrationOrder
 
 # Two values are the same within this share of a usual change, or within rounding.
@@ -81,7 +82,7 @@ class FittedRows:
     def without_placeholders(self, changes: Any, one_step: bool) -> Any:
         """Mark as missing the zeros that stand in the first of the fitted rows."""
         fitted, rows = self.orders.differenced, pd.DataFrame(changes, copy=True)
-        is_placed = not (rows.index.dtype.kind in "iu" and rows.index[0] == 0)
+        is_placed = not is_renumbered(rows.index)
         if rows.columns.isin(fitted.columns).all():
             fitted = fitted[rows.columns]
         if rows.shape[1] != fitted.shape[1]:

@@ -11,11 +11,7 @@ import pandas as pd
 from volroot.inference.multiplicity import CORRECTIONS
 from volroot.reporting import drawing
 from volroot.reporting.drawing import MOST_LABELS, Layout
-from volroot.reporting.formats import (
-    dates_in_words,
-    grouped,
-    percent,
-)
+from volroot.reporting.formats import dates_in_words, grouped, percent
 from volroot.reporting.report import Report, Table
 from volroot.reporting.single import describe_filling, name_of_test
 from volroot.workflows.multiple.report import close_calls, decision_cells

@@ -257,11 +257,9 @@ class IntegrationOrder(Plotted):
         If seasons were tested, ``seasonal_order`` and ``pvalue_seasonal`` come too.
         """
         table = self.order.to_frame()
+        adjusted = {d: step.table["adjusted_pvalue"] for d, step in self._steps.items()}
         for d in sorted(self._shown or range(self.max_order), reverse=True):
-            step = self._steps.get(d)
-            table[f"pvalue_d{d}"] = (
-                np.nan if step is None else step.table["adjusted_pvalue"]
-            )
+            table[f"pvalue_d{d}"] = adjusted.get(d, np.nan)
         if self.seasonal_step is not None:
             table["seasonal_order"] = self.seasonal_order
             table["pvalue_seasonal"] = self.seasonal_step.table["adjusted_pvalue"]

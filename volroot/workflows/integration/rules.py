@@ -24,10 +24,8 @@ Orders = dict[Any, tuple[int, Reason]]
 
 def _averages(steps: OrderSteps) -> bool:
     """Whether the test has moving averages, and so takes a bound on them."""
-    return (
-        steps.test is LikelihoodRatioTest
-        and steps.options.get("lags", "auto") == "auto"
-    )
+    lags = steps.options.get("lags", "auto")
+    return steps.test is LikelihoodRatioTest and lags == "auto"
 
 
 def _of_changes(_: Sample) -> dict[str, Any]:

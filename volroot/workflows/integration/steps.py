@@ -192,9 +192,8 @@ class OrderSteps:
             return None
         trend = "c" if trend == "auto" else trend
         sample = self._with_exog(read_sample(series, trend, None, self._missing), d)
-        return (
-            pd.DataFrame(sample.terms.exog, sample.index) if sample.terms.exog else None
-        )
+        columns = sample.terms.exog
+        return pd.DataFrame(columns, sample.index) if columns else None
 
     def _build(
         self,

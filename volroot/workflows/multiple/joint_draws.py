@@ -94,9 +94,8 @@ class JointDraws:
         step = partial(_draw_column, plan, self.length, number, with_shocks)
         share = (DRAWN_SHARE - FIRST_SHARE) / 2**number if number else FIRST_SHARE
         chosen, draws = {name: self.columns[name] for name in names}, {}
-        for name, found in self.runner.for_each(
-            step, chosen, self.meter, share
-        ).items():
+        outputs = self.runner.for_each(step, chosen, self.meter, share)
+        for name, found in outputs.items():
             if isinstance(found, VolrootError):
                 if number:
                     raise found

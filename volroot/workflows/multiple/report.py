@@ -31,7 +31,6 @@ from volroot.reporting.single import (
     describe_gap,
     name_of_test,
 )
-from volroot.workflows.multiple.estimating import headline_pvalue
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -58,10 +57,10 @@ def decision_cells(
     many: MultipleResults, name: Any, heading: str = "rejected"
 ) -> dict[str, str]:
     """Return a series' p-value, the same after the correction, and the decision."""
-    result, adjusted = many[name], many.adjusted_pvalues[name]
+    (pvalue, smallest), adjusted = many._pvalue(name), many.adjusted_pvalues[name]
     return {
-        "p-value": format_pvalue(result.pvalue, result.smallest_pvalue),
-        "adjusted": format_pvalue(adjusted, result.smallest_pvalue),
+        "p-value": format_pvalue(pvalue, smallest),
+        "adjusted": format_pvalue(adjusted, smallest),
         heading: "yes" if adjusted <= many.alpha else "no",
     }
 
@@ -133,21 +132,9 @@ def estimates_report(many: MultipleEstimates) -> Report:
     notes = [first.presenter.note(first, many.alpha), *_about_samples(many)]
     tables = [Table(header, rows)]
     if many.adjusted_pvalues:
-        tables.append(_pvalues_table(many))
+        tables.append(Table.of({"": str(k), **decision_cells(many, k)} for k in many))
         notes.insert(0, _estimates_verdict(many))
     return Report(f"{first.title} of many series", facts, tables, notes)
-
-
-def _pvalues_table(many: MultipleEstimates) -> Table:
-    return Table.of(
-        {
-            "": str(name),
-            "p-value": format_pvalue(headline_pvalue(many[name])),
-            "adjusted": format_pvalue(adjusted),
-            "rejected": "yes" if adjusted <= many.alpha else "no",
-        }
-        for name, adjusted in many.adjusted_pvalues.items()
-    )
 
 
 def _estimates_verdict(many: MultipleEstimates) -> str:
@@ -156,7 +143,7 @@ def _estimates_verdict(many: MultipleEstimates) -> str:
         f"At the {percent(many.alpha)} level the coefficient of {first.headline!r} "
         f"differs from {first.null_value:g} in {count} of {len(many)} series."
     )
-    alone = sum(headline_pvalue(each) <= many.alpha for each in many.results.values())
+    alone = sum(many._pvalue(name)[0] <= many.alpha for name in many)
     if alone == count:
         return text
     return (

@@ -116,7 +116,7 @@ class MultipleResults(Plotted, ByColumn[Any]):
         """
         columns = {
             "statistic": self._each("statistic"),
-            **self._decisions(self._each("pvalue")),
+            **self._decisions(),
             **self._counts(["lags", "nobs"]),
             "error": self._by_column(self._errors),
         }
@@ -131,9 +131,13 @@ class MultipleResults(Plotted, ByColumn[Any]):
     def _counts(self, names: Iterable[str]) -> dict[str, Any]:
         return {name: pd.array(self._each(name), dtype="Int64") for name in names}
 
-    def _decisions(self, pvalues: list[float]) -> dict[str, list[Any]]:
+    def _pvalue(self, name: Any) -> tuple[float, float]:
+        """Return a column's own p-value, and the smallest that it could have."""
+        return self[name].pvalue, self[name].smallest_pvalue
+
+    def _decisions(self) -> dict[str, list[Any]]:
         return {
-            "pvalue": pvalues,
+            "pvalue": self._by_column({k: self._pvalue(k)[0] for k in self}, np.nan),
             "adjusted_pvalue": self._by_column(self._adjusted, np.nan),
             "reject": self._by_column(dict.fromkeys(self.rejected, True), False),
         }
@@ -193,6 +197,9 @@ class MultipleEstimates(MultipleResults):
             return super()._rejects(name, alpha)
         return self._results[name].reject(alpha or self.alpha)
 
+    def _pvalue(self, name: Any) -> tuple[float, float]:
+        return headline_pvalue(self[name]), 0.0
+
     @property
     def close_calls(self) -> list[Any]:
         """An empty list: an estimator reports no Monte Carlo error."""
@@ -207,8 +214,7 @@ class MultipleEstimates(MultipleResults):
         columns = self._found(np.nan) | self._counts(self._first.counts)
         columns["error"] = self._by_column(self._errors)
         if self._adjusted:
-            own = {name: headline_pvalue(each) for name, each in self._results.items()}
-            columns |= self._decisions(self._by_column(own, np.nan))
+            columns |= self._decisions()
         return pd.DataFrame(columns, self._columns.copy())
 
     _report = estimates_report

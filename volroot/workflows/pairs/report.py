@@ -5,11 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from typing import TYPE_CHECKING, Any
 
-from volroot.reporting.formats import (
-    format_periods,
-    grouped,
-    percent,
-)
+from volroot.reporting.formats import format_periods, grouped, percent
 from volroot.reporting.report import Report, Table
 from volroot.workflows.multiple.report import (
     MOST_SHOWN,
