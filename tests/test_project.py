@@ -8,13 +8,16 @@ import subprocess
 import sys
 import textwrap
 from functools import partial
+from pathlib import Path
 
 import pandas as pd
 import pytest
+import stored
 from support import ROOT
 
 import volroot as vr
 from volroot.compat.paths import former_paths
+from volroot.extending import SystemTest
 
 # Each layer may import those before it.
 LAYERS = ["interface", "storage", "numerics", "averaging", "data", "components"]
@@ -188,7 +191,7 @@ files = set()
 sys.setprofile(lambda frame, *_: files.add(frame.f_code.co_filename))
 fit_and_summarise()
 sys.setprofile(None)
-print(sum(name.startswith(vr.__path__[0]) and "compat" not in name for name in files))
+print(sum(name.startswith(vr.__path__[0]) for name in files))
 adapters = ("methods", "retired", "stand_in", "states")
 print(any(f"volroot.compat.{name}" in sys.modules for name in adapters))
 """
@@ -199,6 +202,48 @@ def test_new_code_enters_few_files_and_loads_no_adapter():
     files, compat_is_loaded = output.split()
     assert 10 < int(files) <= 40
     assert compat_is_loaded == "False"
+
+
+def entered_by(call):
+    files = set()
+    sys.setprofile(lambda frame, *_: files.add(Path(frame.f_code.co_filename)))
+    try:
+        call()
+    finally:
+        sys.setprofile(None)
+    return files
+
+
+def test_no_call_of_today_enters_compat():
+    y, frame = stored.series()
+    tests = [getattr(vr, name) for name in vr.__all__ if name.endswith("Test")]
+    tests = {*tests} - {vr.HypothesisTest, vr.UnitRootTest} | {vr.Persistence}
+
+    def use_all():
+        for test in tests:
+            is_system = issubclass(test, SystemTest) or test is vr.MultipleTest
+            test(frame if is_system else y).fit(**stored.FEW).summary()
+        vr.TrendRegression(y).fit().summary()
+        vr.diagnose(y, **stored.FEW).summary()
+        vr.integration_order(frame, **stored.FEW).summary()
+
+    ours = {path for path in entered_by(use_all) if PACKAGE in path.parents}
+    assert len(ours) > 100
+    assert not [path for path in ours if path.parent.name == "compat"]
+
+
+def test_no_test_assembles_its_own_results():
+    tests = [getattr(vr, name) for name in vr.__all__ if name.endswith("Test")]
+    assert {getattr(test, "_assemble", None) for test in tests} == {
+        vr.HypothesisTest._assemble,
+        None,
+    }
+
+
+def test_compat_reads_no_bytecode_or_frames_and_changes_no_bases():
+    for path in (PACKAGE / "compat").glob("*.py"):
+        magic = r"\bdis\b|__code__|currentframe|_getframe|__bases__|__signature__"
+        assert not re.search(magic, path.read_text(encoding="utf-8")), path
 
 
 def test_diagnose_needs_neither_scipy_signal_nor_scipy_stats():

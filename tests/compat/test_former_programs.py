@@ -41,8 +41,8 @@ def test_every_member_of_every_release_is_there():
     now = members()
     for line in (DATA / "released_members.txt").read_text().splitlines():
         path, *words = line.split()
-        # The library calls this hook by position, whatever its arguments are named.
-        assert {*words} - now[path] <= {"doubts(null)"}, path
+        # The library calls that hook by position, and "test" was the name of a self.
+        assert {*words} - now[path] <= {"doubts(null)", "evaluate(test)"}, path
 
 
 def test_the_members_of_release_0_3_work():

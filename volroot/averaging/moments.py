@@ -25,7 +25,7 @@ from volroot.numerics.arrays import (
     project,
 )
 from volroot.numerics.filters import decayed_sum
-from volroot.numerics.regression import COLLINEAR, eliminations
+from volroot.numerics.regression import eliminations
 
 # Values that a tile of series may hold, to stay in cache.
 SERIES_TILE = 36_000
@@ -132,7 +132,7 @@ def _by_order(moments: Array, orders: range, lag_mixes: Array, extra: int) -> Ar
     gram[:mixes, len(kept) : len(kept) + lags] = lag_mixes[:, :lags, None, None][
         :, ::-1
     ]
-    stages = chain([gram], eliminations(gram, lags + extra, COLLINEAR))
+    stages = chain([gram], eliminations(gram, lags + extra))
     cores = [left[: mixes + len(kept), : len(kept)].copy() for left in stages]
     return np.concatenate(cores[extra + orders[0] :], axis=-2)
 

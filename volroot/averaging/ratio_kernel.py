@@ -195,7 +195,7 @@ class Likelihoods:
         gram, ma_log_det, sum_of_squares = self.moments(y, sigma, lag_mixes)
         mixes = len(lag_mixes)
         null_lag_sum = -gram[:mixes, CHANGE].sum(axis=0)  # (M, B)
-        *_, given_all = eliminations(gram, gram.shape[1] - 1, COLLINEAR)
+        *_, given_all = eliminations(gram, gram.shape[1] - 1)
         ar = -given_all[:mixes, CHANGE]  # (mixes, M, B)
         phi_one = np.maximum(1 - ar.sum(axis=0), RATIO.least_phi_at_one)  # (M, B)
 

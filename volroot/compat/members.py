@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
 from typing import Any
@@ -110,14 +110,6 @@ def _weighting(test: JohansenTest) -> str:
     return next(name for name, value in WEIGHTED.items() if value == test.weighted)
 
 
-def _evaluate(
-    test: RandomCoefficientTest, y: Any, *, omega2_only: bool = False
-) -> Evaluation:
-    if not omega2_only:
-        return HypothesisTest.evaluate(test, y)
-    return test.compute(y, replace(test.specification, statistics=("omega2",)))
-
-
 def _open_model(model: Any, state: dict[str, Any]) -> None:
     vars(model).update(state)
     load("states").upgrade_model(model)
@@ -135,7 +127,6 @@ def install() -> None:
     attach(Inference, nulls=Derived(lambda found: dict(found.distributions)))
     attach(Description, doubts=Derived(attrgetter("caveats")))
     attach(Cell, text=lambda cell, *shown: cell.findings(*shown) | cell.settings())
-    attach(RandomCoefficientTest, evaluate=_evaluate)
     attach(extending, Doubt=Caveat, __all__=[*extending.__all__, "Doubt"])
     rename(Plan, "effort", "relative_cost")
     rename(Diagnosis, "break_date", "volatility_break_date")

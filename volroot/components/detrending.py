@@ -13,7 +13,7 @@ from volroot.components.component import Component
 from volroot.components.known_volatility import read_volatility
 from volroot.data.sample import BaseSample, read_sample
 from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
-from volroot.interface.options import check_choice, check_number, fixed_options
+from volroot.interface.options import check_choice, check_number
 from volroot.interface.rendering import Summarised
 from volroot.numerics.arrays import Array, project, with_first
 from volroot.numerics.regression import gls_coefficients
@@ -151,7 +151,6 @@ def default_cbar(terms: Terms) -> float:
     return 13.5 if terms.trending else 7.0
 
 
-@fixed_options
 class GLSDetrender(Detrender):
     r"""Detrend by least squares on quasi-differences.
 

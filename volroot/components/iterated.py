@@ -7,7 +7,7 @@ import numpy as np
 from volroot.components.detrending import Detrender
 from volroot.data.sample import BaseSample, Sample
 from volroot.interface.exceptions import ConvergenceWarning, warn
-from volroot.interface.options import check_integer, check_number, fixed_options
+from volroot.interface.options import check_integer, check_number
 from volroot.numerics.arrays import (
     TINY,
     Array,
@@ -20,7 +20,6 @@ from volroot.numerics.regression import stack_rows
 from volroot.numerics.terms import Terms
 
 
-@fixed_options
 class IteratedDetrender(Detrender):
     r"""Detrend by GLS at the series' own autoregressive root.
 

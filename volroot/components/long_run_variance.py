@@ -14,7 +14,7 @@ from volroot.data.sample import read_sample
 from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.interface.exceptions import OptionError
 from volroot.interface.option_docs import shared_options
-from volroot.interface.options import check_choice, check_number, fixed_options
+from volroot.interface.options import check_choice, check_number
 from volroot.interface.rendering import Summarised
 from volroot.numerics.arrays import TINY, Array, by_group, dot, lagged
 from volroot.numerics.filters import autocovariances, cumulate
@@ -106,7 +106,6 @@ class LongRunVariance(Component, ABC):
         return LongRunVarianceResults(value, **self.tuning(u))
 
 
-@fixed_options
 @shared_options
 class ARLongRunVariance(LongRunVariance):
     r"""The autoregressive estimator of the long-run variance.
@@ -186,7 +185,6 @@ class ARLongRunVariance(LongRunVariance):
         return "autoregressive"
 
 
-@fixed_options
 class KernelLongRunVariance(LongRunVariance):
     r"""The sum-of-covariances estimator of the long-run variance.
 

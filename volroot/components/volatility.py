@@ -18,7 +18,6 @@ from volroot.interface.options import (
     check_choice,
     check_integer,
     check_number,
-    fixed_options,
     inherits,
 )
 from volroot.numerics.arrays import TINY, Array, by_group
@@ -192,7 +191,6 @@ class VarianceProfile(VolatilityFilter):
         return f"{self.residuals} residuals"
 
 
-@fixed_options
 class KernelVolatility(VolatilityFilter):
     r"""Hansen's kernel estimator of a volatility path.
 

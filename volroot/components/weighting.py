@@ -12,7 +12,7 @@ from volroot.components.volatility import KernelVolatility, VolatilityFilter, sa
 from volroot.data.sample import BaseSample
 from volroot.interface.aliases import SeriesLike
 from volroot.interface.exceptions import OptionError
-from volroot.interface.options import check_flag, fixed_options, inherits
+from volroot.interface.options import check_flag, inherits
 from volroot.numerics.arrays import TINY, Array, cross, dot
 from volroot.numerics.filters import ar_filter
 from volroot.numerics.regression import driftless_steps, residuals_of
@@ -32,7 +32,6 @@ def shortest_slow_window(length: int) -> int:
     return int(min(length**3 / WEIGHTING.slow_window_divisor, length / 2))
 
 
-@fixed_options
 class TwoSpeedVolatility(KernelVolatility):
     r"""The default weights: slow movements from both sides, fast ones from the past.
 

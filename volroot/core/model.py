@@ -25,7 +25,6 @@ from volroot.interface.options import (
     brief,
     check_entity,
     check_lags_fit,
-    fixed_options,
     options_of,
 )
 from volroot.numerics.regression import BYTES_PER_PAIR
@@ -33,7 +32,6 @@ from volroot.numerics.regression import BYTES_PER_PAIR
 Self = TypeVar("Self", bound="Model")
 
 
-@fixed_options
 class Model(FixedOptions, ABC):
     """A checked series with its deterministic terms and a lag rule."""
 

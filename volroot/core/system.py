@@ -13,13 +13,12 @@ from volroot.data.system import SystemSample, read_system
 from volroot.data.values import MAX_POINTS
 from volroot.interface.aliases import Exog, FrameLike, Missing, Time, Trend
 from volroot.interface.exceptions import DataError
-from volroot.interface.options import check_integer, fixed_options
+from volroot.interface.options import check_integer
 from volroot.numerics.arrays import Array, difference, dot
 
 MOST_SERIES = 12
 
 
-@fixed_options
 class SystemTest(HypothesisTest):
     """Base class of tests of several series: ``compute`` gets arrays (..., p, n).
 

@@ -31,7 +31,6 @@ from volroot.interface.options import (
     check_choice,
     check_integer,
     explain_keywords,
-    fixed_options,
     inherits,
 )
 from volroot.numerics.arrays import Array
@@ -43,7 +42,6 @@ NOT_ROBUST = (
 )
 
 
-@fixed_options
 class HypothesisTest(Model):
     """Base class of tests: set `title`, `tails` and `null`, and write :meth:`compute`.
 

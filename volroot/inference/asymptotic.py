@@ -131,10 +131,10 @@ def _kuiper_tail(statistic: float) -> float:
     return 2 * np.sum((4 * squares - 1) * np.exp(-2 * squares))
 
 
-def _chi_square_tail(statistic: float, freedom: int) -> float:
+def _chi_square_tail(statistic: float, df: int) -> float:
     from scipy.special import chdtrc
 
-    return chdtrc(freedom, statistic)
+    return chdtrc(df, statistic)
 
 
 def _normal_tail(statistic: float) -> float:

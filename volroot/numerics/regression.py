@@ -191,9 +191,9 @@ def eliminate(gram: Array, floor: Array | float = TINY) -> tuple[Array, Array]:
     return np.subtract(gram[:-1, :-1], left, out=left), pivot
 
 
-def eliminations(gram: Array, count: int, collinear: float) -> Iterator[Array]:
+def eliminations(gram: Array, count: int) -> Iterator[Array]:
     """Yield what is left as each of the last `count` variables goes, last first."""
-    floors = [collinear * gram[-j, -j] + TINY for j in range(1, count + 1)]
+    floors = [COLLINEAR * gram[-j, -j] + TINY for j in range(1, count + 1)]
     for floor in floors:
         gram = eliminate(gram, floor)[0]
         yield gram

@@ -262,5 +262,5 @@ def _phi_at_one(plain: Array, core: int, order: int, trends: bool) -> Array:
     # A row on top, which is one for each lag, ends as minus the sum of their slopes.
     gram = np.zeros((len(kept) + 1, len(kept), *plain.shape[2:]))
     gram[1:], gram[0, 1 : order + 1] = plain[kept[:, None], kept], 1.0
-    *_, left = eliminations(gram, len(kept) - 1, COLLINEAR)
+    *_, left = eliminations(gram, len(kept) - 1)
     return np.maximum(1 + left[0, 0], SHAPE.least_phi_at_one)

@@ -17,7 +17,6 @@ from volroot.models.breaks.running_sums import (
 from volroot.numerics.arrays import Array, combine, cross, dot
 from volroot.numerics.filters import quasi_difference
 from volroot.numerics.regression import (
-    COLLINEAR,
     adf_blocks,
     eliminations,
     gls_coefficients,
@@ -164,7 +163,7 @@ class RampFits:
                 gram -= slope * mixed[:, :, series].take(column, axis=-1)
             for (i, j), products in of_ramps.items():
                 gram += slopes[i] * slopes[j] * products
-            *_, left = gram, *eliminations(gram, lags, COLLINEAR)
+            *_, left = gram, *eliminations(gram, lags)
             slope = left[0, 1] / left[1, 1]
             ssr = left[0, 0] - slope * left[0, 1]
             return slope * np.sqrt((self.ramps.n - 2 * lags - 2) * left[1, 1] / ssr)

@@ -19,7 +19,7 @@ from volroot.inference.processes import SeriesMaker
 from volroot.inference.shape_draws import mix_shapes
 from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.interface.exceptions import OptionError
-from volroot.interface.options import check_integer, check_lags_fit, fixed_options
+from volroot.interface.options import check_integer, check_lags_fit
 from volroot.models.breaks.base import USUAL_TRIM, BreakTest, by_date
 from volroot.models.breaks.dates import break_search
 from volroot.models.tuning import PUBLISHED
@@ -75,7 +75,6 @@ class UnitRootWithBreaks(UnitRoot):
         return observed
 
 
-@fixed_options
 class TrendBreakTest(BreakTest):
     r"""Minimum Dickey-Fuller test of a unit root, with unknown breaks in the slope.
 

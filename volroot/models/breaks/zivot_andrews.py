@@ -14,7 +14,7 @@ from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.plan import Plan
 from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
-from volroot.interface.options import check_choice, fixed_options
+from volroot.interface.options import check_choice
 from volroot.models.breaks.base import USUAL_TRIM, BreakTest, by_date
 from volroot.models.breaks.dates import check_trim
 from volroot.models.breaks.dummy_search import t_ratios_by_date
@@ -28,7 +28,6 @@ CHANGES = {"level": (0,), "slope": (1,), "both": (0, 1)}
 IN_WORDS = {"level": "the level", "slope": "the slope", "both": "level and slope"}
 
 
-@fixed_options
 class ZivotAndrewsTest(BreakTest):
     r"""Zivot-Andrews test of a unit root against reversion to a broken trend.
 

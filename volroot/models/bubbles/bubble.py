@@ -22,7 +22,6 @@ from volroot.interface.options import (
     check_flag,
     check_integer,
     check_lags_fit,
-    fixed_options,
     returning,
 )
 from volroot.models.bubbles.hypotheses import NoBubble
@@ -59,7 +58,6 @@ def local_volatility(y: Array) -> Array:
     return np.sqrt(exponential_sum(squares, decay) / total + TINY)
 
 
-@fixed_options
 class BubbleTest(HypothesisTest):
     r"""Phillips, Shi and Yu's test of whether a price is explosive for a time.
 

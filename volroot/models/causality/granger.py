@@ -24,7 +24,6 @@ from volroot.interface.exceptions import DataError
 from volroot.interface.options import (
     check_flag,
     check_integer,
-    fixed_options,
     returning,
 )
 from volroot.models.causality.dating import complete_rows, on_calendar
@@ -67,7 +66,6 @@ class NonCausality(NullHypothesis):
         return observed.kept(Prediction).process(spec.terms)
 
 
-@fixed_options
 class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
     r"""Toda and Yamamoto's test of Granger causality, with or without unit roots.
 

@@ -16,7 +16,7 @@ from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
 from volroot.interface.aliases import Exog, FrameLike, Lags, Missing, Time, Trend
-from volroot.interface.options import fixed_options, returning
+from volroot.interface.options import returning
 from volroot.models.cointegration.base import CointegrationTest
 from volroot.models.cointegration.relations import EngleGrangerResults
 from volroot.models.cointegration.short_run import most_lags
@@ -29,7 +29,6 @@ from volroot.numerics.regression import fit_adf, regression_residuals
 from volroot.numerics.terms import Terms
 
 
-@fixed_options
 class EngleGrangerTest(CointegrationTest):
     r"""Engle-Granger and Phillips-Ouliaris residual tests of cointegration.
 

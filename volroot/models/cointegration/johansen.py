@@ -21,7 +21,6 @@ from volroot.interface.exceptions import OptionError
 from volroot.interface.options import (
     check_choice,
     check_flag,
-    fixed_options,
     returning,
 )
 from volroot.models.cointegration.base import CointegrationTest
@@ -57,7 +56,6 @@ WEIGHTINGS = {
 EXPLOSIVE = 1 + 1e-4
 
 
-@fixed_options
 class JohansenTest(CointegrationTest):
     r"""Johansen's test of the cointegrating rank, with estimates of the relations.
 

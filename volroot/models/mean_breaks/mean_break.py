@@ -32,7 +32,6 @@ from volroot.interface.options import (
     check_choice,
     check_integer,
     check_number,
-    fixed_options,
     returning,
 )
 from volroot.models.mean_breaks import bai_perron
@@ -78,7 +77,6 @@ class NoBreak(NullHypothesis):
         return observed.kept(BreakSearch).process
 
 
-@fixed_options
 class MeanBreakTest(TwoStepTest[BreakSearch]):
     r"""Sequential test of breaks in the level or slope, at any persistence.
 

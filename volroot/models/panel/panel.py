@@ -26,7 +26,6 @@ from volroot.interface.options import (
     check_choice,
     check_flag,
     check_integer,
-    fixed_options,
     returning,
 )
 from volroot.models.panel.dependence import cross_dependence
@@ -75,7 +74,6 @@ class UnitRoots(UnitRoot):
         return observed.kept(PanelModel).process
 
 
-@fixed_options
 class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
     r"""Panel unit root tests: Im-Pesaran-Shin, Levin-Lin-Chu, Fisher and CIPS.
 

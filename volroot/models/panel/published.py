@@ -66,12 +66,12 @@ def limits(trend: str, units: int, nobs: float) -> dict[str, Distribution | None
     slope = (points[-1] - points[0]) / (scores[-1] - scores[0])
     cips = np.interp(TABLE_GRID, scores, points) + slope * beyond
     normal = FormulaDistribution(NORMAL_TAIL, "lower", (-9.0, 9.0))
-    freedom = 2 * units
+    df = 2 * units
     return {
         "IPS": normal,
         "LLC": normal,
         "Fisher": FormulaDistribution(
-            CHI_SQUARE_TAIL, "upper", (0.0, 99.0 * freedom), (freedom,)
+            CHI_SQUARE_TAIL, "upper", (0.0, 99.0 * df), (df,)
         ),
         "CIPS": TabulatedDistribution(cips, "lower"),
     }

@@ -113,15 +113,15 @@ class PanelRegressions:
             *(self._fits if lags.ndim == 1 else self._fits_by_draw)(x, lags)
         )
         rows = self._row_counts[lags, np.arange(count)]
-        freedom = rows - len(self._basis) - lags - 1
-        variance = (fits.ee - fits.ve**2 / fits.vv) / freedom
+        df_resid = rows - len(self._basis) - lags - 1
+        variance = (fits.ee - fits.ve**2 / fits.vv) / df_resid
         t = fits.ve / np.sqrt(fits.vv * variance)
         mean, spread = self._ips_moments[:, lags, np.arange(count)].mean(axis=-1)
         return {
             "IPS": np.sqrt(count / spread) * (t.mean(axis=-1) - mean),
             "LLC": self._llc(x, fits, variance, rows.sum(axis=-1)),
             "Fisher": -2 * log_pvalues(t, self.trend).sum(axis=-1),
-            "CIPS": np.mean(fits.augmented * np.sqrt(freedom - lags - 2), axis=-1),
+            "CIPS": np.mean(fits.augmented * np.sqrt(df_resid - lags - 2), axis=-1),
         }, t
 
     def _llc(self, x: Array, fits: UnitFits, variance: Array, rows: Array) -> Array:

@@ -21,7 +21,7 @@ from volroot.interface.aliases import (
     SeriesLike,
     Trend,
 )
-from volroot.interface.options import explain_keywords, fixed_options
+from volroot.interface.options import explain_keywords
 from volroot.models.persistence.inversion import (
     SCORE_GAP,
     Autoregression,
@@ -41,7 +41,6 @@ from volroot.numerics.regression import (
 from volroot.numerics.smoothing import volatility_follows_level, zero_where_flat
 
 
-@fixed_options
 class Persistence(Estimator):
     r"""Grid bootstrap estimates of persistence, robust to changing volatility.
 

@@ -24,7 +24,6 @@ from volroot.interface.options import (
     check_flag,
     check_integer,
     check_number,
-    fixed_options,
     returning,
 )
 from volroot.models.random_root.corrections import CORRECTIONS
@@ -61,7 +60,6 @@ NULLS: dict[str, ExactUnitRoot | FixedRoot] = {
 }
 
 
-@fixed_options
 class RandomCoefficientTest(HypothesisTest):
     r"""Distaso's score tests of whether a root is one, is fixed, or both.
 
@@ -226,6 +224,12 @@ class RandomCoefficientTest(HypothesisTest):
         relative = 1 + (np.sqrt(ratio)[..., None] * x) ** 2
         scale = dot(shocks, shocks / relative) / x.shape[-1] + TINY
         return relative * scale[..., None]
+
+    def evaluate(self, y: Array, *, omega2_only: bool = False) -> Evaluation:
+        """Return the statistics of a batch, or only the quick one of the variance."""
+        if not omega2_only:
+            return super().evaluate(y)
+        return self.compute(y, replace(self.specification, statistics=("omega2",)))
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
         omega2_only = spec.statistics == ("omega2",)

@@ -13,7 +13,7 @@ from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.plan import Plan
 from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
-from volroot.interface.options import fixed_options, returning
+from volroot.interface.options import returning
 from volroot.models.random_root.hypotheses import GAUSSIAN_ONLY, LEVERAGE, ExactUnitRoot
 from volroot.numerics.arrays import Array, by_group, dot, lagged
 from volroot.numerics.filters import cumulate
@@ -25,7 +25,6 @@ from volroot.numerics.regression import (
 from volroot.numerics.terms import build_terms
 
 
-@fixed_options
 class StochasticUnitRootTest(HypothesisTest):
     r"""McCabe-Tremayne and Leybourne-McCabe-Tremayne tests against a random root.
 

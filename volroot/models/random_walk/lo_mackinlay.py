@@ -19,7 +19,7 @@ from volroot.inference.plan import Plan
 from volroot.inference.processes import Process, SeriesMaker, scrambled
 from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.interface.exceptions import OptionError
-from volroot.interface.options import check_integer, fixed_options, returning
+from volroot.interface.options import check_integer, returning
 from volroot.models.random_walk.results import LoMacKinlayResults
 from volroot.models.tuning import PUBLISHED
 from volroot.numerics.arrays import Array, dot
@@ -78,7 +78,6 @@ def _with_shuffled_dates(steps: Array, noise: Array) -> Array:
     return cumulate(_shuffled(steps, noise))
 
 
-@fixed_options
 class LoMacKinlayTest(HypothesisTest):
     r"""Lo and MacKinlay's variance ratio test of unpredictable changes.
 

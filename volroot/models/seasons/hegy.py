@@ -20,7 +20,6 @@ from volroot.interface.aliases import Exog, Missing, SeriesLike
 from volroot.interface.options import (
     check_flag,
     check_number,
-    fixed_options,
     returning,
 )
 from volroot.models.lags import (
@@ -36,7 +35,6 @@ from volroot.numerics.regression import factor
 from volroot.numerics.terms import Terms
 
 
-@fixed_options
 class SeasonalUnitRootTest(TwoStepTest[SeasonalModel]):
     r"""HEGY test of seasonal unit roots, under which the seasons drift.
 

@@ -23,7 +23,6 @@ from volroot.interface.exceptions import OptionError
 from volroot.interface.options import (
     check_choice,
     check_integer,
-    fixed_options,
     returning,
 )
 from volroot.numerics.arrays import (
@@ -46,7 +45,6 @@ from volroot.numerics.smoothing import pilot_weights, zero_where_flat
 RULES = {"prewhitened": "after prewhitening", "hobijn": "rule of Hobijn and others"}
 
 
-@fixed_options
 class KPSSTest(HypothesisTest):
     r"""KPSS test of the null that a series is stationary, against a unit root.
 

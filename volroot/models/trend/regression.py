@@ -10,11 +10,10 @@ from volroot.data.screening import Screened, screen
 from volroot.data.terms import wandering_columns
 from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.interface.exceptions import DataError, OptionError
-from volroot.interface.options import check_flag, explain_keywords, fixed_options
+from volroot.interface.options import check_flag, explain_keywords
 from volroot.models.trend.results import TrendResults, fit_trend
 
 
-@fixed_options
 class TrendRegression(Estimator):
     r"""Regression on a trend and other deterministic terms, at any persistence.
 

@@ -22,7 +22,7 @@ from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.processes import Process
 from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
-from volroot.interface.options import check_number, fixed_options
+from volroot.interface.options import check_number
 from volroot.models.unit_root.densities import ShockDensity, read_density
 from volroot.models.unit_root.weighted import WeightedTest, weighted_walk
 from volroot.numerics.arrays import Array, by_group, dot, residualise, with_first
@@ -38,7 +38,6 @@ from volroot.numerics.regression import (
 from volroot.numerics.terms import Terms
 
 
-@fixed_options
 class AdaptiveTest(WeightedTest):
     r"""Boswijk's adaptive unit root test, which weights calm periods more.
 
@@ -206,11 +205,11 @@ class AdaptiveTest(WeightedTest):
                 y, gls_coefficients(y, spec.terms.basis, root, weights)
             )
         at_lag = partial(self._at_lag, spec.terms)
-        ratio, score, information, damping = by_group(lags, at_lag, x, weights)
+        ratio, score, information, phi_one = by_group(lags, at_lag, x, weights)
         statistics = {
             "point_optimal": ratio,
             "t": score / np.sqrt(information),
-            "coefficient": score / information / damping,
+            "coefficient": score / information / phi_one,
         }
         return Evaluation(statistics, lags, x, sigma, {"S": score, "J": information})
 

@@ -13,12 +13,10 @@ from volroot.inference.asymptotic import dickey_fuller_distributions
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
-from volroot.interface.options import fixed_options
 from volroot.numerics.arrays import Array
 from volroot.numerics.regression import fit_adf
 
 
-@fixed_options
 class ADFTest(UnitRootTest):
     r"""The augmented Dickey-Fuller test, with a p-value robust to volatility.
 

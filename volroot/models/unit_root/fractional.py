@@ -14,12 +14,11 @@ from volroot.inference.asymptotic import variance_ratio
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
-from volroot.interface.options import check_number, fixed_options
+from volroot.interface.options import check_number
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.filters import convolve, cumulate
 
 
-@fixed_options
 class FractionalVarianceRatioTest(UnitRootTest):
     r"""Fractional variance ratio test of a unit root, with no lags to choose.
 

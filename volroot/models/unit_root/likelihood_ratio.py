@@ -24,7 +24,7 @@ from volroot.inference.processes import SeriesMaker
 from volroot.inference.sieve import SieveFits
 from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, TrendOrAuto
 from volroot.interface.exceptions import OptionError
-from volroot.interface.options import check_number, fixed_options
+from volroot.interface.options import check_number
 from volroot.models.unit_root.any_shape import AnyShape
 from volroot.models.unit_root.likelihood_caveats import (
     LARGEST_USUAL_LEVEL,
@@ -50,7 +50,6 @@ class _NullOfTrend:
         return test._average.null if test else NamedTrend.null
 
 
-@fixed_options
 class LikelihoodRatioTest(WeightedTest):
     r"""Averaged likelihood ratio test of a unit root: the recommended test.
 

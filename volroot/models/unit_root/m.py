@@ -22,11 +22,9 @@ from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
 from volroot.interface.exceptions import OptionError
-from volroot.interface.options import fixed_options
 from volroot.numerics.arrays import Array, dot
 
 
-@fixed_options
 class MTest(UnitRootTest):
     r"""The M unit root tests, with a p-value robust to volatility.
 

@@ -14,13 +14,12 @@ from volroot.inference.asymptotic import dickey_fuller_distributions
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
-from volroot.interface.options import check_integer, fixed_options
+from volroot.interface.options import check_integer
 from volroot.numerics.arrays import Array, difference, dot, residualise
 from volroot.numerics.filters import bartlett_variance
 from volroot.numerics.regression import terms_in_play
 
 
-@fixed_options
 class PhillipsPerronTest(UnitRootTest):
     r"""The Phillips-Perron test, with a p-value robust to volatility.
 

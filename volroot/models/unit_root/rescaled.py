@@ -12,7 +12,6 @@ from volroot.inference.asymptotic import dickey_fuller_distributions
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
-from volroot.interface.options import fixed_options
 from volroot.models.unit_root.weighted import WeightedTest
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate
@@ -20,7 +19,6 @@ from volroot.numerics.regression import driftless_steps, fit_adf
 from volroot.numerics.terms import Terms
 
 
-@fixed_options
 class RescaledTest(WeightedTest):
     r"""Beare's Dickey-Fuller test on a series rebuilt from standardised changes.
 

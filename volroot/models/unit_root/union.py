@@ -32,7 +32,7 @@ from volroot.interface.exceptions import (
     SeasonalityWarning,
     each_warning_once,
 )
-from volroot.interface.options import fixed_options, inherits, returning
+from volroot.interface.options import inherits, returning
 from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.models.unit_root.adf import ADFTest
 from volroot.models.unit_root.results import UnionResults
@@ -51,7 +51,6 @@ class UnionDistribution(DrawnDistribution):
     parts: tuple[Distribution, ...]
 
 
-@fixed_options
 class UnionTest(UnitRootTest):
     r"""Union of rejections: several unit root tests at one overall level.
 

@@ -15,7 +15,7 @@ from volroot.data.filling import observed_changes
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.interface.aliases import Exog, Lags, Missing, SeriesLike, Trend
-from volroot.interface.options import fixed_options, returning
+from volroot.interface.options import returning
 from volroot.models.volatility.hypotheses import ConstantVolatility
 from volroot.models.volatility.shocks import Shocks, likeliest_shocks
 from volroot.numerics.arrays import TINY, Array
@@ -31,7 +31,6 @@ MODELS = {
 }
 
 
-@fixed_options
 class ConstantVolatilityTest(HypothesisTest):
     r"""Permutation test of whether the volatility of the shocks moves at all.
 

@@ -22,13 +22,12 @@ from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.interface.exceptions import OptionError
-from volroot.interface.options import fixed_options, returning
+from volroot.interface.options import returning
 from volroot.models.volatility.hypotheses import StationaryVolatility
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.profile import variance_profile
 
 
-@fixed_options
 class StationaryVolatilityTest(HypothesisTest):
     r"""Cavaliere and Taylor's tests of stationary volatility.
 
