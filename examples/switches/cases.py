@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from purposes import PURPOSES
 from records import real_series
 from series import (
     DAILY,
@@ -257,6 +258,12 @@ CAUSES = {
     "events on 2% of dates": causal(causality.events, share=0.02, effect=3),
     "events without effect": causal(causality.events, share=0.02, effect=0),
     "the same, skewed": causal(causality.events, share=0.05, effect=0, skewed=True),
+    "three events without effect": causal(causality.events, share=0.01, effect=0),
+    "an effect of 0.5, seasons and a spike": plus(
+        plus(causal(causality.system, effect=0.5), wave(8, 4)),
+        spikes(300, 41),
+        columns=[1],
+    ),
     "four events with a late effect": late_events,
     "an effect of 0.5, and -999": replaced(
         causal(causality.system, effect=0.5), 0.06, -999, 1
@@ -397,47 +404,16 @@ PROCEDURES = {
     "orders": (orders, ORDERS, ["M3 series"]),
     "seasonal orders": (partial(orders, period=12), SEASONAL_ORDERS, []),
 }
-# The procedures that each family's numbers bear on, unless a switch has its own entry.
-CONCERNS = {
-    "RATIO": ["ratio"],
-    "RATIO.short_lag_ma_bound": ["ADF by AIC"],
-    "SHAPE": ["shapes"],
-    "BREAKS": ["bends", "shifts"],
-    "BREAKS.clear_pair": ["missed breaks"],
-    "TREND": ["trend"],
-    "PANEL": ["panel"],
-    "CAUSALITY": ["causality"],
-    "COINTEGRATION": ["Johansen"],
-    "COINTEGRATION.rows_per_extra_lag": ["Engle-Granger"],
-    "SEASONS": ["seasons"],
-    "SEASONALITY": ["trend"],
-    "SEASONALITY.seasonal_filling": ["filled seasons"],
-    "PERSISTENCE": ["persistence"],
-    "PUBLISHED": ["constant volatility"],
-    "PUBLISHED.dating_roots": ["minimum DF-GLS"],
-    "PUBLISHED.most_added_lags": ["Zivot-Andrews"],
-    "PUBLISHED.run_lags": ["bubbles"],
-    "PUBLISHED.shrinkage": ["bubbles"],
-    "PUBLISHED.often_unchanged": ["Lo-MacKinlay"],
-    "SCREENING": ["ratio"],
-    "SPIKES": ["shifts"],
-    "SPIKES.gross_size": ["ratio"],
-    "SPIKES.tight_spread": ["Johansen"],
-    "JUMPS": ["shifts"],
-    "WEIGHTING": ["ratio"],
-    "WEIGHTING.constant_margin": ["trend", "shifts"],
-    "WEIGHTING.most_beyond_bic": ["ADF"],
-    "WEIGHTING.ma_margin": ["ADF", "ratio"],
-    "DIAGNOSIS": ["diagnosis"],
-    "ORDERS": ["orders", "seasonal orders"],
-}
+_real_series = functools.cache(real_series)
+# Procedures that a family's switches bear on, besides that of each one's own design.
+FURTHER = {"BREAKS": ["bends", "shifts"], "ORDERS": ["orders", "seasonal orders"]}
 
 
 @functools.cache
 def _cases(procedure, folder):
     judge, designs, kinds = PROCEDURES[procedure]
     cases = [Case(f"{procedure}: {k}", make, judge) for k, make in designs.items()]
-    real = real_series(folder) if folder and kinds else {}
+    real = _real_series(folder) if folder and kinds else {}
     return cases + [
         Case(f"{procedure}: {k}", real[k].__getitem__, judge, len(real[k]), True)
         for k in kinds
@@ -446,5 +422,8 @@ def _cases(procedure, folder):
 
 
 def cases_of(switch, folder=None):
-    procedures = CONCERNS.get(switch) or CONCERNS[switch.split(".")[0]]
-    return [case for procedure in procedures for case in _cases(procedure, folder)]
+    """Return the cases that a switch bears on, with the one that it is for first."""
+    own = PURPOSES[switch]
+    procedures = [own.partition(":")[0], *FURTHER.get(switch.partition(".")[0], [])]
+    cases = {k.name: k for each in procedures for k in _cases(each, folder)}
+    return [cases.pop(own), *cases.values()]

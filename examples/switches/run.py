@@ -1,9 +1,9 @@
 """Turn off each switch and calibration in turn, and see whether any rate changes.
 
 Every series is run twice from one seed, so a change is judged by McNemar's ratio of the
-series whose answers differ. A switch is told from its absence at a ratio of three. Its
-designs are run in rounds, the most promising first, until one tells it. The real
-records, in the folder of ``real_records.py``, come last. About an hour on two cores.
+series whose answers differ. A switch is told from its absence at a ratio of three. The
+design that it is meant for comes first. The others are then run in rounds, until one
+tells it. The real records, in the folder of ``records.py``, come last.
 """
 
 import argparse
@@ -24,6 +24,7 @@ TABLE = Path(__file__).resolve().parents[2] / "docs" / "tables" / "switches.csv"
 CLEAR = 3.0
 # The series in all after each round, and the ratio that a design needs to go on.
 ROUNDS = {20: 0.0, 100: 1.0, 400: 1.5, 1000: math.inf}
+OWN_ROUNDS = (20, 50, 100, 200, 400, 700, 1000)
 FAMILIES = families()
 
 
@@ -89,9 +90,15 @@ class Comparison:
         return names | rates | {"ratio": round(self.ratio, 1)}
 
 
-def compare(switch, folder):
+def compare(switch, folder, others):
     """Return the row of the case that tells the switch from its absence best."""
     made = [Comparison(switch, case) for case in cases_of(switch, folder)]
+    for total in OWN_ROUNDS:
+        made[0].extend(total)
+        if made[0].ratio >= CLEAR or (total >= 400 and made[0].ratio < 1):
+            break
+    if made[0].ratio >= CLEAR or not others:
+        return switch, made[0].row()
     simulated = [each for each in made if not each.case.is_real]
     for total, needed in ROUNDS.items():
         for each in sorted(simulated, key=lambda each: -each.ratio):
@@ -109,6 +116,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?", help="of the real records")
     parser.add_argument("--switches", nargs="+", default=[""], help="their prefixes")
+    parser.add_argument("--own", action="store_true", help="only its own design")
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--output", type=Path, default=TABLE)
     options = parser.parse_args()
@@ -118,7 +126,9 @@ if __name__ == "__main__":
     if options.output.exists():
         rows = pd.read_csv(options.output, index_col=0).to_dict("index")
     chosen = [k for k in switches() if k.startswith(tuple(options.switches))]
-    calls = (delayed(compare)(switch, options.folder) for switch in chosen)
+    calls = (
+        delayed(compare)(switch, options.folder, not options.own) for switch in chosen
+    )
     for switch, row in Parallel(options.jobs, return_as="generator_unordered")(calls):
         print(switch, *row.values(), sep=" | ", flush=True)
         rows[switch] = row

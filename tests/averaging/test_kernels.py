@@ -6,12 +6,12 @@ import pytest
 from numpy.testing import assert_allclose
 from support import rough_walk
 
+from volroot.averaging.grid import ShortRunModels
 from volroot.averaging.holes import whitened_moments
 from volroot.averaging.marginal import integrate_out, log_marginal
 from volroot.averaging.more_breaks import MoreBreaks, break_columns, error_models
 from volroot.averaging.posterior import representatives
 from volroot.averaging.ratio_kernel import Likelihoods, reversion_grid, start_variance
-from volroot.averaging.short_run import ShortRunModels
 from volroot.averaging.tuning import RATIO
 from volroot.numerics.terms import build_terms
 

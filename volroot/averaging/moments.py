@@ -11,7 +11,7 @@ from itertools import chain
 
 import numpy as np
 
-from volroot.averaging.short_run import ShortRunModels
+from volroot.averaging.grid import ShortRunModels
 from volroot.numerics.arrays import (
     SEGMENT,
     TINY,

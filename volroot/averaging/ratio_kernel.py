@@ -34,10 +34,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from volroot.averaging.grid import doubling_grid
+from volroot.averaging.grid import ShortRunModels, doubling_grid
 from volroot.averaging.marginal import log_marginal, log_sum_exp, probabilities
 from volroot.averaging.moments import CHANGE, FIXED, LEVEL, ModelMoments, in_tiles
-from volroot.averaging.short_run import ShortRunModels
 from volroot.averaging.tuning import RATIO
 from volroot.numerics.arrays import TINY, Array, difference
 from volroot.numerics.filters import cumulate

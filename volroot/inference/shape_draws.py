@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from volroot.averaging.grid import ShortRunModels
 from volroot.averaging.posterior import representatives
 from volroot.averaging.shapes.likelihood import ShapeFits, ShapeLikelihoods
 from volroot.averaging.shapes.specifications import SHAPES, Shape
-from volroot.averaging.short_run import ShortRunModels
 from volroot.averaging.tuning import SHAPE
 from volroot.inference.evaluation import Evaluation
 from volroot.inference.processes import Process, ProcessMixture

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from volroot.averaging.grid import ShortRunModels, default_ma_bound
 from volroot.averaging.marginal import probabilities
 from volroot.averaging.ratio_kernel import Likelihoods, ModelFits
-from volroot.averaging.short_run import ShortRunModels, default_ma_bound
 from volroot.averaging.tuning import RATIO
 from volroot.components.lags import LagRule
 from volroot.inference.processes import (

@@ -78,7 +78,7 @@ class ByColumn(Generic[Found]):
         return len(self._results)
 
     @property
-    def _first(self) -> Found:
+    def first_results(self) -> Found:
         """The results of one column, for what all columns share."""
         return next(iter(self._results.values()))
 

@@ -17,6 +17,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from volroot.averaging.grid import ShortRunModels
 from volroot.averaging.ratio_kernel import (
     CONSTANT,
     TARGET,
@@ -33,7 +34,6 @@ from volroot.averaging.shapes.break_moments import (
     with_breaks,
 )
 from volroot.averaging.shapes.specifications import Shape
-from volroot.averaging.short_run import ShortRunModels
 from volroot.averaging.tuning import SHAPE
 from volroot.numerics.arrays import TINY, Array, cross, difference, lagged, pad_start
 from volroot.numerics.filters import cumulate, whiten

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from volroot.averaging.grid import ShortRunModels
 from volroot.averaging.marginal import log_sum_exp
 from volroot.averaging.ratio_kernel import Likelihoods, log_determinant
 from volroot.averaging.shapes.break_kernel import BreakLikelihoods
 from volroot.averaging.shapes.date_sampling import DateSampler
 from volroot.averaging.shapes.specifications import SHAPES, Shape
-from volroot.averaging.short_run import ShortRunModels
 from volroot.averaging.tuning import SHAPE
 from volroot.numerics.arrays import Array, combine, difference, dot, project
 from volroot.numerics.filters import cumulate

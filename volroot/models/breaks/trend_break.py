@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
+from volroot.averaging.grid import ShortRunModels, default_ma_bound
 from volroot.averaging.shapes.likelihood import ShapeFits, ShapeLikelihoods, with_break
-from volroot.averaging.short_run import ShortRunModels, default_ma_bound
 from volroot.components.auxiliary import AuxiliaryRegression
 from volroot.components.lags import LagRule
 from volroot.inference.distributions import Distribution

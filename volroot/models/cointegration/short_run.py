@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from volroot.averaging.grid import ShortRunModels
 from volroot.averaging.ratio_kernel import Likelihoods
-from volroot.averaging.short_run import ShortRunModels
 from volroot.components.lags import LagRule
 from volroot.inference.processes import SeriesMaker
 from volroot.models.cointegration.tuning import COINTEGRATION

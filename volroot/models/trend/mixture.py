@@ -6,14 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volroot.averaging.grid import ErrorModels, ShortRunFilter, doubling_grid
+from volroot.averaging.grid import (
+    ErrorModels,
+    ShortRunFilter,
+    ShortRunModels,
+    default_ma_bound,
+    doubling_grid,
+)
 from volroot.averaging.holes import (
     per_step,
     whitened_moments,
     whole_steps,
 )
 from volroot.averaging.marginal import integrate_out, log_marginal, probabilities
-from volroot.averaging.short_run import ShortRunModels, default_ma_bound
 from volroot.models.trend.tuning import TREND
 from volroot.numerics.arrays import TINY, Array, difference, residualise
 from volroot.numerics.smoothing import slow_volatility

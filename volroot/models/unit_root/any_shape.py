@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
+from volroot.averaging.grid import ShortRunModels, default_ma_bound
 from volroot.averaging.shapes.likelihood import (
     DATES_IN_A_DRAW,
     ShapeFits,
     ShapeLikelihoods,
     with_break,
 )
-from volroot.averaging.short_run import ShortRunModels, default_ma_bound
 from volroot.core.results import TestResults
 from volroot.data.sample import Sample, check_length
 from volroot.inference.evaluation import Evaluation, Specification

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from volroot.averaging.grid import ShortRunModels, default_ma_bound
 from volroot.averaging.ratio_kernel import Likelihoods
 from volroot.averaging.shapes.likelihood import ShapeFits, ShapeLikelihoods
-from volroot.averaging.short_run import ShortRunModels, default_ma_bound
 from volroot.core.results import TestResults, UnitRootResults
 from volroot.data.sample import Sample
 from volroot.inference.evaluation import Evaluation, Specification

@@ -109,7 +109,7 @@ def _half_life_in_brief(diagnosis: Diagnosis) -> str:
 
 
 def verdicts_report(found: Diagnoses) -> Report:
-    diagnoses, alpha = found.pages, found._first.alpha
+    diagnoses, alpha = found.pages, found.first_results.alpha
     table = Table.of(
         {
             "": str(name),
@@ -150,8 +150,10 @@ def diagnosis_layout(diagnosis: Diagnosis) -> Layout:
 
 
 def _draw_series(diagnosis: Diagnosis, axes: Axes) -> None:
-    dates = drawing.dates(diagnosis.basis.sample.index)
-    spans = [(dates[each.first], dates[each.last + 1]) for each in diagnosis._episodes]
+    index, episodes = diagnosis.basis.sample.index, diagnosis.outliers
+    dates, rows = drawing.dates(index), index.get_loc
+    ends = zip(episodes["start"], episodes["end"], strict=True)
+    spans = [(dates[rows(start) - 1], dates[rows(end)]) for start, end in ends]
     drawing.shade(axes, spans, "outlier and aftermath", **drawing.BAND)
     seasons = diagnosis.seasonal.to_numpy()
     draw_adjusted(axes, diagnosis.sample, seasons, diagnosis.spikes)

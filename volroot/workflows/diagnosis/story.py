@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from volroot.models.persistence.report import TAKE_LOGS
-from volroot.models.unit_root.likelihood_caveats import LEVEL_EFFECT
+from volroot.models.unit_root.likelihood_ratio import LEVEL_EFFECT
 from volroot.reporting.formats import evidence, format_ratio, joined, list_in_words
 from volroot.workflows.diagnosis.mean_story import mean_paragraph
 from volroot.workflows.diagnosis.persistence_story import persistence_paragraph

@@ -34,7 +34,7 @@ def _terms_by_step(found: IntegrationOrder) -> str:
     parts = []
     for d, step in sorted(found.steps.items()):
         # Seasonal terms differ by column, and have a note of their own.
-        terms = step._first.listed_terms
+        terms = step.first_results.listed_terms
         own = ", ".join(term for term in terms if not term.startswith("season"))
         parts.append(f"{own or 'none'} in the {_step_name(d)}")
     return "; ".join(parts)
@@ -141,7 +141,7 @@ def integration_report(found: IntegrationOrder) -> Report:
     first = next(iter(found.steps.values()), None) or found.seasonal_step
     assert first is not None
     facts = [
-        ("Test", name_of_test(first._first)),
+        ("Test", name_of_test(first.first_results)),
         ("Deterministic terms", _terms_by_step(found)),
         ("Method", first.method_in_words),
         ("Level", percent(first.alpha)),

@@ -32,7 +32,6 @@ from volroot.interface.options import (
     check_choice,
     check_number,
     explain_keywords,
-    fixed_options,
 )
 from volroot.models.unit_root.adaptive import AdaptiveTest
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
@@ -44,7 +43,6 @@ from volroot.workflows.multiple.testing import Family
 
 
 @shared_options
-@fixed_options
 class MultipleTest(FixedOptions):
     """Run a test on every column, and control the errors over all of them.
 

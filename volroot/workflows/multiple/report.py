@@ -43,7 +43,7 @@ MOST_SHOWN = 3
 def run_facts(many: MultipleResults) -> list[tuple[str, str]]:
     """Return the lines of a summary that say how every series was tested."""
     return [
-        ("Deterministic terms", many._first.terms_in_words),
+        ("Deterministic terms", many.first_results.terms_in_words),
         ("Method", many.method_in_words),
         *[("Correction", CORRECTIONS[many.correction])] * bool(many.adjusted_pvalues),
     ]
@@ -57,7 +57,7 @@ def decision_cells(
     many: MultipleResults, name: Any, heading: str = "rejected"
 ) -> dict[str, str]:
     """Return a series' p-value, the same after the correction, and the decision."""
-    (pvalue, smallest), adjusted = many._pvalue(name), many.adjusted_pvalues[name]
+    (pvalue, smallest), adjusted = many.own_pvalue(name), many.adjusted_pvalues[name]
     return {
         "p-value": format_pvalue(pvalue, smallest),
         "adjusted": format_pvalue(adjusted, smallest),
@@ -66,7 +66,7 @@ def decision_cells(
 
 
 def multiple_report(many: MultipleResults) -> Report:
-    first, results = many._first, many.results
+    first, results = many.first_results, many.results
     facts = [
         ("Test", name_of_test(first)),
         ("Series", count_tested(many)),
@@ -100,11 +100,12 @@ def multiple_report(many: MultipleResults) -> Report:
 def _verdict(many: MultipleResults) -> str:
     text = (
         f"At the {percent(many.alpha)} level the test rejects "
-        f"{many._first.about.subject} for {len(many.rejected)} of {len(many)} series."
+        f"{many.first_results.about.subject} for {len(many.rejected)} of "
+        f"{len(many)} series."
     )
     if many.panel_pvalue is None:
         return text
-    smallest = many.smallest_panel_pvalue or many._first.smallest_pvalue
+    smallest = many.smallest_panel_pvalue or many.first_results.smallest_pvalue
     phrase = pvalue_phrase(many.panel_pvalue, smallest)
     return f"{text} Panel test that the null holds for all of them: {phrase}."
 
@@ -122,7 +123,7 @@ def _in_words(finding: Any) -> str:
 
 
 def estimates_report(many: MultipleEstimates) -> Report:
-    first = many._first
+    first = many.first_results
     cells = {
         str(k): first.presenter.row(v, many.alpha) for k, v in many.results.items()
     }
@@ -138,12 +139,12 @@ def estimates_report(many: MultipleEstimates) -> Report:
 
 
 def _estimates_verdict(many: MultipleEstimates) -> str:
-    first, count = many._first, len(many.rejected)
+    first, count = many.first_results, len(many.rejected)
     text = (
         f"At the {percent(many.alpha)} level the coefficient of {first.headline!r} "
         f"differs from {first.null_value:g} in {count} of {len(many)} series."
     )
-    alone = sum(many._pvalue(name)[0] <= many.alpha for name in many)
+    alone = sum(many.own_pvalue(name)[0] <= many.alpha for name in many)
     if alone == count:
         return text
     return (
@@ -211,12 +212,12 @@ def _draw_pvalues(many: MultipleResults, axes: Axes) -> None:
 
 
 def estimates_layout(many: MultipleEstimates) -> Layout:
-    name = f"{many._first.headline}s"
+    name = f"{many.first_results.headline}s"
     return Layout("", {name: partial(_draw_estimates, many)}, size=(9, 4.5))
 
 
 def _draw_estimates(many: MultipleEstimates, axes: Axes) -> None:
-    first = many._first
+    first = many.first_results
     rows = [
         each.intervals(many.alpha).loc[each.headline] for each in many.results.values()
     ]

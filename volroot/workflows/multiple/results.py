@@ -131,13 +131,13 @@ class MultipleResults(Plotted, ByColumn[Any]):
     def _counts(self, names: Iterable[str]) -> dict[str, Any]:
         return {name: pd.array(self._each(name), dtype="Int64") for name in names}
 
-    def _pvalue(self, name: Any) -> tuple[float, float]:
+    def own_pvalue(self, name: Any) -> tuple[float, float]:
         """Return a column's own p-value, and the smallest that it could have."""
         return self[name].pvalue, self[name].smallest_pvalue
 
     def _decisions(self) -> dict[str, list[Any]]:
         return {
-            "pvalue": self._by_column({k: self._pvalue(k)[0] for k in self}, np.nan),
+            "pvalue": self._by_column({k: self.own_pvalue(k)[0] for k in self}, np.nan),
             "adjusted_pvalue": self._by_column(self._adjusted, np.nan),
             "reject": self._by_column(dict.fromkeys(self.rejected, True), False),
         }
@@ -189,7 +189,7 @@ class MultipleEstimates(MultipleResults):
     """
 
     def __repr__(self) -> str:
-        title = self._first.title
+        title = self.first_results.title
         return f"<{title} of {len(self)} series, {len(self._errors)} not estimated>"
 
     def _rejects(self, name: Any, alpha: float | None) -> bool:
@@ -197,7 +197,7 @@ class MultipleEstimates(MultipleResults):
             return super()._rejects(name, alpha)
         return self._results[name].reject(alpha or self.alpha)
 
-    def _pvalue(self, name: Any) -> tuple[float, float]:
+    def own_pvalue(self, name: Any) -> tuple[float, float]:
         return headline_pvalue(self[name]), 0.0
 
     @property
@@ -211,7 +211,7 @@ class MultipleEstimates(MultipleResults):
 
         With p-values, ``pvalue``, ``adjusted_pvalue`` and ``reject`` come last.
         """
-        columns = self._found(np.nan) | self._counts(self._first.counts)
+        columns = self._found(np.nan) | self._counts(self.first_results.counts)
         columns["error"] = self._by_column(self._errors)
         if self._adjusted:
             columns |= self._decisions()

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def pairs_report(found: PairResults) -> Report:
-    first, count = found._first, len(found.rejected)
+    first, count = found.first_results, len(found.rejected)
     table = found.table[[pair in found for pair in found.columns]]
     table = table.sort_values(["pvalue", "statistic"], ascending=[True, False])
     shown = Table.of(
