@@ -16,6 +16,7 @@ from volroot.interface.options import options_of
 
 TIME = np.arange(120)
 HELD = np.where((TIME > 50) & (TIME < 80), 0, np.diff(walk(121, 28))).cumsum()
+MODELS = [*ALL_TESTS, vr.Persistence]
 CASES = {
     "a dummy before the first row": (walk(120, 48), 1.0 * (TIME == 2)),
     "a dummy for the first date": (walk(120, 48), 1.0 * (TIME == 0)),
@@ -25,12 +26,14 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
-@pytest.mark.parametrize("lags", [4, None])
-@pytest.mark.parametrize("model", [*ALL_TESTS, vr.Persistence])
+@pytest.mark.parametrize(
+    ("model", "lags"),
+    [(k, None) for k in MODELS] + [(k, 4) for k in MODELS if "lags" in options_of(k)],
+)
 def test_units_change_nothing(model, lags, case):
     y, exog = CASES[case]
     y = data_for(model, y)
-    options = {"lags": lags} if lags and "lags" in options_of(model) else {}
+    options = {"lags": lags} if lags else {}
     found = [
         quick(build(model, unit * y, exog=exog, **options)) for unit in (1, 100, 1 / 7)
     ]

@@ -32,7 +32,8 @@ def test_every_test_fills_and_says_so(test):
     y = holed(walk(144))
     found = test(data_for(test, y), missing="fill").fit(**FEW)
     assert len(found.sample) == 144
-    assert "4 missing value" in words(found.summary())
+    values = "value(s)" if test is vr.PanelUnitRootTest else "values"
+    assert f"4 missing {values}" in words(found.summary())
     with pytest.raises(vr.DataError, match='missing="fill"'):
         test(data_for(test, y))
 

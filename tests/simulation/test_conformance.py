@@ -20,6 +20,9 @@ from volroot.simulation.conformance import SIZE_LEVELS, SIZE_SLACK, _size_design
 # These have a check of size beside their other tests, on designs of their own.
 CHECKED_APART = [vr.LoMacKinlayTest, vr.MeanBreakTest, vr.SeasonalUnitRootTest]
 CHECKED_APART += SYSTEM_TESTS
+every_other_test = pytest.mark.parametrize(
+    "test", [k for k in ALL_TESTS if k not in CHECKED_APART]
+)
 
 
 @every_test
@@ -34,7 +37,7 @@ def test_shipped_statistics_conform(test, trend):
 
 @slow
 @size_check
-@pytest.mark.parametrize("test", [k for k in ALL_TESTS if k not in CHECKED_APART])
+@every_other_test
 def test_size_after_a_fall_in_variance_if_the_null_allows_one(test, count=2000):
     procedure = sim.Procedure(test, n_resamples=99)
     template = procedure.template(99)
@@ -49,9 +52,9 @@ def test_size_after_a_fall_in_variance_if_the_null_allows_one(test, count=2000):
 
 
 @slow
-@every_test
+@every_other_test
 def test_shipped_tests_hold_their_size_and_have_power(test):
-    table = vr.check_test(test, progress=False, **needed_by(test))
+    table = vr.check_test(test, progress=False)
     assert table.loc[["size at 1%, constant variance", "power at 5%"], "passed"].all()
 
 

@@ -259,7 +259,7 @@ def test_a_negative_moving_average_is_seldom_rejected_at_small_levels():
 def test_size_with_and_without_a_break():
     designs = under(VOLATILITY_DESIGNS[1:3], ar=0.5)
     designs += under(VOLATILITY_DESIGNS[:1], ar=0.5, mean=KINK)
-    assert_size(vr.TrendBreakTest, designs, 700, 0.01, 0.07)
+    assert_size(vr.TrendBreakTest, designs, 700, 0.025, 0.07)
 
 
 @slow

@@ -241,7 +241,8 @@ def test_each_series_of_a_process_may_have_its_own_multipliers():
     ],
 )
 def test_size(make):
-    assert_holds_size(make, 500)
+    low, high = binom.ppf(0.001, 500, 0.035), binom.isf(0.001, 500, 0.05)
+    assert 0 < low <= rejections(make, 500) <= high
 
 
 def test_a_code_for_missing_readings_is_no_event():

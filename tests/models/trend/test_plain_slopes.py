@@ -119,7 +119,9 @@ def test_temperatures_end_steeper_than_they_start():
 def test_coverage_with_holes(root, kept):
     series = vr.simulation.Design(root=root).simulate(99, 500, rng=0)[:, kept]
     fits = [Trend(pd.Series(y, 1900 + kept)).fit() for y in series]
-    assert_within(np.mean([k.pvalues["trend"] > 0.05 for k in fits]), 0.92, 0.99, 500)
+    # Below a unit root the intervals are meant to be cautious.
+    covered = np.mean([k.pvalues["trend"] > 0.05 for k in fits])
+    assert_within(covered, 0.92, 0.96 if root == 1 else 0.99, 500)
 
 
 @pytest.mark.parametrize("size", [30, 3e4, 1e9])
