@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from support import assert_within, dated, quick, shared, slow, walk, words
+from support import assert_rate, assert_within, dated, quick, shared, slow, walk, words
 
 import volroot as vr
 from volroot import simulation as sim
@@ -106,12 +106,14 @@ def test_breaks_that_everybody_marks_are_found(name, row):
 
 
 @slow
-@pytest.mark.parametrize("root", [0, 1])
 @pytest.mark.parametrize(("fall", "most"), [(1, 0.075), (5, 0.1)])
-def test_false_breaks_are_rare(root, fall, most):
-    design = sim.Design(root=root, volatility=sim.Shift(fall, 1, 0.1))
-    found = [quick(Breaks(y)).break_dates for y in design.simulate(149, 400, rng=0)]
-    assert_within(np.mean([*map(bool, found)]), 0.02, most, 400)
+def test_false_breaks_are_rare(fall, most):
+    def rate(root):
+        design = sim.Design(root=root, volatility=sim.Shift(fall, 1, 0.1))
+        series = design.simulate(149, 500, rng=0)
+        return np.mean([bool(quick(Breaks(y)).break_dates) for y in series])
+
+    assert_rate(np.array([rate(0), rate(1)]), 0.03, most, 500)
 
 
 def test_a_step_in_a_dozen_points_is_one_break():

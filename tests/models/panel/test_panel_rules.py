@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from support import assert_within, quick, slow, words
+from support import assert_rate, quick, slow, words
 
 import volroot as vr
 from volroot import simulation as sim
@@ -166,5 +166,5 @@ def test_the_conventional_summary_gives_the_cause_of_llcs_size():
     ids=["hole", "seasons and a spike"],
 )
 def test_size(build):
-    pvalues = [build(s).fit(n_resamples=99, rng=s).pvalue for s in range(400)]
-    assert_within(np.mean(np.less_equal(pvalues, 0.05)), 0.03, 0.075, 400)
+    pvalues = [build(s).fit(n_resamples=99, rng=s).pvalue for s in range(700)]
+    assert_rate(np.mean(np.less_equal(pvalues, 0.05)), 0.035, 0.075, 700)
