@@ -94,13 +94,6 @@ def methods_of(test):
     return test.methods[:1] if test is vr.MeanBreakTest else test.methods
 
 
-def every_test_but(faulty, reason):
-    """Run on every test, and expect a known fault in some of them."""
-    fails = pytest.mark.xfail(reason=reason, strict=True)
-    cases = [pytest.param(k, marks=[fails] * (k in faulty)) for k in ALL_TESTS]
-    return pytest.mark.parametrize("test", cases)
-
-
 def build(test, y, **options):
     return test(data_for(test, y), **needed_by(test), **options)
 

@@ -20,6 +20,8 @@ from cases import cases_of
 from joblib import Parallel, delayed
 from tuned import families, switches
 
+from volroot import VolrootError
+
 TABLE = Path(__file__).resolve().parents[2] / "docs" / "tables" / "switches.csv"
 CLEAR = 3.0
 # The series in all after each round, and the ratio that a design needs to go on.
@@ -38,7 +40,10 @@ def turned_off(switch):
 def answers(case, seed):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return case.answers(seed)
+        try:
+            return case.answers(seed)
+        except VolrootError:
+            return {"is refused": True}
 
 
 @functools.cache
@@ -73,9 +78,15 @@ class Comparison:
                 for seed, (each, read) in zip(seeds, found, strict=True)
             ]
 
+    def tables(self):
+        """Return the answers on and off. A series that is refused gets no others."""
+        both = pd.DataFrame(self.on + self.off, dtype=float).fillna(0)
+        return both[: len(self.on)], both[len(self.on) :].reset_index(drop=True)
+
     @property
     def ratios(self):
-        gaps = pd.DataFrame(self.on, dtype=int) - pd.DataFrame(self.off, dtype=int)
+        on, off = self.tables()
+        gaps = on - off
         return gaps.sum().abs() / np.sqrt(np.maximum(gaps.abs().sum(), 1))
 
     @property
@@ -84,7 +95,7 @@ class Comparison:
 
     def row(self):
         answer = self.ratios.idxmax()
-        on, off = (100 * pd.DataFrame(k)[answer].mean() for k in (self.on, self.off))
+        on, off = (100 * table[answer].mean() for table in self.tables())
         rates = {"on": round(on, 1), "off": round(off, 1)}
         names = {"design": self.case.name, "answer": answer, "series": len(self.on)}
         return names | rates | {"ratio": round(self.ratio, 1)}

@@ -13,7 +13,6 @@ from support import (
     data_for,
     dated,
     every_test,
-    every_test_but,
     methods_of,
     needed_by,
     quick,
@@ -38,9 +37,7 @@ class Smoothness(vr.HypothesisTest):
 
 
 def arguments_of(model):
-    """Return their names, without the former names of JohansenTest's options."""
-    former = ("seasons", "weighting") if model is vr.JohansenTest else ()
-    return [k for k in inspect.signature(model).parameters if k not in former]
+    return list(inspect.signature(model).parameters)
 
 
 def test_the_shared_tests_cover_every_exported_test():
@@ -50,7 +47,7 @@ def test_the_shared_tests_cover_every_exported_test():
     assert tests - {vr.HypothesisTest, vr.UnitRootTest} == set(ALL_TESTS)
 
 
-@every_test_but(SYSTEM_TESTS, "dir() lists choose_model and statistics_given")
+@every_test
 def test_little_is_shown_besides_the_arguments(test):
     shown = {name for name in dir(build(test, walk())) if name[0] != "_"}
     assert len(shown - {"endog", *arguments_of(test)[1:]}) <= 10
@@ -94,7 +91,7 @@ def test_repr_reads_like_the_call():
     assert repr(vr.MTest.template(50, trend="ct")) == "MTest.template(50, trend='ct')"
 
 
-@every_test_but([vr.PanelUnitRootTest], "it asks a template's sample for is_filled")
+@every_test
 def test_a_study_needs_no_made_up_series_and_no_patched_copy(test, monkeypatch):
     monkeypatch.delattr(stand_in, "stand_in_series")
     monkeypatch.delattr(vr.HypothesisTest, "altered")

@@ -60,7 +60,6 @@ def test_trend_and_further_terms(test, y, level, slope, jump):
     )
 
 
-@pytest.mark.xfail(reason="a large step passes for convergence", strict=True)
 def test_a_step_among_the_terms_changes_nothing_in_a_panel():
     test, step = vr.PanelUnitRootTest, np.arange(100) > 20
     y = data_for(test, rough_walk(100))

@@ -62,6 +62,13 @@ def test_a_walk_with_many_leaps_moves_by_jumps():
     assert found.moves_by_jumps
 
 
+def test_a_wrong_reading_is_named_in_a_series_that_moves_by_jumps():
+    time = np.arange(400)
+    y = walk(400) + np.cumsum(20 * (-1) ** (time // 25) * (time % 25 == 18))
+    found = find_disturbances(y + 5000 * (time == 160), build_terms(400, "c"))
+    assert found.moves_by_jumps and found.spikes == (160,)
+
+
 def test_a_reading_between_two_holes_has_had_time_to_stray():
     y = walk() + 15 * (TIME == 100)
     years = TIME + 50 * (TIME >= 100) + 50 * (TIME > 100)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from volroot.core.test import HypothesisTest, Test
+from volroot.core.two_step import TwoStepTest
 from volroot.data.sample import MIN_POINTS, NoData
 from volroot.data.system import SystemSample, read_system
 from volroot.data.values import MAX_POINTS
@@ -46,7 +47,7 @@ class SystemTest(HypothesisTest):
     width: int
     time: Time = None
     _axes = 2
-    _unlisted = HypothesisTest._unlisted | {"width"}
+    _unlisted = TwoStepTest._unlisted | {"width"}
 
     def __init__(
         self,

@@ -300,7 +300,7 @@ def _column_keys(column: pd.Series) -> Array | None:
     if column.dtype == np.float64 and np.any(column.to_numpy() < 1000):
         return None
     column = column.dropna()
-    if len(column) < 2 or column.dtype.kind in "bc":
+    if len(column) < 2 or column.dtype.kind in "bc" or column.dtype == np.float16:
         return None
     named = DATE_NAME.search(str(column.name))
     numbers = column.dtype.kind in "iuf" or re.fullmatch(r"[\d.]+", str(column.iloc[0]))

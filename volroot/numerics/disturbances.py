@@ -65,9 +65,9 @@ def find_disturbances(y: Array, terms: Terms, least: float = 0.0) -> Disturbance
     count = len(jumps)
     if len(shifts) + doubtful > JUMPS.many and not _levels_hold(smooth, jumps):
         count, ratios = len(shifts) + doubtful, np.array([k.ratio for k in shifts])
-        least = ratios[standing_apart(ratios, JUMPS.far_apart)].min(initial=np.inf)
+        clear = ratios[standing_apart(ratios, JUMPS.far_apart)].min(initial=np.inf)
         jumps, crashes = (
-            [k for k in ks if k.ratio >= least] for ks in (jumps, crashes)
+            [k for k in ks if k.ratio >= clear] for ks in (jumps, crashes)
         )
     if jumps:
         # Beside a jump, a reading has neighbours on two levels.

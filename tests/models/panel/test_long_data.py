@@ -92,6 +92,17 @@ def test_a_formula_stays_within_each_unit_and_takes_terms_and_a_subset():
     assert late.sample.span == "1980 to 2019"
 
 
+@pytest.mark.parametrize("subset", [slice(1980, 1990, "x"), lambda frame: frame["no"]])
+def test_a_bad_subset_of_long_data_is_explained(subset):
+    with pytest.raises(vr.OptionError, match="subset"):
+        Panel.from_formula("rate ~ 1", LONG, subset=subset, **KEYS)
+
+
+def test_a_frame_of_half_precision_is_read():
+    frame = WIDE.reset_index(drop=True).astype("float16")
+    assert_allclose(quick(Panel(frame)).table, quick(Panel(frame.astype(float))).table)
+
+
 @pytest.mark.parametrize(
     ("build", "message"),
     [

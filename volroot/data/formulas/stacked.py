@@ -76,12 +76,11 @@ def _chosen(stacked: Stacked, subset: Any) -> Array:
     frame, rows = stacked.frame, np.arange(len(stacked.frame))
     if subset is None:
         return rows
-    if isinstance(subset, slice):
-        dates = np.arange(len(stacked.calendar))[between(subset, stacked.calendar)]
-        return rows[np.isin(stacked.date_of, dates)]
-    subset = subset(frame) if callable(subset) else subset
     with subset_errors():
-        return rows_of(frame, subset)
+        if isinstance(subset, slice):
+            dates = np.arange(len(stacked.calendar))[between(subset, stacked.calendar)]
+            return rows[np.isin(stacked.date_of, dates)]
+        return rows_of(frame, subset(frame) if callable(subset) else subset)
 
 
 def _of_each_unit(stacked: Stacked, rows: Array) -> Iterator[tuple[Array, Columns]]:

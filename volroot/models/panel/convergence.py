@@ -17,7 +17,12 @@ from volroot.numerics.arrays import TINY, Array, difference, dot
 
 def without_convergence(x: Array, units: Units) -> Array:
     """Return forward-filled levels (N, n) less any such approach."""
-    basis = own_basis(units.terms.basis[:, 1:], units.has_change)
+    terms = units.terms.basis
+    # A step in the level is a step a date later in the lagged level.
+    rows = (
+        np.vstack([terms[:, 1:], terms[:, :-1]]) if units.terms.exog else terms[:, 1:]
+    )
+    basis = own_basis(rows, units.has_change)
     v, e = (each * units.has_change for each in (x[:, :-1], difference(x)))
     v, e = v - fit_on(v, basis), e - fit_on(e, basis)
     slope = dot(v, e) / (dot(v, v) + TINY)

@@ -32,7 +32,13 @@ from volroot.models.panel.dependence import cross_dependence
 from volroot.models.panel.model import PanelModel
 from volroot.models.panel.published import limits
 from volroot.models.panel.results import PanelResults
-from volroot.models.panel.sample import LIMITS, Variable, read_panel, read_variable
+from volroot.models.panel.sample import (
+    LIMITS,
+    PanelSample,
+    Variable,
+    read_panel,
+    read_variable,
+)
 from volroot.models.panel.seasons import tabulated_trend
 from volroot.models.panel.statistics import log_pvalues
 from volroot.models.panel.units import Units, fewest_observations, forward_filled
@@ -284,7 +290,9 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
 
     def choose_model(self, y: Array, spec: Specification) -> PanelModel:
         units = Units(~np.isnan(y), spec.terms)
-        is_filled = getattr(self.sample, "is_filled", None)
+        is_filled = (
+            self.sample.is_filled if isinstance(self.sample, PanelSample) else None
+        )
         return PanelModel(forward_filled(y), units, self.lags, self._most, is_filled)
 
     def statistics_given(
@@ -323,7 +331,7 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
         how = "fixed"
         if isinstance(self.lags, str):
             how = f"{CRITERIA[self.lags]}, up to {self._most}"
-        periods = getattr(self.sample, "periods", ())
+        periods = self.sample.periods if isinstance(self.sample, PanelSample) else ()
         seasons = {"Seasons": seasons_in_words(periods)} if periods else {}
         return seasons | {"Lags": f"{self._lags_in_words(observed)} ({how})"}
 
