@@ -72,7 +72,7 @@ def counted(dates):
 
 def breaks(y, draws, **options):
     found = vr.MeanBreakTest(y, **options).fit(**draws)
-    return counted(found.break_dates) | {"finds over 10": len(found.break_dates) > 10}
+    return counted(found.break_dates) | {"finds a jump": len(found.jumps) > 0}
 
 
 def trend(y, draws):
@@ -124,11 +124,6 @@ def seasonal(n=120, period=4, **fields):
     return of(sim.SeasonalDesign(period=period, start="stationary", **fields), n)
 
 
-def related(*paths):
-    """Two series that share a walk with large steps. The second has these paths too."""
-    return lambda rng: 10 * series()(rng)[:, None] + beside(noise(), noise(*paths))(rng)
-
-
 def bubble(rng):
     y = np.full(100, 50.0)
     for t, shock in enumerate(rng.standard_normal(99)):
@@ -142,6 +137,23 @@ def late_events(rng):
     y[:, 1] = np.isin(np.arange(200), 10 * rng.permutation(18)[:4] + 5)
     y[4:, 0] += 30 * y[:-4, 1]
     return y
+
+
+def large_events(rng):
+    """Twelve events stand out of the second series, and only they move the first."""
+    y, events = rng.standard_normal((300, 2)), 15 * (rng.permutation(300) < 12)
+    y[:, 1] += events
+    y[1:, 0] += 0.1 * events[:-1]
+    return y
+
+
+def tight_pair(rng):
+    spread = series(spikes(100, 50), root=0.7)
+    return 100 * series()(rng)[:, None] + beside(noise(), spread)(rng)
+
+
+def jumpy(rng):
+    return np.cumsum(rng.standard_normal(400) * np.where(rng.random(400) < 0.06, 25, 1))
 
 
 def half_averaged(rng):
@@ -205,17 +217,16 @@ TRENDS = SCORECARD | {
     "walk, daily returns": series(innovations=DAILY),
     "walk, t(3)": series(innovations="t", df=3),
 }
-JUMPS = [step(15 * (-1) ** k, 12 * k + 12) for k in range(14)]
 SHIFTS = {
     "a step of 9 in the last 3 points": noise(step(9, 97)),
     "a step of 2, and a spike of 30": noise(step(2, 50), spikes(-30, 20)),
     "a step of 1.2, and a spike of 7": noise(step(1.2, 50), spikes(-7, 70)),
-    "a step of 2, and clustered spikes": noise(
-        step(2, 50), spikes(90, 20, 22), spikes(30, 21, 24)
+    "a step of 2, and two close spikes": noise(
+        step(2, 50), spikes(-500, 20), spikes(-900, 22)
     ),
     "a step of 2, and -999 at 12% of dates": replaced(noise(step(2, 50)), 0.12, -999),
     "300 points, steps of 4": noise(step(4, 100), step(-4, 200), n=300),
-    "a walk with 14 jumps of 15": series(*JUMPS, n=200),
+    "a walk that moves by jumps": jumpy,
     "a shift of 2, root 0.5": series(step(2, 50), root=0.5),
     "a shift of 4 and back, root 0.5": series(step(4, 33), step(-4, 66), root=0.5),
     "a crash of 30 that ends at once": series(crash(-30, 50, 0.6)),
@@ -228,6 +239,7 @@ BENDS = {
     "walk": series(),
     "walk, MA(-0.5)": series(ma=-0.5),
     "walk, slow dip": series(crash(-20, 50, 0.9)),
+    "walk, a crash of 40": series(crash(-40, 50, 0.8)),
     "walk, t(3)": series(innovations="t", df=3),
     "a bend of 0.25, root 0.5": series(ramp(0.25, 50), root=0.5),
     "a bend of 30, walk": series(ramp(30, 50)),
@@ -241,6 +253,7 @@ PANELS = {
     "MA(-0.4)": panel(ma=-0.4),
     "delays of 0 to 2": panel(20, delay=2, factor=0.8),
     "root 0.9": panel(root=0.9),
+    "root 0.9, delays of 0 to 3": panel(20, 100, root=0.9, delay=3, factor=0.95),
     "half the units are averages over time": half_averaged,
     "root 0.5, from far away": plus(panel(root=0.5), crash(1000, 0, 0.5)),
     "walks, a spike in all": plus(panel(), spikes(30, 25)),
@@ -256,6 +269,7 @@ CAUSES = {
     "the crash, with a recovery": causal(causality.crash, lasting=0.8),
     "the crash, in stationary series": causal(causality.crash, lasting=1.0, root=0.5),
     "events on 2% of dates": causal(causality.events, share=0.02, effect=3),
+    "twelve large events": large_events,
     "events without effect": causal(causality.events, share=0.02, effect=0),
     "the same, skewed": causal(causality.events, share=0.05, effect=0, skewed=True),
     "three events without effect": causal(causality.events, share=0.01, effect=0),
@@ -281,9 +295,9 @@ SYSTEMS = {
     "MA(-0.5) in one": system(own_ma=[-0.5]),
     "drifts of 0.3": system(deterministic=(0, 0.3)),
     "related": system(adjustment=0.15),
-    "related, VAR(0.5)": system(adjustment=0.1, ar=0.5),
+    "related, VAR(0.2)": system(150, adjustment=0.1, ar=0.2),
     "a walk and a root of 0.6": beside(series(), series(root=0.6)),
-    "related, a spike in the spread": related(spikes(40, 50)),
+    "related, a spike in the spread": tight_pair,
     "daily returns, 500": system(500, innovations=DAILY),
 }
 SEASONS = {
@@ -294,6 +308,7 @@ SEASONS = {
     "seasonal MA(-0.85) in 480": seasonal(480, seasonal_ma=-0.85),
     "noise with fixed seasons": seasonal(60, seasonal_root=0),
     "seasonal root 0.5": seasonal(60, seasonal_root=0.5),
+    "seasonal root 0.5, early fall": seasonal(seasonal_root=0.5, volatility=FALL),
     "seasonal root 0.8": seasonal(seasonal_root=0.8),
     "seasonal root 0.8, early fall": seasonal(seasonal_root=0.8, volatility=FALL),
     "fixed seasons, a step of 30": series(step(30, 60), n=120),
@@ -332,6 +347,7 @@ PLAIN = {
 }
 BROKEN = PLAIN | {
     "walk, a bend of 1": series(ramp(1, 50)),
+    "root 0.5, a bend of 1": series(ramp(1, 20), root=0.5),
     "root 0.6, a bend of 0.5": series(ramp(0.5, 30), root=0.6),
     "root 0.8, AR(0.5), a step of 8": series(step(8, 50), root=0.8, ar=0.5),
     "walk, AR(0.3), a step of 8": series(step(8, 50), ar=0.3),
@@ -362,6 +378,11 @@ PROCEDURES = {
         rejects(vr.ADFTest, lags="aic"),
         PLAIN | {"noise": noise(n=400)},
         ONE,
+    ),
+    "random root": (
+        rejects(vr.RandomCoefficientTest),
+        {"root 0.85, AR(-0.4)": series(root=0.85, ar=-0.4)} | PLAIN,
+        [],
     ),
     "shapes": (any_shape, SHAPES, ONE),
     "trend": (trend, TRENDS, ONE),
@@ -395,11 +416,16 @@ PROCEDURES = {
         rejects(vr.LoMacKinlayTest),
         {
             "walk, mostly unchanged": held(series(), 0.9),
-            "rare counts": STEADY["rare counts"],
+            "a sum of rare counts": summed(lambda rng: rng.poisson(0.05, 200)),
         },
         ONE[2:3],
     ),
     "constant volatility": (rejects(vr.ConstantVolatilityTest), STEADY, ONE[:2]),
+    "constant volatility, with a trend": (
+        rejects(vr.ConstantVolatilityTest, trend="ct"),
+        STEADY,
+        [],
+    ),
     "diagnosis": (diagnosis, DIAGNOSES, ONE),
     "orders": (orders, ORDERS, ["M3 series"]),
     "seasonal orders": (partial(orders, period=12), SEASONAL_ORDERS, []),
