@@ -98,6 +98,7 @@ def diagnosis(y, draws):
         "says that it drifts": drifts,
         "says that the drift changed": drifts and len(found.drift.changes) > 1,
         "dates the volatility early": _is_early(found),
+        "spends time on a narrower null": found.narrower_test is not None,
     }
 
 
@@ -311,7 +312,7 @@ SEASONS = {
     "seasonal root 0.5, early fall": seasonal(seasonal_root=0.5, volatility=FALL),
     "seasonal root 0.8": seasonal(seasonal_root=0.8),
     "seasonal root 0.8, early fall": seasonal(seasonal_root=0.8, volatility=FALL),
-    "fixed seasons, a step of 30": series(step(30, 60), n=120),
+    "seasonal root 0.5, a step of 30": plus(seasonal(seasonal_root=0.5), step(30, 60)),
 }
 MONTHLY = partial(seasonal, period=12)
 AIRLINE = {"root": 1, "ma": -0.4, "seasonal_ma": -0.55}
@@ -325,6 +326,8 @@ ORDERS = {
 }
 SEASONAL_ORDERS = {
     "fixed seasons, 5 years": MONTHLY(60, seasonal_root=0, root=1),
+    "seasonal root 0.3, 4 years": MONTHLY(48, seasonal_root=0.3, root=1),
+    "seasonal walk, a spike of 100": plus(MONTHLY(120), spikes(100, 50)),
     "seasonal walk, 6 years": MONTHLY(72, ar=0.8),
     "airline model, 6 years": MONTHLY(72, **AIRLINE),
 }
@@ -335,10 +338,12 @@ DIAGNOSES = {
     "a slope of 0.012": noise(slope(0.012)),
     "a step of 10 near the end": noise(step(10, 94)),
     "two steps of 10": noise(step(10, 30), step(10, 65)),
-    "walk, a jump of 8": series(step(8, 50), n=200),
+    "walk, three jumps of 12": series(
+        step(12, 150), step(-12, 160), step(12, 400), n=600
+    ),
     "a slope of 0.3, with a hole": annual(noise(slope(0.3)), range(40, 70)),
     "walk, a drift of 0.2": series(slope(0.2)),
-    "walk, a drift of 0.4 and a crash": series(slope(0.4), crash(-40, 50, 0.3)),
+    "walk, a drift of 0.5 and a crash": series(slope(0.5), crash(-100, 50, 0.85)),
     "walk, a drift of 5 and then 6": series(slope(5), ramp(1, 50)),
     "walk, unchanged at first, late rise": unchanged_at_first,
 }

@@ -94,11 +94,11 @@ def beside(*makers):
 
 
 def plus(make, *paths, columns=slice(None)):
-    """Add paths to some columns of a maker's system or panel."""
+    """Add paths to a maker's series, or to some columns of its system or panel."""
 
     def added(rng):
         y = make(rng)
-        y[:, columns] += sum(path(np.arange(len(y))) for path in paths)[:, None]
+        y.T[columns] += sum(path(np.arange(len(y))) for path in paths)
         return y
 
     return added

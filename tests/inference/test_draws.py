@@ -63,13 +63,6 @@ def test_draws_of_any_shape_keep_the_fitted_mean():
     )
 
 
-def test_draws_of_any_shape_have_a_usual_shock_at_a_shift():
-    y = sim.Design(root=0.5).simulate(200, rng=0) + 15 * (TIME >= 100)
-    trial = trial_of(vr.LikelihoodRatioTest(y, trend="auto", volatility=np.ones(200)))
-    spread = np.diff(trial.process()(signs(400, 200))).std(axis=0)
-    assert spread[99] == pytest.approx(np.sqrt(np.mean(spread**2)), rel=0.3)
-
-
 @pytest.mark.parametrize(("lags", "expected"), [("auto", 0.6), (0, 0.0)])
 def test_draws_of_any_shape_copy_the_short_run_unless_told_not_to(lags, expected):
     y = sim.Design(ar=0.6).simulate(400, rng=0)

@@ -33,8 +33,6 @@ class RatioTuning:
     #: many lags on each side of theirs.
     probable_model: float = threshold(5e-3)
     lag_margin: int = threshold(2)
-    #: The largest sum of lag coefficients in a draw, which keeps it from being I(2).
-    largest_lag_sum: float = switch(0.95, off=1e6)
     #: The bound on the moving average in the draws of a test whose lags AIC or BIC
     #: choose. Beyond it they often take no lag, and the draws look like white noise.
     short_lag_ma_bound: float = switch(-0.7, off=-1.0)
@@ -59,10 +57,6 @@ class ShapeTuning:
     most_lags: int = prior(2)
     initial_variances: tuple[float, ...] = prior((1.0, 25.0))
     initial_odds: tuple[float, ...] = prior((3, 1))
-    #: The floor under phi(1) beside a break, which is estimated without the break.
-    least_phi_at_one: float = switch(0.5, off=0.1)
-    #: A fitted step takes up the shock of its date, so a draw gets a typical one back.
-    restores_shock: bool = switch(True, off=False)
     #: If the shocks' excess kurtosis has this t ratio, the specification that is
     #: reported is found with no shock beyond this many standard deviations.
     fat_tails: float = switch(2.0, off=inf)

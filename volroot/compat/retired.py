@@ -24,7 +24,7 @@ from volroot.reporting.plots import series_panels
 BATCH_CHUNK, SLOW_CHUNK, DRAWS_PER_CHUNK, REVERSION_COST = 1000, 250, 250, 3.0
 OUTLIER_SIZE, MEDIAN_REACH, REVERSAL_DATES = 5 / 0.6745, 12, 3
 SPREADS, SPREAD_PRIOR = np.array([0.25, 1, 5, 25]), np.array([3, 3, 2, 3]) / 11
-MA_LOG_PRIOR = np.log(0.5 / 6)
+MA_LOG_PRIOR, LARGEST_LAG_SUM = np.log(0.5 / 6), 0.95
 SEASONS = [((85, 95), "quarter"), ((27, 32), "month"), ((1, 1), "dayofweek")]
 MA_ROOTS = np.linspace(-0.8, 0.8, 33)
 USUAL_PERIODS = {4: 4, 12: 4, 7: 1, 5: 1, 24: 1, 52: 1, 2: 0.5, 3: 0.5, 6: 0.5}

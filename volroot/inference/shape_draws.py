@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,11 +10,10 @@ from volroot.averaging.grid import ShortRunModels
 from volroot.averaging.posterior import representatives
 from volroot.averaging.shapes.likelihood import ShapeFits, ShapeLikelihoods
 from volroot.averaging.shapes.specifications import SHAPES, Shape
-from volroot.averaging.tuning import SHAPE
 from volroot.inference.evaluation import Evaluation
 from volroot.inference.processes import Process, ProcessMixture
 from volroot.inference.sieve import with_short_run
-from volroot.numerics.arrays import TINY, Array, difference, residualise
+from volroot.numerics.arrays import Array, difference, residualise
 from volroot.numerics.filters import cumulate
 from volroot.numerics.outliers import multiplier_dates
 from volroot.numerics.regression import adf_blocks, coefficients, factor
@@ -81,8 +79,6 @@ def mix_shapes(
             else:
                 ar = fit.ar[model, :order]
             process = with_short_run(process, ar, fit.models.theta[model])
-        if "step" in shape.terms and SHAPE.restores_shock:
-            process = _with_shock_at(date, process, sigma)
         parts.append(process)
         shares.append(share)
     return ProcessMixture.of(parts, np.array(shares))
@@ -99,10 +95,3 @@ def _lags_beside(
     own = np.diff(breaks[:1], prepend=0.0)
     blocks = adf_blocks(y, order, np.vstack([terms, own]))
     return coefficients(factor(blocks, weights[order:]))[-order - 1 : -1]
-
-
-def _with_shock_at(date: int, process: Process, sigma: Array) -> Process:
-    """A fitted shift takes up the whole shock of its date: put a typical one back."""
-    shocks = process.shocks.copy()
-    shocks[date - 1] = sigma[date - 1] * np.sqrt(np.mean((shocks / sigma) ** 2) + TINY)
-    return replace(process, shocks=shocks)

@@ -137,7 +137,6 @@ def mix_models(
 
 def with_short_run(plain: Process, ar: Array, ma: float) -> Process:
     """Return the process that has these dynamics, and the same changes as `plain`."""
-    limit = RATIO.largest_lag_sum
-    ar = stationary(ar * (limit / max(ar.sum(), limit)))
+    ar = stationary(ar)
     shocks = whiten(ar_filter(plain.shocks, ar), ma)
     return replace(plain, shocks=shocks, ar=ar, ma=float(ma))

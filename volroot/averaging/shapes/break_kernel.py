@@ -34,7 +34,7 @@ from volroot.averaging.shapes.break_moments import (
     with_breaks,
 )
 from volroot.averaging.shapes.specifications import Shape
-from volroot.averaging.tuning import SHAPE
+from volroot.averaging.tuning import RATIO, SHAPE
 from volroot.numerics.arrays import TINY, Array, cross, difference, lagged, pad_start
 from volroot.numerics.filters import cumulate, whiten
 from volroot.numerics.regression import COLLINEAR, eliminations
@@ -263,4 +263,4 @@ def _phi_at_one(plain: Array, core: int, order: int, trends: bool) -> Array:
     gram = np.zeros((len(kept) + 1, len(kept), *plain.shape[2:]))
     gram[1:], gram[0, 1 : order + 1] = plain[kept[:, None], kept], 1.0
     *_, left = eliminations(gram, len(kept) - 1)
-    return np.maximum(1 + left[0, 0], SHAPE.least_phi_at_one)
+    return np.maximum(1 + left[0, 0], RATIO.least_phi_at_one)
