@@ -437,7 +437,11 @@ PROCEDURES = {
 }
 _real_series = functools.cache(real_series)
 # Procedures that a family's switches bear on, besides that of each one's own design.
-FURTHER = {"BREAKS": ["bends", "shifts"], "ORDERS": ["orders", "seasonal orders"]}
+FURTHER = {
+    "BREAKS": ["bends", "shifts"],
+    "ORDERS": ["orders", "seasonal orders"],
+    "WEIGHTING": ["ratio", "constant volatility", "shifts"],
+}
 
 
 @functools.cache
