@@ -35,7 +35,7 @@ def cell(d, sigma, theta, p, smallest, terms, date, exog):
     free = [*lags, x, t**0, *[t] * ("slope" in terms)]
     free += [part for z in exog for part in (np.diff(z), z[:-1])]
     phi = np.linalg.lstsq(whiten @ np.transpose(free), whiten @ d, rcond=None)[0][:p]
-    delta = max(1 - phi.sum(), 0.5 if date else 0.1)
+    delta = max(1 - phi.sum(), 0.1)
 
     def log_likelihood(g, start_variance):
         pull = delta * g

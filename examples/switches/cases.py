@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 from purposes import PURPOSES
 from records import real_series
+from scipy.stats import linregress
 from series import (
     DAILY,
     FALL,
@@ -76,7 +77,13 @@ def breaks(y, draws, **options):
 
 
 def trend(y, draws):
-    return {"finds a slope": vr.TrendRegression(y).fit().pvalues["trend"] <= 0.05}
+    found = vr.TrendRegression(y).fit()
+    width = np.ptp(found.conf_int().loc["trend"].to_numpy())
+    least_squares = 2 * 1.96 * linregress(np.arange(len(y)), y).stderr
+    return {
+        "finds a slope": found.pvalues["trend"] <= 0.05,
+        "is twice as wide as least squares": width > 2 * least_squares,
+    }
 
 
 def missed_breaks(y, draws):
@@ -97,6 +104,7 @@ def diagnosis(y, draws):
     return answers | {
         "says that it drifts": drifts,
         "says that the drift changed": drifts and len(found.drift.changes) > 1,
+        "names three breaks": len(found.break_dates) == 3,
         "dates the volatility early": _is_early(found),
         "spends time on a narrower null": found.narrower_test is not None,
     }
@@ -215,6 +223,7 @@ SHAPES = {
 TRENDS = SCORECARD | {
     "a slope of 0.01 behind seasons": noise(slope(0.01), wave(5, 12), n=120),
     "a slope of 0.01": noise(slope(0.01)),
+    "white noise, 50 points": noise(n=50),
     "walk, daily returns": series(innovations=DAILY),
     "walk, t(3)": series(innovations="t", df=3),
 }
@@ -383,11 +392,6 @@ PROCEDURES = {
         rejects(vr.ADFTest, lags="aic"),
         PLAIN | {"noise": noise(n=400)},
         ONE,
-    ),
-    "random root": (
-        rejects(vr.RandomCoefficientTest),
-        {"root 0.85, AR(-0.4)": series(root=0.85, ar=-0.4)} | PLAIN,
-        [],
     ),
     "shapes": (any_shape, SHAPES, ONE),
     "trend": (trend, TRENDS, ONE),

@@ -75,7 +75,7 @@ def fit_shock_filter(
     powers[np.abs(powers) < NEGLIGIBLE] = 0.0
     ma_ssr = ((powers @ lower) ** 2).sum(axis=-1)
     ma_bic = length * np.log(ma_ssr.min(axis=-1) + TINY) + penalty
-    wins = ma_bic + WEIGHTING.ma_margin < bic.min(axis=-1)
+    wins = ma_bic < bic.min(axis=-1)
     ar = np.where(wins[..., None], -powers[np.argmin(ma_ssr, axis=-1), :-1], ar)
     used = np.flatnonzero(ar.reshape(-1, largest).any(axis=0))
     least = np.minimum(ma_bic, bic.min(axis=-1))

@@ -218,9 +218,6 @@ class WeightingTuning:
     #: nothing could be rejected.
     ma_count: int = prior(33)
     largest_ma: float = prior(0.8)
-    #: The MA(1) must beat every autoregression by this deviance. Mistaking an
-    #: autoregression for it costs power, and the reverse costs size.
-    ma_margin: float = calibration(2.0, off=0.0)
 
 
 SCREENING = ScreeningTuning()

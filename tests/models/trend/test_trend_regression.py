@@ -34,7 +34,7 @@ def test_the_moments_equal_those_of_literally_whitened_rows():
     rows, sigma = np.array([np.ones(n), np.arange(n), walk(n)]), np.linspace(2, 1, n)
     found = models.moments(rows, sigma)[:, 1:, 1:]
     for m, (g, phi, theta) in enumerate(
-        zip(models.speed, models.phi, models.theta, strict=True)
+        zip(models.g, models.phi, models.theta, strict=True)
     ):
         ar = np.convolve([1, max(g, 1 / n) - 1], [1, -phi])
         psi = lfilter([1, theta], ar, np.eye(1, 2000)[0])
