@@ -44,7 +44,7 @@ PURPOSES = {
     "SEASONS.clear_variance_shift": "seasons: seasonal root 0.5, early fall",
     "SEASONS.most_shifts": "seasons: seasonal root 0.5, a step of 30",
     "TREND.unit_root_widening": "trend: walk",
-    "TREND.largest_cost_of_weights": "trend: walk, daily returns",
+    "TREND.whites_floor": "trend: walk, daily returns",
     "PUBLISHED.dating_roots": "minimum DF-GLS: root 0.5, a bend of 1",
     "PUBLISHED.most_added_lags": "Zivot-Andrews: root 0.8, AR(0.5), a step of 8",
     "PUBLISHED.run_lags": "bubbles: a bubble",

@@ -118,7 +118,7 @@ def _cost_of_weights(steps: Array, sigma: Array) -> float:
     """Return White's variance of a weighted mean over the usual one, if it is more."""
     squares = (steps / sigma) ** 2
     ratio = np.average(squares, weights=sigma**-2) / (squares.mean() + TINY)
-    return float(np.clip(ratio, 1.0, TREND.largest_cost_of_weights))
+    return max(float(ratio), 1.0) if TREND.whites_floor else 1.0
 
 
 def newey_west(y: Array, basis: Array, lags: int) -> Array:

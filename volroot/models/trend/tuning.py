@@ -1,7 +1,6 @@
 """The tuned numbers of the regression on a trend."""
 
 from dataclasses import dataclass
-from math import inf
 
 from volroot.interface.tuning import calibration, prior, switch
 
@@ -21,9 +20,9 @@ class TrendTuning:
     #: Under a unit root the stationary models keep some weight, and narrow the
     #: interval. So the unit root's own standard errors are widened by this factor.
     unit_root_widening: float = calibration(1.12, off=1.0)
-    #: Where calm periods have the larger standardised shocks, variances are raised to
-    #: White's, by at most this factor.
-    largest_cost_of_weights: float = switch(inf, off=1.0)
+    #: Where calm periods have the larger standardised shocks, the variances of the
+    #: coefficients are raised to White's.
+    whites_floor: bool = switch(True, off=False)
 
 
 TREND = TrendTuning()
