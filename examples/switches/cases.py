@@ -255,7 +255,7 @@ BENDS = {
     "a bend of 30, walk": series(ramp(30, 50)),
     "three bends of 3": noise(ramp(3, 25), ramp(-3, 50), ramp(3, 75)),
     "three bends one way": noise(ramp(1, 25), ramp(1, 50), ramp(1, 75)),
-    "a slope of 1, with a hole": annual(noise(slope(1), ramp(1, 20)), range(40, 70)),
+    "a bend of 1, and a hole": annual(noise(slope(1), ramp(1, 20)), range(40, 70)),
 }
 PANELS = {
     "a factor": panel(),

@@ -12,7 +12,7 @@ PURPOSES = {
     "BREAKS.plain_bend": "bends: a bend of 30, walk",
     "BREAKS.needless_bend": "bends: three bends of 3",
     "BREAKS.most_temporary": "bends: walk, a crash of 40",
-    "BREAKS.most_holes": "bends: a slope of 1, with a hole",
+    "BREAKS.most_holes": "bends: a bend of 1, and a hole",
     "BREAKS.clear_pair": "missed breaks: a shift of 2, root 0.5",
     "SEASONALITY.false_alarms": "trend: a slope of 0.01 behind seasons",
     "SEASONALITY.seasonal_filling": "filled seasons: seasonal walk, 15% missing",

@@ -12,7 +12,7 @@ class RatioTuning:
     """Likelihood ratio test"""
 
     #: The local-to-unity parameter c doubles from the first value on, or from the
-    #: second beside a trend. Each value is this much less likely than the one before.
+    #: second beside a trend. Each value is this many times as likely as the one before.
     smallest_c: tuple[float, float] = prior((7.0, 9.5))
     decay: float = prior(0.7)
     #: The variances of the initial condition, as multiples k of the stationary

@@ -295,7 +295,8 @@ class HypothesisTest(Model):
         """Go on from a sequential test's `first` step; return fields of the results.
 
         ``infer`` gives the null distributions of a later step from its evaluation, by
-        the same method and with the same seed.
+        the same method and with the same seed. It draws in rounds, and stops once the
+        verdict at 5% is clear, so a later p-value that is far from 0.05 is rough.
         """
         return {}
 

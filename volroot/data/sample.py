@@ -176,8 +176,12 @@ class Sample(BaseSample):
         """Record that these are the spikes, and that they are set aside."""
         vars(self).update(spikes=rows, _spikes_are_set_aside=True)
 
+    @property
+    def spikes_are_set_aside(self) -> bool:
+        return "_spikes_are_set_aside" in vars(self)
+
     def spikes_by_series(self) -> dict[str, tuple[int, ...]]:
-        """Return the same by the name of each series that has any."""
+        """Return the spikes by the name of each series that has any."""
         return {self.label: self.spikes} if self.spikes else {}
 
     @property
@@ -193,7 +197,7 @@ class Sample(BaseSample):
         """Return what became of any spikes, or what they may do to a test."""
         if not self.spikes:
             return []
-        if not vars(self).get("_spikes_are_set_aside"):
+        if not self.spikes_are_set_aside:
             return [SPIKES_KEPT]
         text = SPIKES_SET_ASIDE[len(self.spikes) > 1]
         return [text + LAST_SPIKE * (self.spikes[-1] == len(self) - 1)]

@@ -1,12 +1,13 @@
 """Slopes in calendar time, behind seasons, beside spikes, and along curves."""
 
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from support import assert_within, dated, shared, slow, walk, words
+from support import assert_within, dated, macro, shared, slow, walk, words
 
 import volroot as vr
 
@@ -152,3 +153,19 @@ def test_a_term_may_vanish_on_the_rows_that_are_checked_for_breaks():
         Trend(y, exog=np.c_[odd, odd * (np.arange(4100) > 99)]).fit().missed_break
         is None
     )
+
+
+def test_missed_bends_are_named_beside_a_missed_jump():
+    time, noise = np.arange(200), np.random.default_rng(0).standard_normal(200)
+    y = 0.5 * np.maximum(time - 60, 0) + 40 * (time >= 150) + noise
+    text = words(vr.TrendRegression(y).fit().summary())
+    assert re.search(r"shifts near row 150, and the slope changes near row [56]", text)
+    assert "Taking those dates as known, with a step at each shift" in text
+
+
+def test_a_summary_says_when_least_squares_is_outside_the_interval():
+    prices = vr.TrendRegression(np.log(macro()["cpi"])).fit()
+    assert prices.newey_west().iloc[1, 0] > prices.conf_int().iloc[1, 1]
+    assert "Least squares gives a slope outside" in words(prices.summary())
+    output = vr.TrendRegression(np.log(macro()["realgdp"])).fit()
+    assert "Least squares gives" not in words(output.summary())

@@ -1,5 +1,7 @@
 """The likelihood ratio test with ``trend="auto"``."""
 
+import re
+
 import literal_shapes
 import numpy as np
 import pandas as pd
@@ -184,3 +186,10 @@ def test_power_against_a_shift():
     design = sim.Design(root=0.5, mean=4 * STEP, start="stationary")
     (rate,) = rates(vr.LikelihoodRatioTest, design, 100, 400, trend="auto")
     assert rate > 0.67 - margin(0.67, 400)
+
+
+def test_the_summary_names_the_spikes_that_were_set_aside():
+    y = sim.Design(root=0.5).simulate(100, rng=0)
+    y[[20, 70]] = -999
+    text = words(quick(auto(y)).summary())
+    assert re.search(r"Spikes: .*20.*70.* Deterministic terms", text)

@@ -120,7 +120,8 @@ def test_drift_is_stated(drift):
 def test_explosive_needs_the_bubble_test_to_agree(monkeypatch):
     y = -np.abs(sim.Design(root=1.06).simulate(100, rng=1))
     page = vr.diagnose(y, **FEW)
-    assert page.explosive and "is explosive" in words(page.summary())
+    assert page.explosive and "The series is explosive" in words(page.summary())
+    assert "wanders" not in words(page.summary())
     monkeypatch.setattr(vr.BubbleResults, "reject", lambda *_: False)
     assert "explosive" not in words(page.summary())
 

@@ -101,6 +101,8 @@ def _dependence(results: PanelResults) -> str:
     found = results.dependence
     test = f"Pesaran's CD = {found:.1f}, {pvalue_phrase(found.pvalue, 0.0)}"
     if found.pvalue > 0.05:
+        if abs(found) > 1.96:
+            test += ", allowing for serial correlation and shared volatility"
         return f"There is no clear sign that the units move together ({test})."
     text = (
         "The units do not move independently: their changes have a mean correlation "

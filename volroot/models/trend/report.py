@@ -18,6 +18,7 @@ from volroot.reporting.formats import (
     format_significant,
     percent,
     significant_to_tell_apart,
+    some_in_words,
 )
 from volroot.reporting.plots import layout_of
 from volroot.reporting.report import Report, Table
@@ -59,6 +60,8 @@ class TrendPresenter(Presenter["TrendResults"]):
             if np.ptp(regimes.resid) > ROUNDING * np.ptp(results.sample.values):
                 tables += _slopes(regimes, alpha, "each regime's slope")
                 finding = _beside_the_break(results, regimes, alpha)
+        elif not missed:
+            finding += _beside_least_squares(results)
         notes = [finding, *results.sample.spike_advice(), _width(results)]
         notes += results.sample.seasonal_advice()
         return Report(results.title, facts, tables, notes, lead=_lead(results))
@@ -75,11 +78,23 @@ def _lead(results: TrendResults) -> list[str]:
         return [TAKE_LOGS]
     if (missed := results.missed_break) is None:
         return []
+    changes = missed.in_words(results.sample)
+    if bends := _bends_beside_shifts(results):
+        changes += f", and the slope changes near {some_in_words(bends)}"
     return [
-        f"These terms miss a break: {missed.in_words(results.sample)}. The "
-        "coefficients below average over it, and need not describe any part of the "
-        f"sample. {missed.call} counts and dates the breaks."
+        f"These terms miss a break: {changes}. The coefficients below average over "
+        "it, and need not describe any part of the sample. "
+        f"{missed.call} counts and dates the breaks."
     ]
+
+
+def _bends_beside_shifts(results: TrendResults) -> list[str]:
+    """Return the dates of the missed bends, where `missed_break` names only shifts."""
+    missed, own = results.missed_break, results.slopes().index
+    if missed is None or missed.change != "level" or not len(own):
+        return []
+    starts = results.with_missed_break(own_slopes=False).slopes().index
+    return [_date(results, date) for date in starts if date not in own]
 
 
 def _coefficients(results: TrendResults, alpha: float) -> Table:
@@ -168,12 +183,29 @@ def _beside_the_break(
     """Return the finding where the terms miss a break."""
     missed = results.missed_break
     assert missed is not None
-    known = f"Taking {'those dates' if missed.dates[1:] else 'that date'} as known"
+    bends = _bends_beside_shifts(results)
+    dates = "those dates" if missed.dates[1:] or bends else "that date"
+    known = f"Taking {dates} as known"
     if missed.change == "level":
         regimes = results.with_missed_break(own_slopes=False)
-        known += ", with a step in the level there"
+        known += f", with a step {'at each shift' if bends else 'in the level there'}"
     finding = _finding(regimes, alpha)
     return f"{known}, {finding[0].lower()}{finding[1:]}"
+
+
+def _beside_least_squares(results: TrendResults) -> str:
+    """Warn if the usual slope lies outside our 95% interval."""
+    if results.headline != "trend":
+        return ""
+    _, low, high = results.intervals().loc["trend"]
+    usual = results.newey_west().loc["trend"].iloc[0]
+    if low <= usual <= high or np.isclose(usual, low):
+        return ""
+    return (
+        " Least squares gives a slope outside our 95% interval. Our estimate gives "
+        "calm periods more weight, so the slope may have been different in the "
+        "turbulent ones, and one line may not describe the whole sample."
+    )
 
 
 def _width(results: TrendResults) -> str:

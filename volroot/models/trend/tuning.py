@@ -12,7 +12,7 @@ class TrendTuning:
     #: The probability of a unit root.
     unit_root: float = prior(0.55)
     #: The local-to-unity parameter c doubles from this value on, and each value is this
-    #: much less likely than the one before.
+    #: many times as likely as the one before.
     smallest_c: float = prior(2.5)
     decay: float = prior(0.85)
     #: The values of phi. They and the moving averages share half of the probability.

@@ -128,6 +128,8 @@ def shape_results(
     assert sigma is not None
     found = LikeliestShape.of(sample, observed)
     shaped = sample.with_terms(found.terms)
+    if sample.spikes_are_set_aside:
+        shaped.note_spikes(sample.spikes)
     regression = AuxiliaryRegression(found.detrended, lags, True, sigma)
     dates = sample.index[list(found.rows)].tolist()
     fitted = Fitted(found.detrended, sigma, None, regression)

@@ -109,7 +109,7 @@ def _outliers(diagnosis: Diagnosis) -> str:
         )
     opening = "There are outliers of"
     if len(table) > len(largest):
-        opening = "Of the episodes that are listed in outliers, the largest are of"
+        opening = "The attribute outliers lists every episode. The largest are of"
     return f"{opening} {named}. Each, with its aftermath, counts as one observation."
 
 

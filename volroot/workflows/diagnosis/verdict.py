@@ -26,6 +26,11 @@ def verdict_in_words(diagnosis: Diagnosis) -> str:
             f"returns to {mean} ({evidence(diagnosis.basis)}), but a small permanent "
             f"part is not ruled out {level} ({p})."
         )
+    if diagnosis.explosive:
+        return (
+            "The series is explosive: it runs away faster than a unit root process "
+            f"does, and shows no sign of reversion ({p})."
+        )
     kpss, odds = diagnosis.stationarity_test, diagnosis.odds or 0
     is_rejected = diagnosis._rejects(kpss)
     if diagnosis.outcome == "wanders":
