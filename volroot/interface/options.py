@@ -32,7 +32,8 @@ class UnknownOptionError(OptionError, TypeError):
 
 def list_choices(given: object, choices: Iterable[Any]) -> str:
     """Return the valid choices in words, with the nearest to a misspelling."""
-    choices = list(choices)
+    if not (choices := list(choices)):
+        return "This call takes none."
     near = difflib.get_close_matches(str(given), [str(c) for c in choices], n=1)
     hint = f" Did you mean {near[0]!r}?" if near and near[0] != str(given) else ""
     return f"Choose from {', '.join(map(repr, choices))}.{hint}"

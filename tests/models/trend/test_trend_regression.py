@@ -162,3 +162,8 @@ def test_coverage_under_a_unit_root():
 
     designs = [*under([EARLY_FALL, LATE_RISE]), sim.Design(ma=-0.5)]
     assert_rate(np.array([*map(missed, designs)]), 0.03, 0.08, 500)
+
+
+def test_a_seed_is_refused_in_plain_words():
+    with pytest.raises(TypeError, match=r"no option 'rng'\. This call takes none"):
+        vr.TrendRegression(np.sin(np.arange(50.0) ** 2)).fit(rng=0)

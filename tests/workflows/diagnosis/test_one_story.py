@@ -178,3 +178,9 @@ def test_a_jump_on_a_path_that_curves_upwards_is_part_of_its_shape():
     page = vr.diagnose(noise + 0.006 * time**2 - 30 + 60 * (time >= 60), **FEW)
     assert page.shape == "bend with a shift"
     check_page(page)
+
+
+def test_robust_tests_that_miss_a_break_are_explained():
+    page = vr.diagnose(NILE, **FEW)
+    assert page.table["reject"].tolist() == [True, True, False, False, False]
+    assert "tests do not, but they leave out the break" in words(page.summary())

@@ -200,7 +200,7 @@ class Diagnosis(Plotted):
         - "reverts": a unit root is rejected.
         - "mostly reverts": only one of which half of each shock or more lasts is.
         - "wanders": neither is, and the `odds` of a unit root are three to one, or
-          two to one if stationarity is rejected.
+          two to one if stationarity is rejected. An `explosive` series has this grade.
         - "unclear": the sample cannot tell.
         """
         if self.reverts:

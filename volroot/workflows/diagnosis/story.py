@@ -165,12 +165,18 @@ def _conventional(diagnosis: Diagnosis) -> str:
         name += ", simulated for these terms,"
     rejects = result.reject(diagnosis.alpha)
     finding = "rejects a unit root" if rejects else "does not reject a unit root"
+    others = diagnosis.table["reject"].drop([diagnosis.decisive, CONVENTIONAL])
+    has_a_break = len(diagnosis.break_dates) > len(diagnosis.jumps)
+    if diagnosis.reverts and has_a_break and not others.any():
+        if not rejects:
+            return (
+                f"{name} {finding}, but like the other tests it leaves out the break."
+            )
+        if len(others):
+            unlike = "The other robust tests do not, but they leave out the break."
+            return f"{name} {finding} too. {unlike}"
     if rejects == diagnosis.reverts:
         return f"{name} {finding} {'too' if rejects else 'either'}."
-    is_alone = diagnosis.table["reject"].drop(diagnosis.decisive).sum() == 0
-    has_a_break = len(diagnosis.break_dates) > len(diagnosis.jumps)
-    if diagnosis.reverts and is_alone and has_a_break:
-        return f"{name} {finding}, but like the other tests it leaves out the break."
     if diagnosis.at_equal_lags is None:
         return f"{name} {finding}."
     decisive, robust_adf = diagnosis.at_equal_lags
