@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from scipy.ndimage import median_filter
-from support import assert_within, slow, walk
+from support import assert_rate, assert_within, slow, walk
 
 import volroot as vr
 from volroot import simulation as sim
@@ -67,32 +67,36 @@ TESTS = {
     "Johansen": lambda y, other: vr.JohansenTest(np.c_[y, other]),
     "Engle-Granger": lambda y, other: vr.EngleGrangerTest(y, other),
 }
-DIPS = pytest.mark.parametrize(("size", "rate"), [(20, 0.9), (100, 0.9), (30, 0.96)])
+DIPS = [(20, 0.9), (100, 0.9), (30, 0.96)]
 
 
 def rejections(tests):
     return np.mean([t.fit(n_resamples=99, rng=k).reject() for k, t in enumerate(tests)])
 
 
+# One walk in a thousand gets a false alarm of seasons.
 @slow
-@DIPS
+@pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
 @pytest.mark.parametrize("name", TESTS)
-def test_size_with_a_dip_that_heals_slowly(name, size, rate, count=500):
-    ours, others = (sim.Design().simulate(109, count, rng=k) for k in (0, 1))
-    tests = map(TESTS[name], ours + dip(size, rate), others)
-    assert_within(rejections(tests), 0, 0.075, count)
+def test_size_with_a_dip_that_heals_slowly(name, count=500):
+    walks = sim.Design().simulate(109, 6 * count, rng=0).reshape(3, 2, count, -1)
+    found = [
+        rejections(map(TESTS[name], ours + dip(*shape), others))
+        for shape, (ours, others) in zip(DIPS, walks, strict=True)
+    ]
+    assert_rate(np.array(found), 0.025, 0.075, count)
 
 
 @slow
-@DIPS
 @pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
 @pytest.mark.parametrize("period", [4, 12])
-def test_seasonal_size_with_such_a_dip(period, size, rate, count=500):
-    series = sim.SeasonalDesign(period=period).simulate(109, count, rng=0)
-    tests = (
-        vr.SeasonalUnitRootTest(y, period=period) for y in series + dip(size, rate)
-    )
-    assert_within(rejections(tests), 0, 0.075, count)
+def test_seasonal_size_with_such_a_dip(period, count=500):
+    series = sim.SeasonalDesign(period=period).simulate(109, 3 * count, rng=0)
+    found = [
+        rejections(vr.SeasonalUnitRootTest(y + dip(*shape), period=period) for y in ys)
+        for shape, ys in zip(DIPS, np.split(series, 3), strict=True)
+    ]
+    assert_rate(np.array(found), 0.025, 0.075, count)
 
 
 def test_a_recovery_does_not_rule_out_a_unit_root(count=40):

@@ -253,6 +253,7 @@ def test_a_negative_moving_average_is_seldom_rejected_at_small_levels():
     ]
     # Draws from the likeliest model alone reject a fifth of these at the 1% level.
     assert np.mean(np.less_equal(pvalues, 0.01)) < 0.05
+    assert np.mean(np.less_equal(pvalues, 0.05)) > 0.05 - margin(0.05, 400)
 
 
 @slow

@@ -12,9 +12,9 @@ from statsmodels.datasets import danish_data
 from statsmodels.tsa.vector_ar.vecm import VECM
 from support import (
     EARLY_FALL,
+    assert_rate,
     assert_size,
     macro,
-    margin,
     quick,
     rates,
     shared,
@@ -312,7 +312,7 @@ def test_size_after_a_fall_in_volatility(test):
 @slow
 def test_a_moving_average_in_one_of_four_series_goes_into_the_draws():
     design = sim.SystemDesign(width=4, own_ma=[-0.5])
-    assert rates(vr.JohansenTest, design, 100, 1000) < 0.1 + margin(0.1, 1000)
+    assert_rate(rates(vr.JohansenTest, design, 100, 1000), 0.035, 0.1, 1000)
 
 
 @pytest.mark.parametrize("test", [vr.JohansenTest, vr.EngleGrangerTest])

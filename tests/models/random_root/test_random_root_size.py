@@ -4,6 +4,7 @@ import pytest
 from support import (
     EARLY_FALL,
     LATE_RISE,
+    assert_rate,
     assert_within,
     margin,
     quick,
@@ -36,7 +37,7 @@ def test_random_coefficient_default_size(trend):
     designs = [sim.Design(innovations="t"), sim.Design(ar=0.5), sim.Design(ar=-0.5)]
     designs += under([sim.GARCH(), EARLY_FALL, LATE_RISE])
     found = rates(vr.RandomCoefficientTest, designs, 199, 1000, trend=trend)
-    assert_within(found, 0.0, 0.075, 1000)
+    assert_rate(found, 0.035, 0.075, 1000)
 
 
 @slow

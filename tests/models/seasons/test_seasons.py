@@ -225,7 +225,7 @@ def test_a_shift_in_level_is_taken_out(left):
 @pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
 @pytest.mark.parametrize("shift", [0, 8, 15])
 def test_power_after_a_fall_and_size_with_a_shift(shift):
-    count, rows, rejected = 500, np.arange(180), 0
+    count, rows, rejected = 1500, np.arange(180), 0
     for seed in range(count):
         rng = np.random.default_rng(seed)
         e = rng.normal(size=180)
@@ -236,6 +236,6 @@ def test_power_after_a_fall_and_size_with_a_shift(shift):
         test = vr.SeasonalUnitRootTest(y, period=12)
         rejected += test.fit(n_resamples=199, rng=rng).reject()
     if shift:
-        assert rejected / count < 0.05 + margin(0.05, count)
+        assert_rate(rejected / count, 0.025, 0.05, count)
     else:
         assert rejected / count > 0.75 - margin(0.75, count)

@@ -2,7 +2,16 @@
 
 import numpy as np
 import pytest
-from support import EARLY_FALL, LATE_RISE, assert_within, margin, rates, slow, under
+from support import (
+    EARLY_FALL,
+    LATE_RISE,
+    assert_rate,
+    assert_within,
+    margin,
+    rates,
+    slow,
+    under,
+)
 
 import volroot as vr
 from volroot import simulation as sim
@@ -114,7 +123,7 @@ def test_eroglu_yigit_table_1():
 @slow
 def test_variance_ratio_bootstrap_mends_moving_average_shocks():
     test, design = vr.FractionalVarianceRatioTest, [sim.Design(ma=-0.5)]
-    assert rates(test, design, 100, 1500)[0] <= 0.10
+    assert 0.035 <= rates(test, design, 100, 1500)[0] <= 0.10
     assert_within(rates(test, design, 100, 1500, method="simulation"), 0.21, 0.21, 1500)
 
 
@@ -185,7 +194,7 @@ class Dip(sim.Design):
 
 @slow
 def test_a_reversing_dip_does_not_pass_for_mean_reversion(count=2000):
-    assert_within(rates(vr.LikelihoodRatioTest, [Dip()], 100, count), 0, 0.07, count)
+    assert_rate(rates(vr.LikelihoodRatioTest, [Dip()], 100, count), 0.035, 0.07, count)
 
 
 @pytest.mark.parametrize("count", [60, pytest.param(1000, marks=slow)])

@@ -212,6 +212,6 @@ def test_panel_test_holds_size_when_a_factor_leads():
         test = vr.MultipleTest(leading_panel(seed, 15), test=vr.ADFTest, lags=0)
         return test.fit(n_resamples=299, rng=seed, **how).panel_pvalue <= 0.05
 
+    assert_rate(np.mean([rejects(seed) for seed in range(1500)]), 0.025, 0.05, 1500)
     limit = 0.05 + margin(0.05, 1000)
-    assert np.mean([rejects(seed) for seed in range(1000)]) <= limit
     assert np.mean([rejects(seed, scheme="sieve") for seed in range(1000)]) > limit

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from support import margin, slow, walk, words
+from support import assert_rate, slow, walk, words
 
 import volroot as vr
 from volroot import simulation as sim
@@ -56,6 +56,4 @@ def test_false_discoveries_are_controlled(count=400):
         vr.screen_pairs(design.simulate(100, rng=k).T, n_resamples=299, rng=k)
         for k in range(count)
     )
-    assert np.mean([bool(found.rejected) for found in screens]) < 0.05 + margin(
-        0.05, count
-    )
+    assert_rate(np.mean([bool(found.rejected) for found in screens]), 0.05, 0.05, count)
