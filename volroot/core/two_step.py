@@ -59,4 +59,8 @@ class TwoStepTest(HypothesisTest, Generic[Chosen]):
     def null_draws(self, trial: Trial) -> Replicator:
         model = cast(KeptModel, trial.observed.model)
         kept = replace(trial.spec.with_lags(model.lags), model=model)
-        return trial.replicate_each_null(kept)
+        return trial.replicate_each_null(kept, self._auxiliary_names(trial.observed))
+
+    def _auxiliary_names(self, observed: Evaluation) -> list[str]:
+        """The further statistics that the draws of a test with several nulls keep."""
+        return []

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from volroot.inference.distributions import (
+    TABLE_GRID,
     Distribution,
     FormulaDistribution,
     TabulatedDistribution,
@@ -56,6 +57,8 @@ MACKINNON = {
         (3.0778, 0.49529, -0.41477, -0.059359),
     ),
 }
+# His approximations for a regression's residual go up to this many series.
+MACKINNON_SERIES = 6
 
 
 @cache
@@ -70,7 +73,7 @@ def table_key(statistic: str, detrending: str | None, kind: str | None) -> str:
     return f"{statistic} {'gls' if kind == 'n' else detrending} {kind}"
 
 
-def tabulated(key: str, tail: Tail) -> Distribution | None:
+def tabulated(key: str, tail: Tail) -> TabulatedDistribution | None:
     """Return the tabulated distribution of a statistic, if there is one."""
     return TabulatedDistribution(_table()[key], tail) if key in _table() else None
 
@@ -116,6 +119,12 @@ def _mackinnon_tail(statistic: float, kind: str) -> float:
     coefficients = small if statistic <= switch else large
     score = sum(c * statistic**power for power, c in enumerate(coefficients))
     return _normal_tail(score)
+
+
+def _residual_tail(statistic: float, kind: str, width: int) -> float:
+    from statsmodels.tsa.adfvalues import mackinnonp
+
+    return mackinnonp(statistic, kind, width)
 
 
 def _kolmogorov_tail(statistic: float) -> float:
@@ -176,6 +185,7 @@ CLOSED_FORMS: dict[str, Callable[..., float]] = {
     "sup F": _sup_f_tail,
     "published sup F": _warped_sup_f_tail,
     "jump": jump_pvalue,
+    "residual t": _residual_tail,
 }
 (
     MACKINNON_TAIL,
@@ -186,6 +196,7 @@ CLOSED_FORMS: dict[str, Callable[..., float]] = {
     SUP_F_TAIL,
     PUBLISHED_SUP_F_TAIL,
     JUMP_TAIL,
+    RESIDUAL_TAIL,
 ) = map(ClosedForm, CLOSED_FORMS)
 
 
@@ -196,13 +207,30 @@ def dickey_fuller_distributions(
 
     Where MacKinnon's approximation covers t, it is used, as in ``adfuller``.
     """
-    found = {
+    found: dict[str, Distribution | None] = {
         name: tabulated(table_key(name, detrending, kind), "lower")
         for name in ("t", "coefficient")
     }
     if kind == "n" or (detrending == "ols" and kind is not None):
         found["t"] = FormulaDistribution(MACKINNON_TAIL, "lower", (-15.0, 8.0), (kind,))
     return found
+
+
+def residual_distribution(kind: str, width: int) -> Distribution | None:
+    """Return that of the t ratio of the residual among `width` series."""
+    if width > MACKINNON_SERIES:
+        return tabulated(f"residual t {kind} {width}", "lower")
+    return FormulaDistribution(RESIDUAL_TAIL, "lower", (-15.0, 0.0), (kind, width))
+
+
+def chi_square(df: Array) -> Distribution:
+    """Return the chi-square distribution; a batch may have a `df` for each series."""
+    from scipy.special import chdtri, ndtr
+
+    if df.ndim:
+        return TabulatedDistribution(chdtri(df[..., None], ndtr(-TABLE_GRID)), "upper")
+    support = 0.0, 200.0 + 10 * int(df)
+    return FormulaDistribution(CHI_SQUARE_TAIL, "upper", support, (int(df),))
 
 
 KOLMOGOROV = FormulaDistribution(KOLMOGOROV_TAIL, "upper", (0.1, 6.0))

@@ -102,6 +102,39 @@ class DrawnDistribution(Distribution):
         value = -math.inf if rank < 0 else np.partition(self._thresholds(), rank)[rank]
         return orientation(self.tail) * float(value)
 
+    def as_ranked(self, statistic: float) -> float:
+        """Return the value whose place among the draws gives this one's p-value."""
+        return statistic
+
+
+@dataclass(frozen=True, eq=False)
+class FlooredDistribution(DrawnDistribution):
+    """Draws of a `statistic` that rejects only if a second test does so too.
+
+    The p-value is at least the `floor`, which is that of the second test. A critical
+    value that the statistic passes in vain is infinite, so that the two agree.
+    """
+
+    statistic: float
+    floor: float
+
+    @property
+    def alone(self) -> DrawnDistribution:
+        return DrawnDistribution(self.draws, self.tail)
+
+    def pvalue(self, statistic: float) -> float:
+        return max(self.alone.pvalue(statistic), self.floor)
+
+    def critical_value(self, alpha: float) -> float:
+        if self.alone.pvalue(self.statistic) <= alpha < self.floor:
+            return -orientation(self.tail) * math.inf
+        return self.alone.critical_value(alpha)
+
+    def as_ranked(self, statistic: float) -> float:
+        if self.alone.pvalue(statistic) >= self.floor:
+            return statistic
+        return self.alone.critical_value(self.floor - self.smallest_pvalue)
+
 
 @dataclass(frozen=True, eq=False)
 class TabulatedDistribution(Distribution):

@@ -6,7 +6,7 @@ where its noise comes from and in how much of the answer they read.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -128,10 +128,13 @@ class Trial:
         """Return the map from noise to the statistics of the series of a process."""
         return partial(_replicate, self.test, spec or self.spec, process)
 
-    def replicate_each_null(self, spec: Specification | None = None) -> Replicator:
+    def replicate_each_null(
+        self, spec: Specification | None = None, auxiliary: Sequence[str] = ()
+    ) -> Replicator:
         """Return the same map, with every statistic drawn under its own null.
 
-        Draws that the specification does not ask for are left at zero.
+        Any `auxiliary` statistics follow, from the draws in which ``compute`` gives
+        them. Draws that the specification does not ask for are left at zero.
         """
         nulls, spec = self.test.null_by_statistic, spec or self.spec
         if not nulls:
@@ -143,9 +146,8 @@ class Trial:
             if spec.statistics is None or {*own} & {*spec.statistics}:
                 parts.append((replace(spec, statistics=own), self.process(null)))
             names = [name for name in names if name not in own]
-        return partial(
-            _replicate_parts, self.test, parts, list(self.observed.statistics)
-        )
+        names = list(self.observed.statistics)
+        return partial(_replicate_parts, self.test, parts, names, auxiliary)
 
     def replicator(self) -> Replicator:
         n, terms = self.spec.nobs, self.spec.terms
@@ -320,10 +322,12 @@ def _replicate_parts(
     test: HypothesisTest,
     parts: list[tuple[Specification, SeriesMaker]],
     names: list[str],
+    auxiliary: Sequence[str],
     noise: Array,
 ) -> Array:
-    columns = dict.fromkeys(names, np.zeros(len(noise)))
+    columns = dict.fromkeys([*names, *auxiliary], np.zeros(len(noise)))
     for spec, process in parts:
         found = test.compute(process(noise), spec).statistics
         columns |= {name: found[name] for name in spec.statistics or ()}
-    return np.stack([columns[name] for name in names], axis=-1)
+        columns |= {name: found[name] for name in auxiliary if name in found}
+    return np.stack(list(columns.values()), axis=-1)

@@ -18,6 +18,8 @@ from volroot.interface.exceptions import OptionError
 from volroot.interface.options import check_integer
 from volroot.reporting.cells import (
     BREAKS,
+    OF_RANK,
+    RANK,
     SHAPE,
     TERMS,
     Cell,
@@ -100,7 +102,8 @@ class Comparison:
         else:
             texts = {c: c.findings(self._digits, self._stars) for c in cells}
             tests_first = sorted(cells, key=lambda cell: isinstance(cell, EstimateCell))
-            found = dict.fromkeys(key for cell in tests_first for key in texts[cell])
+            named = (key for cell in tests_first for key in texts[cell])
+            found = dict.fromkeys(sorted(named, key=lambda key: key == RANK))
             keys = [*found, *dict.fromkeys(k for own in settings.values() for k in own)]
             rows = [
                 [k, *((texts[c] | settings[c]).get(k, "") for c in cells)] for k in keys
@@ -121,12 +124,18 @@ class Comparison:
             for c, own in settings.items()
             if isinstance(c, Cell)
         }
+        higher = [k for own in tests.values() for k in own if OF_RANK in k]
+        lines |= {k: lines[k.partition(OF_RANK)[0]] for k in higher}
         if with_lags := any("Lags" in own for own in settings.values()):
             lines["Lags"] = "[{}]"
         if tests:
             lags = " and lags in brackets" if with_lags else ""
             legend.append(f"Statistics, with p-values in parentheses{lags}.")
-        below = [k for k in (SHAPE, BREAKS) if any(k in own for own in tests.values())]
+        if higher:
+            legend.append("The same follow for ranks 1, 2 and so on, in turn.")
+        below = [
+            k for k in (SHAPE, BREAKS, RANK) if any(k in own for own in tests.values())
+        ]
         if below:
             lines |= dict.fromkeys(below, "{}")
             legend.append(f"Below them: {' and '.join(below).lower()}.")
@@ -134,7 +143,8 @@ class Comparison:
         for cell in settings:
             if isinstance(cell, Cell):
                 stacks[cell] = [
-                    form.format(tests[cell].get(k, "")) for k, form in lines.items()
+                    form.format(tests[cell][k]) if k in tests[cell] else ""
+                    for k, form in lines.items()
                 ]
             else:
                 stacks[cell] = cell.result.presenter.stacked(cell.result, digits)

@@ -74,6 +74,10 @@ def grouped(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, list[str]]:
     return groups
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 def percent(alpha: float) -> str:
     return f"{100 * alpha:g}%"
 

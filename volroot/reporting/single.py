@@ -93,7 +93,10 @@ def statistics_table(
             label += DECIDES
         shown = format_pvalue(pvalue, distribution.smallest_pvalue)
         digits = _digits_to_tell_apart(points)
-        value, *points = (format_number(x, digits) for x in (value, *points))
+        value, *points = (
+            "none" if math.isinf(x) else format_number(x, digits)
+            for x in (value, *points)
+        )
         side = "below" if distribution.tail == "lower" else "above"
         rows.append([label, value, shown, *points, side])
     header = [corner, "statistic", "p-value", *LEVELS, "rejects if"]
@@ -101,7 +104,7 @@ def statistics_table(
 
 
 def _digits_to_tell_apart(points: list[float]) -> int:
-    gap = abs(points[2] - points[1])
+    gap = abs(float(points[2]) - float(points[1]))
     return int(np.clip(1 - math.floor(math.log10(gap)), 3, 8)) if 0 < gap < 1 else 3
 
 

@@ -12,25 +12,35 @@ from pathlib import Path
 
 import numpy as np
 
+from volroot.core.system import MOST_SERIES
 from volroot.core.test import HypothesisTest
-from volroot.inference.asymptotic import FRACTIONAL_ORDERS, TABLE_FILE, table_key
+from volroot.inference.asymptotic import (
+    FRACTIONAL_ORDERS,
+    MACKINNON_SERIES,
+    TABLE_FILE,
+    table_key,
+)
 from volroot.inference.distributions import NORMAL, TABLE_GRID
 from volroot.inference.plan import GAUSSIAN_NOISE, Plan
 from volroot.inference.runner import Runner
 from volroot.models.breaks.trend_break import TrendBreakTest
 from volroot.models.breaks.zivot_andrews import CHANGES, ZivotAndrewsTest
 from volroot.models.bubbles.bubble import TABLE_LENGTHS, BubbleTest
+from volroot.models.cointegration.vecm import given_rows, trace_statistics
 from volroot.models.stationarity.kpss import KPSSTest
 from volroot.models.unit_root.adf import ADFTest
 from volroot.models.unit_root.fractional import FractionalVarianceRatioTest
 from volroot.models.unit_root.m import MTest
 from volroot.models.volatility.stationary import StationaryVolatilityTest
-from volroot.numerics.arrays import Array, difference
+from volroot.numerics.arrays import Array, combine, difference, dot
 from volroot.numerics.filters import cumulate
+from volroot.numerics.regression import coefficients, factor
 from volroot.numerics.terms import TRENDS
 
 Statistics = Callable[[Array], dict[str, Array]]
 CASES = [("gls", "n")] + [(d, k) for d in ("ols", "gls") for k in ("c", "ct", "ctt")]
+# In each of Johansen's cases, how many powers of time are free, and how many there are.
+JOHANSEN_CASES = {1: (0, 0), 2: (0, 1), 3: (1, 2), 4: (1, 2), 5: (2, 3)}
 SEED = 20041101
 
 
@@ -97,6 +107,36 @@ def bubbles(y: Array) -> dict[str, Array]:
     return {f"{name} {y.shape[-1]}": values for name, values in found.items()}
 
 
+def cointegration(y: Array) -> dict[str, Array]:
+    """Cut each walk into a system, and take its first 1, 2, ... series."""
+    changes = difference(y).reshape(*y.shape[:-1], MOST_SERIES, -1)
+    length, found = changes.shape[-1], {}
+    powers = np.linspace(-1, 1, length) ** np.arange(3)[:, None]
+    # The rows of this factor have the cross-products of the variables themselves.
+    rows = factor([powers, cumulate(changes)[..., :-1], changes])
+    powers, levels, changes = np.split(rows, [3, 3 + MOST_SERIES], axis=-2)
+    for case, (free, related) in JOHANSEN_CASES.items():
+        for width in range(1, MOST_SERIES + 1):
+            # A free last term gives the series a trend, which dominates one walk.
+            walks = width - (case in (3, 5))
+            own = [powers[..., :related, :], levels[..., :walks, :]]
+            lower = factor([*own, changes[..., :width, :]])[..., free:, free:]
+            traces = trace_statistics(lower, width, length)
+            found[f"trace {case} {width}"] = traces[..., 0]
+            found[f"max {case} {width}"] = traces[..., 0] - traces[..., 1]
+    for count, kind in enumerate(TRENDS):
+        net = given_rows(levels, powers[..., :count, :])
+        for width in range(MACKINNON_SERIES + 1, MOST_SERIES + 1):
+            slopes = coefficients(factor([net[..., :width, :]]))
+            gap, step = (
+                x[..., width - 1, :] - combine(slopes, x[..., : width - 1, :])
+                for x in (net, changes)
+            )
+            r = dot(gap, step) / np.sqrt(dot(gap, gap) * dot(step, step))
+            found[f"residual t {kind} {width}"] = r * np.sqrt(length / (1 - r**2))
+    return found
+
+
 # Each part: its statistics, the steps in a walk, and its share of the replications.
 PARTS: dict[str, tuple[Statistics, int, float]] = {
     "unit_root": (unit_root_statistics, 5000, 1),
@@ -104,6 +144,7 @@ PARTS: dict[str, tuple[Statistics, int, float]] = {
     "kpss": (kpss, 1000, 1),
     "one_break": (one_break, 1000, 0.2),
     "two_breaks": (two_breaks, 400, 0.1),
+    "cointegration": (cointegration, 5000 * MOST_SERIES, 0.5),
     **{f"bubbles_{n}": (bubbles, n - 1, 0.1) for n in TABLE_LENGTHS},
 }
 

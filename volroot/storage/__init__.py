@@ -14,7 +14,7 @@ from typing import Any
 
 from volroot.storage.dates import decode, encode, holds_dates
 
-FORMAT_VERSION = 8
+FORMAT_VERSION = 9
 # The classes that are stored by name, wherever in the library they live.
 STORED = """
 _Product AdaptiveTest ADFTest ARLongRunVariance AuxiliaryRegression BreakResults
@@ -39,6 +39,7 @@ UnitRootResults VarianceProfile VolatilityResults ZivotAndrewsTest
 CausalityResults GrangerCausalityTest Prediction
 MeanBreakResults MeanBreakTest MissedBreak Mixture Step TrendRegression TrendResults
 NeededDifferences
+FlooredDistribution RankCell RankEvidence Textbook
 Dependence PanelCell PanelDesign PanelResults PanelSample PanelUnitRootTest
 """
 #: The module and the present name of each. This one is imported only when needed.
@@ -55,6 +56,7 @@ DERIVED = {
     "slowest_part",
     "_assigner",
     "_breaks",
+    "_conventional",
     "_estimator",
     "_finished",
     "_fit",

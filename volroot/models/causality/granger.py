@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
@@ -11,9 +12,12 @@ import numpy as np
 from volroot.components.lags import LagRule
 from volroot.core.system import SystemTest, in_levels, uncorrelated_copies
 from volroot.core.test import HypothesisTest, Test
+from volroot.core.textbook import Textbook
 from volroot.core.two_step import TwoStepTest
 from volroot.data.seasonal_terms import seasons_in_words
 from volroot.data.system import SystemSample
+from volroot.inference.asymptotic import chi_square
+from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
@@ -38,7 +42,7 @@ from volroot.models.lags import (
 from volroot.numerics.arrays import Array
 from volroot.numerics.filters import cumulate
 from volroot.numerics.terms import Terms
-from volroot.reporting.formats import series_in_words
+from volroot.reporting.formats import counted, series_in_words
 
 
 @dataclass(frozen=True)
@@ -131,6 +135,8 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
     outlier share its sign, and the tested series take a sign of their own there. If
     x has under five episodes, or both x and the residual are skewed, the draws allow
     for the usual variance where White's is smaller. The manual gives the thresholds.
+    With ``method="asymptotic"`` both statistics are referred to the chi-square
+    distribution, with a degree of freedom for each coefficient that is tested.
 
     References
     ----------
@@ -156,6 +162,7 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
     title = "Granger causality test (Toda-Yamamoto)"
     tails = {"robust": "upper", "Wald": "upper"}
     labels = {"robust": "robust Wald"}
+    methods = ("bootstrap", "asymptotic")
     fit = returning(CausalityResults, HypothesisTest.fit)
     # A test that was stored without these took no seasons out.
     period: float | None = 1
@@ -296,13 +303,23 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
         factor = trial.observed.kept(Prediction).inflation_of_draws(trial.spec.terms)
         return partial(_inflated, super().null_draws(trial), factor)
 
+    @property
+    def asymptotics_are_robust(self) -> bool:  # type: ignore[override]
+        return self.statistic == "robust"
+
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
+        counts = np.asarray(observed.lags) * self._tested
+        return dict.fromkeys(self.tails, chi_square(counts))
+
     def facts(self, observed: Evaluation) -> dict[str, str]:
         how, model = describe_lags(self.rule, self._most), observed.kept(Prediction)
         facts = {"Seasons": seasons_in_words(self._seasons)} if self._seasons else {}
         if left_out := int(np.sum(model.weights == 0)):
-            facts["Left out"] = f"{_counted(left_out, 'date')} with a gap in the lags"
+            facts["Left out"] = f"{counted(left_out, 'date')} with a gap in the lags"
         if model.crashes is not None:
-            count = _counted(len(model.crashes), "term")
+            count = counted(len(model.crashes), "term")
             facts["Shared crash"] = f"{count} for the shift or recovery that follows"
         return facts | {
             "Weighting": "less for dates with an outlier" if self.weighted else "none",
@@ -311,10 +328,15 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
         lags = observed.kept(Prediction).lags
-        reach = f"Delays of more than {_counted(lags, 'period')} were not tested"
+        reach = f"Delays of more than {counted(lags, 'period')} were not tested"
         if isinstance(self.lags, str):
             reach += f", and the search for lags tried none beyond {self._most}"
         notes = [f"{reach}. To test every delay up to k periods, pass lags=k."]
+        if method == "asymptotic" and self.asymptotics_are_robust:
+            notes.append(
+                "White's variance allows for changing volatility in long samples only. "
+                "In short ones it rejects too often, and method='bootstrap' does not."
+            )
         if not self.extra_lags:
             notes.append(
                 "Without an extra lag the test is valid only for stationary series."
@@ -324,18 +346,23 @@ class GrangerCausalityTest(SystemTest, TwoStepTest[Prediction]):
     def results(self, observed: Evaluation, **fields: Any) -> CausalityResults:
         names, model = self.sample.name, observed.kept(Prediction)
         scale = self.sample.scale[:, 0]
+        last = 1 + self._tested
+        roles = {"causing": range(1, last), "given": range(last, self.width)}
+        textbook = {
+            "statistic": "Wald",
+            "lags": model.lags,
+            "extra_lags": self.extra_lags,
+            "weighted": False,
+        }
         return CausalityResults(
             **fields,
+            _textbook=Textbook(GrangerCausalityTest, textbook, roles),
             predicted=names[0],
             causing=names[1 : 1 + self._tested],
             given=names[1 + self._tested :],
             _effects=model.effects(self.terms) * scale[0] / scale[1 : 1 + self._tested],
             episodes=model.large_moves(self.terms).episodes(),
         )
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count > 1)}"
 
 
 def _inflated(replicate: Replicator, factor: float, noise: Array) -> Array:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from volroot.reporting.conventional import conventional_verdict, with_conventional_row
 from volroot.reporting.formats import (
     format_number,
     list_in_words,
@@ -14,7 +15,7 @@ from volroot.reporting.formats import (
     series_in_words,
 )
 from volroot.reporting.report import Report, Table
-from volroot.reporting.single import single_report, statistics_table
+from volroot.reporting.single import single_report
 
 if TYPE_CHECKING:
     from volroot.models.causality.results import CausalityResults
@@ -27,7 +28,7 @@ def causality_report(results: CausalityResults, alpha: float) -> Report:
     claim = (
         f"the past of {tested} helps to predict {predicted} ({results.pvalue_phrase})"
     )
-    tables, largest = [statistics_table(results)], ""
+    tables, largest = [with_conventional_row(results)], ""
     if results.params is not None:
         params = pd.DataFrame(results.params).rename(columns=series_in_words)
         tables.append(_coefficients(params))
@@ -43,6 +44,7 @@ def causality_report(results: CausalityResults, alpha: float) -> Report:
             "within the same period, is not ruled out."
         )
     conclusions = [conclusion, *_few_episodes(results, tested, alpha)]
+    conclusions += conventional_verdict(results, alpha)
     return single_report(results, alpha, tables, conclusions)
 
 

@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from volroot.core.results import TestResults
+from volroot.core.textbook import SystemResults
 from volroot.models.causality.report import causality_report
 from volroot.numerics.arrays import Array
 from volroot.reporting.plots import system_layout
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CausalityResults(TestResults):
+class CausalityResults(SystemResults):
     """Whether some series help to predict another. `lags` counts those tested.
 
     Attributes

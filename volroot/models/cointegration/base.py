@@ -47,6 +47,7 @@ KPSS_5_PERCENT = 0.463
 class CointegrationTest(SystemTest, TwoStepTest[System]):
     """A test whose draws keep the short run that is chosen for the data."""
 
+    methods = ("bootstrap", "asymptotic")
     lags: Lags
     period: int | None = None
     _period_option = "period"
@@ -120,6 +121,14 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
         check_kept_lags(most, n, self.width)
         self.rule = rule
 
+    def _textbook_lags(self, observed: Evaluation) -> dict[str, Any]:
+        """Return the options that give the conventional test its lags."""
+        model = observed.kept(System)
+        if model.short_run.theta:
+            # It has no moving average, so lags must take the place of ours.
+            return {"lags": "aic", "max_lags": self.rule.max_lags}
+        return {"lags": model.lags}
+
     def facts(self, observed: Evaluation) -> dict[str, str]:
         short_run, rule = observed.kept(System).short_run, self.rule
         most = most_lags(rule, len(self.sample), self.width, len(self.terms))
@@ -171,15 +180,18 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
 
     def _drift_caveat(self, advice: str) -> list[Caveat]:
         """Say so if a series drifts, which the terms do not allow for."""
-        steps = difference(self.sample.work)
-        drifts = has_drift(steps, int(steps.shape[-1] ** (1 / 3)))
-        if not (names := self._named(drifts)):
+        if not (names := self._named(clear_drifts(difference(self.sample.work)))):
             return []
         text = (
             f"There is a trend in {names}, and none in the deterministic "
             f"terms. That can imitate cointegration, or hide it. {advice}"
         )
         return [Caveat(text), Caveat(text, on_rejection=True)]
+
+
+def clear_drifts(steps: Array) -> Array:
+    """Return whether the mean of each series' changes is clearly not zero."""
+    return has_drift(steps, int(steps.shape[-1] ** (1 / 3)))
 
 
 def _has_room(sample: SystemSample) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -10,7 +11,9 @@ import numpy as np
 from volroot.components.lags import LagRule
 from volroot.core.results import Caveat
 from volroot.core.test import HypothesisTest
+from volroot.core.textbook import Textbook
 from volroot.data.system import beside
+from volroot.inference.asymptotic import residual_distribution
 from volroot.inference.distributions import Distribution
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
@@ -18,6 +21,7 @@ from volroot.inference.plan import Plan
 from volroot.interface.aliases import Exog, FrameLike, Lags, Missing, Time, Trend
 from volroot.interface.options import returning
 from volroot.models.cointegration.base import CointegrationTest
+from volroot.models.cointegration.limits import is_tabulated
 from volroot.models.cointegration.relations import EngleGrangerResults
 from volroot.models.cointegration.short_run import most_lags
 from volroot.models.cointegration.system import CointegratingRank, System
@@ -88,7 +92,8 @@ class EngleGrangerTest(CointegrationTest):
     Small values of both statistics reject. With an integer `lags` they equal those of
     statsmodels' ``coint`` and arch's ``phillips_ouliaris``. The draws are series that
     are not cointegrated, with one random sign for each date, and both regressions are
-    run on each.
+    run on each. With ``method="asymptotic"`` the p-values are MacKinnon's, as in
+    ``coint``, and beyond six series they come from a simulated table.
 
     References
     ----------
@@ -181,6 +186,13 @@ class EngleGrangerTest(CointegrationTest):
             "Zt": (slope - bias) / np.sqrt(long_run * (n - 1) / n / moment),
         }
 
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
+        if not is_tabulated(self.terms, self.terms.has_constant):
+            return {}
+        return dict.fromkeys(self.tails, residual_distribution(self.trend, self.width))
+
     def notes(self, observed: Evaluation, method: str) -> list[str]:
         order = (
             f"These figures depend on {self.sample.name[0]} being the series on the "
@@ -195,8 +207,14 @@ class EngleGrangerTest(CointegrationTest):
         return [*drift, *super().caveats(observed, distribution, plan)]
 
     def results(self, observed: Evaluation, **fields: Any) -> EngleGrangerResults:
+        options = self._textbook_lags(observed) | {"statistic": self.statistic}
+        if self.statistic == "Zt" and isinstance(self.lags, str):
+            options["lags"] = "aic"  # A number would be its bandwidth too.
         return EngleGrangerResults(
-            **fields, _recipes=self._recipes, _readings=self._readings
+            **fields,
+            _recipes=self._recipes,
+            _readings=self._readings,
+            _textbook=Textbook(EngleGrangerTest, options),
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from volroot.inference.processes import SeriesMaker
 from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.cointegration.vecm import (
+    Deterministics,
     ErrorCorrection,
     blocks,
     given_rows,
@@ -18,11 +19,17 @@ from volroot.models.cointegration.vecm import (
 )
 from volroot.numerics.arrays import Array
 from volroot.numerics.regression import lower_factor, stack_rows
-from volroot.numerics.terms import Terms
+from volroot.numerics.terms import TRENDS, Terms
 
 
 def normalised(beta: Array, pivots: list[int]) -> Array:
     return beta @ np.linalg.inv(beta[..., pivots, :])
+
+
+def restricted_terms(terms: Terms, model: Deterministics) -> list[int]:
+    """Return the numbers of the terms that enter through the relations alone."""
+    degree = TRENDS.index(terms.trend)
+    return list(range(degree - len(model.restricted), degree))
 
 
 def least_squares_of_terms(

@@ -12,15 +12,13 @@ from volroot.models.cointegration.system import System
 from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.cointegration.vecm import (
     ErrorCorrection,
-    blocks,
-    relations,
     transposed,
     weighted_slopes,
 )
 from volroot.numerics.arrays import TINY, Array, difference
 from volroot.numerics.filters import cumulate, tail_sums, whiten
 from volroot.numerics.outliers import NORMAL_MEDIAN
-from volroot.numerics.regression import stack_rows, terms_in_play
+from volroot.numerics.regression import terms_in_play
 from volroot.numerics.smoothing import fill_flat_stretches, pilot_weights
 from volroot.numerics.terms import Terms
 
@@ -148,15 +146,11 @@ class Forecaster:
 
         Each follows a draw from the fitted model, which is fitted and forecast again.
         """
-        fit, (width, rank), count = self.fit, self.fit.alpha.shape, len(rows)
+        fit, count = self.fit, len(rows)
         x = fit.process()(generator.choice([-1.0, 1.0], (count, fit.x.shape[-1] - 1)))
-        beta = relations(fit.concentrated(x), width, rank)
-        *short_run, levels, restricted, changes = blocks(x, fit.lags, fit.terms)
-        gaps = transposed(beta) @ stack_rows([levels, restricted, changes])[:, :-width]
-        slopes = weighted_slopes(changes, stack_rows([*short_run, gaps]), fit.weights)
-        psi, alpha = np.split(slopes, [fit.psi.shape[1]], axis=-1)
+        pi, psi = fit.refitted(x)
         shocks = volatility.shocks(generator, count, self.later.shape[-1])
         x = x + self._filtered_leap
         future = self._changes(fit.alpha @ fit.beta.T, fit.psi, x, shocks)
-        forecast = self._changes(alpha @ transposed(beta), psi, x, 0 * shocks)
+        forecast = self._changes(pi, psi, x, 0 * shocks)
         return np.abs(np.cumsum(future - forecast, axis=-1))

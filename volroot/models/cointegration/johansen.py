@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
@@ -12,40 +13,57 @@ from volroot.components.lags import LagRule
 from volroot.core.results import Caveat
 from volroot.core.system import in_levels
 from volroot.core.test import HypothesisTest
-from volroot.inference.distributions import Distribution
+from volroot.core.textbook import Textbook
+from volroot.inference.distributions import (
+    Distribution,
+    DrawnDistribution,
+    FlooredDistribution,
+)
+from volroot.inference.engine import Inference
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
 from volroot.interface.aliases import Exog, FrameLike, Lags, Missing, Time, Trend
 from volroot.interface.exceptions import OptionError
-from volroot.interface.options import (
-    check_choice,
-    check_flag,
-    returning,
-)
-from volroot.models.cointegration.base import CointegrationTest
+from volroot.interface.options import check_choice, check_flag, inherits, returning
+from volroot.models.cointegration.base import CointegrationTest, clear_drifts
+from volroot.models.cointegration.limits import is_tabulated, rank_distribution
 from volroot.models.cointegration.matrix_weights import gls_statistic
+from volroot.models.cointegration.rank_report import STATISTICS
+from volroot.models.cointegration.rank_results import RankEvidence
 from volroot.models.cointegration.results import JohansenResults
+from volroot.models.cointegration.reversion import is_slow, slowest_half_life, speed
 from volroot.models.cointegration.system import CointegratingRank, System
 from volroot.models.cointegration.tuning import COINTEGRATION
-from volroot.models.cointegration.vecm import Deterministics, trace_statistics
+from volroot.models.cointegration.vecm import (
+    Deterministics,
+    trace_statistics,
+    weighted_slopes,
+)
 from volroot.models.cointegration.weights import drift_ratios
-from volroot.numerics.arrays import Array
+from volroot.numerics.arrays import Array, difference
 from volroot.numerics.impulse import largest_var_root
 from volroot.numerics.terms import TRENDS, Terms
 
+# Johansen's number for each case and its terms, by the trend and its restriction.
 CASES = {
-    ("n", True): "none",
-    ("n", False): "none",
-    ("c", True): "a constant in the relations only",
-    ("c", False): "a free constant, so the series may trend",
-    ("ct", True): "a free constant, and a trend in the relations only",
-    ("ct", False): "a free constant and trend, so the series may curve",
+    ("n", True): (1, "none"),
+    ("n", False): (1, "none"),
+    ("c", True): (2, "a constant in the relations only"),
+    ("c", False): (3, "a free constant, so the series may trend"),
+    ("ct", True): (4, "a free constant, and a trend in the relations only"),
+    ("ct", False): (5, "a free constant and trend, so the series may curve"),
 }
-STATISTICS = {"trace": "trace", "max": "maximum eigenvalue"}
+KINDS = (*STATISTICS, "speed")
+Statistics = dict[str, Array]
+# By whether the constant is restricted in the test, and in the estimates.
 CHOICES = {
-    True: "restricted, since no series shows a drift",
-    False: "free, since some series may drift",
+    (True, True): "restricted, since no series shows a drift",
+    (False, False): "free, since some series may drift",
+    (False, True): "free in the test, since some series may drift; restricted in "
+    "estimates and forecasts, since no drift is clear",
+    (True, False): "restricted in the test, since calm periods show no drift; free in "
+    "estimates and forecasts, since the whole sample does",
 }
 WEIGHTINGS = {
     True: "by the common volatility of the series",
@@ -73,7 +91,8 @@ class JohansenTest(CointegrationTest):
         Whether the last of those terms enters through the relations alone.
 
         - "auto": a trend does. A constant does unless some series may drift, with a
-          weighted t ratio beyond one.
+          weighted t ratio beyond one. The estimates and forecasts free it only if a
+          drift is clear, with a Newey-West t ratio beyond three.
         - True: it does. With ``trend="c"``, a drift then passes for a relation.
         - False: it is free.
     exog : array_like, DataFrame or DeterministicProcess, optional
@@ -104,7 +123,7 @@ class JohansenTest(CointegrationTest):
         - True: each observation is divided by the common volatility of the series.
         - "matrix": by generalised least squares, which is slower, and gains power when
           the series change their volatility at different times.
-        - False: they are not. With an integer `lags` the statistic is Johansen's.
+        - False: they are not. With an integer `lags` the test is Johansen's.
 
     Raises
     ------
@@ -136,6 +155,12 @@ class JohansenTest(CointegrationTest):
     reject rank r, and the maximum-eigenvalue statistic is its first term. The weights
     come from the residuals at that rank, and the draws from the fit at that rank, with
     one random sign for each date.
+
+    A relation counts only if the sample shows it reverting. If the sample holds fewer
+    than ten half-lives of the slowest spread at rank r + 1, the p-value of rank r is
+    the larger of the statistic's and that of the spread's speed in the same draws. That
+    rule is left out with an integer `lags` and ``weighted=False``, and with
+    ``method="asymptotic"``.
 
     References
     ----------
@@ -209,19 +234,33 @@ class JohansenTest(CointegrationTest):
     def relative_cost(self) -> int:
         return self.width**2 if self.weighted == "matrix" else 1 + self.width // 3
 
-    def _deterministics(self, y: Array, terms: Terms) -> Deterministics:
-        restricted = bool(self.restricted)
-        if self.restricted == "auto" and self.trend == "c":
-            largest = np.abs(drift_ratios(y, terms)).max()
-            restricted = bool(largest <= COINTEGRATION.possible_drift)
+    @property
+    def _kind(self) -> str:
+        return "trace" if self._is_trace else "max"
+
+    @property
+    def _chooses_constant(self) -> bool:
+        return self.restricted == "auto" and self.trend == "c"
+
+    def _deterministics(self, terms: Terms, restricted: bool) -> Deterministics:
         degree = TRENDS.index(self.trend)
         is_free = np.arange(len(terms)) != (degree - 1 if restricted else -1)
         return Deterministics.of(terms.matrix[~is_free], terms.matrix[is_free])
 
     def choose_model(self, y: Array, spec: Specification) -> System:
-        y = y if self.trend == "n" else y - y[:, :1]
-        terms = self._deterministics(y, spec.terms)
-        return System.of(y, spec.lag_rule, terms, bool(self.weighted))
+        y, terms = y if self.trend == "n" else y - y[:, :1], spec.terms
+        in_test = in_estimates = bool(self.restricted)
+        if self._chooses_constant:
+            # A needless drift is safe in the test, but forecasts would carry it on.
+            largest = np.abs(drift_ratios(y, terms)).max()
+            in_test = bool(largest <= COINTEGRATION.possible_drift)
+            in_estimates = not clear_drifts(_changes_beside_exog(y, terms)).any()
+        of_test = self._deterministics(terms, in_test)
+        system = System.of(y, spec.lag_rule, of_test, bool(self.weighted))
+        if in_estimates == in_test:
+            return system
+        of_estimates = self._deterministics(terms, in_estimates)
+        return replace(system, terms_of_estimates=of_estimates)
 
     def statistics_given(
         self, model: System, x: Array, spec: Specification
@@ -229,25 +268,109 @@ class JohansenTest(CointegrationTest):
         batch, statistics = x.reshape(-1, *x.shape[-2:]), {}
         for rank, name in enumerate(self.tails):
             if spec.statistics is None or name in spec.statistics:
-                higher = self.width if self._is_trace else rank + 1
-                found = self._ratio(model, batch, rank, higher)
-                statistics[name] = found.reshape(x.shape[:-2])[()]
-        return statistics
+                found = self._step(model, batch, rank, spec.terms)
+                statistics[name] = found[self._kind]
+                if spec.model is not None:
+                    statistics |= {f"{k} {rank}": v for k, v in found.items()}
+        return {k: v.reshape(x.shape[:-2])[()] for k, v in statistics.items()}
 
-    def _ratio(self, model: System, x: Array, rank: int, higher: int) -> Array:
-        """Return the likelihood ratio of a rank against a higher one."""
+    def _step(self, model: System, x: Array, rank: int, terms: Terms) -> Statistics:
+        """Return the likelihood ratios of a rank, and the speed if that is needed."""
+        fit, higher = model.fit(rank), {"trace": self.width, "max": rank + 1}
+        lower = fit.concentrated(x)
         if self.weighted == "matrix":
+            # Each rank takes a slow fit, so the other statistic is left out.
             gls = partial(gls_statistic, x, model.lags, model.terms)
-            precision = model.precisions(rank)
-            return gls(precision, rank) - gls(precision, higher)
-        fit = model.fit(rank)
-        traces = trace_statistics(fit.concentrated(x), self.width, len(fit.weights))
-        return traces[:, rank] - traces[:, higher]
+            precision, top = model.precisions(rank), higher[self._kind]
+            found = {self._kind: gls(precision, rank) - gls(precision, top)}
+        else:
+            traces = trace_statistics(lower, self.width, len(fit.weights))
+            found = {k: traces[:, rank] - traces[:, top] for k, top in higher.items()}
+        if self._needs_speed(model, rank, terms):
+            found["speed"] = speed(x, lower, rank + 1, terms)
+        return found
+
+    def _needs_speed(self, model: System, rank: int, terms: Terms) -> bool:
+        """Whether rejecting a rank would count a spread that is not seen to revert."""
+        if not (self.weighted or isinstance(self.lags, str)):
+            return False
+        return is_slow(slowest_half_life(model, rank + 1, terms), model.y.shape[-1])
+
+    def _evaluation(self, model: System, statistics: dict[str, Array]) -> Evaluation:
+        case = np.array(CASES[self.trend, _is_restricted(model.terms)][0])
+        return replace(super()._evaluation(model, statistics), details={"case": case})
+
+    def _observed_steps(self, observed: Evaluation) -> list[dict[str, float]]:
+        """Return what `_step` gives for the data, by rank."""
+        model = observed.kept(System)
+        ranks = range(len(self.tails))
+        steps = (self._step(model, model.x[None], r, self.terms) for r in ranks)
+        return [{kind: value.item() for kind, value in s.items()} for s in steps]
+
+    def _auxiliary_names(self, observed: Evaluation) -> list[str]:
+        ranks = range(len(self.tails))
+        return [f"{kind} {rank}" for rank in ranks for kind in KINDS]
+
+    def _by_rank(self, draws: Array) -> list[dict[str, Distribution]]:
+        """Return the distributions in the auxiliary columns of the draws."""
+        return [
+            {
+                kind: DrawnDistribution(column, "upper")
+                for kind, column in zip(KINDS, columns, strict=True)
+            }
+            for columns in draws.T.reshape(len(self.tails), len(KINDS), -1)
+        ]
+
+    def pool(self, observed: Evaluation, draws: Array) -> Inference:
+        found = super().pool(observed, draws)
+        if found.auxiliary_draws is None:
+            return found
+        distributions, drawn = found.distributions, self._by_rank(found.auxiliary_draws)
+        steps = zip(self.tails, self._observed_steps(observed), drawn, strict=True)
+        for column, (name, step, own) in enumerate(steps):
+            if "speed" in step:
+                floor = own["speed"].pvalue(step["speed"])
+                distributions[name] = FlooredDistribution(
+                    draws[:, column].copy(), "upper", found.statistics[name], floor
+                )
+        return found
+
+    @property
+    def _counts_extreme_draws(self) -> bool:
+        # A floor only raises a p-value, so draws that rule out a rejection still do.
+        return inherits(self, JohansenTest, "pool")
+
+    def _limits(self, observed: Evaluation, rank: int) -> dict[str, Distribution]:
+        cases, walks = observed.details["case"], self.width - rank
+        return {kind: rank_distribution(kind, cases, walks) for kind in STATISTICS}
+
+    def asymptotic_distributions(
+        self, observed: Evaluation
+    ) -> Mapping[str, Distribution | None]:
+        if not is_tabulated(self.terms, bool(np.all(observed.details["case"] > 2))):
+            return {}
+        ranks = enumerate(self.tails)
+        return {name: self._limits(observed, r)[self._kind] for r, name in ranks}
+
+    def from_auxiliary_draws(
+        self, observed: Evaluation, draws: Array | None
+    ) -> dict[str, Any]:
+        model, evidence = observed.kept(System), []
+        drawn = None if draws is None else self._by_rank(draws)
+        for rank, step in enumerate(self._observed_steps(observed)):
+            nulls = drawn[rank] if drawn else self._limits(observed, rank)
+            pvalues = {k: nulls[k].pvalue(step[k]) for k in step if k in nulls}
+            life = slowest_half_life(model, rank + 1, self.terms)
+            evidence.append(RankEvidence(step, pvalues, life))
+        return {"_evidence": tuple(evidence), "statistic_kind": self._kind}
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
-        facts = {"Statistic": STATISTICS["trace" if self._is_trace else "max"]}
-        if self.restricted == "auto" and self.trend == "c":
-            facts["Constant"] = CHOICES[_is_restricted(observed)]
+        facts, model = {"Statistic": STATISTICS[self._kind]}, observed.kept(System)
+        if self._chooses_constant:
+            both = model.terms, model.terms_of_estimates or model.terms
+            facts["Constant"] = CHOICES[
+                _is_restricted(both[0]), _is_restricted(both[1])
+            ]
         facts["Weighting"] = WEIGHTINGS[self.weighted]
         return facts | super().facts(observed)
 
@@ -272,16 +395,20 @@ class JohansenTest(CointegrationTest):
         return [*self._drift_caveat(advice), *caveats]
 
     def results(self, observed: Evaluation, **fields: Any) -> JohansenResults:
-        terms = CASES[self.trend, _is_restricted(observed)]
+        system = observed.kept(System)
+        restricted = _is_restricted(system.terms)
+        terms = CASES[self.trend, restricted][1]
         if exog := self.terms.with_trend("n"):
             terms += f"; {exog}"
+        options = {"restricted": restricted, "statistic": self._kind, "weighted": False}
         return JohansenResults(
             **fields,
-            _system=observed.kept(System),
+            _system=system,
             _terms=terms,
             _recipes=self._recipes,
             _readings=self._readings,
-            _shows_constant=self.restricted == "auto" and self.trend == "c",
+            _shows_constant=self._chooses_constant,
+            _textbook=Textbook(JohansenTest, options | self._textbook_lags(observed)),
         )
 
 
@@ -291,8 +418,15 @@ class PairTest(JohansenTest):
     _highest_rank = 0
 
 
-def _is_restricted(observed: Evaluation) -> bool:
-    return len(observed.kept(System).terms.restricted) > 0
+def _is_restricted(terms: Deterministics) -> bool:
+    return len(terms.restricted) > 0
+
+
+def _changes_beside_exog(y: Array, terms: Terms) -> Array:
+    """Return the changes with their mean, but without what the exog explains."""
+    steps, others = difference(y), terms.differenced
+    rows = np.vstack([others, np.ones(steps.shape[-1])])
+    return steps - weighted_slopes(steps, rows, rows[-1])[:, :-1] @ others
 
 
 def _flag_or(name: str, value: Any, word: str) -> Any:

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.components.lags import LagRule
-from volroot.core.results import TestResults
+from volroot.core.textbook import SystemResults
 from volroot.data.calendar import period_name
 from volroot.data.future import later_series, places_of, read_later_rows, terms_at
 from volroot.data.seasonal_terms import is_seasonal
@@ -24,25 +23,17 @@ from volroot.interface.exceptions import (
     each_warning_once,
 )
 from volroot.interface.options import check_flag
-from volroot.models.cointegration.report import engle_granger_report, relations_layout
+from volroot.models.cointegration.figures import relations_layout
+from volroot.models.cointegration.report import engle_granger_report
+from volroot.models.cointegration.reversion import spread_half_life
 from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.numerics.arrays import Array
-from volroot.numerics.impulse import half_life, level_coefficients
-from volroot.numerics.regression import adf_factor, coefficients, factor
-from volroot.numerics.terms import build_terms
-
-
-def spread_half_life(spread: Array) -> float:
-    """Return that of the least-squares autoregression, with its order from BIC."""
-    u, terms = spread / np.abs(spread).max(), build_terms(len(spread), "c")
-    lags = int(LagRule("bic").choose(u, terms))
-    slopes = coefficients(adf_factor(u, lags, terms.basis))
-    return half_life(level_coefficients(1 + slopes[-1], slopes[1:-1]))
+from volroot.numerics.regression import coefficients, factor
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RelationResults(TestResults):
+class RelationResults(SystemResults):
     """What both tests of cointegration give."""
 
     sample: SystemSample
@@ -66,7 +57,7 @@ class RelationResults(TestResults):
         with each_warning_once(VolrootWarning, SeasonalityWarning):
             tests = [LikelihoodRatioTest(column) for column in self.sample.columns]
         draws = COINTEGRATION.draws_for_one_series
-        run: dict[str, Any] = {"n_resamples": draws, "rng": self.seed}
+        run: dict[str, Any] = {"n_resamples": draws, "rng": self.seed or 0}
         pvalues = [test.fit(progress=False, **run).pvalue for test in tests]
         return pd.Series(pvalues, as_labels(self.sample.name), name="pvalue")
 

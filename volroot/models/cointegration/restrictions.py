@@ -7,7 +7,7 @@ Its rows stand for those variables, since they have the same cross-products.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,6 +29,7 @@ class Restriction(ABC):
     """A hypothesis about a fitted model, and its likelihood ratio test."""
 
     fit: ErrorCorrection
+    label = "LR", "likelihood ratio"
 
     @abstractmethod
     def _gain(self, lower: Array) -> Array:
@@ -39,7 +40,10 @@ class Restriction(ABC):
 
     def statistic(self, x: Array) -> Array:
         """Return the likelihood ratio of systems (..., p, n)."""
-        (width, rank), lower = self.fit.alpha.shape, self.fit.concentrated(x)
+        return self.of_moments(self.fit.concentrated(x))
+
+    def of_moments(self, lower: Array) -> Array:
+        width, rank = self.fit.alpha.shape
         traces = trace_statistics(lower, width, len(self.fit.weights))
         return np.maximum(traces[..., 0] - traces[..., rank] - self._gain(lower), 0.0)
 
@@ -52,6 +56,11 @@ class KnownVectors(Restriction):
     """The first few vectors are each ``span @ phi``; the others are free."""
 
     spans: list[Array]
+    #: Whether the hypothesis holds, as in the draws, where the fit converges at once.
+    is_true: bool = False
+
+    def draws(self, process: SeriesMaker, noise: Array) -> Array:
+        return replace(self, is_true=True).statistic(process(noise))
 
     def _vectors(self, lower: Array) -> Array:
         """Alternate reduced rank regressions for each of those and for the others."""
@@ -66,7 +75,8 @@ class KnownVectors(Restriction):
 
         vectors = [best(span, [], 1) for span in self.spans]
         free, others = rank - len(vectors), list[Array]()
-        for _ in range(COINTEGRATION.vector_alternations if rank > 1 else 0):
+        rounds = COINTEGRATION.vector_alternations[self.is_true]
+        for _ in range(rounds if rank > 1 else 0):
             if free:
                 basis = np.linalg.qr(np.concatenate(vectors, -1), mode="complete")[0]
                 others = [best(basis[..., len(vectors) :], vectors, free)]

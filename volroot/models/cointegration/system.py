@@ -39,6 +39,8 @@ class System:
     short_run: ShortRun
     weighted: bool
     _fits: dict[int, ErrorCorrection] = field(default_factory=dict)
+    #: The terms that the estimates take, if those are not the test's.
+    terms_of_estimates: Deterministics | None = None
 
     @classmethod
     def of(
@@ -74,12 +76,18 @@ class System:
         return self._fits[rank]
 
     def for_estimates(self, rank: int) -> System:
-        """Return the system with the short run that estimates at this rank take."""
-        if not self.short_run.by_rank:
+        """Return the system with the terms and short run of estimates at this rank."""
+        by_rank, terms = self.short_run.by_rank, self.terms_of_estimates or self.terms
+        if not by_rank and terms is self.terms:
             return self
-        short_run = self.short_run.by_rank[rank]
-        x = self.x if short_run.theta else self.y
-        return replace(self, x=x, short_run=short_run, _fits={})
+        short_run, y = by_rank[rank] if by_rank else self.short_run, self.y
+        x = without_moving_average(y, short_run.theta, terms) if short_run.theta else y
+        return System(y, x, terms, short_run, self.weighted)
+
+    @cached_property
+    def half_lives(self) -> dict[int, float]:
+        """Those of the slowest spread, at the ranks where they have been found."""
+        return {}
 
     @cached_property
     def _precisions(self) -> dict[int, Array]:

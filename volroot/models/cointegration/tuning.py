@@ -30,6 +30,12 @@ class CointegrationTuning:
     #: Johansen's constant is free if some mean change has a t ratio beyond this. A free
     #: constant is nearly valid without a drift, and a restricted one is not with one.
     possible_drift: float = switch(1.0, off=0.0)
+    #: A relation counts if the sample holds this many half-lives of its spread. If not,
+    #: the spread's speed must reject too: a drift that changes passes for a slow one.
+    half_lives: float = switch(10.0, off=0.0)
+    #: A further term leaves the asymptotic distributions as they are if its partial
+    #: sums stay within this multiple of its largest value times the root of n.
+    bounded_sums: float = threshold(0.5)
     #: Engle and Granger's test may add a lag for each this many observations, for
     #: serial correlation in turbulent spells, which the weighted choice hardly sees.
     rows_per_extra_lag: float = switch(100, off=math.inf)
@@ -41,8 +47,16 @@ class CointegrationTuning:
     shrinkages: tuple[float, ...] = threshold((1.0, 0.5, 0.2, 0.05, 0.01))
     #: With matrix weights, the vectors and the loadings are fitted in turn this often.
     gls_alternations: int = threshold(3)
-    #: In a test of given vectors, each vector is fitted given the others this often.
-    vector_alternations: int = threshold(12)
+    #: In a test of given vectors, each vector is fitted given the others this often, in
+    #: the data and in a draw.
+    vector_alternations: tuple[int, int] = threshold((12, 2))
+    #: The end of a vector's interval is a value whose likelihood ratio falls short of
+    #: its critical value by at most this share. At most this many values are tried.
+    end_tolerance: float = threshold(0.05)
+    most_trials: int = threshold(40)
+    #: By default the search takes the draws of the fit, but no more than this number
+    #: over the rank and the count of free coefficients, and no fewer than the second.
+    inversion_draws: tuple[int, int] = threshold((16_000, 199))
     #: The first series normalise the vectors, unless the determinant of their
     #: coefficients is below this share of that of the best choice.
     poor_normalisation: float = threshold(0.1)

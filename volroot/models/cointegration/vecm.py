@@ -131,6 +131,19 @@ class ErrorCorrection:
         """Return `concentrated` of any systems, at this model's lags and weights."""
         return concentrated(x, self.lags, self.terms, self.weights)
 
+    def refitted(self, x: Array) -> tuple[Array, Array]:
+        """Return alpha beta' and Psi of systems (B, p, n), fitted as this one was."""
+        (width, rank), known = self.alpha.shape, self.psi.shape[1]
+        lower = factor(blocks(x, self.lags, self.terms), self.weights)
+        tail = lower[:, known:, known:]
+        beta = relations(tail, width, rank)
+        # The spreads of `relations` are orthonormal, given Z2.
+        gaps = transposed(beta) @ tail[:, :-width]
+        pi = tail[:, -width:] @ transposed(gaps) @ transposed(beta)
+        left = lower[:, -width:, :known] - pi @ lower[:, known:-width, :known]
+        upper = transposed(lower[:, :known, :known])
+        return pi, transposed(np.linalg.solve(upper, transposed(left)))
+
     def process(self) -> VectorProcess:
         """Return the same model in levels; multipliers of one rebuild the series."""
         width, lags = len(self.x), self.lags

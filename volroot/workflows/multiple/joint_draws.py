@@ -49,7 +49,9 @@ class Column:
         drawn = inference.distributions[name]
         assert isinstance(drawn, DrawnDistribution)
         sign = orientation(drawn.tail)
-        return sign * np.append(inference.statistics[name], drawn.draws)
+        return sign * np.append(
+            drawn.as_ranked(inference.statistics[name]), drawn.draws
+        )
 
 
 def _at_dates(replicate: Replicator, dates: Array, noise: Array) -> Array:
