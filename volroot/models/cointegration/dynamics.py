@@ -6,8 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from volroot.models.cointegration.system import System
+from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.cointegration.vecm import ErrorCorrection, transposed
 from volroot.numerics.arrays import Array
+
+# Keeps a covariance invertible when a few dates get nearly all the weight.
+RIDGE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,10 +26,10 @@ class Dynamics:
         """Return the coefficients (..., p, k p) of the lagged changes."""
         return psi[..., psi.shape[-1] - self.fit.lags * len(self.fit.x) :]
 
-    def _responses(self, pi: Array, psi: Array, covariance: Array, steps: int) -> Array:
-        """Return the levels (..., steps + 1, shock, response) after each shock."""
+    def _unit_responses(self, pi: Array, psi: Array, steps: int) -> Array:
+        """Return the levels (..., steps + 1, error, response) after each unit error."""
         width, gammas = len(self.fit.x), self.gammas(psi)
-        levels = [np.linalg.cholesky(covariance)]
+        levels = [np.broadcast_to(np.eye(width), pi[..., :width].shape)]
         # The changes at lags 1 to k, one above the other.
         past = np.eye(gammas.shape[-1], width) @ levels[0]
         for _ in range(steps):
@@ -35,10 +40,13 @@ class Dynamics:
         paths[..., 1:, :, :] += self.theta * paths[..., :-1, :, :]
         return paths
 
+    def _fitted_responses(self, steps: int) -> Array:
+        fit = self.fit
+        return self._unit_responses(fit.alpha @ fit.beta.T, fit.psi, steps)
+
     def responses(self, steps: int) -> Array:
-        fit, residuals = self.fit, self.fit.residuals
-        covariance = residuals @ residuals.T / residuals.shape[-1]
-        return self._responses(fit.alpha @ fit.beta.T, fit.psi, covariance, steps)
+        """Return the levels (steps + 1, shock, response) after orthogonal shocks."""
+        return _impact(self.fit.residuals).T @ self._fitted_responses(steps)
 
     def _refitted(
         self, generator: np.random.Generator, count: int
@@ -50,18 +58,54 @@ class Dynamics:
         return self.gammas(self._refitted(generator, len(rows))[1])
 
     def drawn_responses(
-        self, steps: int, generator: np.random.Generator, rows: range
+        self, shocks: Array, steps: int, generator: np.random.Generator, rows: range
     ) -> Array:
-        """Return the responses of models that are fitted to draws from this one.
+        """Return responses that might be the true ones, for `shocks` like these.
 
-        Random signs leave the products of the residuals as they are, and with them the
-        covariance. So each draw also gives the dates random weights in the covariance.
+        Each takes the error of one draw's coefficients off the estimate, which also
+        takes off their bias.
         """
         pi, psi = self._refitted(generator, len(rows))
-        shocks = self.fit.shocks
-        width, length = shocks.shape
-        products = (shocks[:, None] * shocks).reshape(-1, length)
-        shares = generator.dirichlet(np.ones(length), len(rows))
-        covariance = (shares @ products.T).reshape(-1, width, width)
+        impacts = transposed(drawn_impacts(shocks, generator, len(rows)))[:, None]
         with np.errstate(over="ignore", invalid="ignore"):
-            return self._responses(pi, psi, covariance, steps)
+            drawn = self._unit_responses(pi, psi, steps)
+            return np.nan_to_num(impacts @ (2 * self._fitted_responses(steps) - drawn))
+
+
+def _impact(shocks: Array) -> Array:
+    return np.linalg.cholesky(shocks @ shocks.T / shocks.shape[-1])
+
+
+def drawn_impacts(shocks: Array, generator: np.random.Generator, count: int) -> Array:
+    """Return Cholesky factors (count, p, p) of covariances that might be the true one.
+
+    Random signs leave the squares of the shocks as they are, so they cannot show this
+    error. Random weights on the dates do: if they turn a covariance of I into D, the
+    truth might be inv(D).
+    """
+    impact, (width, length) = _impact(shocks), shocks.shape
+    white = np.linalg.solve(impact, shocks)
+    squares = np.sum(white**2, axis=0)
+    effective_dates = squares.sum() ** 2 / np.sum(squares**2)
+    concentration = max(
+        1 - COINTEGRATION.covariance_dates / effective_dates,
+        COINTEGRATION.least_concentration,
+    )
+    shares = generator.gamma(concentration, size=(count, length))
+    shares /= shares.sum(axis=-1, keepdims=True)
+    drawn = shares @ (white[:, None] * white).reshape(-1, length).T
+    drawn = drawn.reshape(count, width, width) + RIDGE * np.eye(width)
+    return impact @ np.linalg.cholesky(np.linalg.inv(drawn))
+
+
+def models_for_bands(system: System, rank: int) -> list[Dynamics]:
+    """Return the model at a rank, and with more lags if the sample has room for them.
+
+    A lag that is too weak to be chosen still moves the responses.
+    """
+    fit, extra = system.fit(rank), COINTEGRATION.extra_lags_in_bands
+    width, rows = fit.residuals.shape
+    fits, spare = [fit], rows - fit.psi.shape[1] - len(fit.beta) - width
+    if 0 < extra * (width + 1) <= spare:
+        fits.append(system.fit_with(rank, system.x, system.lags + extra))
+    return [Dynamics(each, system.short_run.theta) for each in fits]

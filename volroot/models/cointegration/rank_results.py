@@ -18,7 +18,8 @@ from volroot.inference.distributions import (
 )
 from volroot.inference.plan import USUAL_DRAWS, Plan
 from volroot.inference.runner import Runner
-from volroot.interface.options import check_integer
+from volroot.interface.exceptions import OptionError
+from volroot.interface.options import check_integer, check_number
 from volroot.models.cointegration.relations import RelationResults
 from volroot.models.cointegration.restrictions import (
     Restriction,
@@ -173,12 +174,16 @@ class RankResults(RelationResults):
         )
 
 
-def upper_points(draws: Array, alpha: float) -> Array:
-    """Return, for each entry, what a share `alpha` of its draws exceed."""
-    check_level(alpha, DrawnDistribution(np.zeros(len(draws)), "upper"), drawn=True)
-    columns = draws.reshape(len(draws), math.prod(draws.shape[1:])).T
-    points = [DrawnDistribution(c, "upper").critical_value(alpha) for c in columns]
-    return np.reshape(points, draws.shape[1:])
+def upper_points(draws: Array, alpha: float, sides: int = 1) -> Array:
+    """Return, for each entry, what a share ``alpha / sides`` of its draws exceed."""
+    share = check_number("alpha", alpha, 0, 1) / sides
+    if not (beyond := math.floor(share * (1 + len(draws)) + 1e-9)):
+        raise OptionError(
+            f"alpha={alpha:g} is below what {len(draws)} draws can reach. Use "
+            f"n_resamples={math.ceil(1 / share) - 1} or more."
+        )
+    # A draw that could not be computed counts as extreme.
+    return np.sort(np.where(np.isnan(draws), np.inf, draws), axis=0)[-beyond]
 
 
 @dataclass(frozen=True, eq=False)

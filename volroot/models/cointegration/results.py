@@ -16,7 +16,7 @@ from volroot.inference.runner import Job, Runner, chunk_size
 from volroot.interface.aliases import Exog, Seed
 from volroot.interface.exceptions import OptionError
 from volroot.interface.options import check_integer
-from volroot.models.cointegration.dynamics import Dynamics
+from volroot.models.cointegration.dynamics import Dynamics, models_for_bands
 from volroot.models.cointegration.figures import forecast_layout, responses_layout
 from volroot.models.cointegration.forecast import Forecaster
 from volroot.models.cointegration.rank_report import johansen_report
@@ -203,7 +203,8 @@ class JohansenResults(VectorResults):
     ) -> pd.DataFrame:
         """Return bands around :meth:`impulse_responses`, with coverage ``1 - alpha``.
 
-        They hold at each horizon on its own, and take the rank and the lags as known.
+        They hold at each horizon on its own, and take the rank as known. They allow for
+        the error in the coefficients and in the covariance, and for one lag too few.
         The other arguments are those of :meth:`conf_int`.
 
         Returns
@@ -212,10 +213,13 @@ class JohansenResults(VectorResults):
             ``bands["lower"]`` and ``bands["upper"]`` have columns (shock, response).
         """
         centre, (plan, runner) = self._responses(steps), self._draws(n_resamples, rng)
-        task = partial(self._dynamics.drawn_responses, steps)
-        draws = self._collect(task, centre.size, plan, runner)
-        margins = upper_points(np.abs(draws - centre), alpha)
-        ends = {"lower": centre - margins, "upper": centre + margins}
+        shocks, lower, upper = self._estimator.fit.shocks, centre, centre
+        for model in models_for_bands(self._model, self.rank):
+            task = partial(model.drawn_responses, shocks, steps)
+            draws = self._collect(task, centre.size, plan, runner)
+            lower = np.minimum(lower, -upper_points(-draws, alpha, sides=2))
+            upper = np.maximum(upper, upper_points(draws, alpha, sides=2))
+        ends = {"lower": lower, "upper": upper}
         scale = self.sample.scale[:, 0]
         return pd.concat(
             {k: self._by_shock(v * scale) for k, v in ends.items()}, axis=1

@@ -119,8 +119,8 @@ def choose_short_run(
     if best.theta:
         # The tests take a moving average readily, since it protects their size. In the
         # estimates a needless one would take the place of some of the adjustment, and
-        # a needed one gets a lag beside it, which takes up its error.
-        needed = ShortRun(min(COINTEGRATION.most_ma_lags, most), best.theta)
+        # a needed one gets lags beside it, which take up its error.
+        needed = ShortRun(min(COINTEGRATION.ma_lags_in_estimates, most), best.theta)
         pays = by_rank[0, lags] - by_rank[which, lags] > math.log(rows)
         own_runs = (needed if each else ShortRun(best.lags) for each in pays)
         best = replace(best, by_rank=tuple(own_runs))

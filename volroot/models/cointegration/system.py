@@ -60,7 +60,7 @@ class System:
     def lags(self) -> int:
         return self.short_run.lags
 
-    def _fit(self, rank: int, x: Array, lags: int) -> ErrorCorrection:
+    def fit_with(self, rank: int, x: Array, lags: int) -> ErrorCorrection:
         ones = np.ones(x.shape[-1] - 1 - lags)
         unweighted = ErrorCorrection.at_rank(rank, x, lags, self.terms, ones)
         if not self.weighted:
@@ -72,7 +72,7 @@ class System:
     def fit(self, rank: int) -> ErrorCorrection:
         """Return the model of x at this rank, weighted by its own residuals."""
         if rank not in self._fits:
-            self._fits[rank] = self._fit(rank, self.x, self.lags)
+            self._fits[rank] = self.fit_with(rank, self.x, self.lags)
         return self._fits[rank]
 
     def for_estimates(self, rank: int) -> System:
@@ -106,7 +106,7 @@ class System:
         if own is None:
             return self.fit(rank).process()
         z = without_moving_average(self.y, own, self.terms)
-        process = self._fit(rank, z, self.short_run.own_lags).process()
+        process = self.fit_with(rank, z, self.short_run.own_lags).process()
         return Recoloured(process, z, self.x, own, self.short_run.theta)
 
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from volroot.interface.tuning import prior, switch, threshold
+from volroot.interface.tuning import calibration, prior, switch, threshold
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,9 @@ class CointegrationTuning:
     #: A moving average has at most this many lags beside it. With more, it can pass
     #: slow reversion off as a unit root.
     most_ma_lags: int = threshold(1)
+    #: The estimates have this many beside a moving average. They take up the error in
+    #: its coefficient, which the draws take as known.
+    ma_lags_in_estimates: int = calibration(2, off=1)
     #: A series gets no moving average of its own if its log likelihood ratio of
     #: reversion against a unit root exceeds this, with moving averages down to this.
     clear_reversion: float = switch(1.8, off=math.inf)
@@ -60,6 +63,14 @@ class CointegrationTuning:
     #: The first series normalise the vectors, unless the determinant of their
     #: coefficients is below this share of that of the best choice.
     poor_normalisation: float = threshold(0.1)
+    #: The band of an impulse response also holds the band of a model with this many
+    #: more lags.
+    extra_lags_in_bands: int = calibration(1, off=0)
+    #: In those bands the dates get Dirichlet weights in the covariance. Their
+    #: concentration is one, less this over the effective number of dates, and at least
+    #: the second: a few turbulent dates understate their own spread.
+    covariance_dates: float = calibration(6.0, off=0.0)
+    least_concentration: float = threshold(0.2)
     #: In forecasts, the variance changes at each date with this probability.
     variance_hazard: float = prior(0.005)
     #: The inverse gamma prior of each new variance is worth this many shocks, with this
