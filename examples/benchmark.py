@@ -335,6 +335,10 @@ def cointegration():
         y = sim.SystemDesign(width=width, ar=0.4).simulate(249, rng=0).T
         found = ratio(fit(vr.JohansenTest, y), adf, 3)
         yield f"JohansenTest, {width} series: ADFTest fits", found, f"at most {target}"
+    y = sim.SystemDesign(width=3, adjustment=0.3, ar=0.4).simulate(199, rng=0).T
+    related = fit(vr.JohansenTest, y)().with_rank(1)
+    found = ratio(lambda: related.impulse_interval(20), fit(vr.JohansenTest, y), 5)
+    yield "Bands of 20 responses, three series: fits", found, "at most 5"
     y = sim.SystemDesign(ar=0.4).simulate(249, rng=0).T
     found = ratio(fit(vr.GrangerCausalityTest, y), adf, 5)
     yield "GrangerCausalityTest: ADFTest fits", found, "at most 5"

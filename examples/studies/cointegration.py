@@ -15,8 +15,9 @@ from common import (
     run_parts,
     study,
 )
+from scipy.stats import norm
 from statsmodels.tsa.stattools import coint
-from statsmodels.tsa.vector_ar.vecm import coint_johansen
+from statsmodels.tsa.vector_ar.vecm import VECM, coint_johansen
 
 import volroot as vr
 from volroot import simulation as sim
@@ -194,5 +195,101 @@ def coverage(options):
     publish(pd.concat(parts, axis=1), "cointegration_coverage", options)
 
 
+def true_responses(design, length):
+    """Return (horizon, shock, response) for shocks of the sample's mean variance."""
+    width = design.width
+    variance = np.mean(design.volatility.path(length) ** 2)
+    levels = [
+        np.linalg.cholesky(variance * np.where(np.eye(width), 1, design.correlation))
+    ]
+    pi, change = np.zeros((width, width)), levels[0]
+    pi[0, :2] = -design.adjustment, design.adjustment
+    for _ in range(HORIZON):
+        change = pi @ levels[-1] + np.sum(design.ar) * change
+        levels.append(levels[-1] + change)
+    return np.array(levels).swapaxes(1, 2)
+
+
+def statsmodels_bands(y, lags):
+    """Return the asymptotic 90% bands that the plot of a VECM's responses draws."""
+    found = VECM(y, k_ar_diff=lags, deterministic="ci").fit().irf(HORIZON)
+    margins = norm.ppf(0.95) * found.stderr(orth=True)
+    return [(found.orth_irfs + k * margins).swapaxes(1, 2) for k in (-1, 1)]
+
+
+def banded(design, seed):
+    y, width = design.simulate(design.length, rng=seed).T, design.width
+    found = vr.JohansenTest(y).fit(n_resamples=199, rng=seed, progress=False)
+    related, truth = found.with_rank(1), true_responses(design, design.length)
+    ends = related.impulse_interval(HORIZON, 0.1)
+    bands = {
+        "ours": [ends[k].to_numpy().reshape(truth.shape) for k in ("lower", "upper")],
+        "statsmodels": statsmodels_bands(y, int(np.any(design.ar))),
+    }
+    return {
+        (f"{name}, {h}", *pair): lower[h][pair] <= truth[h][pair] <= upper[h][pair]
+        for name, (lower, upper) in bands.items()
+        for h in (1, 4, HORIZON)
+        for pair in np.ndindex(width, width)
+    }
+
+
+def responses(options):
+    """statsmodels is told the true lag count, and our test chooses its own."""
+    models = {
+        "2 series": {"adjustment": 0.4, "length": LENGTH},
+        "2 series, slow, VAR(0.3)": {"adjustment": 0.2, "ar": 0.3, "length": LENGTH},
+        "3 series, VAR(0.5), n = 200": {
+            "width": 3,
+            "adjustment": 0.3,
+            "ar": 0.5,
+            "length": 199,
+        },
+    }
+    volatility = {"constant": sim.Constant(), "early fall": FALL, "late rise": RISE}
+    cases = {
+        f"{name}, {change}": sim.SystemDesign(volatility=path, **fields)
+        for name, fields in models.items()
+        for change, path in volatility.items()
+    }
+    by_band = repeated(banded, cases, options, COUNT).T.groupby(level=0, sort=False)
+    mean, least = (
+        each.T.map("{:.0f}".format) for each in (by_band.mean(), by_band.min())
+    )
+    publish(mean + " (" + least + ")", "cointegration_responses", options)
+
+
+def checked(design, seed):
+    y = design.simulate(design.length, rng=seed).T
+    test = vr.JohansenTest(y, lags=1)
+    related = test.fit(n_resamples=199, rng=seed, progress=False).with_rank(1)
+    ours, ends = related.test_whiteness(10).pvalue, related.short_run_interval()
+    theirs = VECM(y, k_ar_diff=1, deterministic="ci").fit().test_whiteness(10).pvalue
+    truth = np.sum(design.ar) * np.eye(design.width)
+    within = (ends["lower"] <= truth) & (truth <= ends["upper"])
+    return {
+        "rejects at 5%": ours <= 0.05,
+        "rejects at 1%": ours <= 0.01,
+        "statsmodels rejects at 5%": theirs <= 0.05,
+        "covers the short run": np.nan if design.ma else within.to_numpy().mean(),
+    }
+
+
+def whiteness(options):
+    cases = designs(2, adjustment=0.4, ar=0.3, length=LENGTH)
+    plain = cases["constant"]
+    cases["GARCH"] = replace(plain, volatility=sim.GARCH(0.1, 0.85))
+    cases["daily S&P 500 returns, n = 1,000"] = replace(
+        plain, innovations=daily_returns(sp500), length=999
+    )
+    cases["power, MA(0.7)"] = replace(plain, ma=0.7)
+    cases["power, MA(0.7), early fall"] = replace(plain, ma=0.7, volatility=FALL)
+    publish(
+        repeated(checked, cases, options, COUNT), "cointegration_whiteness", options
+    )
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, size, classical, power, drifts, others, coverage)
+    run_parts(
+        __doc__, size, classical, power, drifts, others, coverage, responses, whiteness
+    )

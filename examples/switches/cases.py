@@ -36,6 +36,7 @@ from volroot import simulation as sim
 
 # isort: split
 import causality
+import cointegration
 import shapes
 
 
@@ -119,6 +120,21 @@ def orders(y, draws, **options):
     found = vr.integration_order(y, **draws, **options)
     d, seasonal = found.order.iloc[0], found.seasonal_order.iloc[0]
     return {"d is 0": d == 0, "d is 2": d == 2, "D is 1": seasonal == 1}
+
+
+def loadings(y, draws):
+    ends = vr.JohansenTest(y).fit(**draws).with_rank(1).conf_int(of="loadings")
+    return {"leaves out zero": not ends.loc[1, "lower"] <= 0 <= ends.loc[1, "upper"]}
+
+
+def responses(design):
+    truth = cointegration.true_responses(design, 99)[1, 0, 0]
+
+    def judge(y, draws):
+        bands = vr.JohansenTest(y).fit(**draws).with_rank(1).impulse_interval(1, 0.1)
+        return {"covers": bands["lower", 0, 0][1] <= truth <= bands["upper", 0, 0][1]}
+
+    return judge, {"related": of(design, 100)}, []
 
 
 def system(n=100, **fields):
@@ -304,6 +320,7 @@ SYSTEMS = {
     "MA(-0.5)": system(ma=-0.5),
     "MA(-0.5) in one": system(own_ma=[-0.5]),
     "drifts of 0.3": system(deterministic=(0, 0.3)),
+    "a drift that turns": plus(system(), ramp(0.5, 50), columns=[0]),
     "related": system(adjustment=0.15),
     "related, VAR(0.2)": system(150, adjustment=0.1, ar=0.2),
     "a walk and a root of 0.6": beside(series(), series(root=0.6)),
@@ -405,6 +422,13 @@ PROCEDURES = {
     "panel": (rejects(vr.PanelUnitRootTest), PANELS, ["US levels in tens"]),
     "causality": (rejects(vr.GrangerCausalityTest), CAUSES, ["US levels in pairs"]),
     "Johansen": (rejects(vr.JohansenTest), SYSTEMS, PAIRS),
+    "loadings": (loadings, {"related, MA(-0.5)": system(adjustment=0.4, ma=-0.5)}, []),
+    "responses with a weak lag": responses(
+        sim.SystemDesign(adjustment=0.2, ar=0.3, volatility=sim.Constant())
+    ),
+    "responses after a fall": responses(
+        sim.SystemDesign(adjustment=0.4, volatility=FALL)
+    ),
     "Engle-Granger": (rejects(vr.EngleGrangerTest), SYSTEMS, PAIRS),
     "seasons": (rejects(vr.SeasonalUnitRootTest, period=4, trend="ct"), SEASONS, []),
     "filled seasons": (

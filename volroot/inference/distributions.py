@@ -111,8 +111,9 @@ class DrawnDistribution(Distribution):
 class FlooredDistribution(DrawnDistribution):
     """Draws of a `statistic` that rejects only if a second test does so too.
 
-    The p-value is at least the `floor`, which is that of the second test. A critical
-    value that the statistic passes in vain is infinite, so that the two agree.
+    Its p-value, and that of any less extreme value, is at least the `floor`, which is
+    that of the second test. A critical value that the statistic passes in vain is
+    infinite, so that the two agree.
     """
 
     statistic: float
@@ -123,7 +124,8 @@ class FlooredDistribution(DrawnDistribution):
         return DrawnDistribution(self.draws, self.tail)
 
     def pvalue(self, statistic: float) -> float:
-        return max(self.alone.pvalue(statistic), self.floor)
+        is_beyond = orientation(self.tail) * (statistic - self.statistic) < 0
+        return max(self.alone.pvalue(statistic), 0.0 if is_beyond else self.floor)
 
     def critical_value(self, alpha: float) -> float:
         if self.alone.pvalue(self.statistic) <= alpha < self.floor:

@@ -41,7 +41,7 @@ def johansen_report(results: JohansenResults, alpha: float) -> Report:
     if rank != chosen:
         lead += f" What follows takes the rank to be {rank}."
     tables = [statistics_table(results, corner="Null hypothesis", marked=False)]
-    tables += _evidence_table(results)
+    tables += _evidence_table(results, alpha)
     if 0 < rank < results.sample.width:
         lead = joined(lead, *_merely_one_series(at_rank, alpha))
         relations = [_Relation(at_rank, number, alpha) for number in range(rank)]
@@ -134,22 +134,23 @@ def _too_slow(results: JohansenResults, rank: int) -> str:
     )
 
 
-def _evidence_table(results: JohansenResults) -> list[Table]:
+def _evidence_table(results: JohansenResults, alpha: float) -> list[Table]:
     """Return a column for each null rank, with our figures above the conventional."""
     tests, other = results.rank_tests, conventional_beside(results)
     rows = _statistic_rows(results, "")
     if not rows:
         return []
-    lives = map(format_periods, tests["half_life"])
-    rows.append([f"slowest half-life, {results.unit}s", *lives])
+    if tests[f"{results.statistic_kind}_pvalue"].iloc[0] <= alpha:
+        lives = map(format_periods, tests["half_life"])
+        rows.append([f"slowest spread's half-life, {results.unit}s", *lives])
     if tests["speed_pvalue"].notna().any():
-        rows.append(["p-value of its speed", *_pvalues(results, "speed")])
+        rows.append(["p-value of a slow spread's speed", *_pvalues(results, "speed")])
     rules = [len(rows)] if other else []
     if other:
         rows += [
             row[: len(tests) + 1] for row in _statistic_rows(other, "conventional ")
         ]
-    return [Table(["Behind each p-value", *results.statistics], rows, rules)]
+    return [Table(["Evidence against", *results.statistics], rows, rules)]
 
 
 def _statistic_rows(results: JohansenResults, prefix: str) -> list[list[str]]:
