@@ -29,8 +29,7 @@ class Whiteness:
         rows, width = stack_rows(blocks(batch, fit.lags, fit.terms)), len(fit.x)
         fitted = np.concatenate([psi, pi], axis=-1) @ rows[:, :-width]
         u = (rows[:, -width:] - fitted) * fit.weights
-        u -= u.mean(axis=-1, keepdims=True)
-        u = np.linalg.inv(factor([u])) @ u
+        u = np.linalg.inv(factor([u])) @ (u - u.mean(axis=-1, keepdims=True))
         squares = sum(
             np.sum((u[..., h:] @ transposed(u[..., :-h])) ** 2, axis=(1, 2))
             for h in range(1, self.lags + 1)
