@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 STAR_LEVELS = (0.10, 0.05, 0.01)
 SHAPE, BREAKS, TERMS = "Likeliest shape", "Break date", "Deterministic terms"
-RANK, OF_RANK = "Rank at 5%", " of rank "
+RANK, OF_RANK, SLOW = "Rank at 5%", " of rank ", "Spread too slow to reject rank"
 METHODS = {"bootstrap": "wild bootstrap"}
 
 

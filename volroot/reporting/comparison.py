@@ -21,6 +21,7 @@ from volroot.reporting.cells import (
     OF_RANK,
     RANK,
     SHAPE,
+    SLOW,
     TERMS,
     Cell,
     CellRow,
@@ -35,6 +36,9 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 SETTINGS = ("Null hypothesis", "Type of statistic", TERMS, "Further terms", "Method")
+SLOW_NOTE = (
+    "Where a spread is too slow to be seen reverting, the p-value is that of its speed."
+)
 STAR_NOTE = "*, ** and *** mark rejection at the 10%, 5% and 1% levels."
 
 
@@ -103,13 +107,15 @@ class Comparison:
             texts = {c: c.findings(self._digits, self._stars) for c in cells}
             tests_first = sorted(cells, key=lambda cell: isinstance(cell, EstimateCell))
             named = (key for cell in tests_first for key in texts[cell])
-            found = dict.fromkeys(sorted(named, key=lambda key: key == RANK))
+            found = dict.fromkeys(sorted(named, key=lambda key: key in (RANK, SLOW)))
             keys = [*found, *dict.fromkeys(k for own in settings.values() for k in own)]
             rows = [
                 [k, *((texts[c] | settings[c]).get(k, "") for c in cells)] for k in keys
             ]
             table = Table(header, rows, (len(found),))
         notes += self._notes
+        if any(SLOW in cell.findings(self._digits, False) for cell in cells):
+            notes.append(SLOW_NOTE)
         if self._stars and any(isinstance(cell, Cell) for cell in cells):
             notes.append(STAR_NOTE)
         return Report(
@@ -134,7 +140,9 @@ class Comparison:
         if higher:
             legend.append("The same follow for ranks 1, 2 and so on, in turn.")
         below = [
-            k for k in (SHAPE, BREAKS, RANK) if any(k in own for own in tests.values())
+            k
+            for k in (SHAPE, BREAKS, RANK, SLOW)
+            if any(k in own for own in tests.values())
         ]
         if below:
             lines |= dict.fromkeys(below, "{}")
@@ -388,6 +396,11 @@ def _named(results: Any, single: bool = False) -> dict[Any, Any]:
     groups = () if single else (Cells, Mapping, list, tuple)
     cells = {title: cell_of(item) or item for title, item in named.items()}
     for title, item in named.items():
+        if item is None:
+            raise OptionError(
+                f"compare needs what fit() returns, and {title!r} is None. Results have "
+                "no conventional form if no table fits their terms."
+            )
         if not isinstance(cells[title], (Cell, EstimateCell, CellRow, *groups)):
             raise OptionError(
                 f"compare needs what fit() returns, not {type(item).__name__}."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -33,12 +34,16 @@ def with_conventional_row(results: SystemResults) -> Table:
     return replace(table, rows=rows, rules_before=[len(table.rows)])
 
 
-def conventional_note(results: SystemResults, finding: str) -> list[str]:
-    """Return what the conventional test is, and its `finding`, such as "agrees"."""
+def conventional_note(
+    results: SystemResults, finding: Callable[[Any], str]
+) -> list[str]:
+    """Return what the conventional test is, and what it finds, as in "agrees"."""
+    if results.conventional is None and results.sample.terms.exog:
+        return ["No conventional p-value is available with these further terms."]
     if (other := conventional_beside(results)) is None:
         return []
     return [
-        f"The conventional test {finding}. It takes the readings as given, with "
+        f"The conventional test {finding(other)}. It takes the readings as given, with "
         f"{counted(other.lags, 'lag')} and no weights, and its asymptotic p-values "
         "assume constant variance."
     ]
@@ -46,9 +51,11 @@ def conventional_note(results: SystemResults, finding: str) -> list[str]:
 
 def conventional_verdict(results: SystemResults, alpha: float) -> list[str]:
     """Return the same note for a test of one hypothesis."""
-    if (other := conventional_beside(results)) is None:
-        return []
-    rejects = other.pvalue <= alpha
-    verb = "rejects" if rejects else "does not reject"
-    verb = "agrees" if rejects == results.reject(alpha) else verb
-    return conventional_note(results, f"{verb} ({other.pvalue_phrase})")
+
+    def verdict(other: Any) -> str:
+        rejects = other.pvalue <= alpha
+        verb = "rejects" if rejects else "does not reject"
+        verb = "agrees" if rejects == results.reject(alpha) else verb
+        return f"{verb} ({other.pvalue_phrase})"
+
+    return conventional_note(results, verdict)

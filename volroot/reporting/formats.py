@@ -21,7 +21,10 @@ NUMERIC_CELL = re.compile(r"(-?)(\d+\.?\d*(?:e[+-]\d+)?)(\**)")
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 LONGEST_PIECE = 14
 # A line may end after a space or a joining mark, or between the words of a class name.
-BREAKS = re.compile(r"(?<=[ _/-])(?<!\bto )(?=\S)|(?<=[a-z])(?=[A-Z(])")
+# It does not end inside a date.
+BREAKS = re.compile(
+    r"(?<=[ _/-])(?<!\bto )(?!(?<=\d-)\d\d\b)(?=\S)|(?<=[a-z])(?=[A-Z(])"
+)
 # A number, perhaps a bound or in brackets; the group is what follows its units digit.
 AFTER_UNITS = re.compile(r"[(\[]?[<>]?-?\d+((?:\.\d+)?(?:e[+-]\d+)?(?:\**|[)\]]))")
 

@@ -168,8 +168,8 @@ def draw_null(results: TestResults, axes: Axes) -> None:
     axes.stairs(probabilities / widths, edges, fill=True, color=drawing.PALE)
     if logarithmic:
         _plain_log_axis(axes)
-    if np.isfinite(point := results.critical_values["5%"]):
-        axes.axvline(point, label="5% critical value", **drawing.GUIDE)
+    point = results.critical_values["5%"]
+    axes.axvline(point, label="5% critical value", **drawing.GUIDE)
     label = f"observed ({results.pvalue_phrase})"
     axes.axvline(results.statistic, color=drawing.RED, label=drawing.plain(label))
     axes.set_yticks([])

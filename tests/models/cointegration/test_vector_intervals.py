@@ -1,10 +1,9 @@
 """Johansen's intervals, tests and sentences agree."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from support import EARLY_FALL, assert_within, quick, shared, slow, words
+from support import EARLY_FALL, assert_within, shared, slow, words
 
 import volroot as vr
 from volroot import simulation as sim

@@ -154,7 +154,7 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
         caveats = []
         if observed.kept(System).short_run.theta <= COINTEGRATION.strong_ma:
             text = (
-                "The moving average means that much of each shock dies out, which is "
+                "The moving average takes back much of each shock, which is "
                 "hard to tell from a relation. To leave it out, use lags='bic'."
             )
             caveats.append(Caveat(text))

@@ -2,26 +2,42 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from volroot.inference.distributions import FlooredDistribution
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
 from volroot.reporting.estimates import coverage
 from volroot.reporting.formats import series_in_words
-from volroot.reporting.plots import draw_lines, system_layout
+from volroot.reporting.plots import draw_lines, draw_null, system_layout
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 def relations_layout(results: Any) -> Layout:
-    if 0 < results.spreads.shape[1] < results.sample.width:
-        return system_layout(results, spreads=_draw_spreads)
-    return system_layout(results)
+    has_spreads = 0 < results.spreads.shape[1] < results.sample.width
+    layout = system_layout(results, **{"spreads": _draw_spreads} if has_spreads else {})
+    if not isinstance(results.distribution, FlooredDistribution):
+        return layout
+    return replace(
+        layout, panels={**layout.panels, "null": partial(_draw_alone, results)}
+    )
+
+
+def _draw_alone(results: Any, axes: Axes) -> None:
+    """Draw the statistic with its own p-value, where the spread's speed raises that."""
+    alone, name = results.distribution.alone, results.statistic_name
+    pvalue = alone.pvalue(results.statistic)
+    draw_null(replace(results, pvalue=pvalue, _distributions={name: alone}), axes)
+    if pvalue < results.pvalue:
+        slow = f"With the slow spread's speed, the test has {results.pvalue_phrase}."
+        axes.set_xlabel(slow, fontsize=9)
 
 
 def _draw_spreads(results: Any, axes: Axes) -> None:

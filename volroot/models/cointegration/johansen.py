@@ -378,7 +378,8 @@ class JohansenTest(CointegrationTest):
         system, notes = observed.kept(System), super().notes(observed, method)
         fits = map(system.fit, range(len(self.tails)))
         roots = [largest_var_root(fit.process().ar) for fit in fits]
-        if explosive := [str(r) for r, root in enumerate(roots) if root > EXPLOSIVE]:
+        explosive = [str(r) for r, root in enumerate(roots) if root > EXPLOSIVE]
+        if explosive and method == "bootstrap":
             notes.append(
                 f"The model fitted at rank {' and '.join(explosive)} is explosive, "
                 f"with a root of up to {max(roots):.4f}, and so are its draws."

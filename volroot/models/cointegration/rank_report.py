@@ -14,6 +14,7 @@ from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.reporting.conventional import conventional_beside, conventional_note
 from volroot.reporting.estimates import interval_table
 from volroot.reporting.formats import (
+    counted,
     format_duration,
     format_number,
     format_periods,
@@ -48,14 +49,8 @@ def johansen_report(results: JohansenResults, alpha: float) -> Report:
         tables += [table for each in relations for table in each.tables()]
         notes += [each.paragraph() for each in relations]
         notes += _who_responds(at_rank, alpha) if rank > 1 else []
-        solved = list_in_words(map(series_in_words, at_rank.loadings.columns))
-        notes.append(
-            f"The relation{'s are' if rank > 1 else ' is'} solved for {solved}. Only "
-            "that depends on the order of the columns."
-        )
-        if not results.n_resamples:
-            notes[-1] += " The intervals come from the wild bootstrap, with seed 0."
-    notes += _conventional_ranks(results, alpha)
+        notes.append(_about_the_estimates(at_rank))
+    notes += conventional_note(results, partial(_ranks_found, alpha))
     notes += [
         f"Rank {r} is a close call. {MORE_DRAWS}" for r in results.close_ranks(alpha)
     ]
@@ -169,9 +164,24 @@ def _pvalues(results: JohansenResults, kind: str) -> list[str]:
     ]
 
 
-def _conventional_ranks(results: JohansenResults, alpha: float) -> list[str]:
-    if (other := conventional_beside(results)) is None:
-        return []
+def _about_the_estimates(at_rank: JohansenResults) -> str:
+    solved = list_in_words(map(series_in_words, at_rank.loadings.columns))
+    sentences = [
+        f"The relation{'s are' if at_rank.rank > 1 else ' is'} solved for {solved}. Of "
+        "these figures, only that depends on the order of the columns."
+    ]
+    if at_rank.moving_average:
+        lags = counted(at_rank.short_run.shape[1] // at_rank.sample.width, "lag")
+        sentences.append(
+            f"The estimates take {lags} beside the moving average, and the responses "
+            "to a spread are those of the series with that average filtered out."
+        )
+    if not at_rank.n_resamples:
+        sentences.append("The intervals come from the wild bootstrap, with seed 0.")
+    return joined(*sentences)
+
+
+def _ranks_found(alpha: float, other: JohansenResults) -> str:
     by_trace, by_max = (
         [*(other.rank_tests[f"{kind}_pvalue"] <= alpha), False].index(False)
         for kind in STATISTICS
@@ -179,10 +189,16 @@ def _conventional_ranks(results: JohansenResults, alpha: float) -> list[str]:
     finding = f"finds rank {by_trace}"
     if by_max != by_trace:
         finding += f" by the trace, and {by_max} by the maximum eigenvalue"
-    return conventional_note(results, finding)
+    return finding
 
 
 def _merely_one_series(at_rank: JohansenResults, alpha: float) -> list[str]:
+    if (alone := at_rank.pvalues_alone).max() <= alpha:
+        return [
+            "But each series seems to be stationary on its own (at most "
+            f"{pvalue_phrase(alone.max(), 1 / 500)}). Every combination of them would "
+            "then be stationary too, so the estimates need not describe a relation."
+        ]
     which = "The relation is" if at_rank.rank == 1 else "One of the relations is"
     return [
         f"{which} merely {series_in_words(name)}, which is stationary on its own "
@@ -251,12 +267,14 @@ class _Relation:
     def _adjustment(self) -> list[str]:
         vector, unit = self.results.equations.iloc[:, self.number], self.results.unit
         sentences, unclear = [], []
+        is_direct = self.results.short_run.empty
+        besides = "" if is_direct else ", besides what the lagged changes do"
         for k, (label, loading, low, high) in enumerate(self._rows("loadings")):
             name, share = series_in_words(label), -loading * vector.iloc[k]
             if low <= 0 <= high:
                 unclear.append(name)
             elif share > 0:
-                closed = f"{format_ratio(100 * share)}% of a gap each {unit}"
+                closed = f"{format_ratio(100 * share)}% of a gap each {unit}{besides}"
                 sentences.append(f"{name} adjusts, and closes {closed}.")
             else:
                 way = "rises" if loading > 0 else "falls"
@@ -272,20 +290,23 @@ class _Relation:
 
     def _doubts(self) -> list[str]:
         series = self._right_side()[: self.results.sample.width - self.results.rank]
-        unsure = [series_in_words(k) for k, _, low, high in series if low <= 0 <= high]
-        unbounded = [
-            series_in_words(k) for k, _, low, high in series if math.isinf(high - low)
-        ]
+        ends = {series_in_words(name): (low, high) for name, _, low, high in series}
+        unbounded = [k for k, (low, high) in ends.items() if math.isinf(high - low)]
+        unsure = [k for k, (low, high) in ends.items() if low <= 0 <= high]
         sentences = []
-        if unsure:
-            names = " and of ".join(unsure)
+        if names := " and of ".join(k for k in unsure if k not in unbounded):
             sentences.append(f"The coefficient of {names} may be zero.")
-        if unbounded:
+        if names := " or of ".join(unbounded):
             sentences.append(
-                "The vector is weakly identified: the test of vectors rejects no "
-                f"large enough coefficient of {' or '.join(unbounded)}, of either "
-                f"sign, so {self._left} may have no part in the relation."
+                "The vector is weakly identified: its test cannot rule out a very "
+                f"large coefficient of {names}, positive or negative, which would "
+                f"leave {self._left} no part in the relation."
             )
+            if self.results.is_weighted:
+                sentences.append(
+                    "If the series moved together mostly in turbulent spells, a fit "
+                    "with weighted=False can be more precise."
+                )
         return sentences
 
 

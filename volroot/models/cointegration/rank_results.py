@@ -27,7 +27,7 @@ from volroot.models.cointegration.restrictions import (
 from volroot.models.cointegration.system import System
 from volroot.models.cointegration.whiteness import Whiteness
 from volroot.numerics.arrays import Array
-from volroot.reporting.cells import OF_RANK, RANK, Cell, cell_of
+from volroot.reporting.cells import OF_RANK, RANK, SLOW, Cell, cell_of
 
 AtRank = TypeVar("AtRank", bound="RankResults")
 COLUMNS = ("trace", "trace_pvalue", "max", "max_pvalue", "half_life", "speed_pvalue")
@@ -85,6 +85,11 @@ class RankResults(RelationResults):
         pvalues = self.table["pvalue"]
         rows = pd.DataFrame([each.row() for each in self._evidence], columns=COLUMNS)
         return rows.reindex(pvalues.index).astype(float).assign(pvalue=pvalues)
+
+    @property
+    def is_weighted(self) -> bool:
+        """Whether calm periods were given more weight."""
+        return self._system.weighted
 
     @property
     def rank(self) -> int:
@@ -202,7 +207,7 @@ class RankCell(Cell):
         return own
 
     def fields(self) -> dict[str, Any]:
-        found = super().fields() | {"rank": self.result.rank}
+        found = super().fields() | {"rank": self.result.select_rank()}
         for rank, cell in self._higher.items():
             own = cell.fields()
             found |= {f"{k} (rank {rank})": own[k] for k in ("statistic", "pvalue")}
@@ -213,7 +218,9 @@ class RankCell(Cell):
         for rank, cell in self._higher.items():
             own = cell.findings(digits, stars).items()
             found |= {f"{name}{OF_RANK}{rank}": text for name, text in own}
-        return found | {RANK: str(self.result.select_rank())}
+        found[RANK] = str(self.result.select_rank())
+        slow = np.flatnonzero(np.isinf(self.result.table).any(axis=1))
+        return found | {SLOW: ", ".join(map(str, slow))} if len(slow) else found
 
     def settings(self) -> dict[str, str]:
         kind = dict(self.result.about.facts).get("Statistic", "trace")

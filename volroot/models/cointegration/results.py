@@ -73,7 +73,12 @@ class JohansenResults(VectorResults):
 
     @property
     def _dynamics(self) -> Dynamics:
-        return Dynamics(self._estimator.fit, self._model.short_run.theta)
+        return Dynamics(self._estimator.fit, self.moving_average)
+
+    @property
+    def moving_average(self) -> float:
+        """The coefficient of the moving average in the model at `rank`, or zero."""
+        return self._model.short_run.theta
 
     @property
     def resid(self) -> pd.DataFrame:
@@ -228,7 +233,13 @@ class JohansenResults(VectorResults):
     def plot_impulse_responses(
         self, steps: int, alpha: float = 0.05, *, ax: Any = None
     ) -> Figure:
-        """Draw each response with its band: a row by series, and a column by shock."""
+        """Draw each response with its band: a row by series, and a column by shock.
+
+        `ax` is a grid of axes of that shape.
+        """
+        width = self.sample.width
+        if ax is not None and np.size(ax) != width**2:
+            raise OptionError(f"ax must be a grid of {width} by {width} axes.")
         bands = self.impulse_interval(
             check_integer("steps", steps, 1, MOST_STEPS), alpha
         )

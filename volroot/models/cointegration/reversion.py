@@ -16,17 +16,26 @@ from volroot.models.cointegration.estimates import (
 from volroot.models.cointegration.system import System
 from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.cointegration.vecm import relations, transposed
-from volroot.numerics.arrays import Array, difference, dot
+from volroot.numerics.arrays import Array, difference, dot, lagged
 from volroot.numerics.impulse import half_life, level_coefficients
-from volroot.numerics.regression import adf_factor, coefficients, factor
+from volroot.numerics.outliers import outlier_sizes
+from volroot.numerics.regression import adf_blocks, coefficients, factor
+from volroot.numerics.smoothing import pilot_weights
 from volroot.numerics.terms import Terms, build_terms
 
 
 def spread_half_life(spread: Array) -> float:
-    """Return that of the least-squares autoregression, with its order from BIC."""
+    """Return that of a weighted autoregression, with its order from BIC.
+
+    Without weights, a few turbulent dates would decide it: at the end of the sample
+    they make a spread look slow, and a spike makes it look quick.
+    """
     u, terms = spread / np.abs(spread).max(), build_terms(len(spread), "c")
-    lags = int(LagRule("bic").choose(u, terms))
-    slopes = coefficients(adf_factor(u, lags, terms.basis))
+    lags, steps = int(LagRule("bic").choose(u, terms)), difference(u)
+    # The change before a row's first lag may have left a spike in its level.
+    sizes = np.append(1.0, outlier_sizes(steps[None])[0])
+    weights = pilot_weights(steps)[lags:] / lagged(sizes, lags + 1).max(axis=0)
+    slopes = coefficients(factor(adf_blocks(u, lags, terms.basis), weights))
     return half_life(level_coefficients(1 + slopes[-1], slopes[1:-1]))
 
 

@@ -127,9 +127,10 @@ class VectorResults(RankResults):
 
     def _require_relations(self) -> None:
         if not 0 < self.rank < self.sample.width:
+            why = "every series is stationary" if self.rank else "nothing is related"
             raise OptionError(
-                f"At rank {self.rank} there is no vector to estimate. To take one as "
-                "given, use with_rank(1)."
+                f"At rank {self.rank} there is no vector to estimate, since {why}. To "
+                "take one as given, use with_rank(1)."
             )
 
     def conf_int(
