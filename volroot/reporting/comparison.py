@@ -398,8 +398,8 @@ def _named(results: Any, single: bool = False) -> dict[Any, Any]:
     for title, item in named.items():
         if item is None:
             raise OptionError(
-                f"compare needs what fit() returns, and {title!r} is None. Results have "
-                "no conventional form if no table fits their terms."
+                f"compare needs what fit() returns, and {title!r} is None. There is "
+                "no conventional form if no table fits a test's terms."
             )
         if not isinstance(cells[title], (Cell, EstimateCell, CellRow, *groups)):
             raise OptionError(

@@ -72,8 +72,9 @@ def speed(x: Array, lower: Array, rank: int, terms: Terms) -> Array:
     It is about twice the share of a gap that closes each period. `lower` is the factor
     of their moments, and `rank` is the number of spreads.
     """
-    width = x.shape[-2]
-    gaps = terms.residuals(transposed(relations(lower, width, rank)[:, :width]) @ x)
+    if rank < (width := x.shape[-2]):
+        x = transposed(relations(lower, width, rank)[:, :width]) @ x
+    gaps = terms.residuals(x)
     if rank == 1:
         steps = difference(gaps)
         return (dot(steps, steps) / dot(gaps, gaps))[:, 0]
