@@ -25,6 +25,11 @@ def _disturbed(y):
     return y.drop(y.index[20:28])
 
 
+def _turning(frame):
+    """Two walks, of which one has a drift that turns."""
+    return frame.assign(b=frame["b"].cumsum() + 2 * np.abs(np.arange(len(frame)) - 30))
+
+
 def _tests(y, frame):
     sigma = np.linspace(2, 1, len(y))
     classes = [getattr(vr, name) for name in vr.__all__ if name.endswith("Test")]
@@ -138,6 +143,9 @@ def build():
             frame.assign(b=frame["a"] + frame["b"]), trend="n", **FEW
         ),
         "vector": results["JohansenTest fitted"].test_vector([1, -1]),
+        "a slow spread": (slow := vr.JohansenTest(_turning(frame)).fit(**FEW)),
+        "every rank": vr.compare({"ours": slow, "conventional": slow.conventional}),
+        "asymptotic residual": tests["EngleGrangerTest"].fit(method="asymptotic"),
         "by series": vr.compare({"adaptive": many.fit(**FEW)}),
         "IntegrationOrder": vr.integration_order(frame.assign(flat=1.0), **FEW),
         "Diagnosis": vr.diagnose(y, exog=np.arange(60) > 30, **FEW),

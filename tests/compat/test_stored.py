@@ -31,7 +31,7 @@ def test_results_of_the_first_release():
 
 OBJECTS = {
     f"{release}, {name}": entry
-    for release in ("0.1", "0.2", "0.3", "0.4", *(f"format_{k}" for k in range(5, 9)))
+    for release in ("0.1", "0.2", "0.3", "0.4", *(f"format_{k}" for k in range(5, 10)))
     for name, entry in load(f"objects_{release}.pickle").items()
 }
 
@@ -99,3 +99,12 @@ def test_each_stored_name_belongs_to_one_class():
     ]
     assert sorted(name for name, _ in homes) == sorted(storage.STORED.split())
     assert set(storage.STORED.split()) <= set(storage.HOME_OF)
+
+
+@pytest.mark.parametrize("release", ["format_5", "format_8", "format_9"])
+def test_stored_relations_gain_the_rest_of_the_model(release):
+    found = OBJECTS[f"{release}, JohansenTest fitted"][0]
+    assert found.rank_tests["pvalue"].equals(found.table["pvalue"])
+    assert (found.conventional is None) == (release != "format_9")
+    assert found.impulse_interval(2).shape == (3, 8)
+    assert "Rank at 5%" in vr.compare([found]).as_text()

@@ -20,6 +20,7 @@ from volroot.interface.options import as_keywords, brief, options_of
 from volroot.models.breaks.zivot_andrews import ZivotAndrewsTest
 from volroot.models.bubbles.bubble import BubbleTest
 from volroot.models.cointegration.johansen import JohansenTest
+from volroot.models.cointegration.results import JohansenResults
 from volroot.models.persistence.persistence import Persistence
 from volroot.models.random_root.random_coefficient import RandomCoefficientTest
 from volroot.models.seasons.hegy import SeasonalUnitRootTest
@@ -100,6 +101,12 @@ def _(spec: Specification, state: dict[str, Any]) -> None:
 def _(results: ShapeResults, state: dict[str, Any]) -> None:
     if (terms := state.pop("_exog", None)) is not None:
         state["_further_terms"] = tuple(filter(None, re.split(r", (?![^(]*\))", terms)))
+
+
+@_derive.register(JohansenResults)
+def _(results: JohansenResults, state: dict[str, Any]) -> None:
+    is_max = ("Statistic", "maximum eigenvalue") in results.about.facts
+    state["statistic_kind"] = "max" if is_max else "trace"
 
 
 @_derive.register(MultipleResults)

@@ -10,7 +10,9 @@ from support import fit_with_noise, macro, quick, shared, words
 import volroot as vr
 from volroot import simulation as sim
 from volroot.inference.distributions import FlooredDistribution
+from volroot.models.cointegration.reversion import spread_half_life
 from volroot.models.cointegration.system import System
+from volroot.numerics.filters import recurse
 
 pytestmark = pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
 UNRELATED = pd.DataFrame(
@@ -156,3 +158,29 @@ def test_interest_rates_are_not_forecast_to_drift_and_output_is():
     far = quick(vr.JohansenTest(rates)).with_rank(1).forecast(240)
     assert_allclose(far.iloc[-1], far.iloc[119], atol=0.02)
     assert far.iloc[-1].between(3, 7).all()
+
+
+def test_turbulence_and_spikes_do_not_decide_a_half_life():
+    shocks = np.random.default_rng(0).standard_normal(1000)
+    spread = recurse(shocks, [0.9])
+    spiked = spread + 60 * np.isin(np.arange(1000), [300, 302, 700])
+    runaway = recurse(shocks + 20 * (np.arange(1000) >= 990), [0.9])
+    for each in (spiked, runaway):
+        assert spread_half_life(each) == pytest.approx(
+            spread_half_life(spread), rel=0.3
+        )
+
+
+def test_a_figure_and_a_comparison_say_whose_pvalue_they_show():
+    found = quick(vr.JohansenTest(UNRELATED))
+    null = found.plot(panel="null").axes[0]
+    assert "p < 0.01" in null.get_legend().get_texts()[-1].get_text()
+    assert found.pvalue_phrase in null.get_xlabel()
+    for results, is_slow in [(found, True), (quick(vr.JohansenTest(related())), False)]:
+        assert ("that of its speed" in words(vr.compare([results]))) == is_slow
+
+
+def test_series_that_all_revert_alone_are_not_called_related():
+    y = recurse(np.random.default_rng(0).standard_normal((2, 150)), [0.5]).T
+    text = words(quick(vr.JohansenTest(y)).with_rank(1).summary())
+    assert "each series seems to be stationary on its own" in text

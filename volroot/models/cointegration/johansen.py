@@ -134,7 +134,7 @@ class JohansenTest(CointegrationTest):
 
     See Also
     --------
-    JohansenResults : The rank, vectors, spreads, intervals and tests of vectors.
+    JohansenResults : The rank, the relations, impulse responses and forecasts.
     EngleGrangerTest : Tests the residual of one regression.
     screen_pairs : This test on every pair of a frame.
 
@@ -367,10 +367,8 @@ class JohansenTest(CointegrationTest):
     def facts(self, observed: Evaluation) -> dict[str, str]:
         facts, model = {"Statistic": STATISTICS[self._kind]}, observed.kept(System)
         if self._chooses_constant:
-            both = model.terms, model.terms_of_estimates or model.terms
-            facts["Constant"] = CHOICES[
-                _is_restricted(both[0]), _is_restricted(both[1])
-            ]
+            in_estimates = _is_restricted(model.terms_of_estimates or model.terms)
+            facts["Constant"] = CHOICES[_is_restricted(model.terms), in_estimates]
         facts["Weighting"] = WEIGHTINGS[self.weighted]
         return facts | super().facts(observed)
 

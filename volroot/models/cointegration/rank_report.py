@@ -324,6 +324,5 @@ def _shown(value: float, form: str) -> str:
     if math.isinf(value):
         return "unbounded"
     # An end that excludes zero must not look like it.
-    return (
-        f"{value:.1g}" if value and not float(f"{value:{form}}") else f"{value:{form}}"
-    )
+    text = format(value, form)
+    return f"{value:.1g}" if value and not float(text) else text

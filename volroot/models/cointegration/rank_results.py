@@ -20,10 +20,9 @@ from volroot.inference.plan import USUAL_DRAWS, Plan
 from volroot.inference.runner import Runner
 from volroot.interface.exceptions import OptionError
 from volroot.interface.options import check_integer, check_number
+from volroot.models.cointegration.rank_report import STATISTICS
 from volroot.models.cointegration.relations import RelationResults
-from volroot.models.cointegration.restrictions import (
-    Restriction,
-)
+from volroot.models.cointegration.restrictions import Restriction
 from volroot.models.cointegration.system import System
 from volroot.models.cointegration.whiteness import Whiteness
 from volroot.numerics.arrays import Array
@@ -80,7 +79,8 @@ class RankResults(RelationResults):
         ``trace`` and ``max`` have the p-values that each would have alone; with matrix
         weights only the one that decides is there. ``half_life`` is that of the slowest
         spread at the next rank. ``speed_pvalue`` is missing where no speed was tested,
-        because that half-life is short or the test is the conventional one.
+        because that half-life is short or the test is the conventional one. Results
+        that an earlier release stored have ``pvalue`` alone.
         """
         pvalues = self.table["pvalue"]
         rows = pd.DataFrame([each.row() for each in self._evidence], columns=COLUMNS)
@@ -223,7 +223,7 @@ class RankCell(Cell):
         return found | {SLOW: ", ".join(map(str, slow))} if len(slow) else found
 
     def settings(self) -> dict[str, str]:
-        kind = dict(self.result.about.facts).get("Statistic", "trace")
+        kind = STATISTICS[self.result.statistic_kind]
         null = "rank 0 (no cointegration), then each higher rank"
         return super().settings() | {"Null hypothesis": null, "Type of statistic": kind}
 

@@ -58,6 +58,8 @@ class JohansenResults(VectorResults):
     >>> res = vr.JohansenTest(y.T).fit(rng=0)
     >>> res.rank, res.test_vector([1, -1]).reject()
     (1, False)
+    >>> res.impulse_responses(12).shape, res.test_whiteness().reject()
+    ((13, 4), False)
     """
 
     def _collect(self, task: Any, size: int, plan: Plan, runner: Runner) -> Array:
