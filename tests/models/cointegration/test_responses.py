@@ -91,7 +91,7 @@ def test_unrelated_walks_keep_their_shocks():
 
 def test_a_moving_average_is_put_back_in_the_responses():
     found = fitted(4000, ma=-0.5)
-    assert found._model.short_run.theta == -0.5
+    assert found.moving_average == -0.5 and found.short_run.shape == (2, 4)
     filtered = np.array(
         [np.linalg.matrix_power([[0.6, 0.4], [0, 1]], h) for h in range(5)]
     )
@@ -119,6 +119,46 @@ def test_the_drawn_impacts_have_the_sampling_error_of_a_covariance():
     assert_allclose(errors, [[0.5**0.5, 0], [1, 0.5**0.5]], rtol=0.1)
 
 
+def test_a_drawn_response_equals_its_recipe():
+    found = fitted(99, volatility=EARLY_FALL, options={"lags": 0})
+    fit, shocks = found._dynamics.fit, found._dynamics.fit.shocks
+    drawn = found._dynamics.drawn_responses(
+        shocks, 3, np.random.default_rng(0), range(1)
+    )
+
+    generator = np.random.default_rng(0)
+    x = fit.process()(generator.choice([-1.0, 1.0], (1, 99)))[0]
+    again = ErrorCorrection.at_rank(1, x, 0, fit.terms, fit.weights)
+    estimate, draw = (
+        np.linalg.matrix_power(np.eye(2) + each.alpha @ each.beta[:2].T, 3)
+        for each in (fit, again)
+    )
+    covariance = shocks @ shocks.T / 99
+    squares = np.diag(shocks.T @ np.linalg.inv(covariance) @ shocks)
+    shares = generator.gamma(1 - 6 * np.sum(squares**2) / squares.sum() ** 2, size=99)
+    weighted = shocks * shares @ shocks.T / shares.sum()
+    impact = np.linalg.cholesky(covariance @ np.linalg.inv(weighted) @ covariance)
+    assert_allclose(drawn[0, 3].T, (2 * estimate - draw) @ impact, rtol=1e-4)
+
+
+def test_the_intervals_of_the_short_run_are_near_statsmodels_in_a_long_sample():
+    found = fitted(2000, ar=0.4, options={"lags": 1})
+    theirs = VECM(found.endog.to_numpy(), k_ar_diff=1, deterministic="ci").fit()
+    ends = found.short_run_interval(n_resamples=1999)
+    assert_allclose(
+        (ends["upper"] - ends["lower"]) / 2, 1.96 * theirs.stderr_gamma, rtol=0.12
+    )
+
+
+def test_the_portmanteau_is_that_of_the_weighted_residuals():
+    found = fitted(volatility=EARLY_FALL)
+    u = found.resid.to_numpy() * found._estimator.fit.weights[:, None]
+    inverse, centred = np.linalg.inv(u.T @ u), u - u.mean(axis=0)
+    moments = [centred[h:].T @ centred[:-h] for h in (1, 2, 3)]
+    expected = len(u) * sum(np.trace(c.T @ inverse @ c @ inverse) for c in moments)
+    assert found.test_whiteness(3).statistic == pytest.approx(expected)
+
+
 def test_in_a_long_sample_a_band_has_the_width_of_the_delta_method(monkeypatch):
     monkeypatch.setitem(vars(COINTEGRATION), "extra_lags_in_bands", 0)
     found = fitted(2000, ar=0.4, options={"lags": 1})
@@ -128,10 +168,10 @@ def test_in_a_long_sample_a_band_has_the_width_of_the_delta_method(monkeypatch):
         .irf(1)
         .stderr(orth=True)
     )
-    bands = found.impulse_interval(1, 0.1, n_resamples=999)
+    bands = found.impulse_interval(1, 0.1, n_resamples=3999)
     halves = (bands["upper"] - bands["lower"]).to_numpy() / 2
     assert_allclose(
-        halves, 1.645 * errors.swapaxes(1, 2).reshape(2, 4), rtol=0.2, atol=1e-12
+        halves, 1.645 * errors.swapaxes(1, 2).reshape(2, 4), rtol=0.08, atol=1e-12
     )
 
 

@@ -13,6 +13,7 @@ from volroot.inference.distributions import FlooredDistribution
 from volroot.models.cointegration.reversion import spread_half_life
 from volroot.models.cointegration.system import System
 from volroot.numerics.filters import recurse
+from volroot.numerics.smoothing import pilot_weights
 
 pytestmark = pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
 UNRELATED = pd.DataFrame(
@@ -142,11 +143,12 @@ def test_a_drift_that_is_not_clear_is_left_out_of_the_estimates():
         assert ("no drift is clear" in words(chosen.summary())) != is_clear
 
 
-def test_a_step_is_no_drift():
-    frame = related().assign(after=np.arange(151) >= 70)
-    frame[[0, 1]] = frame[[0, 1]].add(500 * frame["after"], axis=0)
-    found = quick(vr.JohansenTest(frame[[0, 1]], exog=frame["after"].astype(float)))
-    assert len(found._model.terms.restricted) == 1
+def test_a_known_step_does_not_hide_a_drift():
+    step = 1.0 * (np.arange(151) >= 70)
+    frame = related().add(0.5 * np.arange(151) - 70 * step, axis=0)
+    assert "no drift is clear" not in words(
+        quick(vr.JohansenTest(frame, exog=step)).summary()
+    )
 
 
 def test_interest_rates_are_not_forecast_to_drift_and_output_is():
@@ -158,6 +160,20 @@ def test_interest_rates_are_not_forecast_to_drift_and_output_is():
     far = quick(vr.JohansenTest(rates)).with_rank(1).forecast(240)
     assert_allclose(far.iloc[-1], far.iloc[119], atol=0.02)
     assert far.iloc[-1].between(3, 7).all()
+
+
+def test_a_half_life_comes_from_weighted_least_squares():
+    shocks = np.random.default_rng(1).standard_normal(200) * np.linspace(1.6, 0.4, 200)
+    spread = recurse(shocks, [0.9])
+    sizes = np.abs(np.diff(spread) - np.median(np.diff(spread)))
+    weights = pilot_weights(np.diff(spread)).copy()
+    (outlier,) = np.flatnonzero((z := 0.6745 * sizes / np.median(sizes)) > 5)
+    weights[outlier : outlier + 2] /= z[outlier]
+    root = np.polyfit(spread[:-1], spread[1:], 1, w=weights)[0]
+    horizons = np.arange(100)[::-1]
+    assert spread_half_life(spread) == pytest.approx(
+        np.interp(0.5, root**horizons, horizons)
+    )
 
 
 def test_turbulence_and_spikes_do_not_decide_a_half_life():
