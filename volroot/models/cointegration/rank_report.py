@@ -170,12 +170,15 @@ def _about_the_estimates(at_rank: JohansenResults) -> str:
         f"The relation{'s are' if at_rank.rank > 1 else ' is'} solved for {solved}. Of "
         "these figures, only that depends on the order of the columns."
     ]
+    lags = at_rank.short_run.shape[1] // at_rank.sample.width
     if at_rank.moving_average:
-        lags = counted(at_rank.short_run.shape[1] // at_rank.sample.width, "lag")
         sentences.append(
-            f"The estimates take {lags} beside the moving average, and the responses "
-            "to a spread are those of the series with that average filtered out."
+            f"The estimates take {counted(lags, 'lag')} beside the moving average, and "
+            "the responses to a spread are those of the series with it filtered out."
         )
+    elif lags != at_rank.lags:
+        taken = counted(lags, "lag")
+        sentences.append(f"The estimates take {taken} in place of the moving average.")
     if not at_rank.n_resamples:
         sentences.append("The intervals come from the wild bootstrap, with seed 0.")
     return joined(*sentences)
@@ -195,7 +198,7 @@ def _ranks_found(alpha: float, other: JohansenResults) -> str:
 def _merely_one_series(at_rank: JohansenResults, alpha: float) -> list[str]:
     if (alone := at_rank.pvalues_alone).max() <= alpha:
         return [
-            "But each series seems to be stationary on its own (at most "
+            "But each series seems to be stationary on its own (the weakest has "
             f"{pvalue_phrase(alone.max(), 1 / 500)}). Every combination of them would "
             "then be stationary too, so the estimates need not describe a relation."
         ]

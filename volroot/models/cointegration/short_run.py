@@ -118,11 +118,11 @@ def choose_short_run(
     best = ShortRun(int(lags), thetas[which])
     if best.theta:
         # The tests take a moving average readily, since it protects their size. In the
-        # estimates a needless one would take the place of some of the adjustment, and
-        # a needed one gets lags beside it, which take up its error.
-        needed = ShortRun(min(COINTEGRATION.ma_lags_in_estimates, most), best.theta)
+        # estimates a needless one would take the place of some of the adjustment. Lags
+        # take up the error, whether it is kept or not.
+        own_lags = min(COINTEGRATION.ma_lags_in_estimates, most)
         pays = by_rank[0, lags] - by_rank[which, lags] > math.log(rows)
-        own_runs = (needed if each else ShortRun(best.lags) for each in pays)
+        own_runs = (ShortRun(own_lags, best.theta if each else 0.0) for each in pays)
         best = replace(best, by_rank=tuple(own_runs))
 
     # Give one series after another a moving average, while that outweighs the

@@ -20,8 +20,8 @@ class CointegrationTuning:
     #: A moving average has at most this many lags beside it. With more, it can pass
     #: slow reversion off as a unit root.
     most_ma_lags: int = threshold(1)
-    #: The estimates have this many beside a moving average. They take up the error in
-    #: its coefficient, which the draws take as known.
+    #: If the test takes a moving average, the estimates have this many lags. They take
+    #: up the error in its coefficient, which the draws take as known.
     ma_lags_in_estimates: int = calibration(2, off=1)
     #: A series gets no moving average of its own if its log likelihood ratio of
     #: reversion against a unit root exceeds this, with moving averages down to this.
