@@ -104,7 +104,7 @@ def test_the_conventional_test_takes_a_spike_as_given():
 
 @pytest.mark.parametrize("causing", [[1], [1, 2]])
 def test_granger_gets_the_chi_square_of_a_plain_regression(causing):
-    frame = pd.DataFrame(LOGS.to_numpy())
+    frame = pd.DataFrame(LOGS.to_numpy(copy=True))
     frame.iloc[100:, 1] += 0.2
     given = frame.drop(columns=[0, *causing])
     test = vr.GrangerCausalityTest(

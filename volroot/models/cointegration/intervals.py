@@ -17,11 +17,12 @@ from volroot.models.cointegration.restrictions import KnownVectors, Restriction
 from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.numerics.arrays import Array
 
-# A value lies 2 tan(angle) standard errors from the estimate, so the last is infinite
+# A value lies sinh(place) standard errors from the estimate, so the last is infinite
 # for all purposes.
-ANGLES = np.linspace(0, math.pi / 2 - 1e-6, 97)
-# The longest step, and the same where the ratio is close to its critical value.
-FIRST_STEP, LONG_STEP, SHORT_STEP, CLOSE = math.pi / 3, math.pi / 12, math.pi / 60, 0.75
+PLACES = np.append(np.linspace(0, 3, 61), np.linspace(3.1, 15, 120))
+# Once the ratio is this share of its critical value, the search takes short steps,
+# unless the root of the ratio changes by less than FLAT from there on.
+CLOSE, SHORT_STEP, FLAT = 0.75, 0.25, 1e-3
 # Gives a restriction's statistic on the data, and its null distribution.
 Run = Callable[[Restriction], tuple[float, DrawnDistribution]]
 
@@ -39,31 +40,40 @@ class Side:
     estimate: float
     error: float
 
-    def _value(self, angle: float) -> float:
-        return self.estimate + 2 * self.error * math.tan(angle)
+    def _value(self, place: float) -> float:
+        return self.estimate + self.error * math.sinh(place)
 
-    def _span(self, angle: float) -> Array:
+    def _span(self, place: float) -> Array:
         found = self.found
         vector = np.full(len(found.scale), np.nan)
         vector[found.pivots] = np.eye(len(found.pivots))[self.relation]
-        vector[self.series] = self._value(angle)
+        vector[self.series] = self._value(place)
         return span_of(vector * found.scale, len(found.restricted))
 
     @cached_property
     def _profile(self) -> Array:
-        """The root of the likelihood ratio at each of `ANGLES`."""
-        fit, spans = self.found.fit, np.array([*map(self._span, ANGLES)])
+        """The root of the likelihood ratio at each of `PLACES`."""
+        fit, spans = self.found.fit, np.array([*map(self._span, PLACES)])
         lower = np.repeat(fit.concentrated(fit.x)[None], len(spans), axis=0)
         return np.sqrt(KnownVectors(fit, [spans]).of_moments(lower))
 
     def _reach(self, critical: float, start: float) -> float:
-        """Return the first angle beyond `start` at which the ratio reaches a value."""
+        """Return the first place beyond `start` at which the ratio reaches a value."""
         root = math.sqrt(critical)
-        beyond = np.flatnonzero((self._profile > root) & (start < ANGLES))
+        beyond = np.flatnonzero((self._profile > root) & (start < PLACES))
         if not len(beyond):
-            return ANGLES[-1]
+            return PLACES[-1]
         step = slice(beyond[0] - 1, beyond[0] + 1)
-        return float(np.interp(root, self._profile[step], ANGLES[step]))
+        return float(np.interp(root, self._profile[step], PLACES[step]))
+
+    def _furthest(self, critical: float, start: float) -> float:
+        """Return how far a step may go without passing a value that is rejected."""
+        ahead = self._profile[start <= PLACES]
+        if np.ptp(ahead) < FLAT:
+            return PLACES[-1]
+        furthest = max(start + SHORT_STEP, self._reach(CLOSE * critical, start))
+        peak = PLACES[self._profile.argmax()]
+        return min(furthest, peak if peak > start else PLACES[-1])
 
     def end(self, run: Run, alpha: float) -> float:
         """Return the last value that the test accepts, on the way from the estimate.
@@ -73,22 +83,24 @@ class Side:
         """
         tolerance = COINTEGRATION.end_tolerance
         critical = NormalDist().inv_cdf(alpha / 2) ** 2
-        inside, outside, furthest = 0.0, math.inf, FIRST_STEP
+        inside, outside, furthest = 0.0, math.inf, PLACES[self._profile.argmax()]
         for _ in range(COINTEGRATION.most_trials):
-            angle = min(self._reach((1 - tolerance / 2) * critical, inside), furthest)
-            if not inside < angle < outside:
-                angle = (inside + min(outside, furthest, ANGLES[-1])) / 2
-            ratio, distribution = run(KnownVectors(self.found.fit, [self._span(angle)]))
+            place = min(self._reach((1 - tolerance / 2) * critical, inside), furthest)
+            if furthest == PLACES[-1] < outside and place <= inside:
+                place = furthest
+            elif not inside < place < outside:
+                place = (inside + min(outside, furthest)) / 2
+            ratio, distribution = run(KnownVectors(self.found.fit, [self._span(place)]))
             critical = distribution.critical_value(alpha)
+            ends_later = min(self._reach(critical, place), outside) < PLACES[-1]
             if distribution.pvalue(ratio) <= alpha:
-                outside = angle
-            elif angle == ANGLES[-1]:
+                outside = place
+            elif place == PLACES[-1]:
                 return math.copysign(math.inf, self.error)
-            elif ratio >= (1 - tolerance) * critical:
-                return self._value(angle)
+            elif ratio >= (1 - tolerance) * critical and ends_later:
+                return self._value(place)
             else:
-                step = SHORT_STEP if ratio > CLOSE * critical else LONG_STEP
-                inside, furthest = angle, angle + step
+                inside, furthest = place, self._furthest(critical, place)
         return self._value(inside)
 
 

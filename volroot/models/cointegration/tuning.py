@@ -56,7 +56,7 @@ class CointegrationTuning:
     #: The end of a vector's interval is a value whose likelihood ratio falls short of
     #: its critical value by at most this share. At most this many values are tried.
     end_tolerance: float = threshold(0.05)
-    most_trials: int = threshold(40)
+    most_trials: int = threshold(60)
     #: By default the search takes the draws of the fit, but no more than this number
     #: over the rank and the count of free coefficients, and no fewer than the second.
     inversion_draws: tuple[int, int] = threshold((16_000, 199))
