@@ -59,8 +59,8 @@ class TwoStepTest(HypothesisTest, Generic[Chosen]):
     def null_draws(self, trial: Trial) -> Replicator:
         model = cast(KeptModel, trial.observed.model)
         kept = replace(trial.spec.with_lags(model.lags), model=model)
-        return trial.replicate_each_null(kept, self._auxiliary_names(trial.observed))
+        return trial.replicate_each_null(kept, self._auxiliary_names())
 
-    def _auxiliary_names(self, observed: Evaluation) -> list[str]:
+    def _auxiliary_names(self) -> list[str]:
         """The further statistics that the draws of a test with several nulls keep."""
         return []

@@ -114,9 +114,10 @@ class Comparison:
             ]
             table = Table(header, rows, (len(found),))
         notes += self._notes
-        if any(SLOW in cell.findings(self._digits, False) for cell in cells):
+        tests = [cell for cell in cells if isinstance(cell, Cell)]
+        if any(SLOW in cell.findings(self._digits, False) for cell in tests):
             notes.append(SLOW_NOTE)
-        if self._stars and any(isinstance(cell, Cell) for cell in cells):
+        if self._stars and tests:
             notes.append(STAR_NOTE)
         return Report(
             "", (), [table], [" ".join(notes)], caption=self.caption, label=self.label

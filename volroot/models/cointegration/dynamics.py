@@ -48,14 +48,9 @@ class Dynamics:
         """Return the levels (steps + 1, shock, response) after orthogonal shocks."""
         return _impact(self.fit.residuals).T @ self._fitted_responses(steps)
 
-    def _refitted(
-        self, generator: np.random.Generator, count: int
-    ) -> tuple[Array, Array]:
-        signs = generator.choice([-1.0, 1.0], (count, self.fit.x.shape[-1] - 1))
-        return self.fit.refitted(self.fit.process()(signs))
-
     def drawn_gammas(self, generator: np.random.Generator, rows: range) -> Array:
-        return self.gammas(self._refitted(generator, len(rows))[1])
+        _, psi = self.fit.refitted(self.fit.drawn(generator, len(rows)))
+        return self.gammas(psi)
 
     def drawn_responses(
         self, shocks: Array, steps: int, generator: np.random.Generator, rows: range
@@ -65,7 +60,7 @@ class Dynamics:
         Each takes the error of one draw's coefficients off the estimate, which also
         takes off their bias.
         """
-        pi, psi = self._refitted(generator, len(rows))
+        pi, psi = self.fit.refitted(self.fit.drawn(generator, len(rows)))
         impacts = transposed(drawn_impacts(shocks, generator, len(rows)))[:, None]
         with np.errstate(over="ignore", invalid="ignore"):
             drawn = self._unit_responses(pi, psi, steps)

@@ -147,7 +147,7 @@ class Forecaster:
         Each follows a draw from the fitted model, which is fitted and forecast again.
         """
         fit, count = self.fit, len(rows)
-        x = fit.process()(generator.choice([-1.0, 1.0], (count, fit.x.shape[-1] - 1)))
+        x = fit.drawn(generator, count)
         pi, psi = fit.refitted(x)
         shocks = volatility.shocks(generator, count, self.later.shape[-1])
         x = x + self._filtered_leap

@@ -268,46 +268,43 @@ class JohansenTest(CointegrationTest):
         batch, statistics = x.reshape(-1, *x.shape[-2:]), {}
         for rank, name in enumerate(self.tails):
             if spec.statistics is None or name in spec.statistics:
-                found = self._step(model, batch, rank, spec.terms)
+                lower = model.fit(rank).concentrated(batch)
+                found = self._ratios(model, batch, lower, rank)
                 statistics[name] = found[self._kind]
                 if spec.model is not None:
+                    if self._needs_speed(model, rank):
+                        found["speed"] = speed(batch, lower, rank + 1, spec.terms)
                     statistics |= {f"{k} {rank}": v for k, v in found.items()}
         return {k: v.reshape(x.shape[:-2])[()] for k, v in statistics.items()}
 
-    def _step(self, model: System, x: Array, rank: int, terms: Terms) -> Statistics:
-        """Return the likelihood ratios of a rank, and the speed if that is needed."""
-        fit, higher = model.fit(rank), {"trace": self.width, "max": rank + 1}
-        lower = fit.concentrated(x)
+    def _ratios(self, model: System, x: Array, lower: Array, rank: int) -> Statistics:
+        """Return the likelihood ratios of a rank; `lower` factors the moments of x."""
+        higher = {"trace": self.width, "max": rank + 1}
         if self.weighted == "matrix":
             # Each rank takes a slow fit, so the other statistic is left out.
             gls = partial(gls_statistic, x, model.lags, model.terms)
             precision, top = model.precisions(rank), higher[self._kind]
-            found = {self._kind: gls(precision, rank) - gls(precision, top)}
-        else:
-            traces = trace_statistics(lower, self.width, len(fit.weights))
-            found = {k: traces[:, rank] - traces[:, top] for k, top in higher.items()}
-        if self._needs_speed(model, rank, terms):
-            found["speed"] = speed(x, lower, rank + 1, terms)
-        return found
+            return {self._kind: gls(precision, rank) - gls(precision, top)}
+        traces = trace_statistics(lower, self.width, len(model.fit(rank).weights))
+        return {k: traces[:, rank] - traces[:, top] for k, top in higher.items()}
 
-    def _needs_speed(self, model: System, rank: int, terms: Terms) -> bool:
+    def _needs_speed(self, model: System, rank: int) -> bool:
         """Whether rejecting a rank would count a spread that is not seen to revert."""
         if not (self.weighted or isinstance(self.lags, str)):
             return False
-        return is_slow(slowest_half_life(model, rank + 1, terms), model.y.shape[-1])
+        return is_slow(
+            slowest_half_life(model, rank + 1, self.terms), model.y.shape[-1]
+        )
 
     def _evaluation(self, model: System, statistics: dict[str, Array]) -> Evaluation:
         case = np.array(CASES[self.trend, _is_restricted(model.terms)][0])
         return replace(super()._evaluation(model, statistics), details={"case": case})
 
-    def _observed_steps(self, observed: Evaluation) -> list[dict[str, float]]:
-        """Return what `_step` gives for the data, by rank."""
-        model = observed.kept(System)
-        ranks = range(len(self.tails))
-        steps = (self._step(model, model.x[None], r, self.terms) for r in ranks)
-        return [{kind: value.item() for kind, value in s.items()} for s in steps]
+    def _observed_speed(self, model: System, rank: int) -> float:
+        x = model.x[None]
+        return speed(x, model.fit(rank).concentrated(x), rank + 1, self.terms).item()
 
-    def _auxiliary_names(self, observed: Evaluation) -> list[str]:
+    def _auxiliary_names(self) -> list[str]:
         ranks = range(len(self.tails))
         return [f"{kind} {rank}" for rank in ranks for kind in KINDS]
 
@@ -325,13 +322,12 @@ class JohansenTest(CointegrationTest):
         found = super().pool(observed, draws)
         if found.auxiliary_draws is None:
             return found
-        distributions, drawn = found.distributions, self._by_rank(found.auxiliary_draws)
-        steps = zip(self.tails, self._observed_steps(observed), drawn, strict=True)
-        for column, (name, step, own) in enumerate(steps):
-            if "speed" in step:
-                floor = own["speed"].pvalue(step["speed"])
-                distributions[name] = FlooredDistribution(
-                    draws[:, column].copy(), "upper", found.statistics[name], floor
+        model, drawn = observed.kept(System), self._by_rank(found.auxiliary_draws)
+        for rank, name in enumerate(self.tails):
+            if self._needs_speed(model, rank):
+                floor = drawn[rank]["speed"].pvalue(self._observed_speed(model, rank))
+                found.distributions[name] = FlooredDistribution(
+                    draws[:, rank].copy(), "upper", found.statistics[name], floor
                 )
         return found
 
@@ -357,9 +353,14 @@ class JohansenTest(CointegrationTest):
     ) -> dict[str, Any]:
         model, evidence = observed.kept(System), []
         drawn = None if draws is None else self._by_rank(draws)
-        for rank, step in enumerate(self._observed_steps(observed)):
+        x = model.x[None]
+        for rank in range(len(self.tails)):
+            ratios = self._ratios(model, x, model.fit(rank).concentrated(x), rank)
+            step = {kind: value.item() for kind, value in ratios.items()}
+            if drawn and self._needs_speed(model, rank):
+                step["speed"] = self._observed_speed(model, rank)
             nulls = drawn[rank] if drawn else self._limits(observed, rank)
-            pvalues = {k: nulls[k].pvalue(step[k]) for k in step if k in nulls}
+            pvalues = {kind: nulls[kind].pvalue(value) for kind, value in step.items()}
             life = slowest_half_life(model, rank + 1, self.terms)
             evidence.append(RankEvidence(step, pvalues, life))
         return {"_evidence": tuple(evidence), "statistic_kind": self._kind}

@@ -8,14 +8,17 @@ from functools import partial
 from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
-from volroot.models.cointegration.report import relation_in_words, shown_rows
+from volroot.models.cointegration.report import (
+    life_in_words,
+    relation_in_words,
+    shown_rows,
+)
 from volroot.models.cointegration.reversion import is_slow
 from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.reporting.conventional import conventional_beside, conventional_note
 from volroot.reporting.estimates import interval_table
 from volroot.reporting.formats import (
     counted,
-    format_duration,
     format_number,
     format_periods,
     format_pvalue,
@@ -81,12 +84,6 @@ def _finding(results: JohansenResults, alpha: float) -> str:
     return joined(opening, _reversion(results, chosen), too_slow)
 
 
-def _life_in_words(life: float, unit: str) -> str:
-    if math.isinf(life):
-        return "shows no sign of closing"
-    return f"has a half-life of {format_duration(life, unit)}"
-
-
 def _needed(results: JohansenResults) -> str:
     length = f"{results.nobs} {results.unit}s"
     return f"the {length} do not hold {COINTEGRATION.half_lives:g} half-lives"
@@ -97,10 +94,10 @@ def _reversion(results: JohansenResults, rank: int) -> str:
     life, pvalue = results.rank_tests.loc[rank - 1, ["half_life", "speed_pvalue"]]
     if math.isnan(life):
         return ""
-    if life == 0 or not is_slow(life, results.nobs):
+    if not is_slow(life, results.nobs):
         return f"The sample shows {'it' if rank == 1 else 'them'} reverting."
     spread = "spread" if rank == 1 else "slowest spread"
-    slow = f"{spread} {_life_in_words(life, results.unit)}"
+    slow = f"{spread} {life_in_words(life, results.unit)}"
     if math.isnan(pvalue):
         return (
             f"But the {slow}, so {_needed(results)}. A drift that changes can pass for "
@@ -120,7 +117,7 @@ def _too_slow(results: JohansenResults, rank: int) -> str:
         for name in (kind, "speed")
     )
     spread = "the slowest spread would then be one that" if rank else "its spread"
-    life = _life_in_words(row["half_life"], results.unit)
+    life = life_in_words(row["half_life"], results.unit)
     return (
         f"The {STATISTICS[kind]} statistic alone would reject rank {rank} ({alone}), "
         f"but {spread} {life}: {_needed(results)}, and chance can make a spread as "

@@ -199,9 +199,9 @@ class RankCell(Cell):
 
     @property
     def _higher(self) -> dict[int, Cell]:
-        own = {}
+        own, table = {}, self.result.table
         for rank, name in list(enumerate(self.result.statistics))[1:]:
-            value, pvalue = self.result.table.iloc[rank, :2]
+            value, pvalue = table.iloc[rank, :2]
             step = replace(self.result, statistic=value, statistic_name=name)
             own[rank] = Cell(step, pvalue)
         return own

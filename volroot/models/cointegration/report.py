@@ -56,11 +56,15 @@ def _solved(results: RelationResults, relation: int) -> str:
     return f"{series_in_words(vector.name)} = {terms}{seasons}"
 
 
-def relation_in_words(results: RelationResults, relation: int, life: float) -> str:
-    opening = f"{_solved(results, relation)} + spread, which"
+def life_in_words(life: float, unit: str) -> str:
     if np.isinf(life):
-        return f"{opening} shows no sign of closing."
-    return f"{opening} has a half-life of {format_duration(life, results.unit)}."
+        return "shows no sign of closing"
+    return f"has a half-life of {format_duration(life, unit)}"
+
+
+def relation_in_words(results: RelationResults, relation: int, life: float) -> str:
+    closing = life_in_words(life, results.unit)
+    return f"{_solved(results, relation)} + spread, which {closing}."
 
 
 def engle_granger_report(results: EngleGrangerResults, alpha: float) -> Report:

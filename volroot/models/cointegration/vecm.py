@@ -156,6 +156,11 @@ class ErrorCorrection:
         dates = multiplier_dates(difference(self.x) - self.terms.drift(self.x))
         return VectorProcess(self.residuals, ar, self.x[:, : lags + 1], drift, dates)
 
+    def drawn(self, generator: np.random.Generator, count: int) -> Array:
+        """Return systems (count, p, n) that this model makes from random signs."""
+        signs = generator.choice([-1.0, 1.0], (count, self.x.shape[-1] - 1))
+        return self.process()(signs)
+
     @property
     def shocks(self) -> Array:
         """The residuals, enlarged for the coefficients that were fitted to them."""

@@ -7,7 +7,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from volroot.inference.asymptotic import CHI_SQUARE_TAIL, NORMAL_TAIL
+from volroot.inference.asymptotic import NORMAL_TAIL, chi_square
 from volroot.inference.distributions import (
     NORMAL,
     TABLE_GRID,
@@ -66,12 +66,9 @@ def limits(trend: str, units: int, nobs: float) -> dict[str, Distribution | None
     slope = (points[-1] - points[0]) / (scores[-1] - scores[0])
     cips = np.interp(TABLE_GRID, scores, points) + slope * beyond
     normal = FormulaDistribution(NORMAL_TAIL, "lower", (-9.0, 9.0))
-    df = 2 * units
     return {
         "IPS": normal,
         "LLC": normal,
-        "Fisher": FormulaDistribution(
-            CHI_SQUARE_TAIL, "upper", (0.0, 99.0 * df), (df,)
-        ),
+        "Fisher": chi_square(np.array(2 * units)),
         "CIPS": TabulatedDistribution(cips, "lower"),
     }
