@@ -40,6 +40,7 @@ SERIES_TESTS = [
 SYSTEM_TESTS = [
     vr.JohansenTest,
     vr.EngleGrangerTest,
+    vr.ErrorCorrectionTest,
     vr.GrangerCausalityTest,
     vr.PanelUnitRootTest,
 ]

@@ -46,6 +46,9 @@ from volroot.models.cointegration.engle_granger import EngleGrangerTest
 from volroot.models.cointegration.johansen import JohansenTest
 from volroot.models.cointegration.relations import EngleGrangerResults
 from volroot.models.cointegration.results import JohansenResults
+from volroot.models.error_correction.error_correction import ErrorCorrectionTest
+from volroot.models.error_correction.panel_results import PanelErrorCorrectionResults
+from volroot.models.error_correction.results import ErrorCorrectionResults
 from volroot.models.mean_breaks.mean_break import MeanBreakTest
 from volroot.models.mean_breaks.results import MeanBreakResults
 from volroot.models.panel.dependence import Dependence
@@ -114,6 +117,8 @@ __all__ = [
     "Diagnosis",
     "EngleGrangerResults",
     "EngleGrangerTest",
+    "ErrorCorrectionResults",
+    "ErrorCorrectionTest",
     "Estimator",
     "EstimatorResults",
     "Evaluation",
@@ -144,6 +149,7 @@ __all__ = [
     "OLSDetrender",
     "OptionError",
     "PairResults",
+    "PanelErrorCorrectionResults",
     "PanelResults",
     "PanelUnitRootTest",
     "Persistence",

@@ -53,11 +53,16 @@ class AuxiliaryRegression:
         else:
             weights = self.sigma[self.lags :] ** -2.0
             fitted = WLS(target, regressors, weights=weights).fit()
-        fitted.summary = partial(_with_explanation, fitted.summary)
-        return fitted
+        return with_explanation(fitted, EXPLANATION)
 
 
-def _with_explanation(summary: Any, *arguments: Any, **options: Any) -> Any:
+def with_explanation(fitted: Any, text: str) -> Any:
+    """Return statsmodels results whose summary has this text under its tables."""
+    fitted.summary = partial(_explained, fitted.summary, text)
+    return fitted
+
+
+def _explained(summary: Any, text: str, /, *arguments: Any, **options: Any) -> Any:
     tables = summary(*arguments, **options)
-    tables.add_extra_txt([*textwrap.wrap(EXPLANATION, 78), "", tables.extra_txt or ""])
+    tables.add_extra_txt([*textwrap.wrap(text, 78), "", tables.extra_txt or ""])
     return tables

@@ -21,8 +21,8 @@ MOST_ITEMS_SHOWN = 8
 MOST_BYTES = 8e9
 NO_ENTITY = (
     "There is no option 'entity' here. Pass the rows of one unit. Or test all units "
-    "together with PanelUnitRootTest, or each alone with MultipleTest(data, test=..., "
-    "entity=..., time=...)."
+    "together with PanelUnitRootTest or ErrorCorrectionTest, or each alone with "
+    "MultipleTest(data, test=..., entity=..., time=...)."
 )
 
 

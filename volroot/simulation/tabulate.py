@@ -137,6 +137,29 @@ def cointegration(y: Array) -> dict[str, Array]:
     return found
 
 
+def bounds(y: Array) -> dict[str, Array]:
+    """Regress the changes of a walk on its level, and on white noise or other walks."""
+    changes = difference(y).reshape(*y.shape[:-1], MOST_SERIES, -1)
+    levels, length, found = cumulate(changes)[..., :-1], changes.shape[-1], {}
+    powers = np.linspace(-1, 1, length) ** np.arange(3)[:, None]
+    rows = factor([powers, levels, changes])
+    powers, levels, changes = np.split(rows, [3, 3 + MOST_SERIES], axis=-2)
+    own = [levels[..., :1, :], changes[..., :1, :]]
+    for count, kind in enumerate(TRENDS):
+        for width in range(2, MOST_SERIES + 1):
+            for order, regressors in enumerate([changes, levels]):
+                blocks = [powers[..., :count, :], regressors[..., 1:width, :], *own]
+                last = factor(blocks)[..., -1, count:]
+                ratios = (
+                    last[..., :-1] / last[..., -1:] * (length - count - width) ** 0.5
+                )
+                found[f"bound F {kind} {width} I({order})"] = np.mean(
+                    ratios**2, axis=-1
+                )
+            found[f"bound t {kind} {width} I(1)"] = ratios[..., -1]
+    return found
+
+
 # Each part: its statistics, the steps in a walk, and its share of the replications.
 PARTS: dict[str, tuple[Statistics, int, float]] = {
     "unit_root": (unit_root_statistics, 5000, 1),
@@ -145,6 +168,7 @@ PARTS: dict[str, tuple[Statistics, int, float]] = {
     "one_break": (one_break, 1000, 0.2),
     "two_breaks": (two_breaks, 400, 0.1),
     "cointegration": (cointegration, 5000 * MOST_SERIES, 0.5),
+    "bounds": (bounds, 1000 * MOST_SERIES, 1),
     **{f"bubbles_{n}": (bubbles, n - 1, 0.1) for n in TABLE_LENGTHS},
 }
 

@@ -41,6 +41,8 @@ MeanBreakResults MeanBreakTest MissedBreak Mixture Step TrendRegression TrendRes
 NeededDifferences
 FlooredDistribution RankCell RankEvidence Textbook
 Dependence PanelCell PanelDesign PanelResults PanelSample PanelUnitRootTest
+Equations ErrorCorrectionResults ErrorCorrectionTest FittedEquations LongRunCell
+PanelErrorCorrectionResults PanelSystemSample
 """
 #: The module and the present name of each. This one is imported only when needed.
 HOME_OF = {"Summary": ("volroot.reporting.summary", "Summary")}
@@ -60,9 +62,11 @@ DERIVED = {
     "_estimator",
     "_finished",
     "_fit",
+    "_long_run",
     "_memo",
     "_model",
     "pvalues_alone",
+    "_regression",
 }
 
 

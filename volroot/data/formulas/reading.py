@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import patsy
 import patsy.builtins
+from pandas.api.types import is_float_dtype
 
 from volroot.data.calendar import between
 from volroot.data.dates import format_label
@@ -54,10 +55,14 @@ def read_regression_formula(
     """
     series, trend, exog = _read(formula, data, with_regressors=True, **options)
     timeline = series[0].timeline
-    if len({column.name for column in series}) < len(series):
-        raise OptionError(f"{series[0].name} stands on both sides of {formula!r}.")
+    refuse_both_sides([column.name for column in series], formula)
     frame = pd.DataFrame({column.name: column.array for column in series})
     return Panel(frame.set_axis(timeline.index), timeline), trend, exog
+
+
+def refuse_both_sides(names: list[Any], formula: str) -> None:
+    if len(set(names)) < len(names):
+        raise OptionError(f"{names[0]} stands on both sides of {formula!r}.")
 
 
 def _read(
@@ -87,7 +92,7 @@ def _read(
         values = left_side(left, columns, environment)
         found, gaps = {}, values
         if with_regressors:
-            found = _regressors(terms, frame, columns, environment)
+            found = _regressors(terms, columns, environment)
             named = {left: values} | {term.name(): x for term, x in found.items()}
             gaps = np.where(absent_rows(named, timeline.index, missing), np.nan, values)
         keep = usable_rows(gaps, timeline.index, missing)[0]
@@ -102,12 +107,17 @@ def _read(
 
 def _regressors(
     terms: list[patsy.Term],
-    frame: pd.DataFrame,
     columns: Columns,
     environment: patsy.EvalEnvironment,
 ) -> dict[patsy.Term, Array]:
     """Return the terms that are series in their own right, with their values."""
-    numeric = {str(name) for name in frame.select_dtypes("number").columns}
+    codes = numeric_terms(terms, columns)
+    found = {term: left_side(codes[term], columns, environment) for term in codes}
+    return {term: values for term, values in found.items() if not is_dummy(values)}
+
+
+def numeric_terms(terms: list[patsy.Term], columns: Columns) -> dict[patsy.Term, str]:
+    """Return the terms that are made from numeric columns, with the code of each."""
     found = {}
     for term in terms:
         code = term.name()
@@ -116,12 +126,15 @@ def _regressors(
             *re.findall(r"""Q\(['"](.*?)['"]\)""", code),
         }
         is_called = code.startswith(("C(", *(f"{name}(" for name in HELPERS)))
-        if len(term.factors) != 1 or is_called or not words & numeric:
-            continue
-        values = left_side(f"1.0 * ({code})", columns, environment)
-        if len(np.unique(values[~np.isnan(values)])) > 2:
-            found[term] = values
+        named = (columns[name] for name in columns if str(name) in words)
+        is_numeric = any(is_float_dtype(each) for each in named)
+        if len(term.factors) == 1 and is_numeric and not is_called:
+            found[term] = f"1.0 * ({code})"
     return found
+
+
+def is_dummy(values: Array) -> bool:
+    return len(np.unique(values[~np.isnan(values)])) <= 2
 
 
 def _select_rows(frame: pd.DataFrame, time: Any, subset: Any) -> Timeline:

@@ -16,7 +16,10 @@ from volroot.data.calendar import between
 from volroot.data.elapsed import elapsed
 from volroot.data.formulas.reading import (
     explained,
+    is_dummy,
     left_side,
+    numeric_terms,
+    refuse_both_sides,
     right_side,
     rows_of,
     subset_errors,
@@ -41,8 +44,12 @@ def read_stacked_formula(
     missing: str,
     caller: patsy.EvalEnvironment,
     limits: Limits = USUAL_LIMITS,
-) -> tuple[Panel, str, Trend, pd.DataFrame | None]:
-    """Return a column for each unit, the variable's name, and the terms of all."""
+    with_regressors: bool = False,
+) -> tuple[dict[str, Panel], Trend, pd.DataFrame | None]:
+    """Return each variable by name, with a column for each unit, and the terms of all.
+
+    The first is the left side. Any others are the regressors on the right.
+    """
     stacked = read_stacked(data, entity, time, limits if subset is None else None)
     frame = stacked.frame
     left, right = split_formula(formula, frame.columns)
@@ -52,23 +59,48 @@ def read_stacked_formula(
     environment = caller.with_outer_namespace({**vars(patsy.builtins), "np": np})
     with explained(formula, frame):
         refuse_arithmetic(right)
-        cells = np.full((len(stacked.calendar), len(units)), np.nan)
+        terms, codes = patsy.ModelDesc.from_formula(right).rhs_termlist, {}
+        if with_regressors:
+            codes = numeric_terms(terms, next(_of_each_unit(stacked, chosen))[1])
+        cells = np.full((1 + len(codes), len(stacked.calendar), len(units)), np.nan)
         for unit, (dates, columns) in enumerate(_of_each_unit(stacked, chosen)):
-            values = left_side(left, columns, environment)
-            cells[dates[dates >= 0], unit] = values[dates >= 0]
-        wide = pd.DataFrame(cells, stacked.calendar.index, stacked.units[units])
-        present = np.flatnonzero(wide.notna().any(axis=1))
-        if not len(present):
-            raise DataError(f"Every value of {left} is missing.")
-        span = slice(present[0], present[-1] + 1)
-        calendar = replace(stacked.calendar.take(span), length=span.stop - span.start)
-        calendar = replace(calendar, rows=np.arange(calendar.length))
-        panel = Panel(wide.iloc[span], calendar).for_missing(missing)
-        by_date = _by_date(stacked, chosen, right).reindex(panel.timeline.index)
-        terms = patsy.ModelDesc.from_formula(right).rhs_termlist
-        columns = Columns(by_date, panel.timeline)
+            for table, code in zip(cells, [left, *codes.values()], strict=True):
+                values = left_side(code, columns, environment)
+                table[dates[dates >= 0], unit] = values[dates >= 0]
+        found = {k: x for k, x in zip(codes, cells[1:], strict=True) if not is_dummy(x)}
+        names = [series_name(code) for code in (left, *(k.name() for k in found))]
+        refuse_both_sides(names, formula)
+        tables = dict(zip(names, [cells[0], *found.values()], strict=True))
+        panels = _on_shared_span(
+            tables, stacked.calendar, stacked.units[units], missing
+        )
+        terms, timeline = (
+            [k for k in terms if k not in found],
+            panels[names[0]].timeline,
+        )
+        by_date = _by_date(stacked, chosen, " + ".join(k.name() for k in terms))
+        columns = Columns(by_date.reindex(timeline.index), timeline)
         trend, exog = right_side(right, terms, columns, None, environment)
-    return panel, series_name(left), trend, exog
+    return panels, trend, exog
+
+
+def _on_shared_span(
+    tables: dict[str, Array], calendar: Timeline, units: pd.Index, missing: str
+) -> dict[str, Panel]:
+    """Return tables (dates, units) from the first date to the last that all have."""
+    is_shared = np.ones(len(calendar), bool)
+    for name, table in tables.items():
+        if np.isnan(table).all():
+            raise DataError(f"Every value of {name} is missing.")
+        is_shared &= ~np.isnan(table).all(axis=1)
+    if not len(present := np.flatnonzero(is_shared)):
+        raise DataError("There is no date on which every series is present.")
+    span, length = slice(present[0], present[-1] + 1), present[-1] + 1 - present[0]
+    calendar = replace(calendar.take(span), length=length, rows=np.arange(length))
+    frames = {
+        k: pd.DataFrame(x[span], calendar.index, units) for k, x in tables.items()
+    }
+    return {k: Panel(x, calendar).for_missing(missing) for k, x in frames.items()}
 
 
 def _chosen(stacked: Stacked, subset: Any) -> Array:

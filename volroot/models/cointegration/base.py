@@ -98,9 +98,13 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
         is_settled = self.period == 1 or self._found_periods
         return with_seasonal_terms(sample, 1)[0] if is_settled else sample
 
+    @property
+    def _rows_per_series(self) -> int:
+        return COINTEGRATION.rows_per_series
+
     def _few_rows(self) -> list[str]:
         """Return a caution if the sample is short for so many series."""
-        n, needed = len(self.sample), COINTEGRATION.rows_per_series * self.width
+        n, needed = len(self.sample), self._rows_per_series * self.width
         text = (
             f"{n} observations are few for {self.width} series. Below {needed}, the "
             "test can reject far too often."

@@ -160,9 +160,7 @@ class EngleGrangerTest(CointegrationTest):
         return 1 + self.width // 3
 
     def choose_model(self, y: Array, spec: Specification) -> System:
-        y = spec.terms.clear(y)
-        y = y - y[:, :1] if spec.terms.has_constant else y
-        system = System.of(y, spec.lag_rule, _deterministics(spec.terms), weighted=True)
+        system = system_beside_terms(y, spec.terms, spec.lag_rule, weighted=True)
         if spec.lag_rule.lags == "auto":
             lags = max(system.lags, _lags_for_turbulence(system.x, spec))
             system = replace(system, short_run=replace(system.short_run, lags=lags))
@@ -216,6 +214,15 @@ class EngleGrangerTest(CointegrationTest):
             _readings=self._readings,
             _textbook=Textbook(EngleGrangerTest, options),
         )
+
+
+def system_beside_terms(
+    y: Array, terms: Terms, rule: LagRule, weighted: bool
+) -> System:
+    """Return the system of series (p, n) that are cleared of their terms."""
+    y = terms.clear(y)
+    y = y - y[:, :1] if terms.has_constant else y
+    return System.of(y, rule, _deterministics(terms), weighted)
 
 
 def _residual(x: Array, terms: Terms) -> Array:

@@ -72,6 +72,14 @@ class RelationResults(SystemResults):
         """A column for each relation, with a row for each series and for every term."""
         raise NotImplementedError
 
+    def _equation_with(self, slopes: Array) -> pd.DataFrame:
+        """Return the one relation with these slopes, and terms fitted to its gap."""
+        sample, beta = self.sample, np.append(1.0, -slopes)
+        basis, gaps = sample.terms.basis, beta @ sample.values
+        terms = np.linalg.solve(basis @ sample.terms.matrix.T, basis @ gaps)
+        index = as_labels([*sample.name, *self._term_labels])
+        return pd.DataFrame(np.append(beta, -terms), index, as_labels(sample.name[:1]))
+
     @property
     def spreads(self) -> pd.DataFrame:
         """The dated gap from each relation, net of every deterministic term.
@@ -184,11 +192,7 @@ class EngleGrangerResults(RelationResults):
         """The `vectors`, with the terms of any seasons that were found."""
         sample, work, scale = self.sample, self.sample.work, self.sample.scale[:, 0]
         slopes = coefficients(factor([sample.terms.basis, work[1:], work[:1]]))
-        beta = np.append(1.0, -slopes[len(sample.terms) :] * scale[0] / scale[1:])
-        basis, gaps = sample.terms.basis, beta @ sample.values
-        terms = np.linalg.solve(basis @ sample.terms.matrix.T, basis @ gaps)
-        index = as_labels([*sample.name, *self._term_labels])
-        return pd.DataFrame(np.append(beta, -terms), index, as_labels(sample.name[:1]))
+        return self._equation_with(slopes[len(sample.terms) :] * scale[0] / scale[1:])
 
     @property
     def half_life(self) -> float:

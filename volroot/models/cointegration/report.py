@@ -43,7 +43,7 @@ def shown_rows(results: RelationResults) -> list[int]:
     return [*range(width), *terms]
 
 
-def _solved(results: RelationResults, relation: int) -> str:
+def solved(results: RelationResults, relation: int) -> str:
     vector, rows = results.equations.iloc[:, relation], shown_rows(results)
     names = list(map(series_in_words, vector.index))
     if results.sample.terms.trend != "n":
@@ -64,7 +64,7 @@ def life_in_words(life: float, unit: str) -> str:
 
 def relation_in_words(results: RelationResults, relation: int, life: float) -> str:
     closing = life_in_words(life, results.unit)
-    return f"{_solved(results, relation)} + spread, which {closing}."
+    return f"{solved(results, relation)} + spread, which {closing}."
 
 
 def engle_granger_report(results: EngleGrangerResults, alpha: float) -> Report:
@@ -79,7 +79,7 @@ def engle_granger_report(results: EngleGrangerResults, alpha: float) -> Report:
                 "mean that the series move together."
             )
     else:
-        relation = _solved(results, 0)
+        relation = solved(results, 0)
         notes.append(f"The regression gives {relation}, but may be spurious.")
     notes += conventional_verdict(results, alpha)
     return single_report(results, alpha, [with_conventional_row(results)], notes)

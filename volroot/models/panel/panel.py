@@ -14,12 +14,11 @@ from volroot.core.test import HypothesisTest, Test
 from volroot.core.two_step import TwoStepTest
 from volroot.data.sample import EmptySample
 from volroot.data.seasonal_terms import seasons_in_words, with_seasonal_terms
-from volroot.inference.distributions import Distribution, DrawnDistribution
+from volroot.inference.distributions import Distribution
 from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import SeriesMaker
-from volroot.inference.runner import chunk_size
 from volroot.interface.aliases import Entity, Exog, FrameLike, Missing, Time
 from volroot.interface.exceptions import OptionError, each_warning_once
 from volroot.interface.options import (
@@ -29,6 +28,7 @@ from volroot.interface.options import (
     returning,
 )
 from volroot.models.panel.dependence import cross_dependence
+from volroot.models.panel.kept_draws import check_kept_ratios, panel_cost, unit_pvalues
 from volroot.models.panel.model import PanelModel
 from volroot.models.panel.published import limits
 from volroot.models.panel.results import PanelResults
@@ -48,7 +48,6 @@ from volroot.numerics.regression import lag_ceiling
 CRITERIA = {"auto": "from each unit's dynamics", "aic": "AIC", "bic": "BIC"}
 # A year of months and one more: the longest memory of the short run, unless named.
 LONGEST_LAG = 13
-MOST_KEPT_RATIOS, VALUES_IN_A_CHUNK = 50_000_000, 2_000_000
 # The medians of a Dickey-Fuller ratio under the null, where MacKinnon's p-value is 0.5.
 MEDIAN_RATIOS = {"c": -1.5673, "ct": -2.1819}
 ALTERNATIVES = {
@@ -265,9 +264,10 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
         keys = {"entity": options.pop("entity", None), "time": time, "subset": subset}
         missing, caller = options.get("missing", "trim"), EvalEnvironment.capture(1)
         with each_warning_once():
-            panel, name, trend, exog = read_stacked_formula(
+            panels, trend, exog = read_stacked_formula(
                 formula, data, missing=missing, caller=caller, limits=LIMITS, **keys
             )
+            ((name, panel),) = panels.items()
             return cls(Variable(panel, name), trend=trend, exog=exog, **options)
 
     @property
@@ -283,10 +283,7 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
 
     @property
     def relative_cost(self) -> int:
-        # In a wide panel a chunk of one or two draws would be mostly overhead.
-        length = len(self.sample) - 1
-        fewest = np.clip(VALUES_IN_A_CHUNK // (self.width * length), 1, 16)
-        return max(min(4 * self.width, chunk_size(length) // int(fewest)), 1)
+        return panel_cost(self.width, len(self.sample) - 1)
 
     def choose_model(self, y: Array, spec: Specification) -> PanelModel:
         units = Units(~np.isnan(y), spec.terms)
@@ -304,11 +301,7 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
         return trial.observed
 
     def null_draws(self, trial: Trial) -> Replicator:
-        if trial.plan.n_resamples * self.width > MOST_KEPT_RATIOS:
-            raise OptionError(
-                f"With {self.width:,} units the limit of n_resamples is "
-                f"{MOST_KEPT_RATIOS // self.width:,}."
-            )
+        check_kept_ratios(trial.plan.n_resamples, self.width)
         model = trial.observed.kept(PanelModel)
         model.process  # noqa: B018  Fitted here, and not again in each worker.
         return model.columns
@@ -370,8 +363,7 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
         medians = np.full(len(t), MEDIAN_RATIOS[model.regressions.trend])
         if draws is not None:
             medians = np.median(draws, axis=0)
-            drawn = (DrawnDistribution(each, "lower") for each in draws.T)
-            pvalues = np.array([d.pvalue(x) for d, x in zip(drawn, t, strict=True)])
+            pvalues = unit_pvalues(t, draws)
         sums, half_lives = model.persistence(t, medians)
         by_unit = {
             "statistic": t,

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from volroot.data.dates import format_label
 from volroot.data.panel import are_consecutive
@@ -34,6 +35,7 @@ NULLS = (
     "IPS, LLC and Fisher test that every unit has a unit root. CIPS tests that every "
     "unit has one apart from a common factor, which may itself wander or revert."
 )
+KEEP_SPIKES = "The tests leave out such spikes, unless you pass keep_spikes=True."
 DRIFT = (
     "But many units rise or fall steadily, and the terms have no trend. That verdict "
     "then says little: even growth that slows would pass for reversion. Pass "
@@ -45,17 +47,24 @@ def panel_report(results: PanelResults, alpha: float) -> Report:
     conclusions = [f"{verdict(results, alpha)} {_meaning(results, alpha)}"]
     conclusions += [NULLS, joined(_dependence(results), _split(results, alpha))]
     tables = [statistics_table(results), _units_table(results)]
-    report = single_report(results, alpha, tables, conclusions)
+    report = with_panel_facts(
+        single_report(results, alpha, tables, conclusions), results
+    )
+    spikes = spikes_in_words(results.spikes, KEEP_SPIKES)
+    return replace(report, notes=[*report.notes, *spikes, *results.sample.exclusions()])
+
+
+def with_panel_facts(report: Report, results: Any) -> Report:
+    """Return the report with the dates and units in the place of one series' sample."""
     facts = [(k, v) for k, v in report.facts if k not in ("Sample", "Gap")]
     facts[1:1] = _sample_facts(results)
-    notes = [*report.notes, *_spikes(results), *results.sample.exclusions()]
-    return replace(report, facts=facts, notes=notes)
+    return replace(report, facts=facts)
 
 
-def _sample_facts(results: PanelResults) -> list[tuple[str, str]]:
+def _sample_facts(results: Any) -> list[tuple[str, str]]:
     sample, counts = results.sample, results.units["nobs"]
     each = f"with {counts.min()} to {counts.max()} observations each"
-    units = f"{sample.width}, {each if counts.min() < results.nobs else 'balanced'}"
+    units = f"{len(counts)}, {each if counts.min() < results.nobs else 'balanced'}"
     facts = [("Sample", f"{sample.span} ({results.nobs} dates)"), ("Units", units)]
     if (time := sample.terms.time) is not None and not are_consecutive(time).all():
         at = int(np.argmax(np.diff(time)))
@@ -71,15 +80,14 @@ def _sample_facts(results: PanelResults) -> list[tuple[str, str]]:
     return facts
 
 
-def _spikes(results: PanelResults) -> list[str]:
-    if not (spikes := results.spikes):
+def spikes_in_words(spikes: list[tuple[Any, Any]], advice: str) -> list[str]:
+    if not spikes:
         return []
     named = [f"unit {format_label(k)} at {format_label(t)}" for k, t in spikes]
     what = "One reading lies" if len(spikes) == 1 else f"{len(spikes)} readings lie"
     return [
         f"{what} far from the neighbouring ones, and may be wrong: "
-        f"{some_in_words(named)}. The tests leave out such spikes, unless you pass "
-        "keep_spikes=True."
+        f"{some_in_words(named)}. {advice}"
     ]
 
 
@@ -135,11 +143,16 @@ def _split(results: PanelResults, alpha: float) -> str:
     )
 
 
+def listed_units(units: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """Return the units that a summary has room for, and the heading that says which."""
+    if len(units) <= MOST_LISTED:
+        return units, "each unit alone"
+    lowest = units.sort_values(["pvalue", "statistic"]).head(20)
+    return lowest, f"lowest 20 of {len(units):,}"
+
+
 def _units_table(results: PanelResults) -> Table:
-    units, corner = results.units, "each unit alone"
-    if len(units) > MOST_LISTED:
-        corner = f"lowest 20 of {len(units):,}"
-        units = units.sort_values(["pvalue", "statistic"]).head(20)
+    units, corner = listed_units(results.units)
     smallest = 1 / (results.n_resamples + 1) if results.n_resamples else 0.0
     rows = [
         [
@@ -158,21 +171,32 @@ def _units_table(results: PanelResults) -> Table:
 
 def panel_layout(results: PanelResults) -> Layout:
     return layout_of(
-        results, 1, (8, 9), series=_draw_units, pvalues=_draw_pvalues, null=draw_null
+        results,
+        1,
+        (8, 9),
+        series=_draw_units,
+        pvalues=draw_unit_pvalues,
+        null=draw_null,
     )
 
 
-def _draw_units(results: PanelResults, axes: Axes) -> None:
-    units, dates = results.detrended.to_numpy(), drawing.dates(results.sample.index)
+def draw_each_unit(
+    axes: Axes, frame: pd.DataFrame, common: pd.Series, name: str
+) -> None:
+    """Draw the columns as faint lines, under a bold one with this `name`."""
+    units, dates = frame.to_numpy(), drawing.dates(frame.index)
     shown = units[:, :: -(-units.shape[1] // MOST_DRAWN)]
     lines = axes.plot(dates, shown, color=drawing.BLUE, lw=0.6, alpha=0.4)
     lines[0].set_label("units" if shown.shape == units.shape else "some of the units")
-    common = results.common_part.to_numpy()
-    axes.plot(dates, common, color=drawing.RED, lw=2.2, label="their common part")
+    axes.plot(dates, common.to_numpy(), color=drawing.RED, lw=2.2, label=name)
+
+
+def _draw_units(results: PanelResults, axes: Axes) -> None:
+    draw_each_unit(axes, results.detrended, results.common_part, "their common part")
     drawing.finish(axes, "The units, less their deterministic terms")
 
 
-def _draw_pvalues(results: PanelResults, axes: Axes) -> None:
+def draw_unit_pvalues(results: Any, axes: Axes) -> None:
     pvalues = results.units["pvalue"].sort_values()
     ranks = np.arange(1, len(pvalues) + 1)
     axes.scatter(ranks, pvalues, 14, drawing.BLUE, label="p-value")

@@ -134,11 +134,16 @@ def _refuse_keys_as_units(frame: Any, time: Any) -> None:
 
 
 def _is_stacked(data: Any) -> bool:
+    # One column is a panel only if it is stacked, whatever its index looks like.
+    if unit_level(data) is not None and (data.ndim == 1 or data.shape[1] == 1):
+        return True
+    return has_unit_level(data)
+
+
+def has_unit_level(data: Any) -> bool:
     """Whether an index is (entity, time), and not such as (year, quarter)."""
     if unit_level(data) is None:
         return False
-    if data.ndim == 1 or data.shape[1] == 1:
-        return True
     try:
         return read_dates(data.index) is None
     except DataError:
@@ -223,7 +228,7 @@ def _read_units(
                 samples[name] = read_sample(series, trend, None, missing)
         except DataError as error:
             excluded[name] = str(error)
-    _require_two(len(samples), excluded)
+    require_two(len(samples), excluded)
     return samples, excluded
 
 
@@ -282,7 +287,7 @@ def _without_short_units(sample: PanelSample, lags: int) -> PanelSample:
     keep = counts >= needed
     reason = f"A unit needs {needed} observations with {lags} lag(s)."
     excluded = sample.excluded | dict.fromkeys(sample.units[~keep], reason)
-    _require_two(int(keep.sum()), excluded)
+    require_two(int(keep.sum()), excluded)
     own = {
         k: getattr(sample, k)[keep] for k in ("values", "work", "is_filled", "units")
     }
@@ -298,7 +303,7 @@ def _require_common_dates(sample: PanelSample) -> None:
         )
 
 
-def _require_two(count: int, excluded: dict[Any, str]) -> None:
+def require_two(count: int, excluded: dict[Any, str]) -> None:
     if count > 1:
         return
     if not excluded:

@@ -26,7 +26,7 @@ def fewest_observations(lags: int, term_count: int) -> int:
 
 
 def forward_filled(y: Array) -> Array:
-    """Return a panel (N, n) with each NaN forward-filled, and each unit from zero."""
+    """Return a panel (..., n) with each NaN forward-filled, and each unit from zero."""
     places = np.where(np.isnan(y), 0, np.arange(y.shape[-1]))
     held = np.take_along_axis(y, np.maximum.accumulate(places, axis=-1), axis=-1)
     return cumulate(np.nan_to_num(difference(held)))

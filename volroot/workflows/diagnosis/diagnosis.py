@@ -265,9 +265,10 @@ def _of_formula(
     if entity is None:
         endog, trend, exog = read_formula(whole, data, **reading)
     else:
-        panel, _, trend, exog = read_stacked_formula(
+        panels, trend, exog = read_stacked_formula(
             whole, data, entity=entity, **reading
         )
+        (panel,) = panels.values()
     diagnoser = replace(diagnoser, trend=trend if named else diagnoser.trend, exog=exog)
     return diagnoser(endog) if entity is None else _of_columns(diagnoser, panel)
 

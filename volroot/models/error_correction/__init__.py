@@ -1,0 +1,1 @@
+"""The long run in one equation, for one unit or a panel."""
