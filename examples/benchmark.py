@@ -173,6 +173,7 @@ def milliseconds():
         "SeasonalUnitRootTest, monthly": (monthly, sim.SeasonalDesign(period=12)),
         "JohansenTest, two series": (vr.JohansenTest, two),
         "EngleGrangerTest, two series": (vr.EngleGrangerTest, two),
+        "ErrorCorrectionTest, two series": (vr.ErrorCorrectionTest, two),
         "GrangerCausalityTest": (vr.GrangerCausalityTest, two),
     }
     fit(vr.ADFTest, walk(100, ar=0.5))()
@@ -378,6 +379,35 @@ print(time.perf_counter() - started, peak() / 1024)
         yield (f"{units:,} units", "megabytes in all"), megabytes, "under 1,000"
 
 
+def error_correction():
+    for width, length in [(2, 49), (2, 99), (4, 99), (2, 999)]:
+        y = sim.SystemDesign(width=width, ar=0.4).simulate(length, rng=0).T
+        found = ratio(fit(vr.ErrorCorrectionTest, y), fit(vr.EngleGrangerTest, y), 9)
+        name = f"ErrorCorrectionTest, {width} series, n = {length + 1}"
+        yield f"{name}: Engle-Granger fits", found, "at most 1.5"
+    times = {}
+    for units in (20, 200, 2000):
+        code = f"""{PREAMBLE}
+import pandas as pd
+y = vr.simulation.SystemDesign(adjustment=0.2, ar=0.4).simulate(39, {units}, rng=0)
+rows = pd.MultiIndex.from_product([range({units}), range(1980, 2020)])
+long = pd.DataFrame(y.swapaxes(1, 2).reshape(-1, 2), rows)
+vr.ErrorCorrectionTest(long.loc[:4]).fit(n_resamples=99).summary()
+started = time.process_time()
+found = vr.ErrorCorrectionTest(long).fit(rng=0, progress=False)
+fitted = time.process_time()
+found.summary()
+print(fitted - started, time.process_time() - fitted, peak() / 1024)
+"""
+        times[units], summary, megabytes = map(float, python(code).split())
+        yield (f"{units:,} units", "seconds to fit"), times[units], ""
+        yield (f"{units:,} units", "seconds for the intervals"), summary, ""
+        yield (f"{units:,} units", "megabytes in all"), megabytes, "under 1,000"
+        if (fewer := units // 10) in times:
+            found = times[units] / times[fewer]
+            yield f"Ten times {fewer} units: times as long", found, "at most 12"
+
+
 def trends(release=None):
     y, shifts = walk(249), 6.0 * (np.arange(250) // 65 % 2)
     found = ratio(lambda: vr.TrendRegression(y).fit().conf_int(), fit(vr.ADFTest, y), 9)
@@ -467,6 +497,7 @@ if __name__ == "__main__":
             many_series,
             cointegration,
             panels,
+            error_correction,
             trends,
             seasons,
             cold_start,

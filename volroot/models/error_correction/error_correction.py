@@ -50,7 +50,7 @@ from volroot.models.error_correction.sample import (
 )
 from volroot.models.error_correction.tuning import ERROR_CORRECTION
 from volroot.models.lags import check_lags, describe_lags
-from volroot.models.panel.kept_draws import check_kept_ratios, panel_cost, unit_pvalues
+from volroot.models.panel.kept_draws import check_kept_ratios, unit_pvalues
 from volroot.models.panel.sample import LIMITS
 from volroot.models.panel.units import Units
 from volroot.numerics.arrays import Array
@@ -310,7 +310,7 @@ class ErrorCorrectionTest(CointegrationTest):
     @property
     def relative_cost(self) -> int:
         if isinstance(self.sample, PanelSystemSample):
-            return panel_cost(len(self.sample.units) * self.width, len(self.sample) - 1)
+            return 4 * len(self.sample.units) * self.width
         return 1 + self.width // 3
 
     def choose_model(self, y: Array, spec: Specification) -> Any:

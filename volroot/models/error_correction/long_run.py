@@ -6,21 +6,17 @@ the regressors are fixed. Everything here is in the units of ``Sample.work``.
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 
 from volroot.inference.distributions import DrawnDistribution
 from volroot.inference.plan import Plan
-from volroot.inference.runner import Runner, chunk_size
+from volroot.inference.runner import Runner
 from volroot.models.error_correction.fitted import FittedEquations, RelationProcess
 from volroot.models.error_correction.tuning import ERROR_CORRECTION
 from volroot.numerics.arrays import TINY, Array
-
-# The values in a chunk of draws, once the regressors are written out.
-VALUES_IN_A_CHUNK = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +56,8 @@ class LongRun:
 
     def _draw(self, adjustment: float, count: int) -> Array:
         fitted, length = self.fitted, self.fitted.equations.weights.shape[-1]
-        values = fitted.series.size * (fitted.equations.lags + 3)
-        cost = math.ceil(chunk_size(length) / max(VALUES_IN_A_CHUNK // values, 1))
         plan = Plan.read(["bootstrap"], length, None, count)
-        plan = Plan(plan.method, count, plan.noise, None, cost)
+        plan = replace(plan, relative_cost=4 * len(fitted.series) * fitted.width)
         process = fitted.drawn_at(self.estimates, self._speeds_about(adjustment))
         replicate = partial(self._columns, process)
         return plan.draw(replicate, length, Runner(self.seed, progress="auto"))

@@ -7,7 +7,7 @@ the adjustment off as short run.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
@@ -45,6 +45,9 @@ class OneEquation(System):
         cls, y: Array, unit: Units, rule: LagRule, weighted: bool, lags_terms: bool
     ) -> OneEquation:
         system = system_beside_terms(y, unit.terms, rule, weighted)
+        # Lags that the draws had and the equation lacked would pass for a relation.
+        lags = max(system.lags, system.short_run.own_lags)
+        system = replace(system, short_run=replace(system.short_run, lags=lags))
         equations = Equations.of(unit, system.lags, system.fit(0).weights, lags_terms)
         offset = 0.0 if lags_terms or unit.terms.kind else y - system.y
         own = {each.name: getattr(system, each.name) for each in fields(system)}

@@ -215,8 +215,8 @@ class Reading:
                 f"The limit of lags is {most}." if most >= 0 else "Use fewer of them."
             )
             raise OptionError(
-                f"No unit has enough observations for {width} series with {lags} lag(s) "
-                f"and these terms. {advice}"
+                f"No unit has enough observations for {width} series with {lags} "
+                f"lag(s) and these terms. {advice}"
             )
         short = f"A unit is too short for {width} series with {lags} lag(s)."
         if (afforded < lags).any():

@@ -1,22 +1,14 @@
-"""The chunks in which a panel is drawn, and the units' t ratios that draws keep."""
+"""Each unit's t ratios in the draws of a panel, which give it a p-value of its own."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from volroot.inference.distributions import DrawnDistribution
-from volroot.inference.runner import chunk_size
 from volroot.interface.exceptions import OptionError
 from volroot.numerics.arrays import Array
 
-MOST_KEPT_RATIOS, VALUES_IN_A_CHUNK = 50_000_000, 2_000_000
-
-
-def panel_cost(count: int, length: int) -> int:
-    """Return the relative cost of a draw of `count` series with `length` changes."""
-    # In a wide panel a chunk of one or two draws would be mostly overhead.
-    fewest = np.clip(VALUES_IN_A_CHUNK // (count * length), 1, 16)
-    return max(min(4 * count, chunk_size(length) // int(fewest)), 1)
+MOST_KEPT_RATIOS = 50_000_000
 
 
 def check_kept_ratios(draws: int, units: int) -> None:

@@ -19,6 +19,7 @@ from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import SeriesMaker
+from volroot.inference.runner import chunk_size
 from volroot.interface.aliases import Entity, Exog, FrameLike, Missing, Time
 from volroot.interface.exceptions import OptionError, each_warning_once
 from volroot.interface.options import (
@@ -28,7 +29,7 @@ from volroot.interface.options import (
     returning,
 )
 from volroot.models.panel.dependence import cross_dependence
-from volroot.models.panel.kept_draws import check_kept_ratios, panel_cost, unit_pvalues
+from volroot.models.panel.kept_draws import check_kept_ratios, unit_pvalues
 from volroot.models.panel.model import PanelModel
 from volroot.models.panel.published import limits
 from volroot.models.panel.results import PanelResults
@@ -48,6 +49,7 @@ from volroot.numerics.regression import lag_ceiling
 CRITERIA = {"auto": "from each unit's dynamics", "aic": "AIC", "bic": "BIC"}
 # A year of months and one more: the longest memory of the short run, unless named.
 LONGEST_LAG = 13
+VALUES_IN_A_CHUNK = 2_000_000
 # The medians of a Dickey-Fuller ratio under the null, where MacKinnon's p-value is 0.5.
 MEDIAN_RATIOS = {"c": -1.5673, "ct": -2.1819}
 ALTERNATIVES = {
@@ -283,7 +285,10 @@ class PanelUnitRootTest(SystemTest, TwoStepTest[PanelModel]):
 
     @property
     def relative_cost(self) -> int:
-        return panel_cost(self.width, len(self.sample) - 1)
+        # In a wide panel a chunk of one or two draws would be mostly overhead.
+        length = len(self.sample) - 1
+        fewest = np.clip(VALUES_IN_A_CHUNK // (self.width * length), 1, 16)
+        return max(min(4 * self.width, chunk_size(length) // int(fewest)), 1)
 
     def choose_model(self, y: Array, spec: Specification) -> PanelModel:
         units = Units(~np.isnan(y), spec.terms)
