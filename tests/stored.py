@@ -34,7 +34,7 @@ def _tests(y, frame):
     sigma = np.linspace(2, 1, len(y))
     classes = [getattr(vr, name) for name in vr.__all__ if name.endswith("Test")]
     systems = (vr.JohansenTest, vr.EngleGrangerTest, vr.GrangerCausalityTest)
-    systems += (vr.PanelUnitRootTest,)
+    systems += (vr.PanelUnitRootTest, vr.ErrorCorrectionTest)
     others = (vr.HypothesisTest, vr.UnitRootTest, vr.MultipleTest, *systems)
     plain = [c for c in classes if c not in others]
     pair = frame.assign(b=frame["a"] + frame["b"])
@@ -97,6 +97,12 @@ def series():
     return frame["a"], frame
 
 
+def _long(frame):
+    pair = frame[["a", "b"]]
+    units = {"north": pair, "south": pair.iloc[5:] + pair.to_numpy()[:4:-1, ::-1]}
+    return pd.concat(units, names=["unit", "date"])
+
+
 def build():
     y, frame = series()
     tests = _tests(y, frame)
@@ -146,6 +152,9 @@ def build():
         "a slow spread": (slow := vr.JohansenTest(_turning(frame)).fit(**FEW)),
         "every rank": vr.compare({"ours": slow, "conventional": slow.conventional}),
         "asymptotic residual": tests["EngleGrangerTest"].fit(method="asymptotic"),
+        "a panel's long run": (pooled := vr.ErrorCorrectionTest(_long(frame))),
+        "its results": pooled.fit(**FEW),
+        "long runs": vr.compare([results["ErrorCorrectionTest fitted"]]),
         "by series": vr.compare({"adaptive": many.fit(**FEW)}),
         "IntegrationOrder": vr.integration_order(frame.assign(flat=1.0), **FEW),
         "Diagnosis": vr.diagnose(y, exog=np.arange(60) > 30, **FEW),
@@ -201,6 +210,9 @@ def figures(item):
         return np.concatenate([np.ravel(part) for part in parts]).tolist()
     if isinstance(item, (vr.JohansenResults, vr.EngleGrangerResults)):
         return [*np.ravel(item.table), *np.ravel(item.spreads)]
+    if isinstance(item, (vr.ErrorCorrectionResults, vr.PanelErrorCorrectionResults)):
+        estimates = [*item.params, item.adjustment]
+        return [*np.ravel(item.table), *estimates, *np.ravel(item.spreads.fillna(0))]
     if isinstance(item, vr.PanelResults):
         return [*np.ravel(item.table), *item.units["pvalue"], item.dependence]
     if isinstance(item, vr.DetrendResults):

@@ -37,6 +37,7 @@ from volroot import simulation as sim
 # isort: split
 import causality
 import cointegration
+import error_correction
 import shapes
 
 
@@ -135,6 +136,15 @@ def responses(design):
         return {"covers": bands["lower", 0, 0][1] <= truth <= bands["upper", 0, 0][1]}
 
     return judge, {"related": of(design, 100)}, []
+
+
+def pooled_long_run(y, draws):
+    found = vr.ErrorCorrectionTest(y).fit(**draws)
+    return {"covers": error_correction.covers(found)}
+
+
+def economies(units=40, n=30, **fields):
+    return error_correction.Economies(units=units, n=n, **fields)
 
 
 def system(n=100, **fields):
@@ -430,6 +440,24 @@ PROCEDURES = {
         sim.SystemDesign(adjustment=0.4, volatility=FALL)
     ),
     "Engle-Granger": (rejects(vr.EngleGrangerTest), SYSTEMS, PAIRS),
+    "error correction": (
+        rejects(vr.ErrorCorrectionTest),
+        {
+            "a panel, MA(-0.6)": economies(shocks=sim.SystemDesign(ma=-0.6)),
+            "a panel, AR(-0.08)": economies(ar=-0.08),
+            "a related panel that drifts": economies(10, closes=0.2, drift=1.0),
+            "a panel, unequal drifts": economies(drift_spread=1.0),
+        },
+        [],
+    ),
+    "pooled long run": (
+        pooled_long_run,
+        {
+            "15% closes": economies(closes=0.15),
+            "both adjust": economies(closes=0.2, x_closes=0.1),
+        },
+        [],
+    ),
     "seasons": (rejects(vr.SeasonalUnitRootTest, period=4, trend="ct"), SEASONS, []),
     "filled seasons": (
         rejects(vr.SeasonalUnitRootTest, period=4, missing="fill"),

@@ -24,7 +24,7 @@ S = dated(rough_walk())
 # A sequential test has a row for each number of breaks or of relations.
 STEPS = {vr.MeanBreakTest: [0], vr.JohansenTest: [0, 1]}
 PLOTS = {vr.MeanBreakTest: 2, vr.JohansenTest: 2, vr.GrangerCausalityTest: 2}
-PLOTS |= {vr.EngleGrangerTest: 3, vr.PanelUnitRootTest: 3}
+PLOTS |= {vr.EngleGrangerTest: 3, vr.PanelUnitRootTest: 3, vr.ErrorCorrectionTest: 3}
 
 
 @every_test

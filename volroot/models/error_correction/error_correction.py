@@ -14,6 +14,7 @@ from volroot.core.system import in_levels
 from volroot.core.test import HypothesisTest
 from volroot.core.textbook import Textbook
 from volroot.data.elapsed import elapsed
+from volroot.data.sample import Sample
 from volroot.data.seasonal_terms import seasons_in_words
 from volroot.data.system import SystemSample, beside, with_columns
 from volroot.inference.distributions import Distribution, FlooredDistribution
@@ -261,17 +262,19 @@ class ErrorCorrectionTest(CointegrationTest):
     def _rows_per_series(self) -> int:
         return 0 if self._is_panel else ERROR_CORRECTION.rows_per_series
 
-    def _units(self, y: Array) -> Units:
-        first = np.atleast_2d(y[..., 0, :])
-        return Units(~np.isnan(first), self.terms)
+    @property
+    def _units(self) -> Units:
+        if isinstance(self.sample, PanelSystemSample):
+            return self.sample.presence
+        return Units(np.ones((1, len(self.sample)), bool), self.terms)
 
     def use_lags(self, rule: LagRule) -> None:
         """Adopt the rule, with no more lags than the shortest unit has room for."""
         super().use_lags(rule)
-        n, count = len(self.sample), len(self.terms) + 1
-        y = getattr(self.sample, "work", np.zeros((1, n)))
-        most = most_lags(rule, n, self.width, count)
-        room = affordable_lags(self._units(y), self.width, most, self._lags_terms).min()
+        # The draws of one equation can have both a step and its change.
+        count = len(self.terms) + (0 if self._is_panel else len(self.terms.differenced))
+        most = most_lags(rule, len(self.sample), self.width, count)
+        room = affordable_lags(self._units, self.width, most, self._lags_terms).min()
         if room < 0:
             raise DataError(
                 f"Too few observations follow one another for {self.width} series with "
@@ -287,8 +290,8 @@ class ErrorCorrectionTest(CointegrationTest):
 
     @property
     def null(self) -> NullHypothesis:
-        names = getattr(self.sample, "name", ("y", "x"))
-        left, *others = map(series_in_words, names)
+        names = self.sample.name if isinstance(self.sample, Sample) else ("y", "x")
+        left, *others = (series_in_words(name).strip() for name in names)
         relation = f"a long-run relation with {list_in_words(others)}"
         statement, alternative = (
             (f"In no unit does {left} adjust", f"In some units {left} adjusts")
@@ -315,8 +318,9 @@ class ErrorCorrectionTest(CointegrationTest):
 
     def choose_model(self, y: Array, spec: Specification) -> Any:
         model = PanelEquations if self._is_panel else OneEquation
-        units = Units(self._units(y).is_present, spec.terms)
-        return model.choose(y, units, spec.lag_rule, self.weighted, self._lags_terms)
+        return model.choose(
+            y, self._units, spec.lag_rule, self.weighted, self._lags_terms
+        )
 
     def statistics_given(
         self, model: Any, x: Array, spec: Specification
@@ -387,7 +391,7 @@ class ErrorCorrectionTest(CointegrationTest):
 
     def _fitted(self, observed: Evaluation) -> FittedEquations:
         model = cast(OneEquation | PanelEquations, observed.model)
-        return model.fitted(self._units(self.sample.work), self.rule)
+        return model.fitted(self._units, self.rule)
 
     def results(self, observed: Evaluation, **fields: Any) -> Any:
         fields["_fitted"] = self._fitted(observed)

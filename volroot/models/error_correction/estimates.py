@@ -35,11 +35,15 @@ class LongRunResults(TestResults):
     _fitted: FittedEquations = field(kw_only=True)
     _long_run_type: ClassVar[type[LongRun]]
 
+    @property
+    def interval_draws(self) -> int:
+        """The draws behind the intervals: those of the fit, but from 199 to 999."""
+        fewest, most = ERROR_CORRECTION.interval_draws
+        return int(np.clip(self.n_resamples or most, fewest, most))
+
     @cached_property
     def _long_run(self) -> LongRun:
-        fewest, most = ERROR_CORRECTION.interval_draws
-        draws = int(np.clip(self.n_resamples or most, fewest, most))
-        return self._long_run_type(self._fitted, draws, self.seed or 0)
+        return self._long_run_type(self._fitted, self.interval_draws, self.seed or 0)
 
     @property
     def _units_of_slopes(self) -> Array:
@@ -57,7 +61,7 @@ class LongRunResults(TestResults):
 
         They take a relation as given. Those of one equation have no ends if its
         adjustment cannot be told from zero even then. The draws have the seed of the
-        fit, and its number of draws, but at least 199 and at most 999.
+        fit, and their number is :attr:`interval_draws`.
 
         Parameters
         ----------

@@ -14,10 +14,10 @@ import numpy as np
 from volroot.components.lags import LagRule
 from volroot.models.cointegration.engle_granger import system_beside_terms
 from volroot.models.cointegration.system import System
-from volroot.models.cointegration.tuning import COINTEGRATION
 from volroot.models.error_correction.equations import Equations
 from volroot.models.error_correction.fitted import FittedEquations
 from volroot.models.error_correction.panel_short_run import PanelShortRun
+from volroot.models.error_correction.tuning import ERROR_CORRECTION
 from volroot.models.panel.units import Units, forward_filled
 from volroot.numerics.arrays import Array
 
@@ -27,7 +27,8 @@ def _fitted(
 ) -> FittedEquations:
     if not theta:
         return FittedEquations(y, tested)
-    lags = max(tested.lags, min(COINTEGRATION.ma_lags_in_estimates, rule.max_lags or 0))
+    needed = 1 + (abs(theta) > ERROR_CORRECTION.slight_theta)
+    lags = max(tested.lags, min(needed, rule.max_lags or 0))
     weights = tested.weights[:, lags - tested.lags :]
     return FittedEquations(y, Equations.of(units, lags, weights, tested.lags_terms))
 

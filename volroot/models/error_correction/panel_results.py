@@ -16,7 +16,6 @@ from volroot.models.error_correction.fitted import half_life_at
 from volroot.models.error_correction.panel_report import panel_report
 from volroot.models.error_correction.pooled import PooledLongRun
 from volroot.models.error_correction.sample import PanelSystemSample
-from volroot.models.panel.units import Units
 from volroot.numerics.arrays import Array
 
 
@@ -62,7 +61,7 @@ class PanelErrorCorrectionResults(LongRunResults):
             "pvalue": self._unit_pvalues,
             "adjustment": speeds,
             "half_life": [half_life_at(speed) for speed in speeds],
-            "nobs": self._presence.nobs,
+            "nobs": self.sample.presence.nobs,
         }
         long_runs = fitted.long_runs * self._units_of_slopes[1:]
         for name, values in zip(self.sample.name[1:], long_runs.T, strict=True):
@@ -82,7 +81,7 @@ class PanelErrorCorrectionResults(LongRunResults):
     @property
     def spreads(self) -> pd.DataFrame:
         """Each unit's gap from the pooled relation, net of its terms; a column each."""
-        sample, units = self.sample, self._presence
+        sample, units = self.sample, self.sample.presence
         gaps = np.append(1.0, -self._long_run.estimates) @ np.nan_to_num(sample.work)
         gaps = np.where(units.is_present, units.residuals(gaps), np.nan)
         index, names = sample.index.copy(), sample.units.copy()
@@ -97,10 +96,6 @@ class PanelErrorCorrectionResults(LongRunResults):
     def spikes(self) -> list[tuple[Any, Any]]:
         """The unit and the date of each row that was left out for a spike."""
         return self.sample.left_out
-
-    @property
-    def _presence(self) -> Units:
-        return Units(~np.isnan(self.sample.work[:, 0]), self.sample.terms)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the headline figures as plain Python values."""

@@ -63,8 +63,8 @@ class PanelShortRun:
         if rule.lags == "auto" and (theta or _may_overshoot(net[:, 0], weights)):
             lags = max(lags, min(rule.max_lags or 0, 1))
         gammas = _pooled_lags(u, weights, lags)
-        shocks = (u - gammas @ _lagged(u, lags)) * present
-        steady, leaps = steps - net, changes * ~present
+        shocks = u - gammas @ _lagged(u, lags)
+        steady, leaps = steps - net, difference(y + passing) * ~present
         process = VectorPanelProcess(
             shocks, gammas, back, y[..., :1], steady, has_change, leaps
         )

@@ -98,7 +98,7 @@ def _coefficient_table(
 
 def long_run_table(results: Any, alpha: float, corner: str) -> Table:
     parts = [results.params, results.conf_int(alpha), results.pvalues]
-    smallest = results._long_run.distributions[0].smallest_pvalue
+    smallest = 1 / (1 + results.interval_draws)
     return _coefficient_table(pd.concat(parts, axis=1), alpha, corner, smallest)
 
 

@@ -33,9 +33,9 @@ class ErrorCorrectionResults(LongRunResults, RelationResults):
     >>> import volroot as vr
     >>> from statsmodels.datasets import danish_data
     >>> money = danish_data.load_pandas().data[["lrm", "lry", "ibo", "ide"]]
-    >>> res = vr.ErrorCorrectionTest(money, lags=1, weighted=False).fit(rng=0)
-    >>> round(res.adjustment, 3), res.params.round(2).to_dict()
-    (-0.417, {'lry': 1.0, 'ibo': -4.54, 'ide': 2.89})
+    >>> res = vr.ErrorCorrectionTest(money, lags=1, period=4).fit(rng=0)
+    >>> round(res.adjustment, 2), res.params.round(1).to_dict()
+    (-0.26, {'lry': 1.0, 'ibo': -4.7, 'ide': 3.0})
     """
 
     sample: SystemSample

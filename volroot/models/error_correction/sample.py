@@ -74,6 +74,11 @@ class PanelSystemSample(PanelSample):
         places = np.argwhere(np.isnan(self.work[:, 0]) & ~np.isnan(self.values[:, 0]))
         return [(self.units[unit], self.index[date]) for unit, date in places]
 
+    @property
+    def presence(self) -> Units:
+        """The dates on which each unit has every variable, and no spike."""
+        return Units(~np.isnan(self.work[:, 0]), self.terms)
+
     def stacked(self, values: Array, columns: Any) -> pd.DataFrame:
         """Return values (N, columns, n) in long form, on the rows that are present."""
         unit, date = np.nonzero(~np.isnan(self.values[:, 0]))
@@ -109,7 +114,8 @@ def _beside(endog: Any, regressors: Any) -> pd.DataFrame:
         return side_by_side(endog, regressors)
     left, right = read_frame(left, "endog"), read_frame(right, "regressors")
     if not left.index.equals(right.index):
-        if not (right.index.is_unique and left.index.isin(right.index).any()):
+        is_alike = left.index.nlevels == right.index.nlevels and right.index.is_unique
+        if not (is_alike and left.index.isin(right.index).any()):
             raise DataError(
                 "endog and regressors do not have the same rows. Give both one index "
                 "of (entity, time), or pass one frame that holds them all."
@@ -202,7 +208,7 @@ class Reading:
 
     def _unfit_units(self, sample: PanelSystemSample) -> dict[Any, str]:
         """Return the units that are too short for their equation, or fit it exactly."""
-        units, width = Units(~np.isnan(sample.work[:, 0]), sample.terms), sample.width
+        units, width = sample.presence, sample.width
         lags = (
             ERROR_CORRECTION.room_for_lags if isinstance(self.lags, str) else self.lags
         )

@@ -26,6 +26,9 @@ class ErrorCorrectionTuning:
     largest_root: float = threshold(0.9)
     #: A unit is left out if it has no room for this many lags, and most units have.
     room_for_lags: int = threshold(2)
+    #: In the estimates one lag takes the place of a moving average up to this size, and
+    #: two that of a larger one.
+    slight_theta: float = threshold(0.25)
     #: The intervals take the draws of the fit, but no fewer and no more than these.
     interval_draws: tuple[int, int] = threshold((199, 999))
     #: Those draws adjust at the speed less its bias. At the estimate itself they would
