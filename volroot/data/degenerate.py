@@ -37,7 +37,9 @@ def refuse_degenerate(
         return
     raise DataError(
         f"The series {cause}: nothing random is left to test. Check that this is "
-        f"the column you meant.{' MeanBreakTest dates the jumps.' * bool(is_stepwise)}"
+        "the column you meant. A trend or a dummy belongs in trend or exog."
+        + " MeanBreakTest dates the jumps."
+        * bool(is_stepwise)
     )
 
 

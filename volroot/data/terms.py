@@ -35,7 +35,8 @@ def wandering_terms(terms: Terms) -> list[str]:
     return [
         f"The term {name!r} wanders like a random series, but is taken to be "
         "deterministic, so the test will reject far too often. To ask whether "
-        "series move together, use EngleGrangerTest, with it as a regressor."
+        "series move together, make it a regressor of ErrorCorrectionTest or "
+        "EngleGrangerTest."
         for name in wandering_columns(terms)
     ]
 

@@ -102,7 +102,7 @@ def test_the_short_run_is_in_the_units_of_the_series():
 def test_the_estimates_have_lags_in_the_place_of_a_moving_average():
     frame = pair(300, adjustment=0.2, ma=-0.6)
     found = quick(Equation(frame, weighted=False))
-    assert "the estimates have 2 lags instead" in words(found.summary())
+    assert "the estimates leave it to 2 lags" in words(found.summary())
     pd.testing.assert_series_equal(found.regression.params, uecm(frame, 2).params)
     assert_allclose(found.adjustment, found.regression.params["y.L1"])
 
@@ -185,7 +185,23 @@ def test_f_does_not_take_a_stationary_predictor_for_a_relation():
     found = quick(Equation(frame, statistic="F", lags=0))
     assert found.statistic > found.null_distribution.max()
     assert found.pvalue == found.table.loc["t", "pvalue"] > 0.05
-    assert "That is no relation" in words(found.summary())
+    assert "F alone would reject" in words(found.summary())
+
+
+def test_growth_that_slows_is_no_adjustment():
+    growth = np.linspace(3, 1, 100) + UNRELATED["y"].diff().fillna(0)
+    frame = pd.DataFrame(
+        {"y": growth.cumsum(), "x": sim.Design(root=0.5).simulate(99, rng=1)}
+    )
+    found, textbook = (
+        quick(Equation(frame, lags=0, weighted=k)) for k in (True, False)
+    )
+    assert textbook.reject() and found.statistic < found.null_distribution.min()
+    assert not found.reject() and np.isinf(found.critical_values["5%"])
+    text = words(found.summary())
+    assert "Growth that slows" in text and 'is "none" where' in text
+    assert "Its t rejects. Prefer" in text
+    assert "With the speed" in found.plot().axes[-1].get_xlabel()
 
 
 def test_an_end_of_an_interval_is_where_the_level_of_x_has_a_clear_part():
@@ -266,7 +282,14 @@ def test_the_corrected_speed_takes_off_kendalls_bias():
 
 @pytest.mark.parametrize(
     ("adjustment", "life"),
-    [(-0.5, 1), (0.5**0.1 - 1, 10), (-1.3, 0), (0, np.inf), (0.1, np.inf)],
+    [
+        (-0.5, 1),
+        (0.5**0.1 - 1, 10),
+        (-1.3, 0),
+        (0, np.inf),
+        (0.1, np.inf),
+        (-2.1, np.inf),
+    ],
 )
 def test_the_half_life_of_a_speed(adjustment, life):
     assert half_life_at(adjustment) == pytest.approx(life)

@@ -86,8 +86,8 @@ def spoilt(unit, **columns):
         (spoilt(2, x=np.nan), "is missing"),
         (spoilt(2, x=2 * FLAT["y"]), "exact combination"),
         (
-            spoilt(2, x=FLAT["x"].where(FLAT["date"] < "1983Q3")),
-            "too short for 2 series",
+            spoilt(2, x=FLAT["x"].where(FLAT["date"] < "1982Q3")),
+            "too short with fewer than",
         ),
     ],
 )
@@ -101,10 +101,10 @@ def test_a_unit_that_cannot_be_tested_is_left_out(long, reason):
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: Equation(LONG[["y"]]), "2 to 12 series"),
+        (lambda: Equation(LONG[["y"]]), "needs regressors"),
         (lambda: Equation(FLAT[FLAT["unit"] == 0], **KEYS), "at least two units"),
         (lambda: Equation(LONG.assign(x=1.0)), "at least two units that can be tested"),
-        (lambda: Equation(LONG, lags=30), "limit of lags is"),
+        (lambda: Equation(LONG, lags=30), "the limit is"),
         (lambda: Equation(LONG["y"], FLAT["x"].set_axis(FLAT.index + 1)), "same rows"),
         (
             lambda: Equation(FLAT.assign(x=FLAT["x"].mask(FLAT.index == 9)), **KEYS),
@@ -122,6 +122,22 @@ def test_a_unit_that_cannot_be_tested_is_left_out(long, reason):
 def test_bad_long_data_get_a_clear_error(build, message):
     with pytest.raises(vr.VolrootError, match=message):
         build()
+
+
+def test_a_short_unit_does_not_deny_the_others_their_lags():
+    long = panel(8, 100, ar=(0.1, 0.1, 0.4))
+    unit, date = long.index.codes
+    with pytest.warns(vr.VolrootWarning, match="Left out: 0. .* with 3 lags"):
+        assert quick(Equation(long[(unit > 0) | (date < 17)])).lags == 3
+
+
+def test_a_spike_is_named_with_its_variable_even_if_it_is_kept():
+    left_out, kept = (
+        quick(Equation(misread(BALANCED, "x"), lags=k)) for k in ("auto", 0)
+    )
+    assert (left_out.spikes, kept.spikes) == ([(0, pd.Period("1987Q3"))], [])
+    assert (left_out.units["nobs"][0], kept.units["nobs"][0]) == (59, 60)
+    assert "x in unit 0 at 1987Q3. Such rows are kept" in words(kept.summary())
 
 
 def test_a_gap_can_be_dropped_or_filled():

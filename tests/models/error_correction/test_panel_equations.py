@@ -156,12 +156,16 @@ def literal_pooled(frames):
             x = model._x
             right = np.c_[x[:, :1], x[:, 4:], x[:, 1] - x[:, 2:4] @ b]
             slopes, (ssr,), *_ = np.linalg.lstsq(right, model._y, None)
-            yield (len(x) - right.shape[1]) * np.log(ssr), slopes[-1]
+            yield len(x) - right.shape[1], np.log(ssr), slopes[-1]
 
     found = minimize(
-        lambda b: sum(k for k, _ in fits(b)), [5, 0], method="Powell", tol=1e-12
+        lambda b: sum(df * k for df, k, _ in fits(b)),
+        [5, 0],
+        method="Powell",
+        tol=1e-12,
     )
-    return found.x, np.mean([speed for _, speed in fits(found.x)])
+    df, _, speeds = zip(*fits(found.x), strict=True)
+    return found.x, np.average(speeds, weights=df)
 
 
 def test_the_pooled_long_run_maximises_the_likelihood():
@@ -229,7 +233,7 @@ def test_the_summary_and_the_figure_show_the_units():
     assert "Units: 8, with 30 to 40 observations each" in text
     assert f"7 {found.units['statistic'].iloc[-1]:.3f}" in text
     assert len(found.plot().axes) == 3 and found.to_dict()["units"] == 8
-    assert "Units: 8" in words(vr.compare([found]))
+    assert "8 units on 40 dates" in words(vr.compare([found]))
     with pytest.raises(vr.OptionError, match="no table of bounds"):
         Equation(RELATED).fit(method="asymptotic")
 

@@ -165,8 +165,9 @@ def _by_date(stacked: Stacked, rows: Array, code: str) -> pd.DataFrame:
     for name in names:
         if groups[name].nunique().max() > 1:
             raise DataError(
-                f"Column {name!r} differs between units at one date. The terms right "
-                "of the '~' must be the same for all, with each unit's own slopes."
+                f"Column {name!r} differs between units at one date. The deterministic "
+                "terms must be the same for all, and each unit has its own "
+                "coefficients, its constant among them."
             )
     first = groups.first()
     return first.set_axis(stacked.calendar.index[first.index])

@@ -23,21 +23,21 @@ if TYPE_CHECKING:
 def relations_layout(results: Any) -> Layout:
     has_spreads = 0 < results.spreads.shape[1] < results.sample.width
     layout = system_layout(results, **{"spreads": _draw_spreads} if has_spreads else {})
+    null = partial(draw_alone, results, second="the slow spread's speed")
+    return replace(layout, panels={**layout.panels, "null": null})
+
+
+def draw_alone(results: Any, axes: Axes, second: str) -> None:
+    """Draw the statistic with its own p-value, where a `second` test raises that."""
     if not isinstance(results.distribution, FlooredDistribution):
-        return layout
-    return replace(
-        layout, panels={**layout.panels, "null": partial(_draw_alone, results)}
-    )
-
-
-def _draw_alone(results: Any, axes: Axes) -> None:
-    """Draw the statistic with its own p-value, where the spread's speed raises that."""
+        draw_null(results, axes)
+        return
     alone, name = results.distribution.alone, results.statistic_name
     pvalue = alone.pvalue(results.statistic)
     draw_null(replace(results, pvalue=pvalue, _distributions={name: alone}), axes)
     if pvalue < results.pvalue:
-        slow = f"With the slow spread's speed, the test has {results.pvalue_phrase}."
-        axes.set_xlabel(slow, fontsize=9)
+        text = f"With {second}, the test has {results.pvalue_phrase}."
+        axes.set_xlabel(text, fontsize=9)
 
 
 def _draw_spreads(results: Any, axes: Axes) -> None:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volroot.models.lags import SPARE_ROWS, lag_blocks
+from volroot.models.lags import lag_blocks
 from volroot.models.panel.units import Units, own_basis
 from volroot.numerics.arrays import TINY, Array, difference, dot
 from volroot.numerics.regression import VANISHING, factor
@@ -89,11 +89,12 @@ class Equations:
         return lower.reshape(*x.shape[:-2], *lower.shape[1:])
 
     def statistics(self, x: Array) -> dict[str, Array]:
-        """Return each unit's t ratio of the level of y, and F ratio of all levels."""
-        width, last = x.shape[-2], self.factor(x)[..., -1, :]
+        """Return each unit's t ratio and speed, and the F ratio of its levels."""
+        width, lower = x.shape[-2], self.factor(x)
+        last, speed = lower[..., -1, :], lower[..., -1, -2] / lower[..., -2, -2]
         error = last[..., -1:] / np.sqrt(self.df_resid(width))[:, None] + TINY
         ratios = last[..., -width - 1 : -1] / error
-        return {"t": ratios[..., -1], "F": np.mean(ratios**2, axis=-1)}
+        return {"t": ratios[..., -1], "F": np.mean(ratios**2, axis=-1), "speed": speed}
 
     def net_rows(self, x: Array) -> Array:
         """Return the weighted `variables` (..., N, size, m), less their terms."""
@@ -101,14 +102,3 @@ class Equations:
         rows = np.concatenate(variables(x, self.lags), axis=-2) * weights
         basis = self.terms * weights
         return rows - rows @ basis.swapaxes(-1, -2) @ basis
-
-
-def affordable_lags(units: Units, width: int, most: int, lags_terms: bool) -> Array:
-    """Return the most lags, up to `most`, that each unit has room for, or else -1."""
-    afforded = np.full(len(units), -1)
-    for lags in reversed(range(min(most, units.has_change.shape[-1] - 1) + 1)):
-        df = Equations.of(units, lags, 1.0, lags_terms).df_resid(width)
-        afforded = np.maximum(afforded, np.where(df >= SPARE_ROWS, lags, -1))
-        if afforded.min() >= 0:
-            break
-    return afforded

@@ -17,7 +17,11 @@ from volroot.data.elapsed import elapsed
 from volroot.data.sample import Sample
 from volroot.data.seasonal_terms import seasons_in_words
 from volroot.data.system import SystemSample, beside, with_columns
-from volroot.inference.distributions import Distribution, FlooredDistribution
+from volroot.inference.distributions import (
+    Distribution,
+    DrawnDistribution,
+    FlooredDistribution,
+)
 from volroot.inference.engine import Inference, Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
@@ -34,21 +38,21 @@ from volroot.interface.aliases import (
 from volroot.interface.exceptions import DataError, OptionError, each_warning_once
 from volroot.interface.options import check_flag, returning
 from volroot.models.cointegration.base import CointegrationTest
-from volroot.models.cointegration.short_run import most_lags
+from volroot.models.cointegration.reversion import is_slow
 from volroot.models.cointegration.system import CointegratingRank
 from volroot.models.error_correction.bounds import bound_distributions
-from volroot.models.error_correction.equations import affordable_lags
-from volroot.models.error_correction.fitted import FittedEquations
+from volroot.models.error_correction.fitted import half_life_at
+from volroot.models.error_correction.lags import rule_that_fits
 from volroot.models.error_correction.model import OneEquation, PanelEquations
 from volroot.models.error_correction.panel_results import PanelErrorCorrectionResults
-from volroot.models.error_correction.results import ErrorCorrectionResults
-from volroot.models.error_correction.sample import (
-    PanelSystemSample,
+from volroot.models.error_correction.reading import (
     Reading,
     Variables,
     is_long,
     long_variables,
 )
+from volroot.models.error_correction.results import ErrorCorrectionResults
+from volroot.models.error_correction.sample import PanelSystemSample
 from volroot.models.error_correction.tuning import ERROR_CORRECTION
 from volroot.models.lags import check_lags, describe_lags
 from volroot.models.panel.kept_draws import check_kept_ratios, unit_pvalues
@@ -129,9 +133,11 @@ class ErrorCorrectionTest(CointegrationTest):
 
     A t ratio of :math:`\alpha` far below zero rejects, and the long-run coefficients
     are then :math:`-\theta / \alpha`. The draws are series that are not cointegrated,
-    with one random sign for each date. In a panel the statistic is the mean over the
-    units, which share each sign. With ``method="asymptotic"`` the p-value of one
-    equation is that of the cautious bound, for regressors with unit roots.
+    with one random sign for each date. If the sample holds fewer than ten half-lives,
+    :math:`\alpha` itself must be extreme among them too. In a panel the statistic is
+    the mean over the units, which share each sign. With ``method="asymptotic"`` the
+    p-value of one equation is that of the cautious bound, for regressors with unit
+    roots.
 
     References
     ----------
@@ -232,16 +238,29 @@ class ErrorCorrectionTest(CointegrationTest):
             return cls(Variables(panels), trend=trend, exog=exog, **options)
 
     @property
+    def _is_textbook(self) -> bool:
+        return not (self.weighted or isinstance(self.lags, str))
+
+    @property
     def _lags_terms(self) -> bool:
         """Whether steps and pulses enter at every lag, which the textbook's do not."""
-        return self.weighted or isinstance(self.lags, str)
+        return not self._is_textbook
+
+    def _check_width(self) -> None:
+        if self.width == 1:
+            raise DataError(
+                "ErrorCorrectionTest needs regressors. Pass them as regressors=, as "
+                "further columns, or right of the '~' in a formula. exog is for "
+                "deterministic terms."
+            )
+        super()._check_width()
 
     def _read_several(self, frame: Any, trend: str, exog: Any, missing: str) -> Any:
         if not self._is_panel:
             return super()._read_several(frame, trend, exog, missing)
         self.width = len(frame.panels)
         self._check_width()
-        own = self.period, self.lags, self._lags_terms
+        own = self.period, LagRule(self.lags, self.max_lags), self._lags_terms
         with each_warning_once():
             return Reading(trend, exog, missing, *own)(frame)
 
@@ -251,7 +270,7 @@ class ErrorCorrectionTest(CointegrationTest):
         sample = super()._read_sample(endog, trend, exog, missing)
         if not isinstance(sample, SystemSample):
             return sample
-        if not self._lags_terms:
+        if self._is_textbook:
             return sample if sample.terms.kind else in_levels(sample)
         if (time := elapsed(sample.timeline, sample.kept)) is None:
             return sample
@@ -269,24 +288,8 @@ class ErrorCorrectionTest(CointegrationTest):
         return Units(np.ones((1, len(self.sample)), bool), self.terms)
 
     def use_lags(self, rule: LagRule) -> None:
-        """Adopt the rule, with no more lags than the shortest unit has room for."""
         super().use_lags(rule)
-        # The draws of one equation can have both a step and its change.
-        count = len(self.terms) + (0 if self._is_panel else len(self.terms.differenced))
-        most = most_lags(rule, len(self.sample), self.width, count)
-        room = affordable_lags(self._units, self.width, most, self._lags_terms).min()
-        if room < 0:
-            raise DataError(
-                f"Too few observations follow one another for {self.width} series with "
-                "these terms. Use fewer of them, or missing='fill'."
-            )
-        if isinstance(rule.lags, str):
-            self.rule = LagRule(rule.lags, int(room))
-        elif room < most:
-            raise OptionError(
-                f"lags={most} is too large for these terms and dates: the limit is "
-                f"{room}."
-            )
+        self.rule = rule_that_fits(rule, self._units, self.width, self._lags_terms)
 
     @property
     def null(self) -> NullHypothesis:
@@ -325,7 +328,9 @@ class ErrorCorrectionTest(CointegrationTest):
     def statistics_given(
         self, model: Any, x: Array, spec: Specification
     ) -> dict[str, Array]:
-        return model.statistics(x)
+        found = model.statistics(x)
+        # Only the draws keep the speed, as a further column.
+        return found if spec.model is not None else {k: found[k] for k in self.tails}
 
     def null_draws(self, trial: Trial) -> Replicator:
         if not isinstance(model := trial.observed.model, PanelEquations):
@@ -334,7 +339,14 @@ class ErrorCorrectionTest(CointegrationTest):
         return model.columns
 
     def pool(self, observed: Evaluation, draws: Array) -> Inference:
-        found = super().pool(observed, draws)
+        found, model = super().pool(observed, draws), _model(observed)
+        speed = float(model.statistics(model.x)["speed"])
+        # Growth that slows passes for a very slow adjustment, as in Johansen's test.
+        if not self._is_textbook and is_slow(half_life_at(speed), len(self.sample)):
+            floor = DrawnDistribution(draws[:, 2], "lower").pvalue(speed)
+            found.distributions["t"] = FlooredDistribution(
+                draws[:, 0].copy(), "lower", found.statistics["t"], floor
+            )
         # F is large too if y only responds to a stationary regressor, so t must agree.
         found.distributions["F"] = FlooredDistribution(
             draws[:, 1].copy(), "upper", found.statistics["F"], found.pvalue("t")
@@ -356,10 +368,9 @@ class ErrorCorrectionTest(CointegrationTest):
             else super().facts(observed)
         )
         if "Moving average" in facts:
-            lags = counted(self._fitted(observed).equations.lags, "lag")
-            facts["Moving average"] += (
-                f" of the test; the estimates have {lags} instead"
-            )
+            lags = _model(observed).fitted(self._units, self.rule).equations.lags
+            estimates = f"the estimates leave it to {counted(lags, 'lag')}"
+            facts["Moving average"] += f" of the test; {estimates}"
         return facts | {
             "Weights": "one over the volatility" if self.weighted else "none"
         }
@@ -387,14 +398,13 @@ class ErrorCorrectionTest(CointegrationTest):
         if not isinstance(model := observed.model, PanelEquations) or draws is None:
             return {}
         ratios = model.equations.statistics(model.x)["t"]
-        return {"_unit_ratios": ratios, "_unit_pvalues": unit_pvalues(ratios, draws)}
-
-    def _fitted(self, observed: Evaluation) -> FittedEquations:
-        model = cast(OneEquation | PanelEquations, observed.model)
-        return model.fitted(self._units, self.rule)
+        return {
+            "_unit_ratios": ratios,
+            "_unit_pvalues": unit_pvalues(ratios, draws[:, 1:]),
+        }
 
     def results(self, observed: Evaluation, **fields: Any) -> Any:
-        fields["_fitted"] = self._fitted(observed)
+        fields["_fitted"] = _model(observed).fitted(self._units, self.rule)
         if self._is_panel:
             return PanelErrorCorrectionResults(**fields)
         options = self._textbook_lags(observed) | {"statistic": self.statistic}
@@ -404,3 +414,7 @@ class ErrorCorrectionTest(CointegrationTest):
             _readings=self._readings,
             _textbook=Textbook(ErrorCorrectionTest, options | {"weighted": False}),
         )
+
+
+def _model(observed: Evaluation) -> OneEquation | PanelEquations:
+    return cast(OneEquation | PanelEquations, observed.model)

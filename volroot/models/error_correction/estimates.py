@@ -91,7 +91,8 @@ class LongRunResults(TestResults):
     def adjustment(self) -> float:
         """The coefficient of the lagged gap: -0.2 means that 20% closes each period.
 
-        In a panel it is the mean over the units, at the pooled long run.
+        In a panel it is the mean over the units at the pooled long run, weighted by
+        their degrees of freedom.
         """
         return self._long_run.adjustment
 
@@ -172,7 +173,7 @@ class LongRunCell(Cell):
         units = len(self.result._fitted.series)
         own = super().settings()
         if units > 1:
-            own |= {"Units": str(units), "Dates": own.pop("Observations")}
+            own["Observations"] = f"{units} units on {self.result.nobs} dates"
         return own
 
 

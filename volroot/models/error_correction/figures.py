@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from volroot.models.cointegration.figures import draw_alone
 from volroot.models.panel.report import draw_each_unit, draw_unit_pvalues
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
 from volroot.reporting.formats import series_in_words
-from volroot.reporting.plots import draw_null, layout_of
+from volroot.reporting.plots import layout_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,12 +17,12 @@ if TYPE_CHECKING:
 
 def equation_layout(results: Any) -> Layout:
     return layout_of(
-        results, 1, (8, 8.2), series=_draw_level, gap=_draw_gap, null=draw_null
+        results, 1, (8, 8.2), series=_draw_level, gap=_draw_gap, null=_draw_null
     )
 
 
 def _draw_level(results: Any, axes: Axes) -> None:
-    dates, y = drawing.dates(results.sample.index), results._given[0]
+    dates, y = drawing.dates(results.sample.index), results.sample.values[0]
     name, level = series_in_words(results.sample.name[0]), y - _gap(results)
     axes.plot(dates, y, label="observed", **drawing.LINE)
     axes.plot(dates, level, color=drawing.RED, lw=1.1, label="long-run level")
@@ -29,7 +30,7 @@ def _draw_level(results: Any, axes: Axes) -> None:
 
 
 def _gap(results: Any) -> Any:
-    return results.spreads.to_numpy()[:, 0]
+    return results._tested_spreads.to_numpy()[:, 0]
 
 
 def _draw_gap(results: Any, axes: Axes) -> None:
@@ -40,7 +41,7 @@ def _draw_gap(results: Any, axes: Axes) -> None:
 
 def panel_layout(results: Any) -> Layout:
     return layout_of(
-        results, 1, (8, 9), gap=_draw_gaps, pvalues=draw_unit_pvalues, null=draw_null
+        results, 1, (8, 9), gap=_draw_gaps, pvalues=draw_unit_pvalues, null=_draw_null
     )
 
 
@@ -49,3 +50,7 @@ def _draw_gaps(results: Any, axes: Axes) -> None:
     axes.axhline(0, **drawing.GUIDE)
     draw_each_unit(axes, gaps, gaps.mean(axis=1), "their mean")
     drawing.finish(axes, "Each unit's gap from the pooled relation")
+
+
+def _draw_null(results: Any, axes: Axes) -> None:
+    draw_alone(results, axes, "t" if results.statistic_name == "F" else "the speed")

@@ -101,5 +101,5 @@ class RelationProcess:
 def half_life_at(adjustment: float) -> float:
     """Return when half of a gap has closed, if it changes by this share each period."""
     if not -1 < adjustment < 0:
-        return 0.0 if adjustment < 0 else math.inf
+        return 0.0 if -2 < adjustment < 0 else math.inf
     return math.log(0.5) / math.log1p(adjustment)

@@ -16,8 +16,8 @@ from volroot.models.cointegration.engle_granger import system_beside_terms
 from volroot.models.cointegration.system import System
 from volroot.models.error_correction.equations import Equations
 from volroot.models.error_correction.fitted import FittedEquations
+from volroot.models.error_correction.lags import lags_of_estimates
 from volroot.models.error_correction.panel_short_run import PanelShortRun
-from volroot.models.error_correction.tuning import ERROR_CORRECTION
 from volroot.models.panel.units import Units, forward_filled
 from volroot.numerics.arrays import Array
 
@@ -25,10 +25,8 @@ from volroot.numerics.arrays import Array
 def _fitted(
     y: Array, tested: Equations, theta: float, units: Units, rule: LagRule
 ) -> FittedEquations:
-    if not theta:
+    if (lags := lags_of_estimates(tested.lags, theta, rule)) == tested.lags:
         return FittedEquations(y, tested)
-    needed = 1 + (abs(theta) > ERROR_CORRECTION.slight_theta)
-    lags = max(tested.lags, min(needed, rule.max_lags or 0))
     weights = tested.weights[:, lags - tested.lags :]
     return FittedEquations(y, Equations.of(units, lags, weights, tested.lags_terms))
 
@@ -98,7 +96,7 @@ class PanelEquations:
         return {name: values.mean(axis=-1) for name, values in found.items()}
 
     def columns(self, noise: Array) -> Array:
-        """Return for each draw the two means, and then each unit's t ratio."""
+        """Return for each draw the three means, and then each unit's t ratio."""
         found = self.equations.statistics(self.short_run.process(noise))
         return np.column_stack([*(v.mean(axis=-1) for v in found.values()), found["t"]])
 

@@ -14,6 +14,7 @@ from volroot.models.error_correction.report import (
     speed_table,
     split_verdict,
     unclear_in_words,
+    unreached_points,
 )
 from volroot.models.panel.report import listed_units, spikes_in_words, with_panel_facts
 from volroot.reporting.formats import (
@@ -30,8 +31,8 @@ if TYPE_CHECKING:
     from volroot.models.error_correction.panel_results import (
         PanelErrorCorrectionResults,
     )
+    from volroot.models.error_correction.sample import PanelSystemSample
 
-KEEP_SPIKES = "Those rows are left out. To keep them, use lags='bic' or a number."
 OWN_FIGURES = (
     "A unit's own figures are rough, and its adjustment looks too quick in a short "
     "sample. Its long-run coefficients mean little unless it adjusts."
@@ -46,10 +47,22 @@ def panel_report(results: PanelErrorCorrectionResults, alpha: float) -> Report:
         _units_table(results),
     ]
     notes = [joined(verdict(results, alpha), split_verdict(results, alpha))]
-    notes += [*_meaning(results, alpha), OWN_FIGURES]
+    notes += [*_meaning(results, alpha), *unreached_points(results), OWN_FIGURES]
     report = with_panel_facts(single_report(results, alpha, tables, notes), results)
-    spikes = spikes_in_words(results.spikes, KEEP_SPIKES)
+    spikes = _spikes(results.sample)
     return replace(report, notes=[*report.notes, *spikes, *results.sample.exclusions()])
+
+
+def _spikes(sample: PanelSystemSample) -> list[str]:
+    named = [
+        f"{series_in_words(name)} in unit {format_label(unit)} at {format_label(date)}"
+        for unit, name, date in sample.spiked
+    ]
+    if sample.keeps_spikes:
+        return spikes_in_words(
+            named, "Such rows are kept, but lags='auto' leaves them out."
+        )
+    return spikes_in_words(named, "Such rows are left out, unless lags is named.")
 
 
 def _meaning(results: PanelErrorCorrectionResults, alpha: float) -> list[str]:
@@ -57,8 +70,9 @@ def _meaning(results: PanelErrorCorrectionResults, alpha: float) -> list[str]:
     if not adjusts(results, alpha):
         return [
             "So the pooled coefficients may be spurious. That does not show that there "
-            f"is no relation: {left} may adjust too slowly for this sample to tell, or "
-            "a regressor may do the adjusting. Try that one on the left."
+            f"is no relation: the sample may be too short to show {left} adjusting, or "
+            "a regressor may do the adjusting, which a test with it on the left can "
+            "find."
         ]
     pvalues = results.units["pvalue"]
     right = equation(((series_in_words(k), v) for k, v in results.params.items()), 3)

@@ -104,35 +104,38 @@ class PooledLongRun(LongRun):
     @cached_property
     def estimates(self) -> Array:
         moments, df = self._moments(self.fitted.lower), self._df
-        # The likelihood can have several peaks, so the search starts from a few places.
-        levels = np.sum(moments / moments[:, -1:, -1:], axis=0)
-        starts = [*np.quantile(self.fitted.long_runs, [0.25, 0.5, 0.75], axis=0)]
-        starts.append(_solve(levels[:-2, :-2], levels[:-2, -2]))
-        peaks = [_climb(b, moments[None], df, SETTLED**2)[0] for b in starts]
-        return min(
-            peaks, key=lambda b: df @ np.log(UnitFits.at(b, moments, df).variances)
+        # The likelihood can have further peaks, which a few units make. The search
+        # starts from the long run of one speed for all, which is far steadier.
+        common = np.sum(
+            moments / self.fitted.lower[:, -1:, -1:] ** 2 * df[:, None, None], axis=0
         )
+        slopes = _solve(common[:-1, :-1], common[:-1, -1])
+        return _climb(-slopes[:-1] / slopes[-1], moments[None], df, SETTLED**2)[0]
 
     @cached_property
     def _fits(self) -> UnitFits:
         return UnitFits.at(self.estimates, self._moments(self.fitted.lower), self._df)
 
+    def _mean(self, values: Array) -> Array:
+        """Return the mean over the units, in which a short one counts for less."""
+        return values @ self._df / self._df.sum()
+
     @property
     def adjustment(self) -> float:
-        return float(self._fits.adjustments.mean())
+        return float(self._mean(self._fits.adjustments))
 
     def _of_draws(self, series: Array) -> tuple[Array, Array]:
         moments = self._moments(self.fitted.equations.factor(series))
         b = _climb(self.estimates, moments, self._df, SETTLED)
         fits = UnitFits.at(b, moments, self._df)
-        return (b - self.estimates) / fits.errors, fits.adjustments.mean(axis=-1)
+        return (b - self.estimates) / fits.errors, self._mean(fits.adjustments)
 
     def _speeds_about(self, mean: float) -> Array:
         # Their spread is cut to what exceeds their errors, as for the drifts.
         gaps, noise = self._fits.adjustments - self.adjustment, self._fits.noise
-        spread = max(np.mean(gaps**2 - noise), 0.0)
+        spread = max(self._mean(gaps**2 - noise), 0.0)
         gaps = gaps * np.sqrt(spread / (spread + noise))
-        return mean + gaps - gaps.mean()
+        return mean + gaps - self._mean(gaps)
 
     @property
     def _groups(self) -> int:

@@ -51,11 +51,16 @@ def equation_report(results: ErrorCorrectionResults, alpha: float) -> Report:
     else:
         left = series_in_words(results.sample.name[0])
         notes.append(
-            f"So the long-run coefficients may be spurious. That does not show that "
-            f"there is no relation: {left} may adjust too slowly for this sample to "
-            "tell, or a regressor may do the adjusting, which JohansenTest can find."
+            "So the long-run coefficients may be spurious. That does not show that "
+            f"there is no relation: the sample may be too short to show {left} "
+            "adjusting, or a regressor may do the adjusting, which JohansenTest can "
+            "find."
         )
-    notes += [*_unbounded(results, alpha), *_bounds_verdict(results, alpha)]
+    notes += [
+        *unreached_points(results),
+        *_unbounded(results, alpha),
+        *_bounds_verdict(results, alpha),
+    ]
     return single_report(results, alpha, tables, notes)
 
 
@@ -64,21 +69,37 @@ def adjusts(results: Any, alpha: float) -> bool:
     return bool(results.reject(alpha) and results.table.loc["t", "pvalue"] <= alpha)
 
 
+def _rejects_alone(results: Any, name: str, alpha: float) -> bool:
+    """Whether a statistic would reject, but for any other that must do so too."""
+    found = results.distributions[name]
+    alone = found.alone if isinstance(found, FlooredDistribution) else found
+    return bool(alone.pvalue(results.statistics[name]) <= alpha)
+
+
 def split_verdict(results: Any, alpha: float) -> str:
-    """Return what it means that F and t disagree, if they do."""
-    of_f = results.distributions["F"]
-    is_floored = isinstance(of_f, FlooredDistribution)
-    f = (of_f.alone if is_floored else of_f).pvalue(results.statistics["F"]) <= alpha
-    t = results.table.loc["t", "pvalue"] <= alpha
-    if f and not t:
+    """Return what it means that t, F and the speed disagree, if they do."""
+    t, f = (_rejects_alone(results, name, alpha) for name in ("t", "F"))
+    if results.table.loc["t", "pvalue"] <= alpha:
+        is_overruled = results.statistic_name == "F" and not f
+        return "The t statistic does, and is the more direct test." * is_overruled
+    if t:
         return (
-            "F is large and t is not, as happens when the level of a regressor only "
-            "predicts the changes on the left. That is no relation"
-            + (", so F takes the p-value of t." if is_floored else ".")
+            "t alone would reject, but the adjustment is too slow to be seen in a "
+            "sample of this length. Growth that slows down looks just the same."
         )
-    if t and not f and results.statistic_name == "F":
-        return "The t statistic does, and it is the more direct test of adjustment."
-    return ""
+    return (
+        "F alone would reject, but a relation needs t too: F is also large if the "
+        "level of a regressor only predicts the changes on the left."
+    ) * f
+
+
+def unreached_points(results: Any) -> list[str]:
+    if np.isfinite(results.table.to_numpy()).all():
+        return []
+    return [
+        'A critical value is "none" where the statistic alone would reject, but not '
+        "the test that must agree with it: t for F, or the speed for t."
+    ]
 
 
 def _coefficient_table(
@@ -118,7 +139,7 @@ def speed_table(results: Any) -> Table:
 
 def speed_in_words(results: Any) -> str:
     speed, unit = results.adjustment, results.unit
-    if speed >= 0:
+    if not -2 < speed < 0:
         return "The gaps from it show no sign of closing."
     if speed <= -0.995:
         return f"A gap closes within one {unit}."
@@ -135,9 +156,10 @@ def lone_regressors(results: Any, alpha: float) -> list[str]:
 def unclear_in_words(results: Any, alpha: float) -> str:
     unclear, left = lone_regressors(results, alpha), results.sample.name[0]
     if len(unclear) == len(results.params):
+        how = "about its trend" if results.sample.terms.trending else "on its own"
         return (
             "But no long-run coefficient can be told from zero, so "
-            f"{series_in_words(left)} may simply be stationary on its own."
+            f"{series_in_words(left)} may simply be stationary {how}."
         )
     if not unclear:
         return ""
@@ -184,9 +206,18 @@ def _bounds_table(results: ErrorCorrectionResults, alpha: float) -> list[Table]:
 def _bounds_verdict(results: ErrorCorrectionResults, alpha: float) -> list[str]:
     if (other := results.conventional) is None:
         return ["No published bounds apply with these terms."]
+    finding = _bounds(results, alpha)[0][-1]
+    opposite = "does not reject" if adjusts(results, alpha) else "rejects"
+    disagreement = (
+        f"Its t {opposite}. Prefer the verdict above, from draws that have the length, "
+        "the volatility and any moving average of this sample."
+    )
     return [
-        "The conventional bounds test takes the readings as given, with "
-        f"{counted(other.lags, 'lag')} and no weights. Its bounds are for regressors "
-        "that are all I(0) or all I(1). They assume constant variance and a long "
-        "sample."
+        joined(
+            "The conventional bounds test takes the readings as given, with "
+            f"{counted(other.lags, 'lag')} and no weights. Its bounds are for "
+            "regressors that are all I(0) or all I(1). They assume constant variance "
+            "and a long sample.",
+            disagreement * (finding == opposite and results.method == "bootstrap"),
+        )
     ]

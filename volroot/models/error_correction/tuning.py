@@ -24,8 +24,6 @@ class ErrorCorrectionTuning:
     clear_dispersion: float = switch(2.5, off=math.inf)
     #: The error of a drift allows for an autocorrelation of at most this.
     largest_root: float = threshold(0.9)
-    #: A unit is left out if it has no room for this many lags, and most units have.
-    room_for_lags: int = threshold(2)
     #: In the estimates one lag takes the place of a moving average up to this size, and
     #: two that of a larger one.
     slight_theta: float = threshold(0.25)

@@ -50,7 +50,8 @@ def panel_report(results: PanelResults, alpha: float) -> Report:
     report = with_panel_facts(
         single_report(results, alpha, tables, conclusions), results
     )
-    spikes = spikes_in_words(results.spikes, KEEP_SPIKES)
+    named = [f"unit {format_label(k)} at {format_label(t)}" for k, t in results.spikes]
+    spikes = spikes_in_words(named, KEEP_SPIKES)
     return replace(report, notes=[*report.notes, *spikes, *results.sample.exclusions()])
 
 
@@ -80,11 +81,10 @@ def _sample_facts(results: Any) -> list[tuple[str, str]]:
     return facts
 
 
-def spikes_in_words(spikes: list[tuple[Any, Any]], advice: str) -> list[str]:
-    if not spikes:
+def spikes_in_words(named: list[str], advice: str) -> list[str]:
+    if not named:
         return []
-    named = [f"unit {format_label(k)} at {format_label(t)}" for k, t in spikes]
-    what = "One reading lies" if len(spikes) == 1 else f"{len(spikes)} readings lie"
+    what = "One reading lies" if len(named) == 1 else f"{len(named)} readings lie"
     return [
         f"{what} far from the neighbouring ones, and may be wrong: "
         f"{some_in_words(named)}. {advice}"
