@@ -204,6 +204,12 @@ def test_growth_that_slows_is_no_adjustment():
     assert "With the speed" in found.plot().axes[-1].get_xlabel()
 
 
+def test_a_gap_that_overshoots_closes_at_once():
+    found = quick(Equation(pair(adjustment=1.3), lags=0))
+    assert found.reject() and found.half_life == 0
+    assert "A gap closes within one quarter" in words(found.summary())
+
+
 def test_an_end_of_an_interval_is_where_the_level_of_x_has_a_clear_part():
     found = quick(Equation(RELATED, lags=1))
     model, points = found.regression.model, found._long_run.distributions

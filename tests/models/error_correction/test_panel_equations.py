@@ -180,6 +180,17 @@ def test_the_pooled_long_run_maximises_the_likelihood():
     assert_allclose(found.spreads[3].dropna(), gap - gap.mean())
 
 
+def test_the_pooled_long_run_is_the_peak_near_the_median_unit():
+    from statsmodels.datasets import grunfeld
+
+    firms, keys = grunfeld.load_pandas().data, {"entity": "firm", "time": "year"}
+    found = quick(
+        Equation.from_formula("np.log(capital) ~ np.log(invest)", firms, **keys)
+    )
+    # The likelihood has a lower peak at 0.89.
+    assert found.params.iloc[0] == pytest.approx(1.34, abs=0.01)
+
+
 def test_units_that_disagree_get_the_interval_of_a_jackknife():
     long = panel(5, 200, adjustment=0.6)
     long["y"] += 0.1 * long.index.codes[0] * long["x"]

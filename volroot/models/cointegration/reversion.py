@@ -63,7 +63,7 @@ def _smoothest_spread(model: System, rank: int, terms: Terms) -> Array:
 
 def is_slow(life: float, n: int) -> bool:
     """Whether n observations hold too few of these half-lives to show reversion."""
-    return COINTEGRATION.half_lives > n / life
+    return life > 0 and COINTEGRATION.half_lives > n / life
 
 
 def speed(x: Array, lower: Array, rank: int, terms: Terms) -> Array:

@@ -239,12 +239,8 @@ class ErrorCorrectionTest(CointegrationTest):
 
     @property
     def _is_textbook(self) -> bool:
+        """Whether the equation must be the published one, with each dummy once."""
         return not (self.weighted or isinstance(self.lags, str))
-
-    @property
-    def _lags_terms(self) -> bool:
-        """Whether steps and pulses enter at every lag, which the textbook's do not."""
-        return not self._is_textbook
 
     def _check_width(self) -> None:
         if self.width == 1:
@@ -260,7 +256,7 @@ class ErrorCorrectionTest(CointegrationTest):
             return super()._read_several(frame, trend, exog, missing)
         self.width = len(frame.panels)
         self._check_width()
-        own = self.period, LagRule(self.lags, self.max_lags), self._lags_terms
+        own = self.period, LagRule(self.lags, self.max_lags), not self._is_textbook
         with each_warning_once():
             return Reading(trend, exog, missing, *own)(frame)
 
@@ -289,7 +285,7 @@ class ErrorCorrectionTest(CointegrationTest):
 
     def use_lags(self, rule: LagRule) -> None:
         super().use_lags(rule)
-        self.rule = rule_that_fits(rule, self._units, self.width, self._lags_terms)
+        self.rule = rule_that_fits(rule, self._units, self.width, not self._is_textbook)
 
     @property
     def null(self) -> NullHypothesis:
@@ -322,7 +318,7 @@ class ErrorCorrectionTest(CointegrationTest):
     def choose_model(self, y: Array, spec: Specification) -> Any:
         model = PanelEquations if self._is_panel else OneEquation
         return model.choose(
-            y, self._units, spec.lag_rule, self.weighted, self._lags_terms
+            y, self._units, spec.lag_rule, self.weighted, not self._is_textbook
         )
 
     def statistics_given(

@@ -84,7 +84,7 @@ def _meaning(results: PanelErrorCorrectionResults, alpha: float) -> list[str]:
             f"If the units share one long run, it is {left} = {right}, beside each "
             "unit's own terms. The speed is their mean.",
             speed_in_words(results),
-            unclear_in_words(results, alpha),
+            unclear_in_words(results, alpha, "the units may not share one, or "),
         ),
     ]
 

@@ -104,13 +104,9 @@ class PooledLongRun(LongRun):
     @cached_property
     def estimates(self) -> Array:
         moments, df = self._moments(self.fitted.lower), self._df
-        # The likelihood can have further peaks, which a few units make. The search
-        # starts from the long run of one speed for all, which is far steadier.
-        common = np.sum(
-            moments / self.fitted.lower[:, -1:, -1:] ** 2 * df[:, None, None], axis=0
-        )
-        slopes = _solve(common[:-1, :-1], common[:-1, -1])
-        return _climb(-slopes[:-1] / slopes[-1], moments[None], df, SETTLED**2)[0]
+        # A few units can make a far peak of the likelihood, and even the highest one.
+        start = np.median(self.fitted.long_runs, axis=0)
+        return _climb(start, moments[None], df, SETTLED**2)[0]
 
     @cached_property
     def _fits(self) -> UnitFits:

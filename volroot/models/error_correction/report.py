@@ -153,12 +153,12 @@ def lone_regressors(results: Any, alpha: float) -> list[str]:
     return [series_in_words(k) for k, p in results.pvalues.items() if p > alpha]
 
 
-def unclear_in_words(results: Any, alpha: float) -> str:
+def unclear_in_words(results: Any, alpha: float, doubt: str = "") -> str:
     unclear, left = lone_regressors(results, alpha), results.sample.name[0]
     if len(unclear) == len(results.params):
         how = "about its trend" if results.sample.terms.trending else "on its own"
         return (
-            "But no long-run coefficient can be told from zero, so "
+            f"But no long-run coefficient can be told from zero, so {doubt}"
             f"{series_in_words(left)} may simply be stationary {how}."
         )
     if not unclear:
