@@ -31,7 +31,7 @@ def test_results_of_the_first_release():
 
 OBJECTS = {
     f"{release}, {name}": entry
-    for release in ("0.1", "0.2", "0.3", "0.4", *(f"format_{k}" for k in range(5, 10)))
+    for release in ("0.1", "0.2", "0.3", "0.4", *(f"format_{k}" for k in range(5, 11)))
     for name, entry in load(f"objects_{release}.pickle").items()
 }
 

@@ -50,7 +50,9 @@ def test_each_series_of_a_batch_has_its_own_model():
     assert vr.check_test(KeptLags, n_replications=0)["passed"].all()
 
 
-@pytest.mark.parametrize("test", [vr.JohansenTest, vr.EngleGrangerTest])
+@pytest.mark.parametrize(
+    "test", [vr.JohansenTest, vr.EngleGrangerTest, vr.ErrorCorrectionTest]
+)
 def test_every_system_takes_time(test):
     frame = dated(walk()).to_frame("a").assign(b=walk()[::-1])
     shuffled = frame.rename_axis("when").reset_index().sample(frac=1, random_state=0)

@@ -38,7 +38,9 @@ def test_every_test_fills_and_says_so(test):
         test(data_for(test, y))
 
 
-@pytest.mark.parametrize("test", [vr.JohansenTest, vr.EngleGrangerTest])
+@pytest.mark.parametrize(
+    "test", [vr.JohansenTest, vr.EngleGrangerTest, vr.ErrorCorrectionTest]
+)
 def test_systems_fill(test):
     frame = pd.DataFrame({"a": holed(walk(144)), "b": holed(walk(144, 1), [50])})
     assert (

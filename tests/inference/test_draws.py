@@ -139,6 +139,8 @@ PAIR = sim.SystemDesign(adjustment=0.3).simulate(1000, rng=0).T
         (vr.MTest(WALK, lags=0), {"MZa": -8.1}),
         (vr.KPSSTest(np.diff(WALK), lags=0), {"KPSS": 0.463}),
         (vr.EngleGrangerTest(PAIR, lags=0), {"t": -3.34}),
+        # The bound of Pesaran, Shin and Smith for a regressor with a unit root.
+        (vr.ErrorCorrectionTest(PAIR, lags=0, weighted=False), {"t": -3.22}),
         # MacKinnon, Haug and Michelis' points for a restricted constant.
         (
             vr.JohansenTest(PAIR, restricted=True, lags=0, weighted=False),

@@ -66,6 +66,7 @@ TESTS = {
     "ADF": lambda y, _: vr.ADFTest(y, trend="ct"),
     "Johansen": lambda y, other: vr.JohansenTest(np.c_[y, other]),
     "Engle-Granger": lambda y, other: vr.EngleGrangerTest(y, other),
+    "error correction": lambda y, other: vr.ErrorCorrectionTest(y, other),
 }
 DIPS = [(20, 0.9), (100, 0.9), (30, 0.96)]
 

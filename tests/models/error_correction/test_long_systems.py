@@ -104,6 +104,7 @@ def test_a_unit_that_cannot_be_tested_is_left_out(long, reason):
         (lambda: Equation(LONG[["y"]]), "needs regressors"),
         (lambda: Equation(FLAT[FLAT["unit"] == 0], **KEYS), "at least two units"),
         (lambda: Equation(LONG.assign(x=1.0)), "at least two units that can be tested"),
+        (lambda: Equation(panel(3, 11, width=3), lags=0), "Too few observations"),
         (lambda: Equation(LONG, lags=30), "the limit is"),
         (lambda: Equation(LONG["y"], FLAT["x"].set_axis(FLAT.index + 1)), "same rows"),
         (
@@ -129,6 +130,12 @@ def test_a_short_unit_does_not_deny_the_others_their_lags():
     unit, date = long.index.codes
     with pytest.warns(vr.VolrootWarning, match="Left out: 0. .* with 3 lags"):
         assert quick(Equation(long[(unit > 0) | (date < 17)])).lags == 3
+
+
+def test_a_unit_that_its_lags_fit_exactly_is_left_out():
+    copied = spoilt(0, y=FLAT["x"].shift(2))
+    with pytest.warns(vr.VolrootWarning, match="Left out: 0. .*exact combination"):
+        assert np.isfinite(quick(Equation(copied, lags=2, **KEYS)).params).all()
 
 
 def test_a_spike_is_named_with_its_variable_even_if_it_is_kept():

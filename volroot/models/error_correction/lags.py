@@ -14,7 +14,7 @@ from volroot.models.panel.units import Units
 from volroot.numerics.arrays import Array
 
 
-def affordable_lags(units: Units, width: int, most: int, lags_terms: bool) -> Array:
+def _affordable_lags(units: Units, width: int, most: int, lags_terms: bool) -> Array:
     """Return the most lags, up to `most`, that each unit has room for, or else -1."""
     afforded = np.full(len(units), -1)
     for lags in reversed(range(most + 1)):
@@ -31,13 +31,15 @@ def rule_that_fits(
     """Return the rule with no more lags to try than half of the units have room for."""
     # The draws of one equation can have both a step and its change.
     count = len(units.terms) + len(units.terms.differenced) * (len(units) == 1)
-    most = most_lags(rule, units.is_present.shape[-1], width, count)
-    afforded = affordable_lags(units, width, max(most, 0), lags_terms)
-    if afforded.max() < 0:
+    n = units.is_present.shape[-1]
+    without_lags = _affordable_lags(units, width, 0, lags_terms)
+    if min(most_lags(LagRule("bic"), n, width, count), without_lags.max()) < 0:
         raise DataError(
             f"Too few observations follow one another for {width} series with these "
             "terms. Use fewer series or terms."
         )
+    most = most_lags(rule, n, width, count)
+    afforded = _affordable_lags(units, width, most, lags_terms)
     if isinstance(rule.lags, str):
         return LagRule(rule.lags, int(np.median(afforded[afforded >= 0])))
     if afforded.max() < most:

@@ -27,12 +27,12 @@ from volroot.models.error_correction.equations import (
     variables,
 )
 from volroot.models.error_correction.lags import (
-    affordable_lags,
     lags_of_estimates,
     rule_that_fits,
 )
 from volroot.models.error_correction.panel_short_run import PanelShortRun
 from volroot.models.error_correction.sample import PanelSystemSample
+from volroot.models.lags import SPARE_ROWS
 from volroot.models.panel.sample import (
     LIMITS,
     PanelSample,
@@ -176,25 +176,31 @@ class Reading:
         return PanelSystemSample(**own, is_spike=is_spike, keeps_spikes=as_given)
 
     def _unfit_units(self, sample: PanelSystemSample) -> dict[Any, str]:
-        """Return the units that are too short for their equation, or fit it exactly."""
-        units, width, y = sample.presence, sample.width, forward_filled(sample.work)
-        rule = rule_that_fits(self.rule, units, width, self.lags_terms)
-        if found := self._too_short(sample, 0):
+        units, y = sample.presence, forward_filled(sample.work)
+        rule = rule_that_fits(self.rule, units, sample.width, self.lags_terms)
+        if found := self._unfit_at(sample, y, 0):
             return found
-        rows = np.concatenate(variables(y, 0), axis=1) * units.has_change[:, None]
-        left = Equations.of(units, 0, 1.0, False).factor(y).diagonal(0, 1, 2)
-        if np.any(is_exact := left <= EXACT_FIT * np.sqrt(dot(rows, rows))):
-            return dict.fromkeys(sample.units[is_exact.any(axis=-1)], COLLINEAR)
         # The lags are chosen first, lest one short unit deny them to all the others.
         chosen = PanelShortRun.of(y, units, rule)
-        return self._too_short(
-            sample, lags_of_estimates(chosen.lags, chosen.theta, rule)
+        return self._unfit_at(
+            sample, y, lags_of_estimates(chosen.lags, chosen.theta, rule)
         )
 
-    def _too_short(self, sample: PanelSystemSample, lags: int) -> dict[Any, str]:
-        afforded = affordable_lags(sample.presence, sample.width, lags, self.lags_terms)
-        reason = f"A unit is too short for an equation with {counted(lags, 'lag')}."
-        return dict.fromkeys(sample.units[afforded < lags], reason)
+    def _unfit_at(
+        self, sample: PanelSystemSample, y: Array, lags: int
+    ) -> dict[Any, str]:
+        """Return the units that are too short for their equation, or fit it exactly."""
+        equations = Equations.of(sample.presence, lags, 1.0, self.lags_terms)
+        width = sample.width
+        if np.any(is_short := equations.df_resid(width) < SPARE_ROWS):
+            reason = f"A unit is too short for an equation with {counted(lags, 'lag')}."
+            return dict.fromkeys(sample.units[is_short], reason)
+        rows = np.concatenate(variables(y, lags), axis=1) * equations.weights[:, None]
+        left, sizes = equations.factor(y).diagonal(0, 1, 2), np.sqrt(dot(rows, rows))
+        is_exact = (left <= EXACT_FIT * sizes) | (sizes == 0)
+        return dict.fromkeys(
+            sample.units[is_exact[:, width * lags :].any(axis=-1)], COLLINEAR
+        )
 
 
 def _excluded(parts: list[PanelSample]) -> dict[Any, str]:
