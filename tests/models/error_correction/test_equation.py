@@ -1,5 +1,7 @@
 """One equation: its figures against statsmodels, its bounds, and its intervals."""
 
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -24,7 +26,7 @@ from support import (
 import volroot as vr
 from volroot import simulation as sim
 from volroot.models.error_correction.bounds import bound_distributions
-from volroot.models.error_correction.fitted import half_life_at
+from volroot.models.error_correction.fitted import FittedEquations, half_life_at
 from volroot.numerics.terms import build_terms
 
 Equation = vr.ErrorCorrectionTest
@@ -204,6 +206,22 @@ def test_growth_that_slows_is_no_adjustment():
     assert "With the speed" in found.plot().axes[-1].get_xlabel()
 
 
+def test_a_slow_adjustment_takes_the_pvalue_of_its_speed():
+    frame = pair(30, adjustment=0.0)
+    found, noise = fit_with_noise(
+        Equation(frame, lags="bic", max_lags=0, weighted=False)
+    )
+    steps, speeds = frame.diff().fillna(0), []
+    for path in noise:
+        walks = (steps * np.append(0, path)[:, None]).cumsum()
+        speeds.append(uecm(walks, 0).params["y.L1"])
+    assert 10 * found.half_life > 30
+    assert (
+        found.distribution.floor
+        == (1 + np.sum(np.array(speeds) <= found.adjustment)) / 100
+    )
+
+
 def test_a_gap_that_overshoots_closes_at_once():
     found = quick(Equation(pair(adjustment=1.3), lags=0))
     assert found.reject() and found.half_life == 0
@@ -239,6 +257,21 @@ def test_the_draws_of_an_interval_follow_the_equation_with_x_fixed():
     truth, (left, right) = sm.OLS(*sides(y)).fit(), sides(drawn[0])
     shocks = truth.resid * np.sqrt(98 / found.regression.df_resid)
     assert_allclose(left - right @ truth.params, noise[0] * shocks, atol=1e-10)
+
+
+def test_the_draws_of_an_interval_adjust_at_the_corrected_speed():
+    found, drawn_at = quick(Equation(RELATED)), FittedEquations.drawn_at
+    with mock.patch.object(FittedEquations, "drawn_at", autospec=True) as spy:
+        spy.side_effect = drawn_at
+        found.conf_int()
+    speeds = [call.args[2].item() for call in spy.call_args_list]
+    assert speeds == [found.adjustment, found.corrected_adjustment]
+
+
+def test_the_draws_of_an_explosive_equation_stay_in_bounds():
+    fitted = quick(Equation(pair(2000), lags=0))._fitted
+    drawn = fitted.drawn_at(np.ones(1), np.array([0.5]))(signs(1, 1999))
+    assert np.abs(drawn).max() < 1000 * np.abs(fitted.series).max()
 
 
 def test_the_critical_values_of_the_intervals_are_those_of_a_t_ratio():

@@ -89,6 +89,27 @@ def test_signs_of_one_rebuild_the_panel(fields):
     assert_allclose(short_run.process(np.ones((1, 39)))[0], short_run.x, atol=1e-12)
 
 
+def test_a_leap_across_a_gap_takes_the_sign_of_its_date():
+    short_run = short_run_of(panel().drop([(2, pd.Period("1985Q1"))]), missing="drop")
+    assert_allclose(short_run.process(-np.ones((1, 39)))[0], -short_run.x, atol=1e-12)
+
+
+def test_a_units_own_multiple_of_x_changes_no_draw():
+    long = panel(ar=0.4)
+    mixed = long.assign(y=long["y"] + 3.0 * long.index.codes[0] * long["x"])
+    first, second = (quick(Equation(k, lags=1, weighted=False)) for k in (long, mixed))
+    # The volatility of the series moves a little, and the VAR is fitted with it.
+    assert_allclose(first.null_distribution, second.null_distribution, atol=0.01)
+
+
+def test_explosive_changes_make_no_explosive_draws():
+    long = panel()
+    signs_by_unit = np.where(long.index.codes[0] % 2, 1, -1)
+    long["y"] += 100 * signs_by_unit * (-1.1) ** long.index.codes[1]
+    gammas = short_run_of(long, lags=1).process.gammas
+    assert np.abs(np.linalg.eigvals(gammas)).max() == pytest.approx(0.99)
+
+
 def test_the_draws_have_the_dynamics_of_the_panel():
     steps = np.diff(short_run_of(panel(30, 60, ar=0.5)).process(signs(20, 59)))
     correlation = np.sum(steps[..., 1:] * steps[..., :-1]) / np.sum(steps**2)
@@ -189,6 +210,29 @@ def test_the_pooled_long_run_is_the_peak_near_the_median_unit():
     )
     # The likelihood has a lower peak at 0.89.
     assert found.params.iloc[0] == pytest.approx(1.34, abs=0.01)
+
+
+def test_the_error_of_the_pooled_long_run_allows_for_the_fitted_speeds():
+    found, rows, dummies = quick(Equation(RELATED, **TEXTBOOK)), [], np.eye(8)
+    # The derivatives of each equation in b, and in its other coefficients.
+    for unit, frame in by_unit(RELATED).items():
+        model = uecm(frame).model
+        x = model._x
+        right = np.c_[x[:, :1], x[:, 4:], x[:, 1] - x[:, 2:4] @ found.params]
+        slopes, (ssr,), *_ = np.linalg.lstsq(right, model._y, None)
+        own = np.c_[slopes[-1] * x[:, 2:4], np.kron(dummies[unit], right)]
+        rows.append(own / np.sqrt(ssr / (len(x) - right.shape[1])))
+    design = np.vstack(rows)
+    errors = np.sqrt(np.linalg.inv(design.T @ design).diagonal()[:2])
+    assert_allclose(found._long_run._fits.errors * found._units_of_slopes[1:], errors)
+
+
+def test_the_draws_of_a_pooled_interval_have_the_true_spread_of_speeds():
+    same = panel(30, adjustment=0.3)
+    y = [sim.SystemDesign(adjustment=a).simulate(99, 15, rng=0) for a in (0.1, 0.7)]
+    for long, spread in [(same, 0), (stacked(np.vstack(y)), 0.3)]:
+        speeds = quick(Equation(long, lags=0))._long_run._speeds_about(-0.3)
+        assert speeds.std() == pytest.approx(spread, abs=0.07)
 
 
 def test_units_that_disagree_get_the_interval_of_a_jackknife():
