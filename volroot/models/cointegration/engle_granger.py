@@ -160,11 +160,7 @@ class EngleGrangerTest(CointegrationTest):
         return 1 + self.width // 3
 
     def choose_model(self, y: Array, spec: Specification) -> System:
-        system = system_beside_terms(y, spec.terms, spec.lag_rule, weighted=True)
-        if spec.lag_rule.lags == "auto":
-            lags = max(system.lags, _lags_for_turbulence(system.x, spec))
-            system = replace(system, short_run=replace(system.short_run, lags=lags))
-        return system
+        return system_beside_terms(y, spec.terms, spec.lag_rule, weighted=True)
 
     def statistics_given(
         self, model: System, x: Array, spec: Specification
@@ -222,25 +218,29 @@ def system_beside_terms(
     """Return the system of series (p, n) that are cleared of their terms."""
     y = terms.clear(y)
     y = y - y[:, :1] if terms.has_constant else y
-    return System.of(y, rule, _deterministics(terms), weighted)
+    system = System.of(y, rule, _deterministics(terms), weighted)
+    if rule.lags != "auto":
+        return system
+    lags = max(system.lags, _lags_for_turbulence(system.x, terms, rule))
+    return replace(system, short_run=replace(system.short_run, lags=lags))
 
 
 def _residual(x: Array, terms: Terms) -> Array:
     return regression_residuals([terms.basis, x[..., 1:, :], x[..., :1, :]])
 
 
-def _lags_for_turbulence(x: Array, spec: Specification) -> int:
+def _lags_for_turbulence(x: Array, terms: Terms, rule: LagRule) -> int:
     """Return the modified AIC's choice for the residual, as far as a sample affords.
 
     Daily returns are serially correlated mostly in turbulent spells. The system's
     weighted choice hardly sees those, but they dominate the unweighted t ratio.
     """
     width, n = x.shape
-    most = most_lags(spec.lag_rule, n, width, len(spec.terms) + 1)
+    most = most_lags(rule, n, width, len(terms) + 1)
     most = min(most, int(n / COINTEGRATION.rows_per_extra_lag) - 1)
     if most < 1:
         return 0
-    return int(LagRule("maic", most).choose(_residual(x, spec.terms), spec.terms))
+    return int(LagRule("maic", most).choose(_residual(x, terms), terms))
 
 
 def _deterministics(terms: Terms) -> Deterministics:

@@ -39,7 +39,7 @@ class CointegrationTuning:
     #: A further term leaves the asymptotic distributions as they are if its partial
     #: sums stay within this multiple of its largest value times the root of n.
     bounded_sums: float = threshold(0.5)
-    #: Engle and Granger's test may add a lag for each this many observations, for
+    #: The tests of one equation may add a lag for each this many observations, for
     #: serial correlation in turbulent spells, which the weighted choice hardly sees.
     rows_per_extra_lag: float = switch(100, off=math.inf)
     #: In the draws of Engle and Granger's test, a term of norm one enters the relation

@@ -99,7 +99,7 @@ class ErrorCorrectionTest(CointegrationTest):
         may be the date of each row.
     lags : int or {"auto", "aic", "bic"}, default="auto"
         The lagged differences of every series, so that k lags make an ARDL(k + 1, ...,
-        k + 1). They are chosen as in :class:`JohansenTest`, and in a panel for all
+        k + 1). They are chosen as in :class:`EngleGrangerTest`, and in a panel for all
         units at once. "auto" may also filter out a moving average, and mends spikes.
     max_lags : int, optional
         The most lags tried; by default ``8 * (n / 100) ** 0.25``, or ``n / (5 p)``.
