@@ -58,11 +58,13 @@ class AuxiliaryRegression:
 
 def with_explanation(fitted: Any, text: str) -> Any:
     """Return statsmodels results whose summary has this text under its tables."""
-    fitted.summary = partial(_explained, fitted.summary, text)
+    fitted.summary = partial(_with_explanation, fitted.summary, text=text)
     return fitted
 
 
-def _explained(summary: Any, text: str, /, *arguments: Any, **options: Any) -> Any:
+def _with_explanation(
+    summary: Any, *arguments: Any, text: str = EXPLANATION, **options: Any
+) -> Any:
     tables = summary(*arguments, **options)
     tables.add_extra_txt([*textwrap.wrap(text, 78), "", tables.extra_txt or ""])
     return tables

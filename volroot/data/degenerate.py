@@ -35,11 +35,10 @@ def refuse_degenerate(
         cause = "follows an exact cycle or curve"
     else:
         return
+    jumps = " MeanBreakTest dates the jumps." if is_stepwise else ""
     raise DataError(
         f"The series {cause}: nothing random is left to test. Check that this is "
-        "the column you meant. A trend or a dummy belongs in trend or exog."
-        + " MeanBreakTest dates the jumps."
-        * bool(is_stepwise)
+        f"the column you meant. A trend or a dummy belongs in trend or exog.{jumps}"
     )
 
 

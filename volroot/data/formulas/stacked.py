@@ -74,10 +74,8 @@ def read_stacked_formula(
         panels = _on_shared_span(
             tables, stacked.calendar, stacked.units[units], missing
         )
-        terms, timeline = (
-            [k for k in terms if k not in found],
-            panels[names[0]].timeline,
-        )
+        terms = [term for term in terms if term not in found]
+        timeline = panels[names[0]].timeline
         by_date = _by_date(stacked, chosen, " + ".join(k.name() for k in terms))
         columns = Columns(by_date.reindex(timeline.index), timeline)
         trend, exog = right_side(right, terms, columns, None, environment)

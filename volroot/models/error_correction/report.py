@@ -148,13 +148,10 @@ def speed_in_words(results: Any) -> str:
     return f"Each {unit} {share}% of a gap closes, which is a half-life of {life}."
 
 
-def lone_regressors(results: Any, alpha: float) -> list[str]:
-    """Return those whose long-run interval holds zero."""
-    return [series_in_words(k) for k, p in results.pvalues.items() if p > alpha]
-
-
 def unclear_in_words(results: Any, alpha: float, doubt: str = "") -> str:
-    unclear, left = lone_regressors(results, alpha), results.sample.name[0]
+    """Name the regressors whose long-run interval holds zero."""
+    unclear = [series_in_words(k) for k, p in results.pvalues.items() if p > alpha]
+    left = results.sample.name[0]
     if len(unclear) == len(results.params):
         how = "about its trend" if results.sample.terms.trending else "on its own"
         return (
