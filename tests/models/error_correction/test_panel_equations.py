@@ -317,12 +317,14 @@ DESIGNS = [{}, {"factor": 1, "volatility": EARLY_FALL, "ar": 0.4}, {"ma": -0.4}]
 @slow
 @size_check
 def test_size():
-    assert_rate([rejections(200, 10, 40, **each) for each in DESIGNS], 0.04, 0.07, 200)
+    found = np.array([rejections(200, 10, 40, **each) for each in DESIGNS])
+    assert_rate(found, 0.04, 0.07, 200)
 
 
 @slow
 def test_size_of_many_short_units():
-    assert_rate([rejections(400, 50, 30, **each) for each in DESIGNS], 0.04, 0.08, 400)
+    found = np.array([rejections(400, 50, 30, **each) for each in DESIGNS])
+    assert_rate(found, 0.04, 0.08, 400)
 
 
 @slow
