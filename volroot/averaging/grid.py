@@ -18,9 +18,11 @@ Shapes in the comments use M for models and V for variables.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -54,6 +56,11 @@ class ShortRunFilter:
     def __call__(self, x: Array) -> Array:
         return whiten(quasi_difference(x, self.phi) if self.phi else x, self.theta)
 
+    def initial_state(self, length: int) -> Array:
+        """Return the filtered path of the state at the start, one deviation in size."""
+        size = math.sqrt(self.theta**2 + self.phi**2 / (1 - self.phi**2))
+        return whiten(size * np.eye(1, length)[0], self.theta)
+
     def adjoint(self, x: Array) -> Array:
         """Return the same filter run backwards in time."""
         return self(x[..., ::-1])[..., ::-1]
@@ -77,11 +84,12 @@ class ErrorModels:
     def __len__(self) -> int:
         return len(self.g)
 
-    def groups(self) -> Iterator[tuple[ShortRunFilter, slice]]:
-        """Yield each filter with the models that have it."""
-        for each in dict.fromkeys(self.filters):
-            first = self.filters.index(each)
-            yield each, slice(first, first + self.filters.count(each))
+    @cached_property
+    def groups(self) -> list[tuple[ShortRunFilter, slice]]:
+        """Each filter with the models that have it."""
+        counts = Counter(self.filters)
+        edges = pairwise([0, *accumulate(counts.values())])
+        return [(k, slice(*ends)) for k, ends in zip(counts, edges, strict=True)]
 
     @cached_property
     def phi(self) -> Array:
@@ -113,11 +121,9 @@ class ErrorModels:
         both = np.zeros((2, count + 1, n - 1))
         both[:, 1:] = difference(rows), rows[:, :-1]
         gram = np.empty((len(self), count + 1, count + 1))
-        for short_run, models in self.groups():
-            phi, theta = short_run.phi, short_run.theta
+        for short_run, models in self.groups:
             filtered = short_run(both).copy()
-            size = sigma[0] * np.sqrt(theta**2 + phi**2 / (1 - phi**2))
-            filtered[0, 0] = whiten(size * np.eye(1, n - 1)[0], theta)
+            filtered[0, 0] = sigma[0] * short_run.initial_state(n - 1)
             flat = filtered.reshape(-1, n - 1) / sigma[1:]
             products = (flat @ flat.T).reshape(2, count + 1, 2, count + 1)
             (dd, dx), (xd, xx) = products.swapaxes(1, 2)

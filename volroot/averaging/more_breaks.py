@@ -111,13 +111,13 @@ class MoreBreaks:
     @cached_property
     def _filtered_terms(self) -> dict[ShortRunFilter, Array]:
         both = np.array([difference(self.terms), self.terms[:, :-1]])
-        return {each: each(both) for each, _ in self.models.groups()}
+        return {each: each(both) for each, _ in self.models.groups}
 
     @cached_property
     def _on_terms(self) -> Array:
         """The coordinates (q, n, M) of each break on the orthonormal terms."""
         found = np.empty((len(self.models), *self.terms.shape))
-        for short_run, own in self.models.groups():
+        for short_run, own in self.models.groups:
             change, level = self._filtered_terms[short_run]
             powers = self.models.g[own, None] ** np.arange(3)
             found[own] = np.tensordot(
@@ -182,7 +182,7 @@ class MoreBreaks:
         on_terms = np.empty((len(models), len(self.terms), count))
         z = np.empty((len(dates), len(models), count))
         # Less its first value, a series has no first row, and is its summed changes.
-        for short_run, own in models.groups():
+        for short_run, own in models.groups:
             change = short_run(difference(y))
             level = cumulate(change)[:, :-1]
             powers = models.g[own, None] ** np.arange(3)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from volroot.core.model import Model
 from volroot.core.results import SampleResults, decision
+from volroot.inference.runner import Runner
+from volroot.interface.exceptions import OptionError
 from volroot.interface.options import check_number, takes_keyword
 from volroot.reporting.cells import EstimateCell, cell_of
 from volroot.reporting.drawing import Layout
@@ -17,6 +20,9 @@ from volroot.reporting.estimates import Presenter
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
+
+# How the columns of an estimate and of its interval end, in a table.
+ENDINGS = ("", "_lower", "_upper")
 
 
 class Estimator(Model):
@@ -43,9 +49,46 @@ class Estimator(Model):
     True
     """
 
+    #: How many series go to :meth:`_rows_together` at a time.
+    _at_once = 1
+
     @abstractmethod
     def fit(self) -> EstimatorResults:
         """Return the estimates."""
+
+    @classmethod
+    def _rows_together(cls, estimators: Sequence[Any], alpha: float) -> dict[int, Row]:
+        """Return, by their places, the rows of any that are quicker fitted at once."""
+        return {}
+
+    def _quick_row(self, runner: Runner, alpha: float) -> Row | None:
+        """Return a row from fewer draws than ``fit`` makes, if there is such a way."""
+        return None
+
+
+class Row(NamedTuple):
+    """Some `results`, their `findings` for a table, and any p-value of the headline."""
+
+    results: Any
+    findings: dict[str, Any]
+    pvalue: float | None = None
+
+    @classmethod
+    def of(cls, results: Any, alpha: float) -> Row:
+        pvalue = headline_pvalue(results) if hasattr(results, "pvalues") else None
+        return cls(results, results.findings(alpha), pvalue)
+
+
+def headline_pvalue(results: Any) -> float:
+    """Return the p-value of the parameter of most interest."""
+    return float(results.pvalues[results.headline])
+
+
+def check_fit_options(estimator: Estimator, named: Mapping[str, Any]) -> None:
+    """Refuse any option of ``fit`` that is set, and that the estimator lacks."""
+    for name, value in named.items():
+        if value is not None and not takes_keyword(estimator.fit, name):
+            raise OptionError(f"{type(estimator).__name__} takes no {name}.")
 
 
 def fit_with(estimator: Estimator, **options: Any) -> EstimatorResults:
@@ -54,6 +97,12 @@ def fit_with(estimator: Estimator, **options: Any) -> EstimatorResults:
     return fit(
         **{k: v for k, v in options.items() if v is not None and takes_keyword(fit, k)}
     )
+
+
+def fit_in_a_run(estimator: Estimator, runner: Runner, **options: Any) -> Any:
+    """Do the same with the seed and the workers of a run over many."""
+    run = {"rng": runner.seed, "n_jobs": runner.n_jobs, "progress": False}
+    return fit_with(estimator, **run, **options)
 
 
 class EstimatorResults(SampleResults):
@@ -99,9 +148,8 @@ class EstimatorResults(SampleResults):
         ends = np.reshape(
             np.asarray(self.conf_int(check_number("alpha", alpha, 0, 1))), (-1, 2)
         )
-        return self.params.to_frame("estimate").assign(
-            lower=ends[:, 0], upper=ends[:, 1]
-        )
+        params, columns = self.params, ["estimate", "lower", "upper"]
+        return pd.DataFrame(np.column_stack([params, ends]), params.index, columns)
 
     def __repr__(self) -> str:
         value = self.params[self.headline]
@@ -116,6 +164,11 @@ class EstimatorResults(SampleResults):
     def counts(self) -> dict[str, int]:
         """The whole numbers that describe the fit, such as ``nobs``."""
         return {"nobs": self.nobs}
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The unit in time of any of the `findings`, such as "per month"."""
+        return {}
 
     @property
     def method_in_words(self) -> str:
@@ -133,7 +186,7 @@ class EstimatorResults(SampleResults):
         return {
             f"{name}{end}": float(value)
             for name, row in self.intervals(alpha).iterrows()
-            for end, value in zip(("", "_lower", "_upper"), row, strict=True)
+            for end, value in zip(ENDINGS, row, strict=True)
         }
 
     def to_dict(self) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from volroot.data.dates import (
 )
 from volroot.data.timeline import Timeline
 from volroot.interface.exceptions import DataError
+from volroot.interface.memo import remembered
 from volroot.numerics.arrays import Array
 
 # The days in each usual spacing. Months and the like vary by a tenth at most.
@@ -41,6 +42,7 @@ HOLE_PERIODS, HOLE_DAYS = 4, 14
 PERIODS: dict[str | None, str] = {"month": "M", "quarter": "Q", "year": "Y"}
 
 
+@remembered
 def _median_days(timeline: Timeline) -> float:
     """Return the usual days between rows, or zero if they have no calendar."""
     if timeline.local is None or len(timeline) < 2:
@@ -48,6 +50,7 @@ def _median_days(timeline: Timeline) -> float:
     return float(np.median(np.diff(timeline.local) / DAY))
 
 
+@remembered
 def spacing(timeline: Timeline) -> str | None:
     """Return the usual time between rows, if it is one of `SPACINGS`."""
     days = _median_days(timeline)
@@ -140,6 +143,7 @@ def seasons(timeline: Timeline) -> Array | None:
     return local.astype("M8[M]").astype(int) % 12 // round(SPACINGS[str(unit)] / 30.44)
 
 
+@remembered
 def seasonal_period(timeline: Timeline) -> int | None:
     """Return the rows in a year, or for finer dates those in a week or a day."""
     unit, season = spacing(timeline), seasons(timeline)
@@ -286,6 +290,7 @@ def _read_date(date: Any, index: pd.Index) -> tuple[Dates, Any]:
     return found, (start + DAY if type(date) is dt.date else None)
 
 
+@remembered
 def business_days(timeline: Timeline) -> Array | None:
     """Return the day of each row, if the rows are daily and none is on a weekend."""
     if timeline.local is None or spacing(timeline) != "day":

@@ -23,7 +23,7 @@ def refuse_degenerate(
     tolerance = np.maximum(rounding[1:], rounding[:-1])
     usual_step = np.partition(steps, len(steps) // 2)[len(steps) // 2]
     moves = np.flatnonzero(np.abs(steps - usual_step) > 2 * tolerance)
-    lengths = np.diff(np.r_[-1, moves, len(steps)])
+    lengths = difference(np.concatenate([[-1], moves, [len(steps)]]))
     is_stepwise = len(moves) > 0 and lengths.min() >= MIN_CHANGES
     if steps_suffice and is_stepwise:
         return

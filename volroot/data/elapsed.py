@@ -9,6 +9,7 @@ from volroot.data.calendar import holes_recur
 from volroot.data.dates import DAY
 from volroot.data.grid import Grid
 from volroot.data.timeline import Timeline
+from volroot.interface.memo import remembered
 from volroot.numerics.arrays import Array
 
 # A step that this share of the steps do not exceed is the usual one, if the others are
@@ -33,7 +34,7 @@ def elapsed(timeline: Timeline, kept: Array | None = None) -> Array | None:
 def _steps(timeline: Timeline, kept: Array | None) -> Array | None:
     dates, index = timeline.dates, timeline.index
     if timeline.local is not None:
-        return _calendar_steps(timeline, np.diff(timeline.local) / DAY)
+        return _calendar_steps(timeline)
     if dates is not None and dates.keys.dtype.kind in "iufm":
         return _in_usual_steps(np.diff(dates.keys).astype(float))
     if index.dtype.kind in "iuf" and index.is_monotonic_increasing:
@@ -49,8 +50,9 @@ def _steps(timeline: Timeline, kept: Array | None) -> Array | None:
     return None if kept is None else _in_usual_steps(np.diff(kept).astype(float))
 
 
-def _calendar_steps(timeline: Timeline, days: Array) -> Array:
-    grid = Grid.of(timeline.index)
+@remembered
+def _calendar_steps(timeline: Timeline) -> Array:
+    grid, days = Grid.of(timeline.index), np.diff(np.asarray(timeline.local)) / DAY
     if grid is None or not grid.is_regular or np.ptp(days) == 0:
         return _in_usual_steps(days, tuple(calendar.SPACINGS.values()))
     places = grid.places(grid.dates)

@@ -38,8 +38,13 @@ class Panel:
         return Panel(*with_every_period(self.frame, self.timeline))
 
     def items(self) -> Iterator[tuple[Any, PlacedSeries]]:
-        for name, column in self.frame.items():
-            yield name, self.timeline.place(column.array, name)
+        frame = self.frame
+        if (frame.dtypes == np.float64).all():
+            columns: Any = frame.to_numpy().T
+        else:
+            columns = (column.array for _, column in frame.items())
+        for name, column in zip(frame.columns, columns, strict=True):
+            yield name, self.timeline.place(column, name)
 
 
 def read_frame(data: Any, argument: str) -> pd.DataFrame:

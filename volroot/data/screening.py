@@ -54,7 +54,8 @@ def screen(sample: Any, period: Any = None, least: float = 0.0) -> Screened:
 def _with_terms(sample: Sample, period: float | None, least: float) -> Screened:
     time = elapsed(sample.timeline, sample.kept)
     dated = adjusted(sample, sample.terms.on_dates(time))
-    first = Screened(*with_seasonal_terms(dated, period), least)
+    terms, periods = seasonal_terms([dated], period)
+    first = Screened(adjusted(dated, terms), periods, least)
     plain = first.disturbances
     if period == 1 or plain.is_exact or not (plain.repairs.any() or plain.jumps):
         return first

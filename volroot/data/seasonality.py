@@ -11,13 +11,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import compress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from volroot.data import calendar
 from volroot.data.dates import DAY
+from volroot.data.timeline import Timeline
 from volroot.data.tuning import SEASONALITY
+from volroot.interface.memo import remembered
 from volroot.numerics.arrays import TINY, Array, difference, residualise
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.smoothing import pilot_weights
@@ -35,6 +37,7 @@ CALENDAR_PERIODS: dict[str, tuple[float, ...]] = {
     "hour": (24, 168),
 }
 ROUNDING = 1e-20
+Calendar = tuple[dict[float, float], Array, bool]
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,7 @@ class Season:
 def seasonal_dummies(name: str, places: Array, period: float) -> dict[str, Array]:
     """Return a dummy for each season but the first, less that of the first."""
     dummies = 1.0 * (places % period == np.arange(period)[:, None])
-    return {f"{name}[{j}]": row - dummies[0] for j, row in enumerate(dummies) if j}
+    return {f"{name}[{j}]": row for j, row in enumerate(dummies[1:] - dummies[0], 1)}
 
 
 def joint_advice(seasons: Mapping[Any, Season | None], option: str = "") -> list[str]:
@@ -115,12 +118,22 @@ def seasonal_places(sample: Sample) -> Array:
     return _calendar(sample)[1]
 
 
-def _calendar(sample: Sample) -> tuple[dict[float, float], Array, bool]:
+def _calendar(sample: Sample) -> Calendar:
     """Return the periods to try, each row's place in the calendar, and if dated."""
-    timeline = sample.timeline
+    if sample.kept is None:
+        return _whole_calendar(sample.timeline)
+    return _calendar_of(sample.timeline, sample.kept)
+
+
+@remembered
+def _whole_calendar(timeline: Timeline) -> Calendar:
+    return _calendar_of(timeline, None)
+
+
+def _calendar_of(timeline: Timeline, kept: Array | None) -> Calendar:
     if (days := calendar.business_days(timeline)) is not None:
         return {5: 1}, np.busday_count(days[0], days), True
-    places = calendar.clock_places(timeline, sample.kept)
+    places = calendar.clock_places(timeline, kept)
     unit = calendar.spacing(timeline)
     if unit == "month" and timeline.local is not None:
         # A month that is absent every year still has its place.
@@ -167,33 +180,61 @@ def _worth_a_test(steps: Array, periods: tuple[float, ...]) -> list[float]:
     return list(compress(periods, passed))
 
 
+class _Lines(NamedTuple):
+    """The seasonal ordinates of a periodogram, and those `around` each.
+
+    `waves` holds the cosines at lags 0, 1 and 2 of every frequency.
+    """
+
+    places: Array
+    df: Array
+    around: Array
+    distinct: Array
+    waves: Array
+
+
+@lru_cache(maxsize=16)
+def _lines(cycles: int, period: float, neighbours: int) -> _Lines:
+    size, reach = round(cycles * period), min(neighbours, cycles - 1)
+    lines = cycles * _harmonics(period)
+    around = (lines[:, None] + np.r_[-reach:0, 1 : reach + 1]) % size
+    angles = 2 * np.pi * np.arange(size) / size
+    return _Lines(
+        lines,
+        # An ordinate has two degrees of freedom, but one at the highest frequency.
+        np.where(2 * lines == size, 1, 2),
+        around,
+        np.unique(np.minimum(around, size - around)),
+        np.cos(np.arange(3)[:, None] * angles),
+    )
+
+
 def _line_pvalue(steps: Array, period: float) -> float:
     """Return the chance of lines this high at the seasonal frequencies."""
+    from scipy.special import fdtrc
+
     cycles = int(len(steps) // period)
-    size = round(cycles * period)
-    power = np.abs(np.fft.fft(steps[-size:])) ** 2
-    lines = cycles * _harmonics(period)
+    find = _lines if len(steps) <= SEASONALITY.screened else _lines.__wrapped__
+    lines, df, around, distinct, waves = find(cycles, period, SEASONALITY.neighbours)
+    power, count = np.abs(np.fft.fft(steps[-waves.shape[1] :])) ** 2, around.shape[1]
     is_faint = 2 * power[lines].sum() < SEASONALITY.smallest_share * power.sum()
     if is_faint and period < SEASONALITY.slow_period:
         return 1.0
-    reach = min(SEASONALITY.neighbours, cycles - 1)
-    around = (lines[:, None] + np.r_[-reach:0, 1 : reach + 1]) % size
     # An AR(2) takes the curvature out of the spectrum; tall lines must not bend it.
     capped = power.copy()
-    cap = SEASONALITY.tall_line * power[around].mean(axis=-1)
+    cap = SEASONALITY.tall_line * power[around].sum(axis=-1) / count
     capped[lines] = capped[-lines] = np.minimum(power[lines], cap)
-    c0, c1, c2 = np.fft.ifft(capped).real[:3]
-    ar = np.linalg.lstsq([[c0, c1], [c1, c0]], [c1, c2], rcond=None)[0]
-    power *= np.abs(np.fft.fft([1.0, *-ar], size)) ** 2
-    distinct = np.unique(np.minimum(around, size - around))
-    # An ordinate has two degrees of df, but one at the highest frequency.
-    df = np.where(2 * lines == size, 1, 2)
-    ratios = power[lines] / (power[around].mean(axis=-1) + TINY)
-    pooled = np.average(power[lines], weights=df) / (power[distinct].mean() + TINY)
-    from scipy.special import fdtrc
-
-    alone = len(lines) * fdtrc(df, 2 * reach * df, ratios).min()
-    return 2 * float(min(alone, fdtrc(df.sum(), 2 * len(distinct), pooled)))
+    c0, c1, c2 = (waves @ capped).tolist()
+    r1, r2 = c1 / (c0 + TINY), c2 / (c0 + TINY)
+    second = (r2 - r1 * r1) / max(1 - r1 * r1, 1e-15)
+    first = r1 * (1 - second)
+    gain = [1 + first**2 + second**2, 2 * first * (second - 1), -2 * second]
+    power *= np.abs(gain @ waves)
+    ratios = power[lines] / (power[around].sum(axis=-1) / count + TINY)
+    total = df.sum()
+    pooled = power[lines] @ df / total / (power[distinct].sum() / len(distinct) + TINY)
+    alone = len(lines) * fdtrc(df, count * df, ratios).min()
+    return 2 * float(min(alone, fdtrc(total, 2 * len(distinct), pooled)))
 
 
 def find_season(
@@ -222,6 +263,8 @@ def all_seasons(
     found = first or (find_season(sample, faint=True) if faint else sample.season)
     while found is not None:
         seasons.append(found)
+        if {*map(round, _calendar(sample)[0])} <= {round(k.period) for k in seasons}:
+            break
         own = {f"{found.period} {k}": v for k, v in found.columns(sample).items()}
         terms = sample.terms.with_trend(sample.terms.trend, own)
         sample = sample.with_terms(terms)
@@ -296,7 +339,9 @@ def _clearest(steps: Array, places: Array, periods: dict[float, float]) -> float
     total = sum(periods.values())
     pvalues = {p: _line_pvalue(spaced, p) * total / periods[p] for p in candidates}
     clear = [p for p in candidates if pvalues[p] < SEASONALITY.false_alarms]
-    return min(clear, key=lambda p: _bic(plain, p), default=None)
+    if len(clear) < 2:
+        return next(iter(clear), None)
+    return min(clear, key=lambda p: _bic(plain, p))
 
 
 def _bic(steps: Array, period: float) -> float:

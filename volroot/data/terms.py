@@ -8,6 +8,7 @@ import pandas as pd
 from volroot.data.dates import format_label
 from volroot.data.values import plain_dtype, to_float
 from volroot.interface.exceptions import DataError
+from volroot.interface.memo import remembered
 from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.terms import Terms
 from volroot.numerics.tuning import SCREENING
@@ -41,7 +42,8 @@ def wandering_terms(terms: Terms) -> list[str]:
     ]
 
 
-def wandering_columns(terms: Terms) -> list[str]:
+@remembered
+def wandering_columns(terms: Terms) -> tuple[str, ...]:
     """Return the names of those columns.
 
     Their changes are as irregular as noise, unlike those of a wave or a dummy, and are
@@ -63,4 +65,4 @@ def wandering_columns(terms: Terms) -> list[str]:
             SCREENING.slow_changes, roughness / 3
         ):
             names.append(name)
-    return names
+    return tuple(names)

@@ -18,7 +18,7 @@ from volroot.interface.aliases import Jobs, Progress
 from volroot.interface.exceptions import (
     Held,
     OptionError,
-    VolrootError,
+    attempt,
     holding_warnings,
     warn,
 )
@@ -188,6 +188,21 @@ class Runner:
                     warn(*warning)
         return dict(zip(items, found, strict=True))
 
+    def in_batches(
+        self,
+        step: Callable[[Sequence[Any], Runner], list[Any]],
+        items: Sequence[Any],
+        size: int,
+        meter: Meter,
+    ) -> list[Any]:
+        """Do the same with a step that takes `size` items, and answers for each."""
+        batches = {k: items[k : k + size] for k in range(0, len(items), size)}
+        found = self.for_each(step, batches, meter, len(items) / len(batches))
+        for output in found.values():
+            if isinstance(output, Exception):
+                raise output
+        return [each for output in found.values() for each in output]
+
     def _outputs(self, chunks: list[tuple[Job, range]]) -> Generator[Any, None, None]:
         """Work alone, and hand over to joblib once the rest looks long."""
         hand_over = not self.nested and _backend_is_chosen()
@@ -216,14 +231,9 @@ class Runner:
 def _take_steps(
     step: Callable[[Any, Runner], Any], items: list[Any], runner: Runner, *_: Any
 ) -> tuple[list[Any], Held]:
-    outputs = []
     # A warning given in a worker would not reach the user.
     with holding_warnings() as held:
-        for item in items:
-            try:
-                outputs.append(step(item, runner))
-            except VolrootError as error:
-                outputs.append(error.with_traceback(None))
+        outputs = [attempt(step, item, runner) for item in items]
     return outputs, held
 
 

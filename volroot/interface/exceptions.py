@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import inspect
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 
 class VolrootError(ValueError):
@@ -41,6 +42,14 @@ for _base in (VolrootError, VolrootWarning):
 Held = list[tuple[str, type[Warning]]]
 # Unlike the filters of the warnings module, this belongs to one thread.
 _held: ContextVar[Held | None] = ContextVar("held", default=None)
+
+
+def attempt(step: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """Return what a step gives, or else the library's error that it raises."""
+    try:
+        return step(*arguments, **options)
+    except VolrootError as error:
+        return error.with_traceback(None)
 
 
 def warn(message: str, category: type[Warning] = VolrootWarning) -> None:

@@ -30,6 +30,19 @@ def difference(x: Array) -> Array:
     return x[..., 1:] - x[..., :-1]
 
 
+def median_of(x: Array) -> Array:
+    """Return the median over time of values with no NaN, quicker than numpy does."""
+    ordered, length = x.copy(), x.shape[-1]
+    ordered.sort()
+    upper = ordered[..., length // 2]
+    return upper if length % 2 else (ordered[..., length // 2 - 1] + upper) / 2
+
+
+def windows_of(x: Array, length: int) -> Array:
+    """Return a view whose rows are the stretches of this length in one series."""
+    return lagged(x, len(x) - length)[::-1]
+
+
 def once_if_shared(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
     """Apply a function of squares to one series if the whole batch has the same.
 

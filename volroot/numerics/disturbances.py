@@ -6,18 +6,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volroot.numerics.arrays import Array, preceding
+from volroot.numerics.arrays import Array, difference, preceding
+from volroot.numerics.gaps import largest_gap
 from volroot.numerics.jumps import EXACT, Jump, exact_shifts, find_shifts, path_of
 from volroot.numerics.recoveries import belongs_to, classify_shifts, sheer_crashes
 from volroot.numerics.spikes import (
     ROUNDING,
     find_spikes,
+    is_live,
     levelled,
     robust_deviation,
+    running_median,
     standing_apart,
 )
 from volroot.numerics.terms import Terms
 from volroot.numerics.tuning import JUMPS, SPIKES
+
+# The full search measures the gaps' deviation without the largest, so a little lower.
+CLEARLY_SMALLER = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +58,8 @@ class Disturbances:
 def find_disturbances(y: Array, terms: Terms, least: float = 0.0) -> Disturbances:
     """Return those beside the terms and any drift, with spikes of at `least` a size."""
     (x, rounding), time = levelled(y, terms), terms.elapsed
+    if _is_calm(x, rounding):
+        return Disturbances(np.zeros(len(x)))
     spacing = np.diff(time)
     sizes, median = find_spikes(x, spacing, rounding)
     smooth = np.where(sizes > SPIKES.size, median, x)
@@ -87,6 +95,21 @@ def find_disturbances(y: Array, terms: Terms, least: float = 0.0) -> Disturbance
         return Disturbances(np.zeros(len(x)))
     rows = tuple(np.flatnonzero(spikes).tolist())
     return Disturbances(replaced - x, rows, tuple(jumps), tuple(sorted(crashes)), count)
+
+
+def _is_calm(x: Array, rounding: float) -> bool:
+    """Whether nothing comes near to being a spike or a jump: a quick screen."""
+    steps = difference(x)
+    sizes = np.abs(steps)
+    if 2 * np.count_nonzero(sizes > rounding) <= len(x):
+        return False
+    usual = robust_deviation(steps)
+    return bool(
+        sizes.max() <= JUMPS.sheer * usual
+        and np.abs(x - running_median(x)).max() <= SPIKES.size * usual
+        and is_live(steps, rounding).all()
+        and largest_gap(x, usual) < CLEARLY_SMALLER * JUMPS.size
+    )
 
 
 def _levels_hold(x: Array, jumps: list[Jump]) -> bool:

@@ -7,12 +7,12 @@ before.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from volroot.numerics.arrays import Array
+from volroot.numerics.arrays import Array, median_of, windows_of
 from volroot.numerics.spikes import is_live, robust_deviation, turbulence
 from volroot.numerics.tuning import JUMPS
 
@@ -31,10 +31,8 @@ def at_each_width(
     """Yield the narrowest gaps, and wider ones for as long as those are less noisy."""
     steps = np.diff(x)
     local, live = turbulence(steps, usual), np.r_[True, is_live(steps, rounding)]
-    windows = JUMPS.window, *JUMPS.wider_windows
-    widths = [m for m in windows if JUMPS.windows_in_sample * m <= len(x)]
     noise = np.inf
-    for m in widths or [JUMPS.shortest_window]:
+    for m in _widths(len(x)):
         found = _gaps(x, time, m, usual, local, live)
         if found.deviation >= noise:
             return
@@ -42,21 +40,52 @@ def at_each_width(
         noise = found.deviation
 
 
+def largest_gap(x: Array, usual: float) -> float:
+    """Return the largest gap of any width, in deviations, with no allowance made.
+
+    Turbulence, holes and slopes can only make it smaller.
+    """
+    ratios = []
+    for m in _widths(len(x)):
+        gaps = _plain_gaps(x, m)[0]
+        gaps = gaps - median_of(gaps)
+        ratios.append(np.abs(gaps).max() / robust_deviation(gaps, _floor(usual, m)))
+    return float(max(ratios))
+
+
+def _widths(n: int) -> list[int]:
+    windows = JUMPS.window, *JUMPS.wider_windows
+    widths = [m for m in windows if JUMPS.windows_in_sample * m <= n]
+    return widths or [JUMPS.shortest_window]
+
+
+def _floor(usual: float, m: int) -> float:
+    return JUMPS.least_deviation * usual / max(m, JUMPS.window) ** 0.5
+
+
+def _plain_gaps(x: Array, m: int) -> tuple[Array, int]:
+    """Return the gaps over m values, and how many rows at the start have none."""
+    # Only the narrowest windows shrink at the ends, so that a jump may be recent.
+    least = JUMPS.shortest_window if m <= JUMPS.window else m
+    medians, short = median_of(windows_of(x, m)), range(least, m)
+    if not short:
+        return medians[m:] - medians[:-m], m
+    first, last = ([median(y[:k].tolist()) for k in short] for y in (x, x[::-1]))
+    before = np.concatenate([first, medians[:-least]])
+    after = np.concatenate([medians[least:], last[::-1]])
+    return after - before, least
+
+
 def _gaps(
     x: Array, time: Array, m: int, usual: float, local: Array, live: Array
 ) -> Gaps:
-    # Only the narrowest windows shrink at the ends, so that a jump may be recent.
-    n, least = len(x), JUMPS.shortest_window if m <= JUMPS.window else m
-    medians, short = np.median(sliding_window_view(x, m), axis=-1), range(least, m)
-    before = np.r_[[np.median(x[:k]) for k in short], medians[:-least]]
-    after = np.r_[medians[least:], [np.median(x[-k:]) for k in short][::-1]]
+    n, (gaps, least) = len(x), _plain_gaps(x, m)
     rows = np.arange(least, n - least + 1)
-    floor = JUMPS.least_deviation * usual / np.sqrt(max(m, JUMPS.window))
-    gaps, deviation = _standardised(after - before, m, floor, local[rows], live[rows])
+    gaps, deviation = _standardised(gaps, m, _floor(usual, m), local[rows], live[rows])
     # Across a hole, any drift and any shocks have had longer to add up.
     first, last = np.maximum(rows - m, 0), np.minimum(rows + m, n) - 1
     spans = (time[last] - time[first]) / (last - first)
-    scale = deviation * local[rows] * np.maximum(2 * spans / np.median(spans) - 1, 1)
+    scale = deviation * local[rows] * np.maximum(2 * spans / median_of(spans) - 1, 1)
     return Gaps(m, np.pad(_beyond_the_slope(gaps, m) / scale, least)[:n], deviation)
 
 
@@ -71,7 +100,7 @@ def _standardised(
     live = live if live.sum() > m else np.ones(len(gaps), dtype=bool)
     calm, fits = live, []
     for _ in range(3):
-        centred = gaps - np.median(gaps[calm])
+        centred = gaps - median_of(gaps[calm])
         fits.append((centred, deviation := robust_deviation(centred[calm], floor)))
         is_large = np.abs(centred) > JUMPS.suspect * deviation * local
         suspects = np.convolve(is_large, np.ones(m | 1))[m // 2 :][: len(gaps)]

@@ -173,22 +173,24 @@ def forecast_variance(squares: Array) -> Array:
 
 
 def slow_volatility(steps: Array) -> Array:
-    """Return standard deviations (n,) for the T changes and the first level.
+    """Return standard deviations (..., n) for the T changes and the first level.
 
     Each leaves out its own date and the neighbours, and moves slowly. Sharper weights
     would follow the shocks, and bias a mean wherever those are skewed.
     """
-    squares = fill_flat_stretches(steps**2)
-    both, fits = np.array([squares, np.ones(len(steps))]), []
+    squares, length = fill_flat_stretches(steps**2), steps.shape[-1]
+    both = np.vstack([squares.reshape(-1, length), np.ones(length)])
+    floor = 1e-8 * both[:-1].mean(axis=-1, keepdims=True) + TINY
+    best, least = both[:-1], np.full(floor.shape, np.inf)
     for share in WEIGHTING.slow_windows:
-        decay = np.exp(-1 / max(share * len(steps), 2))
+        decay = np.exp(-1 / max(share * length, 2))
         sums = exponential_sum(both, decay) - both
         sums[:, 1:] -= decay * both[:, :-1]
         sums[:, :-1] -= decay * both[:, 1:]
-        variance = np.maximum(sums[0] / sums[1], 1e-8 * squares.mean() + TINY)
-        margin = WEIGHTING.constant_margin * (share > 1)
-        fits.append((_deviance(squares, variance) - margin, variance))
-    return with_first(np.sqrt(min(fits, key=lambda fit: fit[0])[1]))
+        variance = np.maximum(sums[:-1] / sums[-1], floor)
+        loss = _deviance(both[:-1], variance) - WEIGHTING.constant_margin * (share > 1)
+        best, least = np.where(loss < least, variance, best), np.fmin(loss, least)
+    return with_first(np.sqrt(best).reshape(steps.shape))
 
 
 def volatility_follows_level(values: Array, sigma: Array) -> bool:

@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from volroot.numerics.arrays import TINY, Array, flanks
+from volroot.interface.memo import remembered
+from volroot.numerics.arrays import (
+    TINY,
+    Array,
+    difference,
+    flanks,
+    median_of,
+    windows_of,
+)
 from volroot.numerics.outliers import NORMAL_MEDIAN
 from volroot.numerics.terms import Terms
 from volroot.numerics.tuning import SPIKES
 
 REWEIGHTINGS, ROUNDING = 7, 1e-13
+# Changes within so many standard deviations would get nearly their full weight.
+MILD_SIZE = 4.0
 
 
 def spike_repairs(y: Array, terms: Terms, least: float = 0.0) -> Array:
@@ -28,7 +37,7 @@ def levelled(y: Array, terms: Terms) -> tuple[Array, float]:
     """Return a series less its terms and its drift, and the size of its rounding."""
     x, time = _less_terms(y, terms), terms.elapsed
     lag = min(SPIKES.drift_lag, len(y) // 6)
-    drift = np.median((x[lag:] - x[:-lag]) / (time[lag:] - time[:-lag]))
+    drift = median_of((x[lag:] - x[:-lag]) / (time[lag:] - time[:-lag]))
     return x - drift * time, ROUNDING * float(np.abs(y).max())
 
 
@@ -36,9 +45,12 @@ def _less_terms(y: Array, terms: Terms) -> Array:
     """Take out all terms but a line, by a fit to the changes that no outlier moves."""
     if len(terms) == terms.has_constant + terms.spans(1):
         return y
-    rows = np.vstack([terms.basis, terms.elapsed / terms.elapsed[-1]])
-    changes, steps = np.diff(rows), np.diff(y)
-    slopes, left = np.zeros(len(rows)), steps - np.median(steps)
+    (rows, changes), steps = _beside_a_line(terms), difference(y)
+    slopes = changes @ steps
+    left = steps - slopes @ changes
+    if np.abs(left).max() < MILD_SIZE * _median_deviation(left):
+        return np.asarray(y - slopes @ rows)
+    slopes, left = np.zeros(len(rows)), steps - median_of(steps)
     for count in range(1, REWEIGHTINGS + 1):
         # A huge spike has pulled the terms, so the limit falls to the noise slowly.
         largest = np.abs(left).max() * max(100.0**-count, ROUNDING)
@@ -51,30 +63,42 @@ def _less_terms(y: Array, terms: Terms) -> Array:
     return np.asarray(y - slopes @ rows)
 
 
+@remembered
+def _beside_a_line(terms: Terms) -> tuple[Array, Array]:
+    """Return the terms and a line, mixed to have orthonormal changes, and those."""
+    rows = np.vstack([terms.basis, terms.elapsed / terms.elapsed[-1]])
+    mixes, sizes, _ = np.linalg.svd(difference(rows), full_matrices=False)
+    kept = sizes > 1e-11 * sizes[0]
+    rows = (mixes[:, kept] / sizes[kept]).T @ rows
+    return rows, difference(rows)
+
+
 def running_median(x: Array) -> Array:
     """Return the median of five values, at the ends that of the first or last five."""
-    return np.pad(np.median(sliding_window_view(x, 5), axis=-1), 2, "edge")
+    return median_of(windows_of(x, 5)).take(np.arange(-2, len(x) - 2), mode="clip")
 
 
 def _median_deviation(values: Array) -> float:
     """Return the standard deviation that the median size implies."""
-    return float(np.median(np.abs(values))) / NORMAL_MEDIAN
+    return float(median_of(np.abs(values))) / NORMAL_MEDIAN
 
 
 def robust_deviation(values: Array, least: float = 0.0) -> float:
     """Return the root mean square of the values that are not far out."""
     limit = SPIKES.trimmed_beyond * max(_median_deviation(values), least)
-    return max(float(np.sqrt(np.mean(values[np.abs(values) <= limit] ** 2))), least)
+    squares = values[np.abs(values) <= limit] ** 2
+    return max(float(np.sqrt(squares.sum() / len(squares))), least)
 
 
 def is_live(steps: Array, rounding: float) -> Array:
     """Return which changes lie outside any flat stretch, such as a peg."""
-    turns, side = np.abs(np.diff(steps)), SPIKES.side
+    turns, side = np.abs(difference(steps)), SPIKES.side
     blocks = np.sort(turns[: len(turns) // side * side].reshape(-1, side))
     # A low rank in each block, so that spikes do not make all the rest look flat.
-    lively = np.quantile(blocks[:, side // 4], 0.9) if len(blocks) else 0.0
+    lows, ranks = np.sort(blocks[:, side // 4]), np.arange(len(blocks))
+    lively = np.interp(0.9 * ranks[-1], ranks, lows) if len(blocks) else 0.0
     starts = np.flatnonzero(turns > 4 * rounding + SPIKES.flat_share * lively) + 1
-    lengths = np.diff(np.r_[0, starts, len(steps)])
+    lengths = difference(np.concatenate([[0], starts, [len(steps)]]))
     live = np.repeat(lengths < side, lengths)
     return live if live.sum() >= 2 * side else np.ones(len(steps), dtype=bool)
 
@@ -101,8 +125,10 @@ def turbulence(steps: Array, usual: float) -> Array:
     Each side leaves out the changes next to the row, and its own largest.
     """
     side, reach = SPIKES.side, SPIKES.side + SPIKES.left_out
-    windows = sliding_window_view(np.pad((steps / usual) ** 2, reach + 1), side)
-    counts = sliding_window_view(np.pad(np.ones(len(steps)), reach + 1), side).sum(-1)
+    padded = np.zeros((2, len(steps) + 2 * reach + 2))
+    inner = padded[:, reach + 1 : -reach - 1]
+    inner[0], inner[1] = (steps / usual) ** 2, 1
+    windows, counts = windows_of(padded[0], side), windows_of(padded[1], side).sum(-1)
     # Without their largest, k normal squares sum to about k - 1 - ln k.
     expected = np.maximum(counts - 1 - np.log(np.maximum(counts, 1)), 1)
     local = np.sqrt(np.sort(windows, axis=-1)[:, :-1].sum(axis=-1) / expected)

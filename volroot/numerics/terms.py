@@ -5,18 +5,29 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import takewhile
 
 import numpy as np
 
 from volroot.interface.exceptions import DataError, OptionError
+from volroot.interface.memo import remembered
 from volroot.interface.options import check_choice
-from volroot.numerics.arrays import Array, combine, difference, dot, project
+from volroot.numerics.arrays import (
+    Array,
+    combine,
+    cross,
+    difference,
+    dot,
+    project,
+    solve_normal,
+)
 
 TRENDS = ("n", "c", "ct", "ctt")
 POLYNOMIAL_NAMES = ("constant", "trend", "trend squared")
 COLLINEAR = 1e-10
+# Terms of up to so many values are kept, since many series tend to share theirs.
+CACHED_SIZE = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +82,7 @@ class Terms:
         _, singular, rows = np.linalg.svd(steps, full_matrices=False)
         return rows[: len(singular) - self.has_constant]
 
+    @remembered
     def spans(self, power: int) -> bool:
         """Whether this power of time is a combination of the terms."""
         return _new_direction((self.elapsed + 1) ** power, list(self.basis)) is None
@@ -125,7 +137,18 @@ class Terms:
 
     def residuals(self, y: Array) -> Array:
         """Return the least-squares residuals of `y` on the terms."""
-        return self.remove(y, project(y, self.basis)) if len(self) else y
+        if not len(self):
+            return y
+        if self.basis.ndim > 2 or len(self) == 1:
+            return self.remove(y, project(y, self.basis))
+        return self.remove(y, dot(y[..., None, :], _dual_rows(self)))
+
+
+@remembered
+def _dual_rows(terms: Terms) -> Array:
+    """Return the rows whose products with a series are its coefficients."""
+    identity = np.eye(len(terms))
+    return solve_normal(cross(terms.basis, terms.basis), identity) @ terms.basis
 
 
 def check_trend(trend: object) -> None:
@@ -146,13 +169,44 @@ def build_terms(
     time: Array | None = None,
 ) -> Terms:
     """Combine a polynomial trend with further columns, refusing collinear ones."""
+    columns = columns or {}
+    if n * (len(columns) + 2) > CACHED_SIZE:
+        return _build(n, trend, columns, drop_redundant, time)
+    content = np.array([*columns.values()], float).tobytes()
+    steps = None if time is None else np.asarray(time, float).tobytes()
+    return _shared(n, trend, tuple(columns), content, drop_redundant, steps)
+
+
+@lru_cache(maxsize=32)
+def _shared(
+    n: int,
+    trend: str,
+    names: tuple[str, ...],
+    content: bytes,
+    drop_redundant: bool,
+    steps: bytes | None,
+) -> Terms:
+    columns = dict(zip(names, np.frombuffer(content).reshape(-1, n), strict=True))
+    time = None if steps is None else np.frombuffer(steps)
+    terms = _build(n, trend, columns, drop_redundant, time)
+    terms.matrix.flags.writeable = terms.basis.flags.writeable = False
+    return terms
+
+
+def _build(
+    n: int,
+    trend: str,
+    columns: dict[str, Array],
+    drop_redundant: bool,
+    time: Array | None,
+) -> Terms:
     count = np.arange(1.0, n + 1) if time is None else time + 1
     degree = TRENDS.index(trend)
     given = [(POLYNOMIAL_NAMES[power], count**power) for power in range(degree)]
     names: list[str] = []
     matrix: list[Array] = []
     basis: list[Array] = []
-    for name, column in [*given, *(columns or {}).items()]:
+    for name, column in [*given, *columns.items()]:
         new = _new_direction(column, basis)
         if new is not None:
             names.append(name)

@@ -67,6 +67,7 @@ DERIVED = {
     "_model",
     "pvalues_alone",
     "_regression",
+    "_screened",
 }
 
 

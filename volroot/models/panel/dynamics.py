@@ -110,7 +110,7 @@ def fit_candidates(
     """Fit changes (N, T), whose `weights` are zero where a unit has none."""
     fit = _Likelihood(steps, weights, has_drift)
     grid, found = _grid(), []
-    for short_run, own in grid.groups():
+    for short_run, own in grid.groups:
         phi, theta, roots = short_run.phi, short_run.theta, 1 - grid.g[own]
         ar = np.full((len(steps), 0 if theta else 1), phi)
         lags = int(np.searchsorted(PANEL.ma_steps, abs(theta))) + (phi != 0)

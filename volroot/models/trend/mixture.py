@@ -19,12 +19,12 @@ from volroot.averaging.holes import (
     whole_steps,
 )
 from volroot.averaging.marginal import integrate_out, log_marginal, probabilities
+from volroot.models.trend.marginals import NEGLIGIBLE, Marginals
 from volroot.models.trend.tuning import TREND
-from volroot.numerics.arrays import TINY, Array, difference, residualise
+from volroot.numerics.arrays import TINY, Array, dot, residualise
+from volroot.numerics.regression import driftless_steps
 from volroot.numerics.smoothing import slow_volatility
 from volroot.numerics.terms import Terms
-
-NEGLIGIBLE = 1e-7
 
 
 def error_models(n: int, unit_root: bool) -> ErrorModels:
@@ -58,44 +58,17 @@ class Mixture:
         variances = np.sum((rows @ self.covariances) * rows, axis=-1)
         return self.centres @ rows.T, np.sqrt(np.maximum(variances, 0)) + TINY
 
-    def below(self, rows: Array, values: Array) -> Array:
-        """Return the weight of each combination below its value."""
-        from scipy.special import stdtr
-
-        centres, scales = self.of_combinations(rows)
-        return np.asarray(
-            self.weights @ stdtr(self.freedom, (values - centres) / scales)
-        )
-
-    def interval(self, rows: Array, alpha: float) -> Array:
-        """Return the ends (2, K) that leave out alpha / 2 on each side."""
-        from scipy.optimize import brentq
-        from scipy.special import stdtr, stdtrit
-
-        def excess(x: float, centres: Array, scales: Array, level: float) -> float:
-            return float(
-                self.weights @ stdtr(self.freedom, (x - centres) / scales) - level
-            )
-
-        ends = np.empty((2, len(rows)))
-        reach = 1 - stdtrit(self.freedom, alpha / 2)
-        for k, (b, se) in enumerate(
-            zip(*(a.T for a in self.of_combinations(rows)), strict=True)
-        ):
-            bounds = np.min(b - reach * se), np.max(b + reach * se)
-            for side, level in enumerate((alpha / 2, 1 - alpha / 2)):
-                ends[side, k] = brentq(excess, *bounds, (b, se, level), 1e-9 * se.min())
-        return ends
+    def marginals(self, rows: Array) -> Marginals:
+        """Return the distribution of each of those."""
+        centres, scales = (each.T for each in self.of_combinations(rows))
+        return Marginals.of(self.weights, centres, scales, self.freedom)
 
 
 def fit_mixture(y: Array, terms: Terms, unit_root: bool) -> Mixture:
     """Fit every model by GLS, and weight it by its restricted likelihood and prior."""
     n, q, gaps = len(y), len(terms), whole_steps(terms.elapsed)
     models = error_models(int(gaps.sum()) + 1, unit_root)
-    drift = (terms if terms.spans(1) else terms.with_trend("ct")).differenced
-    steps = per_step(residualise(difference(y), drift), gaps)
-    sigma = slow_volatility(steps)
-    sigma = sigma / np.exp(np.log(sigma).mean())
+    sigma, cost = volatility_of(per_step(driftless(y, terms), gaps))
     gram, of_errors = whitened_moments(models, np.vstack([terms.basis, y]), sigma, gaps)
     ssr, of_terms = integrate_out(gram)
     log_likelihoods = log_marginal(ssr, n - q, of_terms + of_errors)
@@ -103,8 +76,7 @@ def fit_mixture(y: Array, terms: Terms, unit_root: bool) -> Mixture:
     kept = weights > NEGLIGIBLE
     inverse, is_unit_root = np.linalg.inv(gram[kept, :-1, :-1]), models.g[kept] == 0
     slopes = np.einsum("mij,mj->mi", inverse, gram[kept, :-1, -1])
-    variances = ssr[kept] / (n - q) * _cost_of_weights(steps, sigma[1:])
-    variances[is_unit_root] *= TREND.unit_root_widening**2
+    variances = ssr[kept] / (n - q) * cost * widening(models)[kept] ** 2
     return Mixture(
         weights[kept] / weights[kept].sum(),
         slopes[:, -q:],
@@ -114,11 +86,28 @@ def fit_mixture(y: Array, terms: Terms, unit_root: bool) -> Mixture:
     )
 
 
-def _cost_of_weights(steps: Array, sigma: Array) -> float:
-    """Return White's variance of a weighted mean over the usual one, if it is more."""
-    squares = (steps / sigma) ** 2
-    ratio = np.average(squares, weights=sigma**-2) / (squares.mean() + TINY)
-    return max(float(ratio), 1.0) if TREND.whites_floor else 1.0
+def widening(models: ErrorModels) -> Array:
+    """Return the factor by which each model's standard errors are raised."""
+    return np.where(models.g == 0, TREND.unit_root_widening, 1.0)
+
+
+def driftless(y: Array, terms: Terms) -> Array:
+    """Return the changes less the terms and any drift."""
+    return driftless_steps(y, terms if terms.spans(1) else terms.with_trend("ct"))
+
+
+def volatility_of(steps: Array) -> tuple[Array, Array]:
+    """Return standard deviations with a geometric mean of one, and what they cost.
+
+    That is White's variance of a weighted mean over the usual one, if it is more.
+    """
+    sigma = slow_volatility(steps)
+    sigma = sigma / np.exp(np.log(sigma).mean(axis=-1, keepdims=True))
+    precision = sigma[..., 1:] ** -2
+    squares = steps**2 * precision
+    ratio = dot(squares, precision) / precision.sum(axis=-1)
+    ratio = ratio / (squares.mean(axis=-1) + TINY)
+    return sigma, np.maximum(ratio * TREND.whites_floor, 1.0)
 
 
 def newey_west(y: Array, basis: Array, lags: int) -> Array:

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
-from volroot.core.estimator import Estimator
+from volroot.core.estimator import Estimator, Row
 from volroot.data.sample import Sample
 from volroot.data.screening import Screened, screen
 from volroot.data.terms import wandering_columns
 from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.interface.exceptions import DataError, OptionError
-from volroot.interface.options import check_flag, explain_keywords
-from volroot.models.trend.results import TrendResults, fit_trend
+from volroot.interface.options import check_flag, explain_keywords, inherits
+from volroot.models.trend.results import TrendResults, fit_trend, rows_together
+from volroot.models.trend.together import can_share
+
+# Fewer series do not repay the products of their terms.
+FEWEST_TOGETHER = 5
 
 
 class TrendRegression(Estimator):
@@ -82,6 +88,8 @@ class TrendRegression(Estimator):
 
     period: float | None = None
     _periods: tuple[float, ...] = ()
+    _screened: Screened | None = None
+    _at_once = 96
 
     def __init__(
         self,
@@ -110,7 +118,7 @@ class TrendRegression(Estimator):
                 "TrendRegression takes only deterministic terms. To relate two such "
                 "series, use JohansenTest or EngleGrangerTest, or their changes."
             )
-        screened = screen(sample, self.period)
+        self._screened = screened = screen(sample, self.period)
         self._periods = screened.periods
         return screened.sample
 
@@ -123,4 +131,19 @@ class TrendRegression(Estimator):
         TrendResults
         """
         self._require_series()
-        return fit_trend(Screened(self.sample, self._periods), self.unit_root)
+        screened = self._screened
+        if screened is None or screened.sample is not self.sample:
+            screened = Screened(self.sample, self._periods)
+        return fit_trend(screened, self.unit_root)
+
+    @classmethod
+    def _rows_together(cls, estimators: Sequence[Any], alpha: float) -> dict[int, Row]:
+        groups, rows = defaultdict[Any, list[int]](list), dict[int, Row]()
+        for k, each in enumerate(estimators):
+            if inherits(each, TrendRegression, "fit") and can_share(each.terms):
+                groups[each.terms, each.unit_root].append(k)
+        for group in groups.values():
+            if len(group) >= FEWEST_TOGETHER:
+                found = rows_together([estimators[k].fit() for k in group], alpha)
+                rows |= dict(zip(group, found or (), strict=False))
+        return rows

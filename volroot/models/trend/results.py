@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from volroot.core.estimator import EstimatorResults
+from volroot.core.estimator import ENDINGS, EstimatorResults, Row
 from volroot.data import calendar
 from volroot.data.sample import Sample
 from volroot.data.screening import Screened
@@ -22,6 +22,7 @@ from volroot.models.mean_breaks.missed import Breaks, MissedBreak, plain_breaks
 from volroot.models.trend.mixture import Mixture, fit_mixture, newey_west
 from volroot.models.trend.report import TrendPresenter
 from volroot.models.trend.slopes import is_curved, slope_weights
+from volroot.models.trend.together import shared_terms
 from volroot.numerics.arrays import Array
 
 ENDS = ["lower", "upper"]
@@ -54,7 +55,6 @@ class TrendResults(EstimatorResults):
 
     sample: Sample
     unit_root: bool
-    _mixture: Mixture
     seasonal_periods: tuple[float, ...] = ()
     #: The series that was fitted, if spikes were taken out of it, and their rows.
     _repaired: Sample | None = None
@@ -67,6 +67,12 @@ class TrendResults(EstimatorResults):
     @property
     def _fitted_sample(self) -> Sample:
         return self.sample if self._repaired is None else self._repaired
+
+    @cached_property
+    def _mixture(self) -> Mixture:
+        """A table of many needs little of it, and would have no room for them all."""
+        sample = self._fitted_sample
+        return fit_mixture(sample.work, sample.terms, self.unit_root)
 
     @property
     def suits_logs(self) -> bool:
@@ -109,7 +115,8 @@ class TrendResults(EstimatorResults):
         return self._in_units(rows, rows @ (mixture.weights @ mixture.centres))
 
     def _ends(self, rows: Array, alpha: float) -> Array:
-        ends = self._mixture.interval(rows, check_number("alpha", alpha, 0, 1))
+        alpha = check_number("alpha", alpha, 0, 1)
+        ends = self._mixture.marginals(rows).interval(alpha)
         return self._in_units(rows, ends).T
 
     @property
@@ -129,8 +136,7 @@ class TrendResults(EstimatorResults):
     def pvalues(self) -> pd.Series:
         """For each coefficient, the level at which its interval just reaches zero."""
         rows = self._to_terms
-        below = self._mixture.below(rows, -rows @ self._cleared)
-        tails = np.clip(2 * np.minimum(below, 1 - below), 1e-16, 1.0)
+        tails = self._mixture.marginals(rows).pvalues(-rows @ self._cleared)
         return pd.Series(tails, self._names, name="pvalue")
 
     @property
@@ -223,6 +229,16 @@ class TrendResults(EstimatorResults):
         return calendar.yearly_rate(self.sample.timeline, self.sample.terms.elapsed[-1])
 
     @property
+    def slope_unit(self) -> str:
+        """The usual step in time, such as "month"; "period" without dates."""
+        return calendar.period_name(self.sample.timeline)
+
+    @property
+    def units(self) -> dict[str, str]:
+        has_slope = "trend" in self.sample.terms.names
+        return {"trend": f"per {self.slope_unit}"} if has_slope else {}
+
+    @property
     def newey_west_lags(self) -> int:
         """The lags of the usual interval, as statsmodels chooses them."""
         return int(4 * (self.nobs / 100) ** (2 / 9))
@@ -282,8 +298,30 @@ def fit_trend(screened: Screened, unit_root: bool = True) -> TrendResults:
     return TrendResults(
         sample,
         unit_root,
-        fit_mixture(repaired.work, repaired.terms, unit_root),
         screened.periods,
         None if repaired is screened.sample else repaired,
         screened.disturbances.spikes,
     )
+
+
+def rows_together(fits: list[TrendResults], alpha: float) -> list[Row] | None:
+    """Return the rows of fits that share their terms, if the fast kernel can."""
+    first, samples = fits[0], [each._fitted_sample for each in fits]
+    work = np.array([each.work for each in samples])
+    found = shared_terms(first.sample.terms, first.unit_root)(work)
+    if found is None:
+        return None
+    names, scales = first._names, np.array([[each.scale] for each in samples])
+    cleared = np.array([each.values for each in samples]) / scales - work
+    cleared = cleared @ (first._to_terms @ first.sample.terms.basis).T  # (B, K)
+    figures = np.vstack([found.means, found.interval(alpha)]).T + cleared.reshape(-1, 1)
+    figures = figures.reshape(len(fits), -1) * scales
+    headline = names.index(first.headline)
+    pvalues = found.pvalues(-cleared.ravel())[headline :: len(names)]
+    keys = [f"{name}{end}" for name in names for end in ENDINGS]
+    return [
+        Row(each, dict(zip(keys, row, strict=True)), pvalue)
+        for each, row, pvalue in zip(
+            fits, figures.tolist(), pvalues.tolist(), strict=True
+        )
+    ]

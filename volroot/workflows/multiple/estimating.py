@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Sequence
+from contextlib import closing, suppress
 from functools import partial
 from typing import Any, get_type_hints
 
 import numpy as np
 
-from volroot.core.estimator import Estimator, EstimatorResults, fit_with
+from volroot.core.estimator import (
+    Estimator,
+    EstimatorResults,
+    Row,
+    check_fit_options,
+    fit_in_a_run,
+)
 from volroot.inference.multiplicity import FROM_JOINT_DRAWS, adjust
-from volroot.inference.runner import Runner
-from volroot.interface.exceptions import OptionError, warn
+from volroot.inference.runner import Meter, Runner
+from volroot.interface.exceptions import OptionError, attempt, warn
 from volroot.interface.options import takes_keyword
-from volroot.workflows.columns import run_columns
+from volroot.workflows.columns import split_off_errors
 
 
 def check_correction(estimator: Estimator, correction: str | None) -> None:
@@ -41,11 +48,6 @@ def _refuse_without_pvalues(estimator: Estimator, correction: str | None) -> Non
         )
 
 
-def headline_pvalue(results: Any) -> float:
-    """Return the p-value of the parameter of most interest."""
-    return float(results.pvalues[results.headline])
-
-
 def estimate_each(
     estimators: dict[Any, Estimator],
     named: dict[str, Any],
@@ -56,16 +58,15 @@ def estimate_each(
 ) -> dict[str, Any]:
     """Return the fields of the results, and add to `errors` the series that fail."""
     first = next(iter(estimators.values()))
-    for name, value in named.items():
-        if value is not None and not takes_keyword(first.fit, name):
-            raise OptionError(f"{type(first).__name__} takes no {name}.")
-    results = run_columns(partial(_fit, named), estimators, runner, errors)
-    example = next(iter(results.values()))
+    check_fit_options(first, named)
+    rows = _rows(estimators, named, alpha, runner, errors)
+    example = next(iter(rows.values())).results
+    own = {name: row.pvalue for name, row in rows.items() if row.pvalue is not None}
     adjusted: dict[Any, float] = {}
-    if all(hasattr(each, "pvalues") for each in results.values()):
+    if len(own) == len(rows):
         correction = correction or "fdr_bh"
-        pvalues = np.array([headline_pvalue(each) for each in results.values()])
-        adjusted = dict(zip(results, adjust(pvalues, correction).tolist(), strict=True))
+        pvalues = adjust(np.array([*own.values()]), correction)
+        adjusted = dict(zip(rows, pvalues.tolist(), strict=True))
     else:
         _refuse_without_pvalues(first, correction)
         if correction == "fdr_bh":
@@ -82,14 +83,32 @@ def estimate_each(
         "seed": runner.seed if takes_keyword(first.fit, "rng") else None,
         "panel_statistic": None,
         "panel_pvalue": None,
-        "_results": results,
+        "_results": {name: row.results for name, row in rows.items()},
         "_adjusted": adjusted,
-        # This also refuses a level that the draws cannot reach.
-        "_findings": {name: each.findings(alpha) for name, each in results.items()},
+        "_findings": {name: row.findings for name, row in rows.items()},
+        "_pvalues": own,
     }
 
 
-def _fit(named: dict[str, Any], estimator: Estimator, runner: Runner) -> Any:
-    return fit_with(
-        estimator, rng=runner.seed, n_jobs=runner.n_jobs, progress=False, **named
-    )
+def _rows(
+    estimators: dict[Any, Estimator],
+    named: dict[str, Any],
+    alpha: float,
+    runner: Runner,
+    errors: dict[Any, Any],
+) -> dict[Any, Row]:
+    every = [*estimators.values()]
+    step = partial(_fit_batch, named, alpha)
+    with closing(Meter(runner.progress, len(every), "series")) as meter:
+        found = runner.in_batches(step, every, every[0]._at_once, meter)
+    return split_off_errors(dict(zip(estimators, found, strict=True)), errors)
+
+
+def _fit_batch(
+    named: dict[str, Any], alpha: float, batch: Sequence[Estimator], runner: Runner
+) -> list[Any]:
+    def alone(estimator: Estimator) -> Row:
+        return Row.of(fit_in_a_run(estimator, runner, **named), alpha)
+
+    known = batch[0]._rows_together(batch, alpha)
+    return [known.get(k) or attempt(alone, each) for k, each in enumerate(batch)]

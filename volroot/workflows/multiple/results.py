@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volroot.core.estimator import headline_pvalue
 from volroot.inference.distributions import is_close_call
 from volroot.inference.multiplicity import FROM_JOINT_DRAWS
 from volroot.interface.rendering import Plotted
 from volroot.reporting.cells import Cell, Cells, cell_of
 from volroot.reporting.formats import format_pvalue
 from volroot.workflows.columns import ByColumn
-from volroot.workflows.multiple.estimating import headline_pvalue
 from volroot.workflows.multiple.report import (
     estimates_layout,
     estimates_report,
@@ -188,6 +188,8 @@ class MultipleEstimates(MultipleResults):
     True
     """
 
+    _pvalues: dict[Any, float] = field(default_factory=dict)
+
     def __repr__(self) -> str:
         title = self.first_results.title
         return f"<{title} of {len(self)} series, {len(self._errors)} not estimated>"
@@ -198,7 +200,7 @@ class MultipleEstimates(MultipleResults):
         return self._results[name].reject(alpha or self.alpha)
 
     def own_pvalue(self, name: Any) -> tuple[float, float]:
-        return headline_pvalue(self[name]), 0.0
+        return self._pvalues.get(name) or headline_pvalue(self[name]), 0.0
 
     @property
     def close_calls(self) -> list[Any]:
