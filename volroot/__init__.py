@@ -89,6 +89,8 @@ from volroot.workflows.multiple.multiple import MultipleTest
 from volroot.workflows.multiple.results import MultipleEstimates, MultipleResults
 from volroot.workflows.pairs.results import PairResults
 from volroot.workflows.pairs.screen import screen_pairs
+from volroot.workflows.rolling.results import RollingResults
+from volroot.workflows.rolling.rolling import RollingTest
 
 storage.register_loaded_classes()
 compat.install()
@@ -158,6 +160,8 @@ __all__ = [
     "RandomCoefficientResults",
     "RandomCoefficientTest",
     "RescaledTest",
+    "RollingResults",
+    "RollingTest",
     "SeasonalResults",
     "SeasonalUnitRootTest",
     "SeasonalityWarning",

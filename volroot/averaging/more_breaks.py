@@ -34,13 +34,14 @@ def error_models(n: int, change: str) -> ErrorModels:
     rest = 0.7 / 2.0 ** np.arange(30)
     grid = np.r_[grid, rest[rest > 1.4 * grid[-1]][::-1], 1.0, 1.3]
     roots = {0.0: BREAKS.unit_root}
-    roots |= dict.fromkeys(grid, (1 - BREAKS.unit_root) / len(grid))
+    roots |= dict.fromkeys(grid.tolist(), (1 - BREAKS.unit_root) / len(grid))
     guard = BREAKS.ma_guard.of(change)
+    filters = {ShortRunFilter(phi, ma): v for phi, ma, v in BREAKS.short_runs}
     return ErrorModels.of(
-        (ShortRunFilter(phi, ma), g, v * w * (guard if g == 0 and ma <= -0.5 else 1))
-        for phi, ma, v in BREAKS.short_runs
+        (each, g, v * w * (guard if g == 0 and each.theta <= -0.5 else 1))
+        for each, v in filters.items()
         for g, w in roots.items()
-        if ma >= 0 or g < BREAKS.cancelling
+        if each.theta >= 0 or g < BREAKS.cancelling
     )
 
 
@@ -131,14 +132,16 @@ class MoreBreaks:
         n = len(self.sigma)
         first = np.array([self.change == "level"])
         path = break_columns(self.change, first, np.arange(n))[0]
-        each = (
-            self.models.whitened(m, path, np.ones(n)) for m in range(len(self.models))
-        )
-        return np.array(list(each))[:, 1:]
+        both = np.array([difference(path), path[:-1]])
+        responses = np.empty((len(self.models), n - 1))
+        for short_run, own in self.models.groups:
+            change, level = short_run(both)
+            responses[own] = change + self.models.g[own, None] * level
+        return responses
 
     def _from_each_date(self, rows: Array, weights: Array) -> Array:
         """Return the sum (n, M) of `rows`, laid from each break on, times `weights`."""
-        sums = np.array([convolve(weights[::-1], row)[::-1] for row in rows])
+        sums = convolve(rows, weights[::-1])[:, ::-1]
         before = int(self.change == "level")
         return np.pad(sums, ((0, 0), (before, 1 - before))).T
 

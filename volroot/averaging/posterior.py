@@ -31,10 +31,9 @@ def systematic_sample(shares: Array, count: int) -> tuple[Array, Array]:
     if size <= count:
         return np.broadcast_to(np.arange(size), shares.shape), np.ones(shares.shape)
     # With the j largest taken for certain, the other count - j go to the rest.
-    ordered = np.sort(shares, axis=-1)
-    rest = ordered[:, :-count].sum(axis=-1, keepdims=True) + ordered[:, -count:].cumsum(
-        -1
-    )
+    parted = np.partition(shares, -count, axis=-1)
+    rest = np.sort(parted[:, -count:]).cumsum(axis=-1)
+    rest += parted[:, :-count].sum(axis=-1, keepdims=True)
     scale = np.max(np.arange(1, count + 1) / rest, axis=-1, keepdims=True)
     chances = np.minimum(scale * shares, 1.0)
     places = np.searchsorted(chances.cumsum(), np.arange(len(shares) * count) + 0.5)

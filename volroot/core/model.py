@@ -154,17 +154,10 @@ class Model(FixedOptions, ABC):
         options: dict[str, Any],
     ) -> Self:
         check_entity(cls, options)
-        any_shape = options.get("trend") == "auto" and options.pop("trend")
-        if {"trend", "exog"} & options.keys():
-            raise OptionError("With a formula, trend and exog go right of the '~'.")
-        missing = options.get("missing", "trim")
+        reading = {"time": time, "subset": subset, "caller": caller}
         with each_warning_once():
-            endog, trend, exog = cls._read_formula(
-                formula, data, time=time, subset=subset, missing=missing, caller=caller
-            )
-            if any_shape and trend != "c":
-                raise OptionError("With trend='auto' a formula has no trend, and no 0.")
-            return cls(endog, trend=any_shape or trend, exog=exog, **options)
+            endog, terms = read_with_options(cls, formula, data, options, **reading)
+            return cls(endog, **options | terms)
 
     @staticmethod
     def _read_formula(formula: str, data: Any, **reading: Any) -> tuple[Any, Any, Any]:
@@ -177,3 +170,17 @@ class Model(FixedOptions, ABC):
         n = len(self.sample)
         check_lags_fit(rule.largest(n, len(self.terms)), n, BYTES_PER_PAIR)
         self.rule = rule
+
+
+def read_with_options(
+    cls: Any, formula: str, data: Any, options: Mapping[str, Any], **reading: Any
+) -> tuple[Any, dict[str, Any]]:
+    """Return the series of a formula, and its ``trend`` and ``exog`` as options."""
+    any_shape = options.get("trend") == "auto" and "auto"
+    if "exog" in options or ("trend" in options and not any_shape):
+        raise OptionError("With a formula, trend and exog go right of the '~'.")
+    missing = options.get("missing", "trim")
+    endog, trend, exog = cls._read_formula(formula, data, missing=missing, **reading)
+    if any_shape and trend != "c":
+        raise OptionError("With trend='auto' a formula has no trend, and no 0.")
+    return endog, {"trend": any_shape or trend, "exog": exog}

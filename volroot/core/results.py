@@ -313,6 +313,10 @@ class TestResults(SampleResults):
         """What the test found besides a p-value, for a row in a table of many."""
         return {}
 
+    def _in_a_window(self) -> dict[str, Any]:
+        """Return the same for a row in a table of windows, which may hold more."""
+        return self.findings
+
     @property
     def pvalue_se(self) -> float:
         """The Monte Carlo standard error of the p-value; 0 if nothing was drawn."""

@@ -232,12 +232,20 @@ class HypothesisTest(Model):
         return trial.test._assemble(trial, trial.infer(runner), runner)
 
     def _fit_in_rounds(
-        self, runner: Runner, alpha: float, most: int, observed: Evaluation | None
+        self,
+        runner: Runner,
+        alpha: float,
+        most: int,
+        observed: Evaluation | None = None,
+        *,
+        decides_only: bool = False,
     ) -> Any:
         """Do as :meth:`fit` with `most` draws, but stop once the decision is plain."""
         plan = Plan.read(self.methods, len(self.sample) - 1, None, most)
         trial = start(self, plan, self.sample.work, observed or observe(self))
-        inference, made = trial.infer_in_rounds(runner, alpha)
+        inference, made = trial.infer_in_rounds(
+            runner, alpha, decides_only=decides_only
+        )
         trial = replace(trial, plan=replace(trial.plan, n_resamples=made))
         results = trial.test._assemble(trial, inference, runner)
         if made == most:

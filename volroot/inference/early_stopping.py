@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from volroot.inference.distributions import Distribution, DrawnDistribution, orientation
 from volroot.numerics.arrays import Array
 
 # A call has a fixed cost of some tens of draws, so stages are not made shorter.
@@ -16,7 +17,11 @@ GROWTH = 3
 # The stopping boundary: the chance of so many extreme draws, and of so few, if the
 # p-value were at the level. Stopping early flatters a small p-value a little, so that
 # side is stricter.
-TOO_MANY, TOO_FEW = 1e-3, 1e-4
+TOO_MANY, TOO_FEW = 1e-2, 5e-3
+# A statistic is far beyond the draws if it lies this many times as far from their
+# median as the most extreme of them.
+FAR_BEYOND = 2.0
+DECIDING_ROUND = 39
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +53,27 @@ class EarlyStopping:
         return np.concatenate(stages)
 
 
-def round_totals(most: int) -> list[int]:
-    """Return the draws made by the end of each round: 99, 199, 399, ..., `most`."""
-    doubled = [100 * 2**k - 1 for k in range(int(math.log2((most + 1) / 100)))]
-    return [*doubled, most]
+def round_totals(most: int, *, decides_only: bool = False) -> list[int]:
+    """Return the draws made by the end of each round: 99, 199, 299, ..., `most`.
+
+    If no p-value will be shown, a shorter round comes first.
+    """
+    hundreds = sorted(k * 2**j for k in (2, 3) for j in range(20))
+    totals = [100 * k - 1 for k in (1, *hundreds) if 100 * k <= 0.8 * (most + 1)]
+    return [*[DECIDING_ROUND] * decides_only, *totals, most]
+
+
+def is_settled(
+    distribution: Distribution, statistic: float, made: int, alpha: float
+) -> bool:
+    """Whether more draws would very probably leave the decision as it is."""
+    pvalue, sign = distribution.pvalue(statistic), orientation(distribution.tail)
+    if isinstance(distribution, DrawnDistribution) and pvalue <= alpha:
+        oriented = sign * distribution.draws
+        centre = np.median(oriented)
+        if centre - sign * statistic > FAR_BEYOND * (centre - oriented.min()) > 0:
+            return True
+    return crosses_boundary(pvalue, made, alpha)
 
 
 def crosses_boundary(pvalue: float, made: int, alpha: float) -> bool:

@@ -17,14 +17,14 @@ from volroot.data.filling import shared_dates
 from volroot.inference.distributions import Distribution, orientation
 from volroot.inference.early_stopping import (
     EarlyStopping,
-    crosses_boundary,
+    is_settled,
     round_totals,
 )
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan
 from volroot.inference.processes import SeriesMaker, at_shared_dates
-from volroot.inference.runner import Runner
+from volroot.inference.runner import Runner, chunk_size
 from volroot.inference.subsampling import candidate_sizes, subsample
 from volroot.interface.exceptions import DataError, OptionError
 from volroot.numerics.arrays import Array
@@ -207,18 +207,21 @@ class Trial:
         )
         return self._draw(stopping, runner)
 
-    def infer_in_rounds(self, runner: Runner, alpha: float) -> tuple[Inference, int]:
+    def infer_in_rounds(
+        self, runner: Runner, alpha: float, *, decides_only: bool = False
+    ) -> tuple[Inference, int]:
         """Make the first of the draws of :meth:`infer`, up to the stopping boundary.
 
         The second value is the number that were made.
         """
         job = self.plan.job(self.replicator(), self.spec.nobs - 1)
-        rounds, made = [], 0
-        for total in round_totals(self.plan.n_resamples):
+        rounds, made, name = [], 0, self.test.statistic
+        for total in round_totals(self.plan.n_resamples, decides_only=decides_only):
             rounds.append(runner.collect(replace(job, count=total, made=made)))
             inference = self.test.pool(self.observed, np.concatenate(rounds))
             made = total
-            if crosses_boundary(inference.pvalue(self.test.statistic), made, alpha):
+            drawn, statistic = inference.distributions[name], inference.statistics[name]
+            if is_settled(drawn, statistic, made, alpha):
                 break
         return inference, made
 
@@ -229,15 +232,14 @@ class Trial:
             return trial.infer(runner)
         return trial.infer_in_rounds(replace(runner, progress=False), STEP_LEVEL)[0]
 
-    def auxiliary_pvalue(self) -> float:
-        """Return the p-value of a side question, from draws that are always the same.
+    def auxiliary_rejects(self, alpha: float) -> bool:
+        """Decide a side question, from draws that are always the same.
 
         No seed of the user's then decides what a summary remarks on.
         """
-        generator, length = np.random.default_rng(0), self.spec.nobs - 1
-        noise = self.plan.noise.draw(generator, self.plan.n_resamples, length)
-        inference = self.test.pool(self.observed, self.replicator()(noise))
-        return inference.pvalue(self.test.statistic)
+        runner = Runner(0, nested=True)
+        found = self.infer_in_rounds(runner, alpha, decides_only=True)[0]
+        return found.pvalue(self.test.statistic) <= alpha
 
     def _draw(self, replicate: Replicator, runner: Runner) -> Inference:
         draws = self.plan.draw(replicate, self.spec.nobs - 1, runner)
@@ -288,6 +290,45 @@ def start(
         y, observed = test.sample.work, observe(test)
     plan = plan if cost == plan.relative_cost else replace(plan, relative_cost=cost)
     return test._trial_type(test, plan, spec, y, observed or test.compute(y, spec))
+
+
+def infer_together(trials: Sequence[Trial], runner: Runner) -> list[Inference]:
+    """Return what :meth:`Trial.infer` gives for each row of one batch, by any draws.
+
+    The rows get the same noise, and their statistics are computed on all draws at once.
+    """
+    first, replicators = trials[0], [trial.replicator() for trial in trials]
+    processes = [_process_of(each, first.spec) for each in replicators]
+    length, count = first.spec.nobs - 1, first.plan.n_resamples
+    size = chunk_size(length * first.plan.relative_cost) // count
+    if size < 2 or None in processes:
+        return [
+            t._draw(each, runner) for t, each in zip(trials, replicators, strict=True)
+        ]
+    found = []
+    for k in range(0, len(trials), size):
+        replicate = partial(
+            _replicate_all, first.test, first.spec, processes[k : k + size]
+        )
+        found += [*first.plan.draw(replicate, length, runner).swapaxes(0, 1)]
+    return [
+        t.test.pool(t.observed, each) for t, each in zip(trials, found, strict=True)
+    ]
+
+
+def _process_of(replicate: Replicator, spec: Specification) -> SeriesMaker | None:
+    """Return the process of draws that are plainly computed under this specification."""
+    if isinstance(replicate, partial) and replicate.func is _replicate:
+        return replicate.args[2] if replicate.args[1] is spec else None
+    return None
+
+
+def _replicate_all(
+    test: HypothesisTest, spec: Specification, processes: Sequence[Any], noise: Array
+) -> Array:
+    """Return the statistics (draws, processes, statistics)."""
+    found = test.compute(np.concatenate([each(noise) for each in processes]), spec)
+    return found.stacked().reshape(len(processes), len(noise), -1).swapaxes(0, 1)
 
 
 def observe(test: HypothesisTest) -> Evaluation:

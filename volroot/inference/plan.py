@@ -88,6 +88,11 @@ def check_draws(n_resamples: int) -> int:
         ) from None
 
 
+def draws_for_tail(count: int, level: float) -> int:
+    """Return the draws of which so many lie beyond a level."""
+    return min(max(math.ceil(count / level - 1e-9) - 1, FEWEST_DRAWS), MOST_DRAWS)
+
+
 def check_kept_lags(lags: int, n: int, width: int = 1) -> None:
     """Refuse too many lags in a model of `width` series that is fitted as a whole."""
     regressions = max(chunk_size(n * width), MODELS_AT_ONCE)

@@ -268,6 +268,8 @@ def brief(value: Any) -> str:
     """Return a value as it would be typed; data are shown by their type and shape."""
     if isinstance(value, type):
         return value.__name__
+    if inspect.ismethod(value):
+        return value.__qualname__
     if getattr(value, "shape", ()):
         return f"<{type(value).__name__}, {' x '.join(map(str, value.shape))}>"
     if isinstance(value, (list, tuple, dict)) and len(value) > MOST_ITEMS_SHOWN:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from volroot.numerics.arrays import TINY, Array, preceding
+from volroot.numerics.arrays import TINY, Array, median_of, preceding
 from volroot.numerics.smoothing import fill_flat_stretches
 from volroot.numerics.tuning import SCREENING
 
@@ -73,9 +73,9 @@ def find_outliers(steps: Array, width: int = 1) -> Array:
 
 def _earlier_deviations(sizes: Array, places: Array, window: int, width: int) -> Array:
     """Return the standard deviation of so many changes before each place."""
-    whole, fewest = np.median(sizes), SCREENING.fewest_earlier
+    whole, fewest = median_of(sizes), SCREENING.fewest_earlier
     earlier = [
-        np.median(preceding(sizes, t, window)) if t >= fewest else whole for t in places
+        median_of(preceding(sizes, t, window)) if t >= fewest else whole for t in places
     ]
     floor = SCREENING.calmest_share * whole
     return np.maximum(earlier, floor) / _usual_size(width) + TINY

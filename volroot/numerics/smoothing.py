@@ -13,6 +13,7 @@ from volroot.numerics.arrays import (
     Array,
     difference,
     dot,
+    median_of,
     once_if_shared,
     pad_start,
     with_first,
@@ -138,7 +139,10 @@ def fill_flat_stretches(squares: Array) -> Array:
     tolerance = TIE * sizes.mean(axis=-1, keepdims=True)
     # The largest square always counts, so that no median is over nothing.
     moving = (~flat & (sizes > tolerance)) | (sizes == sizes.max(-1, keepdims=True))
-    typical = np.nanmedian(np.where(moving, squares, np.nan), axis=-1, keepdims=True)
+    if squares.ndim == 1:
+        typical = median_of(squares[moving])
+    else:
+        typical = np.nanmedian(np.where(moving, squares, np.nan), -1, keepdims=True)
     return np.where(flat, np.maximum(squares, typical), squares)
 
 

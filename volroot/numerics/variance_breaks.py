@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -30,8 +31,9 @@ def step_variance(squares: Array, shortest: int | None = None) -> tuple[Array, f
     shortest = shortest or WEIGHTING.shortest_regime
     squares = squares + 1e-10 * squares.mean()
     edges, cost = [0, len(squares)], WEIGHTING.break_cost * math.log(len(squares))
+    best_between = cache(lambda a, b: best_break(squares[a:b], shortest))
     for _ in range(WEIGHTING.most_breaks):
-        splits = {a: best_break(squares[a:b], shortest) for a, b in pairwise(edges)}
+        splits = {a: best_between(a, b) for a, b in pairwise(edges)}
         start, (count, gain) = max(splits.items(), key=lambda split: split[1][1])
         if not gain > cost:
             break

@@ -43,6 +43,7 @@ FlooredDistribution RankCell RankEvidence Textbook
 Dependence PanelCell PanelDesign PanelResults PanelSample PanelUnitRootTest
 Equations ErrorCorrectionResults ErrorCorrectionTest FittedEquations LongRunCell
 PanelErrorCorrectionResults PanelSystemSample
+Cube Formula History LongForm RollingResults RollingTest
 """
 #: The module and the present name of each. This one is imported only when needed.
 HOME_OF = {"Summary": ("volroot.reporting.summary", "Summary")}
@@ -106,6 +107,8 @@ def rebuild(version: int, name: str, items: tuple[Any, ...], attributes: Any) ->
 
 def reduce(instance: Any) -> tuple[Any, ...]:
     """Return what pickle stores of an object of a listed class."""
+    if (prepare := getattr(instance, "_before_storing", None)) is not None:
+        prepare()
     state, attributes = {}, list[tuple[str, Any]]()
     for key, value in getattr(instance, "__dict__", {}).items():
         if key in DERIVED:

@@ -11,11 +11,7 @@ import numpy as np
 
 from volroot.averaging.posterior import systematic_sample
 from volroot.averaging.shapes.break_moments import (
-    IMPULSE,
-    RAMP,
-    STEP,
     among_breaks,
-    with_breaks,
 )
 from volroot.averaging.shapes.specifications import Shape, break_dates
 from volroot.numerics.arrays import TINY, Array, dot, pad_start
@@ -44,13 +40,16 @@ class _QuickRegression:
         self.mixed = si + g * (ri + ss + g * rs)
         # A unit root leaves out the highest power of time.
         ones, time = whiten(np.array([np.ones(length), np.arange(length)]), theta)
-        self.terms = [(g > 0) * ones]
+        terms = [(g > 0) * ones]
         if trends:
-            self.terms = [ones, (g > 0) * self._without(time, ones)]
-        for term in self.terms:
-            step, ramp = self._products(self._unit(term))
+            terms = [ones, (g > 0) * self._without(time, ones)]
+        units = [self._unit(term) for term in terms]
+        for unit in units:
+            step, ramp = self._products(unit)
             self.steps, self.ramps = self.steps - step**2, self.ramps - ramp**2
             self.mixed = self.mixed - step * ramp
+        self.terms = np.stack(np.broadcast_arrays(*units), axis=-2)  # (B or 1, G, q, T)
+        self.weighted_terms = self.terms * self.w[..., None, :]
 
     def _unit(self, rows: Array) -> Array:
         return rows / np.sqrt(dot(rows * self.w, rows) + TINY)[..., None]
@@ -60,8 +59,11 @@ class _QuickRegression:
         return rows - dot(rows, unit * self.w)[..., None] * unit
 
     def _products(self, rows: Array) -> tuple[Array, Array]:
-        sums = [s[..., self.places] for s in with_breaks(rows, self.w, self.theta)]
-        return sums[IMPULSE] + self.g * sums[STEP], sums[STEP] + self.g * sums[RAMP]
+        # The ramp's regressor is the sum of the step's over all later dates.
+        impulse = whiten(rows[..., ::-1] * self.w[..., ::-1], self.theta)
+        sums = cumulate(impulse[..., : self.places.stop - 1])
+        step = impulse[..., : self.places.stop] + self.g * sums
+        return step[..., self.places], cumulate(step[..., :-1])[..., self.places]
 
     def gains(self, changes: Array, shapes: list[Shape]) -> list[Array]:
         """Return about the log likelihood (B, G, dates) that each break adds."""
@@ -71,20 +73,22 @@ class _QuickRegression:
             # Near a unit root, one lag stands for any autoregression.
             lag = pad_start(changes[..., :-1], 1)
             target[:, :2] = self._without(target[:, :2], lag)
-        for term in self.terms:
-            target = self._without(target, term)
-        step, ramp = self._products(self._unit(target))
-        half_rows, gains = changes.shape[-1] / 2, []
-        of_step = step**2 * (half_rows / self.steps)
+        slopes = dot(target[..., None, :], self.weighted_terms)
+        target -= (slopes[..., None, :] @ self.terms)[..., 0, :]
+        # With a sum of squares of half the rows, a squared t ratio is a log likelihood.
+        size = 2 * dot(target * self.w, target) / target.shape[-1] + TINY
+        target *= 1 / np.sqrt(size)[..., None]
+        (step, ramp), gains = self._products(target), []
+        of_step = step * step / self.steps
         for shape in shapes:
             if "ramp" not in shape.terms:
                 gains.append(of_step)
             elif "step" not in shape.terms:
-                gains.append(ramp**2 * (half_rows / self.ramps))
+                gains.append(ramp * ramp / self.ramps)
             else:
                 slope = self.mixed / self.steps
                 left = self.ramps - slope * self.mixed
-                gains.append(of_step + (ramp - slope * step) ** 2 * (half_rows / left))
+                gains.append(of_step + (ramp - slope * step) ** 2 / left)
         return gains
 
 

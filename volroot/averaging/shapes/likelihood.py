@@ -158,6 +158,8 @@ def without_exog(y: Array, terms: Terms, sigma: Array) -> Array:
 class ShapeLikelihoods:
     """Fits every shape to batches of series. `terms` are a constant and any exog."""
 
+    _last: tuple[Array, BreakLikelihoods, list[DateSampler]] | None = None
+
     def __init__(
         self,
         terms: Terms,
@@ -191,6 +193,15 @@ class ShapeLikelihoods:
             )
         return ShapeFits(fits | self._broken(difference(y), np.atleast_2d(sigma)))
 
+    def _under(self, sigma: Array) -> tuple[BreakLikelihoods, list[DateSampler]]:
+        """Return what depends on the volatility alone, which all draws share."""
+        if self._last is None or not np.array_equal(self._last[0], sigma):
+            likelihoods = BreakLikelihoods(self.break_models, sigma, self.exog)
+            precision = likelihoods.precision
+            samplers = [DateSampler(precision, s, self.date_count) for s in FAMILIES]
+            self._last = sigma, likelihoods, samplers
+        return self._last[1:]
+
     def _broken(self, changes: Array, sigma: Array) -> dict[str, ShapeFit]:
         models, length = self.break_models, changes.shape[-1]
         per_series = len(models) * min(self.date_count, length)
@@ -198,11 +209,7 @@ class ShapeLikelihoods:
         tiles: dict[str, list[tuple[Array, ...]]] = {}
         for k in range(0, len(changes), step):
             if k == 0 or len(sigma) > 1:
-                likelihoods = BreakLikelihoods(models, sigma[k : k + step], self.exog)
-                precision = likelihoods.precision
-                samplers = [
-                    DateSampler(precision, s, self.date_count) for s in FAMILIES
-                ]
+                likelihoods, samplers = self._under(sigma[k : k + step])
             for sampler in samplers:
                 for name, arrays in _fit_family(
                     likelihoods, sampler, changes[k : k + step]

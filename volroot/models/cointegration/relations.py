@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -88,6 +89,23 @@ class RelationResults(SystemResults):
         """
         index = self.sample.index.copy(deep=True)
         return self._gaps(self._given, self.sample.terms.matrix, index)
+
+    def _in_a_window(self) -> dict[str, Any]:
+        """Add the one relation, as ``y = hedge_ratio x + terms + spread``."""
+        names, relation = self.sample.name, -self.equations.iloc[:, 0]
+        labels = (
+            [f"slope_{name}" for name in names[1:]] if names[2:] else ["hedge_ratio"]
+        )
+        labels += self._term_labels
+        is_shown = np.append([True] * (len(names) - 1), ~is_seasonal(self.sample.terms))
+        found = dict(compress(zip(labels, relation.iloc[1:], strict=True), is_shown))
+        spread = self.spreads.iloc[:, 0]
+        found |= {
+            "spread": spread.iloc[-1],
+            "spread_std": self._tested_spreads.std().iloc[0],
+        }
+        life = np.ravel(self.half_life)[0]  # type: ignore[attr-defined]
+        return found | {"half_life": float(life)} | self.findings
 
     @property
     def _tested_spreads(self) -> pd.DataFrame:

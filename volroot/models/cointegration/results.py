@@ -352,6 +352,12 @@ class JohansenResults(VectorResults):
         first, second = related.vectors.iloc[:2, 0]
         return {"hedge_ratio": -second / first, "half_life": related.half_life.iloc[0]}
 
+    def _in_a_window(self) -> dict[str, Any]:
+        """Two series have a relation in every window, so that its path has no gaps."""
+        if len(self.sample.columns) > 2:
+            return self.findings
+        return VectorResults._in_a_window(self.with_rank(1))
+
     def to_dict(self) -> dict[str, Any]:
         """Return the headline figures as plain Python values, with the relations."""
         vectors = {

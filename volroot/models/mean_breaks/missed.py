@@ -109,7 +109,7 @@ def _searches(sample: Sample, plain: Disturbances, rows: Array) -> list[BreakSea
 
 
 def _evidence(search: BreakSearch) -> float:
-    return float(search.log_ratio(search.x)) if search.is_open else -np.inf
+    return search.evidence if search.is_open else -np.inf
 
 
 def _rejects(search: BreakSearch) -> bool:
@@ -119,7 +119,7 @@ def _rejects(search: BreakSearch) -> bool:
     plan = Plan.read(test.methods, len(search.x) - 1, None, DRAWS)
     step = replace(search, tests_jumps=False) if search.tests_jumps else search
     observed = Evaluation({"LR": np.array(ratio)}, model=step)
-    return start(test, plan, search.x, observed).auxiliary_pvalue() <= LEVEL
+    return start(test, plan, search.x, observed).auxiliary_rejects(LEVEL)
 
 
 def _extended(search: BreakSearch) -> BreakSearch:

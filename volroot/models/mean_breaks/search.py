@@ -185,10 +185,17 @@ class BreakSearch:
         series, ratios = y.reshape(-1, y.shape[-1]), []
         step = int(np.clip(TILE // y.shape[-1], 4, MOST_IN_A_TILE))
         for first in range(0, len(series), step):
-            logs = self.log_posterior(series[first : first + step])[0]
-            more = log_sum_exp(logs[1:].reshape(-1, logs.shape[-1]))
-            ratios.append(more - log_sum_exp(logs[0]))
+            ratios.append(_ratio(self.log_posterior(series[first : first + step])[0]))
         return np.concatenate(ratios).reshape(y.shape[:-1])
+
+    @cached_property
+    def _own_logs(self) -> tuple[Array, Array]:
+        return self.log_posterior(self.x[None])
+
+    @property
+    def evidence(self) -> float:
+        """That ratio for the series itself."""
+        return float(_ratio(self._own_logs[0].copy())[0])
 
     @cached_property
     def _posterior(self) -> tuple[Array, list[tuple[int, ...]]]:
@@ -199,7 +206,7 @@ class BreakSearch:
                 self.likelihoods.products(self.x[None], nowhere)
             )
             return probabilities(none[:, 0])[None], [()]
-        logs, dates = (a[..., 0] for a in self.log_posterior(self.x[None]))
+        logs, dates = (a[..., 0] for a in self._own_logs)
         pairs = np.transpose(np.triu_indices(len(dates), 1))
         sets = [(), *zip(dates), *map(tuple, dates[pairs])][: len(logs)]
         return probabilities(logs.ravel()).reshape(logs.shape), sets
@@ -325,6 +332,11 @@ class BreakSearch:
         ar = np.array([short_run.phi] if short_run.phi else [])
         episodes = multiplier_dates(shocks)
         return Process(shocks, ar, start, root, short_run.theta, episodes)
+
+
+def _ratio(logs: Array) -> Array:
+    more = log_sum_exp(logs[1:].reshape(-1, logs.shape[-1]))
+    return more - log_sum_exp(logs[0])
 
 
 def _steps_at_holes(time: Array) -> Array:

@@ -47,9 +47,23 @@ class ConfidenceCurve:
         ends = np.sort(np.concatenate([self.crossings(limit), self.crossings(-limit)]))
         return [(low, high) for low, high in ends.reshape(-1, 2).tolist()]
 
+    def slopes_at(self, total: float) -> Array:
+        return np.array([np.interp(total, self.sums, each) for each in self.slopes.T])
+
+    def through_the_median_of(self, centre: ConfidenceCurve) -> ConfidenceCurve:
+        """Return the curve with the other's slopes there, and so its half-life."""
+        total = centre.median
+        others, score = self.sums != total, np.interp(total, self.sums, self.scores)
+        at = int(np.searchsorted(self.sums[others], total))
+        return ConfidenceCurve(
+            np.insert(self.sums[others], at, total),
+            np.insert(self.scores[others], at, score),
+            np.insert(self.slopes[others], at, centre.slopes_at(total), axis=0),
+            self.slope_errors,
+        )
+
     def coefficients(self, total: float, shift: Array | float = 0.0) -> Array:
-        slopes = [np.interp(total, self.sums, column) for column in self.slopes.T]
-        return level_coefficients(total, np.array(slopes) + shift)
+        return level_coefficients(total, self.slopes_at(total) + shift)
 
     def accepted_sums(self, alpha: float) -> list[float]:
         """Return the ends of the accepted stretches, and the sums tried inside them."""

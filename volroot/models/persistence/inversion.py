@@ -31,12 +31,15 @@ from volroot.numerics.smoothing import zero_where_flat
 LARGEST_GROWTH = 1e10
 # The first sums tried, in standard errors from least squares, which is too low.
 FIRST_STEPS = np.array([-3.0, -1.5, 0.0, 1.5, 3.0, 5.0])
+MEDIAN_STEPS = np.array([0.0, 1.5])
 # Neighbours are split until their normal scores differ by less than this, or they are
 # this many standard errors apart.
 SCORE_GAP, NARROWEST = 0.5, 0.02
 # The same for a search with few draws, and the scores that surround the median.
 WIDE_GAP, CENTRAL_REACH = 1.25, 1.0
 MOST_ROUNDS = 40
+# From this length on the residuals, and so the weights, hardly change with the sum.
+SAME_WEIGHTS_FROM = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,6 +148,13 @@ class Autoregression:
         return scores.clip(-_reach(plan), _reach(plan))
 
 
+def economical(model: Autoregression) -> Autoregression:
+    """Return a model that keeps one set of weights, if its sample is long."""
+    if len(model.x) < SAME_WEIGHTS_FROM:
+        return model
+    return replace(model, volatility=np.pad(1 / model.weights, (model.lags, 0), "edge"))
+
+
 def _reach(plan: Plan) -> float:
     return -NORMAL.inv_cdf(0.5 / (plan.n_resamples + 1))
 
@@ -155,6 +165,7 @@ def trace_curve(
     runner: Runner,
     gap: float = SCORE_GAP,
     reach: float = math.inf,
+    first_steps: Array = FIRST_STEPS,
 ) -> ConfidenceCurve:
     """Search outwards until all draws reject, and inwards where the score moves.
 
@@ -163,7 +174,7 @@ def trace_curve(
     reach = min(reach, _reach(plan) - 1e-9)
     centre, error = model.least_squares()
     sums, scores, slopes = np.zeros(0), np.zeros(0), np.zeros((0, model.lags))
-    new = centre + error * FIRST_STEPS
+    new = centre + error * first_steps
     for _ in range(MOST_ROUNDS):
         fits = model.impose(new)
         sums, order = np.unique(np.append(sums, new), return_index=True)
@@ -178,15 +189,21 @@ def trace_curve(
     )
 
 
-def central_curve(
-    model: Autoregression, plan: Plan, runner: Runner, gap: float = SCORE_GAP
-) -> ConfidenceCurve:
+def central_curve(model: Autoregression, plan: Plan, runner: Runner) -> ConfidenceCurve:
     """Return the curve near the median, with a sign of its own for every date.
 
     Draws that copy an episode whole resemble the data at almost any sum, so they give
     an honest interval but no estimate.
     """
-    return trace_curve(replace(model, dates=None), plan, runner, gap, CENTRAL_REACH)
+    return trace_curve(
+        replace(model, dates=None), plan, runner, SCORE_GAP, CENTRAL_REACH
+    )
+
+
+def median_curve(model: Autoregression, plan: Plan, runner: Runner) -> ConfidenceCurve:
+    """Do the same on just enough sums to have one on each side of the median."""
+    model = replace(model, dates=None)
+    return trace_curve(model, plan, runner, math.inf, 1e-9, MEDIAN_STEPS)
 
 
 def _next_sums(

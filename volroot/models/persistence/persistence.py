@@ -7,10 +7,10 @@ import numpy as np
 from volroot.components.lags import LagRule
 from volroot.components.volatility import VolatilityFilter
 from volroot.components.weighting import Volatility, describe_weighting, read_weighting
-from volroot.core.estimator import Estimator
+from volroot.core.estimator import Estimator, Row
 from volroot.data.calendar import period_name
 from volroot.data.filling import shared_dates
-from volroot.inference.plan import Multiplier, Plan
+from volroot.inference.plan import Multiplier, Plan, draws_for_tail
 from volroot.inference.runner import Runner
 from volroot.interface.aliases import (
     Exog,
@@ -21,13 +21,18 @@ from volroot.interface.aliases import (
     SeriesLike,
     Trend,
 )
-from volroot.interface.options import explain_keywords
+from volroot.interface.memo import remembered
+from volroot.interface.options import explain_keywords, inherits
+from volroot.models.persistence.curve import ConfidenceCurve
 from volroot.models.persistence.inversion import (
-    SCORE_GAP,
+    WIDE_GAP,
     Autoregression,
     central_curve,
+    economical,
+    median_curve,
     trace_curve,
 )
+from volroot.models.persistence.normal import is_normal, normal_curve
 from volroot.models.persistence.results import PersistenceResults
 from volroot.models.persistence.tuning import PERSISTENCE
 from volroot.numerics.arrays import Array, difference
@@ -39,6 +44,10 @@ from volroot.numerics.regression import (
     terms_in_play,
 )
 from volroot.numerics.smoothing import volatility_follows_level, zero_where_flat
+
+# A quick fit makes enough draws for so many to lie beyond each end of its interval.
+QUICK_TAIL = 5
+NORMAL_LIMIT = "normal limit, with White's variance"
 
 
 class Persistence(Estimator):
@@ -160,17 +169,17 @@ class Persistence(Estimator):
         PersistenceResults
         """
         plan = self._plan(n_resamples, multiplier)
-        return self._fit(plan, Runner.read(rng, n_jobs, progress), SCORE_GAP)
+        return self._fit(plan, Runner.read(rng, n_jobs, progress))
 
     def _plan(self, n_resamples: int, multiplier: str | None = None) -> Plan:
         length = len(self.sample) - 1
         return Plan.read(["bootstrap"], length, None, n_resamples, None, multiplier)
 
-    def _autoregression(self, plan: Plan) -> tuple[Autoregression, str]:
+    @remembered
+    def _autoregression(self) -> tuple[Autoregression, str]:
         """Return the model to invert, and how its lags were chosen."""
         x = self.terms.residuals(self.sample.work)
         lags, rule = self._choose_lags(x)
-        plan.check_memory(len(x), lags)
         terms = terms_in_play(self.terms.basis, lags)
         dates = multiplier_dates(difference(x))
         if self.sample.filled is not None:
@@ -178,28 +187,63 @@ class Persistence(Estimator):
             dates = shared if dates is None else shared[dates]
         return Autoregression(x, terms, lags, self._weighting, dates), rule
 
-    def _half_life(self, plan: Plan, runner: Runner) -> float:
-        """Return the estimate alone, which takes far fewer sums than an interval."""
-        curve = central_curve(self._autoregression(plan)[0], plan, runner)
-        return curve.half_life(curve.median)
+    def _model(self, plan: Plan) -> Autoregression:
+        model = self._autoregression()[0]
+        plan.check_memory(len(model.x), model.lags)
+        return model
 
-    def _fit(self, plan: Plan, runner: Runner, gap: float) -> PersistenceResults:
-        (model, rule), sample = self._autoregression(plan), self.sample
-        centre = curve = trace_curve(model, plan, runner, gap)
+    def _fit(self, plan: Plan, runner: Runner) -> PersistenceResults:
+        model = self._model(plan)
+        centre = curve = trace_curve(model, plan, runner)
         if model.dates is not None:
-            centre = central_curve(model, plan, runner, gap)
+            centre = central_curve(model, plan, runner)
+        return self._results(curve, centre.median, plan, runner)
+
+    def _quick_estimate(self, plan: Plan, runner: Runner) -> PersistenceResults:
+        """Return results whose curve may reach no further than the estimate."""
+        if is_normal(model := self._model(plan)):
+            curve = normal_curve(model)
+            return self._results(curve, curve.median, None, runner)
+        curve = median_curve(economical(model), plan, runner)
+        return self._results(curve, curve.median, plan, runner)
+
+    def _quick_fit(
+        self, plan: Plan, runner: Runner, estimate: PersistenceResults | None = None
+    ) -> PersistenceResults:
+        """Fit on a coarse grid of sums, keeping the half-life of any `estimate`."""
+        if is_normal(model := self._model(plan)):
+            return estimate or self._quick_estimate(plan, runner)
+        centre = curve = trace_curve(economical(model), plan, runner, WIDE_GAP)
+        if estimate is not None or model.dates is not None:
+            centre = (estimate or self._quick_estimate(plan, runner)).curve
+            curve = curve.through_the_median_of(centre)
+        return self._results(curve, centre.median, plan, runner)
+
+    def _quick_row(self, runner: Runner, alpha: float) -> Row | None:
+        if not inherits(self, Persistence, "fit"):
+            return None
+        count = draws_for_tail(QUICK_TAIL, alpha / 2)
+        return Row.of(self._quick_fit(self._plan(count), runner), alpha)
+
+    def _results(
+        self, curve: ConfidenceCurve, estimate: float, plan: Plan | None, runner: Runner
+    ) -> PersistenceResults:
+        """Return the results of a curve; one without a `plan` is the normal limit."""
+        (model, rule), sample = self._autoregression(), self.sample
         estimated = isinstance(self._weighting, VolatilityFilter)
         facts = {
             "Volatility": describe_weighting(self._weighting),
             "Lags": f"{model.lags} ({rule})",
-            "Method": f"inverted tests; {plan.describe(runner, {})}",
+            "Method": f"inverted tests; {plan.describe(runner, {})}"
+            if plan
+            else NORMAL_LIMIT,
         }
         return PersistenceResults(
-            estimate=centre.median,
+            estimate=estimate,
             least_squares=model.least_squares()[0],
             lags=model.lags,
             unit=period_name(sample.timeline),
-            n_resamples=plan.n_resamples,
+            n_resamples=plan.n_resamples if plan else 0,
             seed=runner.seed,
             curve=curve,
             sample=sample,

@@ -18,13 +18,13 @@ from volroot.interface.exceptions import OptionError
 from volroot.interface.options import check_integer, check_number
 from volroot.models.persistence.curve import ConfidenceCurve
 from volroot.models.persistence.report import PersistencePresenter
-from volroot.models.persistence.slow_root import likeliest_arma, slowest_part
-from volroot.models.persistence.tuning import PERSISTENCE
+from volroot.models.persistence.slow_root import likeliest_arma, lingers, slowest_part
 from volroot.numerics.arrays import Array
 from volroot.numerics.impulse import impulse_response
 from volroot.reporting.formats import format_duration
 
 LONGEST_HORIZON = 10_000_000
+SMALLEST_LEVEL = 1e-6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,7 +42,7 @@ class PersistenceResults(EstimatorResults):
     unit : str
         What half-lives are counted in, such as "quarter"; "period" without dates.
     n_resamples : int
-        The number of draws at each sum.
+        The number of draws at each sum; 0 if the normal limit was used.
     seed : int
         Pass it as ``rng`` to repeat the run.
 
@@ -90,6 +90,11 @@ class PersistenceResults(EstimatorResults):
         return {"lags": self.lags, **super().counts}
 
     @property
+    def units(self) -> dict[str, str]:
+        lives = "half_life", "half_life_lower", "half_life_upper", "slow_half_life"
+        return dict.fromkeys(lives, f"{self.unit}s")
+
+    @property
     def method_in_words(self) -> str:
         return dict(self.facts)["Method"]
 
@@ -128,14 +133,12 @@ class PersistenceResults(EstimatorResults):
     @property
     def lingers(self) -> bool:
         """Whether half of a shock goes at once, and the rest far more slowly."""
-        quick, slow = self.half_life, self.slow_half_life
-        is_slower = slow > PERSISTENCE.lingering_ratio * max(quick, 1)
-        return quick < PERSISTENCE.quick_half_life and is_slower
+        return lingers(self.half_life, self.slow_half_life)
 
     @property
     def smallest_alpha(self) -> float:
         """The lowest level that the draws allow."""
-        return 2 / (self.n_resamples + 1)
+        return 2 / (self.n_resamples + 1) if self.n_resamples else SMALLEST_LEVEL
 
     def _level(self, alpha: float) -> float:
         if check_number("alpha", alpha, 0, 1) < self.smallest_alpha * (1 - 1e-9):

@@ -52,3 +52,9 @@ def slowest_part(ar: Array, theta: float) -> tuple[float, float]:
             if share >= PERSISTENCE.smallest_share:
                 found = (float(root.real), float(share))
     return found
+
+
+def lingers(half_life: float, slow_half_life: float) -> bool:
+    """Whether half of a shock goes at once, and the rest far more slowly."""
+    is_slower = slow_half_life > PERSISTENCE.lingering_ratio * max(half_life, 1)
+    return half_life < PERSISTENCE.quick_half_life and is_slower

@@ -12,6 +12,10 @@ class PersistenceTuning:
     #: The autoregression has this many lags more than BIC chooses. A lag too many only
     #: widens the interval, but a lag too few biases it.
     extra_lags: int = calibration(1, off=0)
+    #: A diagnosis and a rolling window take the normal limit in a sample of this length
+    #: or more, if the sum lies this many standard errors below one.
+    normal_from_length: int = threshold(1000)
+    normal_from_ratio: float = threshold(12.0)
     #: Noise on top of an autoregression adds a negative moving average theta. The slow
     #: half-life tries 1 + theta on a geometric grid with these ends and this size.
     ma_grid: tuple[float, float, int] = threshold((0.02, 0.95, 40))

@@ -235,8 +235,8 @@ class TrendResults(EstimatorResults):
 
     @property
     def units(self) -> dict[str, str]:
-        has_slope = "trend" in self.sample.terms.names
-        return {"trend": f"per {self.slope_unit}"} if has_slope else {}
+        names = [f"trend{end}" for end in ENDINGS if "trend" in self.sample.terms.names]
+        return dict.fromkeys(names, f"per {self.slope_unit}")
 
     @property
     def newey_west_lags(self) -> int:

@@ -19,6 +19,7 @@ from volroot.data.dates import format_label
 from volroot.data.sample import Sample
 from volroot.inference.evaluation import Evaluation
 from volroot.inference.shape_draws import shapes_of
+from volroot.interface.memo import remembered
 from volroot.models.unit_root.results import ShapeResults
 from volroot.numerics.arrays import Array, dot, project, with_first
 from volroot.numerics.filters import quasi_difference
@@ -46,7 +47,7 @@ class LikeliestShape:
 
     @classmethod
     def of(cls, sample: Sample, observed: Evaluation) -> LikeliestShape:
-        sigma, fits = _without_outliers(sample, observed)
+        sigma, fits = _without_outliers(observed, sample)
         posterior = fits.weights()
         name = max(SHAPES, key=lambda name: posterior[name].sum())
         return cls._fitted(SHAPES[name], sample, sigma, fits)
@@ -57,7 +58,7 @@ class LikeliestShape:
 
         A unit root can follow any path, so its likeliest shape may be far too plain.
         """
-        sigma, fits = _without_outliers(sample, observed)
+        sigma, fits = _without_outliers(observed, sample)
         both, reverting = fits.weights(), fits.weights(null=False)
         terms = _likely_terms(both, SHAPE.likely_term[0])
         terms |= _likely_terms(reverting, SHAPE.likely_term[1])
@@ -145,7 +146,8 @@ def shape_results(
     )
 
 
-def _without_outliers(sample: Sample, observed: Evaluation) -> tuple[Array, ShapeFits]:
+@remembered
+def _without_outliers(observed: Evaluation, sample: Sample) -> tuple[Array, ShapeFits]:
     """Return a volatility under which no shock is an outlier, and the fits with it.
 
     To a normal likelihood, the largest shock of a fat-tailed series is a sure shift in

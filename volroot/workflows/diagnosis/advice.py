@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from volroot.data.calendar import period_name
-from volroot.inference.early_stopping import crosses_boundary
+from volroot.data.panel import read_dated_panel
+from volroot.inference.early_stopping import is_settled
+from volroot.inference.plan import USUAL_DRAWS
 from volroot.reporting.formats import list_in_words
 from volroot.workflows.diagnosis.draws import Draws
 from volroot.workflows.diagnosis.phrases import GIVEN
-from volroot.workflows.integration.orders import integration_order
-from volroot.workflows.integration.results import IntegrationOrder
+from volroot.workflows.integration.orders import orders_of
+from volroot.workflows.multiple.multiple import MultipleTest
+from volroot.workflows.multiple.results import MultipleResults
 
 if TYPE_CHECKING:
     from volroot.data.sample import Sample
     from volroot.workflows.diagnosis.results import Diagnosis
 
-FIRST_DRAWS = 199
+QUICK_DRAWS = 399
 
 
 class NeededDifferences(NamedTuple):
@@ -34,29 +38,40 @@ class Advice(NamedTuple):
     text: str
 
 
-def differences_needed(endog: Any, draws: Draws, **options: Any) -> NeededDifferences:
-    run = partial(
-        integration_order,
-        endog,
-        alpha=draws.alpha,
-        rng=draws.runner.seed,
-        n_jobs=draws.runner.n_jobs,
-        progress=False,
-        **options,
+def differences_needed(
+    endog: Any, draws: Draws, *, trend: str, exog: Any, missing: str
+) -> NeededDifferences:
+    runner = draws.runner
+    found = orders_of(
+        read_dated_panel(endog),
+        {"correction": "none", "alpha": draws.alpha},
+        {
+            "n_resamples": draws.named,
+            "rng": runner.seed,
+            "n_jobs": runner.n_jobs,
+            "progress": False,
+        },
+        {"missing": missing},
+        trend=trend,
+        exog=exog,
+        shortcut=None if draws.named else partial(_if_settled, draws),
     )
-    is_quick = draws.named is None and draws.alpha * FIRST_DRAWS > 5
-    found = run(n_resamples=FIRST_DRAWS if is_quick else draws.named)
-    if is_quick and not _is_settled(found, draws.alpha):
-        found = run()
     period = int(found.seasonal_order.item()) * (found.period or 0)
     return NeededDifferences(int(found.order.item()), period)
 
 
-def _is_settled(found: IntegrationOrder, alpha: float) -> bool:
-    """Whether more draws would very probably leave every step as it is."""
-    steps = [*found.steps.values(), found.seasonal_step]
-    pvalues = [step.table["pvalue"].item() for step in steps if step is not None]
-    return all(crosses_boundary(pvalue, FIRST_DRAWS, alpha) for pvalue in pvalues)
+def _if_settled(draws: Draws, many: MultipleTest) -> MultipleResults | None:
+    """Decide a step from a few draws, unless all of them might decide otherwise."""
+    ((name, test),) = many.tests.items()
+    runner, most = replace(draws.runner, progress=False), draws.most(len(test.sample))
+    is_long = most < USUAL_DRAWS
+    count = most if is_long else min(QUICK_DRAWS, most)
+    found = test._fit_in_rounds(runner, draws.alpha, count, decides_only=True)
+    if is_long or is_settled(
+        found.distribution, found.statistic, found.n_resamples, draws.alpha
+    ):
+        return MultipleResults._of_one(name, found, draws.alpha)
+    return None
 
 
 def advise(diagnosis: Diagnosis) -> Advice:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -21,10 +21,16 @@ from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import UnitRoot
 from volroot.inference.processes import Process, starting_value
 from volroot.interface.aliases import Lags
-from volroot.interface.exceptions import DataError, holding_warnings
+from volroot.interface.exceptions import (
+    DataError,
+    SeasonalityWarning,
+    each_warning_once,
+    holding_warnings,
+)
 from volroot.models.bubbles.bubble import LONGEST_SERIES, BubbleTest
 from volroot.models.mean_breaks.missed import Breaks
 from volroot.models.persistence.persistence import Persistence
+from volroot.models.persistence.results import PersistenceResults
 from volroot.models.seasons.hegy import SeasonalUnitRootTest
 from volroot.models.stationarity.kpss import KPSSTest
 from volroot.models.unit_root.adaptive import AdaptiveTest
@@ -36,9 +42,10 @@ from volroot.models.unit_root.time_transformed import TimeTransformedMTest
 from volroot.models.volatility.constant import ConstantVolatilityTest
 from volroot.models.volatility.stationary import StationaryVolatilityTest
 from volroot.numerics.arrays import Array
+from volroot.numerics.outliers import Episode
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.variance_breaks import best_break
-from volroot.workflows.diagnosis.advice import NeededDifferences, differences_needed
+from volroot.workflows.diagnosis.advice import differences_needed
 from volroot.workflows.diagnosis.draws import Draws
 from volroot.workflows.diagnosis.drift import Drift, find_drift
 from volroot.workflows.diagnosis.episodes import all_episodes
@@ -54,7 +61,6 @@ from volroot.workflows.diagnosis.named_trend import (
     leaves_room_for_shapes,
 )
 from volroot.workflows.diagnosis.preparing import Prepared, prepare
-from volroot.workflows.diagnosis.results import Diagnosis
 from volroot.workflows.diagnosis.story import CONVENTIONAL, LIKELIHOOD_RATIO
 from volroot.workflows.diagnosis.tuning import DIAGNOSIS
 from volroot.workflows.integration.tuning import ORDERS
@@ -66,6 +72,14 @@ ROBUST = {
     "adf": ("ADF, bootstrap", ADFTest),
     "time_transformed": ("Time-transformed M", TimeTransformedMTest),
 }
+VERDICT_STEPS = 6
+#: The calculations that follow the verdict.
+LATER_STEPS = (
+    *("results", "at_equal_lags", "stationarity_test", "volatility_test"),
+    *("constant_volatility_test", "contradiction", "drift", "seasonal_test"),
+    *("around_a_constant", "estimate", "persistence", "unweighted_half_life"),
+    "bubble_test",
+)
 
 
 @dataclass(frozen=True)
@@ -94,124 +108,214 @@ def _likeliest_shift(steps: Any) -> tuple[int, float]:
 
 
 @dataclass(frozen=True)
-class _SideCalculations:
-    """Runs what a diagnosis can do without, and keeps the reason for each failure."""
-
-    errors: dict[str, str] = field(default_factory=dict)
-
-    def __call__(
-        self, name: str, calculate: Callable[..., Any], *arguments: Any
-    ) -> Any:
-        try:
-            return calculate(*arguments)
-        except Exception as error:
-            self.errors[name] = str(error) or type(error).__name__
-            return None
-
-
-@dataclass(frozen=True)
-class Diagnoser:
-    """The checked options of ``diagnose``."""
+class Settings:
+    """The checked options of ``diagnose``, but for those that read the series."""
 
     trend: str
-    exog: Any
-    missing: str
     lags: Lags
     max_lags: int | None
     ma_bound: float | None
     decisive: str
     draws: Draws
 
-    def __call__(self, endog: Any) -> Diagnosis:
-        alpha, side = self.draws.alpha, _SideCalculations()
-        named = "c" if self.trend == "auto" else self.trend
-        read = read_sample(endog, named, self.exog, self.missing)
-        label, test = ROBUST[self.decisive]
-        searches = self.trend == "auto" and test is LikelihoodRatioTest
-        prepared = prepare(read, searches and not read.terms.spans(1))
-        sample, despiked = prepared.tested, prepared.despiked
-        cycle, disturbances = cycle_of(sample), prepared.screened.disturbances
+    def build(self, test: Any, sample: Sample, **own: Any) -> Any:
+        """Build a test or an estimator on a sample, which holds its own terms."""
+        options: dict[str, Any] = {"lags": self.lags, "max_lags": self.max_lags}
+        if test is LikelihoodRatioTest:
+            options["trend"] = sample.terms.trend
+            options["ma_bound"] = None if "lags" in own else self.ma_bound
+        return test(sample, **options | own)
+
+    def fit(self, test: Any, sample: Sample, **own: Any) -> Any:
+        return self.draws.fit(self.build(test, sample, **own))
+
+
+def side_calculation(name: str) -> Callable[[Callable[[Any], Any]], Any]:
+    """Declare a result that a diagnosis can do without, and its name if it fails."""
+
+    def declare(calculate: Callable[[Any], Any]) -> Any:
+        return cached_property(lambda found: found.attempt(name, calculate, found))
+
+    return declare
+
+
+class Calculations:
+    """The verdict on one series, and every other field of its `Diagnosis` on demand.
+
+    Each calculation has the same seed, so the order of reading changes nothing.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        endog: Any,
+        exog: Any,
+        missing: str,
+        step: Callable[[], None],
+    ) -> None:
+        """Reach the verdict, calling `step` after each of its `VERDICT_STEPS`."""
+        self.settings, self.draws = settings, settings.draws
+        self.alpha, self.seed = self.draws.alpha, self.draws.runner.seed
+        self.failures: dict[str, str] = {}
+        self.named = named = "c" if settings.trend == "auto" else settings.trend
+        self.read = read_sample(endog, named, exog, missing)
+        self.decisive, test = ROBUST[settings.decisive]
+        searches = settings.trend == "auto" and test is LikelihoodRatioTest
+        self.prepared = prepare(self.read, searches and not self.read.terms.spans(1))
+        self.sample = sample = self.prepared.tested
+        self.cycle_period = cycle = cycle_of(sample)
+        step()
 
         own = {"trend": "auto"} if searches and leaves_room_for_shapes(sample) else {}
-        built, narrower = self._build(test, sample, **own), None
+        built, narrower = settings.build(test, sample, **own), None
         observed = observe(built)
-        decisive = self.draws.fit(built, observed=observed)
+        step()
+        self.decisive_results = decisive = self.draws.fit(built, observed=observed)
+        step()
         # A level beyond the draws fails here, not in summary().
-        is_open = not decisive.reject(alpha) and test is LikelihoodRatioTest
-        if is_open and (cycle or _bound_matters(decisive, observed, alpha)):
-            narrower = side("Narrower null", self._narrower, sample, cycle, own)
-        basis = narrower if narrower and narrower.reject(alpha) else decisive
-        reverts = basis.reject(alpha)
+        is_open = not decisive.reject(self.alpha) and test is LikelihoodRatioTest
+        if is_open and (cycle or _bound_matters(decisive, observed, self.alpha)):
+            narrower = self.attempt("Narrower null", self._narrower, own)
+        basis = narrower if narrower and narrower.reject(self.alpha) else decisive
+        self.narrower_test, self.reverts = narrower, bool(basis.reject(self.alpha))
+        step()
 
-        shaped, unbroken, mean = sample, sample, None
+        self.shaped, self.unbroken, self.mean = sample, sample, None
         if isinstance(basis, ShapeResults):
-            mean = self._mean(prepared, basis, observed, basis is narrower)
-            shaped = _seen(mean.added_to(sample))
+            self.mean = self._mean(basis, observed, basis is narrower)
+            self.shaped = _seen(self.mean.added_to(sample))
             # A test that is given a searched-for date would have the wrong p-value.
-            unbroken = _with_trend(sample, "ct" if mean.trends else "c")
-        elif prepared.jumps:
-            mean = mean_of_jumps(prepared)
-        results = self._table(unbroken, decisive, side)
-        count, change = _likeliest_shift(driftless_steps(shaped.work, shaped.terms))
-        return Diagnosis(
-            volatility_test=side("Stationary volatility", _volatility_shifts, shaped),
-            volatility_break_date=sample.index[count + 1],
-            volatility_ratio=change,
-            decisive=label,
-            alpha=alpha,
-            seed=self.draws.runner.seed,
-            _results=results,
-            constant_volatility_test=side(
-                "Constant volatility", self._fit, ConstantVolatilityTest, shaped
-            ),
-            seasonal_period=next(iter(prepared.screened.periods), None),
-            seasonal_periods=prepared.screened.periods,
-            at_equal_lags=side("Equal lags", self._at_equal_lags, unbroken, results),
-            stationarity_test=side("KPSS", lambda: self.draws.fit(KPSSTest(shaped))),
-            contradiction=None if mean else side("Shape", contradiction, sample, named),
-            seasonal_test=side("Seasonal unit roots", self._seasons, read, prepared),
-            narrower_test=narrower,
-            around_a_constant=(
-                side("Around a constant", self._as_for_orders, sample, cycle)
-                if mean
-                else None
-            ),
-            cycle_period=cycle,
-            drift=None if reverts else side("Drift", _drift, prepared, mean),
-            **self._persistence(sample, shaped, reverts, side),
-            moves_by_jumps=disturbances.moves_by_jumps or disturbances.is_exact,
-            _mean=mean,
-            _samples=(prepared.given, despiked),
-            _jumps=prepared.jumps,
-            _differences=side("Differences", self._differences, endog, named),
-            _episodes=all_episodes(prepared, unbroken),
-            _errors=tuple(side.errors.items()),
+            self.unbroken = _with_trend(sample, "ct" if self.mean.trends else "c")
+        elif self.prepared.jumps:
+            self.mean = mean_of_jumps(self.prepared)
+        step()
+        # This one reads the user's objects, which may change later.
+        needed = partial(differences_needed, trend=named, exog=exog, missing=missing)
+        with holding_warnings():
+            self.differences = self.attempt("Differences", needed, endog, self.draws)
+        step()
+
+        screened = self.prepared.screened
+        self.seasonal_periods, found = screened.periods, screened.disturbances
+        self.seasonal_period = next(iter(screened.periods), None)
+        self.moves_by_jumps = found.moves_by_jumps or found.is_exact
+        self.samples = self.prepared.given, self.prepared.despiked
+        self.jumps = self.prepared.jumps
+
+    def attempt(self, name: str, calculate: Callable[..., Any], *arguments: Any) -> Any:
+        """Return a side calculation, or None with the reason in `failures`."""
+        try:
+            with each_warning_once(SeasonalityWarning):
+                return calculate(*arguments)
+        except Exception as error:
+            self.failures[name] = str(error) or type(error).__name__
+            return None
+
+    @property
+    def errors(self) -> tuple[tuple[str, str], ...]:
+        for name in LATER_STEPS:
+            getattr(self, name)
+        return tuple(sorted(self.failures.items()))
+
+    def _narrower(self, own: dict[str, Any]) -> UnitRootResults | None:
+        """Test the null that much of each shock lasts, unless it is no narrower."""
+        settings, sample = self.settings, self.sample
+        if settings.ma_bound is not None or settings.lags != "auto":
+            return None
+        cycle = self.cycle_period if settings.max_lags is None else None
+        usual = settings.build(LikelihoodRatioTest, sample, **own)
+        if cycle is None and usual.ma_bound >= ORDERS.narrower_bound:
+            return None
+        return settings.fit(
+            LikelihoodRatioTest, sample, **own | narrower_options(cycle)
         )
 
     def _mean(
-        self,
-        prepared: Prepared,
-        basis: ShapeResults,
-        observed: Evaluation,
-        is_narrower: bool,
+        self, basis: ShapeResults, observed: Evaluation, is_narrower: bool
     ) -> Mean:
-        sample, alpha = prepared.tested, self.draws.alpha
-        if not basis.reject(alpha):
+        prepared, sample = self.prepared, self.sample
+        if not self.reverts:
             wide = LikeliestShape.widest(sample, observed)
             drift = _drift(prepared, None)
             return widest_mean(prepared, wide.name, wide.rows, drift.is_clear)
 
         def reverts_around(trend: str) -> bool:
-            own = narrower_options(cycle_of(sample)) if is_narrower else {}
-            found = self._fit(LikelihoodRatioTest, _with_trend(sample, trend), **own)
-            return bool(found.reject(alpha))
+            own = narrower_options(self.cycle_period) if is_narrower else {}
+            found = self.settings.fit(
+                LikelihoodRatioTest, _with_trend(sample, trend), **own
+            )
+            return bool(found.reject(self.alpha))
 
         rows = tuple(map(sample.index.get_loc, basis.break_dates))
-        return reverting_mean(prepared, basis.shape, rows, alpha, reverts_around)
+        return reverting_mean(prepared, basis.shape, rows, self.alpha, reverts_around)
 
-    def _seasons(self, read: Sample, prepared: Prepared) -> UnitRootResults | None:
+    @cached_property
+    def results(self) -> dict[str, UnitRootResults]:
+        """The results of each unit root test that can be run."""
+        results = {CONVENTIONAL: self.attempt(CONVENTIONAL, self._conventional)}
+        for name, test in ROBUST.values():
+            results[name] = (
+                self.decisive_results
+                if name == self.decisive
+                else self.attempt(name, self.settings.fit, test, self.unbroken)
+            )
+        return {name: found for name, found in results.items() if found is not None}
+
+    def _conventional(self) -> UnitRootResults:
+        build, sample = self.settings.build, self.unbroken
+        lags = "aic" if self.settings.lags in ("auto", "rmaic") else self.settings.lags
+        if sample.terms.kind:
+            return build(ADFTest, sample, lags=lags).fit(method="asymptotic")
+        return self.draws.fit(build(_ConventionalADF, sample, lags=lags), "simulation")
+
+    @side_calculation("Equal lags")
+    def at_equal_lags(self) -> tuple[UnitRootResults, UnitRootResults] | None:
+        usual, rejects = self.results.get(CONVENTIONAL), self.decisive_results.reject
+        if usual is None or usual.reject(self.alpha) == rejects(self.alpha):
+            return None
+        fit = partial(self.settings.fit, sample=self.unbroken, lags=usual.lags)
+        return fit(ROBUST[self.settings.decisive][1]), fit(ADFTest)
+
+    @side_calculation("KPSS")
+    def stationarity_test(self) -> UnitRootResults:
+        return self.draws.fit(KPSSTest(self.shaped))
+
+    @side_calculation("Stationary volatility")
+    def volatility_test(self) -> UnitRootResults:
+        return StationaryVolatilityTest(self.shaped).fit()
+
+    @side_calculation("Constant volatility")
+    def constant_volatility_test(self) -> UnitRootResults:
+        return self.settings.fit(ConstantVolatilityTest, self.shaped)
+
+    @cached_property
+    def _variance_shift(self) -> tuple[int, float]:
+        return _likeliest_shift(driftless_steps(self.shaped.work, self.shaped.terms))
+
+    @property
+    def volatility_break_date(self) -> Any:
+        return self.sample.index[self._variance_shift[0] + 1]
+
+    @property
+    def volatility_ratio(self) -> float:
+        return self._variance_shift[1]
+
+    @property
+    def episodes(self) -> tuple[Episode, ...]:
+        return all_episodes(self.prepared, self.unbroken)
+
+    @side_calculation("Shape")
+    def contradiction(self) -> str | None:
+        return None if self.mean else contradiction(self.sample, self.named)
+
+    @side_calculation("Drift")
+    def drift(self) -> Drift | None:
+        return None if self.reverts else _drift(self.prepared, self.mean)
+
+    @side_calculation("Seasonal unit roots")
+    def seasonal_test(self) -> UnitRootResults | None:
         """Test whether the seasons drift, if there are any that can be tested."""
-        sample = read.with_values(prepared.despiked.values)
+        sample = self.read.with_values(self.prepared.despiked.values)
         period = sample.period
         if period is None and sample.season is not None:
             period = round(sample.season.period)
@@ -221,89 +325,47 @@ class Diagnoser:
                 return self.draws.fit(SeasonalUnitRootTest(sample, period=period))
         return None
 
-    def _differences(self, endog: Any, trend: str) -> NeededDifferences:
-        options = {"trend": trend, "exog": self.exog, "missing": self.missing}
-        # Reading the series has given every warning about it already.
-        with holding_warnings():
-            return differences_needed(endog, self.draws, **options)
-
-    def _build(self, test: Any, sample: Sample, **own: Any) -> Any:
-        """Build a test or an estimator on a sample, which holds its own terms."""
-        options: dict[str, Any] = {"lags": self.lags, "max_lags": self.max_lags}
-        if test is LikelihoodRatioTest:
-            options["trend"] = sample.terms.trend
-            options["ma_bound"] = None if "lags" in own else self.ma_bound
-        return test(sample, **options | own)
-
-    def _fit(self, test: Any, sample: Sample, **own: Any) -> Any:
-        return self.draws.fit(self._build(test, sample, **own))
-
-    def _narrower(
-        self, sample: Sample, cycle: float | None, own: dict[str, Any]
-    ) -> UnitRootResults | None:
-        """Test the null that much of each shock lasts, unless it is no narrower."""
-        if self.ma_bound is not None or self.lags != "auto":
-            return None
-        cycle = cycle if self.max_lags is None else None
-        usual = self._build(LikelihoodRatioTest, sample, **own)
-        if cycle is None and usual.ma_bound >= ORDERS.narrower_bound:
-            return None
-        return self._fit(LikelihoodRatioTest, sample, **own | narrower_options(cycle))
-
-    def _as_for_orders(self, sample: Sample, cycle: float | None) -> UnitRootResults:
-        is_default = self.lags == "auto" and self.max_lags is None
+    @side_calculation("Around a constant")
+    def around_a_constant(self) -> UnitRootResults | None:
+        settings, cycle = self.settings, self.cycle_period
+        is_default = settings.lags == "auto" and settings.max_lags is None
         own = narrower_options(cycle) if cycle and is_default else {}
-        return self._fit(LikelihoodRatioTest, sample, **own)
-
-    def _table(
-        self, sample: Sample, decisive: UnitRootResults, side: _SideCalculations
-    ) -> dict[str, UnitRootResults]:
-        """Return the results of each unit root test that can be run."""
-        results = {CONVENTIONAL: side(CONVENTIONAL, self._conventional, sample)}
-        for key, (name, test) in ROBUST.items():
-            decides = key == self.decisive
-            results[name] = decisive if decides else side(name, self._fit, test, sample)
-        return {name: found for name, found in results.items() if found is not None}
-
-    def _conventional(self, sample: Sample) -> UnitRootResults:
-        lags: Lags = "aic" if self.lags in ("auto", "rmaic") else self.lags
-        if sample.terms.kind:
-            return self._build(ADFTest, sample, lags=lags).fit(method="asymptotic")
-        return self.draws.fit(
-            self._build(_ConventionalADF, sample, lags=lags), "simulation"
+        return (
+            settings.fit(LikelihoodRatioTest, self.sample, **own) if self.mean else None
         )
 
-    def _at_equal_lags(
-        self, sample: Sample, results: dict[str, UnitRootResults]
-    ) -> tuple[UnitRootResults, UnitRootResults] | None:
-        (label, test), alpha = ROBUST[self.decisive], self.draws.alpha
-        usual = results.get(CONVENTIONAL)
-        if usual is None or usual.reject(alpha) == results[label].reject(alpha):
-            return None
-        fit = partial(self._fit, sample=sample, lags=usual.lags)
-        return fit(test), fit(ADFTest)
+    @cached_property
+    def _estimator(self) -> Persistence:
+        return self.settings.build(Persistence, self.shaped)
 
-    def _persistence(
-        self, sample: Sample, shaped: Sample, reverts: bool, side: _SideCalculations
-    ) -> dict[str, Any]:
-        """Return the fields of a diagnosis that say how long shocks last."""
-        build = partial(self._build, Persistence, shaped)
-        if (found := side("Persistence", lambda: self.draws.estimate(build()))) is None:
-            return {}
-        unweighted = side(
-            "Unweighted half-life", lambda: self.draws.half_life(build(weighted=False))
+    @side_calculation("Persistence")
+    def estimate(self) -> PersistenceResults:
+        return self.draws.estimate(self._estimator)
+
+    @side_calculation("Persistence")
+    def persistence(self) -> PersistenceResults | None:
+        return self.estimate and self.draws.with_interval(
+            self._estimator, self.estimate
         )
-        fields = {"persistence": found, "unweighted_half_life": unweighted}
-        above_one = found.conf_int(max(self.draws.alpha, found.smallest_alpha))[0] > 1
-        if above_one and not reverts and may_be_explosive(sample.values):
-            fields["bubble_test"] = side("Bubbles", self._bubbles, shaped)
-        return fields
 
-    def _bubbles(self, shaped: Sample) -> UnitRootResults | None:
-        if len(shaped) > LONGEST_SERIES:
+    @side_calculation("Unweighted half-life")
+    def unweighted_half_life(self) -> float | None:
+        if self.estimate is None:
             return None
-        has_constant = shaped.terms.has_constant
-        sample = shaped if has_constant else _with_trend(shaped, "c")
+        return self.draws.half_life(
+            self.settings.build(Persistence, self.shaped, weighted=False)
+        )
+
+    @side_calculation("Bubbles")
+    def bubble_test(self) -> UnitRootResults | None:
+        shaped = self.shaped
+        if self.reverts or len(shaped) > LONGEST_SERIES:
+            return None
+        if not may_be_explosive(self.sample.values) or not (found := self.persistence):
+            return None
+        if found.conf_int(max(self.alpha, found.smallest_alpha))[0] <= 1:
+            return None
+        sample = shaped if shaped.terms.has_constant else _with_trend(shaped, "c")
         return self.draws.fit(BubbleTest(sample))
 
 
@@ -327,10 +389,6 @@ def _bound_matters(found: UnitRootResults, observed: Evaluation, alpha: float) -
     left_out = fits.fits["constant"].models.theta < ORDERS.narrower_bound
     probability = fits.model_weights(alternative=False)[left_out].sum()
     return bool(probability > DIAGNOSIS.slight_probability)
-
-
-def _volatility_shifts(sample: Sample) -> UnitRootResults:
-    return StationaryVolatilityTest(sample).fit()
 
 
 def _drift(prepared: Prepared, mean: Mean | None) -> Drift:

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
 
 import pandas as pd
 
-from volroot.data.panel import Panel
 from volroot.data.stacked import read_many
 from volroot.data.values import to_pandas
 from volroot.inference.plan import check_draws
@@ -35,8 +33,8 @@ from volroot.interface.option_docs import shared_options
 from volroot.interface.options import check_choice, check_number, explain_keywords
 from volroot.numerics.arrays import Array
 from volroot.numerics.terms import TRENDS
-from volroot.workflows.columns import run_columns
-from volroot.workflows.diagnosis.calculations import ROBUST, Diagnoser
+from volroot.workflows.diagnosis.calculations import ROBUST, Settings
+from volroot.workflows.diagnosis.diagnoser import Diagnoser
 from volroot.workflows.diagnosis.draws import Draws
 from volroot.workflows.diagnosis.results import Diagnoses, Diagnosis
 
@@ -205,9 +203,8 @@ def diagnose(
     runner = Runner.read(rng, n_jobs, progress)
     named = None if n_resamples is None else check_draws(n_resamples)
     draws = Draws(named, alpha, runner)
-    diagnoser = Diagnoser(
-        trend, exog, missing, lags, max_lags, ma_bound, decisive, draws
-    )
+    settings = Settings(trend, lags, max_lags, ma_bound, decisive, draws)
+    diagnoser = Diagnoser(settings, exog, missing)
     if isinstance(endog, str):
         from patsy import EvalEnvironment
 
@@ -223,16 +220,7 @@ def diagnose(
     panel = read_many(endog, entity, time)
     if panel.frame.shape[1] == 1 and entity is None:
         return diagnoser(next(panel.items())[1])
-    return _of_columns(diagnoser, panel)
-
-
-def _of_columns(diagnoser: Diagnoser, panel: Panel) -> Diagnoses:
-    runner, errors = diagnoser.draws.runner, dict[Any, Any]()
-    found = run_columns(
-        partial(_of_column, diagnoser), dict(panel.items()), runner, errors
-    )
-    reasons = {name: str(error) for name, error in errors.items()}
-    return Diagnoses(runner.seed, panel.frame.columns, found, reasons)
+    return diagnoser.of_columns(panel)
 
 
 def _has_several_columns(endog: Any) -> bool:
@@ -253,7 +241,7 @@ def _of_formula(
             f"The formula {formula!r} needs data, a frame of its columns."
         )
     named = names_a_trend(formula)
-    if diagnoser.exog is not None or (named and diagnoser.trend != "auto"):
+    if diagnoser.exog is not None or (named and diagnoser.settings.trend != "auto"):
         raise OptionError("With a formula, trend and exog go right of the '~'.")
     whole = with_right_side(formula)
     reading = {
@@ -269,10 +257,6 @@ def _of_formula(
             whole, data, entity=entity, **reading
         )
         (panel,) = panels.values()
-    diagnoser = replace(diagnoser, trend=trend if named else diagnoser.trend, exog=exog)
-    return diagnoser(endog) if entity is None else _of_columns(diagnoser, panel)
-
-
-def _of_column(diagnoser: Diagnoser, series: Any, runner: Runner) -> Diagnosis:
-    with each_warning_once(SeasonalityWarning):
-        return replace(diagnoser, draws=replace(diagnoser.draws, runner=runner))(series)
+    settings = replace(diagnoser.settings, trend=trend) if named else diagnoser.settings
+    diagnoser = replace(diagnoser, settings=settings, exog=exog)
+    return diagnoser(endog) if entity is None else diagnoser.of_columns(panel)

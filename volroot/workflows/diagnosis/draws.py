@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
 from volroot.core.test import HypothesisTest
 from volroot.inference.evaluation import Evaluation
-from volroot.inference.plan import FEWEST_DRAWS, MOST_DRAWS, USUAL_DRAWS, Method
+from volroot.inference.plan import (
+    FEWEST_DRAWS,
+    USUAL_DRAWS,
+    Method,
+    draws_for_tail,
+)
 from volroot.inference.runner import Runner
-from volroot.models.persistence.inversion import SCORE_GAP, WIDE_GAP
 from volroot.models.persistence.persistence import Persistence
 from volroot.models.persistence.results import PersistenceResults
 from volroot.workflows.diagnosis.tuning import DIAGNOSIS
+
+# A median takes fewer draws than the ends of an interval.
+MEDIAN_DRAWS = 199
 
 
 @dataclass(frozen=True)
@@ -24,14 +30,12 @@ class Draws:
     alpha: float
     runner: Runner
 
-    @property
-    def _enough(self) -> int:
-        needed = math.ceil(DIAGNOSIS.tail_draws / self.alpha - 1e-9) - 1
-        return min(max(needed, FEWEST_DRAWS), MOST_DRAWS)
-
-    @property
-    def _most(self) -> int:
-        return self.named or max(self._enough, USUAL_DRAWS)
+    def most(self, length: int) -> int:
+        """Return the most draws of a test, which are fewer for a very long series."""
+        usual = max(draws_for_tail(DIAGNOSIS.tail_draws, self.alpha), USUAL_DRAWS)
+        affordable = DIAGNOSIS.most_values // length // 100 * 100 - 1
+        least = draws_for_tail(DIAGNOSIS.tail_draws // 2, self.alpha)
+        return self.named or max(min(usual, affordable), least)
 
     def fit(
         self,
@@ -39,22 +43,36 @@ class Draws:
         method: Method | None = None,
         observed: Evaluation | None = None,
     ) -> Any:
-        """Fit a test: by its default method in rounds, unless a number was named."""
-        runner = self.runner
+        """Fit a test in rounds, unless a number was named."""
+        runner, most = self.runner, self.most(len(test.sample))
         if self.named is None and method is None:
-            return test._fit_in_rounds(runner, self.alpha, self._most, observed)
+            return test._fit_in_rounds(runner, self.alpha, most, observed)
         return test.fit(
             method=method,
-            n_resamples=self._most,
+            n_resamples=most,
             rng=runner.seed,
             n_jobs=runner.n_jobs,
             progress=runner.progress,
         )
 
     def estimate(self, model: Persistence) -> PersistenceResults:
-        """Fit an estimator, on a coarser grid of sums unless a number was named."""
-        plan = model._plan(self.named or min(self._enough, USUAL_DRAWS))
-        return model._fit(plan, self.runner, SCORE_GAP if self.named else WIDE_GAP)
+        """Return results that are sure to hold the half-life, but not its interval."""
+        if self.named:
+            return model._fit(model._plan(self.named), self.runner)
+        return model._quick_estimate(model._plan(MEDIAN_DRAWS), self.runner)
+
+    def with_interval(
+        self, model: Persistence, estimate: PersistenceResults
+    ) -> PersistenceResults:
+        """Return the whole results, with the same half-life."""
+        if self.named:
+            return estimate
+        count = min(
+            draws_for_tail(DIAGNOSIS.tail_draws, self.alpha), self.most(estimate.nobs)
+        )
+        plan = model._plan(min(count, USUAL_DRAWS))
+        return model._quick_fit(plan, self.runner, estimate)
 
     def half_life(self, model: Persistence) -> float:
-        return model._half_life(model._plan(self.named or FEWEST_DRAWS), self.runner)
+        plan = model._plan(self.named or FEWEST_DRAWS)
+        return model._quick_estimate(plan, self.runner).half_life

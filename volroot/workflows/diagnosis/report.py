@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from volroot.data.dates import format_label
+from volroot.models.persistence.slow_root import lingers
 from volroot.reporting import drawing
 from volroot.reporting.adjusted import adjusted_title, broken, draw_adjusted
 from volroot.reporting.drawing import Layout
@@ -101,11 +102,14 @@ def _mean_in_brief(diagnosis: Diagnosis) -> str:
 
 
 def _half_life_in_brief(diagnosis: Diagnosis) -> str:
-    if (persistence := diagnosis.persistence) is None or not diagnosis.reverts:
+    quick, slow = diagnosis.half_life, diagnosis.slow_half_life
+    if quick is None or slow is None or not diagnosis.reverts:
         return ""
-    if persistence.lingers:
-        return f"{format_periods(persistence.slow_half_life)} (slow)"
-    return format_periods(persistence.half_life)
+    return (
+        f"{format_periods(slow)} (slow)"
+        if lingers(quick, slow)
+        else format_periods(quick)
+    )
 
 
 def verdicts_report(found: Diagnoses) -> Report:

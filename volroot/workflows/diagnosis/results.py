@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -20,6 +21,7 @@ from volroot.models.trend.results import TrendResults, fit_trend
 from volroot.numerics.outliers import Episode
 from volroot.workflows.columns import ByColumn
 from volroot.workflows.diagnosis.advice import NeededDifferences, advise
+from volroot.workflows.diagnosis.deferred import SOURCE, complete, deferrable
 from volroot.workflows.diagnosis.drift import Drift
 from volroot.workflows.diagnosis.mean import Mean
 from volroot.workflows.diagnosis.report import (
@@ -54,6 +56,7 @@ READINGS = {
 }
 
 
+@deferrable
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnosis(Plotted):
     """What :func:`diagnose` returns. In a notebook it shows its summary and figure.
@@ -157,6 +160,14 @@ class Diagnosis(Plotted):
     def __repr__(self) -> str:
         return f"<Diagnosis: {self.verdict}>"
 
+    # A stored diagnosis is whole, since a later release may calculate otherwise.
+    _before_storing = complete
+
+    def _first_known(self, name: str, whole: Callable[[], Any]) -> Any:
+        """Return a part of a field, without working out the rest of it."""
+        source = vars(self).get(SOURCE)
+        return whole() if source is None else getattr(source, name)
+
     @property
     def results(self) -> dict[str, UnitRootResults]:
         """The results of each unit root test."""
@@ -175,7 +186,9 @@ class Diagnosis(Plotted):
     @property
     def decisive_results(self) -> UnitRootResults:
         """The results of the test on which the verdict rests."""
-        return self._results[self.decisive]
+        return self._first_known(
+            "decisive_results", lambda: self._results[self.decisive]
+        )
 
     @property
     def basis(self) -> UnitRootResults:
@@ -208,13 +221,12 @@ class Diagnosis(Plotted):
         if self._differences == NeededDifferences(0):
             return "unclear"
         odds = self.odds
-        is_fair = odds is None or odds >= DIAGNOSIS.fair_odds
-        if self.cross_check == "a unit root" and is_fair:
-            return "wanders"
         # The caveat on a failure to reject is that little of each shock would last.
         is_slight = not self.narrower_test and self.decisive_results.caveats(self.alpha)
-        is_clear = (odds or 0) >= DIAGNOSIS.clear_odds
-        return "wanders" if is_clear and not is_slight else "unclear"
+        if (odds or 0) >= DIAGNOSIS.clear_odds and not is_slight:
+            return "wanders"
+        is_fair = odds is None or odds >= DIAGNOSIS.fair_odds
+        return "wanders" if is_fair and self.cross_check == "a unit root" else "unclear"
 
     @property
     def odds(self) -> float | None:
@@ -227,6 +239,20 @@ class Diagnosis(Plotted):
         if self.decisive != LIKELIHOOD_RATIO:
             return None
         return math.exp(min(-found.statistic, 700))
+
+    @property
+    def _estimate(self) -> PersistenceResults | None:
+        return self._first_known("estimate", lambda: self.persistence)
+
+    @property
+    def half_life(self) -> float | None:
+        """That of `persistence`. It means little unless the series `reverts`."""
+        return getattr(self._estimate, "half_life", None)
+
+    @property
+    def slow_half_life(self) -> float | None:
+        """The same for the most persistent part of a shock."""
+        return getattr(self._estimate, "slow_half_life", None)
 
     @property
     def advice(self) -> str:
@@ -442,7 +468,9 @@ class Diagnoses(Summarised, ByColumn[Diagnosis]):
         says in a few words what to do.
         """
         rows = [
-            _row(self._results[name]) if name in self else {"error": self._errors[name]}
+            row_of(self._results[name])
+            if name in self
+            else {"error": self._errors[name]}
             for name in self._columns
         ]
         table = pd.DataFrame(rows, self._columns.copy(), list(FIELDS), object)
@@ -459,14 +487,14 @@ class Diagnoses(Summarised, ByColumn[Diagnosis]):
     _report = verdicts_report
 
 
-def _row(diagnosis: Diagnosis) -> dict[str, Any]:
+def row_of(diagnosis: Diagnosis) -> dict[str, Any]:
     return {
         "verdict": "reverts" if diagnosis.reject else "may have a unit root",
         "pvalue": diagnosis.decisive_results.pvalue,
         "shape": diagnosis.shape,
         "break_date": next(iter(diagnosis.break_dates), None),
-        "half_life": getattr(diagnosis.persistence, "half_life", None),
-        "slow_half_life": getattr(diagnosis.persistence, "slow_half_life", None),
+        "half_life": diagnosis.half_life,
+        "slow_half_life": diagnosis.slow_half_life,
         "error": None,
         "outcome": diagnosis.outcome,
         "advice": advise(diagnosis).action,

@@ -22,6 +22,9 @@ class DiagnosisTuning:
     slight_probability: float = threshold(0.05)
     #: A test may make enough draws for so many of them to lie beyond the level.
     tail_draws: int = threshold(20)
+    #: The draws of one test hold at most this many observations, unless fewer than
+    #: half as many would then lie beyond the level.
+    most_values: int = threshold(20_000_000)
 
     #: Jumps become step dummies if the sample has so many observations for each.
     rows_per_jump: int = switch(8, off=math.inf)

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from volroot.core.test import HypothesisTest
-from volroot.data.panel import Panel
+from volroot.data.panel import Panel, read_dated_panel
 from volroot.data.sample import MISSING, read_sample, usable_rows
-from volroot.data.stacked import read_many
+from volroot.data.stacked import read_stacked
 from volroot.data.terms import read_exog
 from volroot.data.values import to_float
 from volroot.inference.multiplicity import Correction
@@ -38,9 +39,14 @@ from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.numerics.terms import TRENDS
 from volroot.workflows.columns import require_one
 from volroot.workflows.default_test import default_test
+from volroot.workflows.integration.long_form import LongForm
 from volroot.workflows.integration.results import IntegrationOrder
 from volroot.workflows.integration.rules import from_the_level, from_the_top
 from volroot.workflows.integration.steps import OrderSteps
+from volroot.workflows.multiple.multiple import MultipleTest
+from volroot.workflows.multiple.results import MultipleResults
+
+USUAL_MAX_ORDER = 2
 
 
 @each_warning_once(SeasonalityWarning)
@@ -152,8 +158,45 @@ def integration_order(
         raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
     if chosen is ADFTest:
         options.setdefault("lags", "bic")
-    missing = check_choice("missing", options.get("missing", "trim"), MISSING)
-    panel = read_many(frame, entity, time).for_missing(missing)
+    check_choice("missing", options.get("missing", "trim"), MISSING)
+    stacked = None if entity is None else read_stacked(frame, entity, time)
+    found = orders_of(
+        read_dated_panel(frame, time) if stacked is None else stacked.panel(),
+        {"correction": correction, "alpha": alpha},
+        {
+            "n_resamples": n_resamples,
+            "rng": seed,
+            "n_jobs": n_jobs,
+            "progress": progress,
+        },
+        options,
+        trend=trend,
+        exog=exog,
+        period=period,
+        max_order=max_order,
+        test=None if test is None and chosen is LikelihoodRatioTest else chosen,
+    )
+    if stacked is None:
+        return replace(found, _time=time)
+    return replace(found, _long=LongForm.of(stacked, entity, time))
+
+
+def orders_of(
+    panel: Panel,
+    correction: dict[str, Any],
+    draws: dict[str, Any],
+    options: dict[str, Any],
+    *,
+    trend: str,
+    exog: Any,
+    period: int | None = None,
+    max_order: int = USUAL_MAX_ORDER,
+    test: Callable[..., HypothesisTest] | None = None,
+    shortcut: Callable[[MultipleTest], MultipleResults | None] | None = None,
+) -> IntegrationOrder:
+    """Return the orders under checked options, which `OrderSteps` describes."""
+    missing = options.get("missing", "trim")
+    panel = panel.for_missing(missing)
     errors = _unusable(panel, missing)
     names = [name for name in panel.frame.columns if name not in errors]
     if not names:
@@ -164,18 +207,18 @@ def integration_order(
     # The levels have been checked; differences lose their first values.
     if missing == "raise":
         options["missing"] = "trim"
-    draws: dict[str, Any] = {"n_resamples": n_resamples, "rng": seed, "n_jobs": n_jobs}
     # Without a correction, nothing is spent on dependence between the columns.
-    draws |= {"progress": progress, "scheme": "sieve" if correction == "none" else None}
+    scheme = "sieve" if correction["correction"] == "none" else None
     steps = OrderSteps(
         panel,
         _read_exog(exog, panel),
-        chosen,
+        test or LikelihoodRatioTest,
         trend,
         options,
-        correction={"correction": correction, "alpha": alpha},
-        draws=draws,
-        needs_evidence=test is None and chosen is LikelihoodRatioTest,
+        correction,
+        draws | {"scheme": scheme},
+        needs_evidence=test is None,
+        shortcut=shortcut,
     )
     if steps.needs_evidence:
         steps.remove_spikes(names)
@@ -186,7 +229,7 @@ def integration_order(
     found = {name: found[name] for name in names if name not in errors}
     return IntegrationOrder(
         max_order=max_order,
-        seed=seed,
+        seed=draws["rng"],
         _frame=panel.frame,
         _orders={name: order for name, (order, _) in found.items()},
         _errors=errors,
@@ -195,7 +238,6 @@ def integration_order(
         period=steps.period,
         seasonal_step=steps.seasonal_step,
         seasonal_errors=tuple(steps.seasonal_errors.items()),
-        _time=time if entity is None else None,
         _reasons={name: reason for name, (_, reason) in found.items()},
         filled=filled,
         passed_over=tuple((k, tuple(each)) for k, each in steps.replaced.items()),

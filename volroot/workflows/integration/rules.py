@@ -57,7 +57,10 @@ def from_the_level(steps: OrderSteps, names: list[Any], max_order: int) -> Order
         if not names:
             break
         own = of_level if d == 0 else _of_changes if _averages(steps) else None
-        tested, names = steps.run(d, names, own), []
+        # Such changes get no further difference, whatever their test finds.
+        passes_over = _is_noisy if d and steps.shortcut else None
+        orders |= dict.fromkeys(names, (d, "noisy"))
+        tested, names = steps.run(d, names, own, passes_over=passes_over), []
         rejected = set(steps.steps[d].rejected) if tested else set()
         for name in tested:
             if name in rejected:
@@ -80,11 +83,16 @@ def _against_a_difference(steps: OrderSteps, d: int, name: Any) -> Reason | None
     ):
         return None
     changes = steps.steps[d][name].sample
-    x = changes.terms.residuals(changes.work)
-    if np.corrcoef(x[1:], x[:-1])[0, 1] <= ORDERS.worth_a_difference:
+    if _is_noisy(changes):
         return "noisy"
     pvalue = _kpss_pvalue(changes, steps.draws)
     return "stationary" if pvalue >= ORDERS.kpss_level else None
+
+
+def _is_noisy(changes: Sample) -> bool:
+    """Whether another difference would raise the variance."""
+    x = changes.terms.residuals(changes.work)
+    return bool(np.corrcoef(x[1:], x[:-1])[0, 1] <= ORDERS.worth_a_difference)
 
 
 def _kpss_pvalue(changes: Sample, draws: dict[str, Any]) -> float:

@@ -77,6 +77,8 @@ class OrderSteps:
     draws: dict[str, Any]
     #: Whether a difference that low power would grant must be borne out otherwise.
     needs_evidence: bool
+    #: If given, what fits each step in place of ``MultipleTest.fit``.
+    shortcut: Callable[[MultipleTest], MultipleResults | None] | None = None
     period: int | None = None
     seasonal_step: MultipleResults | None = None
     seasonal_errors: dict[Any, str] = field(default_factory=dict)
@@ -93,6 +95,10 @@ class OrderSteps:
     @property
     def _missing(self) -> str:
         return self.options.get("missing", "trim")
+
+    def _fit(self, many: MultipleTest) -> MultipleResults:
+        found = self.shortcut and self.shortcut(many)
+        return many.fit(**self.draws) if found is None else found
 
     def remove_spikes(self, names: list[Any]) -> None:
         """Put spikes in line with their neighbours, for the tests alone."""
@@ -154,7 +160,7 @@ class OrderSteps:
             return SeasonalUnitRootTest(series, exog=exog, **own)  # type: ignore[arg-type]
 
         try:
-            found = MultipleTest(panel, test=build, **self.correction).fit(**self.draws)
+            found = self._fit(MultipleTest(panel, test=build, **self.correction))
         except NoColumnError as error:
             self.seasonal_errors = dict(error.reasons)
             return
@@ -233,10 +239,12 @@ class OrderSteps:
         names: list[Any],
         own: Callable[[Sample], dict[str, Any]] | None = None,
         check: Callable[[Any], None] | None = None,
+        passes_over: Callable[[Sample], bool] | None = None,
     ) -> list[Any]:
         """Test these columns after d differences; return those that could be tested.
 
-        `own` gives further options for a column, from its sample.
+        `own` gives further options for a column, from its sample. No test is run if
+        `passes_over` holds for every sample.
         """
         frame = self.panel.frame[names].copy(deep=False)
         for name in self.drifting.intersection(names):
@@ -256,7 +264,9 @@ class OrderSteps:
             )
             if check is not None:
                 check(next(iter(many.tests.values())))
-            self.steps[d] = many.fit(**self.draws)
+            if passes_over and all(passes_over(k.sample) for k in many.tests.values()):
+                return []
+            self.steps[d] = self._fit(many)
         except NoColumnError as error:
             if not self.steps:
                 raise

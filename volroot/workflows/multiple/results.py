@@ -72,6 +72,13 @@ class MultipleResults(Plotted, ByColumn[Any]):
     _findings: dict[Any, dict[str, Any]] = field(default_factory=dict)
     _of_draws: tuple[str, ...] = ("n_resamples", "pvalue_se")
 
+    @staticmethod
+    def _of_one(name: Any, found: Any, alpha: float) -> MultipleResults:
+        """Return the results of a single column, which needs no correction."""
+        run = found.method, found.n_resamples, found.seed, None, None
+        column = pd.Index([name]), {name: found}, {name: found.pvalue}, {}
+        return MultipleResults("none", alpha, *run, *column, found.method)
+
     def __repr__(self) -> str:
         return (
             f"<MultipleResults: {len(self.rejected)} of {len(self._results)} series "

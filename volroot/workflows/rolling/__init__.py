@@ -1,0 +1,1 @@
+"""A test or an estimator over rolling or expanding windows."""
