@@ -18,6 +18,7 @@ from volroot.interface.aliases import Exog, Missing, Progress, Seed, Time, Trend
 from volroot.interface.exceptions import DataError, warn
 from volroot.interface.options import check_choice, check_flag
 from volroot.workflows.integration.fitted_rows import FittedRows
+from volroot.workflows.integration.long_features import NOT_POSITIVE, LongFeatures
 from volroot.workflows.integration.orders import integration_order
 from volroot.workflows.integration.passing import deterministic_columns
 from volroot.workflows.integration.results import IntegrationOrder
@@ -45,6 +46,12 @@ class Differencer(TransformerMixin, BaseEstimator):
     max_order, test, trend, exog, correction, alpha, time, period, missing
         As in :func:`~volroot.integration_order`. An `exog` with dates may cover more
         of them than the rows that are fitted.
+    entity : str, optional
+        For long data, the column or the level of the index that names the units. Rows
+        come back in the same form, with the keys, and no change spans two units.
+    common_order : bool, default=False
+        With an `entity`, whether all units get the order that most of them need, as a
+        pooled model wants. Otherwise only new units do, and those too short to test.
     log : bool, default=False
         Whether to take the logarithm of every tested column first.
     first_rows : {"zero", "nan"}, default="zero"
@@ -61,7 +68,7 @@ class Differencer(TransformerMixin, BaseEstimator):
     Attributes
     ----------
     order_, seasonal_order_ : Series
-        The ordinary and the seasonal differences of each column.
+        The ordinary and the seasonal differences of each column, or of each unit.
     passthrough_ : list
         The columns that hold nothing random, such as dummies, counts of rows and month
         numbers. They are returned as they come.
@@ -102,6 +109,9 @@ class Differencer(TransformerMixin, BaseEstimator):
     _passed: tuple[Any, ...] = ()
     _fitted_rows: Any = None
     _numbered_in_time = False
+    _long: LongFeatures | None = None
+    entity: Any = None
+    common_order = False
 
     def __init__(
         self,
@@ -113,6 +123,8 @@ class Differencer(TransformerMixin, BaseEstimator):
         correction: Correction = "none",
         alpha: float = 0.05,
         time: Time = None,
+        entity: Any = None,
+        common_order: bool = False,
         period: int | None = None,
         missing: Missing = "trim",
         log: bool = False,
@@ -129,6 +141,8 @@ class Differencer(TransformerMixin, BaseEstimator):
         self.correction = correction
         self.alpha = alpha
         self.time = time
+        self.entity = entity
+        self.common_order = common_order
         self.period = period
         self.missing = missing
         self.log = log
@@ -144,8 +158,33 @@ class Differencer(TransformerMixin, BaseEstimator):
         X, options = _as_table(X), self.get_params(deep=False)
         if len(X) == 1:
             raise DataError("X has one sample, and a series needs many.")
-        for own in ("log", "first_rows", "time"):
+        for own in ("log", "first_rows", "time", "entity", "common_order"):
             del options[own]
+        if self.entity is None:
+            self._fit_wide(X, options)
+        else:
+            self._fit_long(pd.DataFrame(X), options)
+        self.n_features_in_ = X.shape[1]
+        if hasattr(self, "feature_names_in_"):
+            delattr(self, "feature_names_in_")
+        if all(isinstance(name, str) for name in getattr(X, "columns", [0])):
+            self.feature_names_in_ = np.asarray(X.columns, dtype=object)
+        return self
+
+    def _fit_long(self, X: pd.DataFrame, options: dict[str, Any]) -> None:
+        flags = (
+            check_flag("log", self.log),
+            check_flag("common_order", self.common_order),
+        )
+        self._long = found = LongFeatures.fitted(
+            X, self.entity, self.time, *flags, options
+        )
+        self.orders_: IntegrationOrder | None = found.tests
+        self.passthrough_ = list(found.passed)
+        self.order_, self.seasonal_order_ = (v for _, v in found.orders.items())
+
+    def _fit_wide(self, X: Any, options: dict[str, Any]) -> None:
+        self._long = None
         timeline, given = self._timeline(X), pd.DataFrame(self._numbers(X))
         self.passthrough_ = deterministic_columns(given, timeline)
         self._passed, self._every_column = tuple(self.passthrough_), None
@@ -156,12 +195,6 @@ class Differencer(TransformerMixin, BaseEstimator):
         self._fitted_rows = np.argsort(timeline.rows)
         numbers = pd.DataFrame(X).index[timeline.rows]
         self._numbered_in_time = numbers.is_monotonic_increasing
-        self.n_features_in_ = X.shape[1]
-        if hasattr(self, "feature_names_in_"):
-            delattr(self, "feature_names_in_")
-        if all(isinstance(name, str) for name in getattr(X, "columns", [0])):
-            self.feature_names_in_ = np.asarray(X.columns, dtype=object)
-        return self
 
     def _find_orders(
         self, levels: Any, options: dict[str, Any]
@@ -199,6 +232,8 @@ class Differencer(TransformerMixin, BaseEstimator):
         """
         check_is_fitted(self)
         X = self._checked(X)
+        if self._long is not None:
+            return self._transform_long(self._long, pd.DataFrame(X), history)
         levels = self._levels(X)
         if history is not None:
             before = self._levels(_as_table(history))
@@ -212,6 +247,14 @@ class Differencer(TransformerMixin, BaseEstimator):
             _check_zeros(changes.isna() & pd.DataFrame(levels).notna().to_numpy())
         return self._as_given(self._with_zeros(changes, levels), X)
 
+    def _transform_long(self, long: LongFeatures, X: pd.DataFrame, history: Any) -> Any:
+        changes = long.take(X, history)
+        if self.first_rows == "zero":
+            is_zeroed = long.has_no_earlier_level(X, changes)
+            _check_zeros(is_zeroed & ~long.opens_its_unit(X))
+            changes[list(is_zeroed)] = changes[list(is_zeroed)].mask(is_zeroed, 0.0)
+        return changes
+
     def inverse_transform(
         self, X: Any, history: Any = None, one_step: bool = False
     ) -> Any:
@@ -222,6 +265,8 @@ class Differencer(TransformerMixin, BaseEstimator):
         """
         check_is_fitted(self)
         X, orders = _as_table(X), self._orders
+        if self._long is not None:
+            return self._long.undo(pd.DataFrame(X), history, one_step)
         rows, fitted = self._named_as_fitted(X), self._fitted
         is_dated = self._timeline(rows).dates is not None
         if history is not None:
@@ -236,7 +281,7 @@ class Differencer(TransformerMixin, BaseEstimator):
         return self._like(found.iloc[self._given_order(X)], X)
 
     def get_feature_names_out(self, input_features: Any = None) -> Any:
-        """Return the names of the columns, less any that hold the dates."""
+        """Return the names of the columns, less the dates of wide data."""
         check_is_fitted(self)
         own = getattr(self, "feature_names_in_", None)
         if input_features is None:
@@ -249,7 +294,7 @@ class Differencer(TransformerMixin, BaseEstimator):
                 "input_features should have length equal to number of features "
                 f"({self.n_features_in_}), got {len(input_features)}."
             )
-        dates = time_names(pd.DataFrame(), self.time)
+        dates = [] if self._long else time_names(pd.DataFrame(), self.time)
         return np.array([k for k in input_features if k not in dates], dtype=object)
 
     def __sklearn_tags__(self) -> Any:
@@ -308,7 +353,7 @@ class Differencer(TransformerMixin, BaseEstimator):
             raise DataError('X contains NaN, which missing="raise" refuses.')
         values, logged = np.array(X, dtype=float), self._is_logged(pd.DataFrame(X))
         if (values[:, logged] <= 0).any():
-            raise DataError("Negative values in data, or zeros: log=True needs none.")
+            raise DataError(NOT_POSITIVE)
         values[:, logged] = np.log(values[:, logged])
         return self._like(pd.DataFrame(values), X)
 

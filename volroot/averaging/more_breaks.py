@@ -14,7 +14,7 @@ Shapes in the comments use B for series, M for models and D for dates.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,7 +27,9 @@ from volroot.numerics.arrays import TINY, Array, difference, dot
 from volroot.numerics.filters import convolve, cumulate, tail_sums
 
 
-def error_models(n: int, change: str) -> ErrorModels:
+def error_models(
+    n: int, change: str, only: Container[ShortRunFilter] | None = None
+) -> ErrorModels:
     """Return values of g that are fine near a unit root, with each short run."""
     grid = np.array([c for c in BREAKS.c if c < 0.85 * n]) / n
     # In a long sample those are all small, and the rest are spaced in the same way.
@@ -40,6 +42,7 @@ def error_models(n: int, change: str) -> ErrorModels:
     return ErrorModels.of(
         (each, g, v * w * (guard if g == 0 and each.theta <= -0.5 else 1))
         for each, v in filters.items()
+        if only is None or each in only
         for g, w in roots.items()
         if each.theta >= 0 or g < BREAKS.cancelling
     )

@@ -30,11 +30,24 @@ def systematic_sample(shares: Array, count: int) -> tuple[Array, Array]:
     size = shares.shape[-1]
     if size <= count:
         return np.broadcast_to(np.arange(size), shares.shape), np.ones(shares.shape)
-    # With the j largest taken for certain, the other count - j go to the rest.
-    parted = np.partition(shares, -count, axis=-1)
-    rest = np.sort(parted[:, -count:]).cumsum(axis=-1)
-    rest += parted[:, :-count].sum(axis=-1, keepdims=True)
-    scale = np.max(np.arange(1, count + 1) / rest, axis=-1, keepdims=True)
-    chances = np.minimum(scale * shares, 1.0)
+    chances = np.minimum(shares * (1 / _certain_from(shares, count))[:, None], 1.0)
     places = np.searchsorted(chances.cumsum(), np.arange(len(shares) * count) + 0.5)
     return places.reshape(-1, count) % size, chances.take(places).reshape(-1, count)
+
+
+def _certain_from(shares: Array, count: int) -> Array:
+    """Return the share (B,) from which a place is taken for certain.
+
+    With j places taken for certain, the other count - j go to the rest. That may make
+    further ones certain, so it is repeated in the rows where it does.
+    """
+    limits, certain = shares.sum(axis=-1) / count, np.zeros(len(shares), int)
+    rows = np.flatnonzero(shares.max(axis=-1) > limits)
+    while len(rows):
+        own = shares[rows]
+        is_below = own < limits[rows, None]
+        found = shares.shape[-1] - np.count_nonzero(is_below, axis=-1)
+        goes_on = (found > certain[rows]) & (found < count)
+        certain[rows], rows = found, rows[goes_on]
+        limits[rows] = (own * is_below).sum(axis=-1)[goes_on] / (count - certain[rows])
+    return np.asarray(limits)

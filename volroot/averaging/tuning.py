@@ -57,6 +57,10 @@ class ShapeTuning:
     most_lags: int = prior(2)
     initial_variances: tuple[float, ...] = prior((1.0, 25.0))
     initial_odds: tuple[float, ...] = prior((3, 1))
+    #: A draw leaves out a model with a break whose posterior probability is below this.
+    #: It keeps one of them if the log likelihood ratio is below the second number.
+    possible_model: float = threshold(1e-6)
+    poor_alternative: float = threshold(-3.0)
     #: If the shocks' excess kurtosis has this t ratio, the specification that is
     #: reported is found with no shock beyond this many standard deviations.
     fat_tails: float = switch(2.0, off=inf)
@@ -129,6 +133,8 @@ class BreakTuning:
     #: likelihood ratio on. It names two at once if each has this log Bayes factor.
     worth_draws: float = threshold(0.3)
     clear_pair: float = switch(1.0, off=-inf)
+    #: Once it has drawn, it keeps only the short runs with this posterior probability.
+    possible_short_run: float = threshold(1e-6)
 
 
 RATIO, SHAPE, BREAKS = RatioTuning(), ShapeTuning(), BreakTuning()

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
 from typing import Any, ClassVar, TypeVar
 
 import pandas as pd
@@ -156,7 +156,8 @@ class Model(FixedOptions, ABC):
         check_entity(cls, options)
         reading = {"time": time, "subset": subset, "caller": caller}
         with each_warning_once():
-            endog, terms = read_with_options(cls, formula, data, options, **reading)
+            read = partial(cls._read_formula, formula, data, **reading)
+            endog, terms = formula_options(options, read)
             return cls(endog, **options | terms)
 
     @staticmethod
@@ -172,15 +173,14 @@ class Model(FixedOptions, ABC):
         self.rule = rule
 
 
-def read_with_options(
-    cls: Any, formula: str, data: Any, options: Mapping[str, Any], **reading: Any
+def formula_options(
+    options: Mapping[str, Any], read: Callable[..., tuple[Any, Any, Any]]
 ) -> tuple[Any, dict[str, Any]]:
-    """Return the series of a formula, and its ``trend`` and ``exog`` as options."""
+    """Return what ``read(missing=...)`` finds in a formula: data, and options."""
     any_shape = options.get("trend") == "auto" and "auto"
     if "exog" in options or ("trend" in options and not any_shape):
         raise OptionError("With a formula, trend and exog go right of the '~'.")
-    missing = options.get("missing", "trim")
-    endog, trend, exog = cls._read_formula(formula, data, missing=missing, **reading)
+    endog, trend, exog = read(missing=options.get("missing", "trim"))
     if any_shape and trend != "c":
         raise OptionError("With trend='auto' a formula has no trend, and no 0.")
     return endog, {"trend": any_shape or trend, "exog": exog}

@@ -250,6 +250,15 @@ def empty_sample(nobs: int, trend: str, exog: Any, missing: str) -> EmptySample:
 
 
 def read_terms(timeline: Timeline, trend: str, exog: Any) -> Terms:
+    """Return the terms on a timeline, once for all the series that share both."""
+    known = vars(timeline).setdefault("_memo", {})
+    if (key := (trend, id(exog))) not in known:
+        # Holding the exog keeps its identity from being used again.
+        known[key] = _terms_on(timeline, trend, exog), exog
+    return known[key][0]
+
+
+def _terms_on(timeline: Timeline, trend: str, exog: Any) -> Terms:
     check_length(len(timeline), 0)
     columns = None
     # A DeterministicProcess often repeats the constant of `trend`: no mistake.

@@ -36,7 +36,7 @@ CALENDAR_PERIODS: dict[str, tuple[float, ...]] = {
     "day": (7, 365.25),
     "hour": (24, 168),
 }
-ROUNDING = 1e-20
+ROUNDING, MOST_NAMED = 1e-20, 40
 Calendar = tuple[dict[float, float], Array, bool]
 
 
@@ -100,9 +100,15 @@ def joint_advice(seasons: Mapping[Any, Season | None], option: str = "") -> list
         if season is not None:
             names.setdefault(season, []).append(str(name))
     return [
-        season.advice(f"{', '.join(own)} {'has' if len(own) == 1 else 'have'}", option)
+        season.advice(f"{_listed(own)} {'has' if len(own) == 1 else 'have'}", option)
         for season, own in names.items()
     ]
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) <= MOST_NAMED:
+        return ", ".join(names)
+    return f"{', '.join(names[:3])} and {len(names) - 3:,} more"
 
 
 def seasonal_columns(seasons: Sequence[Season], places: Array) -> dict[str, Array]:

@@ -159,7 +159,7 @@ def to_pandas(data: Any, coordinates: Container[Any] = ()) -> tuple[Any, bool]:
         return data, True
     if isinstance(data, (np.ndarray, list, tuple)):
         return data, False
-    if _is(data, "xarray", "DataArray", "Dataset"):
+    if is_xarray(data):
         return _from_xarray(data, coordinates)
     if _is(data, "polars", "LazyFrame"):
         data = data.collect()
@@ -196,11 +196,39 @@ def _from_polars(column: Any) -> pd.Series:
     return series
 
 
+def is_xarray(data: Any) -> bool:
+    return _is(data, "xarray", "DataArray", "Dataset")
+
+
+def with_time_dimension(
+    data: Any, name: Any = None, *, is_sure: bool = False
+) -> tuple[Any, Any]:
+    """Return xarray data with their dates as a dimension, and the name of that.
+
+    It is the dimension or the coordinate that is named, or else the likeliest. With
+    `is_sure`, something must speak for that.
+    """
+    if name is not None and name not in list(data.dims):
+        if name not in list(data.coords) or data[name].ndim != 1:
+            raise DataError(
+                f"time={name!r} is none of the dimensions {tuple(data.dims)}."
+            )
+        return data.swap_dims({data[name].dims[0]: name}), name
+    if name is None:
+        name = max(data.dims, key=lambda k: _time_rank(data, k), default=None)
+        if is_sure and not any(k > 0 for k in _time_rank(data, name)):
+            raise DataError(
+                f"None of the dimensions {', '.join(map(repr, data.dims))} looks like "
+                "time. Name it with time=."
+            )
+    if name not in data.indexes and (dated := _dates_along(data, name)):
+        return data.swap_dims({name: dated[0]}), dated[0]
+    return data, name
+
+
 def _from_xarray(data: Any, coordinates: Container[Any]) -> tuple[Any, bool]:
     data = data.drop_vars([name for name, c in data.coords.items() if c.ndim == 0])
-    time = max(data.dims, key=lambda name: _time_rank(data, name), default=None)
-    if time not in data.indexes and (dated := _dates_along(data, time)):
-        data, time = data.swap_dims({time: dated[0]}), dated[0]
+    data, time = with_time_dimension(data)
     if not _is(data, "xarray", "DataArray"):
         others = [
             c for c in data.coords if c not in data.indexes and c not in coordinates

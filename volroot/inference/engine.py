@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -317,7 +317,7 @@ def infer_together(trials: Sequence[Trial], runner: Runner) -> list[Inference]:
 
 
 def _process_of(replicate: Replicator, spec: Specification) -> SeriesMaker | None:
-    """Return the process of draws that are plainly computed under this specification."""
+    """Return the process of draws that are plainly computed in this way."""
     if isinstance(replicate, partial) and replicate.func is _replicate:
         return replicate.args[2] if replicate.args[1] is spec else None
     return None

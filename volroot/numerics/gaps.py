@@ -45,11 +45,12 @@ def largest_gap(x: Array, usual: float) -> float:
 
     Turbulence, holes and slopes can only make it smaller.
     """
-    ratios = []
+    # Single precision is ample for a screen, and sorts twice as fast.
+    x, ratios = ((x - x[0]) / usual).astype(np.float32), []
     for m in _widths(len(x)):
-        gaps = _plain_gaps(x, m)[0]
+        gaps = _plain_gaps(x, m)[0].astype(np.float32, copy=False)
         gaps = gaps - median_of(gaps)
-        ratios.append(np.abs(gaps).max() / robust_deviation(gaps, _floor(usual, m)))
+        ratios.append(np.abs(gaps).max() / robust_deviation(gaps, _floor(1.0, m)))
     return float(max(ratios))
 
 

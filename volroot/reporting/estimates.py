@@ -34,6 +34,11 @@ def interval_table(
     return Table([corner, name, "lower", "upper"], rows, span=span)
 
 
+def headline_column(results: EstimatorResults, table: pd.DataFrame) -> str:
+    """Return the column of a table of many that holds the estimate of most interest."""
+    return results.headline if results.headline in table else table.columns[0]
+
+
 class Presenter(Generic[Shown]):
     """The plain way to show any estimates. A family overrides what it does better."""
 
@@ -78,6 +83,10 @@ class Presenter(Generic[Shown]):
     def axis(self, results: Shown) -> tuple[str, str]:
         """Return what a figure of many calls the estimate, and its null value."""
         return str(results.headline), f"{results.null_value:g}"
+
+    def rate(self, results: Shown) -> tuple[float, str]:
+        """Return the factor that makes the estimate one per unit of time, and that."""
+        return 1, ""
 
 
 def _draw_estimates(results: EstimatorResults, axes: Axes) -> None:

@@ -43,7 +43,7 @@ FlooredDistribution RankCell RankEvidence Textbook
 Dependence PanelCell PanelDesign PanelResults PanelSample PanelUnitRootTest
 Equations ErrorCorrectionResults ErrorCorrectionTest FittedEquations LongRunCell
 PanelErrorCorrectionResults PanelSystemSample
-Cube Formula History LongForm RollingResults RollingTest
+Cube Formula History LongFeatures LongForm RollingResults RollingTest
 """
 #: The module and the present name of each. This one is imported only when needed.
 HOME_OF = {"Summary": ("volroot.reporting.summary", "Summary")}

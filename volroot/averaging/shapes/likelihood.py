@@ -134,6 +134,27 @@ def with_break(models: ShortRunModels) -> ShortRunModels:
     return ShortRunModels(orders, models.thetas, most_ma_lags=0)
 
 
+def possible_with_break(
+    models: ShortRunModels, fits: ShapeFits
+) -> ShortRunModels | None:
+    """Return those of them that have any weight in a series, under either hypothesis.
+
+    A series that needs more lags than a break may have leaves them none. But where
+    every alternative fits badly, one with a break may be the best in a draw.
+    """
+    sides = fits.weights(null=False), fits.weights(alternative=False)
+    broken = [name for name, shape in SHAPES.items() if shape.is_broken]
+    weights = np.max([sum(side[k].sum(axis=-1) for k in broken) for side in sides], 0)
+    usual, fitted = with_break(models), fits.fits[broken[0]].models
+    matters = weights > SHAPE.possible_model
+    if not matters.any() and fits.log_ratio() > SHAPE.poor_alternative:
+        return None
+    last = usual.orders[-1]
+    first = min(fitted.order[matters & (fitted.theta == 0)].min(initial=last), last)
+    thetas = tuple(each for each in usual.thetas if each in fitted.theta[matters])
+    return replace(usual, orders=range(first, last + 1), thetas=thetas)
+
+
 def slow_exog(terms: Terms) -> Array:
     """Return the exog whose slopes the changes alone would estimate badly.
 
@@ -156,7 +177,10 @@ def without_exog(y: Array, terms: Terms, sigma: Array) -> Array:
 
 
 class ShapeLikelihoods:
-    """Fits every shape to batches of series. `terms` are a constant and any exog."""
+    """Fits every shape to batches of series. `terms` are a constant and any exog.
+
+    Without `break_models`, the shapes with a break are left out.
+    """
 
     _last: tuple[Array, BreakLikelihoods, list[DateSampler]] | None = None
 
@@ -164,7 +188,7 @@ class ShapeLikelihoods:
         self,
         terms: Terms,
         models: ShortRunModels,
-        break_models: ShortRunModels,
+        break_models: ShortRunModels | None,
         date_count: int = DATES,
     ) -> None:
         self.terms, self.exog = terms, slow_exog(terms)
@@ -191,25 +215,31 @@ class ShapeLikelihoods:
                 found.ar,
                 found.null_lag_sum,
             )
-        return ShapeFits(fits | self._broken(difference(y), np.atleast_2d(sigma)))
+        if self.break_models is not None:
+            fits |= self._broken(self.break_models, difference(y), np.atleast_2d(sigma))
+        return ShapeFits(fits)
 
-    def _under(self, sigma: Array) -> tuple[BreakLikelihoods, list[DateSampler]]:
+    def _under(
+        self, models: ShortRunModels, sigma: Array
+    ) -> tuple[BreakLikelihoods, list[DateSampler]]:
         """Return what depends on the volatility alone, which all draws share."""
         if self._last is None or not np.array_equal(self._last[0], sigma):
-            likelihoods = BreakLikelihoods(self.break_models, sigma, self.exog)
+            likelihoods = BreakLikelihoods(models, sigma, self.exog)
             precision = likelihoods.precision
             samplers = [DateSampler(precision, s, self.date_count) for s in FAMILIES]
             self._last = sigma, likelihoods, samplers
         return self._last[1:]
 
-    def _broken(self, changes: Array, sigma: Array) -> dict[str, ShapeFit]:
-        models, length = self.break_models, changes.shape[-1]
+    def _broken(
+        self, models: ShortRunModels, changes: Array, sigma: Array
+    ) -> dict[str, ShapeFit]:
+        length = changes.shape[-1]
         per_series = len(models) * min(self.date_count, length)
         step = max(1, min(SERIES_TILE // length, MOMENTS_TILE // per_series))
         tiles: dict[str, list[tuple[Array, ...]]] = {}
         for k in range(0, len(changes), step):
             if k == 0 or len(sigma) > 1:
-                likelihoods, samplers = self._under(sigma[k : k + step])
+                likelihoods, samplers = self._under(models, sigma[k : k + step])
             for sampler in samplers:
                 for name, arrays in _fit_family(
                     likelihoods, sampler, changes[k : k + step]

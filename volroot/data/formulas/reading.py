@@ -65,6 +65,22 @@ def refuse_both_sides(names: list[Any], formula: str) -> None:
         raise OptionError(f"{names[0]} stands on both sides of {formula!r}.")
 
 
+def open_formula(
+    data: Any, *, time: Any, subset: Any, missing: str, caller: patsy.EvalEnvironment
+) -> tuple[pd.DataFrame, Timeline, patsy.EvalEnvironment]:
+    """Return the data, the rows to use, and the scope in which to evaluate code."""
+    data = to_pandas(data, getattr(data, "coords", ()))[0]
+    if not isinstance(data, (pd.DataFrame, pd.Series, Mapping)):
+        raise DataError(f"data must be a DataFrame, not {type(data).__name__}.")
+    frame = read_frame(data, "data")
+    timeline = _select_rows(frame, time, subset)
+    if missing == "fill":
+        rows, whole = with_every_period(frame.iloc[timeline.rows], timeline)
+        frame, timeline = (frame, timeline) if whole is timeline else (rows, whole)
+    environment = caller.with_outer_namespace({**vars(patsy.builtins), "np": np})
+    return frame, timeline, environment
+
+
 def _read(
     formula: str,
     data: Any,
@@ -75,16 +91,9 @@ def _read(
     caller: patsy.EvalEnvironment,
     with_regressors: bool,
 ) -> tuple[list[PlacedSeries], Trend, pd.DataFrame | None]:
-    data = to_pandas(data, getattr(data, "coords", ()))[0]
-    if not isinstance(data, (pd.DataFrame, pd.Series, Mapping)):
-        raise DataError(f"data must be a DataFrame, not {type(data).__name__}.")
-    frame = read_frame(data, "data")
+    reading = {"time": time, "subset": subset, "missing": missing, "caller": caller}
+    frame, timeline, environment = open_formula(data, **reading)
     left, right = split_formula(formula, frame.columns)
-    timeline = _select_rows(frame, time, subset)
-    if missing == "fill":
-        rows, whole = with_every_period(frame.iloc[timeline.rows], timeline)
-        frame, timeline = (frame, timeline) if whole is timeline else (rows, whole)
-    environment = caller.with_outer_namespace({**vars(patsy.builtins), "np": np})
     with explained(formula, frame):
         refuse_arithmetic(right)
         columns = Columns(frame, timeline)

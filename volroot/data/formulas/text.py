@@ -6,6 +6,7 @@ import ast
 import keyword
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 from patsy.parse_formula import parse_formula
@@ -42,6 +43,24 @@ def with_right_side(formula: str) -> str:
     return formula if _tilde(formula) >= 0 else f"{formula} ~ 1"
 
 
+def each_column_as(name: str, formula: str, alias: Any) -> str:
+    """Put a name for each dot or `alias` on the left, or for a left side of nothing."""
+    if not isinstance(formula, str):
+        return formula
+    at = _tilde(formula := with_right_side(formula))
+    left, blanked = formula[:at], _unquoted(formula)[:at]
+    own = "" if alias is None else rf"|(?<![\w.]){re.escape(str(alias))}(?![\w(])"
+    for match in reversed([*re.finditer(rf"(?<![\w)\]'.])\.(?!\w){own}", blanked)]):
+        left = left[: match.start()] + name + left[match.end() :]
+    return f"{left.strip() or name} {formula[at:]}"
+
+
+def listed_series(left: str) -> list[str]:
+    """Return the parts of a left side that a plus or a comma separates."""
+    cuts = [-1, *(m.start() for m in re.finditer("[+,]", _outside_brackets(left)))]
+    return [left[a + 1 : b].strip() for a, b in pairwise([*cuts, len(left)])]
+
+
 def names_a_trend(formula: str) -> bool:
     """Whether the right side writes out ``0``, ``1`` or ``trend``."""
     right = _outside_brackets(formula).partition("~")[2]
@@ -66,7 +85,7 @@ def split_formula(formula: str, columns: Iterable[Any]) -> tuple[str, str]:
     if not left:
         raise OptionError(
             "A formula needs one series left of '~', as in 'y ~ 1 + trend'. "
-            "MultipleTest tests several."
+            "MultipleTest.from_formula tests several."
         )
     # EUR-USD could be a column or a difference, so it is never taken for either.
     for name in awkward_names(formula, columns):

@@ -85,6 +85,8 @@ def plain_breaks(sample: Sample) -> Breaks:
     rows = np.arange(0, len(sample), -(-len(sample) // LONGEST))
     search = max(_searches(sample, plain, rows), key=_evidence)
     known = {*search.known}
+    if _evidence(search) >= BREAKS.worth_draws:
+        search = search.with_possible_short_runs()
     for _ in range(MOST_STEPS):
         if not _rejects(search):
             break
@@ -105,7 +107,7 @@ def _searches(sample: Sample, plain: Disturbances, rows: Array) -> list[BreakSea
     if terms.trending:
         # A regime needs some length to have a slope worth naming.
         searches.append(open_search(x, terms, "slope", plain, max(len(x) // 10, 5)))
-    return searches
+    return [replace(each, tests_jumps=False) for each in searches]
 
 
 def _evidence(search: BreakSearch) -> float:
@@ -117,8 +119,7 @@ def _rejects(search: BreakSearch) -> bool:
         return False
     test = MeanBreakTest.template(len(search.x))
     plan = Plan.read(test.methods, len(search.x) - 1, None, DRAWS)
-    step = replace(search, tests_jumps=False) if search.tests_jumps else search
-    observed = Evaluation({"LR": np.array(ratio)}, model=step)
+    observed = Evaluation({"LR": np.array(ratio)}, model=search)
     return start(test, plan, search.x, observed).auxiliary_rejects(LEVEL)
 
 

@@ -63,6 +63,8 @@ class BreakSearch:
     plain: Disturbances | None = None
     #: Whether this is the step that tests the jumps, and not what is left beside them.
     tests_jumps: bool = False
+    #: If given, the only short runs of the errors that are tried.
+    short_runs: frozenset[ShortRunFilter] | None = None
     lags = 0
 
     def given(self, known: list[int] | tuple[int, ...]) -> BreakSearch:
@@ -133,7 +135,7 @@ class BreakSearch:
 
     @cached_property
     def likelihoods(self) -> MoreBreaks:
-        models = error_models(len(self.x), self.change)
+        models = error_models(len(self.x), self.change, self.short_runs)
         return MoreBreaks(self.change, self.rows, self.sigma, models, self._scales[1])
 
     @cached_property
@@ -210,6 +212,21 @@ class BreakSearch:
         pairs = np.transpose(np.triu_indices(len(dates), 1))
         sets = [(), *zip(dates), *map(tuple, dates[pairs])][: len(logs)]
         return probabilities(logs.ravel()).reshape(logs.shape), sets
+
+    def with_possible_short_runs(self) -> BreakSearch:
+        """Leave out the short runs that have no weight, with or without more breaks."""
+        weights, models = self._posterior[0], self.likelihoods.models
+        sides = [
+            side / (side.sum() + TINY) for side in (weights[0], weights[1:].sum(0))
+        ]
+        kept = frozenset(
+            short_run
+            for short_run, own in models.groups
+            if max(side[own].sum() for side in sides) > BREAKS.possible_short_run
+        )
+        found = replace(self, short_runs=kept)
+        vars(found).update(rows=self.rows, _scales=self._scales)
+        return found
 
     def likeliest(self) -> tuple[int, ...]:
         """Return the one or two new dates that fit best."""

@@ -70,7 +70,20 @@ class TrendPresenter(Presenter["TrendResults"]):
         return layout_of(results, 1, (8, 4), series=_draw_fit)
 
     def axis(self, results: TrendResults) -> tuple[str, str]:
+        if results.headline == "trend":
+            return f"Slope per {results.slope_unit}", "zero"
         return f"Coefficient of {results.headline}", "zero"
+
+    def rate(self, results: TrendResults) -> tuple[float, str]:
+        return _rate(results) if results.headline == "trend" else (1, "")
+
+    def row(self, results: TrendResults, alpha: float) -> list[tuple[str, str]]:
+        cells, (rate, unit) = super().row(results, alpha), self.rate(results)
+        if not unit:
+            return cells
+        cells[0] = f"trend per {results.slope_unit}", cells[0][1]
+        yearly = f"per {unit}", f"{rate * results.params['trend']:.4g}"
+        return cells if unit == results.slope_unit else [*cells, yearly]
 
 
 def _lead(results: TrendResults) -> list[str]:

@@ -101,7 +101,7 @@ class SharedTerms:
         )
         # The state at the start has a normal prior, with the variance of a shock.
         of_terms[:, 0, ::3] += sigma[:, :1] ** -2
-        both, of_series = np.array([difference(y), y[:, :-1]]), []
+        both, of_series = np.array([difference(y), y[:, :-1]]), list[Array]()
         for (short_run, _), terms in zip(
             self.models.groups, self.filtered, strict=True
         ):

@@ -11,6 +11,7 @@ from volroot.averaging.shapes.likelihood import (
     DATES_IN_A_DRAW,
     ShapeFits,
     ShapeLikelihoods,
+    possible_with_break,
     with_break,
 )
 from volroot.core.results import TestResults
@@ -102,8 +103,12 @@ class AnyShape(NamedTrend):
             model=fits.row(0) if y.ndim == 1 else fits if y.ndim == 2 else None,
         )
 
-    def in_draws(self, spec: Specification, models: ShortRunModels) -> ShapeLikelihoods:
-        return ShapeLikelihoods(spec.terms, models, with_break(models), DATES_IN_A_DRAW)
+    def in_draws(
+        self, spec: Specification, models: ShortRunModels, fits: SieveFits | ShapeFits
+    ) -> ShapeLikelihoods:
+        assert isinstance(fits, ShapeFits)
+        broken = possible_with_break(models, fits)
+        return ShapeLikelihoods(spec.terms, models, broken, DATES_IN_A_DRAW)
 
     def unbroken_terms(self, terms: Terms, fits: SieveFits | ShapeFits) -> Terms | None:
         assert isinstance(fits, ShapeFits)

@@ -227,7 +227,7 @@ class LikelihoodRatioTest(WeightedTest):
                 fits.model_weights(alternative=False),
             )
             models = fits.models.pruned(np.maximum(*sides))
-            if likelihoods := self._average.in_draws(trial.sieve_spec, models):
+            if likelihoods := self._average.in_draws(trial.sieve_spec, models, fits):
                 return partial(_replicate, likelihoods, sigma, trial.process())
         return super().null_draws(trial)
 

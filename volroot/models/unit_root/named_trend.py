@@ -46,7 +46,7 @@ class NamedTrend:
         return Evaluation({"LR": ratio}, lags, None, sigma)
 
     def in_draws(
-        self, spec: Specification, models: ShortRunModels
+        self, spec: Specification, models: ShortRunModels, fits: SieveFits | ShapeFits
     ) -> Likelihoods | ShapeLikelihoods | None:
         """Return what fits the draws of this sieve, if those `models` are enough."""
         return Likelihoods(spec.terms, models) if spec.lag_rule.lags == "auto" else None

@@ -96,8 +96,8 @@ def integration_order(
     correction, alpha, time
         As in :class:`MultipleTest`, applied at each step.
     entity : str or array_like, optional
-        For long data, the unit of each row or the name of that column. The results then
-        take and return a column for each unit.
+        For long data, the unit of each row or the name of that column. Each unit gets
+        its own order, and ``transform`` gives long data back in the same form.
     period : int, optional
         The length of a seasonal cycle. By default the dates give it, or else the
         pattern found. With 1, or more than 52, no seasonal difference is considered.

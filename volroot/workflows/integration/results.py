@@ -15,6 +15,7 @@ from volroot.interface.options import check_flag
 from volroot.interface.rendering import Plotted
 from volroot.workflows.integration.continuation import differencing
 from volroot.workflows.integration.differences import Differences
+from volroot.workflows.integration.long_form import LongDifferences, LongForm
 from volroot.workflows.integration.report import integration_layout, integration_report
 from volroot.workflows.multiple.results import MultipleResults
 
@@ -71,6 +72,7 @@ class IntegrationOrder(Plotted):
     #: The differences that have a column in the table, if not all below `max_order`.
     _shown: tuple[int, ...] = ()
     passed_over: tuple[tuple[Any, tuple[Any, ...]], ...] = ()
+    _long: LongForm | None = None
 
     def __repr__(self) -> str:
         counts = self.order.value_counts().sort_index()
@@ -138,9 +140,17 @@ class IntegrationOrder(Plotted):
             }
         return Differences(self._frame, polynomials, self._errors, self._time, around)
 
+    def _differences_of(self, rows: Any) -> Differences | LongDifferences:
+        if self._long is None or not self._long.holds(rows):
+            return self._differences
+        return LongDifferences(self._long, self._differences)
+
     @property
     def differenced(self) -> pd.DataFrame:
-        """Each column that has an order, with its differences taken."""
+        """Each column that has an order, with its differences taken.
+
+        Long data have a column for each unit here. :meth:`transform` keeps them long.
+        """
         return self._differences.of_sample()
 
     def transform(
@@ -151,7 +161,8 @@ class IntegrationOrder(Plotted):
         Parameters
         ----------
         frame : DataFrame, Series or array
-            Levels of all or some of the sample's columns.
+            Levels of all or some of the sample's columns. If the sample was long data,
+            they may be too. They then come back with the same rows, keys and order.
         history : DataFrame, Series or array, optional
             The levels that come just before those rows. By default the sample's are
             used, if the index shows that the rows follow it.
@@ -176,7 +187,7 @@ class IntegrationOrder(Plotted):
         >>> found.transform(gdp[200:]).round(1).tolist()
         [-216.5, -23.9, 88.8]
         """
-        return self._differences.take(frame, history)
+        return self._differences_of(frame).take(frame, history)
 
     def inverse_transform(
         self, frame: FrameLike, history: FrameLike | None = None, one_step: bool = False
@@ -189,7 +200,7 @@ class IntegrationOrder(Plotted):
             Differences of all or some of the columns. Labelled rows may begin inside
             the known levels or right after them, and others come right after. Simulated
             paths are further columns if there is one series, a second level of the
-            columns, or the last axis of a 3-D array.
+            columns, or the last axis of a 3-D array. Long data come back long.
         history : DataFrame, Series or array, optional
             The known levels, in place of the sample's, so that a backtest can start
             anywhere.
@@ -218,7 +229,8 @@ class IntegrationOrder(Plotted):
         >>> found.inverse_transform([10, 10], history=gdp[:1]).round(1).tolist()
         [2720.3, 2730.3]
         """
-        return self._differences.undo(frame, history, check_flag("one_step", one_step))
+        one_step = check_flag("one_step", one_step)
+        return self._differences_of(frame).undo(frame, history, one_step)
 
     def seasonal_terms(self, index: Any) -> pd.DataFrame:
         """Return regressors for the fixed seasons that were found, on any dates.

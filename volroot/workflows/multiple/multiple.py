@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from volroot.core.estimator import Estimator
+from volroot.core.model import formula_options
 from volroot.core.test import HypothesisTest
+from volroot.data.cube import Cube, is_cube, read_cube
 from volroot.data.panel import Panel
 from volroot.data.seasonality import joint_advice
 from volroot.data.stacked import read_many
@@ -19,9 +22,11 @@ from volroot.inference.plan import Method, Multiplier, Scheme
 from volroot.inference.runner import Runner
 from volroot.interface.aliases import Entity, FrameLike, Progress, Seed, Time
 from volroot.interface.exceptions import (
+    DataError,
     OptionError,
     SeasonalityWarning,
     VolrootError,
+    attempt,
     each_warning_once,
     warn,
 )
@@ -38,6 +43,7 @@ from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
 from volroot.workflows.columns import split_off_errors
 from volroot.workflows.default_test import default_test
 from volroot.workflows.multiple.estimating import check_correction, estimate_each
+from volroot.workflows.multiple.report import EMPTY_CELL
 from volroot.workflows.multiple.results import MultipleEstimates, MultipleResults
 from volroot.workflows.multiple.testing import Family
 
@@ -48,9 +54,10 @@ class MultipleTest(FixedOptions):
 
     Parameters
     ----------
-    frame : DataFrame or 2-D array
+    frame : DataFrame, 2-D array or xarray DataArray
         A column per series, and at most 50,000. They may start and end on different
-        dates.
+        dates. An xarray array may have any shape, with a series in each cell. Its empty
+        cells are skipped, and it may have a million cells and 200 million values.
     test : subclass of HypothesisTest or of Estimator, optional
         By default :class:`LikelihoodRatioTest`, or :class:`AdaptiveTest` if you pass an
         option that only that test has, such as ``score``.
@@ -71,7 +78,8 @@ class MultipleTest(FixedOptions):
         For "sqt", the shares of stationary series to test in turn; by default
         quarters.
     time : str or list of str, optional
-        The column of dates, or columns such as ``["year", "quarter"]``.
+        The column of dates, or columns such as ``["year", "quarter"]``. For an xarray
+        array it is the dimension, which is found by default.
     %(entity)s
     **options
         Passed to the test: ``trend``, ``lags``, ``missing`` and so on.
@@ -121,6 +129,7 @@ class MultipleTest(FixedOptions):
     entity: Entity = None
     _call: tuple[str, ...] = ()
     _named_correction: str | None = None
+    _cube: Cube | None = None
     _results_type = MultipleResults
 
     @each_warning_once()
@@ -155,19 +164,19 @@ class MultipleTest(FixedOptions):
         test = LikelihoodRatioTest if test is None else test
         if not callable(test):
             raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
-        panel = read_many(frame, entity, time).for_missing(options.get("missing"))
+        cube = None
+        if entity is None and is_cube(frame):
+            frame, cube = read_cube(frame, time)
+        panel = read_many(frame, entity, None if cube else time)
+        panel = panel.for_missing(options.get("missing"))
         (self.columns, series), self.dates = self._series_of(panel), panel.frame.index
         # A function that builds tests is not kept, since it may not pickle.
         self.test, self.time = test if isinstance(test, type) else None, time
         self.entity = entity
         self.errors: dict[Any, VolrootError] = {}
-        built: dict[Any, Any] = {}
         with each_warning_once(SeasonalityWarning):
-            for name, each in zip(self.columns, series, strict=True):
-                try:
-                    built[name] = test(each, **options)
-                except VolrootError as error:
-                    built[name] = error.with_traceback(None)
+            pairs = zip(self.columns, series, strict=True)
+            built = {name: attempt(test, each, **options) for name, each in pairs}
         self.tests = split_off_errors(built, self.errors)
         if self._estimates:
             check_correction(next(iter(self.tests.values())), correction)
@@ -179,6 +188,67 @@ class MultipleTest(FixedOptions):
             )
         for advice in self._seasonal_advice():
             warn(advice, SeasonalityWarning)
+        self._place_on(cube)
+
+    @classmethod
+    def from_formula(
+        cls,
+        formula: str,
+        data: FrameLike,
+        *,
+        entity: Entity = None,
+        time: Time | Entity = None,
+        subset: Any = None,
+        **options: Any,
+    ) -> MultipleTest:
+        """Build it from a formula such as ``"np.log(.) ~ trend + step(2008)"``.
+
+        Parameters
+        ----------
+        formula : str
+            The right side holds the terms of every series, as in
+            :meth:`HypothesisTest.from_formula`. On the left, a dot stands for each
+            column or cell in turn, as does the name of an xarray array, or nothing at
+            all. Without a dot it lists series, as in ``"a + np.log(b) + I(a - b)"``.
+            With an `entity` it is one variable, worked out within each unit. A formula
+            runs as Python code, so never pass an untrusted one.
+        data : DataFrame or xarray DataArray
+            Wide data, long data or a grid.
+        entity, time
+            As in the constructor.
+        subset : boolean mask, labels or slice of dates, optional
+            The rows to test; by default all.
+        **options
+            Passed to the constructor, such as ``test`` and ``correction``.
+        """
+        from patsy import EvalEnvironment
+
+        from volroot.data.formulas.many import read_many_formula
+        from volroot.data.formulas.stacked import read_stacked_formula
+
+        reading = {"subset": subset, "caller": EvalEnvironment.capture(1)}
+        read: Any = partial(read_stacked_formula, entity=entity)
+        cube = None
+        with each_warning_once():
+            if entity is None:
+                if is_cube(data):
+                    (data, cube), time = read_cube(data, time), None
+                alias = "y" if cube is None or cube.name is None else cube.name
+                read = partial(read_many_formula, alias=alias)
+            read = partial(read, formula, data, time=time, **reading)
+            found, terms = formula_options(options, read)
+            panel, errors = found if entity is None else (*found.values(), {})
+            built = cls(panel, **options | terms)
+        built.errors |= errors
+        built._place_on(cube)
+        return built
+
+    def _place_on(self, cube: Cube | None) -> None:
+        """Give every cell of a grid its place among the columns, the empty ones too."""
+        if cube is not None:
+            self._cube, cells, empty = cube, cube.cells, DataError(EMPTY_CELL)
+            self.errors |= dict.fromkeys(cells[~cells.isin(self.columns)], empty)
+            self.columns = cells
 
     def _series_of(self, panel: Panel) -> tuple[pd.Index, Iterable[Any]]:
         """Return the names of the data sets to test, and the data of each."""
@@ -247,6 +317,7 @@ class MultipleTest(FixedOptions):
             alpha=self.alpha,
             remarks=tuple(self._seasonal_advice()),
             _columns=self.columns,
+            cube=self._cube,
             _errors={name: str(error) for name, error in errors.items()},
             **fields,
         )

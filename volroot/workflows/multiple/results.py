@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from volroot.core.estimator import headline_pvalue
+from volroot.data.cube import Cube
 from volroot.inference.distributions import is_close_call
 from volroot.inference.multiplicity import FROM_JOINT_DRAWS
 from volroot.interface.rendering import Plotted
@@ -19,6 +20,7 @@ from volroot.reporting.cells import Cell, Cells, cell_of
 from volroot.reporting.formats import format_pvalue
 from volroot.workflows.columns import ByColumn
 from volroot.workflows.multiple.report import (
+    as_text,
     estimates_layout,
     estimates_report,
     multiple_layout,
@@ -71,13 +73,26 @@ class MultipleResults(Plotted, ByColumn[Any]):
     remarks: tuple[str, ...] = ()
     _findings: dict[Any, dict[str, Any]] = field(default_factory=dict)
     _of_draws: tuple[str, ...] = ("n_resamples", "pvalue_se")
+    #: The grid, if the series were the cells of an xarray array.
+    cube: Cube | None = field(default=None, kw_only=True)
 
     @staticmethod
     def _of_one(name: Any, found: Any, alpha: float) -> MultipleResults:
         """Return the results of a single column, which needs no correction."""
-        run = found.method, found.n_resamples, found.seed, None, None
-        column = pd.Index([name]), {name: found}, {name: found.pvalue}, {}
-        return MultipleResults("none", alpha, *run, *column, found.method)
+        return MultipleResults(
+            "none",
+            alpha,
+            found.method,
+            found.n_resamples,
+            found.seed,
+            panel_statistic=None,
+            panel_pvalue=None,
+            _columns=pd.Index([name]),
+            _results={name: found},
+            _adjusted={name: found.pvalue},
+            _errors={},
+            method_in_words=found.method,
+        )
 
     def __repr__(self) -> str:
         return (
@@ -154,6 +169,31 @@ class MultipleResults(Plotted, ByColumn[Any]):
         keys = dict.fromkeys(key for row in rows for key in row)
         return {key: [row.get(key, absent) for row in rows] for key in keys}
 
+    def to_xarray(self) -> Any:
+        """Return the `table` as an xarray Dataset, with a variable for each column.
+
+        The cells of an array get its dimensions and coordinates back. Where one was
+        empty or could not be tested, the numbers are NaN and ``reject`` is False.
+        Findings that are lists, such as dates, become text, so that netCDF takes them.
+        """
+        table = self.table
+        for name, column in table.items():
+            if isinstance(column.dtype, pd.Int64Dtype):
+                table[name] = column.to_numpy(float, na_value=np.nan)
+            elif column.dtype.kind not in "fib":
+                table[name] = pd.Series([*map(as_text, column)], table.index, object)
+        if self.cube is not None:
+            found = self.cube.dataset(table)
+        else:
+            names = [k or "series" for k in table.index.names]
+            found = table.rename_axis(
+                names if len({*names}) == len(names) else [None] * len(names)
+            ).to_xarray()
+        for name, unit in getattr(self.first_results, "units", {}).items():
+            own = self.cube.units if self.cube and unit.startswith("per ") else ""
+            found[name].attrs["units"] = f"{own} {unit}".strip()
+        return found.assign_attrs(correction=self.correction, alpha=self.alpha)
+
     def to_dict(self) -> dict[str, Any]:
         """Return the settings, and each column's figures, as plain Python values."""
         names = "correction alpha method n_resamples seed panel_statistic panel_pvalue"
@@ -218,12 +258,16 @@ class MultipleEstimates(MultipleResults):
     def table(self) -> pd.DataFrame:
         """A row per column: the estimates, and the ends of their intervals.
 
-        With p-values, ``pvalue``, ``adjusted_pvalue`` and ``reject`` come last.
+        With p-values, ``pvalue``, ``adjusted_pvalue`` and ``reject`` follow. For slopes
+        the last column is their ``unit``, such as "per month".
         """
         columns = self._found(np.nan) | self._counts(self.first_results.counts)
         columns["error"] = self._by_column(self._errors)
         if self._adjusted:
             columns |= self._decisions()
+        if self.first_results.units.get(headline := self.first_results.headline):
+            units = {k: each.units.get(headline) for k, each in self._results.items()}
+            columns["unit"] = self._by_column(units)
         return pd.DataFrame(columns, self._columns.copy())
 
     _report = estimates_report

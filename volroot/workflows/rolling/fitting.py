@@ -46,15 +46,7 @@ class Fitter:
     def __call__(self, models: Sequence[Any], runner: Runner) -> list[Any]:
         """Return each model's `Fit` or error. Only the last fit keeps its results."""
         trials, found = self._batch(models), list[Any]()
-        is_last, drawn = True, dict[int, Inference]()
-        if (
-            trials
-            and self.named["n_resamples"]
-            and [*trials.values()][0].plan.is_random
-        ):
-            inferences = attempt(infer_together, [*trials.values()], runner)
-            if not isinstance(inferences, VolrootError):
-                drawn = dict(zip(trials, inferences, strict=True))
+        is_last, drawn = True, self._drawn(trials, runner)
         for k, model in reversed([*enumerate(models)]):
             if isinstance(model, Estimator):
                 model = attempt(self._of_estimator, model, runner)
@@ -80,12 +72,20 @@ class Fitter:
         except (VolrootError, ArithmeticError, np.linalg.LinAlgError):
             # One window spoilt it, and will say why on its own.
             return {}
-        is_finite = np.isfinite(batch.observed.stacked()).all(axis=-1)
+        is_finite = np.isfinite(batch.observed.stacked())
         return {
             k: replace(batch.row(row), test=models[k])
             for row, k in enumerate(places)
-            if is_finite[row]
+            if is_finite[row].all()
         }
+
+    def _drawn(self, trials: dict[int, Trial], runner: Runner) -> dict[int, Inference]:
+        """Make a named number of draws for several windows at once."""
+        listed = [*trials.values()]
+        if not (listed and self.named["n_resamples"] and listed[0].plan.is_random):
+            return {}
+        found = attempt(infer_together, listed, runner)
+        return dict(zip(trials, found, strict=True)) if isinstance(found, list) else {}
 
     def _of_test(
         self,
@@ -140,4 +140,4 @@ def can_be_batched(model: Any) -> bool:
     """Whether a test's statistic reads nothing of its own sample but the terms."""
     if not (isinstance(model, UnitRootTest) and is_ours(type(model))):
         return False
-    return model.exog is None and not np.ndim(getattr(model, "volatility", None))
+    return model.exog is None and not np.ndim(getattr(model, "volatility", 0))

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from volroot.core.model import Model, read_with_options
+from volroot.core.model import Model, formula_options
 from volroot.data.panel import read_frame
 from volroot.data.timeline import time_names
 from volroot.data.values import to_pandas
@@ -25,13 +26,14 @@ class Formula:
 
     @classmethod
     def of(cls, text: str, data: Any, time: Any, options: dict[str, Any]) -> Formula:
-        own = {k: options[k] for k in ("trend", "exog", "missing") if k in options}
+        own = {k: v for k, v in options.items() if k in ("trend", "exog", "missing")}
         return cls(text, _frame(data), time, own)
 
     def read(self, test: type[Model], caller: Any) -> tuple[Any, dict[str, Any]]:
         """Return the series, and the options that say their terms."""
         reading = {"time": self.time, "subset": None, "caller": caller}
-        return read_with_options(test, self.text, self.data, self.options, **reading)
+        read = partial(test._read_formula, self.text, self.data, **reading)
+        return formula_options(self.options, read)
 
     def followed_by(self, rows: Any) -> Formula:
         rows, data = _frame(rows), self.data

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from volroot.data.dates import format_label
 from volroot.numerics.arrays import Array
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
-from volroot.reporting.estimates import coverage
+from volroot.reporting.estimates import coverage, headline_column
 from volroot.reporting.formats import (
     counted,
     evidence,
@@ -104,7 +104,7 @@ def _followed(rolling: RollingResults, table: pd.DataFrame) -> list[str]:
     latest = rolling.latest
     first = "pvalue"
     if isinstance(latest, EstimatorResults):
-        first = latest.headline if latest.headline in table else table.columns[0]
+        first = headline_column(latest, table)
     return [first, *(name for name in FOLLOWED if name in table and name != first)]
 
 
@@ -124,7 +124,7 @@ def _figures(rolling: RollingResults, fitted: pd.DataFrame) -> Table:
     smallest = 0.0
     if "n_resamples" in fitted and fitted["n_resamples"].max():
         smallest = 1 / (1 + fitted["n_resamples"].loc[fitted["pvalue"].idxmin()])
-    shown = {
+    shown: dict[str, Any] = {
         "pvalue": partial(format_pvalue, smallest=smallest),
         "half_life": format_periods,
         "rank": "{:.0f}".format,
@@ -159,7 +159,8 @@ def _verdict(rolling: RollingResults, table: pd.DataFrame, fitted: pd.DataFrame)
     else:
         name = _followed(rolling, table)[0]
         finding, detail = f"the interval of {name} leaves out {latest.null_value:g}", ""
-    text = f"At the {level} level {finding} in {count:,} of {counted(len(fitted), 'window')}"
+    share = f"{count:,} of {counted(len(fitted), 'window')}"
+    text = f"At the {level} level {finding} in {share}"
     if 0 < count < len(fitted):
         spells = _spells(table["reject"].to_numpy())
         longest = np.sort(
@@ -168,10 +169,12 @@ def _verdict(rolling: RollingResults, table: pd.DataFrame, fitted: pd.DataFrame)
         runs = some_in_words(
             span_in_words(table.index[each]) for each in spells[longest]
         )
-        opening = (
-            "The longest runs of them end" if len(spells) > MOST_SPELLS else "They end"
+        which = (
+            "The last dates of the longest runs"
+            if spells[MOST_SPELLS:].size
+            else "Their last dates"
         )
-        text += f". {opening} at {runs}"
+        text += f". {which} are {runs}"
     span = span_in_words([last["start"], fitted.index[-1]])
     does = "does" if last["reject"] else "does not"
     return f"{text}. In the latest window, {span}, it {does}{detail}."
@@ -214,6 +217,8 @@ def _draw_series(rolling: RollingResults, axes: Axes) -> None:
 def _draw_path(
     rolling: RollingResults, table: pd.DataFrame, name: str, axes: Axes
 ) -> None:
+    from matplotlib.ticker import LogLocator
+
     every, latest = drawing.dates(rolling.endog.index), rolling.latest
     dates, alpha = (
         every[rolling.endog.index.get_indexer(table.index)],
@@ -242,7 +247,8 @@ def _draw_path(
         )
         axes.set_yscale("log")
         axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_formatter("{x:g}" if _is_narrow(values, band, top) else "")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_minor_formatter("")
     if band is not None:
         axes.fill_between(
             dates, *band, label=f"{coverage(alpha)} interval", **drawing.BAND
@@ -274,13 +280,4 @@ def _draw_path(
     label = _label(rolling, name)
     drawing.finish(
         axes, f"{label[0].upper()}{label[1:]}, at the last date of each window"
-    )
-
-
-def _is_narrow(values: Array, band: Array | None, top: float) -> bool:
-    """Whether a log axis has too few powers of ten to be read by those alone."""
-    shown = np.append(values, [] if band is None else band)
-    shown = shown[np.isfinite(shown)]
-    return bool(
-        len(shown) and np.isfinite(values).all() and shown.max() < 10 * shown.min()
     )

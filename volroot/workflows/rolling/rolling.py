@@ -90,10 +90,10 @@ class RollingTest(FixedOptions):
 
     Notes
     -----
-    The row of date :math:`t` is the fit to :math:`y_{t-w+1}, \\dots, y_t` and to nothing
-    later. Its lags, weights, seasons and spikes are found from those rows alone. Every
-    window has the same seed, so with a named `n_resamples` its row is that of a plain
-    fit. Each p-value holds for its own window, and not for the search over windows.
+    The row of date :math:`t` is the fit to :math:`y_{t-w+1}, \\dots, y_t` and to
+    nothing later. Its lags, weights, seasons and spikes are found from those rows
+    alone. Every window has the same seed, so with a named `n_resamples` its row is that
+    of a plain fit. Each p-value holds for its own window, and not for all together.
 
     References
     ----------
@@ -229,8 +229,8 @@ class RollingTest(FixedOptions):
         once its decision is plain. :class:`Persistence` then makes 199 draws on a
         coarse grid, or takes the normal limit in a long window far from a unit root.
         """
-        named = {"method": method, "n_resamples": n_resamples, "scheme": scheme}
-        named |= {"multiplier": multiplier, "block_size": block_size}
+        named: dict[str, Any] = {"method": method, "n_resamples": n_resamples}
+        named |= {"scheme": scheme, "multiplier": multiplier, "block_size": block_size}
         fitter, example = Fitter(self.alpha, named), self._example()
         if isinstance(example, Estimator):
             check_fit_options(example, named)
@@ -319,7 +319,7 @@ def _with_further_series(
     """Move any series among the options to the data, and return those and the exog."""
     exog = options.pop("exog", None)
     for name in FURTHER_SERIES:
-        given = options.get(name)
+        given = options.get(name, 0)
         if np.ndim(given) and not isinstance(given, (list, tuple)):
             if name != "regressors":
                 raise OptionError(

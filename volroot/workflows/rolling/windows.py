@@ -90,11 +90,7 @@ class History:
         """Return new rows with the columns of these, and labels that follow theirs."""
         rows, labelled = to_pandas(rows)
         names, index = self.frame.columns, self.frame.index
-        if (
-            isinstance(rows, pd.Series)
-            and names.isin(rows.index).all()
-            and len(names) > 1
-        ):
+        if isinstance(rows, pd.Series) and {*names} <= {*rows.index} and names[1:].size:
             rows = rows.to_frame().T.infer_objects()
         elif not isinstance(rows, (pd.Series, pd.DataFrame, dict)):
             rows = np.atleast_1d(rows)
@@ -108,7 +104,7 @@ class History:
         later = read_dated_panel(rows, time if has_time else None)
         given, timeline = later.frame, later.timeline
         is_unnamed = given.columns.dtype.kind == "i" or len(names) == 1
-        if given.shape[1] == len(names) and is_unnamed and not names.isin(given).all():
+        if given.shape[1] == len(names) and is_unnamed and not {*names} <= {*given}:
             given = given.set_axis(names, axis=1)
         if not has_time and (not labelled or self._is_renumbered(given)):
             if index.dtype.kind not in "iu" or self.timeline.local is not None:
