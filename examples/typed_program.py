@@ -25,6 +25,7 @@ assert_type(vr.EngleGrangerTest.from_formula("a ~ b", frame).fit().half_life, fl
 assert_type(vr.ErrorCorrectionTest(frame).fit().adjustment, float)
 assert_type(vr.Persistence(y).fit().conf_int(), tuple[float, float])
 assert_type(vr.MultipleTest(frame, correction="holm").fit(), vr.MultipleResults)
+assert_type(vr.RollingTest(y, window=90).fit().update([0.0]), vr.RollingResults)
 assert_type(vr.diagnose(walks[:, 0], decisive="adf"), vr.Diagnosis)
 assert_type(vr.diagnose(frame)["a"].reject(0.1), bool)
 
