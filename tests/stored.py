@@ -36,6 +36,7 @@ def _tests(y, frame):
     systems = (vr.JohansenTest, vr.EngleGrangerTest, vr.GrangerCausalityTest)
     systems += (vr.PanelUnitRootTest, vr.ErrorCorrectionTest)
     others = (vr.HypothesisTest, vr.UnitRootTest, vr.MultipleTest, *systems)
+    others += (vr.RollingTest,)
     plain = [c for c in classes if c not in others]
     pair = frame.assign(b=frame["a"] + frame["b"])
     return {test.__name__: test(y) for test in plain} | {
@@ -101,6 +102,31 @@ def _long(frame):
     pair = frame[["a", "b"]]
     units = {"north": pair, "south": pair.iloc[5:] + pair.to_numpy()[:4:-1, ::-1]}
     return pd.concat(units, names=["unit", "date"])
+
+
+def _windows_and_grids(y, frame):
+    import xarray
+
+    rolling = vr.RollingTest(y, window=50, step=4, test=vr.ADFTest)
+    pair = frame.assign(b=frame["a"] + frame["b"])
+    related = vr.RollingTest.from_formula(
+        "a ~ b + step('1995')", pair, window=40, step=10, test=vr.EngleGrangerTest
+    )
+    cells = np.random.default_rng(1).standard_normal((60, 2, 4))
+    cells[:, 0, 0] = np.nan
+    places = {"time": y.index.to_timestamp(), "lat": [1.5, 2.5], "lon": range(4)}
+    grid = vr.MultipleTest(xarray.DataArray(cells, places), test=vr.TrendRegression)
+    return {
+        "RollingTest": rolling,
+        "RollingResults": rolling.fit(**FEW),
+        "rolling relations": related.fit(**FEW),
+        "rolling half-lives": vr.RollingTest(y, window=59, test=vr.Persistence).fit(
+            rng=0
+        ),
+        "a map": grid.fit(),
+        "long orders": vr.integration_order(_long(frame), entity="unit", **FEW),
+        "deferred diagnoses": vr.diagnose(frame, rng=0),
+    }
 
 
 def build():
@@ -176,6 +202,7 @@ def build():
         "DataError": vr.DataError("stored"),
         "OptionError": vr.OptionError("stored"),
     }
+    objects |= _windows_and_grids(y, frame)
     return {name: (item, figures(item)) for name, item in objects.items()}
 
 
@@ -201,7 +228,7 @@ def figures(item):
         return _on_the_former_stand_in(item)
     if isinstance(item, vr.UnionTest):
         return item.fit(**FEW).components["statistic"].tolist()
-    if isinstance(item, (vr.HypothesisTest, vr.MultipleTest)):
+    if isinstance(item, (vr.HypothesisTest, vr.MultipleTest, vr.RollingTest)):
         return item.fit(**FEW).table["statistic"].dropna().tolist()
     if isinstance(item, (vr.Detrender, vr.LongRunVariance, vr.VolatilityFilter)):
         return figures(item.fit(series()[0]))

@@ -217,13 +217,16 @@ def entered_by(call):
 def test_no_call_of_today_enters_compat():
     y, frame = stored.series()
     tests = [getattr(vr, name) for name in vr.__all__ if name.endswith("Test")]
-    tests = {*tests} - {vr.HypothesisTest, vr.UnitRootTest} | {vr.Persistence}
+    tests = {*tests} - {vr.HypothesisTest, vr.UnitRootTest, vr.RollingTest} | {
+        vr.Persistence
+    }
 
     def use_all():
         for test in tests:
             is_system = issubclass(test, SystemTest) or test is vr.MultipleTest
             test(frame if is_system else y).fit(**stored.FEW).summary()
         vr.TrendRegression(y).fit().summary()
+        vr.RollingTest(y, window=58).fit(**stored.FEW).summary()
         vr.diagnose(y, **stored.FEW).summary()
         vr.integration_order(frame, **stored.FEW).summary()
 

@@ -83,6 +83,7 @@ from volroot.simulation import plot_envelope, power_envelope
 from volroot.simulation.conformance import ConformanceError, check_test
 from volroot.workflows.diagnosis.diagnosis import diagnose
 from volroot.workflows.diagnosis.results import Diagnoses, Diagnosis
+from volroot.workflows.integration import long_features as _stored  # noqa: F401
 from volroot.workflows.integration.orders import integration_order
 from volroot.workflows.integration.results import IntegrationOrder
 from volroot.workflows.multiple.multiple import MultipleTest

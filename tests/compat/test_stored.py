@@ -31,7 +31,7 @@ def test_results_of_the_first_release():
 
 OBJECTS = {
     f"{release}, {name}": entry
-    for release in ("0.1", "0.2", "0.3", "0.4", *(f"format_{k}" for k in range(5, 11)))
+    for release in ("0.1", "0.2", "0.3", "0.4", *(f"format_{k}" for k in range(5, 12)))
     for name, entry in load(f"objects_{release}.pickle").items()
 }
 
@@ -108,3 +108,17 @@ def test_stored_relations_gain_the_rest_of_the_model(release):
     assert (found.conventional is None) == (release != "format_9")
     assert found.impulse_interval(2).shape == (3, 8)
     assert "Rank at 5%" in vr.compare([found]).as_text()
+
+
+def test_stored_windows_go_on_and_stored_grids_come_back():
+    y, frame = stored.series()
+    rolling = OBJECTS["format_11, RollingResults"][0]
+    later = y.iloc[:6].set_axis(y.index[-6:] + 6)
+    assert rolling.update(later).table.index[-1] == later.index[-1]
+    grid = OBJECTS["format_11, a map"][0]
+    assert grid.to_xarray()["trend"][1, 3] == pytest.approx(
+        grid[2.5, 3].params["trend"]
+    )
+    orders, long = OBJECTS["format_11, long orders"][0], stored._long(frame)
+    assert orders.transform(long).index.equals(long.index)
+    assert OBJECTS["format_11, deferred diagnoses"][0]["a"].persistence.conf_int()

@@ -7,9 +7,12 @@ from scipy.signal import lfilter
 from support import margin, slow, walk
 
 import volroot as vr
+from volroot import simulation as sim
+from volroot.numerics import disturbances
 from volroot.numerics.disturbances import find_disturbances
 from volroot.numerics.gaps import at_each_width
 from volroot.numerics.jumps import jump_limit, jump_pvalue
+from volroot.numerics.spikes import levelled
 from volroot.numerics.terms import build_terms
 
 TIME = np.arange(200)
@@ -108,3 +111,24 @@ def test_two_wrong_readings_do_not_excuse_each_other(apart):
 def test_every_code_for_a_missing_reading_is_a_spike(count, base):
     rows = np.sort(np.random.default_rng(0).permutation(200)[:count])
     assert found_in(np.where(np.isin(TIME, rows), -999, base)) == ([*rows], [], [])
+
+
+@pytest.mark.parametrize("root", [0, 0.9, 1])
+@pytest.mark.parametrize("n", [25, 130, 400])
+def test_the_quick_screen_hides_nothing_from_the_full_search(root, n, monkeypatch):
+    """Steps and spikes of every size, so that many are near the limit."""
+    rng, terms = np.random.default_rng(n), build_terms(n, "ct")
+    series = sim.Design(root=root).simulate(n - 1, 60, rng=rng)
+    for k, y in enumerate(series):
+        at = rng.integers(n)
+        y[at : n if k % 2 else at + 1] += k / 5
+    screened = [find_disturbances(y, terms) for y in series]
+    assert 5 < sum(disturbances._is_calm(*levelled(y, terms)) for y in series) < 58
+    monkeypatch.setattr(disturbances, "_is_calm", lambda *_: False)
+    for y, quick in zip(series, screened, strict=True):
+        full = find_disturbances(y, terms)
+        assert (quick.spikes, quick.jumps, quick.crashes) == (
+            full.spikes,
+            full.jumps,
+            full.crashes,
+        )

@@ -22,7 +22,7 @@ from volroot.data.dates import (
 )
 from volroot.data.timeline import Timeline
 from volroot.interface.exceptions import DataError
-from volroot.interface.memo import remembered
+from volroot.interface.options import remembered
 from volroot.numerics.arrays import Array
 
 # The days in each usual spacing. Months and the like vary by a tenth at most.

@@ -72,6 +72,8 @@ def read_cube(data: Any, time: Any) -> tuple[pd.DataFrame, Cube]:
     if not hasattr(data, "ndim"):
         data = _as_one_array(data)
     data, time = with_time_dimension(data, time, is_sure=data.ndim > 2)
+    if str(time).lower() in ("lat", "lon", "latitude", "longitude"):
+        raise DataError(f"The array has no time dimension, only {tuple(data.dims)}.")
     dims = tuple(name for name in data.dims if name != time)
     shape = tuple(data.sizes[name] for name in dims)
     if math.prod(shape) > MOST_CELLS or data.size > MOST_VALUES:
@@ -110,12 +112,23 @@ def _dates(index: pd.Index) -> pd.Index:
     if not hasattr(index, "calendar") or not len(index):
         return index
     months = np.array([12 * (each.year - 1970) + each.month - 1 for each in index])
-    if len(np.unique(months)) < len(months):
-        # Such days need not exist, so they count from the first.
+    if len(np.unique(months)) == len(months):
+        periods = pd.arrays.PeriodArray(months, dtype=pd.PeriodDtype("M"))
+        return pd.Index(periods, name=index.name)
+    try:
         return pd.Index(
-            [(each - index[0]).total_seconds() / 86400 + 1 for each in index],
-            name=index.name,
+            np.array([k.isoformat() for k in index], "M8[s]"), name=index.name
         )
-    return pd.Index(
-        pd.arrays.PeriodArray(months, dtype=pd.PeriodDtype("M")), name=index.name
-    )
+    except ValueError:
+        raise DataError(
+            f"The calendar {index.calendar!r} has days that do not exist. Take monthly "
+            "means, or use convert_calendar('standard', align_on='year')."
+        ) from None
+
+
+def covariates(data: Any, time: Any) -> dict[Any, Array]:
+    """Return the variables of a Dataset that have no dimension but time."""
+    if hasattr(data, "ndim"):
+        return {}
+    data, time = with_time_dimension(data, time)
+    return {k: v.to_numpy() for k, v in data.data_vars.items() if v.dims == (time,)}

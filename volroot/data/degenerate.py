@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
+from volroot.data.dates import format_label
 from volroot.interface.exceptions import DataError
 from volroot.numerics.arrays import Array, difference, lagged
 
 MIN_CHANGES = 3
 RECURRENCE_ORDER = 8
 SCREEN_LENGTH = 40
+# Files of climate data mark a missing value with 1e20, or with 1e37.
+SMALLEST_FILL_VALUE, DWARFED = 1e19, 1e-13
 
 
 def refuse_degenerate(
@@ -40,6 +45,20 @@ def refuse_degenerate(
         f"The series {cause}: nothing random is left to test. Check that this is "
         f"the column you meant. A trend or a dummy belongs in trend or exog.{jumps}"
     )
+
+
+def refuse_fill_values(values: Array, index: Any) -> None:
+    """Raise if a code for missing data is so large that it rounds the rest away."""
+    sizes = np.abs(values)
+    if not (largest := np.fmax.reduce(sizes, initial=0.0)) >= SMALLEST_FILL_VALUE:
+        return
+    rest = sizes[sizes < largest]
+    if len(rest) and 0 < rest.max() < DWARFED * largest:
+        row = int(np.argmax(sizes == largest))
+        raise DataError(
+            f"The value {values[row]:.3g} at {format_label(index[row])} dwarfs all the "
+            "others, like a code for missing data. Replace it with NaN."
+        )
 
 
 def _repeats(steps: Array, tolerance: float) -> bool:

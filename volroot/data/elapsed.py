@@ -9,7 +9,7 @@ from volroot.data.calendar import holes_recur
 from volroot.data.dates import DAY
 from volroot.data.grid import Grid
 from volroot.data.timeline import Timeline
-from volroot.interface.memo import remembered
+from volroot.interface.options import remembered
 from volroot.numerics.arrays import Array
 
 # A step that this share of the steps do not exceed is the usual one, if the others are

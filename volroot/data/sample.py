@@ -12,7 +12,7 @@ import pandas as pd
 
 from volroot.data.calendar import seasonal_period
 from volroot.data.dates import dates_if_readable, format_label, format_span
-from volroot.data.degenerate import refuse_degenerate
+from volroot.data.degenerate import refuse_degenerate, refuse_fill_values
 from volroot.data.filling import check_share, fill, with_every_period
 from volroot.data.seasonality import Season, all_seasons, find_season
 from volroot.data.terms import read_exog, wandering_terms
@@ -307,6 +307,7 @@ def read_sample(
         values = series.to_numpy(copy=True)
     keep, dropped = usable_rows(values, timeline.index, missing)
     values, timeline = values[keep], timeline.take(keep)
+    refuse_fill_values(values, timeline.index)
     terms, filled = read_terms(timeline, trend, exog), None
     if missing == "fill" and np.isnan(values).any():
         filled = np.flatnonzero(np.isnan(values))

@@ -19,7 +19,7 @@ from volroot.data import calendar
 from volroot.data.dates import DAY
 from volroot.data.timeline import Timeline
 from volroot.data.tuning import SEASONALITY
-from volroot.interface.memo import remembered
+from volroot.interface.options import remembered
 from volroot.numerics.arrays import TINY, Array, difference, residualise
 from volroot.numerics.regression import driftless_steps
 from volroot.numerics.smoothing import pilot_weights

@@ -8,7 +8,7 @@ import pandas as pd
 from volroot.data.dates import format_label
 from volroot.data.values import plain_dtype, to_float
 from volroot.interface.exceptions import DataError
-from volroot.interface.memo import remembered
+from volroot.interface.options import remembered
 from volroot.numerics.arrays import TINY, Array
 from volroot.numerics.terms import Terms
 from volroot.numerics.tuning import SCREENING

@@ -8,7 +8,7 @@ import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
-from typing import Any, ClassVar, ParamSpec, TypeVar
+from typing import Any, ClassVar, ParamSpec, TypeVar, cast
 
 import numpy as np
 
@@ -16,8 +16,9 @@ from volroot.interface.exceptions import OptionError
 
 P = ParamSpec("P")
 R = TypeVar("R")
+Question = TypeVar("Question", bound=Callable[..., Any])
 Fixed = TypeVar("Fixed", bound="FixedOptions")
-MOST_ITEMS_SHOWN = 8
+MOST_ITEMS_SHOWN, MOST_CHOICES = 8, 200
 MOST_BYTES = 8e9
 NO_ENTITY = (
     "There is no option 'entity' here. Pass the rows of one unit. Or test all units "
@@ -34,6 +35,9 @@ def list_choices(given: object, choices: Iterable[Any]) -> str:
     """Return the valid choices in words, with the nearest to a misspelling."""
     if not (choices := list(choices)):
         return "This call takes none."
+    if len(choices) > MOST_CHOICES:
+        shown = ", ".join(map(repr, choices[:MOST_ITEMS_SHOWN]))
+        return f"Choose from {shown} and {len(choices) - MOST_ITEMS_SHOWN:,} more."
     near = difflib.get_close_matches(str(given), [str(c) for c in choices], n=1)
     hint = f" Did you mean {near[0]!r}?" if near and near[0] != str(given) else ""
     return f"Choose from {', '.join(map(repr, choices))}.{hint}"
@@ -168,6 +172,22 @@ def fixed_options(cls: type[Fixed]) -> type[Fixed]:
         elif inspect.isfunction(member) and not is_ours(member):
             setattr(cls, name, _assigning(cls, member))
     return cls
+
+
+def remembered(question: Question) -> Question:
+    """Keep each answer with the first argument, which must never change.
+
+    The answers go when that does, and are not stored with it.
+    """
+
+    @functools.wraps(question)
+    def answer(subject: Any, *arguments: Any) -> Any:
+        known = vars(subject).setdefault("_memo", {})
+        if (key := (question.__qualname__, *arguments)) not in known:
+            known[key] = question(subject, *arguments)
+        return known[key]
+
+    return cast(Question, answer)
 
 
 def takes_keyword(function: Callable[..., Any], name: str) -> bool:

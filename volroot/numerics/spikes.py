@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from volroot.interface.memo import remembered
+from volroot.interface.options import remembered
 from volroot.numerics.arrays import (
     TINY,
     Array,

@@ -11,8 +11,7 @@ from itertools import takewhile
 import numpy as np
 
 from volroot.interface.exceptions import DataError, OptionError
-from volroot.interface.memo import remembered
-from volroot.interface.options import check_choice
+from volroot.interface.options import check_choice, remembered
 from volroot.numerics.arrays import (
     Array,
     combine,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
@@ -34,9 +35,9 @@ def interval_table(
     return Table([corner, name, "lower", "upper"], rows, span=span)
 
 
-def headline_column(results: EstimatorResults, table: pd.DataFrame) -> str:
+def headline_column(results: EstimatorResults, table: Collection[str]) -> str:
     """Return the column of a table of many that holds the estimate of most interest."""
-    return results.headline if results.headline in table else table.columns[0]
+    return results.headline if results.headline in table else next(iter(table))
 
 
 class Presenter(Generic[Shown]):

@@ -14,7 +14,7 @@ from typing import Any
 
 from volroot.storage.dates import decode, encode, holds_dates
 
-FORMAT_VERSION = 10
+FORMAT_VERSION = 11
 # The classes that are stored by name, wherever in the library they live.
 STORED = """
 _Product AdaptiveTest ADFTest ARLongRunVariance AuxiliaryRegression BreakResults

@@ -180,7 +180,8 @@ def test_a_failure_costs_only_its_own_row(broken, y, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("y", "made"), [(walk(), 99), (NOISE, 199), (walk(seed=1), 1999)]
+    ("y", "made"),
+    [(walk(), 99), (NOISE, 99), (walk(seed=1), 799), (walk(seed=12), 1999)],
 )
 def test_rounds_make_the_first_draws_of_a_full_run(y, made):
     found = vr.diagnose(y, rng=3).decisive_results

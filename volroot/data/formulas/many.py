@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import patsy
 
+from volroot.data.cube import Cube, covariates, read_cube
 from volroot.data.formulas.reading import (
     explained,
     left_side,
@@ -26,7 +28,7 @@ from volroot.data.formulas.text import (
 from volroot.data.panel import Panel
 from volroot.data.timeline import time_names
 from volroot.interface.aliases import Trend
-from volroot.interface.exceptions import DataError, attempt
+from volroot.interface.exceptions import DataError, OptionError, attempt
 from volroot.numerics.arrays import Array
 
 # The name under which each column in turn is evaluated.
@@ -38,6 +40,31 @@ class Columnwise(NamedTuple):
 
     panel: Panel
     errors: dict[Any, Any]
+
+
+def cube_for_formula(
+    formula: str, data: Any, time: Any
+) -> tuple[pd.DataFrame, Cube, str]:
+    """Return an array's cells and covariates, its grid, and the formula of a cell."""
+    beside = covariates(data, time)
+    left = split_formula(each_column_as(EACH, formula, None), ())[0]
+    words = re.findall(r"\w+", left)
+    if named := [
+        k for k in getattr(data, "data_vars", ()) if k in words and k not in beside
+    ]:
+        data = data[named[0]]
+    frame, cube = read_cube(data, time)
+    whole = each_column_as(EACH, formula, "y" if cube.name is None else cube.name)
+    if EACH not in whole:
+        name = "" if cube.name is None else f"{cube.name} or "
+        raise OptionError(
+            f"The left side of {formula!r} must name the cells, by {name}a dot."
+        )
+    if split_formula(whole, ())[0] != EACH:
+        cube = replace(cube, units="")
+    frame.columns = frame.columns.to_flat_index()
+    used = {k: v for k, v in beside.items() if k in re.findall(r"\w+", whole)}
+    return frame.assign(**used), cube, whole
 
 
 def read_many_formula(

@@ -21,8 +21,7 @@ from volroot.interface.aliases import (
     SeriesLike,
     Trend,
 )
-from volroot.interface.memo import remembered
-from volroot.interface.options import explain_keywords, inherits
+from volroot.interface.options import explain_keywords, inherits, remembered
 from volroot.models.persistence.curve import ConfidenceCurve
 from volroot.models.persistence.inversion import (
     WIDE_GAP,

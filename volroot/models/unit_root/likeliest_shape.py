@@ -19,7 +19,7 @@ from volroot.data.dates import format_label
 from volroot.data.sample import Sample
 from volroot.inference.evaluation import Evaluation
 from volroot.inference.shape_draws import shapes_of
-from volroot.interface.memo import remembered
+from volroot.interface.options import remembered
 from volroot.models.unit_root.results import ShapeResults
 from volroot.numerics.arrays import Array, dot, project, with_first
 from volroot.numerics.filters import quasi_difference

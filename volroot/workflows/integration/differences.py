@@ -37,6 +37,11 @@ class Differences:
     time: Any = None
     #: If gaps are filled, the periods of each column's seasons.
     fill_around: dict[Any, tuple[float, ...]] | None = None
+    #: Whether rows come with a time of their own, which is then no mere row number.
+    is_keyed: bool = False
+
+    def _is_unplaced(self, rows: Rows) -> bool:
+        return not self.is_keyed and is_renumbered(rows.frame.index)
 
     def _read(self, frame: Any, history: Any) -> tuple[Rows, pd.DataFrame]:
         """Return the rows, and the levels that are known beside them."""
@@ -128,7 +133,7 @@ class Differences:
         rows, known = self._read(frame, history)
         at = self._by_label(rows, known)
         builds_on = history is not None or (at is not None and at.rows_come_next)
-        if at is None or (history is not None and is_renumbered(rows.frame.index)):
+        if at is None or (history is not None and self._is_unplaced(rows)):
             at = self._following(rows, known)
         columns = []
         for name, (_, column) in zip(rows.sources, rows.frame.items(), strict=True):
@@ -175,7 +180,7 @@ class Differences:
     def _of_forecasts(self, rows: Rows, known: pd.DataFrame) -> Alignment:
         """Place differences that build on each other. Unlabelled, they come next."""
         at, index = self._by_label(rows, known), rows.frame.index
-        if is_renumbered(index) or at is None:
+        if self._is_unplaced(rows) or at is None:
             self._refuse_stray_numbers(rows, known)
             has_lags = any(len(self.polynomials[name]) > 1 for name in rows.sources)
             if rows.lost_first and has_lags:
@@ -185,7 +190,8 @@ class Differences:
         straddles = at.rows[0] <= at.known[-1] < at.rows[-1]
         # Row numbers from 1000 on look like years.
         by_number = is_numbered(known.index) and known.index[0] < 1000
-        if straddles and by_number and not self._agree(rows, known, at):
+        is_doubtful = straddles and by_number and not self.is_keyed
+        if is_doubtful and not self._agree(rows, known, at):
             raise DataError(
                 f"These rows are numbered from {index[0]}, inside the sample, and run "
                 "past its end. If they are forecasts, pass them as an array. If not, "
@@ -221,7 +227,7 @@ class Differences:
     def _of_fitted(self, rows: Rows, known: pd.DataFrame) -> Alignment:
         """Place fitted values. Unlabelled, they end with the known levels."""
         at, count = self._by_label(rows, known), len(rows.frame)
-        is_unplaced = is_renumbered(rows.frame.index) and not rows.lost_first
+        is_unplaced = self._is_unplaced(rows) and not rows.lost_first
         if at is None or is_unplaced:
             places = self._places(known)
             if count > len(known):

@@ -78,22 +78,19 @@ class LongDifferences:
     def _by_unit(self, step: Callable[..., Any], rows: Any, history: Any) -> Any:
         """Return the rows as they came, with each variable's values after a step."""
         stacked = self.form.read(rows)
-        if not (
-            variables := [k for k in self.form.variables if k in stacked.variables]
-        ):
+        variables = [k for k in self.form.variables if k in stacked.variables]
+        if not variables:
             raise DataError(f"The rows have no column {self.form.variables[0]!r}.")
         if history is not None and not self.form.holds(history):
             raise DataError("The rows are long data, so history must be long too.")
         earlier = None if history is None else self.form.read(history)
         found, tested = stacked.frame, self.differences.polynomials
         for variable in variables:
-            if self.usual or any(
-                self.form.column_of(variable, k) in tested for k in stacked.units
-            ):
+            names = (self.form.column_of(variable, unit) for unit in stacked.units)
+            # A column of labels, which no unit could be tested on, stays as it is.
+            if found[variable].dtype.kind in "fiu" or any(k in tested for k in names):
                 cells = self._of_variable(step, variable, stacked, earlier)
                 found[variable] = cells[stacked.date_of, stacked.unit_of]
-            elif len(variables) == 1:
-                raise DataError("None of these units has an order.")
         return (
             found.iloc[:, 0].rename(rows.name) if isinstance(rows, pd.Series) else found
         )
@@ -111,33 +108,29 @@ class LongDifferences:
             if variable not in earlier.variables:
                 raise DataError(f"history has no column {variable!r}.")
             known = self._wide(earlier, variable).reindex(columns=known.columns)
-        wide, known = self._wide(rows, variable), _counted_from_one(known)
+        wide = self._wide(rows, variable)
         cells, firsts = np.full(wide.shape, np.nan), np.full(wide.shape[1], len(wide))
         np.minimum.at(firsts, rows.unit_of, rows.date_of)
         has_order = wide.columns.isin(list(differences.polynomials))
         # Each unit's rows build on whatever is known before its own first one.
         for first in np.unique(firsts[has_order]):
             own = has_order & (firsts == first)
-            part = _counted_from_one(wide.loc[:, own]).iloc[first:]
+            part = wide.iloc[first:, own]
             cells[first:, own] = step(differences, part, known[part.columns])
         return cells
 
     def _wide(self, stacked: Stacked, variable: Any) -> pd.DataFrame:
         names = [self.form.column_of(variable, unit) for unit in stacked.units]
-        columns = pd.Index(names, dtype=object, tupleize_cols=False)
-        return stacked.wide(stacked.frame[variable]).set_axis(columns, axis=1)
+        return stacked.wide(stacked.frame[variable]).set_axis(_flat(names), axis=1)
 
     def _for_units(
         self, variable: Any, units: pd.Index
     ) -> tuple[Differences, pd.DataFrame]:
         """Return the differences of these units, and the levels that the sample has."""
-        given, names = (
-            self.differences,
-            [self.form.column_of(variable, k) for k in units],
-        )
-        columns = pd.Index(names, dtype=object, tupleize_cols=False)
-        flat = pd.Index(list(given.sample), dtype=object, tupleize_cols=False)
-        known = given.sample.set_axis(flat, axis=1).reindex(columns=columns)
+        given = self.differences
+        names = [self.form.column_of(variable, unit) for unit in units]
+        known = given.sample.set_axis(_flat(given.sample), axis=1)
+        known = known.reindex(columns=_flat(names))
         polynomials = {k: given.polynomials[k] for k in names if k in given.polynomials}
         lacking = {
             k: unit
@@ -153,17 +146,14 @@ class LongDifferences:
         elif lacking:
             listed = some_in_words(map(str, lacking.values()))
             warn(f"{variable} has no order in {listed}, so those rows are missing.")
-        # A unit with no levels needs a sample all the same, which tells of no gaps.
-        sample = known.mask(known.isna().all().to_numpy() & known.isna(), 0.0)
+        # A tested unit with gaps had its pieces joined. No other may seem to have.
+        sample = known.copy()
+        sample.loc[:, [k in lacking or k in given.errors for k in names]] = 0.0
         around = given.fill_around and dict.fromkeys(names, ()) | given.fill_around
-        found = replace(
-            given, sample=_counted_from_one(sample), polynomials=polynomials
-        )
-        return replace(found, fill_around=around), known
+        found = replace(given, sample=sample, polynomials=polynomials)
+        return replace(found, fill_around=around, is_keyed=True), known
 
 
-def _counted_from_one(frame: pd.DataFrame) -> pd.DataFrame:
-    """Keep a time of zero from passing for rows that have lost their labels."""
-    index = frame.index
-    is_a_count = index.dtype.kind in "iu" and index[-1] < 999
-    return frame.set_axis(index + 1) if is_a_count else frame
+def _flat(names: Any) -> pd.Index:
+    """Return names as one level, even if they are pairs of a variable and a unit."""
+    return pd.Index(list(names), dtype=object, tupleize_cols=False)

@@ -75,31 +75,33 @@ def _named(pattern: re.Pattern[str], names: list[Any]) -> Any:
     return next((name for name in names if pattern.fullmatch(str(name))), None)
 
 
-def _colours(shading: Shading) -> dict[str, Any]:
+def _colours(values: Array, centre: float | None) -> dict[str, Any]:
     from matplotlib import colormaps, colors
 
-    finite = shading.values[np.isfinite(shading.values)]
-    if shading.centre is None:
-        lowest = min(finite.min(), 0.01)
+    if centre is None:
+        shades = colors.LinearSegmentedColormap.from_list("", SMALL_TO_LARGE)
         return {
-            "cmap": colors.LinearSegmentedColormap.from_list("", SMALL_TO_LARGE),
-            "norm": colors.LogNorm(max(lowest, 1e-4), 1),
+            "cmap": shades,
+            "norm": colors.LogNorm(max(values.min(initial=0.01), 1e-4), 1),
         }
-    reach = np.quantile(np.abs(finite - shading.centre), COLOUR_REACH) or 1.0
+    reach = np.quantile(np.abs(values - centre), COLOUR_REACH) if len(values) else 0
     return {
         "cmap": colormaps["RdBu_r"],
-        "norm": colors.CenteredNorm(shading.centre, reach),
+        "norm": colors.CenteredNorm(centre, reach or 1),
     }
 
 
-def _positions(cube: Cube, dimension: Any) -> tuple[Array, Array | None]:
-    """Return where a dimension's places lie on an axis, and any labels for them."""
+def _axis(cube: Cube, dimension: Any) -> tuple[Array, Array, Array | None]:
+    """Return the order of a dimension's places, where they lie, and any labels."""
     labels = cube.labels(dimension)
-    if labels.dtype.kind in "iuf":
-        steps = np.diff(labels.astype(float))
-        if (steps > 0).all() or (steps < 0).all():
-            return labels.astype(float), None
-    return np.arange(float(len(labels))), labels
+    if labels.dtype.kind not in "iuf":
+        return np.arange(len(labels)), np.arange(float(len(labels))), labels
+    places = labels.astype(float)
+    if "lon" in str(dimension).lower():
+        # A region that crosses Greenwich may be numbered from 350 round to 10.
+        around = (places + 180) % 360 - 180
+        places = around if np.ptp(around) < np.ptp(places) - 10 else places
+    return np.argsort(places), np.sort(places), None
 
 
 def _draw_grid(
@@ -111,11 +113,12 @@ def _draw_grid(
     layer: str,
     axes: Axes,
 ) -> None:
-    (y, y_labels), (x, x_labels) = (_positions(cube, k) for k in (north, east))
+    (down, y, y_labels), (across, x, x_labels) = (_axis(cube, k) for k in (north, east))
+    places = places[down][:, across]
     values = np.ma.masked_invalid(shading.values[places])
-    mesh = axes.pcolormesh(
-        x, y, values, shading="nearest", rasterized=True, **_colours(shading)
-    )
+    colours = _colours(values.compressed(), shading.centre)
+    mesh = axes.pcolormesh(x, y, values, shading="nearest", rasterized=True, **colours)
+    axes.set_facecolor(NO_VALUE)
     for axis, labels in ((axes.yaxis, y_labels), (axes.xaxis, x_labels)):
         if labels is not None:
             ticks = np.arange(0, len(labels), -(-len(labels) // 12))
@@ -130,9 +133,11 @@ def _draw_sites(
 ) -> None:
     y, x = (cube.coordinates[name][1] for name in (north, east))
     size = float(np.clip(8000 / len(x), 10, 120))
-    points = axes.scatter(
-        x, y, size, shading.values, lw=0.3, ec="0.3", **_colours(shading)
-    )
+    is_known = np.isfinite(shading.values)
+    values = shading.values[is_known]
+    colours = _colours(values, shading.centre)
+    colours.update(linewidths=0.3, edgecolors="0.3")
+    points = axes.scatter(x[is_known], y[is_known], size, values, **colours)
     marks = x[shading.rejects], y[shading.rejects], size / 12
     _finish(axes, points, shading, marks, (east, north), "")
 
@@ -142,7 +147,6 @@ def _finish(
 ) -> None:
     from matplotlib.patches import Patch
 
-    axes.set_facecolor(NO_VALUE)
     axes.scatter(marks[0], marks[1], marks[2], c="black", lw=0, label=shading.marked)
     ends = "neither" if shading.centre is None else "both"
     axes.figure.colorbar(

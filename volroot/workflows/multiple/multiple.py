@@ -223,7 +223,7 @@ class MultipleTest(FixedOptions):
         """
         from patsy import EvalEnvironment
 
-        from volroot.data.formulas.many import read_many_formula
+        from volroot.data.formulas.many import cube_for_formula, read_many_formula
         from volroot.data.formulas.stacked import read_stacked_formula
 
         reading = {"subset": subset, "caller": EvalEnvironment.capture(1)}
@@ -231,9 +231,10 @@ class MultipleTest(FixedOptions):
         cube = None
         with each_warning_once():
             if entity is None:
+                alias: str | None = "y"
                 if is_cube(data):
-                    (data, cube), time = read_cube(data, time), None
-                alias = "y" if cube is None or cube.name is None else cube.name
+                    data, cube, formula = cube_for_formula(formula, data, time)
+                    time, alias = None, None
                 read = partial(read_many_formula, alias=alias)
             read = partial(read, formula, data, time=time, **reading)
             found, terms = formula_options(options, read)

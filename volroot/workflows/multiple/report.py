@@ -223,7 +223,13 @@ def _about_samples(many: MultipleResults) -> list[str]:
     notes += [f"Gap: {gap}." for gap in dict.fromkeys(gaps)]
     if _is_shortened(many) and (more := len(notes[MOST_SHOWN:])) > 1:
         notes[MOST_SHOWN:] = [f"There are {more} more such holes."]
-    if spikes:
+    if spikes and _is_shortened(many):
+        notes.append(
+            f"The series have {counted(len(spikes), 'spike')}: readings that lie far "
+            "from those before and after them. A series' own summary says what became "
+            "of them."
+        )
+    elif spikes:
         notes.append(
             "Check the readings that lie far from their neighbours: "
             f"{some_in_words(spikes)}."

@@ -17,9 +17,13 @@ from volroot.inference.plan import USUAL_DRAWS, Plan, draws_for_tail
 from volroot.inference.runner import Runner
 from volroot.interface.exceptions import VolrootError, attempt
 from volroot.interface.options import inherits, is_ours
+from volroot.models.unit_root.likelihood_ratio import LikelihoodRatioTest
+from volroot.reporting.estimates import headline_column
 
 # By default a window may make enough draws for so many to lie beyond the level.
 TAIL_DRAWS = 20
+#: The entry of an estimator's row that names the estimate behind its decision.
+HEADLINE = "headline of the window"
 
 
 class Fit(NamedTuple):
@@ -117,7 +121,7 @@ class Fitter:
             "reject": pvalue <= self.alpha,
             "critical_value": float(distribution.critical_value(self.alpha)),
             **found,
-            "lags": int(trial.observed.lags or 0),
+            "lags": results.lags if results else int(trial.observed.lags or 0),
             "nobs": len(test.sample),
             "n_resamples": made,
         }
@@ -133,11 +137,18 @@ class Fitter:
             decision = {"reject": results.reject(self.alpha)}
         else:
             decision = {"pvalue": pvalue, "reject": pvalue <= self.alpha}
-        return Fit(row | decision | results.counts, results)
+        headline = {HEADLINE: headline_column(results, row)}
+        return Fit(row | decision | results.counts | headline, results)
 
 
 def can_be_batched(model: Any) -> bool:
     """Whether a test's statistic reads nothing of its own sample but the terms."""
     if not (isinstance(model, UnitRootTest) and is_ours(type(model))):
+        return False
+    # The results of others need more than a batch keeps.
+    if not (
+        inherits(model, HypothesisTest, "results")
+        or isinstance(model, LikelihoodRatioTest)
+    ):
         return False
     return model.exog is None and not np.ndim(getattr(model, "volatility", 0))

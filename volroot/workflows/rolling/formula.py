@@ -6,13 +6,21 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from volroot.core.model import Model, formula_options
 from volroot.data.panel import read_frame
-from volroot.data.timeline import time_names
+from volroot.data.sample import MIN_POINTS
+from volroot.data.timeline import Timeline, time_names
 from volroot.data.values import to_pandas
-from volroot.interface.exceptions import DataError
+from volroot.interface.exceptions import (
+    DataError,
+    OptionError,
+    attempt,
+    holding_warnings,
+)
+from volroot.workflows.integration.continuation import is_numbered, is_renumbered
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,29 +43,52 @@ class Formula:
         read = partial(test._read_formula, self.text, self.data, **reading)
         return formula_options(self.options, read)
 
+    def refuse_looking_ahead(self, test: type[Model], caller: Any) -> None:
+        """See that no earlier value changes when the last row is left out."""
+        with holding_warnings():
+            timeline, whole = self._columns(test, caller)
+            last = timeline.rows[timeline.index.get_loc(whole.dropna().index[-1]) :]
+            shorter = self.data.iloc[np.setdiff1d(np.arange(len(self.data)), last)]
+            found = attempt(replace(self, data=shorter)._columns, test, caller)
+        if isinstance(found, Exception):
+            return
+        earlier, later = found[1].align(whole, "inner")
+        differs = ~np.isclose(earlier, later, 1e-9, 1e-12 * later.abs().max(), True)
+        if differs.any():
+            raise OptionError(
+                f"In {self.text!r}, the earlier values of "
+                f"{earlier.columns[differs.any(axis=0)][0]} depend on later rows, so "
+                "the windows would look ahead. Use no mean, scale or wave of the whole "
+                "sample; give fourier() its period."
+            )
+
+    def _columns(self, test: type[Model], caller: Any) -> tuple[Timeline, pd.DataFrame]:
+        """Return the rows in time order, and every series and term on them."""
+        endog, terms = self.read(test, caller)
+        frame = pd.DataFrame(getattr(endog, "frame", endog))
+        return endog.timeline, pd.concat([frame, terms["exog"]], axis=1)
+
     def followed_by(self, rows: Any) -> Formula:
+        """Return the formula on longer data, where a repeated row replaces the old."""
         rows, data = _frame(rows), self.data
         if lacking := [k for k in data if k not in rows and str(k) in self.text]:
             raise DataError(
                 f"rows has no column {lacking[0]!r}, which the formula needs."
             )
-        keys = [name for name in time_names(data, self.time) if name in data]
-        is_numbered = bool(keys) or (
-            isinstance(rows.index, pd.RangeIndex) and not rows.index.start
-        )
-        both = pd.concat([data, rows], ignore_index=is_numbered)
-        # A row that comes again is checked against the windows' own.
-        repeats = (
-            both.duplicated(keys, keep="last")
-            if keys
-            else both.index.duplicated("last")
-        )
-        return replace(self, data=both[~repeats].pipe(_in_order, keys))
+        if keys := [name for name in time_names(data, self.time) if name in data]:
+            both = pd.concat([data, rows]).drop_duplicates(keys, keep="last")
+            return replace(self, data=both.reset_index(drop=True))
+        is_new = not rows.iloc[:MIN_POINTS].equals(data.iloc[:MIN_POINTS])
+        if (
+            len(rows)
+            and is_renumbered(rows.index)
+            and is_new
+            and is_numbered(data.index)
+        ):
+            rows = rows.set_axis(rows.index + data.index[-1] + 1)
+        both = pd.concat([data, rows])
+        return replace(self, data=both[~both.index.duplicated("last")])
 
 
 def _frame(data: Any) -> pd.DataFrame:
     return read_frame(to_pandas(data, getattr(data, "coords", ()))[0], "data")
-
-
-def _in_order(frame: pd.DataFrame, keys: list[Any]) -> pd.DataFrame:
-    return frame.reset_index(drop=True) if keys else frame

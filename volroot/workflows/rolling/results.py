@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from volroot.data.calendar import longest_hole
 from volroot.data.dates import format_label
 from volroot.inference.runner import Runner
 from volroot.interface.aliases import Exog, FrameLike, Progress
 from volroot.interface.exceptions import OptionError, each_warning_once
 from volroot.interface.rendering import Plotted
-from volroot.workflows.rolling.fitting import Fitter
-from volroot.workflows.rolling.report import rolling_layout, rolling_report
+from volroot.workflows.rolling.figure import rolling_layout
+from volroot.workflows.rolling.fitting import HEADLINE, Fitter
+from volroot.workflows.rolling.report import rolling_report
 
 if TYPE_CHECKING:
     from volroot.workflows.rolling.rolling import RollingTest
@@ -54,7 +56,7 @@ class RollingResults(Plotted):
     _batch: int
 
     def __repr__(self) -> str:
-        rejects = sum(row.get("reject", False) for row in self._rows)
+        rejects = self.table["reject"].sum()
         return f"<{self.latest.title} in {len(self)} windows: {rejects} reject>"
 
     def __len__(self) -> int:
@@ -72,6 +74,25 @@ class RollingResults(Plotted):
         return self.model._history.frame.iloc[span.start : span.stop].copy()
 
     @property
+    def longest_hole(self) -> tuple[Any, Any] | None:
+        """The dates on either side of the calendar's longest hole, if it is long."""
+        return longest_hole(self.model._history.timeline)
+
+    @property
+    def headline(self) -> str:
+        """The column of `table` on which ``reject`` rests.
+
+        For an estimator it is the estimate of most interest, such as the slope. A
+        window that lacks its term has no p-value.
+        """
+        found = [
+            row.get(HEADLINE, "pvalue") for row in self._rows if "error" not in row
+        ]
+        exog = self.model._history.exog
+        ranked = ["trend", *(() if exog is None else exog.columns), *found]
+        return str(next(name for name in ranked if name in found))
+
+    @property
     def table(self) -> pd.DataFrame:
         """A row for each window, at its last date.
 
@@ -80,15 +101,20 @@ class RollingResults(Plotted):
         with their intervals. ``start`` is the window's first date, and ``error`` says
         why a window could not be fitted.
         """
-        model, rows = self.model, self._rows
+        model, headline = self.model, self.headline
         index, ends = model._history.frame.index, model._ends
-        fitted = (row for row in reversed(rows) if "error" not in row)
+        undecided = {"pvalue": np.nan, "reject": False}
+        rows = [
+            row if row.get(HEADLINE, headline) == headline else row | undecided
+            for row in self._rows
+        ]
+        # A row with every term gives the order of the columns.
+        fullest = sorted(rows, key=len, reverse=True)
         columns: dict[str, Any] = {}
-        for name in dict.fromkeys(key for row in fitted for key in row):
-            values = [
-                row.get(name, False if name == "reject" else np.nan) for row in rows
-            ]
-            columns[name] = pd.array(values, "Int64") if name in COUNTS else values
+        for name in dict.fromkeys(key for row in fullest for key in row):
+            values = [row.get(name, undecided.get(name, np.nan)) for row in rows]
+            if name not in (HEADLINE, "error"):
+                columns[name] = pd.array(values, "Int64") if name in COUNTS else values
         starts = index[[model._rows(end).start for end in ends]]
         columns["start"] = starts.to_flat_index()
         labels = index[ends.start - 1 : ends[-1] : ends.step].copy()

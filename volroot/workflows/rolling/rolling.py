@@ -45,7 +45,7 @@ from volroot.reporting.formats import some_in_words
 from volroot.workflows.rolling.fitting import Fitter, can_be_batched
 from volroot.workflows.rolling.formula import Formula
 from volroot.workflows.rolling.results import RollingResults
-from volroot.workflows.rolling.windows import History, window_ends
+from volroot.workflows.rolling.windows import UNNAMED, History, window_ends
 
 # The windows that go through the engine together, and the most rows in them all.
 BATCH, BATCH_ROWS, SLOW_BATCH = 32, 100_000, 4
@@ -149,7 +149,7 @@ class RollingTest(FixedOptions):
         panel = read_dated_panel(endog, time)
         if panel.frame.shape[1] == 1 and np.ndim(endog) == 1:
             name = getattr(to_pandas(endog)[0], "name", None)
-            panel.frame.columns = pd.Index(["y" if name is None else name])
+            panel.frame.columns = pd.Index([UNNAMED if name is None else name])
         _check_width(test, panel.frame)
         self._exog = exog.copy() if to_pandas(exog)[1] else None
         self._history = History.of(panel, exog)
@@ -169,14 +169,16 @@ class RollingTest(FixedOptions):
     ) -> RollingTest:
         """Build it from a formula, which is read as by the test's own ``from_formula``.
 
-        The formula is evaluated once, on all rows, so keep out of it whatever looks
-        ahead, such as a mean. ``update`` then takes new rows of `data`.
+        The formula is evaluated once, on all rows. One that looks ahead, as a mean
+        does, is refused. ``update`` then takes new rows of `data`.
         """
         from patsy import EvalEnvironment
 
         _check_test(test, options)
         source = Formula.of(formula, data, time, options)
-        endog, terms = source.read(test, EvalEnvironment.capture(1))
+        caller = EvalEnvironment.capture(1)
+        endog, terms = source.read(test, caller)
+        source.refuse_looking_ahead(test, caller)
         built = cls(endog, window=window, test=test, **options | terms)
         built._formula = source
         return built
@@ -298,6 +300,10 @@ class RollingTest(FixedOptions):
 def _check_test(test: Any, options: dict[str, Any]) -> None:
     if not (isinstance(test, type) and issubclass(test, Model)):
         raise OptionError(f"test must be a class such as ADFTest, not {test!r}.")
+    if misplaced := [
+        k for k in ("n_resamples", "rng", "n_jobs", "method") if k in options
+    ]:
+        raise OptionError(f"{misplaced[0]} is an option of fit(), so pass it there.")
     if options.get("entity") is not None:
         raise OptionError(
             "RollingTest takes no long data. Pivot them to a column for each unit."

@@ -9,16 +9,26 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.dates import format_label
-from volroot.data.panel import Panel, later_column, read_dated_panel
+from volroot.data.elapsed import elapsed
+from volroot.data.panel import Panel, are_consecutive, later_column, read_dated_panel
+from volroot.data.sample import MIN_POINTS
 from volroot.data.system import absent_rows
 from volroot.data.terms import read_exog
 from volroot.data.timeline import Timeline, read_timeline, time_names
 from volroot.data.values import to_float, to_pandas
-from volroot.interface.exceptions import DataError, OptionError, holding_warnings
+from volroot.interface.exceptions import (
+    DataError,
+    OptionError,
+    attempt,
+    holding_warnings,
+    warn,
+)
 from volroot.numerics.arrays import Array
 from volroot.numerics.terms import TRENDS, build_terms
+from volroot.workflows.integration.continuation import is_numbered, is_renumbered
 
 MOST_WINDOWS, MOST_ROWS = 100_000, 500_000_000
+UNNAMED = "y"
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +44,11 @@ class History:
         frame, timeline = panel.frame, panel.timeline
         values = [to_float(column, f"Column {k!r}") for k, column in frame.items()]
         frame = pd.DataFrame(np.transpose(values), frame.index, frame.columns)
-        return cls(frame, timeline, None if exog is None else _on_rows(exog, timeline))
+        return cls(
+            frame,
+            timeline,
+            None if exog is None else _on_rows(exog, Panel(frame, timeline)),
+        )
 
     def complete_span(self, missing: str) -> range:
         """Return the rows from the first on which no series is missing to the last."""
@@ -79,7 +93,8 @@ class History:
             raise DataError(
                 "The windows have exog. Pass its values on the new rows too."
             )
-        new = _on_rows(exog, later.timeline.take(slice(first, None)))
+        added = later.timeline.take(slice(first, None))
+        new = _on_rows(exog, Panel(later.frame.iloc[first:], added))
         if new.shape[1] != self.exog.shape[1]:
             raise DataError(f"exog must have the columns {list(self.exog)}.")
         new = new[list(self.exog)] if {*new} == {*self.exog} else new
@@ -103,25 +118,24 @@ class History:
             return Panel(self.frame.iloc[:0], self.timeline.take(slice(0)))
         later = read_dated_panel(rows, time if has_time else None)
         given, timeline = later.frame, later.timeline
-        is_unnamed = given.columns.dtype.kind == "i" or len(names) == 1
+        is_unnamed = given.columns.dtype.kind == "i" or list(names) == [UNNAMED]
         if given.shape[1] == len(names) and is_unnamed and not {*names} <= {*given}:
             given = given.set_axis(names, axis=1)
-        if not has_time and (not labelled or self._is_renumbered(given)):
-            if index.dtype.kind not in "iu" or self.timeline.local is not None:
+        values = np.transpose([later_column(given, name) for name in names])
+        if not has_time and (not labelled or is_renumbered(given.index)):
+            if not is_numbered(index) or self.timeline.local is not None:
                 raise DataError(
                     "The windows have dates, so the new rows need them too."
                 )
-            numbers = pd.RangeIndex(len(given)) + index[-1] + 1
-            timeline = replace(timeline, index=numbers.rename(index.name), dates=None)
-        values = np.transpose([later_column(given, name) for name in names])
+            first = index[0] if self._opens_alike(values) else index[-1] + 1
+            numbers = pd.RangeIndex(first, first + len(given), name=index.name)
+            timeline = replace(timeline, index=numbers, dates=None)
         return Panel(pd.DataFrame(values, timeline.index, names), timeline)
 
-    def _is_renumbered(self, rows: pd.DataFrame) -> bool:
-        """Whether rows count from zero, and are not these again with more after."""
-        if rows.index.dtype.kind not in "iu" or rows.index[0] != 0:
-            return False
-        first = [later_column(rows.iloc[:1], name)[0] for name in self.frame.columns]
-        return not np.array_equal(first, self.frame.iloc[0], equal_nan=True)
+    def _opens_alike(self, values: Array) -> bool:
+        """Whether rows are these again from the start, perhaps with more after them."""
+        own = self.frame.to_numpy()[:MIN_POINTS]
+        return np.array_equal(values[:MIN_POINTS], own, equal_nan=True)
 
     def _refuse_revisions(self, rows: pd.DataFrame, places: Array) -> None:
         old, new = self.frame.to_numpy()[places], rows.to_numpy()
@@ -148,17 +162,31 @@ class History:
                 f"The new rows must come after the last one, {format_label(own[-1])}, "
                 f"but they begin at {format_label(index[count])}."
             )
+        if (time := elapsed(timeline)) is not None and not are_consecutive(time)[
+            count - 1
+        ]:
+            warn(
+                f"The new rows begin at {format_label(index[count])}, and leave a gap "
+                f"after {format_label(own[-1])}. An update cannot fill it later."
+            )
         return replace(timeline, labelled=self.timeline.labelled)
 
 
-def _on_rows(exog: Any, timeline: Timeline) -> pd.DataFrame:
+def _on_rows(exog: Any, rows: Panel) -> pd.DataFrame:
     """Return exog as floats on these rows. A window checks the values that it uses."""
-    given = timeline.match(
-        exog.in_sample() if hasattr(exog, "in_sample") else exog, "exog"
+    exog, timeline = (
+        exog.in_sample() if hasattr(exog, "in_sample") else exog,
+        rows.timeline,
     )
+    if isinstance(given := attempt(timeline.match, exog, "exog"), DataError):
+        # A row on which a series is missing needs none.
+        timeline = timeline.take(np.flatnonzero(rows.frame.notna().all(axis=1)))
+        given = timeline.match(exog, "exog")
     is_absent = given.isna().to_numpy()
     columns = read_exog(given.mask(is_absent, 0), timeline.index)
-    return pd.DataFrame(columns, timeline.index).mask(is_absent)
+    return (
+        pd.DataFrame(columns, timeline.index).mask(is_absent).reindex(rows.frame.index)
+    )
 
 
 def window_ends(span: range, window: int, step: int, expanding: bool) -> range:
