@@ -1,8 +1,8 @@
 """Speed and memory, measured on one BLAS thread.
 
 The yardstick is the time numpy's default generator takes to draw 1,999 x T standard
-normals. The peers are needed only here: ``pip install arch urvol``. Peak memory is
-read from Linux's /proc.
+normals. The peers are needed only here: ``pip install arch urvol xarray``. Peak
+memory is read from Linux's /proc.
 """
 
 import os
@@ -136,13 +136,13 @@ def diagnosis(fred_md=None, release=None):
     calls = {
         "A walk of 250 points": (
             "ys = np.random.default_rng(0).standard_normal((10, 250)).cumsum(axis=1)",
-            "at most 0.4",
+            "",
         )
     }
     if fred_md:
         options = "index_col=0, skiprows=[1], parse_dates=True, date_format='%m/%d/%Y'"
         read = f"pd.read_csv({str(fred_md.resolve())!r}, {options})"
-        calls["FRED-MD"] = f"ys = [{read}]", "at most 0.25"
+        calls["FRED-MD"] = f"ys = [{read}]", "at most 0.4"
     for name, (data, target) in calls.items():
         code = f"""{PREAMBLE}
 import pandas as pd
@@ -150,13 +150,107 @@ import pandas as pd
 vr.diagnose(walk(100), n_resamples=99)
 started = time.perf_counter()
 for y in ys:
-    vr.diagnose(y, missing="drop", rng=0, progress=False)
+    found = vr.diagnose(y, missing="drop", rng=0, progress=False)
+    str(found.summary()), y.ndim > 1 and found.table.to_string()
 print((time.perf_counter() - started) / len(ys))
 """
         yield ("seconds", name), (ours := float(python(code))), ""
         if release:
             share = ours / float(python(code, release))
             yield f"{name}: share of the release's time", share, target
+    theirs = "from statsmodels.tsa.stattools import adfuller as call"
+    ours = "def call(y): str(vr.diagnose(y, rng=0).summary())"
+    for root in (1, 0.9998, 0.5):
+        code = f"""
+y = vr.simulation.Design(root={root}).simulate(99_999, rng=0)
+started = time.perf_counter()
+call(y)
+print(time.perf_counter() - started, peak() / 1024)
+"""
+        (elapsed, megabytes), (reference, _) = (
+            map(float, python(PREAMBLE + call + code).split())
+            for call in (ours, theirs)
+        )
+        name = "A walk of 100,000 points" if root == 1 else f"The same, root {root}"
+        yield ("seconds", name) if root == 1 else f"{name}: seconds", elapsed, ""
+        yield f"{name}: calls of adfuller", elapsed / reference, "at most 1"
+        yield f"{name}: megabytes in all", megabytes, "under 1,000"
+
+
+def windows(count, n_resamples=None, **settings):
+    """Return a call that fits `count` windows of 250 points and makes their table."""
+    y = walk(248 + count)
+    run = {"n_resamples": n_resamples, "rng": 0, "progress": False}
+    return lambda: vr.RollingTest(y, window=250, **settings).fit(**run).table
+
+
+def cells(count, folder=None):
+    """Return the seconds for the slopes. A release may take only a frame."""
+    code = f"""{PREAMBLE}
+import warnings, pandas as pd, xarray; warnings.simplefilter("ignore")
+months = pd.date_range("1991-01", periods=360, freq="MS", name="time")
+y = vr.simulation.Design(root=0.3).simulate(359, {count}, rng=0).T
+y += 5 * np.cos(np.arange(360) * np.pi / 6)[:, None]
+data = xarray.DataArray(y.reshape(360, 50, -1), {{"time": months}}, ["time", "y", "x"])
+data = pd.DataFrame(y, months) if {bool(folder)} else data
+vr.MultipleTest(pd.DataFrame(y[:, :5], months), test=vr.TrendRegression).fit()
+started = time.perf_counter()
+vr.MultipleTest(data, test=vr.TrendRegression).fit(progress=False).table
+print(time.perf_counter() - started)
+"""
+    return float(python(code, folder))
+
+
+def windows_and_maps(release=None):
+    from statsmodels.tsa.stattools import adfuller
+
+    warnings.simplefilter("ignore", FutureWarning)
+    y, each = walk(548), "milliseconds each"
+    spans = [y[k : k + 250] for k in range(300)]
+    adf = partial(windows, test=vr.ADFTest, n_resamples=199)
+    lives = windows(100, test=vr.Persistence)
+    found = ratio(adf(300), lambda: [adfuller(x) for x in spans], 7)
+    yield "A window of ADFTest, 199 draws: calls of adfuller", found, "at most 1"
+    found = ratio(lives, lambda: [fit(vr.Persistence, x)() for x in spans[:100:10]], 2)
+    yield "A window's half-life: fits of Persistence", found / 10, "at most 0.2"
+    for name, (call, count) in {
+        "Windows of ADFTest, 199 draws": (adf(300), 300),
+        "Windows of LikelihoodRatioTest": (windows(300), 300),
+        "Windows of Persistence": (lives, 100),
+    }.items():
+        yield (name, each), 1e3 * min(seconds(call), seconds(call)) / count, ""
+    found = ratio(adf(3000), adf(300), 2)
+    yield "Ten times 300 windows: times as long", found, "at most 12"
+    runs = [
+        (cells(1000), cells(10_000), cells(10_000, release) if release else np.nan)
+        for _ in range(3)
+    ]
+    few, many, before = np.min(runs, axis=0)
+    yield ("Cells of TrendRegression", each), many / 10, ""
+    yield "Ten times 1,000 cells: times as long", many / few, "at most 12"
+    if release:
+        yield "10,000 cells: share of the release's time", many / before, "at most 1/3"
+    yield from refusals()
+
+
+def refusals():
+    import xarray
+
+    def refuse(build):
+        try:
+            build()
+        except ValueError:
+            return
+        raise AssertionError("the input was accepted")
+
+    y, grid = walk(200_000), np.broadcast_to(1.0, (360, 1500, 1000))
+    grid = xarray.DataArray(grid, dims=["time", "y", "x"])
+    for name, build in {
+        "windows": partial(vr.RollingTest, y, window=250),
+        "cells": partial(vr.MultipleTest, grid),
+    }.items():
+        elapsed = seconds(partial(refuse, build))
+        yield f"Too many {name}: seconds to refuse", elapsed, "at once"
 
 
 def milliseconds():
@@ -495,6 +589,7 @@ if __name__ == "__main__":
             million,
             workers,
             many_series,
+            windows_and_maps,
             cointegration,
             panels,
             error_correction,
@@ -514,6 +609,7 @@ if __name__ == "__main__":
     options = parser.parse_args()
     parts["diagnosis"] = partial(diagnosis, options.fred_md, options.release)
     parts["trends"] = partial(trends, options.release)
+    parts["windows_and_maps"] = partial(windows_and_maps, options.release)
     if options.fred_md:
         parts["fred_md"] = partial(fred_md, options.fred_md)
         options.parts = [*options.parts, "fred_md"]

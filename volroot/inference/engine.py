@@ -15,11 +15,7 @@ import numpy as np
 
 from volroot.data.filling import shared_dates
 from volroot.inference.distributions import Distribution, orientation
-from volroot.inference.early_stopping import (
-    EarlyStopping,
-    is_settled,
-    round_totals,
-)
+from volroot.inference.early_stopping import EarlyStopping, is_settled, round_totals
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import NullHypothesis
 from volroot.inference.plan import Plan

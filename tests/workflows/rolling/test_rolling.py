@@ -306,15 +306,25 @@ def test_options_of_fit_are_checked():
         adf().fit(**FEW)[Y.index[60]]
 
 
-def test_workers_and_dask_change_no_figure(monkeypatch):
-    from dask.distributed import Client
-
+@pytest.fixture
+def shared_at_once(monkeypatch):
     rolling = adf(dated(walk(200)), step=1)
     alone = rolling.fit(**FEW).table
     monkeypatch.setattr(runner, "PARALLEL_AFTER_SECONDS", -np.inf)
+    return rolling, alone
+
+
+def test_workers_change_no_figure(shared_at_once):
+    rolling, alone = shared_at_once
     assert_frame_equal(rolling.fit(n_jobs=2, **FEW).table, alone)
+
+
+def test_dask_changes_no_figure(shared_at_once):
+    distributed = pytest.importorskip("dask.distributed")
+    rolling, alone = shared_at_once
     in_process = {"processes": False, "n_workers": 1, "dashboard_address": None}
-    with Client(**in_process) as client, joblib.parallel_config(backend="dask"):
+    client = distributed.Client(**in_process)
+    with client, joblib.parallel_config(backend="dask"):
         assert_frame_equal(rolling.fit(**FEW).table, alone)
         assert sum(
             client.run(lambda dask_worker: dask_worker.state.executed_count).values()

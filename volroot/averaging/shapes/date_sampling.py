@@ -10,9 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from volroot.averaging.posterior import systematic_sample
-from volroot.averaging.shapes.break_moments import (
-    among_breaks,
-)
+from volroot.averaging.shapes.break_moments import among_breaks
 from volroot.averaging.shapes.specifications import Shape, break_dates
 from volroot.numerics.arrays import TINY, Array, dot, pad_start
 from volroot.numerics.filters import cumulate, whiten

@@ -5,9 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from volroot.models.persistence.curve import ConfidenceCurve
-from volroot.models.persistence.inversion import (
-    Autoregression,
-)
+from volroot.models.persistence.inversion import Autoregression
 from volroot.models.persistence.tuning import PERSISTENCE
 from volroot.numerics.regression import adf_blocks, coefficients, factor, stack_rows
 

@@ -7,12 +7,7 @@ from typing import Any
 
 from volroot.core.test import HypothesisTest
 from volroot.inference.evaluation import Evaluation
-from volroot.inference.plan import (
-    FEWEST_DRAWS,
-    USUAL_DRAWS,
-    Method,
-    draws_for_tail,
-)
+from volroot.inference.plan import FEWEST_DRAWS, USUAL_DRAWS, Method, draws_for_tail
 from volroot.inference.runner import Runner
 from volroot.models.persistence.persistence import Persistence
 from volroot.models.persistence.results import PersistenceResults

@@ -53,7 +53,7 @@ USUAL_MAX_ORDER = 2
 def integration_order(
     frame: FrameLike,
     *,
-    max_order: int = 2,
+    max_order: int = USUAL_MAX_ORDER,
     test: Callable[..., HypothesisTest] | None = None,
     trend: TrendOrAuto = "c",
     exog: Exog = None,

@@ -53,7 +53,9 @@ class Formula:
         if isinstance(found, Exception):
             return
         earlier, later = found[1].align(whole, "inner")
-        differs = ~np.isclose(earlier, later, 1e-9, 1e-12 * later.abs().max(), True)
+        sizes = later.abs().max().where(lambda size: size > 0, 1)
+        old, new = (k.to_numpy(float) / sizes.to_numpy() for k in (earlier, later))
+        differs = ~np.isclose(old, new, 1e-9, 1e-12, equal_nan=True)
         if differs.any():
             raise OptionError(
                 f"In {self.text!r}, the earlier values of "
