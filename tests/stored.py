@@ -107,10 +107,12 @@ def _long(frame):
 def _windows_and_grids(y, frame):
     import xarray
 
+    from volroot.pipelines import Differencer
+
     rolling = vr.RollingTest(y, window=50, step=4, test=vr.ADFTest)
     pair = frame.assign(b=frame["a"] + frame["b"])
     related = vr.RollingTest.from_formula(
-        "a ~ b + step('1995')", pair, window=40, step=10, test=vr.EngleGrangerTest
+        "a ~ b + step('1995')", pair, window=50, step=10, test=vr.EngleGrangerTest
     )
     cells = np.random.default_rng(1).standard_normal((60, 2, 4))
     cells[:, 0, 0] = np.nan
@@ -125,6 +127,7 @@ def _windows_and_grids(y, frame):
         ),
         "a map": grid.fit(),
         "long orders": vr.integration_order(_long(frame), entity="unit", **FEW),
+        "long features": Differencer(entity="unit", **FEW).fit(_long(frame)),
         "deferred diagnoses": vr.diagnose(frame, rng=0),
     }
 
@@ -257,6 +260,8 @@ def figures(item):
         return np.ravel(found).tolist()
     if isinstance(item, vr.Evaluation):
         return item.stacked().tolist()
+    if hasattr(item, "order_"):
+        return np.ravel(item.transform(_long(series()[1])).fillna(0)).tolist()
     if isinstance(item, Exception):
         return [len(str(item))]
     if hasattr(item, "tables"):

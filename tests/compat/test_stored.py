@@ -79,7 +79,8 @@ def test_new_pickles_open_and_name_no_internal_path():
     for item, expected in reader.load().values():
         np.testing.assert_allclose(stored.figures(item), expected)
     errors = {f"volroot.{name}" for name in ("DataError", "OptionError")}
-    assert reader.paths == {"volroot.storage.rebuild", *errors}
+    public = {"volroot.pipelines.Differencer", *errors}
+    assert reader.paths == {"volroot.storage.rebuild", *public}
 
 
 def test_a_later_format_is_refused_with_the_way_out(monkeypatch):
