@@ -109,6 +109,7 @@ def half_lives(options):
             1000,
         ),
         "n = 1,000, a root of 0.6, skewed": (design(shocks="skewed", root=0.6), 1000),
+        "n = 1,000, a root of 0.85, GARCH": (design(shocks="GARCH", root=0.85), 1000),
         "n = 1,000, a root of 0.97, GARCH": (design(shocks="GARCH", root=0.97), 1000),
         "n = 5,000, a root of 0.9, GARCH": (
             design(shocks="GARCH", root=0.9, ar=0.3),

@@ -98,6 +98,19 @@ def test_far_from_a_unit_root_the_half_life_has_whites_interval():
     assert "White" in str(found.summary()) and found.plot().axes
 
 
+@pytest.mark.parametrize("root", [0.6, 0.9])
+def test_a_quick_interval_has_the_weights_that_its_ends_imply(root):
+    """Those of least squares would make it about a tenth too narrow."""
+    design = sim.Design(root=root, volatility=sim.GARCH(0.1, 0.8))
+    shares = []
+    for y in design.simulate(999, 12, rng=0):
+        quick = vr.RollingTest(y, window=1000, test=vr.Persistence).fit(rng=0).latest
+        whole = vr.Persistence(y).fit(n_resamples=399, rng=0)
+        shares.append(np.ptp(quick.conf_int()) / np.ptp(whole.conf_int()))
+    # A coarse grid of sums errs on the wide side.
+    assert 1 - 3 * np.std(shares) / len(shares) ** 0.5 < np.mean(shares) < 1.1
+
+
 @pytest.mark.parametrize(
     ("n", "root", "draws"), [(999, 0.3, 399), (1500, 0.3, 0), (1500, 0.97, 399)]
 )

@@ -38,7 +38,8 @@ SCORE_GAP, NARROWEST = 0.5, 0.02
 # The same for a search with few draws, and the scores that surround the median.
 WIDE_GAP, CENTRAL_REACH = 1.25, 1.0
 MOST_ROUNDS = 40
-# From this length on the residuals, and so the weights, hardly change with the sum.
+# From this length on, a median may keep the weights of least squares at every sum.
+# An interval may not, since it would be too narrow.
 SAME_WEIGHTS_FROM = 500
 
 
@@ -148,13 +149,6 @@ class Autoregression:
         return scores.clip(-_reach(plan), _reach(plan))
 
 
-def economical(model: Autoregression) -> Autoregression:
-    """Return a model that keeps one set of weights, if its sample is long."""
-    if len(model.x) < SAME_WEIGHTS_FROM:
-        return model
-    return replace(model, volatility=np.pad(1 / model.weights, (model.lags, 0), "edge"))
-
-
 def _reach(plan: Plan) -> float:
     return -NORMAL.inv_cdf(0.5 / (plan.n_resamples + 1))
 
@@ -202,6 +196,9 @@ def central_curve(model: Autoregression, plan: Plan, runner: Runner) -> Confiden
 
 def median_curve(model: Autoregression, plan: Plan, runner: Runner) -> ConfidenceCurve:
     """Do the same on just enough sums to have one on each side of the median."""
+    if len(model.x) >= SAME_WEIGHTS_FROM:
+        sigma = np.pad(1 / model.weights, (model.lags, 0), "edge")
+        model = replace(model, volatility=sigma)
     model = replace(model, dates=None)
     return trace_curve(model, plan, runner, math.inf, 1e-9, MEDIAN_STEPS)
 

@@ -27,7 +27,6 @@ from volroot.models.persistence.inversion import (
     WIDE_GAP,
     Autoregression,
     central_curve,
-    economical,
     median_curve,
     trace_curve,
 )
@@ -203,7 +202,7 @@ class Persistence(Estimator):
         if is_normal(model := self._model(plan)):
             curve = normal_curve(model)
             return self._results(curve, curve.median, None, runner)
-        curve = median_curve(economical(model), plan, runner)
+        curve = median_curve(model, plan, runner)
         return self._results(curve, curve.median, plan, runner)
 
     def _quick_fit(
@@ -212,7 +211,7 @@ class Persistence(Estimator):
         """Fit on a coarse grid of sums, keeping the half-life of any `estimate`."""
         if is_normal(model := self._model(plan)):
             return estimate or self._quick_estimate(plan, runner)
-        centre = curve = trace_curve(economical(model), plan, runner, WIDE_GAP)
+        centre = curve = trace_curve(model, plan, runner, WIDE_GAP)
         if estimate is not None or model.dates is not None:
             centre = (estimate or self._quick_estimate(plan, runner)).curve
             curve = curve.through_the_median_of(centre)
