@@ -15,9 +15,9 @@ from volroot.numerics.arrays import Array
 FIRST_STAGE = 32
 GROWTH = 3
 # The stopping boundary: the chance of so many extreme draws, and of so few, if the
-# p-value were at the level. Stopping early flatters a small p-value a little, so that
-# side is stricter.
-TOO_MANY, TOO_FEW = 1e-2, 5e-3
+# p-value of a full run were at the level. Stopping early flatters a small p-value a
+# little, so that side is stricter.
+TOO_MANY, TOO_FEW = 1e-2, 4e-3
 # A statistic is far beyond the draws if it lies this many times as far from their
 # median as the most extreme of them.
 FAR_BEYOND = 2.0
@@ -58,13 +58,13 @@ def round_totals(most: int, *, decides_only: bool = False) -> list[int]:
 
     If no p-value will be shown, a shorter round comes first.
     """
-    hundreds = sorted(k * 2**j for k in (2, 3) for j in range(20))
-    totals = [100 * k - 1 for k in (1, *hundreds) if 100 * k <= 0.8 * (most + 1)]
+    hundreds = sorted(k * 2**j for k in (4, 5, 6, 7) for j in range(20))
+    totals = [100 * k - 1 for k in (1, 2, 3, *hundreds) if 100 * k <= 0.8 * (most + 1)]
     return [*[DECIDING_ROUND] * decides_only, *totals, most]
 
 
 def is_settled(
-    distribution: Distribution, statistic: float, made: int, alpha: float
+    distribution: Distribution, statistic: float, made: int, most: int, alpha: float
 ) -> bool:
     """Whether more draws would very probably leave the decision as it is."""
     pvalue, sign = distribution.pvalue(statistic), orientation(distribution.tail)
@@ -73,14 +73,19 @@ def is_settled(
         centre = np.median(oriented)
         if centre - sign * statistic > FAR_BEYOND * (centre - oriented.min()) > 0:
             return True
-    return crosses_boundary(pvalue, made, alpha)
+    return crosses_boundary(pvalue, made, most, alpha)
 
 
-def crosses_boundary(pvalue: float, made: int, alpha: float) -> bool:
-    """Whether more draws are very unlikely to take a p-value across the level."""
-    from scipy.special import bdtr, bdtrc
+def crosses_boundary(pvalue: float, made: int, most: int, alpha: float) -> bool:
+    """Whether `most` draws are very unlikely to take a p-value across the level."""
+    from scipy.special import betainc
 
-    extreme = round(pvalue * (made + 1)) - 1
+    if made >= most:
+        return True
+    # The draws so far are a sample from all, without replacement. It varies as little
+    # as a binomial sample that is this many times as large.
+    factor = most / (most - made)
+    extreme, size = factor * (round(pvalue * (made + 1)) - 1), factor * made
     if pvalue <= alpha:
-        return bool(bdtr(extreme, made, alpha) < TOO_FEW)
-    return bool(extreme and bdtrc(extreme - 1, made, alpha) < TOO_MANY)
+        return bool(betainc(size - extreme, extreme + 1, 1 - alpha) < TOO_FEW)
+    return bool(extreme and betainc(extreme, size - extreme + 1, alpha) < TOO_MANY)

@@ -217,7 +217,7 @@ class Trial:
             inference = self.test.pool(self.observed, np.concatenate(rounds))
             made = total
             drawn, statistic = inference.distributions[name], inference.statistics[name]
-            if is_settled(drawn, statistic, made, alpha):
+            if is_settled(drawn, statistic, made, self.plan.n_resamples, alpha):
                 break
         return inference, made
 

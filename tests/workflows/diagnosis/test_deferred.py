@@ -64,10 +64,10 @@ def test_draws_stop_where_the_statistic_is_far_beyond_them():
     draws = np.linspace(-1, 1, 99)
     for tail, sign in (("upper", 1), ("lower", -1)):
         drawn = DrawnDistribution(draws, tail)
-        assert is_settled(drawn, sign * 2.1, 99, 0.05)
-        assert not is_settled(drawn, sign * 1.9, 99, 0.05)
+        assert is_settled(drawn, sign * 2.1, 99, 1999, 0.05)
+        assert not is_settled(drawn, sign * 1.9, 99, 1999, 0.05)
         # These draws cannot reach that level.
-        assert not is_settled(drawn, sign * 9.0, 99, 0.005)
+        assert not is_settled(drawn, sign * 9.0, 99, 1999, 0.005)
 
 
 def test_a_long_series_gets_fewer_draws_unless_the_level_needs_them():

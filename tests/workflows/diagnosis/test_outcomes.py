@@ -181,7 +181,7 @@ def test_a_failure_costs_only_its_own_row(broken, y, monkeypatch):
 
 @pytest.mark.parametrize(
     ("y", "made"),
-    [(walk(), 99), (NOISE, 99), (walk(seed=1), 799), (walk(seed=12), 1999)],
+    [(walk(), 99), (NOISE, 99), (walk(seed=1), 499), (walk(seed=12), 1999)],
 )
 def test_rounds_make_the_first_draws_of_a_full_run(y, made):
     found = vr.diagnose(y, rng=3).decisive_results
@@ -212,7 +212,7 @@ def test_rounds_give_valid_pvalues(count=20_000):
                 (
                     p
                     for p, n in zip(row, totals, strict=True)
-                    if crosses_boundary(p, n, 0.05)
+                    if crosses_boundary(p, n, 1999, 0.05)
                 ),
                 row[-1],
             )

@@ -38,9 +38,6 @@ SCORE_GAP, NARROWEST = 0.5, 0.02
 # The same for a search with few draws, and the scores that surround the median.
 WIDE_GAP, CENTRAL_REACH = 1.25, 1.0
 MOST_ROUNDS = 40
-# From this length on, a median may keep the weights of least squares at every sum.
-# An interval may not, since it would be too narrow.
-SAME_WEIGHTS_FROM = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,9 +193,6 @@ def central_curve(model: Autoregression, plan: Plan, runner: Runner) -> Confiden
 
 def median_curve(model: Autoregression, plan: Plan, runner: Runner) -> ConfidenceCurve:
     """Do the same on just enough sums to have one on each side of the median."""
-    if len(model.x) >= SAME_WEIGHTS_FROM:
-        sigma = np.pad(1 / model.weights, (model.lags, 0), "edge")
-        model = replace(model, volatility=sigma)
     model = replace(model, dates=None)
     return trace_curve(model, plan, runner, math.inf, 1e-9, MEDIAN_STEPS)
 

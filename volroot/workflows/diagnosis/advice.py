@@ -68,7 +68,7 @@ def _if_settled(draws: Draws, many: MultipleTest) -> MultipleResults | None:
     count = most if is_long else min(QUICK_DRAWS, most)
     found = test._fit_in_rounds(runner, draws.alpha, count, decides_only=True)
     if is_long or is_settled(
-        found.distribution, found.statistic, found.n_resamples, draws.alpha
+        found.distribution, found.statistic, found.n_resamples, most, draws.alpha
     ):
         return MultipleResults._of_one(name, found, draws.alpha)
     return None
