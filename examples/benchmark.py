@@ -158,7 +158,8 @@ print((time.perf_counter() - started) / len(ys))
         if release:
             share = ours / float(python(code, release))
             yield f"{name}: share of the release's time", share, target
-    theirs = "from statsmodels.tsa.stattools import adfuller as call"
+    theirs = "import warnings; from statsmodels.tsa.stattools import adfuller as call; "
+    theirs += "warnings.simplefilter('ignore')"
     ours = "def call(y): str(vr.diagnose(y, rng=0).summary())"
     for root in (1, 0.9998, 0.5):
         code = f"""
