@@ -131,17 +131,29 @@ class MeanBreakTest(TwoStepTest[BreakSearch]):
     the largest gap, and its p-value is drawn from Bonferroni's bound for Gaussian
     shocks. Smaller breaks are found by likelihood.
 
-    The errors are those of :class:`TrendRegression`. With :math:`L` the restricted
-    likelihood of a model m of them and a set of new dates d,
+    The errors follow the model of :class:`TrendRegression`, on another grid. With
+    :math:`L` the restricted likelihood of a model m of them and a set of new dates d,
 
     .. math:: LR = \ln \sum_{m, d} \pi_m \pi_d L(m, d) - \ln \sum_m \pi_m L(m).
 
     If that rejects, the likeliest one or two dates are added and the test is run again.
-    The draws are shared among the models by their likelihood, with a random sign for
-    each date. Steps after the first stop drawing once their decision is plain. As a
-    guard against false breaks, the draws favour the fits without a new break by odds of
-    2 for a shift and 8 for a bend, and the prior of a unit root with a moving average
-    of -0.5 is raised twice for a shift and five times for a bend.
+    The bootstrap draws take their models of the errors from the posterior, with a
+    random sign for each date. Steps after the first stop drawing once their decision
+    is clear.
+
+    The test departs from the plain likelihood in ways that were set by simulation:
+
+    - The prior probability of a unit root with a moving average of -0.5, which imitates
+      breaks best, is multiplied by 2 for ``change="level"`` and by 5 for ``"slope"``.
+    - In the draws, the posterior odds of the fits without a new break are multiplied by
+      2 for ``change="level"`` and by 8 for ``"slope"``, because fitting a break can
+      make the errors look less persistent than they are.
+    - Two breaks are added at once only if their Bayes factor over one exceeds 1.4.
+    - When the path of volatility is chosen, constant volatility gets a head start of 3
+      in twice the log likelihood. The volatility is also raised around very large
+      changes, so that no single shock is taken for a break.
+    - The degrees of freedom in the bound for a jump, n / 6 and at least 4, are
+      calibrated so that about one Gaussian series in a hundred at most shows a jump.
 
     References
     ----------

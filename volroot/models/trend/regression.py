@@ -59,13 +59,22 @@ class TrendRegression(Estimator):
 
     Each of about a hundred values of :math:`(\rho, \phi, \theta)`, with
     :math:`\rho = 1` among them, gives a GLS estimate and a t distribution. These are
-    mixed in proportion to restricted likelihood times prior. The estimate is the mean
-    of the mixture. Intervals and p-values come from its tails. Nothing is drawn.
-    The unit root has a prior of 0.55, and its standard errors are widened by 1.12, to
-    make up for the weight that the stationary models keep under a unit root.
+    mixed in proportion to restricted likelihood times prior, and a unit root has a
+    prior probability of 0.55. The estimate is the mean of the mixture. Intervals and
+    p-values come from its tails. Nothing is drawn.
+
+    The mixture is not the plain posterior. Three adjustments were set by simulation:
+
+    - The standard errors of the models with a unit root are multiplied by 1.12. When
+      the errors have a unit root, the stationary models still keep some posterior
+      probability, and would make the intervals too narrow.
+    - The variances are raised by the ratio of White's variance of a weighted mean to
+      the usual one, if that ratio exceeds one.
+    - When the path of :math:`\sigma_t` is chosen, constant volatility gets a head start
+      of 3 in twice the log likelihood.
 
     Seasons are taken out, and each spike is given the level of its neighbours. Time is
-    counted by the dates: the trend and the errors both run on through a hole.
+    counted by the dates: the trend and the errors both run on through missing dates.
 
     References
     ----------
