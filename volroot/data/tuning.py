@@ -9,47 +9,54 @@ from volroot.interface.tuning import prior, switch, threshold
 class SeasonalityTuning:
     """Finding seasons and filling gaps"""
 
-    #: A series without seasons is found to have them with this probability.
+    #: The significance level of the search for seasons: the probability of finding them
+    #: in a series that has none.
     false_alarms: float = switch(0.001, off=0.0)
-    #: These periods are tried when the dates suggest none, and share the false alarms
-    #: in these proportions.
+    #: The ``usual_periods`` are tried when the dates suggest no period. The
+    #: significance level is divided among them in proportion to the ``period_weights``.
     usual_periods: tuple[int, ...] = prior((4, 12, 7, 5, 24, 52, 2, 3, 6))
     period_weights: tuple[float, ...] = prior((4, 4, 1, 1, 1, 1, 0.5, 0.5, 0.5))
-    #: Only this many of the latest changes are screened.
+    #: The search for seasons uses at most this many of the latest changes.
     screened: int = threshold(10_000)
-    #: Changes are clipped at this many times their mean size, lest outliers drown the
-    #: pattern.
+    #: Changes are clipped at this many times their mean absolute size, so that outliers
+    #: do not drown the seasonal pattern.
     clipped_at: float = threshold(4)
-    #: A period is tested if its seasonal means explain this many standard deviations
-    #: more than chance would.
+    #: A period is tested only if its seasonal means explain more than chance would, by
+    #: this many standard deviations.
     worth_a_test: float = threshold(2.5)
-    #: A pattern with less than this share of the variance of the changes does no harm,
-    #: unless its period is so long that it moves the level far more than the changes.
+    #: A pattern that explains less than ``smallest_share`` of the variance of the
+    #: changes is ignored as harmless. The exception is a period of ``slow_period`` or
+    #: more, which moves the level far more than it moves the changes.
     smallest_share: float = threshold(0.04)
     slow_period: int = threshold(100)
-    #: The test on the periodogram needs this many cycles, and compares up to this many
-    #: harmonics with this many ordinates on each side.
+    #: The test on the periodogram needs ``fewest_cycles`` seasonal cycles. It compares
+    #: up to ``most_harmonics`` seasonal harmonics with the ``neighbours`` ordinates on
+    #: each side of them.
     fewest_cycles: int = threshold(3)
     most_harmonics: int = threshold(12)
     neighbours: int = threshold(10)
-    #: Seasonal ordinates are capped at this many times their neighbours while an AR(2)
-    #: is fitted to flatten the spectrum.
+    #: An AR(2) is fitted to flatten the spectrum. For that fit, the seasonal ordinates
+    #: of the periodogram are capped at this many times the mean of their neighbours.
     tall_line: float = threshold(5.0)
-    #: An F test is tried too between these numbers of cycles, if it has this many
-    #: degrees of freedom. Two years of days are a little short of twice 365.25.
+    #: An F test is also tried if the number of cycles lies between the two
+    #: ``regression_cycles``, and the test has ``least_df`` degrees of freedom. The
+    #: lower limit is below 2 because two years of days are a little short of twice
+    #: 365.25.
     regression_cycles: tuple[float, float] = threshold((1.97, 6))
     least_df: int = threshold(4)
-    #: A period up to this long gets dummies, and a longer one this many Fourier pairs.
+    #: A period of up to ``most_dummies`` gets seasonal dummies. A longer period gets
+    #: ``waves`` pairs of Fourier terms.
     most_dummies: int = threshold(24)
     waves: int = threshold(3)
-    #: BIC may choose one of these numbers of pairs instead, or dummies for a period up
-    #: to this long.
+    #: For a longer period, BIC may instead choose one of the numbers of pairs in
+    #: ``more_waves``, or dummies if the period is at most ``longest_for_dummies``.
     more_waves: tuple[int, ...] = threshold((6, 12))
     longest_for_dummies: int = threshold(53)
-    #: Gaps are filled by seasonal differences if those have less than this share of the
-    #: variance of first differences, as when seasons drift.
+    #: Missing values are filled from seasonal differences if those have less than this
+    #: share of the variance of first differences, as when the seasonal pattern drifts.
     seasonal_filling: float = switch(0.8, off=0.0)
-    #: That comparison needs this many differences.
+    #: The comparison of seasonal and first differences needs at least this many
+    #: differences.
     fewest_differences: int = threshold(10)
 
 

@@ -10,48 +10,57 @@ from volroot.interface.tuning import calibration, switch, threshold
 class PublishedTuning:
     """Lags of systems; tests of trend breaks, bubbles, random walks and volatility"""
 
-    #: A vector autoregression tries lags up to this multiple of (n / 100) ** 0.25, as
-    #: long as each lagged series has this many observations.
+    #: A vector autoregression tries up to ``var_lags`` times (n / 100) ** 0.25 lags, as
+    #: long as there are ``rows_per_var_lag`` observations for each lag of each series.
     var_lags: int = threshold(8)
     rows_per_var_lag: int = threshold(5)
-    #: The minimum DF-GLS test also dates its breaks at these roots. Differences date a
-    #: break well under a unit root, and levels under mean reversion.
+    #: The minimum DF-GLS test (``TrendBreakTest``) also dates its breaks after
+    #: quasi-differencing at these roots. Differences date a break well under a unit
+    #: root, and levels date it well under mean reversion.
     dating_roots: tuple[float, ...] = switch((1.0, 0.5), off=())
-    #: The draws of the minimum DF-GLS test average over this many dates of a break.
+    #: The draws of the minimum DF-GLS test average over this many break dates.
     dates_for_draws: int = threshold(40)
-    #: Zivot and Andrews' test adds up to this many lags that the break hid from BIC.
+    #: The Zivot-Andrews test adds up to this many lags, if BIC prefers them once the
+    #: break is in the regression.
     most_added_lags: int = switch(2, off=0)
-    #: The draws of the bubble test fit their lags beside the sum of this many further
-    #: lags, so that they do not take a bubble for serial correlation.
+    #: The autoregression for the draws of the bubble test has the sum of this many
+    #: further lags as an extra regressor, so that it does not mistake a bubble for
+    #: serial correlation.
     run_lags: int = switch(6, off=0)
-    #: The draws of the bubble test shrink a drift or lags with the F ratio F by
-    #: sqrt(1 - this / F). Noisy estimates make draws run away, which costs power.
+    #: In the draws of the bubble test, a drift or lag coefficients with the F ratio F
+    #: are multiplied by sqrt(1 - ``shrinkage`` / F). Noisy estimates would make the
+    #: draws look explosive, which costs power.
     shrinkage: float = calibration(2.0, off=0.0)
-    #: The weighted bubble test averages squared changes at a distance d with the weight
-    #: exp(-this * d / sqrt(T)).
+    #: The weighted bubble test estimates the variance by an average of squared changes,
+    #: in which a change d dates away has the weight exp(-kernel_decay * d / sqrt(T)).
     kernel_decay: float = threshold(2.0)
-    #: The bubble test advises weights if the standard deviation rises by this factor,
-    #: for at least this many dates.
+    #: The summary of the bubble test advises weights if the standard deviation rises by
+    #: the factor ``clear_rise``, for at least ``shortest_rise`` dates.
     clear_rise: float = threshold(1.8)
     shortest_rise: int = threshold(5)
-    #: If a series is unchanged on this share of the dates, the draws of Lo and
-    #: MacKinlay's test shuffle the signs of its moves, and leave those dates unchanged.
+    #: If a series is unchanged on at least this share of its dates, the draws of the
+    #: Lo-MacKinlay test shuffle the signs of its moves, and leave the other dates
+    #: unchanged.
     often_unchanged: float = switch(0.6, off=math.inf)
-    #: Lo and MacKinlay's draws shuffle the dates of such rare moves, and not their
-    #: signs, if the mean move has this t ratio.
+    #: If the absolute t ratio of the mean of those rare moves reaches this value, the
+    #: draws shuffle their dates and not their signs.
     one_sided: float = threshold(2.0)
-    #: Lo and MacKinlay's test asks whether it was given returns if the longest
-    #: horizon q is at least this, and q times its variance ratio is at most this.
+    #: The Lo-MacKinlay test asks whether it was given returns instead of prices if the
+    #: longest horizon q is at least ``long_horizon``, and q times its variance ratio is
+    #: at most ``like_noise``.
     long_horizon: int = threshold(8)
     like_noise: float = threshold(1.5)
     #: The test of constant volatility multiplies BIC's penalty on the lagged level by
-    #: this, since under a unit root the level's t ratio is large.
+    #: this factor, because the level's t ratio tends to be large even under a unit
+    #: root.
     level_cost: int = calibration(2, off=1)
     #: The test of constant volatility refits a model of the level by least absolute
-    #: deviations, in this many steps. A few large values tilt a least-squares slope.
+    #: deviations, in this many iterations. A few large values would tilt a
+    #: least-squares slope.
     reweightings: int = switch(20, off=0)
     #: The test of constant volatility averages each residual's rank over this many
-    #: standard errors of the fit, so that its error cannot order equal values by date.
+    #: standard errors of the fit, so that estimation error cannot sort equal values by
+    #: date.
     rank_blur: float = calibration(4.0, off=0.0)
 
 
