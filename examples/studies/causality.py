@@ -113,5 +113,30 @@ def events_and_crashes(options):
     publish(repeated(default_rejections, cases, options), "causality_events", options)
 
 
+def adjusting_pair(generator, length, volatility, causal):
+    """One series closes 20% of the gap each period, and the other ignores it.
+
+    The predicted series comes first. If it is the one that adjusts, the gap is the only
+    channel of causality. If it is the other, there is no causality.
+    """
+    design = sim.SystemDesign(adjustment=0.2, ar=0.3, volatility=volatility)
+    y = design.simulate(length, rng=generator).T
+    return y if causal else y[:, ::-1]
+
+
+def cointegrated_pairs(options):
+    paths = {"constant volatility": sim.Constant(), "early fall": FALL}
+    cases = {
+        f"{kind}, T = {length}, {name}": partial(
+            adjusting_pair, length=length, volatility=path, causal=kind == "power"
+        )
+        for kind in ("size", "power")
+        for length in (50, 100, 400)
+        for name, path in paths.items()
+    }
+    table = repeated(default_rejections, cases, options)
+    publish(table, "causality_cointegrated", options)
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, size_and_power, events_and_crashes)
+    run_parts(__doc__, size_and_power, events_and_crashes, cointegrated_pairs)
