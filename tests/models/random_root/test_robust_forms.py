@@ -49,7 +49,7 @@ def test_the_sandwich_equals_the_printed_quadratic_form():
     )
 
 
-@pytest.mark.parametrize("information", ["expected", "hessian"])
+@pytest.mark.parametrize("information", ["expected", "hessian", "printed"])
 def test_the_orthogonal_statistic_equals_its_formula(information):
     rows, hessian = scores(1, 0, np.mean(D**2))
     if information == "expected":
@@ -90,7 +90,9 @@ def test_the_block_size_is_the_steadiest_at_the_level_that_is_named(level):
     assert fit() == points[steadiest]
 
 
-@pytest.mark.parametrize("options", [{"orthogonal": True}, {"bandwidth": 3}])
+@pytest.mark.parametrize(
+    "options", [{"orthogonal": True}, {"bandwidth": 3}, {"information": "printed"}]
+)
 def test_an_option_of_another_correction_is_refused(options):
     with pytest.raises(vr.OptionError, match="needs correction="):
         Distaso(Y, **options)

@@ -1,7 +1,8 @@
 """Distaso's score statistics under each correction for serial correlation.
 
 ``x`` is the lagged level of the detrended series and ``d`` its difference. The
-printed formulas do not give the paper's tables; these do.
+printed formulas, in `AsPrinted`, do not give the paper's tables; `Uncorrected` does
+with the expected information.
 """
 
 from __future__ import annotations
@@ -34,14 +35,22 @@ def _unit(values: Array) -> Array:
     return values / (np.abs(values).max(axis=-1, keepdims=True) + TINY)
 
 
+def _ratio(top: Array, bottom: Array) -> Array:
+    return (bottom != 0) * top / np.where(bottom != 0, bottom, 1)
+
+
 @dataclass(frozen=True)
 class Correction(ABC):
     """The three statistics of a batch of detrended series ``u``, at k lags."""
 
-    hessian: bool
+    information: str
     variance: VarianceModel
     orthogonal: bool = False
     bandwidth: int | None = None
+
+    @property
+    def hessian(self) -> bool:
+        return self.information != "expected"
 
     @abstractmethod
     def omega2(self, u: Array, k: int) -> Array: ...
@@ -89,18 +98,42 @@ class Uncorrected(Correction):
         t = dot(x, d) / np.sqrt(_mean_square(d) * dot(x, x))
         weighted = x / self.variance(x, d)
         rho = dot(weighted, d) / np.sqrt(dot(weighted, x))
-        w = self._orthogonal_w(x, d) if self.orthogonal else self._w(x, d)
-        return np.minimum(t, 0) ** 2 + np.maximum(w, 0), rho
+        return np.minimum(t, 0) ** 2 + self._variance_term(x, d), rho
 
-    def _orthogonal_w(self, x: Array, d: Array) -> Array:
-        """Return W(d) with the score for the mean root partialled out."""
+    def _variance_term(self, x: Array, d: Array) -> Array:
+        """Return what the score for omega2 adds to the joint statistic."""
+        if not self.orthogonal:
+            return np.maximum(self._w(x, d), 0)
+        score, information = self._orthogonal_score(x, d)
+        w = (information > 0) * score**2 / np.where(information > 0, information, 1)
+        return w * (score > 0) if self.hessian else w
+
+    def _orthogonal_score(self, x: Array, d: Array) -> tuple[Array, Array]:
+        """Return the score for omega2 and its information, given the score for rho."""
         x, d = _unit(x), d / np.sqrt(_mean_square(d))[..., None]
         slope = dot(x**3, d) / (dot(x, x) + TINY)  # H12 / H11
         score = dot(x**2, d**2 - 1) / 2 - slope * dot(x, d)
         weights = 2 * d**2 - 1 if self.hessian else np.ones(d.shape)
-        information = dot(x**4, weights) / 2 - slope * dot(x**3, d)
-        w = (information > 0) * score**2 / np.where(information > 0, information, 1)
-        return w * np.sign(score) if self.hessian else w
+        return score, dot(x**4, weights) / 2 - slope * dot(x**3, d)
+
+
+class AsPrinted(Uncorrected):
+    """Equations (9), (12) and (14) to the letter.
+
+    A score for omega2 counts whatever its sign, and a Hessian of the wrong sign makes
+    its term negative.
+    """
+
+    def _w(self, x: Array, r: Array) -> Array:
+        x2, r2 = _unit(x) ** 2, _unit(r) ** 2
+        s2 = r2.mean(axis=-1, keepdims=True)
+        return _ratio(dot(x2, r2 - s2) ** 2, 2 * dot(x2**2, s2 * (2 * r2 - s2)))
+
+    def _variance_term(self, x: Array, d: Array) -> Array:
+        if not self.orthogonal:
+            return self._w(x, d)
+        score, information = self._orthogonal_score(x, d)
+        return _ratio(score**2, information)
 
 
 class KernelCorrected(Uncorrected):

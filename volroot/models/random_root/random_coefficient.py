@@ -26,7 +26,7 @@ from volroot.interface.options import (
     check_number,
     returning,
 )
-from volroot.models.random_root.corrections import CORRECTIONS
+from volroot.models.random_root.corrections import CORRECTIONS, AsPrinted
 from volroot.models.random_root.estimation import estimate, fit_variance_ratio
 from volroot.models.random_root.hypotheses import (
     GAUSSIAN_ONLY,
@@ -44,7 +44,11 @@ CORRECTION_WORDS = {
     "sandwich": "allowed for by lagged differences and a sandwich variance",
     "none": "not allowed for in the statistic",
 }
-INFORMATION = {"expected": "expected", "hessian": "Hessian"}
+INFORMATION = {
+    "expected": "expected",
+    "hessian": "Hessian",
+    "printed": "Hessian, as printed",
+}
 NULLS: dict[str, ExactUnitRoot | FixedRoot] = {
     "joint": ExactUnitRoot(
         "The series has an exact unit root.",
@@ -82,12 +86,16 @@ class RandomCoefficientTest(HypothesisTest):
         - "none": none, as in section 3.1.
         - "kernel": long-run variances, as in section 3.2.
         - "sandwich": ALMR of that section, with lagged differences as in section 5.
-    information : {"expected", "hessian"}, default="expected"
+    information : {"expected", "hessian", "printed"}, default="expected"
         The denominator of the score for omega2.
 
         - "expected": the expected information, which the paper tabulates.
-        - "hessian": the Hessian, which the paper prints. The statistic is then signed,
-          and zero if the Hessian is not positive.
+        - "hessian": the Hessian, in a one-sided test. The statistic takes the sign of
+          the score, and is zero if the observed information is not positive. The joint
+          statistic drops a negative score.
+        - "printed": the Hessian, exactly as in equations (9), (12) and (14). The score
+          is squared whatever its sign, and its term is negative if the observed
+          information is. It needs ``correction="none"``.
     lags : int or {"auto", "rmaic", "maic", "mbic", "aic", "bic"}, default="auto"
         The number of lagged differences, or the criterion that chooses it. Under
         "none" and "kernel" only the bootstrap uses it.
@@ -128,7 +136,8 @@ class RandomCoefficientTest(HypothesisTest):
        \text{rho} = \frac{\sum x d / h}{\sqrt{\sum x^2 / h}}, \qquad
        \text{joint} = \frac{\min(\sum x d, 0)^2}{\overline{d^2} \sum x^2} + W(d).
 
-    Small values of rho reject, and large values of the others.
+    Small values of rho reject, and large values of the others. The paper prints W with
+    the denominator :math:`2 s^2 \sum x^4 (2 r^2 - s^2)`.
 
     References
     ----------
@@ -169,7 +178,7 @@ class RandomCoefficientTest(HypothesisTest):
         statistic: Literal["joint", "rho", "omega2"] = "joint",
         missing: Missing = "trim",
         correction: Literal["lags", "none", "kernel", "sandwich"] = "lags",
-        information: Literal["expected", "hessian"] = "expected",
+        information: Literal["expected", "hessian", "printed"] = "expected",
         lags: Lags = "auto",
         max_lags: int | None = None,
         variances: tuple[float, float] | None = None,
@@ -192,6 +201,8 @@ class RandomCoefficientTest(HypothesisTest):
         self.subsample_level = check_number("subsample_level", subsample_level, 0, 0.5)
         if orthogonal and correction != "none":
             raise OptionError("orthogonal=True needs correction='none'.")
+        if information == "printed" and correction != "none":
+            raise OptionError("information='printed' needs correction='none'.")
         if bandwidth is not None:
             check_integer("bandwidth", bandwidth, 0, len(self.sample) // 2)
             if correction != "sandwich":
@@ -237,8 +248,9 @@ class RandomCoefficientTest(HypothesisTest):
         u = spec.terms.remove(y, coefficients) if len(spec.terms) else y
         # A subsample keeps the bandwidth's share of the sample.
         bandwidth = self.bandwidth and self.bandwidth * y.shape[-1] // len(self.sample)
-        kind, hessian = CORRECTIONS[self.correction], self.information == "hessian"
-        scores = kind(hessian, self._variance, self.orthogonal, bandwidth)
+        printed = self.information == "printed"
+        kind = AsPrinted if printed else CORRECTIONS[self.correction]
+        scores = kind(self.information, self._variance, self.orthogonal, bandwidth)
 
         def at_lag(k: int, u: Array) -> list[Array]:
             omega2 = scores.omega2(u, k)
