@@ -29,6 +29,19 @@ def test_variance_ratio_is_literal(d, trend, detrend):
     )
 
 
+def test_the_indexed_walk_changes_the_simulation_alone():
+    def draws(method, walk, y=Y):
+        test = vr.FractionalVarianceRatioTest(y, trend="n", walk=walk)
+        return test.fit(method=method, n_resamples=99, rng=0).null_distribution
+
+    indexed = draws("simulation", "indexed")
+    assert (draws("bootstrap", "indexed") == draws("bootstrap", "scaled")).all()
+    assert (indexed != draws("simulation", "scaled")).all()
+    # Without a constant the draws start at the first value, in units of the shocks.
+    assert draws("simulation", "indexed", 7 * Y) == pytest.approx(indexed)
+    assert draws("simulation", "indexed", Y + 500).std() < indexed.std() / 10
+
+
 def test_variance_ratio_table_meets_independent_points():
     null = vr.FractionalVarianceRatioTest(Y).fit(method="asymptotic").distribution
     for point, level in [(1.757, 0.10), (1.820, 0.05), (1.931, 0.01)]:

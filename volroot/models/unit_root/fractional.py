@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -12,11 +13,14 @@ from volroot.components.volatility import VolatilityFilter, read_profile
 from volroot.core.unit_root import UnitRootTest
 from volroot.inference.asymptotic import variance_ratio
 from volroot.inference.distributions import Distribution
+from volroot.inference.engine import Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
+from volroot.inference.processes import starting_value
 from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
-from volroot.interface.options import check_number
+from volroot.interface.options import check_choice, check_number
 from volroot.numerics.arrays import Array, dot
 from volroot.numerics.filters import convolve, cumulate
+from volroot.numerics.profile import TIE_TOLERANCE, at_dates, variance_profile
 
 
 class FractionalVarianceRatioTest(UnitRootTest):
@@ -38,6 +42,12 @@ class FractionalVarianceRatioTest(UnitRootTest):
         - "ols": by least squares.
         - "gls": by least squares on quasi-differences.
     %(profile)s
+    walk : {"scaled", "indexed"}, default="scaled"
+        How ``method="simulation"`` gives a Gaussian random walk the variance profile.
+
+        - "scaled": each step has the variance that the profile gains at its date.
+        - "indexed": the walk is read at T times the profile, rounded down, as in the
+          paper's Theorem 2.
 
     %(raises)s
 
@@ -55,9 +65,10 @@ class FractionalVarianceRatioTest(UnitRootTest):
        \tau(d) = n^{2d} \frac{\sum_t X_t^2}{\sum_t \tilde X_t^2}, \qquad
        \tilde X_t = \sum_{k \ge 0} \pi_k X_{t-k}.
 
-    Large values reject. ``method="simulation"`` is the paper's test and
-    ``"asymptotic"`` is Nielsen's, for constant variance. Both over-reject under
-    negative moving-average shocks, which is why the bootstrap is the default.
+    Large values reject. ``method="simulation"`` with ``walk="indexed"`` is the paper's
+    test, and ``method="asymptotic"`` is Nielsen's, for constant variance. Both
+    over-reject under negative moving-average shocks, which is why the bootstrap is the
+    default.
 
     References
     ----------
@@ -79,6 +90,7 @@ class FractionalVarianceRatioTest(UnitRootTest):
     False
     """
 
+    walk = "scaled"
     title = "Fractional variance ratio test (Eroglu-Yigit)"
     tails = {"tau": "upper"}
     labels = {"tau": "variance ratio"}
@@ -95,6 +107,7 @@ class FractionalVarianceRatioTest(UnitRootTest):
         d: float = 0.1,
         detrend: Literal["ols", "gls"] | Detrender = "ols",
         profile: Literal["restricted", "ar1", "adf"] | VolatilityFilter = "restricted",
+        walk: Literal["scaled", "indexed"] = "scaled",
     ) -> None:
         super().__init__(
             endog, trend=trend, exog=exog, statistic=statistic, missing=missing
@@ -105,6 +118,7 @@ class FractionalVarianceRatioTest(UnitRootTest):
         self.detrender = read_detrender(detrend, self.sample)
         self._print_as_passed(profile=profile)
         self.profile = read_profile(profile, len(self.sample) - 1)
+        self.walk = check_choice("walk", walk, ("scaled", "indexed"))
 
     def compute(self, y: Array, spec: Specification) -> Evaluation:
         x = self.detrender.detrend(y, spec.terms)
@@ -115,6 +129,15 @@ class FractionalVarianceRatioTest(UnitRootTest):
         summed = convolve(x, weights)
         return Evaluation({"tau": dot(x, x) / dot(summed, summed)}, detrended=x)
 
+    def null_draws(self, trial: Trial) -> Replicator:
+        if trial.plan.method != "simulation" or self.walk == "scaled":
+            return super().null_draws(trial)
+        y, spec = trial.y, trial.spec
+        squares = spec.increments(y, trial.observed.lags)
+        steps = variance_profile(squares) * len(squares) * (1 + TIE_TOLERANCE)
+        start = starting_value(y, spec.terms) / np.sqrt(squares.mean())
+        return trial.replicate(partial(_indexed_walk, steps.astype(np.intp), start))
+
     def asymptotic_distributions(
         self, observed: Evaluation
     ) -> Mapping[str, Distribution | None]:
@@ -123,3 +146,7 @@ class FractionalVarianceRatioTest(UnitRootTest):
 
     def facts(self, observed: Evaluation) -> dict[str, str]:
         return {"Detrending": str(self.detrender), "Fractional order": f"{self.d:g}"}
+
+
+def _indexed_walk(dates: Array, start: float, noise: Array) -> Array:
+    return at_dates(cumulate(noise, start), dates)
