@@ -115,8 +115,9 @@ class AdaptiveTest(WeightedTest):
 
     The test exactly as in the paper:
 
-    >>> sigma = vr.KernelVolatility(sides=1, decay=0.95)
     >>> y = macro["tbilrate"] - macro["tbilrate"].iloc[0]
+    >>> kernel = vr.KernelVolatility(sides=1, decay=0.95)
+    >>> sigma = np.sqrt(kernel.variance(np.diff(y) ** 2))
     >>> test = vr.AdaptiveTest(y, trend="n", lags=0, statistic="t", volatility=sigma)
     >>> res = test.fit(method="simulation", rng=0)
     """
