@@ -132,6 +132,17 @@ def _windows_and_grids(y, frame):
     }
 
 
+def _tables(frame, results):
+    grouped = {("Levels", k): results[f"{k}Test fitted"] for k in ("ADF", "KPSS")}
+    of_series = vr.unit_root_table(frame.assign(flat=1.0), conventional=True, **FEW)
+    return {
+        "Table 1": of_series,
+        "Table 1 of a panel": vr.unit_root_table(_long(frame)[["a"]], **FEW),
+        "groups in a line": vr.compare({"a": grouped}, one_line=True, show_lags=False),
+        "a summary with groups": of_series.summary(),
+    }
+
+
 def build():
     y, frame = series()
     tests = _tests(y, frame)
@@ -205,7 +216,7 @@ def build():
         "DataError": vr.DataError("stored"),
         "OptionError": vr.OptionError("stored"),
     }
-    objects |= _windows_and_grids(y, frame)
+    objects |= _windows_and_grids(y, frame) | _tables(frame, results)
     return {name: (item, figures(item)) for name, item in objects.items()}
 
 
@@ -264,6 +275,8 @@ def figures(item):
         return np.ravel(item.transform(_long(series()[1])).fillna(0)).tolist()
     if isinstance(item, Exception):
         return [len(str(item))]
+    if hasattr(item, "tables") and len(item.tables) == 1:
+        return [float(item.tables[0].data[1][2].rstrip("*"))]
     if hasattr(item, "tables"):
         return [float(cell) for cell in item.tables[1].data[1][1:3]]
     table = item.table.select_dtypes("number")

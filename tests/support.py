@@ -230,3 +230,7 @@ def hard_series(name, n, seed):
         "nearly a cycle": np.sin(time / 3) + 1e-6 * noise,
         "last outlier": noise.cumsum() + 1e6 * (time == n - 1),
     }[name]
+
+
+def quick_table(frame, **options):
+    return vr.unit_root_table(frame, **{"n_resamples": 99, "rng": 0} | options)

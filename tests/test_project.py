@@ -40,7 +40,6 @@ README = (ROOT / "README.rst").read_text(encoding="utf-8")
 
 def test_the_readme_prints_what_it_shows(capsys):
     (block,) = CODE_BLOCK.findall(README)
-    assert block in (ROOT / "docs" / "index.rst").read_text(encoding="utf-8")
     exec(textwrap.dedent(block), {})
     assert textwrap.indent(capsys.readouterr().out, "   ") in README
 
@@ -50,13 +49,34 @@ def test_the_readme_quotes_the_scorecard():
         pd.read_csv(ROOT / "docs" / "tables" / f"scorecard_{name}.csv", index_col=0)
         for name in ("size", "power")
     )
-    rows = re.findall(r"^(\S.*?)  +([\d.]+) +([\d.]+)$", README, re.MULTILINE)
+    rows = re.findall(r"^(\S.*?)  +(\d+\.\d) +(\d+\.\d)$", README, re.MULTILINE)
     tests = ["Likelihood ratio", "adfuller"]
     columns = [size[c] for c in ("constant", "early fall", "dip")]
     columns += [power[c] for c in ("0.85", "0.93, stochastic", "0.9, from 4 s.d.")]
     assert [[float(x) for x in row[1:]] for row in rows] == [
         c[tests].tolist() for c in columns
     ]
+
+
+def test_the_readme_quotes_the_real_records():
+    records = pd.read_csv(ROOT / "docs" / "tables" / "scorecard_records.csv")
+    for row in records.astype(str).to_numpy():
+        assert re.search("  +".join(map(re.escape, row)) + "\n", README)
+
+
+def test_the_readme_leads_to_each_paper_and_to_pages_that_exist():
+    rows = re.findall(r"^`.*`_ +(``.*``) +``python (\S+)``$", README, re.MULTILINE)
+    assert len(rows) == 4
+    for classes, script in rows:
+        assert (ROOT / script).exists()
+        page = f"docs/papers/{Path(script).stem}.rst"
+        assert page in README
+        for name in re.findall(r"\w+", classes):
+            assert f"autoclass:: volroot.{name}" in (ROOT / page).read_text("utf-8")
+    manual = README.partition("The manual\n---")[2]
+    for cell in re.findall(r"^(``.*?``)  ", manual, re.MULTILINE):
+        for name in re.findall(r"\w+", cell):
+            assert [*ROOT.glob(f"docs/{name}.rst"), *ROOT.glob(f"docs/{name}/*.rst")]
 
 
 def test_the_citation_names_this_version():

@@ -92,6 +92,7 @@ from volroot.workflows.pairs.results import PairResults
 from volroot.workflows.pairs.screen import screen_pairs
 from volroot.workflows.rolling.results import RollingResults
 from volroot.workflows.rolling.rolling import RollingTest
+from volroot.workflows.table.table import unit_root_table
 
 storage.register_loaded_classes()
 compat.install()
@@ -197,4 +198,5 @@ __all__ = [
     "power_envelope",
     "screen_pairs",
     "simulation",
+    "unit_root_table",
 ]

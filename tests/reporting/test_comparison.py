@@ -14,6 +14,7 @@ from support import (
 
 import volroot as vr
 from volroot import simulation as sim
+from volroot.reporting.formats import format_estimate
 
 
 def mixed_panel():
@@ -133,3 +134,73 @@ def test_break_dates_survive_nesting():
     (date,) = map(str, result.break_dates)
     assert date in str(nested)
     assert nested.table.loc["infl", ("ZA", "break_dates")] == date
+
+
+def in_levels_and_changes(name):
+    y = macro()[name]
+    return {
+        (group, title): test(series, lags=2).fit(method="asymptotic")
+        for title, test in (("ADF", vr.ADFTest), ("KPSS", vr.KPSSTest))
+        for group, series in (("Levels", y), ("Changes", y.diff()))
+    }
+
+
+def test_tuple_keys_gather_their_columns_under_a_title():
+    results = in_levels_and_changes("unemp")
+    for table in (vr.compare(results), vr.compare({"unemp": results})):
+        _, upper, header, _, first, *_ = table.as_text().splitlines()
+        assert header.split() == ["ADF", "KPSS"] * 2
+        assert upper.index("Levels") < header.index("KPSS") + 4 < upper.index("Changes")
+        assert first.split()[2].startswith(f"{results['Levels', 'KPSS'].statistic:.3f}")
+        assert table.as_html().count('colspan="2"') == 2
+        assert r"\cmidrule(lr){2-3} \cmidrule(lr){4-5}" in table.as_latex()
+        assert "Levels: KPSS,Changes: ADF" in table.as_csv()
+    assert "For Changes the sample is 1959Q2" in words(table)
+    assert "unit root for ADF; stationarity for KPSS." in words(table)
+    assert (("Changes", "ADF"), "lags") in list(table.table)
+
+
+def test_one_line_holds_what_the_stack_holds():
+    y = macro()["unemp"]
+    found = {k: vr.ADFTest(y, lags=k).fit(method="asymptotic") for k in (1, 4)}
+    rows = {f"row{k}": {"ADF": result} for k, result in found.items()}
+    lines = vr.compare(rows, one_line=True).as_text().splitlines()
+    assert lines[1].split() == ["ADF", "p-value", "lags"]
+    assert lines[3].split() == ["row1", "-3.223**", f"{found[1].pvalue:.4f}", "1"]
+    assert lines[4].split()[::3] == ["row4", "4"]
+    for one_line in (True, False):
+        bare = vr.compare(rows, one_line=one_line, show_pvalues=False, show_lags=False)
+        assert bare.as_text().splitlines()[3].split() == ["row1", "-3.223**"]
+        assert "p-value" not in bare.as_text()
+        assert "lags" not in bare.as_text().lower()
+
+
+def test_a_result_is_not_parted_from_its_pvalue_by_a_second_panel():
+    result = vr.ADFTest(walk()).fit(method="asymptotic")
+    rows = {"walk": {f"test {k}": result for k in range(7)}}
+    lines = vr.compare(rows, one_line=True).as_text().splitlines()
+    headers = [line.split() for line in lines if "p-value" in line]
+    assert len(headers) > 1
+    assert all(own[0] == "test" and own[-1] == "p-value" for own in headers)
+
+
+@pytest.mark.parametrize("slope", [-3e-4, 0.0079, 25.0, 2e-9])
+@pytest.mark.parametrize("one_line", [False, True])
+def test_a_slope_keeps_its_digits(slope, one_line):
+    noise = np.random.default_rng(0).standard_normal(200)
+    result = vr.TrendRegression(slope * (np.arange(200) + 5 * noise)).fit()
+    table = vr.compare({"y": {"GLS": result}}, one_line=one_line)
+    body = table.as_text().split("-" * 78)[1].split("=")[0]
+    shown = [float(word) for word in body.split() if word not in ("y", "to")]
+    estimate, lower, upper = exact = result.intervals().loc["trend"]
+    assert_allclose(shown, exact, atol=min(abs(estimate) / 200, (upper - lower) / 20))
+    assert "slope per period" in words(table)
+
+
+def test_a_negative_bound_stays_with_its_sign():
+    falling = vr.TrendRegression(-1e-3 * np.log(macro()["realgdp"])).fit()
+    table = vr.compare({f"model {k}": falling for k in range(6)})
+    lower, upper = format_estimate(falling.intervals().loc["trend"])[1:]
+    assert f"{lower} to {upper}" not in table.as_text()
+    assert table.as_text().count(lower) == table.as_text().count(f"to {upper}") == 6
+    assert table.as_latex().count(f"to $-${upper[1:]}") == 6

@@ -12,6 +12,7 @@ from support import (
     dated,
     macro,
     quick,
+    quick_table,
     rough_walk,
     walk,
 )
@@ -72,6 +73,20 @@ def test_every_report_fits_whatever_the_names(tmp_path):
     reports += [vr.compare(results), vr.compare({"a_b": many})]
     reports += [quick(build(test, y)) for test in ALL_TESTS]
     compile_without_overflow(tmp_path, [r.summary().as_latex() for r in reports])
+
+
+def test_greek_letters_and_groups_compile(tmp_path):
+    alphabet = "".join(map(chr, [*range(0x391, 0x3A2), *range(0x3A3, 0x3CF)]))
+    symbols = "\u2206y \u03b2\u0302 \u2264 x\u00b2 y\u209c \u03d5 \u00b5 \u2212"
+    result = vr.ADFTest(walk()).fit(method="asymptotic")
+    keys = [(group, str(k)) for group in (symbols, NAMES[-2]) for k in range(5)]
+    wide = vr.compare({alphabet: dict.fromkeys(keys, result)}, caption=alphabet)
+    usual = quick_table(macro()[["realgdp", "unemp"]], conventional=True)
+    tables = [wide.as_latex(), usual.as_latex()]
+    assert all(word in tables[0] for word in (r"$\Delta$y", r"\hat{\beta}", r"\lambda"))
+    # Every panel of a table that needs several has the titles of its groups.
+    assert tables[1].count(r"\multicolumn") >= tables[1].count(r"\toprule") > 1
+    compile_without_overflow(tmp_path, tables)
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")

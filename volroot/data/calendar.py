@@ -16,7 +16,6 @@ from volroot.data.dates import (
     DAY,
     Dates,
     format_label,
-    format_span,
     period_starts,
     read_dates,
 )
@@ -184,7 +183,7 @@ def _placing(subject: str, span: str) -> Iterator[None]:
 
 def position_of(date: Any, timeline: Timeline) -> int:
     """Return the first position at or after a break date inside the sample."""
-    span = format_span(timeline.index)
+    span = timeline.span
     with _placing(f"The break date {date!r}", span):
         position = int(np.count_nonzero(_before(date, timeline, end=False)))
     if not 0 < position < len(timeline):
@@ -197,7 +196,7 @@ def position_of(date: Any, timeline: Timeline) -> int:
 
 def rows_within(first: Any, last: Any, timeline: Timeline) -> Array:
     """Return the rows from the start of one date to the end of another."""
-    span = format_span(timeline.index)
+    span = timeline.span
     dates = repr(first) if first is last else f"{first!r} to {last!r}"
     with _placing(dates, span):
         has_begun = ~_before(first, timeline, end=False)

@@ -284,7 +284,3 @@ def format_label(label: Any) -> str:
     if isinstance(label, (float, np.floating)) and label.is_integer():
         return str(int(label))
     return str(label)
-
-
-def format_span(index: pd.Index) -> str:
-    return f"{format_label(index[0])} to {format_label(index[-1])}"

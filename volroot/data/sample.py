@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from volroot.data.calendar import seasonal_period
-from volroot.data.dates import dates_if_readable, format_label, format_span
+from volroot.data.dates import dates_if_readable, format_label
 from volroot.data.degenerate import refuse_degenerate, refuse_fill_values
 from volroot.data.filling import check_share, fill, with_every_period
 from volroot.data.seasonality import Season, all_seasons, find_season
@@ -140,7 +140,7 @@ class Sample(BaseSample):
 
     @property
     def span(self) -> str:
-        return format_span(self.index)
+        return self.timeline.span
 
     @cached_property
     def timeline(self) -> Timeline:  # type: ignore[override]

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volroot.data.dates import format_span
 from volroot.data.panel import read_dated_panel, read_frame, refuse_mixed_zones
 from volroot.data.sample import Sample, changed, read_sample, usable_rows
 from volroot.data.seasonality import Season, joint_advice
@@ -196,14 +195,15 @@ def _indexed_by(time: Any, side: Any) -> Any:
 
 def _on_common_dates(left: pd.DataFrame, right: pd.DataFrame) -> pd.DataFrame:
     # Reading each timeline refuses duplicate dates, and puts the rows in order.
-    left, right = (read_dated_panel(frame).frame for frame in (left, right))
+    first, second = map(read_dated_panel, (left, right))
+    left, right = first.frame, second.frame
     alike = left.index.dtype.kind == right.index.dtype.kind
     common = left.index[left.index.isin(right.index)] if alike else []
     if len(common) == 0:
         raise DataError(
             "endog and regressors have no date in common: they run from "
-            f"{format_span(left.index)} and from {format_span(right.index)}. Give both "
-            "the same kind of index."
+            f"{first.timeline.span} and from {second.timeline.span}. Give both the "
+            "same kind of index."
         )
     if len(common) < max(len(left), len(right)):
         warn(

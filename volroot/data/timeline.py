@@ -55,6 +55,12 @@ class Timeline:
         """When each row starts on the wall clock, if the calendar is known."""
         return None if self.dates is None else self.dates.local
 
+    @property
+    def span(self) -> str:
+        """The first and the last date, or row number, as in "1959Q1 to 2009Q3"."""
+        show = format_label if self.labelled else str
+        return f"{show(self.index[0])} to {show(self.index[-1])}"
+
     def take(self, keep: slice | Array) -> Timeline:
         if isinstance(keep, slice) and keep == slice(None):
             return self

@@ -8,7 +8,7 @@ from functools import singledispatch
 from typing import TYPE_CHECKING, Any
 
 from volroot.data.dates import format_label
-from volroot.reporting.formats import format_number, format_pvalue
+from volroot.reporting.formats import decorated, format_number, format_pvalue
 
 if TYPE_CHECKING:
     from volroot.core.estimator import EstimatorResults
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 STAR_LEVELS = (0.10, 0.05, 0.01)
 SHAPE, BREAKS, TERMS = "Likeliest shape", "Break date", "Deterministic terms"
 RANK, OF_RANK, SLOW = "Rank at 5%", " of rank ", "Spread too slow to reject rank"
+STAR_NOTE = "*, ** and *** mark rejection at the 10%, 5% and 1% levels."
 METHODS = {"bootstrap": "wild bootstrap"}
 
 
@@ -56,7 +57,7 @@ class Cell:
         """Return the rows that stay in the table even if all columns agree."""
         statistic = format_number(self.result.statistic, digits)
         return {
-            "Statistic": statistic + self.stars if stars else statistic,
+            "Statistic": decorated(statistic, "{}" + self.stars * stars),
             "p-value": format_pvalue(self.pvalue, self.result.smallest_pvalue),
             **{SHAPE if k == "shape" else BREAKS: v for k, v in self._mean.items()},
         }

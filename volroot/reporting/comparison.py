@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,38 +10,19 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from volroot.data.dates import format_label
-from volroot.data.sample import Sample
 from volroot.inference.multiplicity import CORRECTIONS
 from volroot.interface.exceptions import OptionError
-from volroot.interface.options import check_integer
-from volroot.reporting.cells import (
-    BREAKS,
-    OF_RANK,
-    RANK,
-    SHAPE,
-    SLOW,
-    TERMS,
-    Cell,
-    CellRow,
-    Cells,
-    EstimateCell,
-    cell_of,
-)
-from volroot.reporting.formats import grouped, joined
-from volroot.reporting.report import Report, Table
+from volroot.interface.options import check_flag, check_integer
+from volroot.reporting.cells import Cell, CellRow, Cells, EstimateCell, cell_of
+from volroot.reporting.formats import joined
+from volroot.reporting.grid import Grid, Style
+from volroot.reporting.report import Report
+from volroot.reporting.titles import title_of
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
-SETTINGS = ("Null hypothesis", "Type of statistic", TERMS, "Further terms", "Method")
-SLOW_NOTE = (
-    "Where a spread is too slow to be seen reverting, the p-value is that of its speed."
-)
-STAR_NOTE = "*, ** and *** mark rejection at the 10%, 5% and 1% levels."
-
-
-Settings = dict[Cell | EstimateCell, dict[str, str]]
+    from volroot.reporting.office import Destination
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,10 +53,9 @@ class Comparison:
     label: str = ""
     #: For each test of many series, the p-value of its panel test.
     _panel_pvalues: tuple[tuple[Any, str], ...] = ()
-
-    @property
-    def _tests(self) -> list[Any]:
-        return list(dict.fromkeys(test for row in self._cells.values() for test in row))
+    _one_line: bool = False
+    #: Those of the rows "p-value" and "Lags" that are not shown.
+    _left_out: tuple[str, ...] = ()
 
     @property
     def table(self) -> pd.DataFrame:
@@ -96,103 +75,16 @@ class Comparison:
         return self.table
 
     def _report(self) -> Report:
-        header = ["", *map(str, self._tests)]
-        cells = [cell for row in self._cells.values() for cell in row.values()]
-        settings = {cell: cell.settings() for cell in cells}
-        notes = _move_shared_to_notes(settings)
-        if self._by_series:
-            table, legend = self._series_table(header, settings)
-            notes = [legend, *notes, *self._by_test(settings)]
-        else:
-            texts = {c: c.findings(self._digits, self._stars) for c in cells}
-            tests_first = sorted(cells, key=lambda cell: isinstance(cell, EstimateCell))
-            named = (key for cell in tests_first for key in texts[cell])
-            found = dict.fromkeys(sorted(named, key=lambda key: key in (RANK, SLOW)))
-            keys = [*found, *dict.fromkeys(k for own in settings.values() for k in own)]
-            rows = [
-                [k, *((texts[c] | settings[c]).get(k, "") for c in cells)] for k in keys
-            ]
-            table = Table(header, rows, (len(found),))
-        notes += self._notes
-        tests = [cell for cell in cells if isinstance(cell, Cell)]
-        if any(SLOW in cell.findings(self._digits, False) for cell in tests):
-            notes.append(SLOW_NOTE)
-        if self._stars and tests:
-            notes.append(STAR_NOTE)
+        grid = Grid(self._cells, self._style, self._panel_pvalues)
+        table, notes = grid.laid_out(self._by_series)
+        notes += [*self._notes, *grid.closing_notes()]
         return Report(
-            "", (), [table], [" ".join(notes)], caption=self.caption, label=self.label
+            "", (), [table], [joined(*notes)], caption=self.caption, label=self.label
         )
 
-    def _series_table(self, header: list[str], settings: Settings) -> tuple[Table, str]:
-        """Return a few lines for each series, and what the lines hold."""
-        digits, lines, legend = self._digits, {"Statistic": "{}", "p-value": "({})"}, []
-        tests = {
-            c: c.findings(digits, self._stars) | own
-            for c, own in settings.items()
-            if isinstance(c, Cell)
-        }
-        higher = [k for own in tests.values() for k in own if OF_RANK in k]
-        lines |= {k: lines[k.partition(OF_RANK)[0]] for k in higher}
-        if with_lags := any("Lags" in own for own in settings.values()):
-            lines["Lags"] = "[{}]"
-        if tests:
-            lags = " and lags in brackets" if with_lags else ""
-            legend.append(f"Statistics, with p-values in parentheses{lags}.")
-        if higher:
-            legend.append("The same follow for ranks 1, 2 and so on, in turn.")
-        below = [
-            k
-            for k in (SHAPE, BREAKS, RANK, SLOW)
-            if any(k in own for own in tests.values())
-        ]
-        if below:
-            lines |= dict.fromkeys(below, "{}")
-            legend.append(f"Below them: {' and '.join(below).lower()}.")
-        stacks: dict[Any, list[str]] = {None: ["n/a"]}
-        for cell in settings:
-            if isinstance(cell, Cell):
-                stacks[cell] = [
-                    form.format(tests[cell][k]) if k in tests[cell] else ""
-                    for k, form in lines.items()
-                ]
-            else:
-                stacks[cell] = cell.result.presenter.stacked(cell.result, digits)
-                legend.append(cell.result.presenter.legend)
-        samples, sample_legend = _samples_to_show(self._cells, settings)
-        rows, height = [], max(map(len, stacks.values()))
-        for name, row in self._cells.items():
-            dates = []
-            if (sample := samples.get(name)) is not None:
-                first, last = map(format_label, sample.index[[0, -1]])
-                dates = [first, f"to {last}"] if height > 2 else [sample.span]
-            columns = [[str(name), *dates], *(stacks[row.get(t)] for t in self._tests)]
-            rows += [
-                [c[k] if k < len(c) else "" for c in columns] for k in range(height)
-            ]
-        rules = (len(rows),) if self._panel_pvalues else ()
-        if panel := dict(self._panel_pvalues):
-            rows.append(["Panel p-value", *(panel.get(t, "") for t in self._tests)])
-            legend.append("The panel test is of the null for all series at once.")
-        return Table(header, rows, rules), joined(
-            *dict.fromkeys(legend), *sample_legend
-        )
-
-    def _by_test(self, settings: Settings) -> list[str]:
-        """Return a sentence on each setting in which the tests or the series differ."""
-        rows = {name: list(row.values()) for name, row in self._cells.items()}
-        columns = {
-            test: [row[test] for row in self._cells.values() if test in row]
-            for test in self._tests
-        }
-        notes = []
-        for key in (*SETTINGS, "Units"):
-            by_test, by_series = (_sharing(g, settings, key) for g in (columns, rows))
-            is_mixed = [any(len(v) > 1 for v in each) for each in (by_test, by_series)]
-            sharing = by_series if is_mixed == [True, False] else by_test
-            parts = [f"{' or '.join(v)} for {', '.join(k)}" for v, k in sharing.items()]
-            if parts:
-                notes.append(f"{key}: {'; '.join(parts)}.")
-        return notes
+    @property
+    def _style(self) -> Style:
+        return Style(self._digits, self._stars, self._one_line, self._left_out)
 
     def summary(self) -> Summary:
         """Return the table as a statsmodels ``Summary``."""
@@ -212,81 +104,48 @@ class Comparison:
         A `caption` or `label` replaces the one given to :func:`compare`.
         """
         caption = self.caption if caption is None else str(caption)
-        label = self.label if label is None else _check_label(label)
+        label = self.label if label is None else check_label(label)
         return replace(self, caption=caption, label=label)._report().as_latex()
 
     def as_csv(self) -> str:
         """Return the table as CSV."""
         return self._report().as_csv()
 
+    def as_markdown(self) -> str:
+        """Return the table as a Markdown pipe table, with its notes below."""
+        return self._report().as_markdown()
+
+    def to_excel(self, path: Destination) -> None:
+        """Write the table to an ``.xlsx`` file, in place of any that is there.
+
+        A figure is an unrounded number, and its stars are part of the cell's format.
+        This needs the ``office`` extra.
+        """
+        self._report().to_excel(path)
+
+    def to_word(self, path: Destination) -> None:
+        """Write the table to a ``.docx`` file, in place of any that is there.
+
+        This needs the ``office`` extra.
+        """
+        self._report().to_word(path)
+
     __repr__ = as_text
     _repr_html_ = as_html
 
 
-def _sharing(
-    groups: dict[Any, list[Cell | EstimateCell]], settings: Settings, key: str
-) -> dict[tuple[str, ...], list[str]]:
-    """Return the names of the groups of cells that share the values of a setting."""
-    values = {
-        name: dict.fromkeys(settings[c][key] for c in cells if key in settings[c])
-        for name, cells in groups.items()
-    }
-    return grouped((tuple(own), name) for name, own in values.items() if own)
-
-
-def _samples_to_show(
-    cells: dict[Any, dict[Any, Cell | EstimateCell]], settings: Settings
-) -> tuple[dict[Any, Sample], list[str]]:
-    """Return the sample to print under each series, and a note on how to read it."""
-    if not any("Sample" in own for own in settings.values()):
-        return {}, []
-    samples = {
-        name: max((cell.result.sample for cell in row.values()), key=len)
-        for name, row in cells.items()
-        if row
-    }
-    others = grouped(
-        ((test, span), name)
-        for name, row in cells.items()
-        for test, cell in row.items()
-        if (span := cell.result.sample.span) != samples[name].span
-    )
-    exceptions = []
-    for (test, span), names in others.items():
-        whose = "" if len(names) == len(cells) else f" of {', '.join(names)}"
-        exceptions.append(f"For {test} the sample{whose} is {span}.")
-    usual, count = Counter(each.span for each in samples.values()).most_common(1)[0]
-    if count < 2:
-        return samples, ["Each sample is under the name of its series.", *exceptions]
-    unusual = {name: each for name, each in samples.items() if each.span != usual}
-    proviso = ", unless another is under the name of a series" if unusual else ""
-    return unusual, [f"Sample: {usual}{proviso}.", *exceptions]
-
-
-def _move_shared_to_notes(settings: Settings) -> list[str]:
-    """Take out of the settings what they all say, and return it as sentences."""
-    notes, texts = [], list(settings.values())
-    for key in dict.fromkeys(key for own in texts for key in own):
-        values = {own[key] for own in texts if key in own}
-        if len(values) == 1:
-            notes.append(f"{key}: {values.pop()}.")
-            for own in texts:
-                own.pop(key, None)
-    terms = [cell.result.listed_terms for cell in settings]
-    common = [t for t in terms[0] if all(t in own for own in terms)]
-    if TERMS in texts[0] and common:
-        notes.append(f"{TERMS} in every test: {', '.join(common)}.")
-        for own, listed in zip(texts, terms, strict=True):
-            del own[TERMS]
-            further = ", ".join(t for t in listed if t not in common)
-            own["Further terms"] = further or "none"
-    return notes
-
-
-def _check_label(label: Any) -> str:
+def check_label(label: Any) -> str:
     if not isinstance(label, str) or re.search(r"[\\{}%#~]", label):
         raise OptionError(f"label must be text such as 'tab:roots', not {label!r}.")
     return label
+
+
+def rows_left_out(show_pvalues: bool, show_lags: bool) -> tuple[str, ...]:
+    shown = {
+        "p-value": check_flag("show_pvalues", show_pvalues),
+        "Lags": check_flag("show_lags", show_lags),
+    }
+    return tuple(name for name, is_shown in shown.items() if not is_shown)
 
 
 def compare(
@@ -296,6 +155,9 @@ def compare(
     digits: int = 3,
     caption: str = "",
     label: str = "",
+    one_line: bool = False,
+    show_pvalues: bool = True,
+    show_lags: bool = True,
 ) -> Comparison:
     """Put results side by side, or series against tests.
 
@@ -305,15 +167,21 @@ def compare(
         Results of single tests, or of :class:`Persistence`, give a column each, titled
         by the keys. A dict of :class:`MultipleResults` by test, or of
         ``{series: {test: results}}``, gives series down and tests across. Results of
-        :class:`PanelUnitRootTest` give variables down and statistics across.
+        :class:`PanelUnitRootTest` give variables down and statistics across. A key
+        such as ``("Levels", "ADF")`` puts the column "ADF" in the group "Levels".
     stars : bool, default=True
         Whether to mark rejection at 10%, 5% and 1%.
     digits : int, default=3
-        Decimals of the statistics.
+        Decimals of the statistics. An estimate gets more if it is small or precise.
     caption : str, default=""
         A title, as plain text. In LaTeX it makes the table a float.
     label : str, default=""
         The key by which LaTeX refers to the table.
+    one_line : bool, default=False
+        Whether a p-value, lags or an interval stand beside their figure, and not below
+        it, so that each series takes one line.
+    show_pvalues, show_lags : bool, default=True
+        Whether to print the p-values, and the lags.
 
     Returns
     -------
@@ -326,7 +194,8 @@ def compare(
 
     See Also
     --------
-    Comparison : Text, HTML, LaTeX and CSV.
+    Comparison : Text, HTML, LaTeX, Markdown, CSV, Excel and Word.
+    unit_root_table : The usual table of tests in levels and differences.
 
     Examples
     --------
@@ -346,7 +215,9 @@ def compare(
         _digits=digits,
         _stars=stars,
         caption=str(caption or ""),
-        label=_check_label(label or ""),
+        label=check_label(label or ""),
+        _one_line=check_flag("one_line", one_line),
+        _left_out=rows_left_out(show_pvalues, show_lags),
     )
     if any(isinstance(item, (Cell, EstimateCell)) for item in named.values()):
         named = _headlines(named)
@@ -364,7 +235,7 @@ def compare(
             for series, cell in item.by_series.items():
                 cells.setdefault(series, {}).update({key: cell} if cell else {})
             if item.correction != "none":
-                corrected.setdefault(item.correction, []).append(str(key))
+                corrected.setdefault(item.correction, []).append(title_of(key))
         elif isinstance(item, (Cell, EstimateCell)):
             raise OptionError("compare cannot mix single results with groups of them.")
         elif isinstance(item, CellRow):

@@ -10,7 +10,7 @@ import pandas as pd
 
 from volroot.reporting import drawing
 from volroot.reporting.drawing import Layout
-from volroot.reporting.formats import format_number
+from volroot.reporting.formats import format_estimate
 from volroot.reporting.plots import layout_of
 from volroot.reporting.report import Report, Table
 from volroot.reporting.single import model_facts
@@ -61,15 +61,24 @@ class Presenter(Generic[Shown]):
         """Return the findings in a comparison, by the labels of their rows."""
         shown: dict[str, str] = {}
         for name, row in results.intervals().iterrows():
-            estimate, *ends = (format_number(value, digits) for value in row)
+            estimate, *ends = format_estimate(row, digits)
             shown |= {str(name): estimate, f"95% interval of {name}": " to ".join(ends)}
         return shown
 
     def stacked(self, results: Shown, digits: int) -> list[str]:
         """Return those that one series gets in a comparison of series by tests."""
         row = results.intervals().loc[results.headline]
-        estimate, *ends = (format_number(value, digits) for value in row)
+        estimate, *ends = format_estimate(row, digits)
         return [estimate, " to ".join(ends)]
+
+    def in_line(self, results: Shown, digits: int) -> dict[str, str]:
+        """Return the same for one line, by heading. The first takes the key's place."""
+        row = format_estimate(results.intervals().loc[results.headline], digits)
+        return dict(zip(("", "lower", "upper"), row, strict=True))
+
+    def what(self, results: Shown) -> str:
+        """Return what those figures estimate, as in "slope per quarter"."""
+        return str(results.headline)
 
     def row(self, results: Shown, alpha: float) -> list[tuple[str, str]]:
         """Return the heading and the text of each cell in a table of many."""

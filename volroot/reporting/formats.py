@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -18,15 +18,15 @@ if TYPE_CHECKING:
 
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 NUMERIC_CELL = re.compile(r"(-?)(\d+\.?\d*(?:e[+-]\d+)?)(\**)")
-CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
-LONGEST_PIECE = 14
-# A line may end after a space or a joining mark, or between the words of a class name.
-# It does not end inside a date.
-BREAKS = re.compile(
-    r"(?<=[ _/-])(?<!\bto )(?!(?<=\d-)\d\d\b)(?=\S)|(?<=[a-z])(?=[A-Z(])"
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
+MOST_SIGNIFICANT = 6
+MINUS_SIGN = re.compile(r"(?<![^\s(\[=<>])-(?=\d)")
+DAGGER = "\N{DAGGER}"
+# A number, perhaps a bound or in brackets, or an order of integration. The group is
+# what follows its units digit.
+AFTER_UNITS = re.compile(
+    rf"(?:I\(\d\)|[(\[]?[<>]?-?\d+)((?:\.\d+)?(?:e[+-]\d+)?(?:\**|[)\]{DAGGER}]))"
 )
-# A number, perhaps a bound or in brackets; the group is what follows its units digit.
-AFTER_UNITS = re.compile(r"[(\[]?[<>]?-?\d+((?:\.\d+)?(?:e[+-]\d+)?(?:\**|[)\]]))")
 
 
 class Span(NamedTuple):
@@ -34,6 +34,26 @@ class Span(NamedTuple):
 
     start: Any
     end: Any
+
+
+class Rounded(str):
+    """A number as it is printed, which keeps its `value` for a spreadsheet."""
+
+    value: float
+
+    def __new__(cls, text: str, value: float) -> Rounded:
+        rounded = super().__new__(cls, text)
+        rounded.value = float(value)
+        return rounded
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
+
+
+def decorated(text: str, form: str) -> str:
+    """Put a number in a form such as "({})", and keep its value."""
+    shown = form.format(text)
+    return Rounded(shown, text.value) if isinstance(text, Rounded) else shown
 
 
 def series_in_words(name: Any) -> str:
@@ -89,8 +109,31 @@ def format_number(value: float, digits: int = 3) -> str:
     if not math.isfinite(value):
         return "n/a"
     if value != 0 and not 10.0**-digits <= abs(value) < 1e6:
-        return f"{value:.2e}"
-    return f"{value:.{digits}f}"
+        return Rounded(f"{value:.2e}", value)
+    return Rounded(f"{value:.{digits}f}", value)
+
+
+def format_estimate(figures: Iterable[float], digits: int = 3) -> list[str]:
+    """Show an estimate and the ends of its interval, all to the same decimal.
+
+    There are at least `digits` decimals. The estimate has as many significant digits,
+    and the interval's width has two, unless that would take absurdly many.
+    """
+    values = list(figures)
+    if not (finite := [x for x in values if math.isfinite(x)]):
+        return [format_number(x) for x in values]
+    largest, width = max(map(abs, finite)), max(finite) - min(finite)
+    needed = max(digits - 1 - _exponent(finite[0]), 1 - _exponent(width or largest))
+    most = max(digits, MOST_SIGNIFICANT) - 1 - _exponent(largest)
+    decimals = min(needed, most)
+    significant, decimals = decimals + 1 + _exponent(largest), max(decimals, digits)
+    is_plain = not largest or 1e-5 <= largest < 1e9
+    form = f".{decimals}f" if is_plain else f".{max(significant - 1, 0)}e"
+    return [Rounded(format(x, form), x) if x in finite else "n/a" for x in values]
+
+
+def _exponent(value: float) -> int:
+    return math.floor(math.log10(abs(value) or 1))
 
 
 def format_pvalue(pvalue: float, smallest: float = 0.0) -> str:
@@ -99,7 +142,7 @@ def format_pvalue(pvalue: float, smallest: float = 0.0) -> str:
         return "n/a"
     if pvalue <= max(smallest * (1 + 1e-9), 0.99e-4):
         return f"<{math.ceil(max(pvalue, 1e-4) * 1e4 - 1e-6) / 1e4:.4f}"
-    return ">0.9995" if pvalue > 0.9995 else f"{pvalue:.4f}"
+    return ">0.9995" if pvalue > 0.9995 else Rounded(f"{pvalue:.4f}", pvalue)
 
 
 def format_drawn_pvalue(pvalue: float, draws: int) -> str:
@@ -159,9 +202,9 @@ def format_ratio(ratio: float) -> str:
 def format_significant(value: float, digits: int = 4) -> str:
     """Show so many significant digits, with an exponent only if it saves many zeros."""
     if value and not 1e-5 <= abs(value) < 1e9:
-        return f"{value:.{digits - 1}e}"
-    decimals = digits - 1 - math.floor(math.log10(abs(value) or 1))
-    return f"{round(value, decimals):.{max(decimals, 0)}f}"
+        return Rounded(f"{value:.{digits - 1}e}", value)
+    decimals = digits - 1 - _exponent(value)
+    return Rounded(f"{round(value, decimals):.{max(decimals, 0)}f}", value)
 
 
 def significant_to_tell_apart(values: Iterable[float]) -> int:
@@ -181,27 +224,3 @@ def digits_to_tell_apart(values: Iterable[float]) -> int:
 def one_line(text: str) -> str:
     """Keep a name from breaking a row, or from sending commands to a terminal."""
     return CONTROL_CHARACTERS.sub(" ", text)
-
-
-def wrap(text: str, width: float, measure: Callable[[str], float] = len) -> list[str]:
-    """Break a cell into lines of about this width. A number or a date stays whole."""
-    if AFTER_UNITS.fullmatch(text) or re.fullmatch(r"(to )?[\d-]+", text):
-        return [text]
-    lines = [""]
-    for word in BREAKS.split(text):
-        for k in range(0, len(word), LONGEST_PIECE):
-            piece = word[k : k + LONGEST_PIECE]
-            if lines[-1] and measure((lines[-1] + piece).strip()) > width:
-                lines.append("")
-            lines[-1] += piece
-    return [line.strip() for line in lines]
-
-
-def split_columns(widths: Sequence[float], page: float) -> list[list[int]]:
-    """Share the columns among panels that fit the page; each repeats the labels."""
-    panels = [[0]]
-    for j in range(1, len(widths)):
-        if sum(widths[k] for k in (*panels[-1], j)) > page and len(panels[-1]) > 1:
-            panels.append([0])
-        panels[-1].append(j)
-    return panels

@@ -22,8 +22,8 @@ def html_report(report: Report) -> str:
     for table in report.tables:
         if table.title:
             parts.append(f"<p>{_escape(table.title)}</p>")
-        header = _span(table) + _row(table.header, tag="th")
-        body = "".join(map(_numbers, table.rows, table.padding()))
+        header = _upper_headings(table) + _row(table.header, tag="th")
+        body = "".join(map(_numbers, table.rows, table.padding()[1:]))
         parts.append(
             f'<table class="simpletable"><thead>{header}</thead>'
             f"<tbody>{body}</tbody></table>"
@@ -56,19 +56,20 @@ def _numbers(cells: Sequence[str], rooms: Sequence[str]) -> str:
     for cell, room in zip(cells[1:], rooms[1:], strict=True):
         style = "text-align:right"
         if AFTER_UNITS.fullmatch(cell):
-            style += (
-                f";font-family:monospace;padding-right:calc(0.5rem + {len(room)}ch)"
-            )
+            style += ";white-space:nowrap;font-family:monospace"
+            style += f";padding-right:calc(0.5rem + {len(room)}ch)"
         row.append(f'<td style="{style}">{_escape(cell)}</td>')
     return f"<tr>{''.join(row)}</tr>\n"
 
 
-def _span(table: Table) -> str:
-    if table.span is None:
-        return ""
-    text, first, last = table.span
-    heading = (
-        f'<th colspan="{last - first}" style="text-align:center">{_escape(text)}</th>'
-    )
-    before, after = ("<th></th>" * k for k in (first, len(table.header) - last))
-    return f"<tr>{before}{heading}{after}</tr>\n"
+def _upper_headings(table: Table) -> str:
+    cells, filled = [], 0
+    for text, first, last in table.upper_headings(range(len(table.header))):
+        cells += ["<th></th>"] * (first - filled)
+        cells.append(
+            f'<th colspan="{last - first}" style="text-align:center">'
+            f'<div style="border-bottom:1px solid">{_escape(text)}</div></th>'
+        )
+        filled = last
+    after = "<th></th>" * (len(table.header) - filled)
+    return f"<tr>{''.join(cells)}{after}</tr>\n" if cells else ""

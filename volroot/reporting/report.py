@@ -12,25 +12,29 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from volroot.reporting.formats import (
-    AFTER_UNITS,
-    NUMERIC_CELL,
-    one_line,
-    split_columns,
-    wrap,
-)
+from volroot.reporting.excel import write_workbook
+from volroot.reporting.fitting import Fit, Page, Setting, fit_to_page, title_lines
+from volroot.reporting.formats import AFTER_UNITS, NUMERIC_CELL, one_line
 from volroot.reporting.html import html_report
 from volroot.reporting.latex import latex_report
+from volroot.reporting.markdown import markdown_report
+from volroot.reporting.word import write_document
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
+
+    from volroot.reporting.office import Destination
 
 
 LIKE_WIDTH = str.maketrans("123456789]", "000000000)")
 WIDTH = 78
 LONGEST_LINE = 36
+PAGE = Page(WIDTH, len, LONGEST_LINE, LONGEST_LINE)
 # Cells are wrapped at each of these widths in turn, until the table fits.
 WRAP_AT = (LONGEST_LINE, 16, 12, 9)
+
+#: A heading over the columns from one number up to another.
+Heading = tuple[str, int, int]
 
 
 @dataclass(frozen=True)
@@ -41,8 +45,12 @@ class Table:
     rows: Sequence[Sequence[str]]
     rules_before: Sequence[int] = ()
     title: str = ""
-    #: A heading over the columns from one number up to another.
-    span: tuple[str, int, int] | None = None
+    #: Words that complete the headings under them, as "critical values" does "5%".
+    span: Heading | None = None
+    #: The titles of groups of columns.
+    groups: Sequence[Heading] = ()
+    #: The columns of each result that has several, from one number up to another.
+    blocks: Sequence[tuple[int, int]] = ()
 
     @classmethod
     def of(cls, rows: Iterable[Mapping[str, str]]) -> Table:
@@ -54,6 +62,7 @@ class Table:
         """Return, by cell, the characters to leave room for on its right.
 
         Cells that are set flush right after that have their decimal points in line.
+        The first row is the header's.
         """
         columns = []
         for cells in list(zip(*self.rows, strict=True))[1:]:
@@ -66,14 +75,25 @@ class Table:
             columns.append(
                 ["" if t is None else "".join((room - t).elements()) for t in tails]
             )
-        return [["", *(c[row] for c in columns)] for row in range(len(self.rows))]
+        body = [["", *(c[row] for c in columns)] for row in range(len(self.rows))]
+        return [[""] * len(self.header), *body]
 
     def full_header(self) -> list[str]:
-        """Return the header with the spanning heading written into its columns."""
-        text, first, last = self.span or ("", 0, 0)
-        return [
-            f"{h} {text}" if first <= j < last else h for j, h in enumerate(self.header)
-        ]
+        """Return the header with the upper headings written into their columns."""
+        header = list(self.header)
+        for heading in self.upper_headings(range(len(header))):
+            text, first, last = heading
+            form = "{0} {1}" if heading == self.span else "{1}: {0}"
+            header[first:last] = [form.format(h, text) for h in header[first:last]]
+        return header
+
+    def upper_headings(self, panel: Sequence[int]) -> list[Heading]:
+        """Return the headings over these columns, with their places among them."""
+        found = []
+        for text, first, last in [self.span] if self.span else self.groups:
+            if places := [k for k, j in enumerate(panel) if first <= j < last]:
+                found.append((text, places[0], places[-1] + 1))
+        return found
 
 
 @dataclass(frozen=True)
@@ -139,6 +159,15 @@ class Report:
     def as_latex(self) -> str:
         return latex_report(self)
 
+    def as_markdown(self) -> str:
+        return markdown_report(self)
+
+    def to_excel(self, path: Destination) -> None:
+        write_workbook(self, path)
+
+    def to_word(self, path: Destination) -> None:
+        write_document(self, path)
+
     def as_csv(self) -> str:
         rows: list[Sequence[str]] = [[t] for t in (self.title, self.caption) if t]
         rows += [*([note] for note in self.lead), *self.facts]
@@ -163,46 +192,19 @@ def _wrapped(note: str) -> list[str]:
 
 
 def text_table(table: Table) -> list[str]:
-    """Lay a table out in the page width, in several panels if it needs them."""
-    rooms = [[""] * len(table.header), *table.padding()]
-    for limit in WRAP_AT:
-        cells = [
-            [
-                [
-                    line + " " * len(room)
-                    for line in _lines(cell, limit if j else 2 * limit)
-                ]
-                for j, (cell, room) in enumerate(zip(row, own, strict=True))
-            ]
-            for row, own in zip([table.header, *table.rows], rooms, strict=True)
-        ]
-        widths = [
-            max(len(line) for cell in c for line in cell)
-            for c in zip(*cells, strict=True)
-        ]
-        panels = split_columns([width + 2 for width in widths], WIDTH + 2)
-        if sum(widths) + 2 * len(widths) <= WIDTH + 2:
-            break
-    return [
-        line for panel in panels for line in _panel(table, cells, widths, panel[1:])
-    ]
+    """Lay a table out in the page width, in as few panels as it needs."""
+    # A table with groups is often a few characters too wide for the usual gap.
+    gaps = (2, 1) if table.groups else (2,)
+    settings = (Setting(1, gap, limit) for limit in WRAP_AT for gap in gaps)
+    fit = fit_to_page(table, PAGE, settings)
+    return [line for panel in fit.panels for line in _panel(table, fit, panel[1:])]
 
 
-def _lines(cell: str, limit: int) -> list[str]:
-    return wrap(one_line(cell), min(limit, LONGEST_LINE))
-
-
-def _panel(
-    table: Table, cells: list[list[list[str]]], widths: list[int], columns: list[int]
-) -> list[str]:
-    gap = (WIDTH - sum(widths[j] for j in [0, *columns])) // max(len(columns), 1)
-    lines = []
-    text, first, last = table.span or ("", 0, 0)
-    if spanned := [j for j in columns if first <= j < last]:
-        after = sum(widths[j] + gap for j in columns if j > spanned[-1])
-        width = sum(widths[j] + gap for j in spanned) - gap
-        lines.append(f" {text} ".center(width, "-").rjust(WIDTH - after))
-    for number, row in enumerate(cells):
+def _panel(table: Table, fit: Fit, columns: list[int]) -> list[str]:
+    widths = [int(fit.widths[j]) for j in columns]
+    gap = (WIDTH - int(fit.widths[0]) - sum(widths)) // max(len(columns), 1)
+    lines = _upper_headings(table.upper_headings(columns), widths, gap)
+    for number, (row, room) in enumerate(zip(fit.lines, table.padding(), strict=True)):
         if number == 1 or number - 1 in table.rules_before:
             lines.append("-" * WIDTH)
         # A header stands on its rule, and other cells hang from the top.
@@ -211,10 +213,26 @@ def _panel(
             *(row[j][::step] for j in [0, *columns]), fillvalue=""
         )
         for label, *rest in list(stacked)[::step]:
-            pairs = zip(rest, columns, strict=True)
-            numbers = "".join(cell.rjust(widths[j] + gap) for cell, j in pairs)
+            numbers = "".join(
+                (cell + " " * len(room[j])).rjust(width + gap)
+                for cell, j, width in zip(rest, columns, widths, strict=True)
+            )
             lines.append((label.ljust(WIDTH - len(numbers)) + numbers).rstrip())
     return [*lines, "=" * WIDTH]
+
+
+def _upper_headings(headings: list[Heading], widths: list[int], gap: int) -> list[str]:
+    """Return the lines that put each title over its columns, the last amid dashes."""
+    titles = [title_lines(text, PAGE) for text, _, _ in headings]
+    lines = [""] * max(map(len, titles), default=0)
+    for (*above, lowest), (_, first, last) in zip(titles, headings, strict=True):
+        end = WIDTH - sum(width + gap for width in widths[last:])
+        room = sum(width + gap for width in widths[first:last]) - gap
+        own = [line.center(room) for line in above]
+        own.append(f" {lowest} ".center(room, "-").strip())
+        for k, line in enumerate(own, len(lines) - len(own)):
+            lines[k] += line.rjust(end - len(lines[k]))
+    return [line.rstrip() for line in lines]
 
 
 def _spreadsheet_text(cell: str) -> str:

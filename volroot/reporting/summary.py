@@ -8,16 +8,19 @@ from typing import TYPE_CHECKING, Any
 from statsmodels.iolib import summary
 from statsmodels.iolib.table import SimpleTable
 
+from volroot.reporting.formats import Rounded
 from volroot.storage import reduce
 
 if TYPE_CHECKING:
+    from volroot.reporting.office import Destination
     from volroot.reporting.report import Report
 
 
 class Summary(summary.Summary):
     """Tables for the terminal, the notebook and the paper.
 
-    The LaTeX output needs the ``booktabs`` package.
+    The LaTeX output needs the ``booktabs`` package, and the files for Excel and Word
+    need the ``office`` extra.
     """
 
     _keeps_notes = False
@@ -75,6 +78,18 @@ class Summary(summary.Summary):
     def as_csv(self) -> str:
         return self._current().as_csv()
 
+    def as_markdown(self) -> str:
+        """Return the summary as Markdown, with pipe tables."""
+        return self._current().as_markdown()
+
+    def to_excel(self, path: Destination) -> None:
+        """Write the summary to an ``.xlsx`` file, in place of any that is there."""
+        self._current().to_excel(path)
+
+    def to_word(self, path: Destination) -> None:
+        """Write the summary to a ``.docx`` file, in place of any that is there."""
+        self._current().to_word(path)
+
     def __repr__(self) -> str:
         return self.as_text()
 
@@ -87,4 +102,5 @@ def _has_header(table: SimpleTable) -> bool:
 
 
 def _cells(table: SimpleTable) -> list[list[str]]:
-    return [[str(cell.data) for cell in row] for row in table]
+    values = [[cell.data for cell in row] for row in table]
+    return [[x if isinstance(x, Rounded) else str(x) for x in row] for row in values]

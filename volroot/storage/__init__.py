@@ -14,7 +14,7 @@ from typing import Any
 
 from volroot.storage.dates import decode, encode, holds_dates
 
-FORMAT_VERSION = 11
+FORMAT_VERSION = 12
 # The classes that are stored by name, wherever in the library they live.
 STORED = """
 _Product AdaptiveTest ADFTest ARLongRunVariance AuxiliaryRegression BreakResults
@@ -44,6 +44,7 @@ Dependence PanelCell PanelDesign PanelResults PanelSample PanelUnitRootTest
 Equations ErrorCorrectionResults ErrorCorrectionTest FittedEquations LongRunCell
 PanelErrorCorrectionResults PanelSystemSample
 Cube Formula History LongFeatures LongForm RollingResults RollingTest
+Contents SeriesRow UnitRootTable
 """
 #: The module and the present name of each. This one is imported only when needed.
 HOME_OF = {"Summary": ("volroot.reporting.summary", "Summary")}

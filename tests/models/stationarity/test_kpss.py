@@ -126,3 +126,20 @@ def test_the_draws_are_weighted_like_the_statistic():
         for t in (test, plain)
     )
     assert abs(weighted - np.median(truth)) < abs(unweighted - np.median(truth)) / 3
+
+
+@pytest.mark.parametrize(
+    ("options", "label"),
+    [
+        ({}, "weighted prewhitened KPSS"),
+        ({"weighted": False}, "prewhitened KPSS"),
+        ({"lags": 4, "weighted": True}, "weighted KPSS"),
+        ({"lags": "hobijn"}, "KPSS"),
+    ],
+)
+def test_the_label_says_how_the_statistic_departs_from_the_textbook(options, label):
+    result = vr.KPSSTest(macro()["unemp"], **options).fit(method="asymptotic")
+    assert (result.statistic_name, result.statistic_label) == ("KPSS", label)
+    assert repr(result).lower().startswith(f"<{label.lower()} test")
+    assert f"Type of statistic: {label}." in words(vr.compare([result]))
+    assert ("not the textbook's" in words(result.summary())) == (label != "KPSS")

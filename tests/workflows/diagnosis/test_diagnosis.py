@@ -81,7 +81,11 @@ def test_diagnose_does_not_blame_volatility_for_a_difference_in_lags():
         ("stationary", "KPSS test does not reject", np.diff(walk())),
         ("a unit root", "The series wanders", np.log(macro()["cpi"])),
         ("too little evidence", "nor stationarity", macro()["infl"][1:]),
-        ("neither", "The KPSS test rejects", np.diff(walk(401)) + np.arange(400) / 400),
+        (
+            "neither",
+            "prewhitened KPSS test rejects",
+            np.diff(walk(401)) + np.arange(400) / 400,
+        ),
     ],
 )
 def test_diagnose_reads_the_pair_of_tests(reading, phrase, y):

@@ -20,7 +20,7 @@ from volroot.models.error_correction.tuning import ERROR_CORRECTION
 from volroot.numerics.arrays import Array
 from volroot.numerics.terms import build_terms
 from volroot.reporting.cells import Cell, cell_of
-from volroot.reporting.formats import format_number, series_in_words
+from volroot.reporting.formats import format_estimate, format_number, series_in_words
 
 EXPLANATION = (
     "The p-values above assume constant variance, and those of the levels do not hold "
@@ -160,12 +160,10 @@ class LongRunCell(Cell):
     def findings(self, digits: int, stars: bool) -> dict[str, str]:
         found, result = super().findings(digits, stars), self.result
         for name, ends in result.conf_int().iterrows():
-            label, shown = (
-                series_in_words(name),
-                [format_number(x, digits) for x in ends],
-            )
+            label = series_in_words(name)
+            estimate, *shown = format_estimate([result.params[name], *ends], digits)
             interval = "unbounded" if np.isinf(ends).any() else " to ".join(shown)
-            found[f"Long run of {label}"] = format_number(result.params[name], digits)
+            found[f"Long run of {label}"] = estimate
             found[f"95% interval of {label}"] = interval
         return found | {"Adjustment": format_number(result.adjustment, digits)}
 

@@ -82,6 +82,13 @@ class PersistencePresenter(Presenter["PersistenceResults"]):
     def stacked(self, results: PersistenceResults, digits: int) -> list[str]:
         return list(self.column(results, digits).values())
 
+    def in_line(self, results: PersistenceResults, digits: int) -> dict[str, str]:
+        life = {"half-life": results.duration(results.half_life)}
+        return super().in_line(results, digits) | life
+
+    def what(self, results: PersistenceResults) -> str:
+        return "sum of the autoregressive coefficients"
+
     def row(self, results: PersistenceResults, alpha: float) -> list[tuple[str, str]]:
         sums = [f"{x:.3f}" for x in (results.estimate, *results.conf_int(alpha))]
         lives = map(

@@ -10,13 +10,14 @@ import numpy as np
 
 from volroot.components.volatility import VolatilityFilter
 from volroot.components.weighting import Volatility, describe_weighting, read_weighting
-from volroot.core.results import UnitRootResults
+from volroot.core.results import Description, UnitRootResults
 from volroot.core.test import HypothesisTest
 from volroot.inference.asymptotic import tabulated
 from volroot.inference.distributions import Distribution
-from volroot.inference.engine import Replicator, Trial
+from volroot.inference.engine import Inference, Replicator, Trial
 from volroot.inference.evaluation import Evaluation, Specification
 from volroot.inference.hypotheses import Stationarity
+from volroot.inference.runner import Runner
 from volroot.inference.stationary_process import largest_stationary_root
 from volroot.interface.aliases import Exog, Missing, SeriesLike, Trend
 from volroot.interface.exceptions import OptionError
@@ -43,10 +44,17 @@ from volroot.numerics.regression import (
 from volroot.numerics.smoothing import pilot_weights, zero_where_flat
 
 RULES = {"prewhitened": "after prewhitening", "hobijn": "rule of Hobijn and others"}
+NOT_THE_TEXTBOOKS = (
+    "This is not the textbook's KPSS statistic, so do not compare it with published "
+    "values. lags='hobijn', with no weights, gives that one."
+)
 
 
 class KPSSTest(HypothesisTest):
     r"""KPSS test of the null that a series is stationary, against a unit root.
+
+    The default statistic is weighted and prewhitened, and its label says so.
+    ``lags="hobijn"`` gives the textbook's.
 
     Parameters
     ----------
@@ -181,6 +189,24 @@ class KPSSTest(HypothesisTest):
     ) -> Mapping[str, Distribution | None]:
         return {"KPSS": tabulated(f"KPSS {self.terms.kind}", "upper")}
 
+    @property
+    def _form(self) -> str:
+        """How the statistic departs from the one that readers know, if it does."""
+        forms = {"weighted": self._weighted, "prewhitened": self.lags == "prewhitened"}
+        return " ".join(form for form, is_used in forms.items() if is_used)
+
+    def _describe(
+        self, trial: Trial, inference: Inference, runner: Runner
+    ) -> Description:
+        about = super()._describe(trial, inference, runner)
+        if not self._form:
+            return about
+        return replace(
+            about,
+            title=f"{self._form.capitalize()} {about.title}",
+            labels=(("KPSS", f"{self._form} KPSS"), *about.labels),
+        )
+
     def facts(self, observed: Evaluation) -> dict[str, str]:
         how = RULES[self.lags] if isinstance(self.lags, str) else "fixed"
         facts = {"Lags": f"{observed.lags} ({how})"}
@@ -189,11 +215,13 @@ class KPSSTest(HypothesisTest):
         return facts
 
     def notes(self, observed: Evaluation, method: str) -> list[str]:
+        notes = [NOT_THE_TEXTBOOKS] if self._form else []
         if self.lags == "prewhitened" or method == "bootstrap":
-            return []
+            return notes
         return [
+            *notes,
             "This p-value is also too small for a stationary series that reverts "
-            "slowly."
+            "slowly.",
         ]
 
 

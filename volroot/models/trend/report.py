@@ -74,6 +74,10 @@ class TrendPresenter(Presenter["TrendResults"]):
             return f"Slope per {results.slope_unit}", "zero"
         return f"Coefficient of {results.headline}", "zero"
 
+    def what(self, results: TrendResults) -> str:
+        name = self.axis(results)[0]
+        return name[0].lower() + name[1:]
+
     def rate(self, results: TrendResults) -> tuple[float, str]:
         return _rate(results) if results.headline == "trend" else (1, "")
 

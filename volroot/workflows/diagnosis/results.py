@@ -74,7 +74,8 @@ class Diagnosis(Plotted):
     constant_volatility_test : UnitRootResults
         The test of constant volatility: does it move at all?
     stationarity_test : UnitRootResults
-        The KPSS test. With :attr:`odds` it tells "wanders" from "unclear".
+        The weighted prewhitened KPSS test. With :attr:`odds` it tells "wanders" from
+        "unclear".
     persistence : PersistenceResults or None
         How long shocks last.
     unweighted_half_life : float or None

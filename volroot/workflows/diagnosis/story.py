@@ -148,11 +148,12 @@ def _cross_check(diagnosis: Diagnosis) -> str:
     if (kpss := diagnosis.stationarity_test) is None or not diagnosis.reverts:
         return ""
     around = f"stationarity around {mean_in_words(diagnosis)} ({evidence(kpss)})"
+    name = f"{kpss.statistic_label} test"
     if not kpss.reject(diagnosis.alpha):
-        return f"As a cross-check, the KPSS test does not reject {around}."
+        return f"As a cross-check, the {name} does not reject {around}."
     cause = "Slow reversion" if diagnosis.reject else "A small permanent part"
     return (
-        f"The KPSS test rejects {around}. {cause} does that, and so does a further "
+        f"The {name} rejects {around}. {cause} does that, and so does a further "
         "change in the mean."
     )
 

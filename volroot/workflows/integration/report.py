@@ -14,6 +14,7 @@ from volroot.reporting.drawing import MOST_LABELS, Layout
 from volroot.reporting.formats import dates_in_words, grouped, percent
 from volroot.reporting.report import Report, Table
 from volroot.reporting.single import describe_filling, name_of_test
+from volroot.workflows.integration.tuning import ORDERS
 from volroot.workflows.multiple.report import close_calls, decision_cells
 
 if TYPE_CHECKING:
@@ -116,6 +117,11 @@ def _reasons(found: IntegrationOrder) -> list[str]:
         f"I({order}) for {', '.join(columns)}: {text}."
         for (order, text), columns in sorted(names.items())
     ]
+    if any("KPSS" in note for note in notes):
+        notes.append(
+            f"KPSS is the textbook's test from {ORDERS.long_enough} changes on. With "
+            "fewer it is weighted and prewhitened, and its p-value is the bootstrap's."
+        )
     if (orders == 1).any():
         notes.append(
             "A series also gets a difference if it reverts to a mean that the terms "

@@ -1,0 +1,1 @@
+"""The table of unit root tests with which a paper opens."""

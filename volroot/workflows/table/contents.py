@@ -1,0 +1,59 @@
+"""What a unit root table holds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from volroot.data.sample import Sample
+from volroot.reporting.cells import Cell
+from volroot.reporting.titles import name_of
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesRow:
+    """The tests of one series, or of one variable of a panel."""
+
+    sample: Sample
+    #: The terms of the levels.
+    trend: str
+    #: By the number of differences and the title of the test.
+    cells: dict[tuple[int, str], Cell]
+    #: The same with the p-values of the published tables, where there are any.
+    conventional: dict[tuple[int, str], Cell]
+    order: int | None
+    #: Whether that differs from what the stars of the unit root tests suggest.
+    departs_from_stars: bool
+    #: The periods of the seasons that were taken out.
+    periods: tuple[float, ...]
+    #: The date of each spike, or in a panel its unit and date.
+    spikes: tuple[Any, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """The rows, and the choices that a reader must be told of."""
+
+    #: A series that could not be tested has the reason in place of its row.
+    rows: dict[Any, SeriesRow | str]
+    #: By title, what the tests are that were chosen by name.
+    tests_in_words: dict[str, str]
+    #: Whether the data chose any trend, and whether conventional stars are shown.
+    chosen_trends: bool
+    conventional: bool
+    #: The decimals of a statistic whose critical values are below one.
+    digits_if_small: int
+
+    @property
+    def tested(self) -> dict[str, SeriesRow]:
+        """The rows that have results, by their names in a sentence."""
+        rows = self.rows.items()
+        return {name_of(k): row for k, row in rows if isinstance(row, SeriesRow)}
+
+    @property
+    def first(self) -> SeriesRow:
+        return next(iter(self.tested.values()))
+
+    @property
+    def is_panel(self) -> bool:
+        return self.first.sample.work.ndim > 1
