@@ -17,7 +17,7 @@ SCRIPTS = sorted(
     path.relative_to(EXAMPLES).as_posix()
     for folder in ("studies", "replication")
     for path in (EXAMPLES / folder).glob("*.py")
-    if path.name != "common.py"
+    if '__name__ == "__main__"' in path.read_text(encoding="utf-8")
 )
 
 

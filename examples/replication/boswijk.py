@@ -1,4 +1,4 @@
-"""Boswijk (2005): Table 1, and the power curves of Figures 2-7.
+"""Boswijk (2005): Table 1, the paths of Figure 1 and the power of Figures 2-7.
 
 The paper's two stochastic paths are unpublished, so ours are other draws from the
 same processes. Its figures print no numbers to set ours beside.
@@ -6,12 +6,14 @@ same processes. Its figures print no numbers to set ours beside.
 
 import math
 
+import figures
 import numpy as np
 from common import arguments, published, report, seed_of
 
 import volroot as vr
 from volroot import simulation as sim
 
+PAPER_COUNT = 10_000  # replications, from section 5
 VOLATILITY = {
     "sigma1": sim.Shift(1, 5, at=0.9),
     "sigma2": sim.Shift(1, 5, at=0.1),
@@ -38,14 +40,14 @@ def reproduce(cell):
     if cell.column == "mean decay":
         walks = design.simulate(cell.T, count // 4, rng=seed)
         decays = [100 * math.exp(-5 / LEAST_SQUARES.fit(y).window) for y in walks]
-        return np.mean(decays), np.std(decays) / math.sqrt(len(decays))
+        return np.mean(decays), np.std(decays) / math.sqrt(len(decays)), len(decays)
     test = DICKEY_FULLER
     if cell.column != "DF":
         test = adaptive(cell.column, cell.T, "simulation")
     study = sim.run_study(
         test, design, cell.T, n_replications=count, rng=seed, n_jobs=options.jobs
     )
-    return tuple(100 * study.loc[0, ["rejection_rate", "se"]])
+    return *(100 * study.loc[0, ["rejection_rate", "se"]]), count
 
 
 def power_figures():
@@ -55,7 +57,10 @@ def power_figures():
         curves = sim.power_envelope(model, [0, *grid], **run)
         print(f"\nFigure {number}, {name}: asymptotic power, per cent")
         print((100 * curves).round(1).to_string())
-        figures = {f"figure{number}": (sim.plot_envelope, curves)}
+        if options.figures:
+            figures.save(
+                sim.plot_envelope(curves), options.figures, f"boswijk_{number}"
+            )
         designs = {c: sim.Design(volatility=model, c=c) for c in grid}
         for figure, length in [(6, 250), (7, 1000)][: 1 if options.quick else 2]:
             tests = {
@@ -65,15 +70,10 @@ def power_figures():
             study = sim.run_study(tests, designs, length, **run)
             print(f"Figure {figure}, {name}: size-adjusted power (standard error)")
             print(sim.paper_table(study, "size_adjusted_power", se=True).to_string())
-            figures[f"figure{figure}_{name}"] = (
-                sim.plot_power,
-                study,
-                "size_adjusted_power",
-            )
-        if options.figures:
-            options.figures.mkdir(parents=True, exist_ok=True)
-            for label, (plot, *inputs) in figures.items():
-                plot(*inputs).savefig(options.figures / f"{label}.png")
+            if options.figures:
+                drawn = sim.plot_power(study, "size_adjusted_power")
+                figures.add_envelope(drawn, curves["envelope"], length)
+                figures.save(drawn, options.figures, f"boswijk_{figure}_{name}")
 
 
 def family(column):
@@ -84,5 +84,8 @@ def family(column):
 
 if __name__ == "__main__":
     options = arguments(__doc__, [1], figures=True)
-    report(published("boswijk", options), reproduce, family, options, rounding=0.5)
+    if options.figures:
+        figures.save(figures.volatility_paths(VOLATILITY), options.figures, "boswijk_1")
+    cells = published("boswijk", options)
+    report(cells, reproduce, family, options, paper_count=PAPER_COUNT, rounding=0.5)
     power_figures()

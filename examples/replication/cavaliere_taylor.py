@@ -1,14 +1,16 @@
-"""Cavaliere and Taylor (2004): Tables 1-10, and Table 11 from your own data."""
+"""Cavaliere and Taylor (2004): Tables 1-10; Table 11 and Figure 1 from your data."""
 
 from fractions import Fraction
 from functools import cache
 
+import figures
 import pandas as pd
 from common import arguments, draws, published, read_series, rejection, report, seed_of
 
 import volroot as vr
 from volroot import simulation as sim
 
+PAPER_COUNT = 10_000  # replications, from section 6
 VOLATILITY_TESTS = ["R", "KS", "CVM", "AD"]
 # Equation (12) takes the residuals of an AR(1) for the variance profile. Section 6 says
 # that its tables take the changes instead, so both are run.
@@ -54,7 +56,7 @@ def statistics(test, trend, lags, profile, process, length, count):
 
 
 @cache
-def theorem_6(label, length, profile):
+def theorem_6(label, length, profile, count):
     """With a trend, each replication simulates its own critical value."""
     test = sim.Procedure(
         vr.TimeTransformedMTest,
@@ -68,7 +70,7 @@ def theorem_6(label, length, profile):
         test,
         design(label, length),
         length,
-        n_replications=100 if options.quick else 2000,
+        n_replications=count,
         all_statistics=True,
         rng=seed_of(label, length),
         n_jobs=options.jobs,
@@ -87,7 +89,8 @@ def reproduce(cell):
     elif name.endswith("^H"):
         test, name = vr.TimeTransformedMTest, name.removesuffix("^H")
         if trend == "ct":
-            return tuple(theorem_6(cell.design, cell.T, profile).loc[name])
+            count //= 5
+            return *theorem_6(cell.design, cell.T, profile, count).loc[name], count
     lags = "maic" if cell.table == 9 else 0
     process = design(cell.design, cell.T, 7 * is_power)
     found = statistics(test, trend, lags, profile, process, cell.T, count)
@@ -98,7 +101,7 @@ def reproduce(cell):
         null = statistics(test, trend, 0, profile, process, cell.T, count)
     else:
         null = statistics(plain, trend, 0, profile, sim.Design(), cell.T, 5 * count)
-    return rejection(found[name], null[name], upper=name in VOLATILITY_TESTS)
+    return *rejection(found[name], null[name], upper=name in VOLATILITY_TESTS), count
 
 
 def family(column):
@@ -116,8 +119,9 @@ def unemployment(y):
         rows, settings = ["MZa", "MZt", "MSB"], {"lags": "maic", "detrend": "ols"}
         if len(paper) == 4:
             rows, settings = VOLATILITY_TESTS, {}
-        test = getattr(vr, name)(series, trend=trend, profile="ar1", **settings)
-        table = test.fit(rng=0).table
+        # Section 8 takes the profile under the null, and asymptotic critical values.
+        test = getattr(vr, name)(series, trend=trend, profile="restricted", **settings)
+        table = test.fit(method="asymptotic").table
         for row, figure in zip(rows, paper, strict=True):
             ours, pvalue = table.loc[row, ["statistic", "pvalue"]]
             print(
@@ -126,13 +130,18 @@ def unemployment(y):
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, range(1, 11), data="the male unemployment rate")
+    options = arguments(
+        __doc__, range(1, 11), data="the male unemployment rate", figures=True
+    )
     files = ["cavaliere_taylor", "cavaliere_taylor_trend"]
     cells = pd.concat([published(name, options) for name in files], ignore_index=True)
     again = cells[cells["column"].map(family) != "standard M"]
     cells = pd.concat(
         [cells, again.assign(column=again["column"] + EQUATION_12)], ignore_index=True
     )
-    report(cells, reproduce, family, options)
+    report(cells, reproduce, family, options, paper_count=PAPER_COUNT)
+    rate = read_series(options.data) if options.data else None
     if options.data:
-        unemployment(read_series(options.data))
+        unemployment(rate)
+    if options.figures:
+        figures.save(figures.unemployment(rate), options.figures, "cavaliere_taylor_1")

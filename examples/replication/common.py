@@ -27,17 +27,18 @@ def arguments(description, tables, *, data=None, figures=False):
     if data:
         parser.add_argument("--data", type=Path, help=f"CSV of dates and {data}")
     if figures:
-        parser.add_argument("--figures", type=Path, help="folder for the power figures")
+        parser.add_argument("--figures", type=Path, help="folder for the figures")
     return parser.parse_args()
 
 
-def published(name, options):
-    """Return a row per printed figure in the tables that were asked for."""
+def published(name, options, keys=3):
+    """Return a row per printed figure in the tables that were asked for.
+
+    A file has a column "paper", or a column for each figure after its first `keys`.
+    """
     cells = pd.read_csv(HERE / "published" / f"{name}.csv", keep_default_na=False)
     if "paper" not in cells:
-        cells = cells.melt(
-            ["table", "design", "T"], var_name="column", value_name="paper"
-        )
+        cells = cells.melt(list(cells)[:keys], var_name="column", value_name="paper")
     cells = cells[cells["table"].isin(options.tables)]
     if options.quick:
         size = cells["T" if "T" in cells else "n"]
@@ -47,7 +48,7 @@ def published(name, options):
 
 def read_series(path):
     """Return the last column of a CSV file whose first holds the dates."""
-    return pd.read_csv(path, index_col=0).iloc[:, -1]
+    return pd.read_csv(path, index_col=0, parse_dates=True).iloc[:, -1]
 
 
 def seed_of(*labels):
@@ -71,41 +72,52 @@ def point(values, level):
 def rejection(values, null, upper):
     """Return the per cent of values beyond the null's 5% point, and its error."""
     sign = -1 if upper else 1
-    rate, low, high = (np.mean(sign * values < x) for x in point(sign * null, 0.05))
+    # A failed replication does not reject. As a NaN it would void the quantile.
+    null = np.nan_to_num(sign * null, nan=np.inf)
+    rate, low, high = (np.mean(sign * values < x) for x in point(null, 0.05))
     error = np.hypot(np.sqrt(rate * (1 - rate) / len(values)), (high - low) / 2)
     return 100 * rate, 100 * error
 
 
-def report(cells, reproduce, group, options, rounding=0.05):
+def joint_error(se, count, paper_count):
+    """Return the standard error of the gap between our figure and the paper's.
+
+    The paper's own error is ours, scaled to the paper's number of replications.
+    """
+    return se * np.sqrt(1 + count / paper_count)
+
+
+def report(cells, reproduce, group, options, *, paper_count, rounding=0.05):
     """Print each figure beside ours, then how well each group of figures agrees.
 
-    A figure agrees if it is within its rounding and three joint standard errors,
-    the paper's being taken as equal to ours.
+    `reproduce` returns our figure, its standard error and its number of replications.
+    A figure agrees if it is within its rounding and three joint standard errors.
     """
     if cells.empty:
         return
-    found = [reproduce(cell) for cell in cells.itertuples()]
-    cells = cells.assign(ours=[x for x, _ in found], se=[se for _, se in found])
-    keys = [
-        name for name in cells if name not in ("table", "column", "paper", "ours", "se")
-    ]
+    keys = [name for name in cells if name not in ("table", "column", "paper")]
+    ours, se, count = np.transpose([reproduce(cell) for cell in cells.itertuples()])
+    gap = (cells["paper"] - ours).abs()
+    allowed = 3 * joint_error(se, count, paper_count) + (
+        rounding(cells) if callable(rounding) else rounding
+    )
+    cells = cells.assign(ours=ours, se=se, agrees=gap <= allowed)
     for table, rows in cells.groupby("table"):
-        text = [f"{r.paper:g} / {r.ours:.4g} ({r.se:.2g})" for r in rows.itertuples()]
+        text = [
+            f"{r.paper:g} / {r.ours:.4g} ({r.se:.2g}){' ' if r.agrees else '*'}"
+            for r in rows.itertuples()
+        ]
         shown = rows.assign(text=text).pivot_table(
             "text", keys, "column", aggfunc="first", sort=False
         )
-        print(f"\nTable {table}: paper / ours (standard error)")
+        print(f"\nTable {table}: paper / ours (standard error), * if they disagree")
         with pd.option_context(
             "display.width", 110, "display.max_columns", None, "display.max_rows", None
         ):
             print(shown)
-    gap = (cells["paper"] - cells["ours"]).abs()
-    allowed = 3 * np.sqrt(2) * cells["se"] + (
-        rounding(cells) if callable(rounding) else rounding
-    )
     labels = [cells["table"], cells["column"].map(group).rename("columns")]
     agreement = (
-        pd.DataFrame({"gap": gap, "agrees": gap <= allowed})
+        cells.assign(gap=gap)
         .groupby(labels)
         .agg(
             figures=("gap", "size"),

@@ -8,6 +8,7 @@ from common import arguments, published, report, seed_of
 import volroot as vr
 from volroot import simulation as sim
 
+PAPER_COUNT = 10_000  # replications, from section 3
 VOLATILITY = {
     "CV": sim.Constant(),
     "SBV": sim.Shift(1, 3, at=0.2),
@@ -21,13 +22,15 @@ SHOCKS = {
     4: {"ma": (-0.2, 0.15)},
 }
 TESTS = {
-    "tau": sim.Procedure(vr.FractionalVarianceRatioTest, method="simulation"),
+    "tau": sim.Procedure(
+        vr.FractionalVarianceRatioTest, walk="indexed", method="simulation"
+    ),
     "MZt": sim.Procedure(vr.MTest, detrend="ols", lags="maic", method="simulation"),
 }
 
 
 @cache
-def study(table, volatility, length):
+def study(table, volatility, length, count):
     designs = {
         root: sim.Design(
             volatility=VOLATILITY[volatility], root=float(root), **SHOCKS[table]
@@ -38,7 +41,7 @@ def study(table, volatility, length):
         TESTS,
         designs,
         length,
-        n_replications=40 if options.quick else 1000,
+        n_replications=count,
         rng=seed_of(table, volatility, length),
         n_jobs=options.jobs,
     )
@@ -47,13 +50,14 @@ def study(table, volatility, length):
 
 def reproduce(cell):
     test, root, *adjusted = cell.column.split()
-    row = study(cell.table, cell.design, cell.T).loc[test, root]
+    count = 40 if options.quick else 1000
+    row = study(cell.table, cell.design, cell.T, count).loc[test, root]
     names = (
         ["size_adjusted_power", "size_adjusted_se"]
         if adjusted
         else ["rejection_rate", "se"]
     )
-    return tuple(100 * row[names])
+    return *(100 * row[names]), count
 
 
 def family(column):
@@ -68,4 +72,5 @@ if __name__ == "__main__":
     cells = published("eroglu_yigit", options)
     power = cells[~cells["column"].str.endswith(" 1")]
     adjusted = power.assign(column=power["column"] + " adjusted")
-    report(pd.concat([cells, adjusted], ignore_index=True), reproduce, family, options)
+    cells = pd.concat([cells, adjusted], ignore_index=True)
+    report(cells, reproduce, family, options, paper_count=PAPER_COUNT)
