@@ -31,7 +31,7 @@ def test_results_of_the_first_release():
 
 OBJECTS = {
     f"{release}, {name}": entry
-    for release in ("0.1", "0.2", "0.3", "0.4", *(f"format_{k}" for k in range(5, 12)))
+    for release in ("0.1", "0.2", "0.3", "0.4", *(f"format_{k}" for k in range(5, 13)))
     for name, entry in load(f"objects_{release}.pickle").items()
 }
 
@@ -45,6 +45,7 @@ def test_objects_of_every_release(name):
         item = item.fit(**stored.FEW)
     if hasattr(item, "summary"):
         assert "</table>" in item.summary().as_html()
+        assert item.summary().as_markdown()
     if isinstance(item, (vr.Diagnosis, vr.IntegrationOrder, vr.MultipleResults)):
         assert item.plot().axes
 
@@ -123,3 +124,15 @@ def test_stored_windows_go_on_and_stored_grids_come_back():
     orders, long = OBJECTS["format_11, long orders"][0], stored._long(frame)
     assert orders.transform(long).index.equals(long.index)
     assert OBJECTS["format_11, deferred diagnoses"][0]["a"].persistence.conf_int()
+
+
+def test_stored_tables_keep_their_layout_and_earlier_ones_gain_the_new_formats():
+    table, summary = (
+        OBJECTS[f"format_12, {k}"][0] for k in ("Table 1", "a summary with groups")
+    )
+    assert table.as_text() == summary.as_text()
+    assert "First differences" in table.as_text()
+    assert "lags" not in OBJECTS["format_12, groups in a line"][0].as_text()
+    for name in ("by series", "Summary"):
+        OBJECTS[f"0.4, {name}"][0].to_excel(contents := io.BytesIO())
+        assert contents.getvalue().startswith(b"PK")

@@ -168,6 +168,10 @@ def test_one_line_holds_what_the_stack_holds():
     assert lines[1].split() == ["ADF", "p-value", "lags"]
     assert lines[3].split() == ["row1", "-3.223**", f"{found[1].pvalue:.4f}", "1"]
     assert lines[4].split()[::3] == ["row4", "4"]
+    single = vr.compare({f"row{k}": r for k, r in found.items()}, one_line=True)
+    assert [line.split() for line in single.as_text().splitlines()[3:5]] == [
+        line.split() for line in lines[3:5]
+    ]
     for one_line in (True, False):
         bare = vr.compare(rows, one_line=one_line, show_pvalues=False, show_lags=False)
         assert bare.as_text().splitlines()[3].split() == ["row1", "-3.223**"]

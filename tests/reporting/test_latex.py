@@ -46,7 +46,8 @@ def compile_without_overflow(folder, parts):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "t.tex"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
-    assert r"Overfull \hbox" not in done.stdout, done.stdout
+    for fault in (r"Overfull \hbox", r"Overfull \vbox", "Float too large"):
+        assert fault not in done.stdout, done.stdout
 
 
 def test_five_tests_fit_in_one_panel(tmp_path):
@@ -87,6 +88,16 @@ def test_greek_letters_and_groups_compile(tmp_path):
     # Every panel of a table that needs several has the titles of its groups.
     assert tables[1].count(r"\multicolumn") >= tables[1].count(r"\toprule") > 1
     compile_without_overflow(tmp_path, tables)
+
+
+def test_a_long_table_goes_on_to_further_pages(tmp_path):
+    result = vr.ADFTest(walk()).fit(method="asymptotic")
+    rows = {f"series{k}": {"ADF": result} for k in range(70)}
+    table = vr.compare(rows, caption="Long", label="tab:long").as_latex()
+    assert all(table.count(f"{name} &") == 1 for name in rows)
+    assert table.count("\\midrule\nseries") == table.count(r"\toprule") > 4
+    compile_without_overflow(tmp_path, [table, r"\ref{tab:long}"])
+    assert r"\newlabel{tab:long}{{1}" in (tmp_path / "t.aux").read_text()
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")

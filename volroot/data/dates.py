@@ -29,8 +29,9 @@ UNIT_NAME = re.compile(
 )
 PERIODS_PER_YEAR = (2, 4, 12, 52, 53, 365, 366)
 UNSTACK = (
-    "For a stacked panel, use PanelUnitRootTest, ErrorCorrectionTest or MultipleTest "
-    "with entity={}, or make one column per series with .unstack or DataFrame.pivot."
+    "For a stacked panel, use unit_root_table, PanelUnitRootTest, ErrorCorrectionTest "
+    "or MultipleTest with entity={}, or make one column per series with .unstack or "
+    "DataFrame.pivot."
 )
 
 

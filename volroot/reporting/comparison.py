@@ -17,7 +17,7 @@ from volroot.reporting.cells import Cell, CellRow, Cells, EstimateCell, cell_of
 from volroot.reporting.formats import joined
 from volroot.reporting.grid import Grid, Style
 from volroot.reporting.report import Report
-from volroot.reporting.titles import title_of
+from volroot.reporting.titles import group_of, title_of
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
@@ -75,7 +75,18 @@ class Comparison:
         return self.table
 
     def _report(self) -> Report:
-        grid = Grid(self._cells, self._style, self._panel_pvalues)
+        rows = self._cells
+        if (
+            self._one_line
+            and not self._by_series
+            and not any(map(group_of, rows[None]))
+        ):
+            # Single results take a line each.
+            rows = {
+                key: {"statistic" if isinstance(cell, Cell) else "estimate": cell}
+                for key, cell in rows[None].items()
+            }
+        grid = Grid(rows, self._style, self._panel_pvalues)
         table, notes = grid.laid_out(self._by_series)
         notes += [*self._notes, *grid.closing_notes()]
         return Report(
@@ -179,7 +190,7 @@ def compare(
         The key by which LaTeX refers to the table.
     one_line : bool, default=False
         Whether a p-value, lags or an interval stand beside their figure, and not below
-        it, so that each series takes one line.
+        it, so that each series, or each single result, takes one line.
     show_pvalues, show_lags : bool, default=True
         Whether to print the p-values, and the lags.
 

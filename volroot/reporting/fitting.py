@@ -12,7 +12,8 @@ from volroot.reporting.formats import AFTER_UNITS, one_line
 if TYPE_CHECKING:
     from volroot.reporting.report import Table
 
-LONGEST_PIECE = 14
+# The characters at which a word is cut, and the lines that a cell may be wrapped to.
+LONGEST_PIECE, MOST_LINES = 14, 15
 # A line may end after a space or a joining mark, or between the words of a class name.
 # It does not end at the hyphen of a date, of a negative number or of "p-value".
 BREAKS = re.compile(
@@ -76,8 +77,10 @@ def fit_to_page(table: Table, page: Page, settings: Iterable[Setting]) -> Fit:
         spaced, whole = [width + gap for width in widths], page.width + gap
         panels = _panels(table, spaced, whole)
         overflows = any(sum(spaced[j] for j in panel) > whole for panel in panels)
-        tried.append(((overflows, len(panels)), Fit(setting, lines, widths, panels)))
-        if len(panels) == 1 and not overflows:
+        is_too_tall = max(len(cell) for row in lines for cell in row) > MOST_LINES
+        faults = overflows, is_too_tall, len(panels) - 1
+        tried.append((faults, Fit(setting, lines, widths, panels)))
+        if not any(faults):
             break
     return min(tried, key=lambda each: each[0])[1]
 
@@ -101,10 +104,13 @@ def _with_titles(
 def _panels(table: Table, widths: Sequence[float], page: float) -> list[list[int]]:
     """Share out the columns, and part no group or block that a page can hold."""
     blocks = [(first, last) for _, first, last in table.groups] + list(table.blocks)
-    panels = [[0]]
+    panels, starts = [[0]], [first for _, first, _ in table.groups]
     for j in range(1, len(widths)):
         together = [sum(widths[j:last]) for first, last in blocks if first == j]
         needed = max((w for w in together if widths[0] + w <= page), default=widths[j])
+        # A group that needs several panels shares none with the group before it.
+        if j in starts[1:]:
+            needed = max(together)
         if sum(widths[k] for k in panels[-1]) + needed > page and panels[-1][1:]:
             panels.append([0])
         panels[-1].append(j)

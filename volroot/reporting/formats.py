@@ -84,6 +84,10 @@ def span_in_words(ends: Iterable[Any]) -> str:
     return " to ".join(dict.fromkeys(map(format_label, ends)))
 
 
+def quoted(text: str) -> str:
+    return f'"{text}"'
+
+
 def joined(*sentences: str) -> str:
     """Make a paragraph of the sentences that are not empty."""
     return " ".join(filter(None, sentences))

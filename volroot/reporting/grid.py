@@ -17,7 +17,7 @@ from volroot.reporting.cells import (
     Cell,
     EstimateCell,
 )
-from volroot.reporting.formats import decorated, grouped, joined, list_in_words
+from volroot.reporting.formats import decorated, grouped, joined, list_in_words, quoted
 from volroot.reporting.report import Table
 from volroot.reporting.settings import (
     Rows,
@@ -205,7 +205,7 @@ class Grid:
             )
         )
         return [
-            f"The estimate under {list_in_words(titles)} is the {what}."
+            f"The estimate under {list_in_words(map(quoted, titles))} is the {what}."
             for what, titles in tests.items()
         ]
 

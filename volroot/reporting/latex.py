@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from volroot.reporting.fitting import (
+    Fit,
     Page,
     Setting,
     fit_to_page,
@@ -29,6 +32,10 @@ SETTINGS = [
     for scale, (_, gap) in SIZES.items()
     for wrap_at in (math.inf, 90.0, 70.0, 50.0, 35.0)
 ]
+# The lines of 12 pt that a float can hold, and the rows after which a table is cut.
+LINES_ON_A_PAGE, LONGEST_PIECE = 42, 30
+# A float cannot go on to another page. This gives a caption to what is no float.
+CAPTIONED = r"\expandafter\def\csname @captype\endcsname{table}"
 
 
 def latex_report(report: Report) -> str:
@@ -48,19 +55,29 @@ def latex_report(report: Report) -> str:
     body = "\n\n\\medskip\n".join(parts)
     if not (report.caption or report.label):
         return f"\\begin{{center}}\n{body}\n\\end{{center}}\n"
-    head = [
-        r"\begin{table}[htbp]",
-        r"\centering",
-        rf"\caption{{{paragraph(report.caption)}}}",
-    ]
+    opening, closing = [r"\begin{table}[htbp]", r"\centering"], r"\end{table}"
+    if _height(body, report) > LINES_ON_A_PAGE:
+        opening, closing = [r"\begin{center}", CAPTIONED], r"\end{center}"
+    head = [*opening, rf"\caption{{{paragraph(report.caption)}}}"]
     if report.label:
         head.append(rf"\label{{{report.label}}}")
-    return "\n".join([*head, r"\smallskip", body, r"\end{table}", ""])
+    return "\n".join([*head, r"\nopagebreak\smallskip", body, closing, ""])
+
+
+def _height(body: str, report: Report) -> float:
+    """Return about the lines that a report takes, and not much less."""
+    notes = sum(len(note) / 80 + 1 for note in (*report.notes, *report.lines))
+    return (
+        body.count("\\\\\n") + 2 * body.count(r"\toprule") + notes + body.count("[t]")
+    )
 
 
 def _notes(notes: Sequence[str], size: str) -> list[str]:
-    text = "\\par\n".join(map(paragraph, notes))
-    return [rf"\parbox{{0.9\linewidth}}{{{size}\raggedright {text}}}"] if notes else []
+    # A page can end only between two boxes.
+    is_long = sum(map(len, notes)) > 80 * LINES_ON_A_PAGE / 2
+    boxes = [[note] for note in notes] if is_long else [notes] if notes else []
+    texts = ("\\par\n".join(map(paragraph, box)) for box in boxes)
+    return [rf"\parbox{{0.9\linewidth}}{{{size}\raggedright {text}}}" for text in texts]
 
 
 def tabular(columns: str, lines: list[str]) -> str:
@@ -85,11 +102,12 @@ def _cell(lines: list[str], room: str, side: str, anchor: str) -> str:
 def latex_table(table: Table) -> str:
     """Return a table that fits the page, with its numbers aligned on their points."""
     fit, rooms, parts = fit_to_page(table, PAGE, SETTINGS), table.padding(), []
-    for panel in fit.panels:
+    for panel, numbers in itertools.product(fit.panels, _pieces(fit)):
         lines = _upper_headings(table, panel)
-        for number, (row, room) in enumerate(zip(fit.lines, rooms, strict=True)):
-            if number == 1 or number - 1 in table.rules_before:
+        for number in (0, *numbers):
+            if number == numbers.start or (number and number - 1 in table.rules_before):
                 lines.append(r"\midrule")
+            row, room = fit.lines[number], rooms[number]
             anchor = "t" if number else "b"
             shown = [_cell(row[j], room[j], "r" if j else "l", anchor) for j in panel]
             lines.append(" & ".join(shown) + r" \\")
@@ -97,6 +115,20 @@ def latex_table(table: Table) -> str:
     body, (size, gap) = "\n\n\\medskip\n".join(parts), SIZES[fit.setting.scale]
     commands = rf"{size}\setlength{{\tabcolsep}}{{{gap // 2}pt}}"
     return f"{{{commands}\n{body}}}" if size else body
+
+
+def _pieces(fit: Fit) -> list[range]:
+    """Return the numbers of the rows in each piece that a page can hold."""
+    header = max(map(len, fit.lines[0]))
+    starts, height = [1], header
+    for number, row in enumerate(fit.lines[1:], 1):
+        # A row with no name, or with a date under a name, goes on from the one above.
+        goes_on = re.fullmatch(r"(to )?\d.*|", row[0][0])
+        own = max(map(len, row))
+        if height + own > LONGEST_PIECE + 6 * bool(goes_on) and number > starts[-1]:
+            starts, height = [*starts, number], header
+        height += own
+    return [range(*ends) for ends in itertools.pairwise([*starts, len(fit.lines)])]
 
 
 def _upper_headings(table: Table, panel: list[int]) -> list[str]:

@@ -229,7 +229,8 @@ def _upper_headings(headings: list[Heading], widths: list[int], gap: int) -> lis
         end = WIDTH - sum(width + gap for width in widths[last:])
         room = sum(width + gap for width in widths[first:last]) - gap
         own = [line.center(room) for line in above]
-        own.append(f" {lowest} ".center(room, "-").strip())
+        has_dashes = room >= len(lowest) + 4
+        own.append(f" {lowest} ".center(room, "-") if has_dashes else lowest)
         for k, line in enumerate(own, len(lines) - len(own)):
             lines[k] += line.rjust(end - len(lines[k]))
     return [line.rstrip() for line in lines]

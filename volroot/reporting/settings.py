@@ -32,7 +32,12 @@ def differences_in_words(
         found = (_sharing(named, settings, key) for named in ways)
         unmixed = (each for each in found if all(len(own) == 1 for own in each))
         sharing = next(unmixed, None) or _sharing(by_test, settings, key)
-        parts = [f"{' or '.join(v)} for {', '.join(k)}" for v, k in sharing.items()]
+        # A title that is itself the value, as "MZt" may be, needs no note.
+        parts = [
+            f"{' or '.join(values)} for {', '.join(names)}"
+            for values, names in sharing.items()
+            if list(values) != names
+        ]
         if parts:
             notes.append(f"{key}: {'; '.join(parts)}.")
     return notes

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from arch.unitroot import PhillipsPerron
+from statsmodels.datasets import nile
 from statsmodels.tsa.stattools import adfuller, kpss
 from support import macro, quick, quick_table, slow, walk, words
 
@@ -95,7 +96,7 @@ def test_plain_series_get_their_terms_and_orders_however_many_differences_show()
         found = quick_table(frame, tests=["ADF", "KPSS"], differences=differences).table
         assert found["order"].tolist() == [0, 0, 1, 1, 2]
         assert found["trend"].tolist()[:4] == ["c", "ct", "c", "ct"]
-        assert len(found.columns.unique(0)) == differences + 3
+        assert len(found.columns.unique(0)) == differences + 4
 
 
 YES, NO = Votes([True, True], [False]), Votes([False, False], [True])
@@ -107,13 +108,14 @@ SPLIT, SILENT = Votes([True, False], [False]), Votes([False, False], [False])
     [
         ([YES, YES], (0, 0), 0),
         ([NO, YES], (1, 1), 1),
-        ([SPLIT, YES], (0, 1), 0),
+        ([SPLIT, YES], (0, 0), 0),
         ([SILENT, YES], (0, 1), 1),
-        ([NO, SILENT], (1, math.inf), 2),
-        ([NO, NO], (2, math.inf), 2),
+        ([NO, SILENT], (1, math.inf), None),
+        ([NO, NO], (1, math.inf), None),
+        ([NO], (1, math.inf), 1),
         ([Votes([True], [True]), YES], (0, 1), 0),
         # Low power alone gives no second difference, and no stationarity.
-        ([Votes([False], [])] * 2, (1, math.inf), 2),
+        ([Votes([False], [])] * 2, (1, math.inf), None),
         ([Votes([], [False])] * 2, (0, math.inf), None),
     ],
 )
@@ -123,8 +125,12 @@ def test_the_orders_that_a_row_allows(votes, allowed, by_stars):
 
 def test_an_open_order_is_that_of_integration_order_and_is_marked_if_it_surprises():
     rates = five_series()[["unemp", "tbilrate"]]
-    expected = [vr.integration_order(y, rng=0).order.item() for _, y in rates.items()]
-    assert usual_table().table["order"].tolist()[3:] == expected == [1, 0]
+    expected = [vr.integration_order(y, rng=0) for _, y in rates.items()]
+    found = usual_table().table.iloc[3:]
+    assert found["order"].tolist() == [each.order.item() for each in expected] == [1, 0]
+    pvalues = [each.steps[0].first_results.pvalue for each in expected]
+    assert found["order_pvalue"].tolist() == pytest.approx(pvalues)
+    assert f"unemp, p = {pvalues[0]:.4f}" in words(usual_table())
     assert [row[-1] for row in body(usual_table())[3:5]] == ["I(1)", "I(0)\N{DAGGER}"]
 
 
@@ -142,6 +148,22 @@ def test_a_wrong_reading_is_named_and_seasons_are_taken_out():
     np.testing.assert_allclose(table.table[key], named.table[key])
     assert "seasons of period 4 were taken out of walk and noise" in words(table)
     assert "seasons" not in words(quick_table(seasonal, period=1, tests="ADF"))
+
+
+def test_a_break_a_gap_and_a_short_sample_are_named():
+    flow = nile.load_pandas().data
+    assert "in volume the level shifts near 1899" in words(
+        quick_table(flow, time="year")
+    )
+    output = five_series()["realgdp"].to_timestamp()
+    holed = quick_table(output.drop(output.index[80:100]), tests="ADF")
+    assert "Sample: 1959Q1 to 2009Q3 (183" in words(holed)
+    assert "realgdp between 1978Q4 and 1984Q1" in words(holed)
+    with pytest.warns(vr.VolrootWarning, match="Only 20") as caught:
+        short = quick_table(output[-20:], tests="ADF")
+    assert len(caught) == 1
+    assert "the order is uncertain: realgdp" in words(short)
+    assert not {"break", "gap", "uncertain"} & {*words(usual_table()).split()}
 
 
 def test_messy_columns_get_their_reasons_and_their_dates():

@@ -83,7 +83,8 @@ class PersistencePresenter(Presenter["PersistenceResults"]):
         return list(self.column(results, digits).values())
 
     def in_line(self, results: PersistenceResults, digits: int) -> dict[str, str]:
-        life = {"half-life": results.duration(results.half_life)}
+        *_, half_life, interval = self.column(results, digits).values()
+        life = {"half-life": half_life, "its interval": interval}
         return super().in_line(results, digits) | life
 
     def what(self, results: PersistenceResults) -> str:

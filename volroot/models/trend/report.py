@@ -74,6 +74,11 @@ class TrendPresenter(Presenter["TrendResults"]):
             return f"Slope per {results.slope_unit}", "zero"
         return f"Coefficient of {results.headline}", "zero"
 
+    def column(self, results: TrendResults, digits: int) -> dict[str, str]:
+        label = f"trend per {results.slope_unit}"
+        shown = super().column(results, digits).items()
+        return {label if name == "trend" else name: text for name, text in shown}
+
     def what(self, results: TrendResults) -> str:
         name = self.axis(results)[0]
         return name[0].lower() + name[1:]

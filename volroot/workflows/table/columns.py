@@ -21,7 +21,7 @@ OF_A_PANEL = {
     "IPS": "Im-Pesaran-Shin",
     "LLC": "Levin-Lin-Chu",
     "Fisher": "Maddala-Wu",
-    "CIPS": "Pesaran's IPS beside a common factor",
+    "CIPS": "Pesaran's cross-sectionally augmented IPS",
 }
 NAMES = {ADFTest: "ADF", PhillipsPerronTest: "PP", KPSSTest: "KPSS"}
 
@@ -49,11 +49,13 @@ def _named_tests(lags: Any) -> dict[str, Column]:
             f"Elliott-Rothenberg-Stock, {rule}",
         ),
         "PP": Column(
-            PhillipsPerronTest, "Phillips-Perron, with the bandwidth of Schwert"
+            PhillipsPerronTest,
+            "Phillips-Perron, with a Bartlett kernel and Schwert's (1989) bandwidth",
         ),
         "KPSS": Column(
             partial(KPSSTest, lags="hobijn"),
-            "Kwiatkowski and others, with the bandwidth of Hobijn and others",
+            "Kwiatkowski-Phillips-Schmidt-Shin, with a Bartlett kernel and the "
+            "bandwidth of Hobijn, Franses and Ooms (2004)",
         ),
         **{k: Column(k, words) for k, words in OF_A_PANEL.items()},
     }

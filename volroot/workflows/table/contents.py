@@ -22,12 +22,19 @@ class SeriesRow:
     #: The same with the p-values of the published tables, where there are any.
     conventional: dict[tuple[int, str], Cell]
     order: int | None
-    #: Whether that differs from what the stars of the unit root tests suggest.
-    departs_from_stars: bool
     #: The periods of the seasons that were taken out.
     periods: tuple[float, ...]
     #: The date of each spike, or in a panel its unit and date.
     spikes: tuple[Any, ...]
+    #: Whether the order differs from what the stars of the unit root tests suggest.
+    departs_from_stars: bool = False
+    #: Where the row left the order open: the differences at which it did, and the
+    #: p-value of the likelihood ratio test there.
+    deciding_test: tuple[int, float] | None = None
+    #: Whether the order is that of the series with its largest spikes replaced.
+    is_repaired: bool = False
+    #: Any plain break in words, as in "the level shifts near 1899".
+    missed_break: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +48,8 @@ class Contents:
     #: Whether the data chose any trend, and whether conventional stars are shown.
     chosen_trends: bool
     conventional: bool
-    #: The decimals of a statistic whose critical values are below one.
-    digits_if_small: int
+    #: KPSS is far smaller than the other statistics, and needs more decimals.
+    digits_of_kpss: int
 
     @property
     def tested(self) -> dict[str, SeriesRow]:

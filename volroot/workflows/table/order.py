@@ -1,10 +1,19 @@
-"""The orders of integration that a row of tests allows."""
+"""From a row of tests to an order of integration."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from volroot.core.test import HypothesisTest
+from volroot.inference.engine import null_of
+from volroot.inference.hypotheses import UNIT_ROOT_KIND, Stationarity
+from volroot.inference.runner import Runner
+from volroot.interface.exceptions import VolrootWarning, each_warning_once
+from volroot.workflows.integration.orders import integration_order
 
 LEVEL = 0.05
 
@@ -17,29 +26,57 @@ class Votes(NamedTuple):
 
     @property
     def show_stationarity(self) -> bool:
-        """A failure to reject stationarity does not show it, if it stands alone."""
-        return (
-            any(self.unit_root) and all(self.unit_root) and not any(self.stationarity)
-        )
+        """A unit root is rejected, and no test speaks against stationarity."""
+        return any(self.unit_root) and not any(self.stationarity)
 
-    def show_a_unit_root(self, d: int) -> bool:
-        """In differences, a test of stationarity must also speak for a further one."""
-        has_evidence = self.stationarity or (self.unit_root and not d)
-        return bool(has_evidence) and all(self.stationarity) and not any(self.unit_root)
+    @property
+    def show_a_unit_root(self) -> bool:
+        """There are tests, and all of them point to a unit root."""
+        has_tests = bool(self.unit_root or self.stationarity)
+        return has_tests and all(self.stationarity) and not any(self.unit_root)
+
+
+def votes_of(pvalues: Mapping[HypothesisTest, float]) -> Votes:
+    """Sort the decisions by their null. A test of another question has no vote."""
+    votes = Votes([], [])
+    for test, pvalue in pvalues.items():
+        null = null_of(test)
+        if null.kind == UNIT_ROOT_KIND and null.against_reversion:
+            votes.unit_root.append(pvalue <= LEVEL)
+        elif null.kind == Stationarity.kind:
+            votes.stationarity.append(pvalue <= LEVEL)
+    return votes
 
 
 def allowed_orders(votes: Sequence[Votes]) -> tuple[int, float]:
-    """Return the lowest and the highest order, from the votes after d differences."""
-    is_open = (d for d, own in enumerate(votes) if not own.show_a_unit_root(d))
+    """Return the lowest and the highest order, from the votes after d differences.
+
+    The votes never force a second difference, which low power would often grant.
+    """
     settled = (d for d, own in enumerate(votes) if own.show_stationarity)
-    return next(is_open, len(votes)), next(settled, math.inf)
+    return int(votes[0].show_a_unit_root), next(settled, math.inf)
+
+
+@each_warning_once(VolrootWarning)
+def settled_order(
+    votes: Sequence[Votes], level: pd.Series, trend: Any, runner: Runner
+) -> tuple[int, tuple[int, float] | None]:
+    """Return the order, with the step and the p-value of any test that settled it."""
+    lowest, highest = allowed_orders(votes)
+    if lowest == highest:
+        return lowest, None
+    run: dict[str, Any] = {"rng": runner.seed, "n_jobs": runner.n_jobs}
+    # Like the table's own tests, it takes any seasons as fixed.
+    found = integration_order(level, trend=trend, period=1, progress=False, **run)
+    order = int(min(max(lowest, found.order.iloc[0]), highest))
+    step = found.steps.get(lowest)
+    return order, (lowest, step.first_results.pvalue) if step else None
 
 
 def order_by_stars(votes: Sequence[Votes]) -> int | None:
-    """Return the order that a reader would take from the tests of a unit root.
+    """Return the first difference in which some test rejects a unit root.
 
-    It is one more than the differences shown if none rejects.
+    With none, a reader would take a series in levels alone to be I(1).
     """
-    if not votes[0].unit_root:
-        return None
-    return next((d for d, own in enumerate(votes) if any(own.unit_root)), len(votes))
+    rejected = (d for d, own in enumerate(votes) if any(own.unit_root))
+    return next(rejected, 1 if len(votes) == 1 and votes[0].unit_root else None)

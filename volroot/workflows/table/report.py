@@ -5,12 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from volroot.data.dates import format_label
-from volroot.reporting.formats import DAGGER
+from volroot.reporting.formats import DAGGER, Rounded
 from volroot.reporting.grid import Line, Style, table_of_lines
 from volroot.reporting.report import Report
 from volroot.workflows.table.contents import Contents, SeriesRow
-from volroot.workflows.table.notes import notes_on, samples_in_words
+from volroot.workflows.table.notes import first_and_last, notes_on, samples_in_words
 
 GROUPS = ("Levels", "First differences", "Second differences")
 TERMS = {"n": "none", "c": "const", "ct": "trend", "ctt": "quadratic"}
@@ -23,8 +22,8 @@ def table_report(found: Contents, style: Style, caption: str, label: str) -> Rep
     if not samples_in_words(found):
         lines |= _dates(listed)
     for (d, title), cell in found.first.cells.items():
-        is_small = abs(cell.result.critical_values["10%"]) < 1
-        own = replace(style, digits=found.digits_if_small) if is_small else style
+        is_small = cell.result.statistic_name == "KPSS"
+        own = replace(style, digits=found.digits_of_kpss) if is_small else style
         lines[GROUPS[d], title] = [
             _line(row, (d, title), own, found.conventional) for row in listed
         ]
@@ -45,12 +44,8 @@ def _order(row: SeriesRow | None) -> str:
 
 def _dates(listed: list[SeriesRow | None]) -> dict[str, list[Line]]:
     """Return a column for the first date of each series, and one for the last."""
-    return {
-        title: [
-            {"": format_label(row.sample.index[end]) if row else ""} for row in listed
-        ]
-        for title, end in (("From", 0), ("To", -1))
-    }
+    ends = [first_and_last(row.sample) if row else ("", "") for row in listed]
+    return {"From": [{"": a} for a, _ in ends], "To": [{"": b} for _, b in ends]}
 
 
 def _line(
@@ -59,7 +54,10 @@ def _line(
     if row is None:
         return style.line(None)
     cell, usual = row.cells[key], row.conventional.get(key)
-    line = style.line(cell, cell.result.lags_in_words)
+    line, value = style.line(cell, cell.result.lags_in_words), cell.result.statistic
+    if abs(value) < 1:
+        # A statistic near zero needs no exponent.
+        line[""] = Rounded(f"{value:.{style.digits}f}{cell.stars}", value)
     return (
         line | {CONVENTIONAL: usual.stars if usual else "n/a"} if conventional else line
     )

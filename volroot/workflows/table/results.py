@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -42,4 +43,5 @@ def _fields(row: SeriesRow) -> dict[tuple[str, str, str], Any]:
         if usual := row.conventional.get((d, title)):
             own |= {"conventional_pvalue": usual.pvalue}
         fields |= {(GROUPS[d], title, name): value for name, value in own.items()}
-    return fields | {("order", "", ""): row.order}
+    pvalue = row.deciding_test[1] if row.deciding_test else math.nan
+    return fields | {("order", "", ""): row.order, ("order_pvalue", "", ""): pvalue}

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from statistics import NormalDist
 from typing import Any
 
 import pandas as pd
@@ -17,8 +14,6 @@ from volroot.data.panel import Panel, differences
 from volroot.data.sample import Sample, read_sample
 from volroot.data.seasonal_terms import check_period
 from volroot.data.seasonality import Season
-from volroot.inference.engine import null_of
-from volroot.inference.hypotheses import UNIT_ROOT_KIND, Stationarity
 from volroot.inference.runner import Runner
 from volroot.interface.exceptions import (
     DataError,
@@ -31,16 +26,21 @@ from volroot.interface.exceptions import (
 from volroot.models.panel.panel import PanelUnitRootTest
 from volroot.models.panel.sample import Variable
 from volroot.models.trend.regression import TrendRegression
-from volroot.numerics.arrays import difference
-from volroot.numerics.drift import drift_ratio
 from volroot.reporting.cells import Cell, cell_of
-from volroot.workflows.integration.orders import integration_order
 from volroot.workflows.integration.steps import trend_of_difference
 from volroot.workflows.seasons import less_seasons, with_seasons
 from volroot.workflows.table.contents import SeriesRow
-from volroot.workflows.table.order import LEVEL, Votes, allowed_orders, order_by_stars
+from volroot.workflows.table.order import (
+    LEVEL,
+    Votes,
+    order_by_stars,
+    settled_order,
+    votes_of,
+)
+from volroot.workflows.table.trends import average_has_trend, has_trend
 
-NORMAL_POINT = NormalDist().inv_cdf(1 - LEVEL / 2)
+#: By the number of differences and the title of the test.
+Cells = dict[tuple[int, str], Cell]
 
 
 @dataclass(frozen=True)
@@ -67,28 +67,29 @@ class RowMaker:
     @each_warning_once(SeasonalityWarning)
     def of_series(self, item: tuple[pd.Series, str], runner: Runner) -> SeriesRow:
         series, trend = item
-        sample = read_sample(series, "c", None, self.missing)
+        given = read_sample(series, "c", None, self.missing)
         if trend == "auto":
-            trend = "ct" if _has_trend(sample, self.period) else "c"
-        level, periods = self._without_seasons(sample, trend)
-        cells, usual, votes = {}, {}, []
-        for d in range(self.differences + 1):
-            tests = self._tests(differences(level, d), trend_of_difference(trend, d), d)
-            for title, test in tests.items():
-                found = self._fit(test, runner)
-                cells[d, title] = Cell(found, found.pvalue)
-                if (other := self._from_the_tables(test)) is not None:
-                    usual[d, title] = Cell(other, other.pvalue)
-            votes.append(_votes({t: cells[d, k] for k, t in tests.items()}))
-        spikes = read_sample(level, trend).spikes
+            trend = "ct" if has_trend(given, self.period) else "c"
+        level, periods = self._without_seasons(given, trend)
+        cells, usual, shown = self._run_tests(level, trend, runner)
+        sample, votes = read_sample(level, trend), shown
         # One wrong reading can turn every textbook test.
-        order, highest = (0, math.inf) if spikes else allowed_orders(votes)
-        if order < highest:
-            recommended = self._recommended_order(level, trend, runner)
-            order = int(min(max(order, recommended), highest))
-        departs = order_by_stars(votes) not in (None, min(order, len(votes)))
-        dates = tuple(sample.index[list(spikes)])
-        return SeriesRow(sample, trend, cells, usual, order, departs, periods, dates)
+        if (repaired := sample.without_wrong_readings()) is not sample:
+            votes = self._run_tests(repaired.to_pandas(), trend, runner)[-1]
+        order, deciding_test = settled_order(votes, level, trend, runner)
+        return SeriesRow(
+            given,
+            trend,
+            cells,
+            usual,
+            order,
+            periods,
+            tuple(sample.index[list(sample.spikes)]),
+            departs_from_stars=order != order_by_stars(shown),
+            deciding_test=deciding_test,
+            is_repaired=repaired is not sample,
+            missed_break=_missed_break(level, trend) if order else "",
+        )
 
     def _without_seasons(
         self, sample: Sample, trend: str
@@ -101,6 +102,21 @@ class RowMaker:
         terms, periods = with_seasons(sample, season)
         return less_seasons(sample, terms), tuple(periods)
 
+    def _run_tests(
+        self, level: pd.Series, trend: str, runner: Runner
+    ) -> tuple[Cells, Cells, list[Votes]]:
+        """Return our cells, the conventional ones, and the votes at each difference."""
+        cells, usual, votes = {}, {}, []
+        for d in range(self.differences + 1):
+            tests = self._tests(differences(level, d), trend_of_difference(trend, d), d)
+            for title, test in tests.items():
+                found = self._fit(test, runner)
+                cells[d, title] = Cell(found, found.pvalue)
+                if (other := self._from_the_tables(test)) is not None:
+                    usual[d, title] = Cell(other, other.pvalue)
+            votes.append(votes_of({t: cells[d, k].pvalue for k, t in tests.items()}))
+        return cells, usual, votes
+
     def _tests(self, series: pd.Series, trend: str, d: int) -> dict[str, Any]:
         build = partial(_build, series=series, trend=trend)
         if not d:
@@ -111,15 +127,6 @@ class RowMaker:
                 return {title: build(test) for title, test in self.columns.items()}
         except DataError as error:
             raise DataError(f"Its differences cannot be tested. {error}") from None
-
-    def _recommended_order(self, level: pd.Series, trend: Any, runner: Runner) -> int:
-        run: dict[str, Any] = {"rng": runner.seed, "n_jobs": runner.n_jobs}
-        with each_warning_once(VolrootWarning):
-            # Like the table's own tests, it takes any seasons as fixed.
-            found = integration_order(
-                level, trend=trend, period=1, progress=False, **run
-            )
-        return int(found.order.iloc[0])
 
     @each_warning_once()
     def of_panel(self, item: tuple[Variable, str], runner: Runner) -> SeriesRow:
@@ -132,8 +139,8 @@ class RowMaker:
         frame, timeline = test.sample.to_pandas(), test.sample.timeline
         if trend == "auto":
             drifts = test.fit(method="asymptotic").units_drift
-            trend = "ct" if drifts or _average_has_trend(frame, self.period) else "c"
-        cells, usual = dict[Any, Cell](), dict[Any, Cell]()
+            trend = "ct" if drifts or average_has_trend(frame, self.period) else "c"
+        cells, usual = Cells(), Cells()
         for d in range(self.differences + 1):
             if d:
                 frame = frame.diff()
@@ -143,42 +150,17 @@ class RowMaker:
             cells |= self._cells_of(self._fit(test, runner), d)
             usual |= self._cells_of(self._from_the_tables(test), d)
         first = next(iter(self.columns))
-        rejected = (
-            d for (d, k), c in cells.items() if k == first and c.pvalue <= LEVEL
-        )
+        pvalues = [cells[d, first].pvalue for d in range(self.differences + 1)]
+        order = next((d for d, pvalue in enumerate(pvalues) if pvalue <= LEVEL), None)
         found: Any = cells[0, first].result
-        sample, order = found.sample, next(rejected, None)
-        spikes = tuple(found.spikes)
-        return SeriesRow(
-            sample, trend, cells, usual, order, False, sample.periods, spikes
-        )
+        sample, spikes = found.sample, tuple(found.spikes)
+        return SeriesRow(sample, trend, cells, usual, order, sample.periods, spikes)
 
-    def _cells_of(self, results: Any, d: int) -> dict[tuple[int, str], Cell]:
+    def _cells_of(self, results: Any, d: int) -> Cells:
         if results is None:
             return {}
         row: Any = cell_of(results)
         return {(d, k): row.by_statistic[name] for k, name in self.columns.items()}
-
-
-def _has_trend(sample: Sample, period: float | None) -> bool:
-    """Whether the mean change or the slope differs from zero.
-
-    The first finds the drift of a random walk, and the second a trend in noise. Either
-    will do, since a missing trend costs far more power than a needless one.
-    """
-    if drift_ratio(difference(sample.work)) > NORMAL_POINT:
-        return True
-    with each_warning_once(VolrootWarning):
-        slope = TrendRegression(sample.to_pandas(), period=period).fit()
-    return bool(slope.pvalues["trend"] <= LEVEL)
-
-
-def _average_has_trend(units: pd.DataFrame, period: float | None) -> bool:
-    # Summed from the changes, the average does not jump when a unit enters.
-    average = units.diff().mean(axis=1).fillna(0).cumsum()
-    with suppress(DataError), each_warning_once(VolrootWarning):
-        return _has_trend(read_sample(average, "c"), period)
-    return False
 
 
 def _build(test: Callable[..., Any], series: pd.Series, trend: str) -> HypothesisTest:
@@ -191,13 +173,8 @@ def _build(test: Callable[..., Any], series: pd.Series, trend: str) -> Hypothesi
     return built
 
 
-def _votes(cells: dict[HypothesisTest, Cell]) -> Votes:
-    """Sort the decisions by their null. A test of another question has no vote."""
-    votes = Votes([], [])
-    for test, cell in cells.items():
-        null = null_of(test)
-        if null.kind == UNIT_ROOT_KIND and null.against_reversion:
-            votes.unit_root.append(cell.pvalue <= LEVEL)
-        elif null.kind == Stationarity.kind:
-            votes.stationarity.append(cell.pvalue <= LEVEL)
-    return votes
+@each_warning_once(VolrootWarning)
+def _missed_break(level: pd.Series, trend: str) -> str:
+    terms: Any = "c" if trend == "n" else trend
+    found = TrendRegression(level, trend=terms, period=1).fit()
+    return found.missed_break.in_words(found.sample) if found.missed_break else ""

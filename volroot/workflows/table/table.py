@@ -40,7 +40,7 @@ from volroot.workflows.table.report import GROUPS
 from volroot.workflows.table.results import UnitRootTable
 from volroot.workflows.table.rows import RowMaker
 
-USUAL_DIGITS, DIGITS_IF_SMALL = 2, 3
+USUAL_DIGITS, DIGITS_OF_KPSS = 2, 3
 
 
 @explain_keywords
@@ -126,7 +126,8 @@ def unit_root_table(
     -------
     Comparison
         Its ``table`` has the columns "trend" and "order", and the figures of each test
-        under keys such as ``("Levels", "ADF", "pvalue")``.
+        under keys such as ``("Levels", "ADF", "pvalue")``. Where the likelihood ratio
+        test settled an order, "order_pvalue" is its p-value.
 
     Raises
     ------
@@ -144,11 +145,12 @@ def unit_root_table(
 
     Notes
     -----
-    The order is d if the tests agree at the 5% level that :math:`\\Delta^d y` is
-    stationary, and that no lower difference is. Where they leave a choice,
-    :func:`integration_order` makes it, under the same terms. That function alone
-    decides for a series with a spike. In a panel the first test decides. No p-value is
-    corrected for the number of series.
+    At the 5% level, :math:`\\Delta^d y` counts as stationary if some test rejects a
+    unit root and none rejects stationarity. The levels have a unit root if every
+    test points to one. The order is the least d that is stationary. Where the tests
+    leave a choice, :func:`integration_order` makes it under the same terms. Large
+    spikes are replaced before the order is found. In a panel the first test decides.
+    No p-value is corrected for the number of series.
 
     References
     ----------
@@ -183,7 +185,7 @@ def unit_root_table(
             "block_size": block_size,
         },
     )
-    decimals = USUAL_DIGITS, DIGITS_IF_SMALL
+    decimals = USUAL_DIGITS, DIGITS_OF_KPSS
     if digits is not None:
         decimals = (check_integer("digits", digits, 0, 15),) * 2
     shown: dict[str, Any] = {
