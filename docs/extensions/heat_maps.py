@@ -26,6 +26,7 @@ FULL_NAMES = {
     "ct": "with a trend",
     "omega2": "root variance",
     "rho": "mean root",
+    "KPSS": "Weighted prewhitened KPSS",
 }
 
 
@@ -42,9 +43,12 @@ def in_words(label):
     return f"root {label}" if label.startswith("0.") else FULL_NAMES.get(label, label)
 
 
-def colouring(target):
-    """Return white at the target, red on its bad side and blue on the other."""
-    if target is None:
+def colouring(label, target):
+    """Return white at the target, red on its bad side and blue on the other.
+
+    Power has no target, even in a row of a table of size, and is green.
+    """
+    if target is None or str(label).startswith("power"):
         return colormaps["Greens"], colors.Normalize(0, 130)
     if target > 50:
         return colormaps["RdBu"], colors.TwoSlopeNorm(target, target - 20, target + 20)
@@ -78,13 +82,12 @@ def number_entry(value, palette, scale):
 
 def coloured_table(table, target):
     """Return the table as nodes, so that its words reach the manual's search."""
-    palette, scale = colouring(target)
     header = nodes.row("", text_entry(""), *(text_entry(in_words(c)) for c in table))
     rows = [
         nodes.row(
             "",
             text_entry(in_words(label)),
-            *(number_entry(value, palette, scale) for value in values),
+            *(number_entry(value, *colouring(label, target)) for value in values),
         )
         for label, values in table.iterrows()
     ]
