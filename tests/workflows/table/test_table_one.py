@@ -150,6 +150,25 @@ def test_a_wrong_reading_is_named_and_seasons_are_taken_out():
     assert "seasons" not in words(quick_table(seasonal, period=1, tests="ADF"))
 
 
+def test_the_order_is_settled_as_without_the_wrong_reading():
+    frame = pd.DataFrame({k: walk(120, k) for k in range(3)} | {"noise": noise()})
+    spiked = frame.copy()
+    spiked.iloc[60] += 500
+    clean, found = (quick_table(each).table for each in (frame, spiked))
+    assert found["order"].equals(clean["order"])
+    assert found["order_pvalue"].isna().equals(clean["order_pvalue"].isna())
+
+
+def test_a_drift_that_the_weighted_slope_misses_still_gets_a_trend():
+    steps = np.concatenate([0.1 * noise(100), 1 + noise(20, 1)])
+    assert vr.TrendRegression(steps.cumsum()).fit().pvalues["trend"] > 0.05
+    assert quick_table(steps.cumsum(), tests="ADF").table["trend"].item() == "ct"
+    # No unit drifts clearly, but their average does.
+    units = (0.12 + noise((40, 30))).cumsum(axis=0)
+    assert not vr.PanelUnitRootTest(units).fit(method="asymptotic").units_drift
+    assert quick_table(units, tests="IPS").table["trend"].item() == "ct"
+
+
 def test_a_break_a_gap_and_a_short_sample_are_named():
     flow = nile.load_pandas().data
     assert "in volume the level shifts near 1899" in words(
