@@ -6,9 +6,15 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("MPLBACKEND", "Agg")
 
+import gc
 import sys
 
 import pytest
+
+
+def pytest_collection_finish():
+    # Every collection of garbage would otherwise walk all that the tests import.
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

@@ -51,6 +51,11 @@ every_test = pytest.mark.parametrize("test", ALL_TESTS)
 Z = 3.5
 
 
+def left_to_ci(test):
+    """Mark a test of some seconds, which .ci/run keeps and the quick tests do not."""
+    return slow(pytest.mark.left_to_ci(test))
+
+
 def walk(n=200, seed=0):
     return np.random.default_rng(seed).standard_normal(n).cumsum()
 

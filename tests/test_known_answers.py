@@ -6,9 +6,17 @@ from support import Z, slow
 
 import volroot as vr
 
-# The long daily series are quick tests only at the default.
+
+def marks(name, trend):
+    """Daily series are long, and the default spread is a close call."""
+    if "daily" in name and trend != "auto":
+        return [slow]
+    is_long = "daily" in name or name == "monthly default spread"
+    return [slow, pytest.mark.left_to_ci] * is_long
+
+
 CASES = [
-    pytest.param(name, trend, marks=[slow] * ("daily" in name and trend != "auto"))
+    pytest.param(name, trend, marks=marks(name, trend))
     for name, (_, usual) in KNOWN.items()
     for trend in (usual, "auto")
 ]

@@ -15,7 +15,7 @@ from sklearn.linear_model import LinearRegression, Ridge
 from sklearn.model_selection import TimeSeriesSplit, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_checks
-from support import walk
+from support import left_to_ci, walk
 
 import volroot as vr
 from volroot.pipelines import Differencer
@@ -236,6 +236,7 @@ ORDER_MATTERS = {
 }
 
 
+@left_to_ci
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("missing", ["raise", "fill"])
 def test_the_checks_of_scikit_learn(missing):

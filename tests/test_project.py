@@ -7,13 +7,13 @@ import re
 import subprocess
 import sys
 import textwrap
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import pandas as pd
 import pytest
 import stored
-from support import ROOT
+from support import ROOT, left_to_ci
 
 import volroot as vr
 from volroot.compat.paths import former_paths
@@ -105,10 +105,15 @@ def module_name(path):
     return ".".join(path.relative_to(ROOT).with_suffix("").parts)
 
 
+@cache
+def parsed(path):
+    return ast.parse(path.read_text(encoding="utf-8"))
+
+
 def imports(path, nodes):
     """Return all that these statements of a file import."""
     found = set()
-    for node in nodes(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in nodes(parsed(path)):
         if isinstance(node, ast.Import):
             found |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
@@ -165,7 +170,7 @@ def test_what_is_shared_knows_no_family():
 
 def test_nothing_is_built_from_a_long_row_of_positions():
     for path in source_files("compat"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        for node in ast.walk(parsed(path)):
             assert not isinstance(node, ast.Call) or len(node.args) <= 8, (
                 path,
                 node.lineno,
@@ -186,7 +191,7 @@ def test_the_library_uses_no_former_path():
 
 def test_reports_read_only_public_fields():
     for path in [*PACKAGE.glob("reporting/*.py"), *PACKAGE.glob("*/*/report.py")]:
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        for node in ast.walk(parsed(path)):
             if isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr):
                 assert "self" in ast.unparse(node.value), (path, node.attr)
 
@@ -234,6 +239,7 @@ def entered_by(call):
     return files
 
 
+@left_to_ci
 def test_no_call_of_today_enters_compat():
     y, frame = stored.series()
     tests = [getattr(vr, name) for name in vr.__all__ if name.endswith("Test")]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import quick, walk, words
+from support import left_to_ci, quick, walk, words
 
 import volroot as vr
 from volroot import simulation as sim
@@ -65,6 +65,7 @@ def test_comparisons():
     assert interval in words(vr.compare(many).summary())
 
 
+@left_to_ci
 def test_a_study_counts_the_intervals_that_miss():
     tests = {"true": Changes, "false": sim.Procedure(Changes, null_value=1.0)}
     study = sim.run_study(

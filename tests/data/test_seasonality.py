@@ -11,6 +11,7 @@ from support import (
     SYSTEM_TESTS,
     build,
     dated,
+    left_to_ci,
     margin,
     quick,
     walk,
@@ -71,6 +72,7 @@ def test_a_cycle_is_no_season():
     assert not caught
 
 
+@left_to_ci
 @pytest.mark.parametrize("count", [400, pytest.param(4000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("wrap", [np.asarray, dated])
 @pytest.mark.parametrize(

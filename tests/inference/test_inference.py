@@ -14,6 +14,7 @@ from support import (
     Z,
     build,
     every_test,
+    left_to_ci,
     methods_of,
     quick,
     rough_walk,
@@ -151,6 +152,7 @@ def test_seed_repeats_the_run(rng):
     assert not np.array_equal(first.null_distribution, other.null_distribution)
 
 
+@left_to_ci
 @pytest.mark.parametrize("test", [vr.ADFTest, vr.AdaptiveTest])
 def test_output_does_not_depend_on_workers(test, monkeypatch):
     monkeypatch.setattr(runner, "PARALLEL_AFTER_SECONDS", 0.0)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from statsmodels.regression.linear_model import WLS
-from support import quick, rough_walk, walk
+from support import left_to_ci, quick, rough_walk, walk
 
 import volroot as vr
 from volroot import simulation as sim
@@ -37,6 +37,7 @@ def test_subsamples_keep_their_level_without_a_constant():
     assert blocks.null_distribution[33] == pytest.approx(alone.statistic, rel=1e-5)
 
 
+@left_to_ci
 def test_threads_leave_later_warnings_alone():
     vr.diagnose(walk(60), n_resamples=99)  # Imports may add filters of their own.
     with warnings.catch_warnings(record=True) as caught:

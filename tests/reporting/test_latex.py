@@ -96,7 +96,9 @@ def test_a_long_table_goes_on_to_further_pages(tmp_path):
     table = vr.compare(rows, caption="Long", label="tab:long").as_latex()
     assert all(table.count(f"{name} &") == 1 for name in rows)
     assert table.count("\\midrule\nseries") == table.count(r"\toprule") > 4
-    compile_without_overflow(tmp_path, [table, r"\ref{tab:long}"])
+    summary = result.summary()
+    summary.add_extra_txt(["A very long note. " * 400])
+    compile_without_overflow(tmp_path, [table, summary.as_latex()])
     assert r"\newlabel{tab:long}{{1}" in (tmp_path / "t.aux").read_text()
 
 

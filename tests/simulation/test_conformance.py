@@ -6,6 +6,7 @@ from support import (
     ALL_TESTS,
     SYSTEM_TESTS,
     every_test,
+    left_to_ci,
     margin,
     needed_by,
     size_check,
@@ -84,10 +85,12 @@ FAULTS = {
 }
 
 
+@left_to_ci
 def test_a_sound_subclass_passes():
     assert vr.check_test(Sound, nobs=50, n_replications=400)["passed"].sum() == 15
 
 
+@left_to_ci
 @pytest.mark.parametrize("check", FAULTS)
 def test_a_fault_is_named(check):
     with pytest.raises(vr.ConformanceError, match=check) as caught:

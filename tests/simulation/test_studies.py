@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
-from support import Z, quick
+from support import Z, left_to_ci, quick
 
 import volroot as vr
 from volroot import simulation as sim
@@ -141,6 +141,7 @@ def test_bad_studies_fail_at_the_call(call):
         call()
 
 
+@left_to_ci
 def test_serial_processes_and_dask_agree(monkeypatch):
     pytest.importorskip("dask")
     from dask.distributed import Client, LocalCluster

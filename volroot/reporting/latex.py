@@ -34,6 +34,7 @@ SETTINGS = [
 ]
 # The lines of 12 pt that a float can hold, and the rows after which a table is cut.
 LINES_ON_A_PAGE, LONGEST_PIECE = 42, 30
+CHARACTERS_IN_A_LINE = 80
 # A float cannot go on to another page. This gives a caption to what is no float.
 CAPTIONED = r"\expandafter\def\csname @captype\endcsname{table}"
 
@@ -66,18 +67,19 @@ def latex_report(report: Report) -> str:
 
 def _height(body: str, report: Report) -> float:
     """Return about the lines that a report takes, and not much less."""
-    notes = sum(len(note) / 80 + 1 for note in (*report.notes, *report.lines))
-    return (
-        body.count("\\\\\n") + 2 * body.count(r"\toprule") + notes + body.count("[t]")
-    )
+    notes = [
+        len(note) / CHARACTERS_IN_A_LINE for note in (*report.notes, *report.lines)
+    ]
+    rows, wrapped, tables = map(body.count, ("\\\\\n", "[t]", r"\toprule"))
+    return rows + wrapped + 2 * tables + sum(map(math.ceil, notes))
 
 
 def _notes(notes: Sequence[str], size: str) -> list[str]:
-    # A page can end only between two boxes.
-    is_long = sum(map(len, notes)) > 80 * LINES_ON_A_PAGE / 2
-    boxes = [[note] for note in notes] if is_long else [notes] if notes else []
-    texts = ("\\par\n".join(map(paragraph, box)) for box in boxes)
-    return [rf"\parbox{{0.9\linewidth}}{{{size}\raggedright {text}}}" for text in texts]
+    text = "\\par\n".join(map(paragraph, notes))
+    if sum(map(len, notes)) > CHARACTERS_IN_A_LINE * LINES_ON_A_PAGE / 2:
+        # A page cannot end inside a box.
+        return [rf"{{{size}\raggedright {text}\par}}"]
+    return [rf"\parbox{{0.9\linewidth}}{{{size}\raggedright {text}}}"] if notes else []
 
 
 def tabular(columns: str, lines: list[str]) -> str:

@@ -72,6 +72,9 @@ def paragraph(text: str) -> str:
 
 def _character(found: re.Match[str]) -> str:
     character, accent = found.groups()
+    if character in MATH_ACCENTS:
+        # The end of a line has parted it from its letter.
+        return ""
     formula = _in_mathematics(character)
     if accent and (formula or character.isalpha()):
         formula = f"{MATH_ACCENTS[accent]}{{{formula or character}}}"

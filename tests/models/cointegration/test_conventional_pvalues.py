@@ -12,7 +12,7 @@ from statsmodels.datasets import danish_data
 from statsmodels.tsa.adfvalues import mackinnoncrit
 from statsmodels.tsa.coint_tables import c_sja, c_sjt
 from statsmodels.tsa.stattools import coint
-from support import assert_rate, macro, margin, quick, rates, words
+from support import assert_rate, left_to_ci, macro, margin, quick, rates, words
 
 import volroot as vr
 from volroot import simulation as sim
@@ -134,6 +134,7 @@ def test_a_step_has_no_table_and_a_pulse_has(test):
     assert quick(pulsed).conventional.terms_in_words.count("pulse") == 1
 
 
+@left_to_ci
 @pytest.mark.parametrize(
     "test", [vr.JohansenTest, vr.EngleGrangerTest, vr.GrangerCausalityTest]
 )

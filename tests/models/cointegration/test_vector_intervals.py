@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import EARLY_FALL, assert_within, shared, slow, words
+from support import EARLY_FALL, assert_within, left_to_ci, shared, slow, words
 
 import volroot as vr
 from volroot import simulation as sim
@@ -51,6 +51,7 @@ def test_no_interval_holds_a_rejected_value(adjustment, seed):
     assert_agreement(fitted(seed, adjustment=adjustment, volatility=EARLY_FALL))
 
 
+@left_to_ci
 def test_nor_does_one_in_any_country_of_the_parity_data():
     countries = shared("panels/parity.csv").groupby("country")
     assert len(countries) == 17

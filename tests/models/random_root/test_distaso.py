@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize
-from support import margin, quick, rough_walk, shared
+from support import left_to_ci, margin, quick, rough_walk, shared
 
 import volroot as vr
 from volroot import simulation as sim
@@ -97,6 +97,7 @@ def test_estimates_maximise_the_likelihood():
     assert result.suggestion() == "a stationary series with a random root"
 
 
+@left_to_ci
 def test_standard_errors_match_the_sampling_spread():
     design = sim.Design(root=0.5, omega2=0.15, deterministic=(3, 0.1), start=0)
     fits = [

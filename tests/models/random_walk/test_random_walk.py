@@ -7,6 +7,7 @@ from arch.unitroot import VarianceRatio
 from support import (
     assert_same,
     dated,
+    left_to_ci,
     macro,
     margin,
     quick,
@@ -89,6 +90,7 @@ RARE_MOVES = {
 }
 
 
+@left_to_ci
 @pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
 @pytest.mark.parametrize(
     ("moves", "trend"), [("either way", "c"), ("either way", "n"), ("counts", "c")]

@@ -7,6 +7,7 @@ from support import (
     LATE_RISE,
     assert_rate,
     assert_within,
+    left_to_ci,
     margin,
     rates,
     slow,
@@ -31,6 +32,7 @@ SHOCKS = [{}, {"innovations": "t"}, {"ar": 0.5}, {"ar": -0.5}, {"ma": -0.5}]
 M_FAMILY = [vr.ADFTest, vr.MTest, vr.TimeTransformedMTest]
 
 
+@left_to_ci
 def test_exact_size_over_the_models_of_the_paper():
     found = rates(vr.ADFTest, under(PAPER_MODELS), 50, 300, lags=0)
     assert_within(found.mean(), 0.05, 0.05, 300 * len(found))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from known_series import NILE
-from support import assert_within, dated, shared, slow, walk, words
+from support import assert_within, dated, left_to_ci, shared, slow, walk, words
 
 import volroot as vr
 from volroot import simulation as sim
@@ -72,6 +72,7 @@ def test_a_recent_step_is_no_slope():
     assert "slope" not in text
 
 
+@left_to_ci
 def test_skewed_noise_gets_no_date_that_the_test_of_breaks_does_not_confirm():
     rng = np.random.default_rng(0)
     for _ in range(12):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
-from support import macro, margin, slow, walk
+from support import left_to_ci, macro, margin, slow, walk
 
 import volroot as vr
 from volroot import simulation as sim
@@ -39,6 +39,7 @@ def test_a_table_runs_no_test_that_it_does_not_show(monkeypatch):
     assert len(found["unemp"].table) == 5 and not found["unemp"].errors
 
 
+@left_to_ci
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_what_is_read_later_is_the_diagnosis_of_that_column(n_jobs, monkeypatch):
     monkeypatch.setattr(runner, "PARALLEL_AFTER_SECONDS", -np.inf)
@@ -98,6 +99,7 @@ def test_far_from_a_unit_root_the_half_life_has_whites_interval():
     assert "White" in str(found.summary()) and found.plot().axes
 
 
+@left_to_ci
 @pytest.mark.parametrize("root", [0.6, 0.9])
 def test_a_quick_interval_has_the_weights_that_its_ends_imply(root):
     """Those of least squares would make it about a tenth too narrow."""

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 from known_series import NILE
-from support import macro, quick, rough_walk, shared, walk, words
+from support import left_to_ci, macro, quick, rough_walk, shared, walk, words
 
 import volroot as vr
 from volroot import simulation as sim
@@ -14,6 +14,7 @@ from volroot.numerics.level_effects import suits_logs
 Y = rough_walk()
 
 
+@left_to_ci
 def test_diagnose_dates_the_fall_and_warns_of_the_conventional_test():
     walks = sim.Design(volatility=sim.Shift(8, 1, 0.1)).simulate(200, 12, rng=0)
     pages = [vr.diagnose(y, trend="c", n_resamples=199, rng=0) for y in walks]

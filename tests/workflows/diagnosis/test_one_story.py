@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from known_series import NILE
 from statsmodels.datasets import co2
-from support import macro, shared, slow, walk, words
+from support import left_to_ci, macro, shared, slow, walk, words
 
 import volroot as vr
 from volroot import simulation as sim
@@ -55,6 +55,7 @@ def check_page(page):
     assert bool(re.search(r"unit root (too|either)\.", text)) == agrees
 
 
+@left_to_ci
 def test_the_nelson_plosser_series():
     found = vr.diagnose(shared("nelson_plosser_extended_1860_1988.csv"), **FEW)
     assert len(found) == 14 and found["unemploy"].reject

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.datasets import sunspots
-from support import margin, shared, walk, words
+from support import left_to_ci, margin, shared, walk, words
 
 import volroot as vr
 
@@ -16,6 +16,7 @@ def shocks(n, count):
     return np.random.default_rng(n).normal(size=(n, count))
 
 
+@left_to_ci
 @pytest.mark.parametrize("n", [21, 36])
 def test_short_walks_get_no_second_difference(n):
     found = vr.integration_order(shocks(n, 100).cumsum(axis=0), **FEW)

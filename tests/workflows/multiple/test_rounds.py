@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from joblib import parallel_config
-from support import dated, macro, margin, slow, walk, words
+from support import dated, left_to_ci, macro, margin, slow, walk, words
 
 import volroot as vr
 from volroot import simulation as sim
@@ -93,6 +93,7 @@ def test_the_rule_gives_valid_pvalues(correction, count=130, repeats=100):
     assert false_share.mean() < 0.05 and rejected[:, :40].mean() > 0.97
 
 
+@left_to_ci
 @pytest.mark.parametrize("count", [2, 9])
 def test_workers_change_nothing(count, monkeypatch):
     test = vr.MultipleTest(panel(count - 1, 1, root=0.6), **PLAIN)

@@ -3,13 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any
 
-import numpy as np
-
-from volroot.data.calendar import date_in_words, longest_hole
-from volroot.data.dates import format_label
-from volroot.data.sample import FEW_POINTS, Sample
+from volroot.data.sample import Sample
 from volroot.reporting.cells import METHODS, STAR_NOTE
 from volroot.reporting.formats import (
     DAGGER,
@@ -18,10 +13,11 @@ from volroot.reporting.formats import (
     joined,
     list_in_words,
     pvalue_phrase,
-    some_in_words,
 )
 from volroot.reporting.titles import name_of
-from volroot.workflows.table.contents import Contents
+from volroot.workflows.table.cautions import date_of, on_series, on_units
+from volroot.workflows.table.contents import Contents, SeriesRow
+from volroot.workflows.table.order import LEVEL
 
 TERMS = {
     "n": '"none" is no terms',
@@ -40,7 +36,7 @@ def notes_on(found: Contents) -> list[str]:
     """Return a paragraph on the method, one on the data, and any on failures."""
     method = [samples_in_words(found), *_tests(found), *_terms(found), *_stars(found)]
     method += _panel_orders(found) if found.is_panel else _orders(found)
-    data = _units(found) if found.is_panel else _readings(found)
+    data = on_units(found) if found.is_panel else on_series(found)
     failures = grouped(
         (row, name_of(name)) for name, row in found.rows.items() if isinstance(row, str)
     )
@@ -50,14 +46,7 @@ def notes_on(found: Contents) -> list[str]:
 
 
 def first_and_last(sample: Sample) -> tuple[str, str]:
-    return _date(sample, sample.index[0]), _date(sample, sample.index[-1])
-
-
-def _date(sample: Sample, label: Any) -> str:
-    """Return a date no finer than the spacing of the rows, or else the row's label."""
-    if sample.timeline.dates is None:
-        return format_label(label)
-    return date_in_words(sample.timeline, sample.index.get_loc(label))[1]
+    return date_of(sample, sample.index[0]), date_of(sample, sample.index[-1])
 
 
 def samples_in_words(found: Contents) -> str:
@@ -164,11 +153,18 @@ def _orders(found: Contents) -> list[str]:
             "Where these tests are inconclusive, the order rests on volroot's "
             f"volatility-weighted likelihood ratio test of a unit root{listed}."
         )
+    if any(_is_spared_a_difference(row) for row in rows.values()):
+        notes.append("A second difference needs more than a failure to reject.")
     if any(row.departs_from_stars for row in rows.values()):
         notes.append(
             f"{DAGGER} marks an order that the unit root tests shown would not give."
         )
     return notes
+
+
+def _is_spared_a_difference(row: SeriesRow) -> bool:
+    d, pvalue = row.deciding_test or (0, 0.0)
+    return d == row.order == 1 and pvalue > LEVEL
 
 
 def _panel_orders(found: Contents) -> list[str]:
@@ -179,85 +175,3 @@ def _panel_orders(found: Contents) -> list[str]:
         + ", and is unclear if it never does" * is_unclear
         + ". A rejection shows that some units revert, and not that all do."
     ]
-
-
-def _readings(found: Contents) -> list[str]:
-    """Return what a user should know of the data before trusting a row."""
-    rows = found.tested.items()
-    listed = {
-        "These tests allow for no break, and one can make a stationary series look "
-        "I(1): {}.": [
-            f"in {k} {row.missed_break}" for k, row in rows if row.missed_break
-        ],
-        "These readings lie far from their neighbours, and the statistics take them as "
-        "they are: {}.": [
-            f"{name} at {some_in_words((_date(row.sample, t) for t in row.spikes), 3)}"
-            for name, row in rows
-            if row.spikes
-        ],
-        "The order was found with the largest such readings replaced: {}.": [
-            name for name, row in rows if row.is_repaired
-        ],
-        "Rows on both sides of a gap count as neighbours: {}.": [
-            f"{name} between {' and '.join(_date(row.sample, t) for t in hole)}"
-            for name, row in rows
-            if (hole := longest_hole(row.sample.timeline))
-        ],
-        "Consider the logarithm of a series that changes by percentages: {}.": [
-            name for name, row in rows if row.sample.suits_logs
-        ],
-        "With so few observations the tests have little power, and the order is "
-        "uncertain: {}.": [name for name, row in rows if len(row.sample) < FEW_POINTS],
-    }
-    notes = [form.format("; ".join(own)) for form, own in listed.items() if own]
-    return notes + _missing_values(found)
-
-
-def _missing_values(found: Contents) -> list[str]:
-    counts = {
-        name: _filled_and_dropped(row.sample) for name, row in found.tested.items()
-    }
-    notes = []
-    for k, what in enumerate(("interpolated", "dropped")):
-        if own := [
-            f"{count[k]} in {name}" for name, count in counts.items() if count[k]
-        ]:
-            notes.append(f"Missing values were {what}: {list_in_words(own)}.")
-    return notes
-
-
-def _filled_and_dropped(sample: Any) -> tuple[int, int]:
-    if sample.work.ndim > 1:
-        return int(sample.is_filled.sum()), sample.dropped
-    return 0 if sample.filled is None else len(sample.filled), sample.dropped
-
-
-def _units(found: Contents) -> list[str]:
-    samples: dict[str, Any] = {name: row.sample for name, row in found.tested.items()}
-
-    def whose(names: list[str]) -> str:
-        return f" for {list_in_words(names)}" * (len(names) < len(samples))
-
-    sizes = grouped(
-        (
-            f"{own.width} units" + " (unbalanced)" * bool(np.isnan(own.values).any()),
-            name,
-        )
-        for name, own in samples.items()
-    )
-    parts = [size + whose(names) for size, names in sizes.items()]
-    notes = [f"The panel has {list_in_words(parts)}."]
-    left_out = grouped((tuple(own.excluded), name) for name, own in samples.items())
-    notes += [
-        f"Left out as too short or constant{whose(names)}: "
-        f"{some_in_words(f'unit {format_label(unit)}' for unit in units)}."
-        for units, names in left_out.items()
-        if units
-    ]
-    for name, row in found.tested.items():
-        spikes = [
-            f"unit {format_label(k)} at {_date(row.sample, t)}" for k, t in row.spikes
-        ]
-        if spikes:
-            notes.append(f"Left out of {name} as spikes: {some_in_words(spikes)}.")
-    return notes + _missing_values(found)
