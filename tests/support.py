@@ -153,6 +153,7 @@ def words(summary):
 
 EARLY_FALL, LATE_RISE = sim.Shift(5, 1, 0.1), sim.Shift(1, 5, 0.9)
 slow, size_check = pytest.mark.slow, pytest.mark.size_check
+LEFT_TO_CI = [slow, pytest.mark.left_to_ci]
 
 
 def rates(test, designs, length, count, **options):

@@ -2,7 +2,7 @@
 
 import pytest
 from known_series import KNOWN, STATIONARY
-from support import Z, slow
+from support import LEFT_TO_CI, Z, slow
 
 import volroot as vr
 
@@ -12,7 +12,7 @@ def marks(name, trend):
     if "daily" in name and trend != "auto":
         return [slow]
     is_long = "daily" in name or name == "monthly default spread"
-    return [slow, pytest.mark.left_to_ci] * is_long
+    return LEFT_TO_CI * is_long
 
 
 CASES = [

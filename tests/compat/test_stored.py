@@ -10,7 +10,7 @@ import pickle
 import numpy as np
 import pytest
 import stored
-from support import ROOT, walk
+from support import LEFT_TO_CI, ROOT, left_to_ci, walk
 
 import volroot as vr
 from volroot import storage
@@ -29,14 +29,20 @@ def test_results_of_the_first_release():
         assert str(result.summary())
 
 
+RELEASES = ["0.1", "0.2", "0.3", "0.4", *(f"format_{k}" for k in range(5, 13))]
 OBJECTS = {
     f"{release}, {name}": entry
-    for release in ("0.1", "0.2", "0.3", "0.4", *(f"format_{k}" for k in range(5, 13)))
+    for release in RELEASES
     for name, entry in load(f"objects_{release}.pickle").items()
 }
 
 
-@pytest.mark.parametrize("name", OBJECTS)
+def marks(name):
+    """The first formats meet every migration, and the last holds every class."""
+    return LEFT_TO_CI * (name.split(",")[0] in RELEASES[4:-1])
+
+
+@pytest.mark.parametrize("name", [pytest.param(k, marks=marks(k)) for k in OBJECTS])
 def test_objects_of_every_release(name):
     item, expected = OBJECTS[name]
     np.testing.assert_allclose(stored.figures(item), expected, rtol=1e-6, atol=1e-9)
@@ -68,6 +74,7 @@ class PathRecorder(pickle.Unpickler):
         return super().find_class(module, name)
 
 
+@left_to_ci
 @pytest.mark.filterwarnings("ignore::volroot.SeasonalityWarning")
 def test_new_pickles_open_and_name_no_internal_path():
     objects = stored.build()

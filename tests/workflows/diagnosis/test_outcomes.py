@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from known_series import NILE, STATIONARY
-from support import dated, macro, margin, shared, walk, words
+from support import LEFT_TO_CI, dated, macro, margin, shared, walk, words
 
 import volroot as vr
 from volroot import simulation as sim
@@ -181,7 +181,12 @@ def test_a_failure_costs_only_its_own_row(broken, y, monkeypatch):
 
 @pytest.mark.parametrize(
     ("y", "made"),
-    [(walk(), 99), (NOISE, 99), (walk(seed=1), 499), (walk(seed=12), 1999)],
+    [
+        (walk(), 99),
+        pytest.param(NOISE, 99, marks=LEFT_TO_CI),
+        (walk(seed=1), 499),
+        pytest.param(walk(seed=12), 1999, marks=LEFT_TO_CI),
+    ],
 )
 def test_rounds_make_the_first_draws_of_a_full_run(y, made):
     found = vr.diagnose(y, rng=3).decisive_results

@@ -12,6 +12,7 @@ from support import (
     data_for,
     dated,
     every_test,
+    left_to_ci,
     macro,
     margin,
     needed_by,
@@ -314,6 +315,7 @@ def shared_at_once(monkeypatch):
     return rolling, alone
 
 
+@left_to_ci
 def test_workers_change_no_figure(shared_at_once):
     rolling, alone = shared_at_once
     assert_frame_equal(rolling.fit(n_jobs=2, **FEW).table, alone)
