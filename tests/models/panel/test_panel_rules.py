@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from support import assert_rate, quick, slow, words
+from support import assert_rate, margin, quick, slow, words
 
 import volroot as vr
 from volroot import simulation as sim
@@ -154,6 +154,16 @@ def test_walks_and_noise_are_not_sent_to_a_trend():
 def test_the_conventional_summary_gives_the_cause_of_llcs_size():
     text = words(Panel(panel(factor=0)).fit(method="asymptotic").summary())
     assert "LLC's p-value is too small even for independent units" in text
+
+
+@slow
+@pytest.mark.parametrize(("dates", "units", "rate"), [(60, 20, 0.19), (30, 50, 0.54)])
+def test_llc_rejects_as_often_as_the_manual_says(dates, units, rate, count=2000):
+    walks = np.random.default_rng(0).normal(size=(count, dates, units)).cumsum(axis=1)
+    tables = (Panel(y, lags=0).fit(method="asymptotic").table for y in walks)
+    found = np.mean([table.loc["LLC", "pvalue"] <= 0.05 for table in tables])
+    # The manual's figure rests on 2,000 replications.
+    assert abs(found - rate) < margin(rate, count, 2000)
 
 
 @slow

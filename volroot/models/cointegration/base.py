@@ -173,8 +173,9 @@ class CointegrationTest(SystemTest, TwoStepTest[System]):
             caveats.append(Caveat(text, on_rejection=True))
         if names := self._named(_drift_changes(self.sample.work, self.terms)):
             text = (
-                f"The drift of {names} changes over the sample, which can pass for a "
-                "relation. Check this with more lags, or with a ramp in the terms."
+                f"The drift of {names} seems to change over the sample, which can pass "
+                "for a relation. Check this with more lags, or with a ramp in the "
+                "terms."
             )
             caveats.append(Caveat(text, on_rejection=True))
         return caveats
