@@ -208,3 +208,13 @@ def test_a_negative_bound_stays_with_its_sign():
     assert f"{lower} to {upper}" not in table.as_text()
     assert table.as_text().count(lower) == table.as_text().count(f"to {upper}") == 6
     assert table.as_latex().count(f"to $-${upper[1:]}") == 6
+
+
+def test_a_note_quotes_the_groups_whose_terms_differ():
+    results = {
+        (group, name): quick(test(walk(), trend=trend))
+        for group, trend in {"No trend": "c", "With a trend": "ct"}.items()
+        for name, test in {"ADF": vr.ADFTest, "MZt": vr.MTest}.items()
+    }
+    text = words(vr.compare({"y": results}).as_text())
+    assert 'none for "No trend"; trend for "With a trend".' in text

@@ -24,7 +24,8 @@ def differences_in_words(
     placed = [(k, test, c) for k, row in cells.items() for test, c in row.items()]
     by_test = [(title_of(test), cell) for _, test, cell in placed]
     ways = [by_test, [(name_of(name), cell) for name, _, cell in placed]]
-    if all(group_of(test) for _, test, _ in placed):
+    groups = {group_of(test) for _, test, _ in placed}
+    if all(groups):
         for part in (group_of, heading_of):
             ways.insert(0, [(part(test), cell) for _, test, cell in placed])
     notes = []
@@ -34,13 +35,18 @@ def differences_in_words(
         sharing = next(unmixed, None) or _sharing(by_test, settings, key)
         # A title that is itself the value, as "MZt" may be, needs no note.
         parts = [
-            f"{' or '.join(values)} for {', '.join(names)}"
+            f"{' or '.join(values)} for {_listed(names, groups)}"
             for values, names in sharing.items()
             if list(values) != names
         ]
         if parts:
             notes.append(f"{key}: {'; '.join(parts)}.")
     return notes
+
+
+def _listed(names: list[str], groups: set[str]) -> str:
+    """Quote the titles of groups, which are often phrases such as "With a trend"."""
+    return ", ".join(f'"{name}"' if name in groups else name for name in names)
 
 
 def _sharing(
