@@ -268,10 +268,9 @@ def test_time_names_several_columns_or_the_index(term):
     assert list(many.columns) == ["unemp"]
 
 
-def test_a_year_and_its_period_are_shown_as_one_date():
-    data = macrodata.load_pandas().data
-    test = vr.ADFTest.from_formula("unemp ~ 1", data, time=["year", "quarter"])
-    assert "1959:1 to 2009:3" in words(quick(test).summary())
+def test_a_year_and_its_period_keep_the_spelling_that_programs_read():
+    y = macrodata.load_pandas().data.set_index(["year", "quarter"])["infl"]
+    assert quick(vr.ZivotAndrewsTest(y)).to_dict()["break_dates"] == ["1972 3"]
 
 
 @pytest.mark.parametrize(

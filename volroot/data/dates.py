@@ -18,8 +18,6 @@ from volroot.numerics.arrays import Array
 DAY = np.timedelta64(1, "D")
 FINER_THAN_SECONDS = (pd.offsets.Milli, pd.offsets.Micro, pd.offsets.Nano)
 NUMBER = re.compile(r"\d+(\.\d+)?")
-#: Shown as 1984:1, which serves for quarters and months alike.
-YEAR_AND_PERIOD = re.compile(r"[12]\d{3} \d{1,3}")
 DATE_NAME = re.compile(r"year|yr|date|time|period|month|quarter", re.IGNORECASE)
 PERIOD_NAME = re.compile(
     r"(^|[\W_])(q|m|h|w|d|mo|mon|wk|hr)$|quarter|qtr|month|week|day|hour|half|semester"
@@ -283,8 +281,7 @@ def format_label(label: Any) -> str:
     if isinstance(label, dt.datetime) and label.time() == dt.time():
         return label.date().isoformat()
     if isinstance(label, tuple):
-        text = " ".join(map(format_label, label))
-        return text.replace(" ", ":") if YEAR_AND_PERIOD.fullmatch(text) else text
+        return " ".join(map(format_label, label))
     if isinstance(label, (float, np.floating)) and label.is_integer():
         return str(int(label))
     return str(label)
